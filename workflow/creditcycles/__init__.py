@@ -1,0 +1,3 @@
+"""Five models of collateral constraints."""
+
+__version__ = "1.0.0"

@@ -1,0 +1,1 @@
+"""One folder a paper, beside the few modules that say what a paper is."""

@@ -1,0 +1,60 @@
+"""What the workflow hands to a paper's figures, tables and checks, and what they hand back."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import xarray as xr
+
+
+class Run(NamedTuple):
+    """One parameter set and its four stages."""
+
+    p: Any
+    calibration: xr.Dataset
+    steady_state: xr.Dataset
+    solution: xr.Dataset
+    simulation: xr.Dataset
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The scenarios and sweeps that an exhibit asked for, by name."""
+
+    runs: Mapping[str, Run]
+    sweeps: Mapping[str, xr.Dataset] = field(default_factory=dict)
+    periods: int | None = None  # how many periods to draw, where the user's `figures` section says so
+    published: Mapping[str, float] = field(default_factory=dict)  # the numbers of published.csv, by id
+
+
+class Finding(NamedTuple):
+    """Whether a claim in words holds, and the computed figures that show it."""
+
+    holds: bool
+    evidence: str
+
+
+class Responses(NamedTuple):
+    """Responses to a productivity shock, scaled to a rise of 1%, over the dimension `period`."""
+
+    output: xr.DataArray | None
+    land_price: xr.DataArray
+    credit: xr.DataArray
+    period: str  # such as "quarter"
+    persistence: float
+
+
+class Identity(NamedTuple):
+    """How far a solved economy is from something that must hold, and how far rounding may put it."""
+
+    error: float
+    tolerance: float
+
+
+@dataclass(frozen=True)
+class Checks:
+    """Identities that hold at any calibration, and the box of calibrations that tries them."""
+
+    identities: Callable[[Run], Mapping[str, Identity]]
+    box: Mapping[str, tuple[float, float]]  # each key is drawn uniformly
+    settings: Mapping[str, Any] = field(default_factory=dict)  # fixed for every draw

@@ -1,0 +1,1 @@
+"""Parameter files, keys, the store, stages and sweeps. No paper by name."""

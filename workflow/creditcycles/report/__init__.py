@@ -1,0 +1,1 @@
+"""Figure style, tables, the scorecard and the web page."""

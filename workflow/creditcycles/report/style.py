@@ -1,0 +1,83 @@
+"""One colour-blind-safe look for every figure, at the size it is printed."""
+
+import textwrap
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib as mpl
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+TEXT_WIDTH = 6.5  # inches
+# Okabe and Ito's palette.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+DASHES = ("-", "--", "-.", ":")
+GREY = "#666666"
+SEQUENTIAL = "viridis"
+DIVERGING = "RdBu"
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """The settings under which figures are drawn and saved."""
+    settings: dict[Any, Any] = {
+        **sns.axes_style("ticks"),
+        **dict.fromkeys(["font.size", "axes.labelsize", "legend.fontsize", "legend.title_fontsize"], 8),
+        **dict.fromkeys(["xtick.labelsize", "ytick.labelsize"], 7.5),
+        **dict.fromkeys(["axes.linewidth", "xtick.major.width", "ytick.major.width"], 0.7),
+        **dict.fromkeys(["axes.spines.top", "axes.spines.right", "axes.formatter.useoffset"], False),
+        "font.sans-serif": ["DejaVu Sans"],
+        "axes.titlesize": 8.5,
+        "figure.titlesize": 9,
+        "figure.labelsize": 8,
+        "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+        "image.cmap": SEQUENTIAL,
+        "lines.linewidth": 1.3,
+        "lines.markersize": 3.5,
+        "legend.frameon": False,
+        "pdf.fonttype": 42,
+    }
+    with mpl.rc_context(settings):
+        yield
+
+
+def panels(
+    rows: int = 1, columns: int = 1, height: float | None = None, **options: Any
+) -> tuple[Figure, list[Axes]]:
+    """A figure as wide as a page's text, and its axes row by row."""
+    figure = Figure(figsize=(TEXT_WIDTH, height or 0.7 + 1.9 * rows), layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
+
+
+def line(index: int) -> dict[str, Any]:
+    """Colour and dashes of the index-th series, so that lines differ in grey print too."""
+    return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
+
+
+def zero_line(axes: Axes, level: float = 0.0) -> None:
+    axes.axhline(level, color=GREY, linewidth=0.5, zorder=0)
+
+
+def shared_legend(figure: Figure, columns: int = 4, **options: Any) -> None:
+    """One legend above the panels, with each label once."""
+    entries = {
+        label: handle
+        for axes in figure.axes
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(list(entries.values()), list(entries), loc="outside upper center", ncols=columns, **options)
+
+
+def plain(text: object) -> str:
+    """A user's text as a label, which matplotlib will not read as mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+def footnote(figure: Figure, notes: Iterable[str], colour: str = GREY) -> None:
+    """Lines of small print under the panels, after any that are there."""
+    width = int(figure.get_figwidth() * 17)
+    lines = [figure.get_supxlabel(), *(textwrap.fill(plain(note), width) for note in notes)]
+    if any(lines):
+        figure.supxlabel("\n".join(filter(None, lines)), fontsize=7, color=colour, x=0.01, ha="left")
