@@ -75,7 +75,7 @@ class Conflict(ValueError):
 
 
 class Settings(BaseModel):
-    """Base of a paper's `Parameters`. A key is a float, int, bool, `Literal` of words, or tuple of numbers."""
+    """Base of a paper's `Parameters`. A key is a number, bool, `Literal` of words or tuple of numbers."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
