@@ -1,0 +1,166 @@
+"""The paper's method (section 3): bilinear elements in (h, b), Galerkin weights and Newton's method.
+
+The paper's seventh function, Φ, enters no other equation, so it is computed afterwards from its definition.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import xarray as xr
+from scipy import sparse
+from scipy.sparse.linalg import splu
+from scipy.special import expit, logit
+
+from creditcycles.errors import NoEquilibrium, Reason
+from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.elements import Axis, basis, lagrange, quadrature
+from creditcycles.numerics.newton import jacobian, newton
+from creditcycles.papers.cao_alvira.continuation import lower_ceiling
+from creditcycles.papers.cao_alvira.model import farmers_budget, labour_supply
+from creditcycles.papers.cao_alvira.rule import Action, Rule, Setting, euler_equations, outputs
+
+FUNCTIONS = ("lambda_g", "q", "h_next", "b_next", "n_f", "n_g")
+GAUSS_POINTS = 2
+NEWTON_STEPS = 30
+
+
+def _action(s: Setting, i: Array, h: Array, functions: Array) -> Action:
+    """Equations (31), (34) and (35): farmers consume what gatherers leave."""
+    lambda_g, q, h_next, b_next, n_f, n_g = functions
+    c_f = sum(outputs(s, i, h, n_f, n_g)) - lambda_g ** (-1 / s.e.tau)
+    return Action(np.exp(-s.e.tau * np.log(c_f)), lambda_g, q, h_next, b_next, n_f, n_g)
+
+
+def _residuals(s: Setting, i: Array, h: Array, b: Array, today: Array, tomorrow: Array) -> Array:
+    """Labour (22, 23), the farmers' budget (11, 32) and the Euler equations (24 to 27), free of units."""
+    now = _action(s, i, h, today)
+    later = _action(s, np.arange(len(s.a)), now.h_next[..., None], tomorrow)
+    y_f, y_g = outputs(s, i, h, now.n_f, now.n_g)
+    repaid, loan = s.rate(i, h, b, now.q) * b / h, now.b_next / now.h_next
+    static = (
+        labour_supply(s.e.farmer, now.lambda_f, y_f, now.n_f),
+        labour_supply(s.e.gatherer, now.lambda_g, y_g, now.n_g),
+        farmers_budget(now.lambda_f ** (-1 / s.e.tau), y_f, now.q, h, repaid, now.h_next, loan),
+    )
+    return np.array([left / right - 1 for left, right in (*static, *euler_equations(s, i, now, later))])
+
+
+def _chain(slopes: Array, interpolation: sparse.csr_array) -> sparse.csr_array:
+    """From slopes (equation, input, point) in interpolated values to slopes in the coefficients."""
+    points = np.arange(slopes.shape[-1] + 1)
+    blocks = sparse.bsr_array((np.ascontiguousarray(slopes.transpose(2, 0, 1)), points[:-1], points))
+    return blocks.tocsr() @ sparse.kron(interpolation, sparse.eye_array(len(FUNCTIONS)), format="csr")
+
+
+@dataclass(frozen=True)
+class Galerkin(Rule):
+    land: Axis
+    loan: Axis
+    coefficients: Array  # (node, FUNCTIONS)
+
+    def _grid(self, h: Array, b: Array) -> tuple[Array, Array, Array]:
+        i, h, b = (each.ravel() for each in np.meshgrid(np.arange(len(self.setting.a)), h, b, indexing="ij"))
+        return i, h, b
+
+    def nodes(self) -> tuple[Array, Array, Array]:
+        return self._grid(self.land.nodes, self.loan.nodes)
+
+    def interpolation(self, i: Array, h: Array, b: Array) -> sparse.csr_array:
+        return basis([self.land, self.loan], [h, b], i, len(self.setting.a))
+
+    def _functions(self, i: Array, h: Array, b: Array) -> Array:
+        return (self.interpolation(i, h, b) @ self.coefficients).T.reshape(-1, *h.shape)
+
+    def act(self, i: Array, h: Array, b: Array) -> Action:
+        with np.errstate(invalid="ignore"):
+            return _action(self.setting, i, h, self._functions(i, h, b))
+
+    def expect(self, i: Array, h: Array, b: Array) -> tuple[Array, Array]:
+        action = self.act(i, h, b)
+        return action.lambda_f, self.setting.rate(i, h, b, action.q)
+
+    def covers(self, i: Array, h: Array, b: Array) -> Array:
+        land, loan = self.land.nodes, self.loan.nodes
+        return (land[0] <= h) & (h <= land[-1]) & (loan[0] <= b) & (b <= loan[-1])
+
+    def locate(self, i: Array, h: Array, b: Array) -> tuple[Array, Array]:
+        return logit(h), b / h
+
+    def state_at(self, i: Array, first: Array, second: Array) -> tuple[Array, Array]:
+        return expit(first), second * expit(first)
+
+    def solved(self, tolerance: float) -> Self:
+        """Equations (48) to (50)."""
+        s, states = self.setting, len(self.setting.a)
+        (h, h_weights), (b, b_weights) = (quadrature(axis, GAUSS_POINTS) for axis in (self.land, self.loan))
+        i, h, b = self._grid(h, b)
+        here = self.interpolation(i, h, b)
+        weighted = here.T @ sparse.diags_array(np.tile(np.outer(h_weights, b_weights).ravel(), states))
+        average = sparse.diags_array(1 / weighted.sum(axis=1)) @ weighted
+
+        def following(today: Array) -> tuple[Array, Array, Array]:
+            return self.successors(_action(s, i, h, today))
+
+        def pointwise(rule: Galerkin, today: Array) -> Array:
+            return _residuals(s, i, h, b, today, rule._functions(*following(today)))
+
+        def residuals(coefficients: Array) -> Array:
+            return average @ pointwise(replace(self, coefficients=coefficients), (here @ coefficients).T).T
+
+        def direction(coefficients: Array, gaps: Array) -> Array:
+            rule, today = replace(self, coefficients=coefficients), (here @ coefficients).T
+            there = self.interpolation(*following(today))
+
+            def given_tomorrow(x: Array) -> Array:
+                tomorrow = np.moveaxis(x.reshape(states, len(FUNCTIONS), *x.shape[1:]), 0, -1)
+                return _residuals(s, i, h, b, np.repeat(today[:, None], len(x), axis=1), tomorrow)
+
+            by_today = jacobian(lambda x: pointwise(rule, x), today)
+            by_tomorrow = jacobian(given_tomorrow, (there @ coefficients).reshape(len(h), -1).T)
+            slopes = _chain(by_today, here) + _chain(by_tomorrow, there)
+            matrix = sparse.kron(average, sparse.eye_array(len(FUNCTIONS)), format="csr") @ slopes
+            try:
+                return splu(matrix.tocsc()).solve(gaps.ravel()).reshape(gaps.shape)
+            except RuntimeError as singular:
+                raise np.linalg.LinAlgError from singular
+
+        root = newton(
+            residuals,
+            direction,
+            self.coefficients,
+            tolerance=tolerance,
+            max_iterations=NEWTON_STEPS,
+            name="the Galerkin equations",
+        )
+        steps = self.iterations + root.iterations
+        return replace(self, coefficients=root.x, residual=root.residual, iterations=steps)
+
+
+def equilibrium(
+    s: Setting, steady: xr.Dataset, mesh_h: tuple[float, ...], mesh_b: tuple[float, ...], tolerance: float
+) -> tuple[Galerkin, Galerkin]:
+    """The solution, and the one without a ceiling that it starts from."""
+    star = {str(name): float(value) for name, value in steady.items()}
+    for name, mesh in (("h", mesh_h), ("b", mesh_b)):
+        if not mesh[0] < star[name] < mesh[-1]:
+            raise NoEquilibrium(
+                Reason.GRID_EDGE,
+                f"the steady state has {name} = {star[name]:.4g}, outside mesh_{name} = [{mesh[0]:g}, {mesh[-1]:g}]; "
+                "move the mesh, or use the method 'converged'",
+            )
+    empty = Galerkin(s.without_ceiling(), lagrange(mesh_h, 1), lagrange(mesh_b, 1), np.empty(0))
+    i, h, _ = empty.nodes()
+    # Farmers keep their land, all work as in the steady state, and each consumes the same share of output.
+    n_f, n_g, q = (np.full_like(h, star[name]) for name in ("n_f", "n_g", "q"))
+    c_g = outputs(s, i, h, n_f, n_g)[1] * star["c_g"] / star["Y_g"]
+    guess = np.column_stack([c_g**-s.e.tau, q, h, h * star["b"] / star["h"], n_f, n_g])
+    free = replace(empty, coefficients=guess).solved(tolerance)
+    height = free.expect(*free.nodes())[1].max() - s.ceiling.min()
+    try:
+        return lower_ceiling(free, s, height, tolerance), free
+    except NoEquilibrium as failure:
+        remedy = (
+            "a mesh in (h, b) cannot follow a ceiling that binds on most of it: use the method 'converged'"
+        )
+        raise NoEquilibrium(failure.reason, f"{failure.detail}; {remedy}") from None

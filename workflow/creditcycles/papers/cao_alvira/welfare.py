@@ -1,0 +1,39 @@
+"""Lifetime utility, and what a ceiling is worth in consumption."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+from scipy.special import boxcox
+
+from creditcycles.numerics.arrays import Array
+from creditcycles.papers.cao_alvira.long_run import expectation
+from creditcycles.papers.cao_alvira.rule import Rule
+
+
+class Lifetime(NamedTuple):
+    """Expected discounted sums at a rule's nodes, with a column for farmers and one for gatherers."""
+
+    utility: Array
+    scale: Array  # of c^(1 − τ), which is how much utility a rise of consumption in proportion brings
+
+
+def lifetime(rule: Rule) -> Lifetime:
+    """Equations (1) and (10), with u(c) = (c^(1 − τ) − 1)/(1 − τ) so that τ = 1 is the logarithm."""
+    e, states = rule.setting.e, rule.nodes()
+    now = rule.act(*states)
+    forward = expectation(rule.setting.transition[states[0]], rule.interpolation(*rule.successors(now)))
+    sums = []
+    for agent, marginal, n in ((e.farmer, now.lambda_f, now.n_f), (e.gatherer, now.lambda_g, now.n_g)):
+        c = marginal ** (-1 / e.tau)
+        utility = boxcox(c, 1 - e.tau) - agent.weight * n ** (1 + agent.gamma) / (1 + agent.gamma)
+        bellman = splu((sparse.eye_array(len(c)) - agent.beta * forward).tocsc())
+        sums.append(bellman.solve(np.column_stack([utility, c * marginal])))
+    return Lifetime(*np.transpose(sums))
+
+
+def consumption_equivalent(utility: Array, reference: Array, scale: Array, tau: float) -> Array:
+    """The share by which all consumption in the reference economy must rise to give `utility`."""
+    gain = (utility - reference) / scale
+    return np.expm1(gain if tau == 1 else np.log1p((1 - tau) * gain) / (1 - tau))
