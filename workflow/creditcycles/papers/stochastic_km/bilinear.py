@@ -1,0 +1,38 @@
+"""The source's grid, on which next period is bilinear in k and ω."""
+
+import numpy as np
+
+from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.jit import kernel
+from creditcycles.papers.stochastic_km import model
+from creditcycles.papers.stochastic_km.model import Economy
+
+K = np.linspace(0.02, 0.95, 41)
+OMEGA = np.linspace(0.0, 0.2, 40)
+
+
+def tabulate(m: Economy, levels: Array, q: Array, lambda_f: Array, lambda_g: Array, eta: Array) -> Array:
+    """What is interpolated, as (A, k, ω, column): q, and the logs of λ_f, λ_g and farmers' return on land."""
+    payoff = q + model.farmers_dividend(m, levels[:, None, None], eta)
+    return np.stack([q, np.log(lambda_f), np.log(lambda_g), np.log(lambda_f * payoff)], axis=-1)
+
+
+@kernel(inline="always")
+def look_up(table: Array, state: int, k: float, omega: float, column: int) -> float:
+    """Bilinear within the grid, and continued in straight lines beyond it."""
+    x, y = (k - K[0]) / (K[1] - K[0]), (omega - OMEGA[0]) / (OMEGA[1] - OMEGA[0])
+    i, j = min(max(int(x), 0), len(K) - 2), min(max(int(y), 0), len(OMEGA) - 2)
+    x, y = x - i, y - j
+    left = (1 - y) * table[state, i, j, column] + y * table[state, i, j + 1, column]
+    right = (1 - y) * table[state, i + 1, j, column] + y * table[state, i + 1, j + 1, column]
+    return (1 - x) * left + x * right
+
+
+@kernel(inline="always")
+def values(table: Array, state: int, k: float, omega: float) -> tuple[float, float, float]:
+    """λ_f, λ_g and λ_f·(q + farmers' dividend)."""
+    return (
+        np.exp(look_up(table, state, k, omega, 1)),
+        np.exp(look_up(table, state, k, omega, 2)),
+        np.exp(look_up(table, state, k, omega, 3)),
+    )

@@ -1,0 +1,161 @@
+"""The equilibrium as one curve of portfolios, and the choice that it implies at any state.
+
+Divide the farmers' two Euler equations by the gatherers', and today's state drops out: how farmers
+split their saving between land and debt depends on that saving alone (and on productivity, when it
+persists). So the solution is a curve indexed by
+
+    saving = k'·(1 − β_g·ℓ),    ℓ = debt / (lowest next price · k') ≤ θ,
+
+and the choice at (k, ω, A) is the point of the curve that exhausts the budget. Neither constraint is
+interpolated across the two states, which is what costs a grid in (k, ω) its accuracy.
+
+A curve is an array (row, node, column), with one row for each level of productivity or one for all.
+A `place` on it is a node's index plus the fraction of the way to the next node.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.hunt import advance, begin
+from creditcycles.numerics.jit import kernel
+from creditcycles.papers.stochastic_km import model
+from creditcycles.papers.stochastic_km.model import Economy
+
+SAVING = 0
+SLACK = 1  # θ − ℓ where positive, and −μ where negative
+APPETITE = 2  # the share of output that farmers would eat were there no floor
+LAND_VALUE = 3  # q·λ_g
+BOND_VALUE = 4  # λ_g / R
+PRICES = 5  # next period's price of land at each level of productivity; the first is the lowest
+
+
+class Choice(NamedTuple):
+    saving: float
+    k_next: float
+    debt: float
+    slack: float
+    q: float
+    R: float
+    x_f: float
+    x_g: float
+    appetite: float
+    omega: float  # the net worth that just pays for all this
+
+
+class Decisions(NamedTuple):
+    """Choices at many states, with their shadow values."""
+
+    saving: Array
+    k_next: Array
+    debt: Array
+    slack: Array
+    q: Array
+    R: Array
+    x_f: Array
+    x_g: Array
+    lambda_f: Array
+    lambda_g: Array
+    eta: Array
+    q_next: Array  # its first axis is next period's productivity
+
+    @property
+    def mu(self) -> Array:
+        return np.maximum(-self.slack, 0)
+
+    @property
+    def omega_next(self) -> Array:
+        return model.net_worth(self.k_next, self.debt, self.q_next)
+
+    def part(self, index: int) -> "Decisions":
+        """The decisions at one index of the states' first axis."""
+        return Decisions._make([*(field[index] for field in self[:-1]), self.q_next[:, index]])
+
+
+FIELDS = len(Decisions._fields) - 1
+
+
+def padded(curve: Array) -> Array:
+    """The curve with a node at zero saving, where farmers scale down in proportion, and one far above."""
+    wide = np.concatenate([curve[:, :1], curve, curve[:, -1:]], axis=1)
+    wide[:, 0, [SAVING, APPETITE]] = 0
+    wide[:, -1, SAVING] += 1
+    return wide
+
+
+@kernel(inline="always")
+def read(curve: Array, row: int, place: float, column: int) -> float:
+    node = min(int(place), curve.shape[1] - 2)
+    return curve[row, node, column] + (place - node) * (
+        curve[row, node + 1, column] - curve[row, node, column]
+    )
+
+
+@kernel(inline="always")
+def choice(m: Economy, curve: Array, row: int, place: float, A: float, k: float, Y: float) -> Choice:
+    """All that follows, in closed form, when farmers who hold k pick this place on the curve."""
+    saving, slack = read(curve, row, place, SAVING), read(curve, row, place, SLACK)
+    loan_to_value = m.theta - max(slack, 0.0)
+    k_next = saving / (1 - m.beta_g * loan_to_value)
+    debt = loan_to_value * read(curve, row, place, PRICES) * k_next
+    appetite = read(curve, row, place, APPETITE)
+    x_f = max(appetite * Y, m.c * A * k)
+    lambda_g = model.marginal_utility(m, Y - x_f)
+    q = read(curve, row, place, LAND_VALUE) / lambda_g
+    R = lambda_g / read(curve, row, place, BOND_VALUE)
+    omega = model.farmers_budget(m, A, k, 0.0, x_f, q, R, k_next, debt)
+    return Choice(saving, k_next, debt, slack, q, R, x_f, Y - x_f, appetite, omega)
+
+
+@kernel
+def afford(
+    m: Economy,
+    curve: Array,
+    row: int,
+    A: float,
+    k: float,
+    Y: float,
+    assets: float,
+    owed: float,
+    guess: float,
+    lowest: float,
+) -> tuple[float, Choice]:
+    """The place, from `lowest` up, that farmers can just afford with net worth `assets` − `owed`/q."""
+    hunt = begin(guess, 1.0, lowest, curve.shape[1] - 1.0, 1e-14 * (k + abs(assets)))
+    while True:
+        chosen = choice(m, curve, row, hunt.x, A, k, Y)
+        hunt = advance(hunt, chosen.omega - model.net_worth(assets, owed, chosen.q))
+        if hunt.done:
+            return hunt.x, chosen
+
+
+@kernel
+def shadow_values(m: Economy, chosen: Choice) -> tuple[float, float, float]:
+    """λ_f, λ_g and η."""
+    lambda_g = model.marginal_utility(m, chosen.x_g)
+    lambda_f = lambda_g * model.marginal_utility(m, chosen.appetite / (1 - chosen.appetite))
+    at_floor = chosen.x_f > chosen.appetite * (chosen.x_f + chosen.x_g) * (1 + 1e-14)
+    return lambda_f, lambda_g, 1 - model.marginal_utility(m, chosen.x_f) / lambda_f if at_floor else 0.0
+
+
+@kernel
+def _decide(m: Economy, curve: Array, levels: Array, state: Array, k: Array, omega: Array) -> Array:
+    found = np.empty((FIELDS + len(levels), len(k)))
+    place = 1.0
+    for i in range(len(k)):
+        A, row = levels[state[i]], state[i] % len(curve)
+        place, chosen = afford(m, curve, row, A, k[i], model.output(m, A, k[i]), omega[i], 0.0, place, 0.0)
+        for field, value in enumerate(chosen[:8] + shadow_values(m, chosen)):
+            found[field, i] = value
+        for j in range(len(levels)):
+            found[FIELDS + j, i] = read(curve, row, place, PRICES + j)
+    return found
+
+
+def decide(m: Economy, curve: Array, levels: Array, state: Any, k: Any, omega: Any) -> Decisions:
+    """The equilibrium at any states, which broadcast. `state` indexes `levels`; `curve` is padded."""
+    state, k, omega = np.broadcast_arrays(state, k, omega)
+    flat = state.astype(np.int64).ravel(), k.astype(float).ravel(), omega.astype(float).ravel()
+    found = _decide(m, curve, levels, *flat).reshape(-1, *k.shape)
+    return Decisions._make([*found[:FIELDS], found[FIELDS:]])

@@ -1,0 +1,57 @@
+"""The economy without shocks, in closed form. The collateral constraint binds; the floor may."""
+
+import xarray as xr
+
+from creditcycles.errors import NoEquilibrium, Reason
+from creditcycles.papers.labels import dataset, quantity
+from creditcycles.papers.stochastic_km.parameters import Parameters
+from creditcycles.papers.stochastic_km.variables import VARIABLES
+
+
+def steady_state(p: Parameters, calibration: xr.Dataset) -> xr.Dataset:
+    if p.beta_f >= p.beta_g:
+        raise NoEquilibrium(
+            Reason.NO_STEADY_STATE,
+            f"farmers must be less patient than gatherers, but beta_f = {p.beta_f:g} ≥ "
+            f"beta_g = {p.beta_g:g}: they would save their way out of debt",
+        )
+    farmers_user_cost = 1 - p.beta_f - p.theta * (p.beta_g - p.beta_f)
+    # Farmers bid what land is worth to them, unless interest would take more than their tradable output.
+    worth = p.beta_f * (p.a + p.c) / farmers_user_cost
+    affordable = p.a / (p.theta * (1 - p.beta_g))
+    q = min(worth, affordable)
+    gatherers_bid = p.beta_g * p.delta * p.alpha / (1 - p.beta_g)
+    if q <= gatherers_bid:
+        raise NoEquilibrium(
+            Reason.NO_STEADY_STATE,
+            f"farmers hold no land: they can pay {q:.4g} for it, "
+            f"and gatherers pay {gatherers_bid:.4g} even for the last unit",
+        )
+    gatherers_land = (gatherers_bid / q) ** (1 / (1 - p.alpha))
+    if gatherers_land < 1e-6:
+        raise NoEquilibrium(
+            Reason.NO_STEADY_STATE,
+            f"gatherers are priced out of land: they keep {gatherers_land:.1e} of it at the price {q:.4g}",
+        )
+    k = 1 - gatherers_land
+    debt = p.theta * q * k
+    output = (p.a + p.c) * k + p.delta * gatherers_land**p.alpha
+    x_f = (p.a + p.c) * k - (1 - p.beta_g) * debt
+    values = {
+        "q": q,
+        "k": k,
+        "omega": (1 - p.theta) * k,
+        "debt": debt,
+        "R": 1 / p.beta_g,
+        "Y": output,
+        "x_f": x_f,
+        "x_g": output - x_f,
+        "mu": 1 - p.beta_f / p.beta_g,
+        "eta": (worth - q) * farmers_user_cost / (p.beta_f * p.c) if affordable < worth else 0.0,
+    }
+    if values["eta"] >= 1:
+        raise NoEquilibrium(
+            Reason.NO_STEADY_STATE,
+            f"the floor's multiplier would be η = {values['eta']:.4g} ≥ 1, so wealth has no finite value",
+        )
+    return dataset({name: quantity(value, *VARIABLES[name]) for name, value in values.items()})
