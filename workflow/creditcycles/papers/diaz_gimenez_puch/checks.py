@@ -1,0 +1,104 @@
+"""What must hold at any calibration, and the box of calibrations that tries it."""
+
+import numpy as np
+
+from creditcycles.papers.diaz_gimenez_puch.calibrate import RETIRED
+from creditcycles.papers.diaz_gimenez_puch.parameters import PERIODS_A_YEAR
+from creditcycles.papers.diaz_gimenez_puch.plain import PlainEconomy
+from creditcycles.papers.inputs import Checks, Identity, Run
+
+SAMPLED_NODES = 40
+
+
+def identities(run: Run) -> dict[str, Identity]:
+    p, policy, result = run.p, run.solution, run.simulation
+    mass, transition = result.distribution, run.calibration.transition.values
+    shares = mass.sum(["house", "assets"]).values
+    births = p.death * shares[RETIRED] * run.calibration.newborn.values
+    overdrawn = -(policy.next_assets + p.ltv * policy.next_house).where(mass > 0)
+    carried = float((mass * policy.next_assets).sum() - result.estate_tax / PERIODS_A_YEAR)
+    checks = {
+        "mass sums to one": Identity(abs(float(mass.sum()) - 1), 1e-12),
+        "no negative mass": Identity(max(-float(mass.min()), 0), 0),
+        "shares of the states are stationary": Identity(
+            np.abs(shares @ transition + births - shares).max(), 1e-10
+        ),
+        "assets carried on are the assets held": Identity(
+            abs(carried - float((mass * mass.assets).sum())), 1e-9
+        ),
+        "government's budget": Identity(
+            abs(float(result.deficit - result.seigniorage - result.estate_tax)), 1e-9
+        ),
+        "loans are within the limit": Identity(
+            float(overdrawn.max()), p.grid_step * (0.5 if p.round_limit else 1e-6)
+        ),
+        "consumption is positive": Identity(float((policy.consumption <= 0).sum()), 0),
+        "no choice beats the policy": Identity(_regret(run), 1e-11),
+        "a looser limit hurts no household": Identity(_harm(run), 1e-10),
+        "no mass at the top of the grid": Identity(float(mass.isel(assets=-1).sum()), 1e-9),
+    }
+    return checks | (_path_identities(run) if p.reform_years else {})
+
+
+def _regret(run: Run) -> float:
+    """The Bellman error at a sample of nodes, by the plain method's search over every choice."""
+    plain = PlainEconomy(run.p, top=float(run.simulation.grid_top))
+    value = run.solution.value.values[:, ~np.isnan(run.solution.value.values[0])]
+    future, scale = run.p.beta * plain.transition @ value, np.median(np.abs(value))
+    return max(
+        abs((plain.rewards(s, node) + future[s]).max() - value[s, node]) / max(abs(value[s, node]), scale)
+        for s in range(3)
+        for node in np.linspace(0, len(plain.a) - 1, SAMPLED_NODES).astype(int)
+    )
+
+
+def _harm(run: Run) -> float:
+    value, reference = run.solution.value, run.solution.reference_value
+    loss = np.sign(run.p.ltv - run.p.reference_ltv) * (reference - value)
+    return float((loss / np.maximum(abs(value), abs(value).median())).max())
+
+
+def _path_identities(run: Run) -> dict[str, Identity]:
+    p, path = run.p, run.simulation.path
+    gap = path.sel(account="deficit") - path.sel(account=["seigniorage", "estate_tax"]).sum("account")
+    # Everyone born after the last change lives as in the new steady state. Only survivors can differ.
+    periods = round(PERIODS_A_YEAR * (p.horizon - p.reform_years[-1]))
+    shares = run.simulation.reference_distribution.sum(["house", "assets"]).values
+    survivors = (shares @ np.linalg.matrix_power(run.calibration.transition.values, periods)).sum()
+    return {
+        "government's budget in each period": Identity(float(abs(gap).max()), 1e-9),
+        "the path ends at the new steady state": Identity(float(run.simulation.path_gap), survivors + 1e-10),
+    }
+
+
+CHECKS = Checks(
+    identities,
+    box={
+        "ltv": (0.0, 0.92),
+        "tax_rate": (0.05, 0.4),
+        "bill_rate": (0.012, 0.028),
+        "inflation": (1.005, 1.025),
+        "reserve_ratio": (0.0, 0.2),
+        "transfer": (0.005, 0.04),
+        "deposit_cost": (0.002, 0.012),
+        "loan_cost": (0.0, 0.01),
+        "beta": (0.99, 0.9999),
+        "risk_aversion": (0.8, 8.0),
+        "consumption_share": (0.25, 0.5),
+        "housing_share": (0.04, 0.18),
+        "time_endowment": (1.8, 3.0),
+        "retiree_weight": (0.1, 1.5),
+        "public_weight": (0.0, 0.03),
+        "maintenance_cost": (0.002, 0.012),
+        "rental_cost": (0.015, 0.05),
+        "resale_value": (0.75, 1.0),
+        "high_wage": (0.09, 0.18),
+        "low_wage": (0.01, 0.06),
+        "wage_fall": (0.005, 0.05),
+        "wage_rise": (0.04, 0.25),
+        "retirement": (0.0025, 0.006),
+        "death": (0.007, 0.025),
+        "born_high": (0.5, 1.0),
+    },
+    settings={"reform_years": (0.5,), "announced": True, "horizon": 60},
+)

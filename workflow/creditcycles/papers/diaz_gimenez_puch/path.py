@@ -1,0 +1,52 @@
+"""The economy period by period after a reform, and what the reform is worth to those alive at its start."""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from creditcycles.errors import NoEquilibrium, Reason
+from creditcycles.numerics.arrays import Array
+from creditcycles.papers.diaz_gimenez_puch.accounts import FLOWS, accounts, ledger
+from creditcycles.papers.diaz_gimenez_puch.model import Economy, Plan
+from creditcycles.papers.diaz_gimenez_puch.parameters import PERIODS_A_YEAR
+from creditcycles.papers.diaz_gimenez_puch.population import EDGE_TOLERANCE, advance, at_edge
+
+
+class Path(NamedTuple):
+    accounts: dict[str, Array]  # by period, from −1: the old steady state
+    final_mass: Array
+
+
+def follow(
+    economy: Economy, calibration: xr.Dataset, steady: xr.Dataset, plans: dict[int, Plan], mass: Array
+) -> Path:
+    """Move the old invariant measure `mass` forward under the plans."""
+    sums = []
+    for period in range(-1, PERIODS_A_YEAR * economy.p.horizon):
+        if period in plans:
+            plan = plans[period]
+            items, edge = ledger(economy, plan), np.flatnonzero(at_edge(economy, plan))
+        if (crowd := mass.take(edge).sum()) > EDGE_TOLERANCE:
+            raise NoEquilibrium(
+                Reason.GRID_EDGE,
+                f"in period {period} of the reform a share {crowd:.1e} of households saves up to the top of "
+                f"the asset grid, {economy.grid.assets[-1]:.4g}. Raise max_assets",
+            )
+        sums.append(items @ mass.ravel())
+        mass = advance(economy, plan, mass)
+    lagged = [sums[0], *sums[:-1]]
+    return Path(accounts(economy.p, calibration, steady, np.transpose(sums), np.transpose(lagged)), mass)
+
+
+def by_year(name: str, series: Array) -> Array:
+    """A year's flow, or the stock at its end. Year 0 is the old steady state."""
+    years = series[1:].reshape(-1, PERIODS_A_YEAR)
+    return np.concatenate([series[:1], years.mean(axis=1) if name in FLOWS else years[:, -1]])
+
+
+def annuity(flows: Array, long_run: float, bill_price: float) -> float:
+    """The constant flow with the present value of `flows` followed by `long_run` for ever."""
+    if bill_price >= 1:  # at a real rate of zero or less, a debt is rolled over for nothing
+        return long_run
+    return long_run + (1 - bill_price) * float(bill_price ** np.arange(len(flows)) @ (flows - long_run))

@@ -1,0 +1,170 @@
+"""The invariant measure, the accounts and welfare; and the path of a reform, where there is one."""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from creditcycles.errors import NoEquilibrium, Reason
+from creditcycles.numerics.arrays import Array
+from creditcycles.papers.diaz_gimenez_puch import welfare
+from creditcycles.papers.diaz_gimenez_puch.accounts import (
+    FLOWS,
+    STOCKS,
+    UNITS,
+    accounts,
+    government_budget,
+    ledger,
+)
+from creditcycles.papers.diaz_gimenez_puch.model import Economy, Plan
+from creditcycles.papers.diaz_gimenez_puch.parameters import GOODS, Parameters
+from creditcycles.papers.diaz_gimenez_puch.path import Path, annuity, by_year, follow
+from creditcycles.papers.diaz_gimenez_puch.population import advance, at_edge, invariant
+from creditcycles.papers.diaz_gimenez_puch.stored import grid_axes, on_grid, restore
+from creditcycles.papers.diaz_gimenez_puch.thresholds import thresholds
+from creditcycles.papers.labels import axis, dataset, quantity
+
+Labelled = dict[str, xr.Variable]
+OF_WEALTH = "percent of total wealth"
+YEARS_OBSERVED = 7  # 1982 to 1989
+
+
+class Equilibrium(NamedTuple):
+    plan: Plan
+    mass: Array
+    accounts: dict[str, float]
+    outlook: welfare.Outlook
+
+
+def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solution: xr.Dataset) -> xr.Dataset:
+    economy, plans = restore(p, calibration, steady, solution)
+    grid = economy.grid
+
+    def read(name: str) -> Array:
+        return solution[name].values[:, grid.exists]
+
+    def equilibrium(plan: Plan, value: Array, limit: str) -> Equilibrium:
+        mass = invariant(economy, plan)
+        sums = ledger(economy, plan) @ mass.ravel()
+        entries = accounts(p, calibration, steady, sums, sums)
+        _require_public_consumption(entries, limit)
+        return Equilibrium(plan, mass, entries, welfare.Outlook(value, entries["public_consumption"]))
+
+    new = equilibrium(plans[max(plans)], read("value"), f"ltv = {p.ltv:g}")
+    old = equilibrium(plans[-1], read("reference_value"), f"reference_ltv = {p.reference_ltv:g}")
+    intervals = thresholds(economy, new.plan, new.mass)
+    variables = {
+        **_levels(new.accounts),
+        **_welfare(economy, old, new.outlook, "", "between steady states"),
+        "distribution": on_grid(grid, new.mass, "invariant measure of households", "share", 0),
+        "reference_distribution": on_grid(grid, old.mass, "the same under reference_ltv", "share", 0),
+        "threshold": quantity(
+            list(intervals.values()), "a, or a + k for wealth; NaN if never", GOODS, ("event", "end")
+        ),
+        "bellman_error": quantity(
+            solution.residual, "largest Bellman error at the nodes", "share of the value"
+        ),
+        "bellman_error_between_nodes": quantity(
+            np.sum(new.mass * read("midpoint_error")),
+            "mean Bellman error between nodes",
+            "share of the value",
+        ),
+        "edge_mass": quantity(new.mass[at_edge(economy, new.plan)].sum(), "mass at the grid's top", "share"),
+        "grid_top": quantity(grid.assets[-1], "top of the asset grid", GOODS),
+        "budget_error": quantity(
+            abs(government_budget(new.accounts)), "gap in the government's budget", UNITS["deficit"]
+        ),
+    }
+    coords = (
+        grid_axes(grid)
+        | axis("event", list(intervals), "what a household with the high or low wage does")
+        | axis("end", ["lowest", "highest"], "end of the interval")
+    )
+    warnings = []
+    if p.reform_years:
+        path = follow(economy, calibration, steady, plans, old.mass)
+        g = path.accounts["public_consumption"][1:]
+        smoothed = annuity(g, new.outlook.public_consumption, float(steady.bill_price))
+        warnings = _check_financing(g, smoothed)
+        variables |= _path(path, new.mass, smoothed)
+        variables |= _welfare(
+            economy, old, welfare.Outlook(read("reform_value"), smoothed), "reform_", "on the path"
+        )
+        coords |= (
+            axis("account", list(path.accounts), "entry of the accounts")
+            | axis("period", np.arange(-1, len(g)), "period; −1 is the old steady state", "periods")
+            | axis("year", np.arange(p.horizon + 1), "year; 0 is the old steady state", "years")
+        )
+    residual = np.abs(advance(economy, new.plan, new.mass) - new.mass).sum()
+    return dataset(variables, coords, residual=residual, warnings=warnings)
+
+
+def _require_public_consumption(entries: dict[str, float], limit: str) -> None:
+    g, income = entries["public_consumption"], entries["labor_income"]
+    if not g > 1e-12 * income:
+        raise NoEquilibrium(
+            Reason.INFEASIBLE,
+            f"public consumption is not positive at {limit}: households earn {income:.4g} a year, and with "
+            f"their banks use {income - g:.4g}, which leaves g = {g:.3g} (equation 22)",
+        )
+
+
+def _check_financing(g: Array, smoothed: float) -> list[str]:
+    if not smoothed > 0:
+        raise NoEquilibrium(
+            Reason.NO_PATH,
+            f"public consumption is not positive along the reform, even if smoothed by borrowing abroad: "
+            f"its annuity is {smoothed:.3g} a year",
+        )
+    if g.min() > 0:
+        return []
+    return [
+        f"Private demand exceeds output in {np.count_nonzero(g <= 0)} of the reform's periods. A closed "
+        "economy has no such path: read public consumption as including net exports, as section 2.2 of the "
+        "paper allows."
+    ]
+
+
+def _levels(entries: dict[str, float]) -> Labelled:
+    levels = {name: quantity(entries[name], text, UNITS[name]) for name, text in (FLOWS | STOCKS).items()}
+    return levels | {
+        f"{name}_to_output": quantity(entries[name] / entries["output"], f"{name} over output", "years")
+        for name in ("deposits", "loans")
+    }
+
+
+def _welfare(economy: Economy, old: Equilibrium, new: welfare.Outlook, prefix: str, when: str) -> Labelled:
+    gains = welfare.gains(economy, old.outlook, new)
+
+    def total(gain: Array, name: str) -> xr.Variable:
+        return quantity(welfare.aggregate(economy, old.mass, gain), f"{name} {when}", OF_WEALTH)
+
+    variables = {
+        "welfare_gain": total(gains.total, "welfare gain"),
+        "welfare_private": total(gains.private, "gain from private consumption"),
+        "welfare_public": total(gains.public, "gain from public consumption"),
+        "household_gain": on_grid(economy.grid, gains.total, f"100·(λ − 1) {when}", OF_WEALTH),
+        "household_private_gain": on_grid(economy.grid, gains.private, f"its private part {when}", OF_WEALTH),
+    }
+    return {prefix + name: variable for name, variable in variables.items()}
+
+
+def _path(path: Path, final_mass: Array, smoothed: float) -> Labelled:
+    yearly = {name: by_year(name, series) for name, series in path.accounts.items()}
+    units = "as the scalar of the same name"
+    return {
+        "path": quantity(list(path.accounts.values()), "accounts by period", units, ("account", "period")),
+        "yearly_path": quantity(list(yearly.values()), "accounts by year", units, ("account", "year")),
+        "loans_in_year_7": quantity(yearly["loans"][YEARS_OBSERVED], "loans after seven years", GOODS),
+        "smoothed_public_consumption": quantity(
+            smoothed, "annuity of public consumption at the T-bill rate", UNITS["public_consumption"]
+        ),
+        "path_gap": quantity(
+            np.abs(path.final_mass - final_mass).sum() / 2, "mass not yet at the new steady state", "share"
+        ),
+        "path_budget_error": quantity(
+            np.abs(government_budget(path.accounts)).max(),
+            "largest gap in a period's budget",
+            UNITS["deficit"],
+        ),
+    }

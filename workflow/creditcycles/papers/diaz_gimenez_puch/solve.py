@@ -1,0 +1,100 @@
+"""The household's policy under the limit, under the reference limit, and on the way between them."""
+
+import numpy as np
+import xarray as xr
+
+from creditcycles.errors import NoEquilibrium, Reason
+from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.switching import magnitude
+from creditcycles.papers.diaz_gimenez_puch.calibrate import RETIRED
+from creditcycles.papers.diaz_gimenez_puch.household import Household, Solution, solve_household
+from creditcycles.papers.diaz_gimenez_puch.model import EVERY_STATE, NOTHING, Economy
+from creditcycles.papers.diaz_gimenez_puch.parameters import GOODS, Parameters
+from creditcycles.papers.diaz_gimenez_puch.population import EDGE_TOLERANCE, at_edge, invariant
+from creditcycles.papers.diaz_gimenez_puch.reform import reform_plans
+from creditcycles.papers.diaz_gimenez_puch.stored import grid_axes, label_plans, on_grid
+from creditcycles.papers.labels import dataset
+
+DOUBLINGS = 4
+
+
+def solve(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset) -> xr.Dataset:
+    economy, stationary = _on_a_grid_that_fits(p, calibration, steady)
+    grid, new, old = economy.grid, stationary[p.ltv], stationary[p.reference_ltv]
+    consumption = economy.consumption(EVERY_STATE, grid.a, grid.k, new.plan)
+    variables = {
+        "next_assets": on_grid(grid, grid.a[new.plan.portfolio], "assets a′ carried on", GOODS),
+        "next_house": on_grid(grid, grid.k[new.plan.portfolio], "house k′ lived in and carried on", GOODS),
+        "works": on_grid(grid, new.plan.works, "1 if the household works", "1"),
+        "consumption": on_grid(grid, consumption, "spending c a period, rent included", GOODS),
+        "value": on_grid(grid, new.value, "value v₁ of private consumption and leisure", "utility"),
+        "reference_value": on_grid(grid, old.value, "v₁ under reference_ltv", "utility"),
+        "midpoint_error": on_grid(
+            grid,
+            _midpoint_error(economy, new.value),
+            "Bellman error half a step higher",
+            "share of the value",
+        ),
+    }
+    plans = {-1: old.plan, 0: new.plan}
+    if p.reform_years:
+        plans, value = reform_plans(economy, stationary)
+        variables["reform_value"] = on_grid(grid, value, "v₁ at date 0 of the reform", "utility")
+    labelled, coords = label_plans(grid, plans)
+    return dataset(
+        variables | labelled,
+        grid_axes(grid) | coords,
+        residual=max(each.residual for each in stationary.values()),
+        iterations=new.iterations,
+        warnings=_caveats(economy),
+    )
+
+
+def _on_a_grid_that_fits(
+    p: Parameters, calibration: xr.Dataset, steady: xr.Dataset
+) -> tuple[Economy, dict[float, Solution]]:
+    """Solve under every limit, raising the top of the grid until nobody reaches it."""
+    # Nobody saves towards a house that the grid puts out of reach, so no mass would show that it does.
+    lowest_top = max(p.max_assets, *p.houses) if p.extend_grid else p.max_assets
+    for doubling in range(DOUBLINGS + 1 if p.extend_grid else 1):
+        economy = Economy.of(p, calibration, steady, lowest_top * 2**doubling)
+        stationary = {}
+        for limit in dict.fromkeys([p.ltv, p.reference_ltv, *p.interim_ltv]):
+            stationary[limit] = solve_household(economy, limit)
+            plan = stationary[limit].plan
+            if (edge := invariant(economy, plan)[at_edge(economy, plan)].sum()) > EDGE_TOLERANCE:
+                break
+        else:
+            return economy, stationary
+    patience = p.beta / economy.deposit_price
+    raise NoEquilibrium(
+        Reason.GRID_EDGE,
+        f"under the limit {limit:g}, a share {edge:.1e} of households saves up to the top of the asset grid, "
+        f"{economy.grid.assets[-1]:.4g}. β times the real return on deposits is {patience:.5f}"
+        + (", so a long life's wealth has no bound" if patience >= 1 else "")
+        + ". Raise max_assets"
+        + ("" if p.extend_grid else ", or set extend_grid"),
+    )
+
+
+def _midpoint_error(economy: Economy, value: Array) -> Array:
+    """How far the interpolated value is from the best that a household midway between nodes can do."""
+    grid = economy.grid
+    best = Household(economy, economy.p.ltv).bellman(value, shift=grid.step / 2).value
+    error = np.abs((value + np.roll(value, -1, axis=1)) / 2 - best) / magnitude(best)
+    # No node lies above the top, and the value jumps where the transfer ends.
+    error[:, [block.stop - 1 for block in grid.blocks]] = error[RETIRED, NOTHING] = 0
+    return error
+
+
+def _caveats(economy: Economy) -> list[str]:
+    p, top = economy.p, economy.grid.assets[-1]
+    caveats = []
+    if p.grid_step > (1 - p.tax_rate) * p.high_wage / 4:
+        caveats.append(
+            f"The step {p.grid_step:g} is over a quarter of a period's high wage after tax, "
+            "so the grid shapes saving: lower grid_step."
+        )
+    if top + p.grid_step < max(p.houses):
+        caveats.append(f"The grid ends at {top:.4g}, which may put the largest house out of reach.")
+    return caveats
