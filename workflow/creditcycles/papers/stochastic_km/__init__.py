@@ -1,6 +1,6 @@
 """Kiyotaki and Moore's economy with risk aversion and recurrent shocks, as in the GDSGE example."""
 
-from creditcycles.papers.paper import Paper, Productivity
+from creditcycles.papers.paper import Exhibit, Paper, Productivity
 from creditcycles.papers.stochastic_km.parameters import Parameters
 
 PAPER = Paper(
@@ -28,10 +28,59 @@ PAPER = Paper(
         "The model file has both, and we follow it.",
         "The published grid is too coarse in ω: it overstates the response to a positive shock by 6 to 8%.",
     ),
+    figures=(
+        Exhibit(
+            "asymmetric_responses",
+            "figures:asymmetric_responses",
+            "Mean responses to a positive and a negative productivity shock, over the ergodic distribution. "
+            "The negative one is flipped.",
+            scenarios=("baseline",),
+            source="Figure",
+        ),
+        Exhibit(
+            "policies",
+            "figures:policies",
+            "Above: where each constraint binds, and the states that the economy visits. "
+            "Below: policies against net worth, at middle productivity and the 10th, 50th and 90th "
+            "percentiles of farmers' land.",
+            scenarios=("baseline",),
+        ),
+        Exhibit(
+            "ergodic_distribution",
+            "figures:ergodic_distribution",
+            "The ergodic distributions of farmers' land and of output, beside the steady state without shocks.",
+            scenarios=("baseline",),
+        ),
+        Exhibit(
+            "responses_by_leverage",
+            "figures:responses_by_leverage",
+            "Responses when debt, over the value of farmers' land, is in its lowest or highest quarter "
+            "before the shock. The negative ones are flipped.",
+            scenarios=("baseline",),
+        ),
+        Exhibit(
+            "asymmetry_against_theta",
+            "figures:asymmetry_against_theta",
+            "Responses, the time for which each constraint binds, and the skewness of output, "
+            "as the limit θ on debt is loosened.",
+            sweeps=("theta",),
+        ),
+    ),
+    tables=(
+        Exhibit(
+            "results",
+            "tables:results",
+            "The source's results beside ours, on its grid and converged. "
+            "Its responses are read off its figure.",
+            scenarios=("baseline", "published_grid"),
+            source="Text and figure",
+        ),
+    ),
     headline=("binding_frequency", "floor_frequency", "asymmetry", "skewness_output", "mean_k", "mean_debt"),
     accuracy=("euler_error", "euler_error_max", "edge_mass"),
     collected=("binding_probability",),
     productivity=Productivity("baseline", "evaluate:productivity"),
+    measures="measures:MEASURES",
     checks="checks:CHECKS",
     policy="evaluate:policy",
     histories="evaluate:histories",

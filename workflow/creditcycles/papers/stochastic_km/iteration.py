@@ -23,8 +23,9 @@ from creditcycles.papers.stochastic_km.recursion import step_back
 
 FIRST_NODES = 80
 PLAIN_STEPS = 40  # acceleration needs the kinks to be roughly in place
-WIDENINGS = 5
-ROUGH = 1e-5
+SURVEY_NODES = 500
+RICHEST = 0.75  # no nodes are added once farmers would eat this share of output
+ROUGH = 1e-5  # the tolerance on all but the last nodes
 MOST_STEPS = 3000
 NO_TABLE = np.empty((0, 0, 0, 0))
 
@@ -94,10 +95,13 @@ def _iterate(
     return Solved(step(root.x), root.residual, plain_steps + root.iterations)
 
 
-def _moved(curve: Array, saving: Array) -> Array:
-    """A starting point on new nodes."""
+def _resampled(curve: Array, columns: Array, saving: Array) -> Array:
     old, new = np.log(curve[0, :, SAVING]), np.log(saving)
-    return np.apply_along_axis(lambda values: np.interp(new, old, values), 1, _unbounded(curve))
+    return np.apply_along_axis(lambda values: np.interp(new, old, values), 1, columns)
+
+
+def _moved(curve: Array, saving: Array) -> Array:
+    return _resampled(curve, _unbounded(curve), saving)
 
 
 def solve_curve(
@@ -112,23 +116,33 @@ def solve_curve(
     """The curve on `count` nodes. With `on_grid`, next period is seen through the source's grid."""
     rows = 1 if (transition == transition[0]).all() else len(levels)  # i.i.d. shocks share one curve
     scale = float(steady["k"]) * (1 - m.beta_g * m.theta)
-    most, iterations = scale, 0
+
+    def visits(curve: Array, most: float) -> tuple[Array, Array]:
+        """Many nodes and their ergodic mass; on few, the lottery would fatten its tails."""
+        saving = nodes.spread(SURVEY_NODES, scale, most)
+        fine = _bounded(saving, _moved(curve, saving), len(levels))
+        fine[..., PRICES:] = _resampled(curve, curve[..., PRICES:], saving)
+        return saving, chain(m, fine, levels, transition).ergodic().sum(axis=0)
+
+    most = scale + (1 - scale) / 4
+    saving = nodes.spread(min(FIRST_NODES, count), scale, most)
+    solved = _iterate(
+        m, levels, transition, saving, _first_guess(m, steady, saving, rows), ROUGH, False, PLAIN_STEPS
+    )
+    iterations = solved.iterations
     # The nodes go no higher than farmers do: far up, gatherers would owe more than they can ever pay.
-    for _ in range(WIDENINGS):
-        most += (1 - most) / 4
-        saving = nodes.spread(min(FIRST_NODES, count), scale, most)
+    while visits(solved.curve, most)[1][-1] > 1e-7 and solved.curve[..., APPETITE].max() < RICHEST:
+        most *= 1.2
+        saving = nodes.spread(len(saving), scale, most)
         solved = _iterate(
-            m, levels, transition, saving, _first_guess(m, steady, saving, rows), ROUGH, False, PLAIN_STEPS
+            m, levels, transition, saving, _moved(solved.curve, saving), ROUGH, False, PLAIN_STEPS
         )
         iterations += solved.iterations
-        if chain(m, solved.curve, levels, transition).ergodic()[:, -1].sum() < 1e-7:
-            break
     for size, accuracy in ((int(np.sqrt(len(saving) * count)), ROUGH), (count, tolerance)):
         if on_grid:
             saving = nodes.spread(size, scale, most)
         else:
-            mass = chain(m, solved.curve, levels, transition).ergodic().sum(axis=0)
-            saving = nodes.following(size, saving, mass, scale)
+            saving = nodes.following(size, *visits(solved.curve, most), scale)
         solved = _iterate(m, levels, transition, saving, _moved(solved.curve, saving), accuracy, on_grid)
         iterations += solved.iterations
     return solved._replace(iterations=iterations)

@@ -14,10 +14,12 @@ def _quantiles(logs: Array, weights: Array, count: int) -> Array:
 
 
 def spread(count: int, scale: float, most: float) -> Array:
-    """Nodes that are densest about `scale`, and thin out towards both ends."""
+    """Nodes that are about evenly spaced above `scale`, and ever sparser in logs below it."""
     logs = np.linspace(np.log(LEAST), np.log(most), 4001)
     distance = (logs[1:] + logs[:-1]) / 2 - np.log(scale)
-    return _quantiles(logs, 1 / (1 + np.abs(distance) ** 1.5), count)
+    return _quantiles(
+        logs, np.where(distance > 0, np.exp(distance / 2), 1 / (1 + np.abs(distance) ** 1.5)), count
+    )
 
 
 def following(count: int, saving: Array, mass: Array, scale: float) -> Array:

@@ -110,22 +110,16 @@ def choice(m: Economy, curve: Array, row: int, place: float, A: float, k: float,
 
 @kernel
 def afford(
-    m: Economy,
-    curve: Array,
-    row: int,
-    A: float,
-    k: float,
-    Y: float,
-    assets: float,
-    owed: float,
-    guess: float,
-    lowest: float,
+    m: Economy, curve: Array, row: int, A: float, k: float, Y: float, debt: float, least: float, guess: float
 ) -> tuple[float, Choice]:
-    """The place, from `lowest` up, that farmers can just afford with net worth `assets` − `owed`/q."""
-    hunt = begin(guess, 1.0, lowest, curve.shape[1] - 1.0, 1e-14 * (k + abs(assets)))
+    """The place that farmers can just afford when they owe `debt`, and are worth no less than `least`.
+
+    So an infinite debt asks for the place at a net worth of exactly `least`.
+    """
+    hunt = begin(guess, 1.0, 0.0, curve.shape[1] - 1.0, 1e-14 * k)
     while True:
         chosen = choice(m, curve, row, hunt.x, A, k, Y)
-        hunt = advance(hunt, chosen.omega - model.net_worth(assets, owed, chosen.q))
+        hunt = advance(hunt, chosen.omega - max(model.net_worth(k, debt, chosen.q), least))
         if hunt.done:
             return hunt.x, chosen
 
@@ -145,7 +139,7 @@ def _decide(m: Economy, curve: Array, levels: Array, state: Array, k: Array, ome
     place = 1.0
     for i in range(len(k)):
         A, row = levels[state[i]], state[i] % len(curve)
-        place, chosen = afford(m, curve, row, A, k[i], model.output(m, A, k[i]), omega[i], 0.0, place, 0.0)
+        place, chosen = afford(m, curve, row, A, k[i], model.output(m, A, k[i]), np.inf, omega[i], place)
         for field, value in enumerate(chosen[:8] + shadow_values(m, chosen)):
             found[field, i] = value
         for j in range(len(levels)):

@@ -49,29 +49,27 @@ def _values(
     The worst state fixes net worth, so its price, so the debt. In the others price and net worth
     depend on each other; the root that counts is the one with more net worth than in the worst state.
     """
-    assets, owed, lowest = k * (1 - loan_to_value), 0.0, 0.0
+    debt, least = np.inf, k * (1 - loan_to_value)
     harvest, rent = model.output(m, 1.0, k), model.gatherers_dividend(m, 1.0, k)
     farmers_bond = farmers_land = gatherers_bond = gatherers_land = 0.0
     for j, A in enumerate(levels):
         if table.size:
-            omega = assets
-            hunt = begin(guesses[j] * k, 1e-3 * k, lowest if owed > 0 else -np.inf, np.inf, 1e-14 * k)
+            hunt = begin(guesses[j] * k, 1e-3 * k, -np.inf, np.inf, 1e-14 * k)
             while not hunt.done:
-                omega = hunt.x if j else assets
-                q = bilinear.look_up(table, j, k, omega, 0)
-                hunt = advance(hunt, omega - model.net_worth(assets, owed, q))
-            lambda_f, lambda_g, land = bilinear.values(table, j, k, omega)
-            guesses[j], reached = omega / k, omega
+                q = bilinear.look_up(table, j, k, hunt.x, 0)
+                hunt = advance(hunt, hunt.x - (max(model.net_worth(k, debt, q), least) if j else least))
+            lambda_f, lambda_g, land = bilinear.values(table, j, k, hunt.x)
+            guesses[j] = hunt.x / k
         else:
-            state = m, future, j % len(future), A, k, A * harvest, assets, owed
-            reached, chosen = afford(*state, guesses[j], lowest)
-            if reached == lowest:  # with little debt, a better state may leave farmers saving less
-                reached, chosen = afford(*state, lowest, 0.0)
+            guesses[j], chosen = afford(
+                m, future, j % len(future), A, k, A * harvest, debt, least, guesses[j]
+            )
             lambda_f, lambda_g, eta = shadow_values(m, chosen)
-            q, guesses[j] = chosen.q, reached
+            q = chosen.q
             land = lambda_f * (q + model.farmers_dividend(m, A, eta))
         if j == 0:
-            assets, owed, lowest = k, loan_to_value * q * k, reached
+            # Farmers who lend are poorer, in land, when its price is higher.
+            debt, least = loan_to_value * q * k, least if loan_to_value > 0 else -np.inf
         prices[j] = q
         farmers_bond += chances[j] * m.beta_f * lambda_f
         farmers_land += chances[j] * m.beta_f * land
@@ -87,7 +85,7 @@ def step_back(m: Economy, future: Array, table: Array, levels: Array, transition
     curve = np.empty((rows, nodes, PRICES + len(levels)))
     prices = np.empty(len(levels))
     for row in range(rows):
-        guesses, chances = np.ones(len(levels)), transition[row]
+        guesses, chances = np.zeros(len(levels)), transition[row]
         for node in range(nodes):
             saving = future[row, node + 1, SAVING]
             least_slack = max(m.theta - (1 - saving / MOST_LAND) / m.beta_g, 0.0)

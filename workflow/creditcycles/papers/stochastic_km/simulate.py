@@ -54,8 +54,8 @@ def _edge_mass(p: Parameters, economy: Chain, mass: Array, saving: Array) -> flo
     if richest > MOST_AT_EDGE:
         raise NoEquilibrium(
             Reason.GRID_EDGE,
-            f"farmers save their way out of debt: {richest:.2%} of the time their saving is at the "
-            f"highest node, {saving[-1]:.2f} of the land",
+            f"farmers grow so rich that gatherers are all but ruined: {richest:.2%} of the time their "
+            f"saving is at the highest node, {saving[-1]:.2f} of the land",
         )
     return poorest + richest
 

@@ -30,7 +30,7 @@ def steady_state(p: Parameters, calibration: xr.Dataset) -> xr.Dataset:
     gatherers_land = (gatherers_bid / q) ** (1 / (1 - p.alpha))
     if gatherers_land < 1e-6:
         raise NoEquilibrium(
-            Reason.NO_STEADY_STATE,
+            Reason.GRID_EDGE,
             f"gatherers are priced out of land: they keep {gatherers_land:.1e} of it at the price {q:.4g}",
         )
     k = 1 - gatherers_land
@@ -49,9 +49,4 @@ def steady_state(p: Parameters, calibration: xr.Dataset) -> xr.Dataset:
         "mu": 1 - p.beta_f / p.beta_g,
         "eta": (worth - q) * farmers_user_cost / (p.beta_f * p.c) if affordable < worth else 0.0,
     }
-    if values["eta"] >= 1:
-        raise NoEquilibrium(
-            Reason.NO_STEADY_STATE,
-            f"the floor's multiplier would be η = {values['eta']:.4g} ≥ 1, so wealth has no finite value",
-        )
     return dataset({name: quantity(value, *VARIABLES[name]) for name, value in values.items()})
