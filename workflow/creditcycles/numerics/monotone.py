@@ -26,17 +26,17 @@ def best_split(
     """
     size = len(total)
     choice, term = np.zeros(size, np.int64), np.full(size, -np.inf)
-    start = 0
-    while start < size and total[start] <= cost[first[start]]:
-        start += 1
     quadratic, cubic = (power - 1) / 2, (power - 1) * (power - 2) / 6
 
     stride = 1
-    while 2 * stride <= size - start:
+    while 2 * stride <= size:
         stride *= 2
     while stride:
-        for i in range(start + stride - 1, size, 2 * stride):
-            low = max(first[i], choice[i - stride] if i - stride >= start else 0)
+        for i in range(stride - 1, size, 2 * stride):
+            if total[i] <= cost[first[i]]:
+                choice[i] = first[i]  # still a bracket: earlier rows cannot afford it, later ones start there
+                continue
+            low = max(first[i], choice[i - stride] if i >= stride else 0)
             high = choice[i + stride] if i + stride < size else len(cost) - 1
             while cost[high] >= total[i]:
                 high -= 1
