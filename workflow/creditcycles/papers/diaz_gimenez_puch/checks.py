@@ -30,7 +30,7 @@ def identities(run: Run) -> dict[str, Identity]:
             abs(float(result.deficit - result.seigniorage - result.estate_tax)), 1e-9
         ),
         "loans are within the limit": Identity(
-            float(overdrawn.max()), p.grid_step * (0.5 if p.round_limit else 1e-6)
+            max(float(overdrawn.max()), 0), p.grid_step * (0.5 if p.round_limit else 1e-6)
         ),
         "consumption is positive": Identity(float((policy.consumption <= 0).sum()), 0),
         "no choice beats the policy": Identity(_regret(run), 1e-11),
@@ -55,7 +55,7 @@ def _regret(run: Run) -> float:
 def _harm(run: Run) -> float:
     value, reference = run.solution.value, run.solution.reference_value
     loss = np.sign(run.p.ltv - run.p.reference_ltv) * (reference - value)
-    return float((loss / np.maximum(abs(value), abs(value).median())).max())
+    return max(float((loss / np.maximum(abs(value), abs(value).median())).max()), 0)
 
 
 def _path_identities(run: Run) -> dict[str, Identity]:

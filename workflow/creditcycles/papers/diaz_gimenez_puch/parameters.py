@@ -143,7 +143,7 @@ class Parameters(Settings):
         positions = sum(self.max_assets + max(limits) * size for size in sizes) / self.grid_step
         foreseen = PERIODS_A_YEAR * self.reform_years[-1] if self.announced and self.reform_years else 0
         followed = PERIODS_A_YEAR * self.horizon if self.reform_years else 0
-        searches = 20 * len(limits) + foreseen
+        searches = 30 * len(limits) + foreseen
         return Cost(
             seconds=0.03 + positions * (4e-7 * len(sizes) * searches + 4e-8 * followed),
             megabytes=10 + positions * (1.5e-3 + 8e-5 * (len(limits) + foreseen)) + 5e-4 * followed,
