@@ -78,17 +78,15 @@ def compare() -> list[Comparison]:
             peer_megabytes=peer.megabytes,
             error=error,
             error_allowed=1e-4,
-            note=f"The error is the mean Euler error; on the peer's grid it is {float(coarse['euler_error']):.1e}.",
+            note=f"The error is the mean Euler error; the peer's is {float(coarse['euler_error']):.1e}.",
         ),
     ]
 
 
 def convergence() -> pd.DataFrame:
     rows = []
-    for keys in (
-        {"method": "published"},
-        *({"nodes": nodes} for nodes in (50, 100, 200, 400, 1000, 2000, 4000)),
-    ):
+    grids: list[dict[str, Any]] = [{"nodes": nodes} for nodes in (50, 100, 200, 400, 1000, 2000, 4000)]
+    for keys in [{"method": "published"}, *grids]:
         timing, moments = _timed(**keys)
         rows.append(
             {

@@ -9,6 +9,7 @@ from scipy.sparse import csgraph
 from scipy.sparse.linalg import splu
 
 from creditcycles.errors import NoEquilibrium, Reason
+from creditcycles.numerics.anderson import anderson
 from creditcycles.numerics.arrays import Array
 
 
@@ -63,3 +64,21 @@ def stationary(transition: sparse.csr_array | Array, tolerance: float = 1e-10) -
     distribution = np.zeros(transition.shape[0])
     distribution[states] = mass
     return distribution
+
+
+def stationary_by_iteration(transition: sparse.csr_array, steps: int = 3000) -> Array:
+    """The same, for a large chain whose long moves would fill a factorisation.
+
+    One that mixes too slowly to settle in `steps` is factorised after all.
+    """
+    mass = np.zeros(transition.shape[0])
+    mass[recurrent_states(transition)] = 1
+    forward = transition.T.tocsr()
+    try:
+        settled = anderson(
+            forward.dot, mass / mass.sum(), tolerance=1e-15, max_iterations=steps, name="the distribution"
+        )
+    except NoEquilibrium:
+        return stationary(transition)
+    mass = np.maximum(settled.x, 0)
+    return mass / mass.sum()

@@ -48,7 +48,7 @@ PAPER = Paper(
         Exhibit(
             "ergodic_distribution",
             "figures:ergodic_distribution",
-            "The ergodic distributions of farmers' land and of output, beside the steady state without shocks.",
+            "The ergodic distributions of farmers' land and of output, beside the steady state.",
             scenarios=("baseline",),
         ),
         Exhibit(

@@ -19,9 +19,10 @@ def tabulate(m: Economy, levels: Array, q: Array, lambda_f: Array, lambda_g: Arr
 
 @kernel(inline="always")
 def look_up(table: Array, state: int, k: float, omega: float, column: int) -> float:
-    """Bilinear within the grid, and continued in straight lines beyond it."""
-    x, y = (k - K[0]) / (K[1] - K[0]), (omega - OMEGA[0]) / (OMEGA[1] - OMEGA[0])
-    i, j = min(max(int(x), 0), len(K) - 2), min(max(int(y), 0), len(OMEGA) - 2)
+    """Bilinear within the grid, and continued in straight lines beyond it. A table may be finer than it."""
+    cells_k, cells_omega = table.shape[1] - 1, table.shape[2] - 1
+    x, y = cells_k * (k - K[0]) / (K[-1] - K[0]), cells_omega * omega / OMEGA[-1]
+    i, j = min(max(int(x), 0), cells_k - 1), min(max(int(y), 0), cells_omega - 1)
     x, y = x - i, y - j
     left = (1 - y) * table[state, i, j, column] + y * table[state, i, j + 1, column]
     right = (1 - y) * table[state, i + 1, j, column] + y * table[state, i + 1, j + 1, column]

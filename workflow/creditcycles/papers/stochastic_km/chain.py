@@ -6,10 +6,12 @@ import numpy as np
 from scipy import sparse
 
 from creditcycles.numerics.arrays import Array
-from creditcycles.numerics.distribution import lottery, stationary
+from creditcycles.numerics.distribution import lottery, stationary, stationary_by_iteration
 from creditcycles.papers.stochastic_km import model
 from creditcycles.papers.stochastic_km.model import Economy
 from creditcycles.papers.stochastic_km.portfolios import PRICES, SAVING, SLACK, Decisions, decide, padded
+
+FEW_PORTFOLIOS = 2000
 
 
 class Chain(NamedTuple):
@@ -32,7 +34,9 @@ class Chain(NamedTuple):
     def ergodic(self) -> Array:
         """The long-run mass of each portfolio."""
         shocks = [sparse.diags_array(chance.ravel()) for chance in self.chances]
-        return stationary(sparse.hstack(shocks, format="csr") @ self.moves).reshape(self.k.shape[1:])
+        transition = sparse.hstack(shocks, format="csr") @ self.moves
+        method = stationary if transition.shape[0] <= FEW_PORTFOLIOS else stationary_by_iteration
+        return method(transition).reshape(self.k.shape[1:])
 
 
 def holdings(m: Economy, curve: Array) -> tuple[Array, Array]:

@@ -41,7 +41,8 @@ def _draw_responses(
     irf = irf.sel(period=slice(periods))
     for panel, (name, title) in zip(axes, TITLES.items(), strict=True):
         for index, (shock, (scale, label)) in enumerate(SHOCKS.items()):
-            style = line(index) | ({"linestyle": dashes} if dashes else {})
+            style = line(index)
+            style["linestyle"] = dashes or style["linestyle"]
             panel.plot(
                 irf["period"], scale * irf.sel(shock=shock, variable=name), label=prefix + label, **style
             )

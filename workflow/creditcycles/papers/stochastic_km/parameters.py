@@ -46,7 +46,7 @@ class Parameters(Settings):
         gt=0,
         le=1,
     )
-    shock: float = parameter(0.01, "Δ", "productivity runs from 1 − Δ to 1 + Δ", SHARE, "text", gt=0, lt=1)
+    shock: float = parameter(0.01, "Δ", "productivity runs from 1 − Δ to 1 + Δ", SHARE, "text", ge=1e-6, lt=1)
     shock_states: int = parameter(
         3, "n", "equally spaced, equally likely levels of productivity", "count", "text", ge=2
     )
@@ -65,11 +65,10 @@ class Parameters(Settings):
     periods: int = simulation_setting(60, "length of the impulse responses", "periods", ge=2)
 
     def cost(self) -> Cost:
-        pairs = float(self.nodes) * self.shock_states * (self.shock_states if self.persistence else 1)
+        levels, periods = float(self.shock_states), float(self.periods)
+        states = self.nodes * levels * (levels if self.persistence else 1)
         return Cost(
-            seconds=0.2 + pairs * (4e-5 + 1e-7 * self.periods) + 1e-4 * self.periods,
-            megabytes=30
-            + 2.0 * self.shock_states
-            + pairs * (1e-3 + 2e-4 * self.shock_states)
-            + 1e-3 * self.periods,
+            seconds=0.15 + states * (1e-4 + 3e-7 * levels + 1e-7 * periods) + 2e-4 * periods,
+            megabytes=20 + 2 * levels + states * (1e-3 + 4e-5 * levels) + 1e-3 * periods,
+            kept_megabytes=1e-3 + 1e-4 * periods,
         )

@@ -75,7 +75,8 @@ def _sweep(m: Economy, table: Array, levels: Array, transition: Array, unknowns:
     failures = 0
     for state, i, j in np.ndindex(unknowns.shape[:3]):
         x = unknowns[state, i, j]
-        node = m, table, levels, transition[state], levels[state], bilinear.K[i], bilinear.OMEGA[j]
+        A, k, omega = float(levels[state]), float(bilinear.K[i]), float(bilinear.OMEGA[j])
+        node = m, table, levels, transition[state], A, k, omega
         outcome = _residuals(*node, x, r)
         for _ in range(50):
             if not np.linalg.norm(r) > NODE_TOLERANCE:
@@ -115,7 +116,12 @@ def time_iteration(
     guesses = np.broadcast_arrays(k_next, 0.01, -0.01, *[(1 - m.theta) * k_next] * len(levels))
     unknowns, found = np.stack(guesses, axis=-1), np.empty((5, *A.shape))
     for sweep in range(1, MOST_SWEEPS + 1):
-        failures = _sweep(m, table, levels, transition, unknowns, found)
+        try:
+            failures = _sweep(m, table, levels, transition, unknowns, found)
+        except np.linalg.LinAlgError:
+            raise NoEquilibrium(
+                Reason.NOT_CONVERGED, f"a node's Jacobian is singular in sweep {sweep}"
+            ) from None
         last, table = table, bilinear.tabulate(m, levels, *found[:4])
         if not failures and np.abs(table - last).max() <= tolerance:
             return Plain(found[0], unknowns[..., LAND], found[4], np.maximum(-unknowns[..., LIMIT], 0), sweep)

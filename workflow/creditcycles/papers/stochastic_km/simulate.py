@@ -12,6 +12,7 @@ from creditcycles.papers.stochastic_km import bilinear, model
 from creditcycles.papers.stochastic_km.accuracy import euler_errors
 from creditcycles.papers.stochastic_km.chain import Chain, chain
 from creditcycles.papers.stochastic_km.parameters import Parameters
+from creditcycles.papers.stochastic_km.portfolios import Decisions
 from creditcycles.papers.stochastic_km.responses import SHOCKS, responses, top_share
 from creditcycles.papers.stochastic_km.stored import curve_of, least_land
 from creditcycles.papers.stochastic_km.variables import LAND
@@ -44,7 +45,7 @@ def _edge_mass(p: Parameters, economy: Chain, mass: Array, saving: Array) -> flo
         if growth <= 0:
             raise NoEquilibrium(
                 Reason.NOT_ERGODIC,
-                f"farmers die out: even when small, their saving shrinks by {-growth:.3%} a period on average",
+                f"farmers die out: even when small, their saving shrinks by a mean {-growth:.3%} a period",
             )
         raise NoEquilibrium(
             Reason.GRID_EDGE,
@@ -58,6 +59,16 @@ def _edge_mass(p: Parameters, economy: Chain, mass: Array, saving: Array) -> flo
             f"saving is at the highest node, {saving[-1]:.2f} of the land",
         )
     return poorest + richest
+
+
+def _require_collateral(theta: float, now: Decisions, mass: Array) -> None:
+    """The solver takes the lowest productivity to bring the lowest price of land."""
+    uncovered = now.debt > theta * now.q_next.min(axis=0) * now.k_next * (1 + 1e-9)
+    if (share := float(mass[uncovered].sum())) > 1e-6:
+        raise NoEquilibrium(
+            Reason.INFEASIBLE,
+            f"debt exceeds its limit {share:.2%} of the time, as land is not cheapest in the worst state",
+        )
 
 
 def _moments(economy: Chain, mass: Array, output: Array) -> dict[str, xr.Variable]:
@@ -134,6 +145,7 @@ def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solutio
     portfolios = economy.ergodic()
     mass = economy.shocked(portfolios)
     edge_mass = _edge_mass(p, economy, mass, solution["saving"].values)
+    _require_collateral(p.theta, economy.decisions, mass)
 
     output = model.output(m, levels[:, None, None], economy.k)
     variables, coords = _responses(economy, mass, output, p.periods)
@@ -154,7 +166,7 @@ def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solutio
             np.reshape(histogram, solution["q"].shape),
             "ergodic mass of the state",
             "probability",
-            solution["q"].dims,
+            ("A", "k", "omega"),
         ),
         "saving_distribution": quantity(
             by_saving, "ergodic mass of productivity and the saving chosen", "probability", ("A", "saving")
@@ -165,11 +177,15 @@ def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solutio
         ),
         "edge_mass": quantity(edge_mass, "ergodic mass at the edge of the grid", "probability"),
     }
-    remedy = "use method: converged" if p.method == "published" else "raise nodes"
+    warnings = []
+    if mean_error > DOUBTFUL_ERROR:
+        remedy = "use method: converged" if p.method == "published" else "raise nodes"
+        warnings.append(f"The mean Euler error is {mean_error:.1e}; for more accuracy, {remedy}.")
+    if p.shock_states == 2:
+        warnings.append("With two levels of productivity, the responses are symmetric by construction.")
     return dataset(
         variables,
         coords | {name: solution[name].variable for name in ("A", "k", "omega", "saving")},
         residual=float(np.abs(economy.moved(mass) - portfolios).sum()),
-        warnings=[f"The mean Euler error is {mean_error:.1e}; for more accuracy, {remedy}."]
-        * (mean_error > DOUBTFUL_ERROR),
+        warnings=warnings,
     )

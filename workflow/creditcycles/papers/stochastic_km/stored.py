@@ -21,7 +21,8 @@ def labelled(curve: Array) -> dict[str, xr.Variable]:
     curve = np.broadcast_to(curve, (curve.shape[-1] - PRICES, *curve.shape[1:]))
     dims = ("A", "saving")
     variables = {
-        name: quantity(curve[..., column].copy(), *label, dims) for name, (column, *label) in COLUMNS.items()
+        name: quantity(curve[..., column].copy(), meaning, unit, dims)
+        for name, (column, meaning, unit) in COLUMNS.items()
     }
     prices = quantity(curve[..., PRICES:].copy(), "next period's price of land", "goods", (*dims, "A_next"))
     return variables | {"portfolio_q_next": prices}
