@@ -7,31 +7,45 @@ from creditcycles.papers.cao_alvira.long_run import NEGLIGIBLE, LongRun, long_ru
 from creditcycles.papers.cao_alvira.rule import Rule, euler_error
 
 ENOUGH_INFLATION = 0.003
+# Of relief, a quarter. Means are off by a few times this, relatively.
+ENOUGH_VARIANCE = 8e-6
+PASSES = 4
 SAMPLE = 1000
 
 
 def fine_long_run(rule: Rule, box: Array, nodes: int) -> LongRun:
-    """The distribution on a grid over `box`, which widens if mass leaves it and doubles if it blurs too much."""
+    """The distribution on a grid over `box`, which widens if mass leaves it and refines if it blurs."""
     (low, high), (bottom, top) = box
-    count = nodes
-    for _ in range(4):
-        if top == bottom:
-            # With one coordinate, nodes cost little.
-            grids = (np.linspace(low, high, 4 * count), np.array([top]))
-        else:
-            # Relief is mostly none or small.
-            spacing = np.linspace(0, 1, 1 + nodes // 20) ** (2 if bottom == 0 else 1)
-            grids = (np.linspace(low, high, count), bottom + (top - bottom) * spacing)
-        run = long_run(rule, grids)
+    if top == bottom:
+        along, across, most = 4 * nodes, 1, 1  # with one coordinate, nodes cost little
+    else:
+        along, across = nodes, 2 + nodes // 20
+        most = max(across, int(3.6 * nodes / len(rule.setting.a) ** 2))
+    for _ in range(PASSES):
+        low, high = np.clip([low, high], *rule.extent())
+        spacing = np.linspace(0, 1, across) ** (2 if bottom == 0 else 1)  # relief is mostly none or small
+        run = long_run(rule, (np.linspace(low, high, along), bottom + (top - bottom) * spacing))
+        blur = added_variance(run, 1) / ENOUGH_VARIANCE if bottom == 0 else 0
         if run.flow[_off_grid(run)].sum() > 100 * NEGLIGIBLE:
             first, second = run.span(0), run.span(1)
             low, high = min(low, 4 * first[0] - 3 * low), max(high, 4 * first[1] - 3 * high)
             bottom, top = min(bottom, second[0]), max(top, second[1])
-        elif inflation(run) > ENOUGH_INFLATION and count < 4 * nodes:
-            count *= 2
+        elif blur > 1 and across < most and along == nodes:
+            across = min(most, int(1.15 * across * np.sqrt(blur)))
+        elif inflation(run) > ENOUGH_INFLATION and along * across <= 2 * nodes * max(most / 2, 4):
+            along *= 2
         else:
             break
     return run
+
+
+def added_variance(run: LongRun, coordinate: int) -> float:
+    """The variance that splitting each landing point between two nodes adds in a quarter."""
+    grid, landing = run.grids[coordinate], run.landing[coordinate]
+    if len(grid) == 1:
+        return 0.0
+    above = np.clip(np.searchsorted(grid, landing), 1, len(grid) - 1)
+    return float((run.flow * np.maximum((landing - grid[above - 1]) * (grid[above] - landing), 0)).sum())
 
 
 def _off_grid(run: LongRun) -> Array:
@@ -47,16 +61,14 @@ def edge_mass(rule: Rule, run: LongRun) -> float:
 def inflation(run: LongRun) -> float:
     """The share that the lottery adds to the standard deviation of the first coordinate.
 
-    Each quarter's split between two nodes adds a variance, which fades as fast as the coordinate reverts.
+    The variance that it adds each quarter fades as fast as the coordinate reverts.
     """
     grid, landing = run.grids[0], run.landing[0]
     step = grid[1] - grid[0]
-    share = (landing - grid[0]) / step % 1
-    added = (run.flow * share * (1 - share)).sum() * step**2
     expected = (run.chances * landing).sum(axis=1).reshape(-1, len(grid), len(run.grids[1]))
     persistence = min(run.mass @ np.gradient(expected, step, axis=1).ravel(), 0.999)
     variance = (run.flow * (landing - (run.flow * landing).sum()) ** 2).sum()
-    return float(added / (1 - persistence**2) / variance / 2)
+    return float(added_variance(run, 0) / (1 - persistence**2) / variance / 2)
 
 
 def euler_errors(rule: Rule, run: LongRun) -> tuple[float, float]:
@@ -64,5 +76,5 @@ def euler_errors(rule: Rule, run: LongRun) -> tuple[float, float]:
     sample = np.searchsorted(np.cumsum(run.mass), (np.arange(SAMPLE) + 0.5) / SAMPLE)
     support = np.flatnonzero(run.mass > NEGLIGIBLE)
     nodes = np.concatenate([sample, support[:: 1 + len(support) // SAMPLE]])
-    errors = euler_error(rule, *(x[nodes] for x in run.states))
+    errors = euler_error(rule.setting, rule.act, *(x[nodes] for x in run.states))
     return float(errors[:SAMPLE].mean()), float(errors.max())

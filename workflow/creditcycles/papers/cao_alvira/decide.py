@@ -7,23 +7,24 @@ in closed form. That leaves the goods market and the farmers' budget to find tho
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 
 from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.elements import shape_values
 from creditcycles.numerics.jit import kernel
 from creditcycles.numerics.newton import COMPLEX_STEP
+from creditcycles.numerics.stepped import exp, log, over
 from creditcycles.papers.cao_alvira.model import (
     Economy,
     farmers_budget,
     goods_market,
+    log_yield,
     payoffs,
-    yield_of_land,
 )
 
 LOG_LAMBDA_F, LOG_LAMBDA_G, LOG_Q = range(3)
-TOLERANCE = 1e-13
-TRIALS = 150
+EXACT = 1e-13
+HASTY_TRIALS = 12
+TRIALS = 250
 STEP = 1j * COMPLEX_STEP
 
 
@@ -33,17 +34,13 @@ class Future(NamedTuple):
     log_a: Array
     transition: Array
     ceiling: Array
+    tilt: float
+    tolerance: float  # of today's two gaps
     wealth_breaks: Array
     wealth_shapes: Array
     relief_breaks: Array
     relief_shapes: Array
     values: Array  # (state, wealth, relief, LOG_LAMBDA_F | LOG_LAMBDA_G | LOG_Q)
-
-
-@register_jitable
-def land_equivalent(e: Economy, relief: Any) -> Any:
-    """The land that gives the same net worth, without relief, as one unit with it."""
-    return 1 + relief * (e.kappa / (1 - e.kappa))
 
 
 @kernel(_nrt=False)
@@ -58,9 +55,8 @@ def _gaps(e: Economy, f: Future, state: Any, z: complex, credit: complex, nudges
     today, h, log_h, log_rest, cap = state
     undefined = (complex(np.nan), 0j, 0j, 0j, 0j)
     loan = credit if credit.real > 0 else 0j
-    log_rest_next = -np.log(1 + np.exp(z))
+    log_rest_next = -log(1 + exp(z))
     log_h_next = z + log_rest_next
-    h_next = np.exp(log_h_next)
     along_land, along_wealth, along_relief = work[0], work[1], work[2]
     first = shape_values(f.wealth_breaks, f.wealth_shapes, z, along_land)
 
@@ -71,14 +67,12 @@ def _gaps(e: Economy, f: Future, state: Any, z: complex, credit: complex, nudges
             log_f += along_land[m] * f.values[j, first + m, 0, LOG_LAMBDA_F]
             log_g += along_land[m] * f.values[j, first + m, 0, LOG_LAMBDA_G]
             log_q += along_land[m] * f.values[j, first + m, 0, LOG_Q]
-        collateral = e.kappa * np.exp(log_q + nudges[j, 3])
+        collateral = e.kappa * exp(log_q + nudges[j, 3])
         if f.ceiling[j] * loan.real < collateral.real:
             rate = f.ceiling[j] + 0j
-            relief = 1 - rate * loan / collateral
-            wealth = h_next * land_equivalent(e, relief)
-            if not wealth.real < 1:
-                return undefined
-            row = shape_values(f.wealth_breaks, f.wealth_shapes, np.log(wealth / (1 - wealth)), along_wealth)
+            relief = 1 - over(rate * loan, collateral)
+            wealth = z + log(1 + f.tilt * relief)
+            row = shape_values(f.wealth_breaks, f.wealth_shapes, wealth, along_wealth)
             column = shape_values(f.relief_breaks, f.relief_shapes, relief, along_relief)
             log_f = log_g = log_q = 0j
             for m in range(len(f.wealth_shapes)):
@@ -88,29 +82,29 @@ def _gaps(e: Economy, f: Future, state: Any, z: complex, credit: complex, nudges
                     log_g += weight * f.values[j, row + m, column + n, LOG_LAMBDA_G]
                     log_q += weight * f.values[j, row + m, column + n, LOG_Q]
         elif loan.real > 0:
-            rate = collateral / loan
+            rate = over(collateral, loan)
         else:
             return undefined
         log_f, log_g, log_q = log_f + nudges[j, 0], log_g + nudges[j, 1], log_q + nudges[j, 2]
-        yield_f = yield_of_land(e.farmer, f.log_a[j], log_h_next, log_f)
-        yield_g = yield_of_land(e.gatherer, e.log_a_g, log_rest_next, log_g)
-        paid = payoffs(e, np.exp(log_f), np.exp(log_g), np.exp(log_q), yield_f, yield_g, rate, loan)
+        yield_f = exp(log_yield(e.farmer, f.log_a[j], log_h_next, log_f))
+        yield_g = exp(log_yield(e.gatherer, e.log_a_g, log_rest_next, log_g))
+        paid = payoffs(e, exp(log_f), exp(log_g), exp(log_q), yield_f, yield_g, rate, loan)
         owned += f.transition[today, j] * paid[0]
         lent += f.transition[today, j] * paid[1]
         mortgaged += f.transition[today, j] * paid[2]
 
-    lambda_g = lent * (1 + 0.01 * (loan - credit) * lent / owned)
-    q = owned / lambda_g
+    lambda_g = lent * (1 + 0.01 * (loan - credit) * over(lent, owned))
+    q = over(owned, lambda_g)
     if not (mortgaged.real > 0 and q.real > loan.real):
         return undefined
-    log_f, log_g = np.log(mortgaged / (q - loan)), np.log(lambda_g)
-    c_f, c_g = np.exp(log_f * (-1 / e.tau)), np.exp(log_g * (-1 / e.tau))
-    y_f = h * yield_of_land(e.farmer, f.log_a[today], log_h, log_f)
-    y_g = (1 - h) * yield_of_land(e.gatherer, e.log_a_g, log_rest, log_g)
+    log_f, log_g = log(over(mortgaged, q - loan)), log(lambda_g)
+    c_f, c_g = exp(log_f * (-1 / e.tau)), exp(log_g * (-1 / e.tau))
+    y_f = h * exp(log_yield(e.farmer, f.log_a[today], log_h, log_f))
+    y_g = (1 - h) * exp(log_yield(e.gatherer, e.log_a_g, log_rest, log_g))
     repaid = cap * (1 + nudges[-1, 0]) if cap < e.kappa * q.real else e.kappa * q
     goods = goods_market(c_f, c_g, y_f, y_g)
-    budget = farmers_budget(c_f, y_f, q, h, repaid, h_next, loan)
-    return np.log(goods[0] / goods[1]), np.log(budget[0] / budget[1]), log_f, log_g, np.log(q)
+    budget = farmers_budget(c_f, y_f, q, h, repaid, exp(log_h_next), loan)
+    return log(over(*goods)), log(over(*budget)), log_f, log_g, log(q)
 
 
 @kernel(_nrt=False)
@@ -121,14 +115,16 @@ def _choose(e: Economy, f: Future, state: Any, z: float, credit: float, nudges: 
     the ceiling binds in every state. So Newton's steps in credit are kept inside a bracket.
     """
     low, high = -np.inf, np.inf
-    defined_z, defined_credit = z - 1, 0.9 * credit
-    for _ in range(TRIALS):
+    defined_z, defined_credit, last_budget, damping = z - 1, credit, 0.0, 1.0
+    for trial in range(TRIALS):
+        if trial == HASTY_TRIALS:
+            low, high = -np.inf, np.inf
         by_z = _gaps(e, f, state, z + STEP, credit + 0j, nudges, work)
         goods, budget = by_z[0].real, by_z[1].real
         if not np.isfinite(goods + budget):
             z, credit = (z + defined_z) / 2, (credit + defined_credit) / 2
             continue
-        if abs(goods) + abs(budget) < TOLERANCE * max(1, 1 / e.tau, 1 / (1 - e.kappa)):
+        if abs(goods) + abs(budget) < f.tolerance * max(1, 1 / e.tau, 1 / (1 - e.kappa)):
             return z, credit, by_z
         defined_z, defined_credit = z, credit
         by_credit = _gaps(e, f, state, z + 0j, credit + STEP, nudges, work)
@@ -137,14 +133,23 @@ def _choose(e: Economy, f: Future, state: Any, z: float, credit: float, nudges: 
         excess = goods - ratio * budget
         slope = (by_credit[0].imag - ratio * by_credit[1].imag) / COMPLEX_STEP
         target = credit
-        if budget**2 < 0.1 * abs(excess):
+        # A hasty trial trusts that gap before the budget is in balance, which can put the root out of the bracket.
+        if (
+            budget**2 < 0.1 * abs(excess)
+            if trial < HASTY_TRIALS
+            else abs(budget) < 1e-3 * abs(excess) + 1e-14
+        ):
             if abs(budget) < abs(excess):
                 low, high = (low, credit) if excess > 0 else (credit, high)
             reach = 0.25 * max(abs(credit), e.kappa * np.exp(by_z[4].real))
             target -= np.sign(excess) * (min(abs(excess) / slope, reach) if slope > 0 else reach)
             if not low <= target <= high:
                 target = (credit + (low if excess > 0 else high)) / 2
-        move = (budget * COMPLEX_STEP + by_credit[1].imag * (target - credit)) / by_z[1].imag
+        # Steps in land that swing back and forth without gain are shortened.
+        swinging = target == credit and budget * last_budget < -0.25 * last_budget**2
+        damping = damping / 2 if swinging else min(1.0, 1.5 * damping)
+        last_budget = budget if target == credit else 0.0
+        move = (damping * budget * COMPLEX_STEP + by_credit[1].imag * (target - credit)) / by_z[1].imag
         z, credit = z - max(-1.0, min(1.0, move)), target
     return np.nan, np.nan, by_z
 

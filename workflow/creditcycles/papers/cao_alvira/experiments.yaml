@@ -9,6 +9,6 @@ scenarios:
 
 sweeps:
   # From a ceiling that rations credit to one that never binds.
-  usury_rate: {usury_rate: {from: 1.015, to: 1.045, step: 0.0025}}
+  usury_rate: {usury_rate: [1.015, 1.016, 1.0175, 1.02, 1.0225, 1.025, 1.03, 1.035, 1.04, 1.045, 1.06, 1.08]}
   # Rules with the mean ceiling 1.0175, from countercyclical to procyclical.
-  usury_slope: {scenario: ceiling, usury_slope: {from: -0.045, to: 0.045, step: 0.015}}
+  usury_slope: {scenario: ceiling, usury_slope: [-0.045, -0.03, -0.015, 0, 0.015, 0.03, 0.045]}

@@ -16,13 +16,13 @@ from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.elements import Axis, basis, lagrange, quadrature
 from creditcycles.numerics.newton import jacobian, newton
-from creditcycles.papers.cao_alvira.continuation import lower_ceiling
 from creditcycles.papers.cao_alvira.model import farmers_budget, labour_supply
 from creditcycles.papers.cao_alvira.rule import Action, Rule, Setting, euler_equations, outputs
 
 FUNCTIONS = ("lambda_g", "q", "h_next", "b_next", "n_f", "n_g")
 GAUSS_POINTS = 2
 NEWTON_STEPS = 30
+SHORTEST_STEP = 0.05
 
 
 def _action(s: Setting, i: Array, h: Array, functions: Array) -> Action:
@@ -79,6 +79,9 @@ class Galerkin(Rule):
     def expect(self, i: Array, h: Array, b: Array) -> tuple[Array, Array]:
         action = self.act(i, h, b)
         return action.lambda_f, self.setting.rate(i, h, b, action.q)
+
+    def extent(self) -> tuple[float, float]:
+        return logit(self.land.nodes[0]), logit(self.land.nodes[-1])
 
     def covers(self, i: Array, h: Array, b: Array) -> Array:
         land, loan = self.land.nodes, self.loan.nodes
@@ -140,27 +143,48 @@ class Galerkin(Rule):
 def equilibrium(
     s: Setting, steady: xr.Dataset, mesh_h: tuple[float, ...], mesh_b: tuple[float, ...], tolerance: float
 ) -> tuple[Galerkin, Galerkin]:
-    """The solution, and the one without a ceiling that it starts from."""
+    """The solution, and the one without a ceiling that it starts from.
+
+    A mesh that does not hold the steady state in its middle half is stretched until it does.
+    """
     star = {str(name): float(value) for name, value in steady.items()}
-    for name, mesh in (("h", mesh_h), ("b", mesh_b)):
-        if not mesh[0] < star[name] < mesh[-1]:
-            raise NoEquilibrium(
-                Reason.GRID_EDGE,
-                f"the steady state has {name} = {star[name]:.4g}, outside mesh_{name} = [{mesh[0]:g}, {mesh[-1]:g}]; "
-                "move the mesh, or use the method 'converged'",
-            )
-    empty = Galerkin(s.without_ceiling(), lagrange(mesh_h, 1), lagrange(mesh_b, 1), np.empty(0))
+    land, loans = np.array(mesh_h), np.array(mesh_b)
+    if not _central(star["h"], land):
+        land = expit(logit(land) + logit(star["h"]) - logit(np.median(land)))
+    if not _central(star["b"], loans):
+        loans *= star["b"] / np.median(loans)
+    empty = Galerkin(s.without_ceiling(), lagrange(land, 1), lagrange(loans, 1), np.empty(0))
     i, h, _ = empty.nodes()
     # Farmers keep their land, all work as in the steady state, and each consumes the same share of output.
     n_f, n_g, q = (np.full_like(h, star[name]) for name in ("n_f", "n_g", "q"))
     c_g = outputs(s, i, h, n_f, n_g)[1] * star["c_g"] / star["Y_g"]
     guess = np.column_stack([c_g**-s.e.tau, q, h, h * star["b"] / star["h"], n_f, n_g])
     free = replace(empty, coefficients=guess).solved(tolerance)
-    height = free.expect(*free.nodes())[1].max() - s.ceiling.min()
-    try:
-        return lower_ceiling(free, s, height, tolerance), free
-    except NoEquilibrium as failure:
-        remedy = (
-            "a mesh in (h, b) cannot follow a ceiling that binds on most of it: use the method 'converged'"
-        )
-        raise NoEquilibrium(failure.reason, f"{failure.detail}; {remedy}") from None
+    return _lower_ceiling(free, s, tolerance), free
+
+
+def _central(x: float, nodes: Array) -> bool:
+    return abs(x - (nodes[0] + nodes[-1]) / 2) <= (nodes[-1] - nodes[0]) / 4
+
+
+def _lower_ceiling(free: Galerkin, target: Setting, tolerance: float) -> Galerkin:
+    """Bring the ceiling down from where it binds nowhere: at once if that works, else in steps."""
+    height = max(free.expect(*free.nodes())[1].max() - target.ceiling.min(), 0)
+    rule, left, step = free, 1.0, 1.0
+    while left > 0:
+        step = min(step, left)
+        # Squared, since the last basis points change the economy most.
+        trial = target._replace(ceiling=target.ceiling + height * (left - step) ** 2)
+        try:
+            rule = replace(rule, setting=trial).solved(tolerance)
+        except NoEquilibrium as failure:
+            step /= 2
+            if step < SHORTEST_STEP:
+                raise NoEquilibrium(
+                    Reason.NOT_CONVERGED,
+                    f"at a ceiling of {trial.ceiling.mean():.4f}, {failure.detail}; a mesh in (h, b) cannot "
+                    "follow a ceiling that binds on much of it, so use the method 'converged'",
+                ) from None
+        else:
+            left, step = left - step, 1.5 * step
+    return rule

@@ -8,10 +8,11 @@ from scipy import sparse
 
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.arrays import Array
-from creditcycles.numerics.distribution import lottery, stationary
+from creditcycles.numerics.distribution import lottery, stationary, stationary_by_iteration
 from creditcycles.papers.cao_alvira.rule import Action, Rule
 
-NEGLIGIBLE = 1e-9  # a probability that no result can show
+NEGLIGIBLE = 1e-9  # a probability that counts as none
+TOLERATED = 1e-6  # a probability too small to show in any result
 
 
 class LongRun(NamedTuple):
@@ -59,9 +60,27 @@ def long_run(rule: Rule, grids: tuple[Array, Array]) -> LongRun:
     i, first, second = (each.ravel() for each in np.meshgrid(np.arange(count), *grids, indexing="ij"))
     h, b = rule.state_at(i, first, second)
     action = rule.act(i, h, b)
-    if lost := np.count_nonzero(~np.isfinite(action).all(axis=0)):
-        raise NoEquilibrium(Reason.NOT_CONVERGED, f"no market-clearing choice was found at {lost} states")
+    # A state that the economy never visits may have no equilibrium. It borrows another's, and must get no mass.
+    lost = ~np.isfinite(action).all(axis=0)
+    if lost.all():
+        raise NoEquilibrium(Reason.NOT_CONVERGED, "no market-clearing choice was found at any state")
+    action = Action(*(np.where(lost, x[lost.argmin()], x) for x in action))
     following = rule.successors(action)
     landing, chances = rule.locate(*following), rule.setting.transition[i]
     operator = expectation(chances, split(grids, landing, following[0], count))
-    return LongRun(grids, (i, h, b), action, landing, chances, operator, stationary(operator))
+    fills_in = len(grids[1]) > 1 and len(h) > 2000
+    mass = stationary_by_iteration(operator) if fills_in else stationary(operator)
+    if mass[lost].sum() > TOLERATED:
+        detail = f"no market-clearing choice was found at states of probability {mass[lost].sum():.1e}"
+        raise NoEquilibrium(Reason.NOT_CONVERGED, detail)
+    return LongRun(grids, (i, h, b), action, landing, chances, operator, mass)
+
+
+def refuse_slack_constraint(run: LongRun, multiplier: Array, tolerated: float) -> None:
+    if (share := run.mass[multiplier < 0].sum()) > tolerated:
+        raise NoEquilibrium(
+            Reason.CONSTRAINT_SLACK,
+            f"the credit multiplier is negative on the ergodic set (probability {share:.2g}, lowest value "
+            f"{multiplier[run.mass > NEGLIGIBLE].min():.2g}): there farmers would not borrow up to the limit, "
+            "as the model assumes; lower beta_f, sigma or tau",
+        )

@@ -57,10 +57,10 @@ def log_output(agent: Agent, log_a: Any, log_land: Any, log_n: Any) -> Any:
 
 
 @register_jitable
-def yield_of_land(agent: Agent, log_a: Any, log_land: Any, log_lambda: Any) -> Any:
+def log_yield(agent: Agent, log_a: Any, log_land: Any, log_lambda: Any) -> Any:
     """Output per unit of land, with labour supplied optimally."""
     log_n = log_labour(agent, log_a, log_land, log_lambda)
-    return np.exp(log_output(agent, log_a, log_land, log_n) - log_land)
+    return log_output(agent, log_a, log_land, log_n) - log_land
 
 
 @register_jitable

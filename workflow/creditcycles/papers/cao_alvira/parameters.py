@@ -119,3 +119,29 @@ class Parameters(Settings):
             if len(nodes) < 2 or not all(a < b for a, b in zip((0.0, *nodes), (*nodes, top), strict=True)):
                 raise Conflict(key, f"needs two or more increasing nodes, strictly between 0 and {top:g}")
         return self
+
+    def cost(self) -> Cost:
+        """A ceiling close to 1/β_g rations credit often, and the mesh and the distribution then grow."""
+        states, nodes = float(self.states), float(self.distribution_nodes)
+        room = self.usury_rate - 1 / self.beta_g
+        rationed, binds = room < 0.004, room < 0.5 or self.method == "galerkin"
+        if self.method == "galerkin":
+            unknowns = 6 * states * len(self.mesh_h) * len(self.mesh_b)
+            solving, held = (
+                4e-6 * unknowns * states * math.sqrt(unknowns),
+                2e-4 * unknowns * states * math.sqrt(unknowns),
+            )
+        else:
+            along = 3.0 * self.elements * (2 if rationed else 1) + 10
+            mesh = states * along * (along if rationed else along / 3 if binds else 3)
+            solving, held = (
+                3e-5 * mesh * states * math.sqrt(states) * (1 + math.sqrt(mesh) / 100),
+                3e-3 * mesh * states,
+            )
+        across = max(2 + nodes / 20, 3.6 * nodes / states / states * rationed) if binds else 4
+        landings = nodes * across * states * states
+        return Cost(
+            seconds=0.1 + solving + 7e-6 * landings + 4e-9 * landings * self.periods,
+            megabytes=20 + held + 1e-3 * landings + 4e-4 * self.periods + 0.2 * states * states,
+            kept_megabytes=0.01 + 1.2e-4 * self.periods,
+        )

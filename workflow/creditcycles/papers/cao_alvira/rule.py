@@ -4,8 +4,9 @@ A state is (i, h, b): the index of productivity, and the land and loan that farm
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -65,10 +66,6 @@ class Rule(ABC):
     iterations: int = field(default=0, kw_only=True)
 
     @abstractmethod
-    def solved(self, tolerance: float) -> Self:
-        """The equilibrium on this mesh, found from this rule as a guess."""
-
-    @abstractmethod
     def act(self, i: Array, h: Array, b: Array) -> Action: ...
 
     @abstractmethod
@@ -88,6 +85,10 @@ class Rule(ABC):
         """The land and loan that have those coordinates."""
 
     @abstractmethod
+    def extent(self) -> tuple[float, float]:
+        """The ends of the mesh in the first of those coordinates."""
+
+    @abstractmethod
     def nodes(self) -> tuple[Array, Array, Array]:
         """The states at the mesh's nodes."""
 
@@ -100,11 +101,13 @@ class Rule(ABC):
         return self.covers(i, h, b)
 
     def successors(self, action: Action) -> tuple[Array, Array, Array]:
-        """The states that can follow, along a new last axis."""
-        j, h, b = np.broadcast_arrays(
-            np.arange(len(self.setting.a)), action.h_next[..., None], action.b_next[..., None]
-        )
-        return j, h, b
+        return successors(self.setting, action)
+
+
+def successors(s: Setting, action: Action) -> tuple[Array, Array, Array]:
+    """The states that can follow, along a new last axis."""
+    j, h, b = np.broadcast_arrays(np.arange(len(s.a)), action.h_next[..., None], action.b_next[..., None])
+    return j, h, b
 
 
 def outputs(s: Setting, i: Array, h: Array, n_f: Array, n_g: Array) -> tuple[Array, Array]:
@@ -124,10 +127,12 @@ def euler_equations(s: Setting, i: Array, now: Action, later: Action) -> list[Si
     return [(cost, (s.transition[i] * pay).sum(-1)) for pay, cost in zip(paid, spent, strict=True)]
 
 
-def euler_error(rule: Rule, i: Array, h: Array, b: Array) -> Array:
-    """The largest of the three Euler residuals, with the policy applied in this quarter and the next."""
-    now = rule.act(i, h, b)
-    equations = euler_equations(rule.setting, i, now, rule.act(*rule.successors(now)))
+def euler_error(
+    s: Setting, act: Callable[[Array, Array, Array], Action], i: Array, h: Array, b: Array
+) -> Array:
+    """The largest of the three Euler residuals, with the policy `act` applied in this quarter and the next."""
+    now = act(i, h, b)
+    equations = euler_equations(s, i, now, act(*successors(s, now)))
     owned, lent, mortgaged = (payoff / cost - 1 for cost, payoff in equations)
     # Gatherers who lend nothing may find a loan worth less than it costs.
     return np.abs([owned, np.where(now.b_next > 0, lent, np.maximum(lent, 0)), mortgaged]).max(axis=0)

@@ -5,8 +5,21 @@ import xarray as xr
 
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.arrays import Array
-from creditcycles.papers.cao_alvira.accuracy import edge_mass, euler_errors, fine_long_run, inflation
-from creditcycles.papers.cao_alvira.long_run import NEGLIGIBLE, LongRun, quantiles, split
+from creditcycles.papers.cao_alvira.accuracy import (
+    added_variance,
+    edge_mass,
+    euler_errors,
+    fine_long_run,
+    inflation,
+)
+from creditcycles.papers.cao_alvira.long_run import (
+    NEGLIGIBLE,
+    TOLERATED,
+    LongRun,
+    quantiles,
+    refuse_slack_constraint,
+    split,
+)
 from creditcycles.papers.cao_alvira.parameters import Parameters
 from creditcycles.papers.cao_alvira.responses import SHOCKS, VARIABLES, impulse_responses
 from creditcycles.papers.cao_alvira.rule import Rule, outcome
@@ -14,9 +27,10 @@ from creditcycles.papers.cao_alvira.stored import Variables, restore
 from creditcycles.papers.cao_alvira.variables import LAND, MEANINGS, RATE
 from creditcycles.papers.labels import axis, dataset, quantity, responses
 
-TOLERATED_MASS = 1e-6
-DOUBTFUL_EULER_ERROR = 1e-4
+DOUBTFUL_EULER_ERROR = 2e-5
 DOUBTFUL_INFLATION = 0.01
+DOUBTFUL_VARIANCE = 1e-4
+GALERKIN_EDGE_MASS = 0.01
 RATE_BIN = 0.0005
 RATE_BINS = 400
 DISTRIBUTION_NODES = 121
@@ -27,7 +41,13 @@ def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solutio
     run = fine_long_run(rule, solution["long_run_box"].values, p.distribution_nodes)
     outcomes, mass = outcome(rule, *run.states, run.action), run.mass
     outside = edge_mass(rule, run)
-    _refuse_unless_valid(run, outcomes["mu"], outside)
+    # The Galerkin method's own error can turn μ negative, which says nothing of the economy: it only warns.
+    if p.method == "converged":
+        refuse_slack_constraint(run, outcomes["mu"], TOLERATED + outside)
+    if outside > (TOLERATED if p.method == "converged" else GALERKIN_EDGE_MASS):
+        remedy = "widen mesh_h and mesh_b" if p.method == "galerkin" else "no wider mesh could be solved"
+        detail = f"the economy leaves the solution's mesh with probability {outside:.2g} a quarter; {remedy}"
+        raise NoEquilibrium(Reason.GRID_EDGE, detail)
 
     def mean(name: str) -> float:
         return float(mass @ outcomes[name])
@@ -38,7 +58,6 @@ def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solutio
     rates = rule.expect(*rule.successors(run.action))[1]
     capped = rates >= rule.setting.ceiling
     mean_error, largest_error = euler_errors(rule, run)
-    spread = inflation(run)
     scalars = {
         "mean_h": (mean("h_next"), "mean of farmers' land", LAND),
         "sd_h": (deviation("h_next"), "standard deviation of farmers' land", LAND),
@@ -62,7 +81,7 @@ def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solutio
         "euler_error_mean": (mean_error, "ergodic mean of the largest Euler residual, between nodes", "1"),
         "euler_error_max": (largest_error, "largest Euler residual on the ergodic set, between nodes", "1"),
         "edge_mass": (outside, "probability of leaving the mesh or the distribution's grid", "1"),
-        "sd_inflation": (spread, "estimated share of sd_h that the distribution's grid adds", "1"),
+        "sd_inflation": (inflation(run), "estimated share of sd_h that the distribution's grid adds", "1"),
     }
     variables = {name: quantity(*entry) for name, entry in scalars.items()}
     variables |= {name: solution[name].variable for name in ("welfare_f", "welfare_g")}
@@ -73,33 +92,29 @@ def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solutio
         variables |= more
         coords |= their_coords
 
-    warnings = []
-    if mean_error > DOUBTFUL_EULER_ERROR:
-        remedy = "use the method 'converged'" if p.method == "galerkin" else "raise `elements`"
-        warnings.append(
-            f"The mean Euler residual is {mean_error:.1e}, so moments and welfare are rough; {remedy}."
-        )
-    if spread > DOUBTFUL_INFLATION:
-        warnings.append(
-            f"The distribution's grid adds about {spread:.1%} to sd_h; raise `distribution_nodes`."
-        )
+    warnings = _caveats(p, run, outcomes["mu"], mean_error, outside)
     change = np.abs(mass @ run.operator - mass).sum()
     return dataset(variables, coords, residual=change, warnings=warnings)
 
 
-def _refuse_unless_valid(run: LongRun, multiplier: Array, outside: float) -> None:
-    if (share := run.mass[multiplier < 0].sum()) > NEGLIGIBLE:
-        raise NoEquilibrium(
-            Reason.CONSTRAINT_SLACK,
-            f"the credit multiplier is negative on the ergodic set (probability {share:.2g}, lowest value "
-            f"{multiplier[run.mass > 0].min():.2g}): there farmers would not borrow up to the limit, as the "
-            "model assumes; lower beta_f, sigma or tau",
+def _caveats(p: Parameters, run: LongRun, multiplier: Array, euler: float, outside: float) -> list[str]:
+    caveats = []
+    if euler > DOUBTFUL_EULER_ERROR:
+        remedy = "use the method 'converged'" if p.method == "galerkin" else "raise `elements`"
+        caveats.append(f"The mean Euler residual is {euler:.1e}, so moments and welfare are rough; {remedy}.")
+    if (unwilling := run.mass[multiplier < 0].sum()) > NEGLIGIBLE:
+        caveats.append(f"The credit multiplier is negative with probability {unwilling:.1e}.")
+    if outside > TOLERATED:
+        caveats.append(f"The economy leaves the mesh with probability {outside:.1e} a quarter.")
+    if (spread := inflation(run)) > DOUBTFUL_INFLATION:
+        caveats.append(
+            f"The distribution's grid adds about {spread:.1%} to sd_h; raise `distribution_nodes`."
         )
-    if outside > TOLERATED_MASS:
-        raise NoEquilibrium(
-            Reason.GRID_EDGE,
-            f"the economy leaves the solution's mesh with probability {outside:.2g} a quarter",
+    if p.method == "converged" and added_variance(run, 1) > DOUBTFUL_VARIANCE:
+        caveats.append(
+            "The distribution's grid may move means in their fourth digit; raise `distribution_nodes`."
         )
+    return caveats
 
 
 def _distribution(rule: Rule, run: LongRun) -> tuple[Variables, Variables]:
@@ -128,4 +143,6 @@ def _rates(run: LongRun, rates: Array, capped: Array) -> tuple[Variables, Variab
             "A",
         ),
     }
-    return variables, axis("rate", edges[:-1] + width / 2, "loan rate, centre of the bin", RATE)
+    coords = axis("rate", edges[:-1] + width / 2, "loan rate, centre of the bin", RATE)
+    coords["rate"].attrs["bin_width"] = float(width)
+    return variables, coords

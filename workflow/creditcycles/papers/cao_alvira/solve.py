@@ -2,7 +2,6 @@
 
 import numpy as np
 import xarray as xr
-from scipy.special import logit
 
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.arrays import Array
@@ -20,6 +19,7 @@ REPORTED = (51, 37)  # nodes of h and b; over the paper's mesh, steps of 0.01 an
 DIMENSIONS = ("A", "h", "b")
 
 
+@np.errstate(invalid="ignore")
 def solve(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset) -> xr.Dataset:
     s = setting(p, calibration)
     _check_ceiling(p, s)
@@ -29,7 +29,8 @@ def solve(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset) -> xr.Data
         rule, reference = galerkin.equilibrium(s, steady, p.mesh_h, p.mesh_b, p.tolerance)
         survey = _survey_mesh(rule, steady)
     else:
-        rule, reference, survey = converged.equilibrium(s, steady, p.elements, p.tolerance)
+        found = converged.equilibrium(s, steady, p.elements, p.tolerance)
+        rule, reference, survey = found.rule, found.reference(p.tolerance), found.survey
 
     land, loans = _reported_grid(p, rule, survey)
     states = np.meshgrid(np.arange(p.states), land, loans, indexing="ij")
@@ -42,6 +43,12 @@ def solve(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset) -> xr.Data
     value = (rule.interpolation(*start) @ utility)[0]
     free, scale = ((reference.interpolation(*start) @ sums)[0] for sums in lifetime(reference))
     gains = 100 * consumption_equivalent(value, free, scale, p.tau)
+
+    if not all(np.isfinite(x).all() for x in (gains, *policy.values())):
+        remedy = "narrow or refine the mesh" if p.method == "galerkin" else "raise `elements`"
+        raise NoEquilibrium(
+            Reason.NOT_CONVERGED, f"the solution has no positive consumption at some states; {remedy}"
+        )
 
     coefficients, mesh = store(rule)
     variables = describe(policy, DIMENSIONS) | coefficients
@@ -67,7 +74,14 @@ def solve(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset) -> xr.Data
     coords |= (
         mesh | axis("side", [1, 2], "solver's coordinate") | axis("end", ["low", "high"], "end of a side")
     )
-    return dataset(variables, coords, residual=rule.residual, iterations=rule.iterations)
+    moved = isinstance(rule, galerkin.Galerkin) and (tuple(rule.land.nodes), tuple(rule.loan.nodes)) != (
+        tuple(p.mesh_h),
+        tuple(p.mesh_b),
+    )
+    warnings = (
+        ["The mesh was stretched to centre it on the steady state: see node_h and node_b."] if moved else []
+    )
+    return dataset(variables, coords, residual=rule.residual, iterations=rule.iterations, warnings=warnings)
 
 
 def _check_ceiling(p: Parameters, s: Setting) -> None:
@@ -86,11 +100,20 @@ def _check_ceiling(p: Parameters, s: Setting) -> None:
 
 def _survey_mesh(rule: galerkin.Galerkin, steady: xr.Dataset) -> LongRun:
     loans = float(steady["b"] / steady["h"]) * np.linspace(0.7, 1.2, 21)
-    return long_run(rule, (np.linspace(*logit(rule.land.nodes[[0, -1]]), 161), loans))
+    return long_run(rule, (np.linspace(*rule.extent(), 161), loans))
+
+
+def _spaced(box: Array) -> tuple[Array, Array]:
+    """Rounded, so that a user can select h = 0.3."""
+    land, loans = (np.linspace(*side, count).round(12) for side, count in zip(box, REPORTED, strict=True))
+    return land, loans
 
 
 def _reported_grid(p: Parameters, rule: Rule, survey: LongRun) -> tuple[Array, Array]:
     """The paper's rectangle if the solution covers it, else as much of one around the ergodic set as it does."""
+    if isinstance(rule, galerkin.Galerkin):
+        land, loans = rule.land.nodes, rule.loan.nodes
+        return _spaced(np.array([land[[0, -1]], loans[[0, -1]]]))
     chosen = (survey.action.h_next, survey.action.b_next)
     centre = np.array([[survey.mass @ x] for x in chosen])
     usual = np.array([quantiles(x, survey.mass, 1e-6) for x in chosen])
@@ -98,8 +121,8 @@ def _reported_grid(p: Parameters, rule: Rule, survey: LongRun) -> tuple[Array, A
     holds_long_run = (papers[:, 0] <= usual[:, 0]).all() and (usual[:, 1] <= papers[:, 1]).all()
     usual = np.maximum(np.sort(np.hstack([usual, centre * [0.999, 1.001]]))[:, [0, -1]], 0.01 * centre)
     boxes = [centre + 0.8**k * (usual - centre) for k in range(12)]
-    for box in [papers, *boxes] if holds_long_run or p.method == "galerkin" else boxes:
-        land, loans = (np.linspace(*side, count).round(12) for side, count in zip(box, REPORTED, strict=True))
+    for box in [papers, *boxes] if holds_long_run else boxes:
+        land, loans = _spaced(box)
         if rule.answers(*np.meshgrid(np.arange(p.states), land[[0, -1]], loans[[0, -1]])).all():
             break
     return land, loans

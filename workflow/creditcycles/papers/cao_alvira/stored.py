@@ -19,10 +19,12 @@ Variables = dict[str, xr.Variable]
 def store(rule: Collocation | Galerkin) -> tuple[Variables, Variables]:
     """The values at the mesh's nodes, and their coordinates."""
     names: tuple[str, ...]
+    variables = {}
     if isinstance(rule, Collocation):
         names, values = COLLOCATED, np.hstack([rule.values, rule.choices])
-        mesh = axis("wealth", rule.wealth.nodes, "log odds of h·(1 + relief·κ/(1 − κ)), at the mesh's nodes")
+        mesh = axis("wealth", rule.wealth.nodes, "log(h/(1 − h)) + log(1 + tilt·relief), at the mesh's nodes")
         mesh |= axis("relief", rule.relief.nodes, "share of the repayment that the ceiling removes")
+        variables["tilt"] = quantity(rule.tilt, "weight of relief in the coordinate wealth", "1")
     else:
         names, values = FUNCTIONS, rule.coefficients
         mesh = axis("node_h", rule.land.nodes, *MEANINGS["h"]) | axis(
@@ -30,7 +32,8 @@ def store(rule: Collocation | Galerkin) -> tuple[Variables, Variables]:
         )
     coords = mesh | axis("function", list(names), "function that the solver approximates")
     values = values.reshape(-1, *(each.size for each in coords.values()))
-    return {"coefficients": quantity(values, "values at the mesh's nodes", "various", ("A", *coords))}, coords
+    variables["coefficients"] = quantity(values, "values at the mesh's nodes", "various", ("A", *coords))
+    return variables, coords
 
 
 def restore(p: Parameters, calibration: xr.Dataset, solution: xr.Dataset) -> Rule:
@@ -41,4 +44,4 @@ def restore(p: Parameters, calibration: xr.Dataset, solution: xr.Dataset) -> Rul
             s, lagrange(solution["node_h"].values, 1), lagrange(solution["node_b"].values, 1), values
         )
     wealth, relief = (lagrange(solution[name].values[::DEGREE], DEGREE) for name in ("wealth", "relief"))
-    return Collocation(s, wealth, relief, values[:, :3].copy(), values[:, 3:].copy())
+    return Collocation(s, wealth, relief, values[:, :3].copy(), values[:, 3:].copy(), float(solution["tilt"]))

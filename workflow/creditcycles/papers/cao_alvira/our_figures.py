@@ -1,0 +1,118 @@
+"""Figures that the paper does not have: the long run, responses, and what a ceiling costs."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from creditcycles.papers.cao_alvira.costs import COSTS, costs
+from creditcycles.papers.inputs import Inputs, Run
+from creditcycles.report.style import COLOURS, footnote, line, panels, shared_legend, zero_line
+
+RULES = {"ceiling": "Fixed", "procyclical": "Procyclical", "countercyclical": "Countercyclical"}
+RESPONSES = {
+    "Y": "Output",
+    "q": "Land price",
+    "b": "Credit",
+    "h": "Farmers' land",
+    "c_f": "Farmers' consumption",
+    "c_g": "Gatherers' consumption",
+}
+
+
+def _label(run: Run) -> str:
+    return "No ceiling" if np.isinf(run.p.usury_rate) else f"Ceiling {run.p.usury_rate:g}"
+
+
+def ergodic_distribution(inputs: Inputs) -> Figure:
+    figure, axes = panels(1, 2)
+    for index, name in enumerate(("baseline", "ceiling")):
+        run = inputs.runs[name]
+        for panel, kept, summed in zip(axes, "hb", "bh", strict=True):
+            mass = run.simulation["distribution"].sum(("A", summed))
+            step = float(mass[kept][1] - mass[kept][0])
+            panel.plot(mass[kept], mass / step, label=_label(run), **line(index))
+    axes[0].set(xlabel="Farmers' land, $h$ (share of all land)", ylabel="Density", ylim=0)
+    axes[1].set(xlabel="Farmers' loan, $b$ (goods)", ylabel="Density", ylim=0)
+    shared_legend(figure)
+    footnote(figure, ["Each peak is where a long stay in one state of productivity leads."])
+    return figure
+
+
+def impulse_responses(inputs: Inputs) -> Figure:
+    figure, axes = panels(2, 3, sharex=True)
+    for index, name in enumerate(("baseline", "ceiling")):
+        run = inputs.runs[name]
+        irf = 100 * run.simulation["irf"].isel(period=slice(inputs.periods))
+        for panel, variable in zip(axes, RESPONSES, strict=True):
+            panel.plot(irf["period"], irf.sel(variable=variable).T, label=[_label(run)] * 2, **line(index))
+    for panel, title in zip(axes, RESPONSES.values(), strict=True):
+        zero_line(panel)
+        panel.set_title(title)
+    for panel in axes[::3]:
+        panel.set_ylabel("Percent")
+    for panel in axes[3:]:
+        panel.set_xlabel("Quarter")
+    shared_legend(figure)
+    size = float(irf.sel(shock="positive", variable="A")[0])
+    footnote(
+        figure,
+        [f"Productivity rises or falls by {size:.1f}% from its mean in quarter 1. Stocks are as chosen."],
+    )
+    return figure
+
+
+def bunching(inputs: Inputs) -> Figure:
+    figure, axes = panels(2, 2, sharex=True, sharey=True)
+    for panel, name in zip(axes, ("baseline", *RULES), strict=True):
+        run = inputs.runs[name]
+        below, atoms = 100 * run.simulation["rate_distribution"], 100 * run.simulation["mass_at_ceiling"]
+        below = below.where(below > 0.005, drop=True)
+        width = float(run.simulation["rate"].attrs["bin_width"])
+        panel.bar(
+            100 * (below["rate"] - 1), below, 100 * width, color=COLOURS[0], lw=0, label="Below the ceiling"
+        )
+        ceiling = run.p.usury_rate + run.p.usury_slope * (atoms["A"] / run.p.a_f - 1)
+        for level in np.unique(ceiling[np.isfinite(ceiling)]):
+            if (share := float(atoms[ceiling == level].sum())) > 0.005:
+                panel.vlines(100 * (level - 1), 0.005, share, color=COLOURS[1])
+                panel.plot(100 * (level - 1), share, "o", color=COLOURS[1], label="At the ceiling")
+        title = (
+            _label(run)
+            if name == "baseline"
+            else f"{RULES[name]}: binds {float(atoms.sum()):.1f}% of the time"
+        )
+        panel.set(title=title, yscale="log", ylim=(0.01, 100))
+        panel.yaxis.set_major_formatter("{x:g}")
+    for panel in axes[::2]:
+        panel.set_ylabel("Percent of quarters (log scale)")
+    for panel in axes[2:]:
+        panel.set_xlabel("Loan rate (percent a quarter)")
+    shared_legend(figure)
+    return figure
+
+
+def _costs(sweep: xr.Dataset, key: str, free: Run, x: xr.DataArray, label: str) -> Figure:
+    figure, axes = panels(2, 3, sharex=True)
+    values = costs(sweep, free.simulation)
+    for panel, (name, (title, unit)) in zip(axes, COSTS.items(), strict=True):
+        panel.plot(x, values[name].transpose(key, ...).values.reshape(len(x), -1), "o-")
+        panel.set(title=title, ylabel=unit)
+        panel.xaxis.set_major_locator(MaxNLocator(5))
+        zero_line(panel)
+    for panel in axes[3:]:
+        panel.set_xlabel(label)
+    footnote(figure, ["Changes are from the economy without a ceiling. Welfare is a consumption equivalent."])
+    return figure
+
+
+def cost_of_a_ceiling(inputs: Inputs) -> Figure:
+    sweep = inputs.sweeps["usury_rate"].sortby("usury_rate")
+    x = 100 * (sweep["usury_rate"] - 1)
+    return _costs(sweep, "usury_rate", inputs.runs["baseline"], x, "Ceiling (percent a quarter)")
+
+
+def cyclical_ceilings(inputs: Inputs) -> Figure:
+    sweep = inputs.sweeps["usury_slope"].sortby("usury_slope")
+    label = r"Slope $\zeta$ (> 0: procyclical)"
+    return _costs(sweep, "usury_slope", inputs.runs["baseline"], sweep["usury_slope"], label)
