@@ -4,6 +4,7 @@ import atexit
 import os
 import shutil
 import tempfile
+import zlib
 from functools import cache
 from pathlib import Path
 
@@ -33,3 +34,21 @@ def cache_folder() -> Path:
     folder = tempfile.mkdtemp(prefix="creditcycles-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return Path(folder)
+
+
+def compiled_marker(code_digest: str) -> Path:
+    """Exists once the kernels of this code are in the cache. Numba caches for each installed copy."""
+    copy = zlib.crc32(os.fsencode(f"{__file__}{Path(__file__).stat().st_mtime_ns}"))
+    return cache_folder() / "kernels" / f"compiled-{code_digest}-{copy:08x}"
+
+
+def prepare_process() -> None:
+    """Settings of a job, which must be made before numpy, netCDF4 or matplotlib is imported."""
+    # A job has one core, and threaded sums could round differently.
+    for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
+        os.environ[f"{library}_NUM_THREADS"] = "1"
+    # Files are renamed into place and never changed, so locks add nothing, and shared file systems lack them.
+    os.environ["HDF5_USE_FILE_LOCKING"] = "FALSE"
+    # A folder of our own also keeps a user's matplotlibrc from changing a figure under an unchanged key.
+    os.environ["MPLCONFIGDIR"] = str(cache_folder() / "matplotlib")
+    os.environ["MPLBACKEND"] = "Agg"

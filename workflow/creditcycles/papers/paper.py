@@ -38,6 +38,15 @@ class Productivity:
 
 
 @dataclass(frozen=True)
+class Bare:
+    """A model that solves in less time than xarray takes to label it gives sweeps its bare arrays."""
+
+    solve: str  # function(p) -> {name: array}, as in the solution's dataset
+    simulate: str  # function(p, those) -> {name: array}, with "residual", "iterations" and "warning"
+    label: str  # function(those) -> the simulation's dataset
+
+
+@dataclass(frozen=True)
 class Paper:
     """A paper's `__init__.py` holds one of these, named `PAPER`."""
 
@@ -68,6 +77,4 @@ class Paper:
     histories: str | None = None  # function(Run, periods, count, numpy Generator) -> Dataset
     warm_up: Mapping[str, Any] | None = None  # keys of a tiny run that compiles every kernel
 
-    # A model that solves in less time than xarray takes to label it can give sweeps its bare arrays:
-    # function(p) -> the solution's variables, and function(p, those) -> the simulation's.
-    bare: tuple[str, str] | None = None
+    bare: Bare | None = None

@@ -64,6 +64,7 @@ class Cost(NamedTuple):
 
     seconds: float
     megabytes: float  # beyond the interpreter and its libraries
+    kept_megabytes: float = 0.02  # what a sweep keeps of one point
 
 
 class Conflict(ValueError):

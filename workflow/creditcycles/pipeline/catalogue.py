@@ -17,12 +17,12 @@ from creditcycles.papers.schema import Key, Stage
 STAGES: tuple[Stage, ...] = ("calibration", "steady_state", "solution", "simulation")
 
 
-def unknown(kind: str, name: object, known: Any) -> str:
+def unknown(kind: str, name: object, known: Any, listed: Any = None) -> str:
     """The words for a name that is not among those known, with the nearest one."""
     names = [str(each) for each in known]
     nearest = difflib.get_close_matches(str(name).lower(), names, n=1, cutoff=0.5)
     hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
-    return f"unknown {kind} '{name}'.{hint} Allowed: {', '.join(names) or 'none'}."
+    return f"unknown {kind} '{name}'.{hint} Allowed: {', '.join(listed or names) or 'none'}."
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,12 @@ class Model:
         return getattr(importlib.import_module(self.module(reference)), reference.partition(":")[2])
 
     def digest(self, *references: str) -> str:
-        return source.digest(*map(self.module, references))
+        try:
+            return source.digest(*map(self.module, references))
+        except ModuleNotFoundError as error:
+            raise ParameterError(
+                f"{self.folder / '__init__.py'} names code that is not there. {error}."
+            ) from None
 
     @cached_property
     def stages(self) -> dict[Stage, str]:

@@ -1,9 +1,12 @@
 """Running a paper's stages in memory."""
 
+import sys
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import xarray as xr
+from threadpoolctl import ThreadpoolController
 
 from creditcycles.papers.inputs import Run
 from creditcycles.papers.schema import Settings, Stage
@@ -18,10 +21,19 @@ def seen_by(model: Model, stage: Stage, values: Mapping[str, Any]) -> Settings:
     return p
 
 
+@lru_cache(maxsize=1)
+def _thread_pools(modules_loaded: int) -> ThreadpoolController:
+    """Looked for again only after an import, which may have loaded another BLAS."""
+    return ThreadpoolController()
+
+
 def run_stage(
     model: Model, stage: Stage, values: Mapping[str, Any], earlier: Sequence[xr.Dataset]
 ) -> xr.Dataset:
-    return model.code(model.stages[stage])(seen_by(model, stage, values), *earlier)
+    function = model.code(model.stages[stage])
+    # Threaded sums round differently, and a result must not depend on the number of cores.
+    with _thread_pools(len(sys.modules)).limit(limits=1):
+        return function(seen_by(model, stage, values), *earlier)
 
 
 def run_chain(model: Model, values: Mapping[str, Any]) -> Run:

@@ -1,0 +1,119 @@
+"""The functions that users call."""
+
+import json
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from creditcycles.errors import ParameterError, ResultError
+from creditcycles.papers.inputs import Run
+from creditcycles.pipeline import catalogue, limits, netcdf, project, study, tree, values
+from creditcycles.pipeline.catalogue import STAGES, Model
+from creditcycles.pipeline.compute import as_run, compute_all, thawed
+from creditcycles.pipeline.keys import stage_entry
+from creditcycles.pipeline.results import Results
+from creditcycles.pipeline.store import Store
+
+_HISTORY_BYTES = 200  # a period of one history
+
+
+def _tree(stages: Sequence[xr.Dataset]) -> xr.DataTree:
+    run = xr.DataTree.from_dict(dict(zip(STAGES, stages, strict=True)))
+    run.attrs = {name: stages[-1].attrs[name] for name in ("paper", "parameters")}
+    return run
+
+
+def solve(paper: str, scenario: str | None = None, **keys: Any) -> xr.DataTree:
+    """Run a scenario in memory, with any keys of `parameters`, `solver` or `simulation` changed.
+
+    The scenario comes from the project around the working directory, or else from the package.
+    It defaults to the first. The result has one child a stage. Nothing is written.
+    """
+    root = project.around()
+    model = catalogue.find(paper, root)
+    scenarios = study.read(model, root, sweeps=False).scenarios
+    name = study.named("scenario", next(iter(scenarios)) if scenario is None else scenario, scenarios, paper)
+    case = study.changed(model, scenarios[name], tree.wrap(keys, paper))
+    return _tree(compute_all(model, case.values, case.targets))
+
+
+def load(
+    paper: str, scenario: str | None = None, *, path: str | os.PathLike[str] | None = None
+) -> xr.DataTree:
+    """A scenario that the workflow built, as `solve` would give it.
+
+    `path` is a project or its results folder. By default that is the working directory or one above it.
+    """
+    return _tree(Results.locate(paper, path).scenario(scenario))
+
+
+def load_sweep(paper: str, sweep: str, *, path: str | os.PathLike[str] | None = None) -> xr.Dataset:
+    """A sweep that the workflow built. The swept keys are dimensions, and `status` says which points solved."""
+    return Results.locate(paper, path).sweep(sweep)
+
+
+def load_point(
+    paper: str, sweep: str, *, path: str | os.PathLike[str] | None = None, **point: Any
+) -> xr.DataTree:
+    """All four stages of one point of a sweep, given a value for each swept key.
+
+    A point that the store does not hold as files, as those of cheap models, is computed from its parameters.
+    """
+    results = Results.locate(paper, path)
+    data, model = results.sweep(sweep), catalogue.find(paper, results.project)
+    axes = json.loads(data.attrs["swept"])
+    where = f"sweep {sweep}"
+    given = tree.wrap(point, where).mapping("keys")
+    if set(given) != set(axes):
+        raise ParameterError(f"{where}: give a value for each of its keys, and no other: {', '.join(axes)}.")
+    chosen = {key: values.cast(model, key, item) for key, item in given.items()}
+    for key, value in chosen.items():
+        if (list(value) if isinstance(value, tuple) else value) not in axes[key]:
+            raise given[key].error(
+                f"{values.show(value)} is not a point. Allowed: {values.show(axes[key][:50])}."
+            )
+    full = thawed(model.defaults | netcdf.parameters(data) | chosen)
+    targets = json.loads(data.attrs.get("calibrate", "null"))
+    store = Store(results.folder)
+    try:
+        return _tree([netcdf.read(store.path(stage_entry(model, stage, full, targets))) for stage in STAGES])
+    except ResultError:
+        return _tree(compute_all(model, full, targets and targets | {"where": where}))
+
+
+def _model_of(run: xr.DataTree, feature: str) -> tuple[Any, Run]:
+    if not isinstance(run, xr.DataTree) or not set(STAGES) <= set(run.children):
+        raise ParameterError(f"{feature} takes what cc.solve, cc.load or cc.load_point returns.")
+    model: Model = catalogue.find(run["simulation"].attrs["paper"], project.around())
+    if not (reference := getattr(model.paper, feature)):
+        raise ParameterError(f"{model.name} has no {feature}: see its `irf`.")
+    return model.code(reference), as_run(model, [run.children[stage].to_dataset() for stage in STAGES])
+
+
+def policy(run: xr.DataTree, **state: Any) -> xr.Dataset:
+    """The policy functions at a state, which may lie between nodes. Each paper's page names its states."""
+    function, stages = _model_of(run, "policy")
+    return function(stages, **state)
+
+
+def histories(run: xr.DataTree, periods: int = 200, count: int = 1, seed: int | None = None) -> xr.Dataset:
+    """Random histories, over `history` and `period`. The seed defaults to the run's own."""
+    function, stages = _model_of(run, "histories")
+    asked = {
+        "periods": periods,
+        "count": count,
+        "seed": getattr(stages.p, "seed", 0) if seed is None else seed,
+    }
+    for key, item in tree.wrap(asked, "histories").mapping("arguments").items():
+        asked[key] = item.value if isinstance(item.value, int) else values.whole(item)
+        if asked[key] < (lowest := int(key != "seed")):
+            raise item.error(f"must be {lowest} or more, not {item.value}.")
+    size = float(asked["periods"]) * asked["count"]
+    if problem := limits.excess(
+        1e-6 * size + 1e-4 * asked["periods"], _HISTORY_BYTES * size / 1e6, limits.RUN_SECONDS
+    ):
+        raise ParameterError(f"histories: {count} of {periods} periods {problem}.")
+    return function(stages, asked["periods"], asked["count"], np.random.default_rng(asked["seed"]))

@@ -1,0 +1,52 @@
+"""Linear algebra for matrices so small that a call to LAPACK costs more than the arithmetic."""
+
+from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.jit import kernel
+
+
+@kernel
+def eliminate(matrix: Array, columns: int) -> float:
+    """Gaussian elimination of the first `columns` columns, in place. Returns the sign of the pivots' product."""
+    rows, width = matrix.shape
+    sign = 1.0
+    for k in range(columns):
+        best = k
+        for i in range(k + 1, rows):
+            if abs(matrix[i, k]) > abs(matrix[best, k]):
+                best = i
+        if best != k:
+            sign = -sign
+            for j in range(k, width):
+                matrix[k, j], matrix[best, j] = matrix[best, j], matrix[k, j]
+        if matrix[k, k] < 0:
+            sign = -sign
+        for i in range(k + 1, rows):
+            if matrix[i, k] != 0:
+                factor = matrix[i, k] / matrix[k, k]
+                for j in range(k, width):
+                    matrix[i, j] -= factor * matrix[k, j]
+    return sign
+
+
+@kernel
+def solve_in_place(augmented: Array) -> float:
+    """Leaves A⁻¹B where B stood in [A | B]. Returns the sign of A's determinant."""
+    size, width = augmented.shape
+    sign = eliminate(augmented, size)
+    for k in range(size - 1, -1, -1):
+        for j in range(size, width):
+            total = augmented[k, j]
+            for i in range(k + 1, size):
+                total -= augmented[k, i] * augmented[i, j]
+            augmented[k, j] = total / augmented[k, k]
+    return sign
+
+
+@kernel
+def add_product(target: Array, left: Array, right: Array) -> None:
+    """target += left @ right, skipping the zeros of `left`."""
+    for i in range(left.shape[0]):
+        for k in range(left.shape[1]):
+            if left[i, k] != 0:
+                for j in range(right.shape[1]):
+                    target[i, j] += left[i, k] * right[k, j]

@@ -1,0 +1,79 @@
+"""The responses, their peaks, and the linear approximation beside them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from creditcycles.numerics.paths import extended
+from creditcycles.numerics.qz import cycle, propagate
+from creditcycles.papers.inputs import Responses, Run
+from creditcycles.papers.kiyotaki_moore.model import VARIABLES
+from creditcycles.papers.kiyotaki_moore.parameters import Parameters
+from creditcycles.papers.labels import dataset, quantity, responses
+
+SCALARS = {
+    "impact_q": ("land price on impact", "fraction"),
+    "impact_K": ("farmers' land on impact", "fraction"),
+    "impact_B": ("farmers' debt on impact", "fraction"),
+    "peak_K": ("largest response of land", "fraction"),
+    "peak_B": ("largest response of debt", "fraction"),
+    "peak_K_period": ("period of land's largest response", "periods"),
+    "peak_B_period": ("period of debt's largest response", "periods"),
+    "first_price": ("land price in period 1", "fruit per unit of land"),
+    "linear_impact_q": ("land price on impact, to first order", "fraction"),
+    "persistence": ("modulus of the largest stable root", "1"),
+    "cycle_length": ("cycle length (NaN if no cycle)", "periods"),
+    "lowest_shock": ("lowest shock that has a path (NaN if below −100%)", "fraction of a"),
+}
+
+
+def simulate_bare(p: Parameters, solution: Mapping[str, Any]) -> dict[str, Any]:
+    path, transition, (q, K, B) = solution["path"], solution["transition"], solution["rest"]
+    linear = propagate(transition, p.shock * solution["impact"], p.periods)
+    _, land_peak, debt_peak = np.abs(path).argmax(axis=0)
+    persistence, cycle_length = cycle((solution["root_real"] + 1j * solution["root_imag"]).tolist())
+    loan_to_value = (
+        p.rate * B / (q * K) * ((1 + path[:-1, 2]) / ((1 + path[1:, 0]) * (1 + path[:-1, 1]))).max()
+    )
+    beyond = f"Repayments reach {loan_to_value:.4f} times the value of farmers' land, which no lender would accept."
+    return {
+        "irf": extended(path, transition, p.periods).T[None],
+        "linear_irf": linear.T[None],
+        **{f"impact_{name}": path[0, column] for column, name in enumerate(VARIABLES)},
+        "peak_K": path[land_peak, 1],
+        "peak_B": path[debt_peak, 2],
+        "peak_K_period": land_peak + 1,
+        "peak_B_period": debt_peak + 1,
+        "first_price": q * (1 + path[0, 0]),
+        "linear_impact_q": linear[0, 0],
+        "persistence": persistence,
+        "cycle_length": cycle_length,
+        **{name: solution[name] for name in ("lowest_shock", "residual", "iterations") if name in solution},
+        "warning": beyond if loan_to_value > 1 + 1e-9 else "",
+    }
+
+
+def label(arrays: Mapping[str, Any]) -> xr.Dataset:
+    irf, coords = responses(arrays["irf"], ["tfp"], list(VARIABLES), "x/x* − 1")
+    linear = quantity(arrays["linear_irf"], "impulse response, to first order", "x/x* − 1", tuple(coords))
+    scalars = {name: quantity(arrays[name], *about) for name, about in SCALARS.items() if name in arrays}
+    return dataset(
+        {"irf": irf, "linear_irf": linear, **scalars},
+        coords,
+        residual=arrays["residual"],
+        iterations=arrays["iterations"],
+        warnings=str(arrays["warning"]).splitlines(),
+    )
+
+
+def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solution: xr.Dataset) -> xr.Dataset:
+    return label(simulate_bare(p, {str(name): each.values for name, each in solution.items()}))
+
+
+def productivity(run: Run) -> Responses:
+    """The model leaves output open: it fixes neither the fruit that farmers eat nor the gatherers' harvest."""
+    irf = run.simulation["irf"].sel(shock="tfp")
+    per_percent = irf * 0.01 / run.p.shock if run.p.shock else irf
+    return Responses(None, per_percent.sel(variable="q"), per_percent.sel(variable="B"), "quarter", 0.0)

@@ -1,0 +1,53 @@
+"""The calibration of ν, and the steady state. Both are closed forms."""
+
+import xarray as xr
+
+from creditcycles.errors import NoEquilibrium, Reason
+from creditcycles.papers.kiyotaki_moore.parameters import Parameters
+from creditcycles.papers.labels import dataset, quantity
+
+
+def user_cost(p: Parameters) -> float:
+    wear = (1 - p.lam) * (1 - p.rate + p.pi * p.rate)
+    if p.rate == 1:
+        raise NoEquilibrium(Reason.NO_STEADY_STATE, "at R = 1 land has no finite price")
+    if p.a <= (1 - p.lam) * p.phi:
+        detail = f"fruit a = {p.a:g} does not cover replanting (1−λ)φ = {(1 - p.lam) * p.phi:g}, so farmers carry no debt"
+        raise NoEquilibrium(Reason.NO_STEADY_STATE, detail)
+    if p.lam * p.pi + wear <= 0:
+        detail = f"λπ + (1−λ)(1 − R + πR) = {p.lam * p.pi + wear:.3g} is not positive, and so neither is the user cost of land"
+        raise NoEquilibrium(Reason.NO_STEADY_STATE, detail)
+    u = (p.pi * p.a - wear * p.phi) / (p.lam * p.pi + wear)
+    if u <= 0:
+        raise NoEquilibrium(
+            Reason.NO_STEADY_STATE, f"the user cost of land would be {u:.3g}, which is not positive"
+        )
+    return u
+
+
+def intercept(p: Parameters) -> float:
+    """ν in u(K) = K − ν."""
+    return user_cost(p) * (1 / p.eta - (p.nu_reading == "prose"))
+
+
+def at_rest(p: Parameters, nu: float) -> tuple[float, float, float]:
+    u = user_cost(p)
+    K = u + nu
+    return u * p.rate / (p.rate - 1), K, (p.a - (1 - p.lam) * p.phi) * K / (p.rate - 1)
+
+
+def calibrate(p: Parameters) -> xr.Dataset:
+    return dataset({"nu": quantity(intercept(p), "intercept ν of the user cost u(K) = K − ν", "land")})
+
+
+def steady_state(p: Parameters, calibration: xr.Dataset) -> xr.Dataset:
+    q, K, B = at_rest(p, float(calibration["nu"]))
+    return dataset(
+        {
+            "q": quantity(q, "land price", "fruit per unit of land"),
+            "K": quantity(K, "farmers' land", "land"),
+            "B": quantity(B, "farmers' debt", "fruit"),
+            "u": quantity(user_cost(p), "user cost of land", "fruit per unit of land"),
+            "elasticity": quantity(user_cost(p) / K, "elasticity of the supply of land to farmers", "1"),
+        }
+    )

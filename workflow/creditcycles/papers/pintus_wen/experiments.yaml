@@ -1,0 +1,17 @@
+# rn: a risk-neutral lender. ra: a risk-averse one, with log utility. cal1 and cal2: the rows of Table 1.
+scenarios:
+  rn_cal1: {}
+  ra_cal1: {sigma_l: 1, sigma_w: 1}
+  rn_cal2: {sigma_b: 2, beta: 0.8, rho_a: 0.9}
+  ra_cal2: {sigma_b: 2, beta: 0.8, rho_a: 0.9, sigma_l: 1, sigma_w: 1}
+  # The notes find that the paper's last panel needs σ_B = 4.
+  ra_cal2_sigma4: {sigma_b: 4, beta: 0.8, rho_a: 0.9, sigma_l: 1, sigma_w: 1}
+  # Ours: nonlinear paths. After the θ shock the constraint goes slack.
+  ra_cal1_exact: {sigma_l: 1, sigma_w: 1, exact_paths: true}
+
+sweeps:
+  theta: {theta: {from: 0.5, to: 1, points: 21}}
+  sigma_b: {sigma_b: {from: 1, to: 10, points: 19}}
+  sigma_b_habit:
+    sigma_b: {from: 1, to: 10, points: 19}
+    habit: {from: 0, to: 0.95, step: 0.05}

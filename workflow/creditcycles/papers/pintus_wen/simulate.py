@@ -1,0 +1,116 @@
+"""Responses to productivity and to θ, and what the roots say of booms and busts."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from creditcycles.errors import NoEquilibrium
+from creditcycles.numerics.qz import cycle
+from creditcycles.papers.labels import dataset, quantity, responses
+from creditcycles.papers.pintus_wen.exact import exact_path
+from creditcycles.papers.pintus_wen.linear import MULTIPLIER, REPORTED, faults, unit_responses
+from creditcycles.papers.pintus_wen.model import SHOCKS
+from creditcycles.papers.pintus_wen.parameters import Parameters
+
+PEAK_WINDOW = 80  # periods in which peaks and faults are looked for, however few are reported
+
+LABELS: dict[str, tuple[Any, ...]] = {
+    "cycle_length": ("cycle length (NaN if no cycle)", "periods"),
+    "persistence": ("persistence: modulus of the largest endogenous stable root", "1"),
+    "amplification": ("amplification: peak of output over the productivity shock", "1"),
+    "peak_period": ("period in which output peaks", "periods"),
+    "bust": ("bust: trough of output over the productivity shock", "1"),
+    "lowest_multiplier": ("lowest Φ/Φ* after the productivity shock", "1"),
+    "exact_irf": (
+        "nonlinear response (NaN where a shock has no path)",
+        "log deviation",
+        ("shock", "variable", "period"),
+    ),
+    "exact_mu": ("multiplier Φ/Λ on the nonlinear path", "1", ("shock", "period")),
+    "exact_slack": ("unused part of the credit limit on the nonlinear path", "share", ("shock", "period")),
+}
+
+
+def _endogenous_roots(p: Parameters, solution: Mapping[str, Any]) -> list[complex]:
+    roots = (solution["root_real"] + 1j * solution["root_imag"]).tolist()
+    for persistence in (p.rho_a, p.rho_theta):
+        nearest = min(roots, key=lambda root: abs(root - persistence))
+        if abs(nearest - persistence) < 1e-6:
+            roots.remove(nearest)
+    return roots
+
+
+def _exact(
+    p: Parameters, solution: Mapping[str, Any], sizes: tuple[float, float], warnings: list[str]
+) -> dict[str, Any]:
+    """One shock's lack of a path does not take away the other's."""
+    arrays: dict[str, Any] = {
+        "exact_irf": np.full((2, len(REPORTED), p.periods), np.nan),
+        "exact_mu": np.full((2, p.periods), np.nan),
+        "exact_slack": np.full((2, p.periods), np.nan),
+    }
+    roots, failures = [], []
+    for row, shocks in enumerate(np.diag(sizes)):
+        try:
+            path = exact_path(p, solution, shocks)
+        except NoEquilibrium as failure:
+            failures.append(failure)
+            warnings.append(f"{SHOCKS[row]} shock: the nonlinear path is NaN, {failure}.")
+            continue
+        roots.append(path["root"])
+        for name, values in arrays.items():
+            values[row] = path[name]
+    if failures and len(failures) == np.count_nonzero(sizes):
+        raise failures[0]
+    return arrays | {
+        "residual": max(root.residual for root in roots),
+        "iterations": sum(root.iterations for root in roots),
+    }
+
+
+def simulate_bare(p: Parameters, solution: Mapping[str, Any]) -> dict[str, Any]:
+    sizes = (p.shock_a, p.shock_theta)
+    unit = unit_responses(
+        solution["transition"], solution["impact"], solution["rest"], max(p.periods, PEAK_WINDOW)
+    )
+    irf = unit * np.array(sizes)[:, None, None]
+    low, high = irf.min(axis=2).tolist(), irf.max(axis=2).tolist()
+    warnings = [
+        f"{shock} shock of {100 * sizes[row]:g}%: the linear response implies {' and '.join(found)}."
+        for row, shock in enumerate(SHOCKS)
+        if (found := faults(low[row], high[row], p.land_ratio))
+    ]
+    output = unit[0, 0, :PEAK_WINDOW]
+    persistence, cycle_length = cycle(_endogenous_roots(p, solution))
+    arrays = {
+        "irf": irf[:, :, : p.periods],
+        "cycle_length": cycle_length,
+        "persistence": persistence,
+        "amplification": output.max(),
+        "peak_period": output.argmax() + 1,
+        "bust": output.min(),
+        "lowest_multiplier": 1 + min(low[0][MULTIPLIER], 0),
+        "residual": solution["residual"],
+        "iterations": 0,
+    }
+    if p.exact_paths:
+        arrays |= _exact(p, solution, sizes, warnings)
+    return arrays | {"warning": "\n".join(warnings)}
+
+
+def label(arrays: Mapping[str, Any]) -> xr.Dataset:
+    irf, coords = responses(arrays["irf"], SHOCKS, REPORTED, "log deviation")
+    return dataset(
+        {"irf": irf}
+        | {name: quantity(arrays[name], *about) for name, about in LABELS.items() if name in arrays},
+        coords,
+        residual=arrays["residual"],
+        iterations=arrays["iterations"],
+        warnings=str(arrays["warning"]).splitlines(),
+    )
+
+
+def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solution: xr.Dataset) -> xr.Dataset:
+    return label(simulate_bare(p, {str(name): each.values for name, each in solution.items()}))

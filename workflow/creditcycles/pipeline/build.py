@@ -1,0 +1,233 @@
+"""What the Snakefile asks: which jobs there are, and which of them have work left.
+
+A run with nothing to do should be quick, so this imports nothing heavy and reuses the last plan.
+"""
+
+import hashlib
+import math
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from creditcycles import source
+from creditcycles.errors import UserError
+from creditcycles.pipeline import jobs, limits, lock, publish, summary
+from creditcycles.pipeline.jobs import Job, Plan, receipt, task_file
+from creditcycles.pipeline.store import Store, read_json
+from creditcycles.scratch import compiled_marker
+
+_ABANDONED_SECONDS = 3600
+
+
+@contextmanager
+def _plain_errors() -> Iterator[None]:
+    """Snakemake would wrap these in a traceback."""
+    try:
+        yield
+    except (UserError, OSError) as error:
+        raise SystemExit(f"Error: {error}") from None
+
+
+def current_plan(
+    store: Store, configfiles: Sequence[Path] = (), config: Mapping[str, Any] | None = None
+) -> Plan:
+    """The plan of the project in the working directory. Making one checks every parameter."""
+    project = Path.cwd()
+    code = jobs.code_fingerprint(project)
+    fingerprint = hashlib.sha256(repr((code, dict(config or {}), limits.megabytes_allowed())).encode())
+    for path in [*sorted(Path("params").glob("*.*")), *configfiles]:
+        with suppress(OSError), path.open("rb") as file:
+            fingerprint.update(repr(path.name).encode() + file.read(limits.FILE_BYTES + 1))
+    saved = read_json(store.root / "plan.json", {})
+    if saved.pop("fingerprint", None) == fingerprint.hexdigest():
+        return Plan(**saved | {"jobs": {name: Job(**job) for name, job in saved["jobs"].items()}})
+
+    from creditcycles.pipeline.planner import make_plan
+    from creditcycles.pipeline.project import studies
+
+    plan = make_plan(studies(project, configfiles, config), code)
+    listed = {name: vars(job) for name, job in plan.jobs.items()}
+    store.write_json(
+        store.root / "plan.json", vars(plan) | {"jobs": listed, "fingerprint": fingerprint.hexdigest()}
+    )
+    return plan
+
+
+class Build:
+    """One invocation of Snakemake, whose `workflow` object it is given."""
+
+    def __init__(self, workflow: Any) -> None:
+        self.workflow = workflow
+        self.store = Store()
+        self.started = time.time()
+        self.asked: dict[str, str] = {}  # the readable files that this run is to make
+        # Jobs must run this copy of the package, installed or not.
+        paths = [str(source.PACKAGE.parent), os.environ.get("PYTHONPATH")]
+        if source.PACKAGE.parent.name == "workflow":
+            os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+        # On a cluster node Snakemake reads the Snakefile again, for a job that is already planned.
+        self.plan = Plan("", [])
+        if workflow.is_main_process:
+            with _plain_errors():
+                self.plan = current_plan(
+                    self.store, workflow.config_settings.configfiles, workflow.config_settings.config
+                )
+
+    @property
+    def _executing(self) -> bool:
+        return self.workflow.execution_settings is not None and not self.workflow.dryrun
+
+    def _is_done(self, job: Job) -> bool:
+        if job.rule == "compile":
+            return compiled_marker(job.work).exists()
+        if job.rule == "publish":
+            return not self._leftovers and all(
+                publish.is_current(self.store, *file) for file in job.work.items()
+            )
+        return all(self.store.has(entry) for entry in job.makes)
+
+    @cached_property
+    def _leftovers(self) -> list[str]:
+        return publish.leftovers(self.store, self.plan.files, self.plan.papers)
+
+    @cached_property
+    def pending(self) -> set[str]:
+        """The jobs with work left. Receipts are set to match, so the store decides and never a date."""
+        with _plain_errors():
+            alone = lock.take(self.store, wait=self._executing)
+            pending = {name for name, job in self.plan.jobs.items() if not self._is_done(job)}
+            for name, job in self.plan.jobs.items():
+                if job.rule == "publish" and pending.intersection(job.needs):
+                    pending.add(name)
+            for path in self.store.damaged:
+                print(f"{path} is damaged and will be rebuilt.", file=sys.stderr)
+            if alone:
+                self._set_receipts(pending)
+                self.store.remember_checksums()
+        return pending
+
+    def _set_receipts(self, pending: set[str]) -> None:
+        for name in self.plan.jobs:
+            path = Path(receipt(name))
+            if name in pending:
+                path.unlink(missing_ok=True)
+            elif not path.exists():
+                self.store.write_json(path, {})
+
+    def _job(self, rule: str, wildcards: Any) -> Job:
+        name = f"{rule}/{wildcards.paper}/{wildcards.batch}"
+        return self.plan.jobs.get(name) or Job(**read_json(task_file(name))["job"])
+
+    def _is_forced(self, job: Job) -> bool:
+        settings = self.workflow.dag_settings
+        return settings.forceall or job.rule in settings.forcerun
+
+    # What rules ask.
+
+    def needs(self, rule: str) -> Callable[[Any], list[str]]:
+        def receipts(wildcards: Any) -> list[str]:
+            if not self.workflow.is_main_process:
+                return []
+            job = self._job(rule, wildcards)
+            # A finished job is not redone for the sake of other work in a batch that it once waited for.
+            waiting = job.name in self.pending or self._is_forced(job)
+            return [receipt(name) for name in job.needs if waiting or name not in self.pending]
+
+        return receipts
+
+    def memory(self, rule: str) -> Callable[[Any, int], int]:
+        def megabytes(wildcards: Any, attempt: int) -> int:
+            return math.ceil(
+                2 * limits.LIBRARY_MEGABYTES + 1.5 * self._job(rule, wildcards).megabytes
+            ) * 2 ** (attempt - 1)
+
+        return megabytes
+
+    def runtime(self, rule: str) -> Callable[[Any, int], int]:
+        def minutes(wildcards: Any, attempt: int) -> int:
+            return math.ceil(10 + 4 * self._job(rule, wildcards).seconds / 60) * 2 ** (attempt - 1)
+
+        return minutes
+
+    def target(self, name: str) -> Callable[[Any], list[str]]:
+        def receipts(_: Any) -> list[str]:
+            names = self.plan.targets.get(name, [])
+            for each in names:
+                self.asked |= self.plan.jobs[each].work
+            if (
+                not self.pending.intersection(names)
+                and self._executing
+                and not self.workflow.dag_settings.forceall
+            ):
+                self.report()
+            return [receipt(each) for each in names]
+
+        return receipts
+
+    def sources(self, wildcards: Any) -> list[str]:
+        """The inputs of one readable file that is named as a target."""
+        path = wildcards.path
+        if path not in self.plan.files:
+            from creditcycles.pipeline.catalogue import unknown
+
+            places = sorted({f"results/{each.split('/')[0]}" for each in self.plan.files})
+            known = [f"results/{each}" for each in self.plan.files]
+            raise SystemExit(f"Error: {unknown('result', f'results/{path}', known, places)}")
+        entry = self.asked[path] = self.plan.files[path]
+        pending = self.pending
+        if publish.is_current(self.store, path, entry):
+            forced = [
+                name for name, job in self.plan.jobs.items() if entry in job.makes and self._is_forced(job)
+            ]
+            return [receipt(name) for name in forced[:1]]
+        makers = [name for name in sorted(pending) if entry in self.plan.jobs[name].makes]
+        return [*map(receipt, makers[:1]), self.now()]
+
+    def entry(self, wildcards: Any) -> str:
+        return self.plan.files[wildcards.path]
+
+    def for_report(self, _: Any) -> list[Any]:
+        """Under `--report`, the figures and tables with their captions."""
+        if not any(word.split("=")[0] in ("--report", "--reporter") for word in sys.argv):
+            return []
+        from creditcycles.pipeline.snakemake_report import flagged_files
+
+        return flagged_files(self.workflow, self.store, self.plan)
+
+    def now(self, _: Any = None) -> str:
+        """A file newer than any output, which makes Snakemake run the job that has it as an input."""
+        path = self.workflow.snakemake_tmp_dir / "out-of-date"
+        path.touch()
+        return str(path)
+
+    # What happens around the jobs.
+
+    def start(self) -> None:
+        """Hand the jobs their tasks, and take away stale files first, so that a failed run leaves none."""
+        with _plain_errors():
+            for name, job in self.plan.jobs.items():
+                self.store.write_json(
+                    task_file(name), {"job": vars(job), "code": self.plan.code, "force": self._is_forced(job)}
+                )
+            stale = [
+                path for path, entry in self.asked.items() if not publish.is_current(self.store, path, entry)
+            ]
+            publish.withdraw(self.store, [*self._leftovers, *stale])
+            self.store.write_json(self.store.root / "published.json", list(self.plan.files))
+            for path in (self.store.root / "tmp").iterdir():
+                with suppress(OSError):
+                    if path.stat().st_mtime < self.started - _ABANDONED_SECONDS:
+                        path.unlink()
+
+    def report(self) -> None:
+        receipts = [Path(receipt(name)) for name in self.plan.jobs]
+        fresh = [
+            read_json(path, {}) for path in receipts if path.exists() and path.stat().st_mtime >= self.started
+        ]
+        if self.asked:
+            print("\n".join(summary.lines(Store(), self.plan, self.asked, fresh)), file=sys.stderr)

@@ -1,0 +1,86 @@
+"""Calibration to targets: solve for free parameters so that scalars of the simulation take given values."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from creditcycles.errors import NoEquilibrium, ParameterError, Reason
+from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.box_search import search_box
+from creditcycles.papers.labels import axis, quantity
+from creditcycles.pipeline.catalogue import Model, unknown
+from creditcycles.pipeline.stages import run_chain, run_stage
+
+
+def attributes(targets: Mapping[str, Any] | None) -> dict[str, str]:
+    """What a file records of the request."""
+    if not targets:
+        return {}
+    return {"calibrate": json.dumps({part: targets[part] for part in ("free", "targets", "tolerance")})}
+
+
+def fitted_values(calibration: xr.Dataset) -> dict[str, float]:
+    return dict(zip(map(str, calibration["free"].values), calibration["fitted"].values.tolist(), strict=True))
+
+
+def _moments(simulation: xr.Dataset, targets: Mapping[str, Any]) -> Array:
+    scalars = {str(name).lower(): each for name, each in simulation.data_vars.items() if each.ndim == 0}
+    for name in targets["targets"]:
+        if name.lower() not in scalars:
+            raise ParameterError(f"{targets['where']}: calibrate: {unknown('target', name, scalars)}")
+    return np.array([float(scalars[name.lower()]) for name in targets["targets"]])
+
+
+def calibrate_to_targets(model: Model, values: Mapping[str, Any], targets: Mapping[str, Any]) -> xr.Dataset:
+    """The calibration at the fitted values, with the fit beside it."""
+    free, names, tolerance = list(targets["free"]), list(targets["targets"]), targets["tolerance"]
+    wanted = np.array(list(targets["targets"].values()))
+    low, high = np.array(list(targets["free"].values())).T
+    failures: list[NoEquilibrium] = []
+
+    def at(point: Array) -> dict[str, Any]:
+        return {**values, **{key: float(f"{x:.12g}") for key, x in zip(free, point, strict=True)}}
+
+    def misses(point: Array) -> Array:
+        try:
+            return _moments(run_chain(model, at(point)).simulation, targets) - wanted
+        except NoEquilibrium as failure:
+            failures.append(failure)
+            return np.full(len(wanted), np.nan)
+
+    search = search_box(misses, low, high, tolerance)
+    if not len(search.values):
+        why = f" The first: {failures[0]}" if failures else ""
+        raise NoEquilibrium(
+            Reason.TARGET_UNREACHABLE, f"no point tried has a value for {', '.join(names)}.{why}"
+        )
+    best, reached = at(search.points[0]), search.values + wanted
+    if (miss := np.abs(search.values[0]).max()) > tolerance:
+        ranges = " and ".join(f"{key} from {a:g} to {b:g}" for key, (a, b) in targets["free"].items())
+        spans = "; ".join(
+            f"{name} reached {column.min():.6g} to {column.max():.6g} (target {goal:g})"
+            for name, column, goal in zip(names, reached.T, wanted, strict=True)
+        )
+        nearest = ", ".join(f"{key} = {best[key]:.6g}" for key in free)
+        jumps = len(free) == 1 and reached.min() < wanted[0] < reached.max()
+        advice = (
+            "It jumps over the target: widen `tolerance` or refine the grid." if jumps else "Widen the range."
+        )
+        raise NoEquilibrium(
+            Reason.TARGET_UNREACHABLE,
+            f"with {ranges}, {spans}. The nearest point, {nearest}, misses by {miss:.2g}, and the tolerance "
+            f"is {tolerance:g}. {advice}",
+        )
+    fit = {
+        "fitted": quantity([best[key] for key in free], "fitted value", "those of the parameter", "free"),
+        "target_value": quantity(wanted, "value asked for", "those of the moment", "target"),
+        "target_reached": quantity(
+            reached[0], "value at the fitted parameters", "those of the moment", "target"
+        ),
+    }
+    coords = axis("free", free, "free parameter") | axis("target", names, "targeted moment")
+    calibration = run_stage(model, "calibration", best, []).assign_coords(coords).assign(fit)
+    return calibration.assign_attrs(residual=float(miss), iterations=len(search.values) + len(failures))

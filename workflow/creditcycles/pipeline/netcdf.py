@@ -1,0 +1,86 @@
+"""Result files: their attributes, and reading them back whole or not at all."""
+
+import json
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+import creditcycles
+from creditcycles.errors import ResultError
+
+FORMAT_VERSION = 1
+
+
+def stamp(
+    data: xr.Dataset, paper: str, stage: str, parameters: Mapping[str, Any], code_digest: str
+) -> xr.Dataset:
+    """Say what made a result. Attributes cannot hold a dict, so the parameters are JSON."""
+    for name, variable in data.variables.items():
+        if not {"long_name", "units"} <= set(variable.attrs):
+            raise ResultError(f"{paper}: '{name}' of the {stage} needs the attributes long_name and units.")
+    # Strict JSON has no infinity.
+    plain = {key: str(value) if value in (np.inf, -np.inf) else value for key, value in parameters.items()}
+    attrs = {
+        "format_version": FORMAT_VERSION,
+        "paper": paper,
+        "stage": stage,
+        "parameters": json.dumps(plain),
+        "code_version": creditcycles.__version__,
+        "code_digest": code_digest,
+        "libraries": f"numpy {np.__version__}, xarray {xr.__version__}",
+    }
+    return data.assign_attrs({"residual": 0.0, "iterations": 0} | data.attrs | attrs)
+
+
+def parameters(data: xr.Dataset | xr.DataTree) -> dict[str, Any]:
+    return {
+        key: float(value) if value in ("inf", "-inf") else tuple(value) if isinstance(value, list) else value
+        for key, value in json.loads(data.attrs["parameters"]).items()
+    }
+
+
+def _checksum(data: xr.Dataset) -> str:
+    """Of the values, which HDF5 does not guard as it does its own structure."""
+    total = 0
+    for name in sorted(map(str, data.variables)):
+        values = data.variables[name].values
+        if values.dtype.kind in "OUT":
+            total = zlib.crc32("\0".join(map(str, values.ravel())).encode(), total)
+        else:
+            total = zlib.crc32(np.ascontiguousarray(values).reshape(-1).view(np.uint8).data, total)
+    return f"{total:08x}"
+
+
+def write(data: xr.Dataset, path: Path) -> None:
+    encoding = {name: {"_FillValue": None} for name in data.coords}
+    try:
+        data.drop_encoding().assign_attrs(checksum=_checksum(data)).to_netcdf(
+            path, engine="netcdf4", encoding=encoding
+        )
+    except (RuntimeError, PermissionError) as error:  # how netCDF4 reports a full disk
+        raise ResultError(f"{path} could not be written ({error}). Is the disk full?") from None
+
+
+def read(path: Path, remedy: str = "Run the workflow again, and it is rebuilt.") -> xr.Dataset:
+    """All of a file, in memory. It is closed again, so a rebuild neither waits for it nor changes it."""
+    try:
+        data = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False, decode_times=False)
+    except (OSError, RuntimeError, ValueError, AttributeError, KeyError) as error:
+        raise ResultError(
+            f"{path} is damaged ({getattr(error, 'strerror', None) or error}). {remedy}"
+        ) from None
+    version = data.attrs.get("format_version")
+    if not isinstance(version, int | np.integer):
+        raise ResultError(f"{path} is not a result of creditcycles: it has no format_version. {remedy}")
+    if version > FORMAT_VERSION:
+        raise ResultError(
+            f"{path} has format version {version}, and creditcycles {creditcycles.__version__} reads up to "
+            f"{FORMAT_VERSION}. Upgrade creditcycles."
+        )
+    if (written := data.attrs.pop("checksum", None)) and written != _checksum(data):
+        raise ResultError(f"{path} is damaged (its values do not match their checksum). {remedy}")
+    return data

@@ -1,0 +1,73 @@
+"""Seeded calibrations from a wide box: each must solve and pass its identities, or be refused with a reason."""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from creditcycles.errors import NoEquilibrium, Reason
+from creditcycles.pipeline import catalogue, study, tree
+from creditcycles.pipeline.catalogue import Model
+from creditcycles.pipeline.compute import as_run, compute_all
+from creditcycles.pipeline.stacking import SOLVED
+from creditcycles.pipeline.store import Store
+from creditcycles.pipeline.values import kind
+
+DRAWS = 200
+SEED = 0
+WRONG = "wrong"
+UNCONVERGED_SHARE = 0.02
+
+
+def _judge(model: Model, keys: dict[str, Any]) -> tuple[str, str]:
+    assert model.paper.checks
+    base = next(iter(study.resolve(model, None, sweeps=False).scenarios.values()))
+    scenario = study.changed(model, base, tree.wrap(keys, "the draw"))
+    try:
+        run = as_run(model, compute_all(model, scenario.values, None))
+    except NoEquilibrium as failure:
+        return failure.reason, failure.detail
+    identities = model.code(model.paper.checks).identities(run)
+    faults = [
+        f"{name} is off by {error:.1e}"
+        for name, (error, allowed) in identities.items()
+        if not abs(error) <= allowed
+    ]
+    # A scalar that has no value in some economies says so in its name, as "cycle length (NaN if none)".
+    faults += [
+        f"{name} is NaN"
+        for name, each in run.simulation.items()
+        if (each.ndim == 0 or name == "irf") and each.isnull().any() and "NaN" not in each.attrs["long_name"]
+    ]
+    return (WRONG if faults else SOLVED), "; ".join(faults)
+
+
+def trials(model: Model, draws: int = DRAWS) -> Iterator[dict[str, Any]]:
+    """A row a draw. Fewer draws give the first rows of more."""
+    assert model.paper.checks
+    checks, rng = model.code(model.paper.checks), np.random.default_rng(SEED)
+    for number in range(1, draws + 1):
+        drawn = {key: rng.uniform(*ends) for key, ends in checks.box.items()}
+        drawn = {key: round(value) if kind(model, key) is int else value for key, value in drawn.items()}
+        status, detail = _judge(model, {**checks.settings, **drawn})
+        yield {"draw": number, "status": status, "detail": detail, **drawn}
+
+
+def main(paper: str, output: str) -> int:
+    rows = []
+    for row in trials(catalogue.find(paper, Path.cwd())):
+        rows.append(row)
+        if row["status"] in (WRONG, Reason.NOT_CONVERGED) or row["draw"] % 20 == 0:
+            print(f"{paper}: draw {row['draw']} of {DRAWS}: {row['status']} {row['detail']}", flush=True)
+    with Store().replacing(Path(output)) as path:
+        pd.DataFrame(rows).to_csv(path, index=False)
+    counts = pd.Series([row["status"] for row in rows]).value_counts()
+    print(f"{paper}: " + ", ".join(f"{count} {status}" for status, count in counts.items()))
+    return int(WRONG in counts or counts.get(Reason.NOT_CONVERGED.value, 0) >= UNCONVERGED_SHARE * DRAWS)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

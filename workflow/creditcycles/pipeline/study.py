@@ -1,0 +1,316 @@
+"""What a parameter file asks for: scenarios, sweeps, calibration targets and figure settings."""
+
+import itertools
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, TypedDict
+
+from creditcycles.errors import ParameterError
+from creditcycles.papers.schema import Cost
+from creditcycles.pipeline import limits, tree
+from creditcycles.pipeline.catalogue import Model, unknown
+from creditcycles.pipeline.tree import Item
+from creditcycles.pipeline.values import Values, cast, cast_all, check, kind, known_key, number, show, whole
+
+KEY_SECTIONS = ("parameters", "solver", "simulation")
+NAMED_SECTIONS = ("scenarios", "sweeps", "figures")
+SECTIONS = (*KEY_SECTIONS, "calibrate", *NAMED_SECTIONS, "format_version")
+FORMAT_VERSION = 1
+FIGURE_SETTINGS = {"width": (2, 20), "height": (1, 20), "dpi": (30, 600), "periods": (2, 100_000)}
+TARGET_TOLERANCE = 1e-3
+
+_SAFE_NAME = re.compile(r"[A-Za-z0-9]([A-Za-z0-9_.-]{0,58}[A-Za-z0-9])?")
+_RESERVED = re.compile(r"figures|tables|sweeps|(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
+
+class Targets(TypedDict):
+    """Parameters to solve for, each within its range, so that scalars of the simulation take given values."""
+
+    free: dict[str, tuple[float, float]]
+    targets: dict[str, float]
+    tolerance: float
+    where: str
+
+
+@dataclass(frozen=True)
+class Scenario:
+    values: Values
+    targets: Targets | None
+    cost: Cost
+    given: Mapping[str, Item]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    base: Scenario
+    axes: dict[str, list[Any]]
+    cost: Cost  # of all points together
+
+
+@dataclass(frozen=True)
+class Study:
+    model: Model
+    scenarios: dict[str, Scenario]
+    sweeps: dict[str, Sweep]
+    figures: dict[str, dict[str, Any]]
+
+
+def grid(base: Values, axes: Mapping[str, Sequence[Any]]) -> Iterator[Values]:
+    """The points of a sweep, the last key changing fastest."""
+    for point in itertools.product(*axes.values()):
+        yield base | dict(zip(axes, point, strict=True))
+
+
+def named(kind: str, name: object, known: Mapping[str, Any], where: str) -> str:
+    """The one of `known` that a user means, whatever the letter case."""
+    for each in known:
+        if each.lower() == str(name).lower():
+            return each
+    raise ParameterError(f"{where}: {unknown(kind, name, known)}")
+
+
+def _fields(item: Item, allowed: Sequence[str], required: Sequence[str] = ()) -> dict[str, Item]:
+    fields = item.mapping(", ".join(allowed))
+    for name, field in fields.items():
+        if name not in allowed:
+            comma = field.value is None and name[:1].isdigit()
+            raise item.error(tree.DECIMAL_COMMA + "." if comma else unknown("entry", field.key, allowed))
+    if missing := [name for name in required if name not in fields]:
+        raise item.error(f"needs `{missing[0]}`.")
+    return {name: replace(field, key=f"{item.key}.{name}") for name, field in fields.items()}
+
+
+def _changes(model: Model, entries: Mapping[str, Item], others: tuple[str, ...]) -> dict[str, Item]:
+    """The keys among these entries. Keys are unique in a paper, so their section is optional."""
+    changes: dict[str, Item] = {}
+    for name, entry in entries.items():
+        if name in others:
+            continue
+        for item in entry.mapping("keys").values() if name in KEY_SECTIONS else [entry]:
+            key = known_key(model, item, (*KEY_SECTIONS, *others))
+            if key in changes:
+                raise item.error(f"is given twice (first at {changes[key].where}). Keep one.")
+            changes[key] = item
+    return changes
+
+
+def _targets(model: Model, item: Item, values: Values) -> Targets:
+    fields = _fields(item, ("free", "targets", "tolerance"), required=("free", "targets"))
+    free = {}
+    for entry in fields["free"].mapping("parameters with their ranges").values():
+        key = known_key(model, entry)
+        if kind(model, key) is not float:
+            raise entry.error("only a key that takes any real number can be free.")
+        ends = _fields(entry, ("from", "to"), required=("from", "to"))
+        low, high = sorted(number(end) for end in ends.values())
+        if low == high:
+            raise entry.error("`from` and `to` must differ.")
+        for end in (low, high):
+            check(model, values | {key: end}, {key: entry}, entry)
+        free[key] = (low, high)
+    targets = {each.key: number(each) for each in fields["targets"].mapping("results with values").values()}
+    if not free or len(free) != len(targets):
+        raise item.error(
+            f"needs as many free parameters ({len(free)}) as targets ({len(targets)}), one or more."
+        )
+    tolerance = number(fields["tolerance"]) if "tolerance" in fields else TARGET_TOLERANCE
+    if tolerance <= 0:
+        raise fields["tolerance"].error(f"must be above 0, not {tolerance:g}.")
+    return Targets(free=free, targets=targets, tolerance=tolerance, where=item.where)
+
+
+def _refuse_free(targets: Targets | None, given: Mapping[str, Item]) -> None:
+    for key, item in given.items():
+        if targets and key in targets["free"]:
+            raise item.error(f"is solved for by `calibrate` ({targets['where']}), so it cannot be set here.")
+
+
+def changed(model: Model, scenario: Scenario, changes: Item) -> Scenario:
+    """A scenario with some keys changed, as by the keywords of `cc.solve`."""
+    keys = _changes(model, changes.mapping("keys"), ())
+    _refuse_free(scenario.targets, keys)
+    values = scenario.values | {key: cast(model, key, item) for key, item in keys.items()}
+    given = {**scenario.given, **keys}
+    return Scenario(values, scenario.targets, check(model, values, given, changes), given)
+
+
+def _scenario(model: Model, item: Item, base: Mapping[str, Item], calibrate: Item | None) -> Scenario:
+    entries = item.mapping("the keys that this scenario changes")
+    own = _changes(model, entries, ("calibrate",))
+    given = {**base, **own}
+    values = cast_all(model, given)
+    cost = check(model, values, given, item)
+    calibrate = entries.get("calibrate", calibrate)
+    targets = _targets(model, calibrate, values) if calibrate and calibrate.value else None
+    _refuse_free(targets, own)
+    return Scenario(values, targets, cost, given)
+
+
+def _range(model: Model, key: str, item: Item) -> list[Item]:
+    fields = _fields(item, ("from", "to", "points", "step"), required=("from", "to"))
+    if ("points" in fields) == ("step" in fields):
+        raise item.error("a range needs either `points` or `step`.")
+    if kind(model, key) not in (int, float):
+        raise item.error("is not a number, so it is swept with a list and not a range.")
+    # Decimals, so that a range through zero holds exactly zero.
+    start, stop = (Decimal(repr(number(fields[end]))) for end in ("from", "to"))
+    if "points" in fields:
+        count = whole(fields["points"])
+        if count < (1 if start == stop else 2):
+            raise fields["points"].error(f"is {count}, which cannot span the range. Write 2 or more.")
+    else:
+        step = abs(Decimal(repr(number(fields["step"]))))
+        steps = abs(stop - start) / step if step else Decimal("0.5")
+        if abs(steps - round(steps)) > Decimal("1e-6"):
+            raise fields["step"].error(f"{step} does not divide the range. Change it, or give `points`.")
+        count = round(steps) + 1
+    _refuse_points(model, item, count)
+    return [replace(item, value=float(start + (stop - start) * i / max(count - 1, 1))) for i in range(count)]
+
+
+def _refuse_points(model: Model, item: Item, count: int) -> None:
+    allowed = limits.SWEEP_POINTS if model.paper.bare else limits.STORED_POINTS
+    if count > allowed:
+        points, cost = float(min(count, 10**300)), model.paper.parameters().cost()
+        forecast = limits.forecast(points * cost.seconds, _sweep_megabytes(points, cost))
+        raise item.error(f"has {points:,.12g} points, which would need {forecast}. The limit is {allowed:,}.")
+
+
+def _sweep_megabytes(points: float, cost: Cost) -> float:
+    return cost.megabytes + 3 * points * cost.kept_megabytes  # the points, their stack, and a copy to write
+
+
+def _axis(model: Model, key: str, item: Item) -> list[Any]:
+    if isinstance(item.value, dict):
+        items = _range(model, key, item)
+    else:
+        items = item.value if isinstance(item.value, list) else [item] if item.value is not None else []
+    if not items:
+        raise item.error("the sweep is empty. Give a list such as [1, 2] or {from: 1, to: 2, points: 5}.")
+    values: dict[Any, None] = {}
+    for each in items:
+        if (value := cast(model, key, each)) in values:
+            raise each.error(f"the sweep has {show(value)} twice. Keep one.")
+        values[value] = None
+    return sorted(values) if kind(model, key) in (int, float) else list(values)
+
+
+def _sweep(model: Model, item: Item, scenarios: Mapping[str, Scenario]) -> Sweep:
+    entries = item.mapping("the keys to sweep")
+    base = next(iter(scenarios.values()))
+    if choice := entries.get("scenario"):
+        base = scenarios[named("scenario", choice.value, scenarios, choice.where)]
+    swept = _changes(model, entries, ("scenario",))
+    if not swept:
+        raise item.error("the sweep is empty. Give it a key with a list or a range, or remove it.")
+    _refuse_free(base.targets, swept)
+    axes = {key: _axis(model, key, each) for key, each in swept.items()}
+    count = math.prod(map(len, axes.values()))
+    _refuse_points(model, item, count)
+    given = {**base.given, **swept}
+    seconds, megabytes = 0.0, 0.0
+    for point in grid(base.values, axes):
+        cost = check(model, point, given, item)
+        seconds, megabytes = seconds + cost.seconds, max(megabytes, _sweep_megabytes(count, cost))
+    if problem := limits.excess(seconds, megabytes, limits.SWEEP_SECONDS):
+        raise item.error(f"its {count:,} points {problem}. Sweep fewer points.")
+    return Sweep(base, axes, Cost(seconds, megabytes))
+
+
+def _figure(item: Item) -> dict[str, Any]:
+    settings: dict[str, Any] = {}
+    for name, field in _fields(item, (*FIGURE_SETTINGS, "title")).items():
+        if name == "title":
+            if isinstance(field.value, list | dict):
+                raise field.error("must be text. Put it in quotes.")
+            settings[name] = str(field.value or "")[:200]
+            continue
+        settings[name] = whole(field) if name == "periods" else number(field, percent=False)
+        low, high = FIGURE_SETTINGS[name]
+        if not low <= settings[name] <= high:
+            raise field.error(f"{field.value} cannot be used. Allowed: {low} to {high}.")
+    return settings
+
+
+def _name(item: Item, shipped: Mapping[str, Item]) -> str:
+    if not _SAFE_NAME.fullmatch(item.key) or _RESERVED.fullmatch(item.key):
+        raise Item(None, item.where).error(
+            f"'{item.key[:70]}' cannot name a file of results. Use up to 60 of A-Z, a-z and 0-9, with _ - . "
+            "between them, and none of: figures, tables, sweeps, or a Windows device such as con."
+        )
+    return shipped.get(item.key.lower(), item).key
+
+
+def _refuse_newer(item: Item | None) -> None:
+    if item and whole(item) > FORMAT_VERSION:
+        raise item.error(
+            f"is {item.value}, but this version reads up to {FORMAT_VERSION}. Upgrade creditcycles."
+        )
+
+
+def shipped_text(model: Model) -> str:
+    file = model.folder / "experiments.yaml"
+    return file.read_text(encoding="utf-8") if file.exists() else "scenarios:\n  baseline: {}\nsweeps: {}\n"
+
+
+def figure_names(model: Model, sweeps: Mapping[str, Any]) -> list[str]:
+    return [*(each.name for each in model.paper.figures), "responses", *(f"sweep_{name}" for name in sweeps)]
+
+
+def resolve(model: Model, file: Item | None, overrides: Sequence[Item] = (), *, sweeps: bool = True) -> Study:
+    """The study of a file and of the overrides laid on it. A section that the file lacks is the shipped one."""
+    defaults = tree.parse(shipped_text(model), f"the defaults of {model.name}").mapping("sections")
+    shipped = {name: defaults[name].mapping(name) if name in defaults else {} for name in NAMED_SECTIONS}
+    sections = {name: dict(entries) for name, entries in shipped.items()}
+    base: dict[str, Item] = {}
+    calibrate = None
+    for layer in filter(None, [file, *overrides]):
+        entries = layer.mapping("sections such as `parameters`")
+        _refuse_newer(entries.get("format_version"))
+        base |= _changes(model, entries, SECTIONS[len(KEY_SECTIONS) :])
+        calibrate = entries.get("calibrate", calibrate)
+        for section in (name for name in NAMED_SECTIONS if name in entries):
+            new = entries[section].mapping(f"named {section}")
+            if layer is file or not new:
+                sections[section] = {}
+            for name, item in new.items():
+                if section != "sweeps" and name in sections[section]:
+                    item = replace(item, value=sections[section][name].mapping("keys") | item.mapping("keys"))
+                sections[section][name] = item
+            if section == "scenarios" and not new:
+                raise entries[section].error("is empty. Give at least one, such as `baseline: {}`.")
+
+    # A bad value is refused even where every scenario replaces it.
+    check(model, cast_all(model, base), base, file or Item(None, model.name))
+    scenarios = {
+        _name(item, shipped["scenarios"]): _scenario(model, item, base, calibrate)
+        for item in sections["scenarios"].values()
+    }
+    if not sweeps:
+        return Study(model, scenarios, {}, {})
+
+    def has_base(sweep: Item) -> bool:
+        choice = sweep.mapping("keys").get("scenario")
+        return not choice or choice.value in scenarios
+
+    wanted = {
+        _name(item, shipped["sweeps"]): _sweep(model, item, scenarios)
+        for name, item in sections["sweeps"].items()
+        if item is not shipped["sweeps"].get(name) or has_base(item)
+    }
+    known = dict.fromkeys(figure_names(model, wanted))
+    figures = {
+        named("figure", item.key, known, item.where): _figure(item) for item in sections["figures"].values()
+    }
+    return Study(model, scenarios, wanted, figures)
+
+
+def read(model: Model, project: Path | None, overrides: Sequence[Item] = (), *, sweeps: bool = True) -> Study:
+    """The study in a project's file for this paper, or the shipped one where there is no such file."""
+    name = f"params/{model.name}.yaml"
+    file = tree.read(project / name, name) if project and (project / name).exists() else None
+    return resolve(model, file, overrides, sweeps=sweeps)

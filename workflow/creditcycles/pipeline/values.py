@@ -1,0 +1,182 @@
+"""From what a user typed to checked values, with one clear message for what cannot be used."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic import ValidationError
+
+from creditcycles.papers.schema import GROSS_RATE, SHARE, Conflict, Cost
+from creditcycles.pipeline import limits
+from creditcycles.pipeline.catalogue import Model, unknown
+from creditcycles.pipeline.tree import DECIMAL_COMMA, Item
+
+Values = dict[str, Any]
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
+_INFINITY = re.compile(r"[+-]?\.?(inf|infinity|∞)")
+_TRUTH = {
+    "true": True,
+    "yes": True,
+    "on": True,
+    "1": True,
+    "false": False,
+    "no": False,
+    "off": False,
+    "0": False,
+}
+_BOUNDS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
+
+
+def rounded(value: Any) -> Any:
+    """Twelve significant digits, so that 0.1 + 0.2 and 0.3 are one point."""
+    if isinstance(value, tuple):
+        return tuple(map(rounded, value))
+    return float(f"{value:.12g}") + 0.0 if isinstance(value, float) else value
+
+
+def show(value: Any) -> str:
+    """A value as it is written in a parameter file."""
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(map(show, value))}]"
+    if isinstance(value, float):
+        # YAML 1.1 readers other than ours want a point before an exponent.
+        return re.sub(r"^(-?\d)e", r"\1.0e", f"{value:.12g}").replace("inf", ".inf")
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def number(item: Item, *, percent: bool = True, infinite: bool = False) -> float:
+    if item.value is None:
+        raise item.error("has no value. Write a number, or remove the line.")
+    if isinstance(item.value, list | dict):
+        raise item.error("must be one number. Several values belong under `sweeps`.")
+    text = str(item.value).strip().lower().replace("−", "-")
+    digits, scale = (text[:-1].rstrip(), 100) if percent and text.endswith("%") else (text, 1)
+    if _INFINITY.fullmatch(text):
+        value = float(text.replace(".", "").replace("∞", "inf"))
+    elif _NUMBER.fullmatch(digits):
+        value = float(digits) / scale
+    elif re.fullmatch(r"[+-]?[\d.]*,\s?\d[\d.,e+-]*\s?%?", text):
+        raise item.error(f"{item.value} {DECIMAL_COMMA}, and no separator of thousands.")
+    else:
+        raise item.error(f"'{text[:60]}' is not a number. Write one such as 0.5 or 1e-7.")
+    if math.isinf(value) and not infinite:
+        raise item.error(f"must be finite, not {text[:60]}.")
+    return rounded(value)
+
+
+def whole(item: Item) -> int:
+    value = number(item, percent=False)
+    if not value.is_integer():
+        raise item.error(f"must be a whole number, not {item.value}.")
+    return int(value)
+
+
+def kind(model: Model, key: str) -> Any:
+    return model.paper.parameters.model_fields[key].annotation
+
+
+def allowed(model: Model, key: str) -> str:
+    """The range of a key, in words."""
+    if get_origin(kind(model, key)) is Literal:
+        return " or ".join(map(str, get_args(kind(model, key))))
+    if kind(model, key) is bool:
+        return "true or false"
+    bounds = [
+        f"{sign} {getattr(rule, name):g}"
+        for name, sign in _BOUNDS.items()
+        for rule in model.paper.parameters.model_fields[key].metadata
+        if getattr(rule, name, None) is not None
+    ]
+    noun = {int: "a whole number", float: "a number"}.get(kind(model, key), "a list of numbers")
+    return f"{noun} {' and '.join(bounds)}".strip() + (", or inf" if model.keys[key].infinite else "")
+
+
+def _cast(model: Model, key: str, annotation: Any, item: Item) -> Any:
+    if annotation is float:
+        about = model.keys[key]
+        return number(item, percent=not about.unit.startswith("percent"), infinite=about.infinite)
+    if annotation is int:
+        return whole(item)
+    if get_origin(annotation) is tuple and isinstance(item.value, list):
+        return tuple(_cast(model, key, get_args(annotation)[0], each) for each in item.value)
+    words: Mapping[str, Any] = _TRUTH if annotation is bool else {}
+    if get_origin(annotation) is Literal:
+        words = {str(word).lower(): word for word in get_args(annotation)}
+    if (text := str(item.value).strip().lower()) not in words:
+        found = "a list or a mapping" if isinstance(item.value, list | dict) else f"'{text[:60]}'"
+        raise item.error(f"must be {allowed(model, key)}, not {found}.")
+    return words[text]
+
+
+def known_key(model: Model, item: Item, others: tuple[str, ...] = ()) -> str:
+    """The key that an entry names, in the schema's spelling."""
+    for key in model.keys:
+        if key.lower() == item.key.lower():
+            return key
+    place = Item(None, item.where)
+    if item.value is None and _NUMBER.fullmatch(item.key.rstrip("%")):
+        raise place.error(f"the number that ends in ',{item.key}' {DECIMAL_COMMA}.")
+    if ":" in item.key:
+        raise place.error(f"'{item.key}' needs a space after its colon.")
+    raise place.error(unknown(f"{model.name} key", item.key, [*model.keys, *others]))
+
+
+def cast(model: Model, key: str, item: Item) -> Any:
+    return _cast(model, key, kind(model, key), item)
+
+
+def cast_all(model: Model, given: Mapping[str, Item]) -> Values:
+    """Every key of the paper: as given, or else its default."""
+    return {
+        key: cast(model, key, given[key]) if key in given else rounded(default)
+        for key, default in model.defaults.items()
+    }
+
+
+def _hint(model: Model, key: str, value: Any) -> str:
+    if isinstance(value, float):
+        if model.keys[key].unit == SHARE and 1 < value <= 100:
+            return f" It is a share: for {value:g}% write {value / 100:g} or {value:g}%."
+        if model.keys[key].unit == GROSS_RATE and 0 <= value < 1:
+            return f" It is a gross rate: for a net rate of {100 * value:g}% write {1 + value:g}."
+    return ""
+
+
+def _cost(settings: Any) -> Cost:
+    try:
+        cost = settings.cost()
+        return Cost(*map(float, cost))
+    except OverflowError:
+        return Cost(math.inf, math.inf)
+
+
+def check(model: Model, values: Values, given: Mapping[str, Item], origin: Item) -> Cost:
+    """Refuse values that are out of range, in conflict or too dear. Returns their forecast cost."""
+    try:
+        cost = _cost(model.paper.parameters.model_validate(values))
+    except ValidationError as error:
+        first = error.errors()[0]
+        cause = first.get("ctx", {}).get("error")
+        key = cause.key if isinstance(cause, Conflict) else str(next(iter(first["loc"]), ""))
+        if key not in values:
+            raise origin.error(f"{cause}") from None
+        remedy = (
+            f"Allowed: {allowed(model, key)}.{_hint(model, key, values[key])}" if cause is None else cause
+        )
+        if isinstance(values[key], tuple) and cause is None:
+            remedy = f"{first['msg']}."
+        culprit = Item(None, given.get(key, origin).where, key)
+        raise culprit.error(f"{show(values[key])} cannot be used. {remedy}") from None
+    if problem := limits.excess(cost.seconds, cost.megabytes, limits.RUN_SECONDS):
+        key = min(given or values, key=lambda key: _cost_without(model, values, key))
+        culprit = Item(None, given.get(key, origin).where, key)
+        raise culprit.error(f"{show(values[key])} {problem}. Choose a smaller problem.")
+    return cost
+
+
+def _cost_without(model: Model, values: Values, key: str) -> float:
+    """The cost with one key back at its default: the key that lowers it most is the one to name."""
+    cost = _cost(model.paper.parameters.model_construct(**values | {key: model.defaults[key]}))
+    return cost.seconds + cost.megabytes

@@ -1,0 +1,63 @@
+"""A sweep as the data behind its sliders on the page."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from creditcycles.report import selection
+
+MOST_NUMBERS = 250_000  # keeps the page to a few megabytes
+MOST_PERIODS = 60
+
+
+def _numbers(values: xr.DataArray, digits: int) -> list[float | None]:
+    return [float(f"{x:.{digits}g}") if math.isfinite(x) else None for x in values.values.ravel().tolist()]
+
+
+def describe(sweep: xr.Dataset, headline: Sequence[str]) -> dict[str, Any]:
+    """Arrays are flat, the last key changing fastest."""
+    keys, names, points = (
+        selection.swept_keys(sweep),
+        selection.headline(sweep, headline),
+        sweep["status"].size,
+    )
+    data = sweep[[*names, "status", "detail", *(["irf"] if "irf" in sweep else [])]]
+    if "irf" in data:
+        shock, variable, period = data["irf"].dims[-3:]
+        data = data.isel({variable: slice(selection.MOST), period: slice(MOST_PERIODS)})
+    while sum(each.size for each in data.values()) + 20 * data["status"].size > MOST_NUMBERS:
+        longest = max(keys, key=lambda key: data.sizes[key])
+        size = data.sizes[longest]
+        data = data.isel({longest: np.linspace(0, size - 1, size * 3 // 4).round().astype(int)})
+    described: dict[str, Any] = {
+        "points": points,
+        "shown": data["status"].size,
+        "keys": [
+            {
+                "label": selection.axis_label(data[key]),
+                "values": [f"{x:.6g}" if isinstance(x, float) else str(x) for x in data[key].values.tolist()],
+            }
+            for key in keys
+        ],
+        "status": data["status"].values.ravel().tolist(),
+        "detail": data["detail"].values.ravel().tolist(),
+        "moments": [
+            {
+                "label": data[name].attrs["long_name"],
+                "unit": selection.unit(data[name]),
+                "values": _numbers(data[name], 6),
+            }
+            for name in names
+        ],
+    }
+    if "irf" in data:
+        described["irf"] = {
+            "shocks": data[shock].values.tolist(),
+            "variables": data[variable].values.tolist(),
+            "periods": data.sizes[period],
+            "values": _numbers(100 * data["irf"].round(11), 4),
+        }
+    return described

@@ -1,0 +1,34 @@
+"""Saving a figure, with the settings that a user gave it."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from creditcycles.report.style import house_style, plain
+
+__all__ = ["house_style", "save"]
+
+DPI = 200
+
+
+def save(figure: Figure, exhibit: Mapping[str, Any], paths: Sequence[Path]) -> None:
+    settings, (pdf, png) = exhibit["settings"], paths
+    figure.set_size_inches(
+        settings.get("width", figure.get_figwidth()), settings.get("height", figure.get_figheight())
+    )
+    dpi = settings.get("dpi", DPI)
+    figure.set_dpi(dpi)
+    # Laid out once for both files: that is most of the cost of a figure.
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+    box = None
+    if title := settings.get("title"):
+        # Above the canvas, where it cannot meet a legend.
+        figure.text(0.5, 1.01, plain(title), ha="center", va="bottom", fontsize=9)
+        box = "tight"
+    figure.savefig(png, dpi=dpi, bbox_inches=box, metadata={"Software": None})
+    figure.savefig(pdf, dpi=dpi, bbox_inches=box, metadata={"CreationDate": None})

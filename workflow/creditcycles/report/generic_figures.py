@@ -1,0 +1,162 @@
+"""The figures that every paper gets: its scenarios side by side, and each sweep."""
+
+import math
+import textwrap
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from creditcycles.papers.inputs import Inputs
+from creditcycles.report import selection, style
+
+MOST_LINES = 4  # a second key with more values than this makes a heat map
+GAP_COLOUR = "#D9D9D9"
+
+
+def _grid(count: int, extra_height: float = 0.0, per_row: int = 3) -> tuple[Figure, list[Axes]]:
+    columns = 2 if count == 4 else min(max(count, 1), per_row)
+    rows = max(math.ceil(count / columns), 1)
+    figure, axes = style.panels(rows, columns, height=0.7 + 1.9 * rows + extra_height)
+    for spare in axes[count:]:
+        spare.remove()
+    return figure, axes[:count]
+
+
+def _title(axes: Axes, values: xr.DataArray) -> None:
+    axes.set_title(style.plain(textwrap.fill(values.attrs["long_name"], 26)), fontsize=8)
+
+
+def _unit(values: xr.DataArray) -> str:
+    return style.plain(textwrap.fill(selection.unit(values), 24))
+
+
+def _bars(inputs: Inputs, headline: Sequence[str]) -> Figure:
+    first = next(iter(inputs.runs.values())).simulation
+    names = selection.headline(first, headline)
+    figure, axes = _grid(len(names), 0.25 * max(len(inputs.runs) - 8, 0))
+    for panel, name in zip(axes, names, strict=True):
+        values = [float(run.simulation.get(name, np.nan)) for run in inputs.runs.values()]
+        panel.plot(values, list(inputs.runs), "o")
+        panel.set_ylim(len(values) - 0.5, -0.5)
+        panel.grid(axis="y", linewidth=0.4)
+        panel.locator_params(axis="x", nbins=3)
+        panel.set_xlabel(_unit(first[name]))
+        spec = panel.get_subplotspec()
+        panel.tick_params(labelleft=bool(spec and spec.is_first_col()))
+        _title(panel, first[name])
+    return figure
+
+
+def responses(inputs: Inputs, headline: Sequence[str]) -> Figure:
+    """Responses to the first shock, or the headline scalars of a model without shocks."""
+    runs = {name: run.simulation for name, run in inputs.runs.items() if "irf" in run.simulation}
+    if not runs:
+        return _bars(inputs, headline)
+    first = next(iter(runs.values()))
+    shocks, variables = list(first["shock"].values), first["variable"].values[: selection.MOST]
+    figure, axes = _grid(len(variables), 0.15 * (len(runs) // 3))
+    notes = [f"Responses to the shock '{shocks[0]}'."]
+    for index, (name, simulation) in enumerate(runs.items()):
+        irf = simulation["irf"].isel(shock=0, period=slice(inputs.periods)).reindex(variable=variables)
+        for panel, variable in zip(axes, variables, strict=True):
+            panel.plot(irf["period"], 100 * irf.sel(variable=variable), label=name, **style.line(index))
+        notes += [
+            f"Warning, {name}: {line}"
+            for line in selection.warnings_for(simulation.attrs.get("warning", ""), shocks[0], shocks)
+        ]
+    for panel, variable in zip(axes, variables, strict=True):
+        style.zero_line(panel)
+        panel.set(title=style.plain(variable), xlabel="Period", ylabel="Deviation (%)")
+    style.shared_legend(figure, columns=min(4, max(1, 70 // (8 + max(map(len, runs))))))
+    style.footnote(
+        figure, notes[:5] + [f"And {len(notes) - 5} more warnings, in the files."] * (len(notes) > 5)
+    )
+    return figure
+
+
+def _is_scale(key: xr.DataArray) -> bool:
+    return key.dtype.kind in "fiu" and bool(np.isfinite(key).all())
+
+
+def _positions(panel: Axes, key: xr.DataArray, side: str) -> np.ndarray:
+    """Where a key's values stand: on a scale, or evenly spaced if they are words or hold infinity."""
+    getattr(panel, f"set_{side}label")(style.plain(textwrap.fill(selection.axis_label(key), 30)))
+    if _is_scale(key):
+        panel.locator_params(axis="x" if side == "x" else "y", nbins=4)
+        return key.values
+    labels = [f"{value:.6g}" if isinstance(value, float) else style.plain(value) for value in key.values]
+    crowded = side == "x" and sum(map(len, labels)) > 18
+    getattr(panel, f"set_{side}ticks")(
+        range(key.size), labels, **({"rotation": 35, "ha": "right"} if crowded else {})
+    )
+    return np.arange(key.size)
+
+
+def _lines(panel: Axes, values: xr.DataArray, status: xr.DataArray) -> None:
+    across, *by = map(str, values.dims)
+    x = _positions(panel, values[across], "x")
+    for index, column in enumerate(values.values.reshape(len(x), -1).T):
+        label = style.plain(f"{by[0]} = {values[by[0]].values[index]}") if by else None
+        panel.plot(
+            x, column, marker="o" if len(x) <= 40 else "", markersize=2.5, label=label, **style.line(index)
+        )
+    if (gaps := (status != "solved").values.reshape(len(x), -1).any(axis=1)).any():
+        floor = np.full(gaps.sum(), 0.04)
+        panel.plot(
+            x[gaps],
+            floor,
+            "x",
+            color=style.GREY,
+            transform=panel.get_xaxis_transform(),
+            label="no equilibrium",
+        )
+    panel.set_ylabel(_unit(values))
+
+
+def _heat_map(figure: Figure, panel: Axes, values: xr.DataArray) -> None:
+    x, y = (_positions(panel, values[dim], side) for dim, side in zip(values.dims, "xy", strict=True))
+    panel.set_facecolor(GAP_COLOUR)
+    mesh = panel.pcolormesh(x, y, np.ma.masked_invalid(values.values.T), shading="nearest", rasterized=True)
+    figure.colorbar(mesh, ax=panel, label=_unit(values))
+
+
+def sweep(inputs: Inputs, headline: Sequence[str]) -> Figure:
+    (data,) = inputs.sweeps.values()
+    names = selection.headline(data, headline)
+    failed = Counter(each for each in data["status"].values.ravel() if each != "solved")
+    warned = int(((data["status"] == "solved") & (data["detail"] != "")).sum())
+    notes = [
+        f"No equilibrium at {count} of {data['status'].size} points: {reason}."
+        for reason, count in failed.items()
+    ]
+    notes += [f"{warned} of the points carry a warning, which `detail` in the sweep's file gives."] * (
+        warned > 0
+    )
+
+    # The two keys with the most values are drawn, and any others are held at their middle value.
+    keys = selection.swept_keys(data)
+    drawn = [key for key in keys if key in sorted(keys, key=lambda key: -data.sizes[key])[:2]]
+    held = {key: data.sizes[key] // 2 for key in keys if key not in drawn}
+    notes += [f"Drawn at {key} = {data[key].values[index]}." for key, index in held.items()]
+    data = data[[*names, "status"]].isel(held)
+    as_map = len(drawn) == 2 and min(data.sizes[key] for key in drawn) > MOST_LINES
+    if not as_map:
+        data = data.transpose(*sorted(drawn, key=lambda key: (not _is_scale(data[key]), -data.sizes[key])))
+
+    figure, axes = _grid(len(names), 0.35 + 0.12 * len(notes), per_row=2 if as_map else 3)
+    for panel, name in zip(axes, names, strict=True):
+        if as_map:
+            _heat_map(figure, panel, data[name])
+        else:
+            _lines(panel, data[name], data["status"])
+        _title(panel, data[name])
+    if as_map and any(data[name].isnull().any() for name in names):
+        notes.append("Grey cells have no value.")
+    if axes and axes[0].get_legend_handles_labels()[0]:
+        style.shared_legend(figure, columns=3)
+    style.footnote(figure, notes)
+    return figure

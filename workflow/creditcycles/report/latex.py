@@ -1,0 +1,173 @@
+"""Plain text and tables as LaTeX that needs only the booktabs package."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+
+from creditcycles.report.cells import is_number
+
+LINE = 78  # characters of \footnotesize text that fit a 345 pt line
+GAP = 3  # between columns, in characters
+PAGE = 44  # lines that fit a float
+MOST_ROWS = 200
+
+_SPECIAL = {
+    **{character: f"\\{character}" for character in "&%$#_{}"},
+    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
+    **{
+        "[": "{[}",
+        "]": "{]}",
+        "*": "{*}",
+        '"': "''",
+        "–": "--",
+        "—": "---",
+        "’": "'",
+        "“": "``",
+        "”": "''",
+        "…": r"\dots{}",
+    },
+    **{character: f"${character}$" for character in "<>|"},
+    **{
+        character: f"${command}$"
+        for character, command in zip(
+            "−×·≥≤≠≈∞±→∈′²³√½⊥",
+            [r"-", r"\times", r"\cdot", r"\ge", r"\le", r"\ne", r"\approx", r"\infty", r"\pm", r"\to", r"\in", r"'", r"^2", r"^3", r"\surd", r"\frac12", r"\perp"],
+            strict=True,
+        )
+    },
+}
+_ACCENTS = {"\u0303": "tilde", "\u0304": "bar", "\u0302": "hat", "\u0332": "underline"}
+_LIKE_LATIN = {
+    "Alpha",
+    "Beta",
+    "Epsilon",
+    "Zeta",
+    "Eta",
+    "Iota",
+    "Kappa",
+    "Mu",
+    "Nu",
+    "Omicron",
+    "Rho",
+    "Tau",
+    "Chi",
+    "omicron",
+}
+
+
+def _character(character: str) -> str:
+    if character in _SPECIAL:
+        return _SPECIAL[character]
+    if greek := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, "")):
+        name = greek[2].lower().replace("lamda", "lambda")
+        name = name.title() if greek[1] == "CAPITAL" else name
+        return name[0] if name in _LIKE_LATIN else f"$\\{name}$"
+    if (
+        (character.isprintable()
+        and (character.isascii() or (character.isalpha() and ord(character) < 0xF0)))
+        or character in "ñóôöøúü"
+    ):
+        return character
+    return (
+        " "
+        if character.isspace()
+        else unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode() or "?"
+    )
+
+
+def escape(text: str) -> str:
+    """Text that prints as it reads, with Greek letters, their accents and their subscripts as mathematics."""
+
+    def piece(match: re.Match[str]) -> str:
+        base, accent, subscript = match.groups()
+        printed = _character(base)
+        if not accent and not (subscript and printed.startswith("$\\")):
+            return printed + "".join(map(_character, subscript or ""))
+        symbol = f"\\{_ACCENTS[accent]}{{{printed.strip('$')}}}" if accent else printed.strip("$")
+        return f"${symbol}_{{{subscript[1:]}}}$" if subscript else f"${symbol}$"
+
+    return re.sub(rf"(.)([{''.join(_ACCENTS)}])?(_[A-Za-z0-9]+)?", piece, text, flags=re.DOTALL)
+
+
+def _cell(text: str) -> str:
+    if text in ("inf", "-inf"):
+        return f"${text.replace('inf', chr(92) + 'infty')}$"
+    if not is_number(text):
+        return escape(text).replace(r"\_", r"\_\allowbreak{}") if len(text) > 16 else escape(text)
+    mantissa, _, exponent = text.partition("e")
+    return f"${mantissa}\\times10^{{{int(exponent)}}}$" if exponent else f"${text}$"
+
+
+def _width(header: str, cells: Sequence[str]) -> int:
+    """Headers wrap at their longest word, and long text at a third of the line."""
+    longest = max((len(text) + 3 * (is_number(text) and "e" in text) for text in cells), default=0)
+    return max(
+        min(longest, LINE // 3 + 4),
+        min(len(header), 11),
+        *(min(len(word), 20) + 1 for word in header.split() or [""]),
+    )
+
+
+def _blocks(widths: Sequence[int], keys: int) -> Iterator[list[int]]:
+    """Groups of columns that each fit the line, with the leading `keys` columns repeated."""
+    block = list(range(keys))
+    for column in range(keys, len(widths)):
+        if len(block) > keys and sum(widths[each] + GAP for each in [*block, column]) > LINE + GAP:
+            yield block
+            block = list(range(keys))
+        block.append(column)
+    yield block
+
+
+def _tabular(headers: Sequence[str], rows: Sequence[Sequence[str]], widths: Sequence[int]) -> str:
+    numeric = [all(is_number(row[i]) or row[i] in ("", "inf") for row in rows) for i in range(len(headers))]
+
+    def line(cells: Sequence[str]) -> str:
+        boxes = [
+            f"\\parbox[t]{{{width / (LINE + GAP):.2f}\\linewidth}}{{\\ragged{'left' if right else 'right'} {_cell(text)}\\strut}}"
+            if len(text) > width
+            else _cell(text)
+            for text, width, right in zip(cells, widths, numeric, strict=True)
+        ]
+        return " & ".join(boxes) + r" \\"
+
+    columns = "".join("r" if right else "l" for right in numeric)
+    body = [r"\toprule", line(headers), r"\midrule", *map(line, rows), r"\bottomrule"]
+    return "\n".join([f"\\begin{{tabular}}{{@{{}}{columns}@{{}}}}", *body, r"\end{tabular}"])
+
+
+def table(
+    headers: Sequence[str], rows: Sequence[Sequence[str]], caption: str, label: str, keys: int = 1
+) -> str:
+    """One float, or several where the table is too wide or too long for a page."""
+    if len(rows) > MOST_ROWS:
+        caption += f" The first {MOST_ROWS} of {len(rows):,} rows; the CSV file has all."
+        rows = rows[:MOST_ROWS]
+    widths = [_width(header, [row[i] for row in rows]) for i, header in enumerate(headers)]
+    room = PAGE - 4 - len(caption) // LINE
+    floats: list[list[str]] = [[]]
+    used = 0
+    for block in _blocks(widths, keys):
+        pages: list[list[list[str]]] = [[]]
+        heights = [0]
+        for row in rows:
+            height = max(1, *(-(-len(row[i]) // widths[i]) for i in block))
+            if heights[-1] + height > room:
+                pages.append([])
+                heights.append(0)
+            pages[-1].append([row[i] for i in block])
+            heights[-1] += height
+        for part, height in zip(pages, heights, strict=True):
+            if floats[-1] and used + height > room:
+                floats.append([])
+                used = 0
+            floats[-1].append(_tabular([headers[i] for i in block], part, [widths[i] for i in block]))
+            used += height + 5
+    headings = [f"\\caption{{{escape(caption)}}}\n\\label{{tab:{label}}}"]
+    headings += [f"Table~\\ref{{tab:{label}}}, continued\\par\\medskip"] * (len(floats) - 1)
+    return "% Needs \\usepackage{booktabs}\n" + "".join(
+        f"\\begin{{table}}[htbp]\n\\centering\n{heading}\n\\footnotesize\n"
+        + "\n\\par\\medskip\n".join(parts)
+        + "\n\\end{table}\n"
+        for heading, parts in zip(headings, floats, strict=True)
+    )

@@ -1,0 +1,40 @@
+"""The front page: one HTML file that needs no network."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+from latex2mathml.converter import convert
+from markupsafe import Markup
+
+from creditcycles.report.cells import cell, is_number
+
+MOST_ROWS = 200
+
+
+def _mathml(latex: str) -> Markup:
+    # The namespace is implied in HTML. Formulas are a paper's code, not a user's text.
+    return Markup(convert(latex, display="block").replace(' xmlns="http://www.w3.org/1998/Math/MathML"', ""))
+
+
+def render(
+    sections: Sequence[Mapping[str, Any]], scorecard: pd.DataFrame, figures: Sequence[Mapping[str, Any]]
+) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"mathml": _mathml, "cell": cell}
+    environment.tests["numeric"] = is_number
+    return environment.get_template("index.html").render(
+        sections=sections,
+        scorecard=scorecard.to_dict("records"),
+        verdicts=scorecard["verdict"].value_counts(),
+        figures=figures,
+        most_rows=MOST_ROWS,
+    )

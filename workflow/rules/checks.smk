@@ -1,0 +1,44 @@
+"""Long checks, outside the default target. They run afresh each time they are asked for."""
+
+
+rule run_benchmark:
+    """The product beside its peers, and each global model's error against nodes and time."""
+    input:
+        build.now,
+    output:
+        "results/benchmark/benchmark.csv",
+    log:
+        "logs/benchmark.log",
+    conda:
+        CONDA
+    localrule: True
+    threads: workflow.cores or 1  # nothing else runs beside a timing
+    shell:
+        "PYTHONPATH=workflow {PYTHON:q} -m benchmarks {output:q} 2>&1 | tee {log:q}"
+
+
+rule:
+    name:
+        "benchmark"
+    input:
+        rules.run_benchmark.output,
+
+
+rule stress_paper:
+    """Seeded calibrations from a wide box: each solves and passes its identities, or is refused."""
+    input:
+        build.now,
+    output:
+        "results/stress/{paper}.csv",
+    log:
+        "logs/stress/{paper}.log",
+    conda:
+        CONDA
+    localrule: True
+    shell:
+        "{PYTHON:q} -m creditcycles.pipeline.stress {wildcards.paper:q} {output:q} 2>&1 | tee {log:q}"
+
+
+rule stress:
+    input:
+        expand(rules.stress_paper.output, paper=build.plan.checked),
