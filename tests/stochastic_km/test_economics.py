@@ -126,3 +126,23 @@ def test_many_levels_take_the_iterated_distribution_and_stay_equally_likely():
 
 def test_two_levels_warn_that_they_cannot_be_asymmetric():
     assert "symmetric by construction" in quick(shock_states=2).simulation.attrs["warning"]
+
+
+def test_nearly_patient_farmers_are_not_trapped_at_the_top_node():
+    keys = {
+        "a": 0.75,
+        "c": 0.15,
+        "sigma": 2.0,
+        "beta_f": 0.9705,
+        "beta_g": 0.9708,
+        "theta": 0.81,
+        "shock": 0.015,
+    }
+    found = quick(**keys).simulation
+    assert found.edge_mass < 1e-9
+    assert found.binding_frequency < 0.01
+
+
+def test_an_economy_where_full_steps_overshoot_is_solved():
+    keys = {"a": 0.7125, "c": 0.2337, "delta": 0.7107, "alpha": 0.5708, "sigma": 2.0956, "beta_f": 0.9598}
+    assert not failures(quick(**keys, beta_g=0.9786, theta=0.9738, shock=0.0029, persistence=0.5752))

@@ -1,10 +1,14 @@
 """The fixed point of the step back in time, from few nodes to many."""
 
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
+from creditcycles.errors import NoEquilibrium
 from creditcycles.numerics.anderson import anderson
 from creditcycles.numerics.arrays import Array
 from creditcycles.papers.stochastic_km import bilinear, nodes
@@ -26,8 +30,11 @@ PLAIN_STEPS = 40  # acceleration needs the kinks to be roughly in place
 SURVEY_NODES = 500
 RICHEST = 0.75  # no nodes are added once farmers would eat this share of output
 ROUGH = 1e-5  # the tolerance on all but the last nodes
-MOST_STEPS = 3000
+MOST_STEPS = 1500
+LONGEST_STEP = 0.2
 NO_TABLE = np.empty((0, 0, 0, 0))
+
+Step = Callable[[Array, Array], Array]  # from nodes and iterate to today's curve
 
 
 class Solved(NamedTuple):
@@ -63,45 +70,58 @@ def _first_guess(m: Economy, steady: xr.Dataset, saving: Array, rows: int) -> Ar
     return np.tile(np.stack(np.broadcast_arrays(*columns), axis=-1), (rows, 1, 1))
 
 
-def _iterate(
-    m: Economy,
-    levels: Array,
-    transition: Array,
-    saving: Array,
-    x: Array,
-    tolerance: float,
-    on_grid: bool,
-    plain_steps: int = 0,
-) -> Solved:
-    def step(x: Array) -> Array:
-        future, table = padded(_bounded(saving, x, len(levels))), NO_TABLE
-        if on_grid:
-            at = decide(
-                m, future, levels, np.arange(len(levels))[:, None, None], bilinear.K[:, None], bilinear.OMEGA
-            )
-            table = bilinear.tabulate(m, levels, at.q, at.lambda_f, at.lambda_g, at.eta)
-        return step_back(m, future, table, levels, transition)
-
-    with np.errstate(all="ignore"):
-        for _ in range(plain_steps):
-            x = _unbounded(step(x))
-        root = anderson(
-            lambda x: _unbounded(step(x)),
-            x,
-            tolerance=tolerance,
-            max_iterations=MOST_STEPS,
-            name=f"the portfolios at {len(saving)} nodes",
-        )
-    return Solved(step(root.x), root.residual, plain_steps + root.iterations)
-
-
-def _resampled(curve: Array, columns: Array, saving: Array) -> Array:
-    old, new = np.log(curve[0, :, SAVING]), np.log(saving)
-    return np.apply_along_axis(lambda values: np.interp(new, old, values), 1, columns)
+def _resampled(old: Array, columns: Array, new: Array) -> Array:
+    return np.apply_along_axis(lambda values: np.interp(np.log(new), np.log(old), values), 1, columns)
 
 
 def _moved(curve: Array, saving: Array) -> Array:
-    return _resampled(curve, _unbounded(curve), saving)
+    return _resampled(curve[0, :, SAVING], _unbounded(curve), saving)
+
+
+def _step(m: Economy, levels: Array, transition: Array, on_grid: bool, saving: Array, x: Array) -> Array:
+    future, table = padded(_bounded(saving, x, len(levels))), NO_TABLE
+    if on_grid:
+        state = np.arange(len(levels))[:, None, None]
+        at = decide(m, future, levels, state, bilinear.K[:, None], bilinear.OMEGA)
+        table = bilinear.tabulate(m, levels, at.q, at.lambda_f, at.lambda_g, at.eta)
+    return step_back(m, future, table, levels, transition)
+
+
+def _attempt(
+    step: Step, saving: Array, x: Array, tolerance: float, plain_steps: int, weight: float
+) -> Solved:
+    """Iterate, going the share `weight` of each step."""
+
+    def change(x: Array) -> Array:
+        return weight * (_unbounded(step(saving, x)) - x)
+
+    with np.errstate(all="ignore"):
+        for _ in range(plain_steps):
+            # Far from the solution a node may have no equilibrium; it waits for its neighbours.
+            x = x + np.nan_to_num(change(x)).clip(-LONGEST_STEP * weight, LONGEST_STEP * weight)
+        name = f"the portfolios at {len(saving)} nodes"
+        root = anderson(
+            lambda x: x + change(x), x, tolerance=weight * tolerance, max_iterations=MOST_STEPS, name=name
+        )
+    return Solved(step(saving, root.x), root.residual / weight, plain_steps + root.iterations)
+
+
+def _iterate(step: Step, saving: Array, x: Array, tolerance: float, plain_steps: int = 0) -> Solved:
+    """Try full steps, then short ones on shifted nodes.
+
+    Where price and net worth feed each other one for one or more, full steps overshoot, and the
+    price can jump as saving rises. A node at such a jump flips between its two sides.
+    """
+    with suppress(NoEquilibrium):
+        return _attempt(step, saving, x, tolerance, plain_steps, 1.0)
+
+    def cautiously(shift: float, weight: float) -> Solved:
+        moved = nodes.shifted(saving, shift)
+        return _attempt(step, moved, _resampled(saving, x, moved), tolerance, round(100 / weight), weight)
+
+    with suppress(NoEquilibrium):
+        return cautiously(1 / 3, 0.5)
+    return cautiously(2 / 3, 0.2)
 
 
 def solve_curve(
@@ -117,32 +137,31 @@ def solve_curve(
     rows = 1 if (transition == transition[0]).all() else len(levels)  # i.i.d. shocks share one curve
     scale = float(steady["k"]) * (1 - m.beta_g * m.theta)
 
-    def visits(curve: Array, most: float) -> tuple[Array, Array]:
+    exact, final = (partial(_step, m, levels, transition, each) for each in (False, on_grid))
+
+    def visits(curve: Array) -> tuple[Array, Array]:
         """Many nodes and their ergodic mass; on few, the lottery would fatten its tails."""
-        saving = nodes.spread(SURVEY_NODES, scale, most)
+        saving = nodes.spread(SURVEY_NODES, scale, curve[0, -1, SAVING])
         fine = _bounded(saving, _moved(curve, saving), len(levels))
-        fine[..., PRICES:] = _resampled(curve, curve[..., PRICES:], saving)
+        fine[..., PRICES:] = _resampled(curve[0, :, SAVING], curve[..., PRICES:], saving)
         return saving, chain(m, fine, levels, transition).ergodic().sum(axis=0)
 
-    most = scale + (1 - scale) / 4
-    saving = nodes.spread(min(FIRST_NODES, count), scale, most)
-    solved = _iterate(
-        m, levels, transition, saving, _first_guess(m, steady, saving, rows), ROUGH, False, PLAIN_STEPS
-    )
+    saving = nodes.spread(min(FIRST_NODES, count), scale, scale + (1 - scale) / 4)
+    solved = _iterate(exact, saving, _first_guess(m, steady, saving, rows), ROUGH, PLAIN_STEPS)
     iterations = solved.iterations
     # The nodes go no higher than farmers do: far up, gatherers would owe more than they can ever pay.
-    while visits(solved.curve, most)[1][-1] > 1e-7 and solved.curve[..., APPETITE].max() < RICHEST:
-        most *= 1.2
-        saving = nodes.spread(len(saving), scale, most)
-        solved = _iterate(
-            m, levels, transition, saving, _moved(solved.curve, saving), ROUGH, False, PLAIN_STEPS
-        )
+    while visits(solved.curve)[1][-1] > 1e-7 and solved.curve[..., APPETITE].max() < RICHEST:
+        wider = nodes.spread(len(saving), scale, 1.2 * saving[-1])
+        try:
+            saving, solved = wider, _iterate(exact, wider, _moved(solved.curve, wider), ROUGH, PLAIN_STEPS)
+        except NoEquilibrium:
+            break  # the simulation refuses these nodes if much mass is at their top
         iterations += solved.iterations
     for size, accuracy in ((int(np.sqrt(len(saving) * count)), ROUGH), (count, tolerance)):
         if on_grid:
-            saving = nodes.spread(size, scale, most)
+            saving = nodes.spread(size, scale, saving[-1])
         else:
-            saving = nodes.following(size, *visits(solved.curve, most), scale)
-        solved = _iterate(m, levels, transition, saving, _moved(solved.curve, saving), accuracy, on_grid)
+            saving = nodes.following(size, *visits(solved.curve), scale)
+        solved = _iterate(final, saving, _moved(solved.curve, saving), accuracy)
         iterations += solved.iterations
     return solved._replace(iterations=iterations)

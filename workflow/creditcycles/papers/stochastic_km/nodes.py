@@ -17,9 +17,8 @@ def spread(count: int, scale: float, most: float) -> Array:
     """Nodes that are about evenly spaced above `scale`, and ever sparser in logs below it."""
     logs = np.linspace(np.log(LEAST), np.log(most), 4001)
     distance = (logs[1:] + logs[:-1]) / 2 - np.log(scale)
-    return _quantiles(
-        logs, np.where(distance > 0, np.exp(distance / 2), 1 / (1 + np.abs(distance) ** 1.5)), count
-    )
+    below = 0.03 + 1 / (1 + np.abs(distance) ** 1.5)
+    return _quantiles(logs, np.where(distance > 0, np.exp(distance / 2), below), count)
 
 
 def following(count: int, saving: Array, mass: Array, scale: float) -> Array:
@@ -31,3 +30,8 @@ def following(count: int, saving: Array, mass: Array, scale: float) -> Array:
     visited = np.cbrt((mass[1:] + mass[:-1]) * np.diff(logs) ** 2)
     everywhere = np.diff(np.interp(logs, np.log(spread(count, scale, saving[-1])), np.linspace(0, 1, count)))
     return _quantiles(logs, 0.7 * visited / visited.sum() + 0.3 * everywhere, count)
+
+
+def shifted(saving: Array, share: float) -> Array:
+    """The inner nodes, each moved up by a share of its cell."""
+    return np.concatenate([saving[:1], saving[1:-1] * (saving[2:] / saving[1:-1]) ** share, saving[-1:]])

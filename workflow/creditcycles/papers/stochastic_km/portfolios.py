@@ -77,10 +77,15 @@ FIELDS = len(Decisions._fields) - 1
 
 
 def padded(curve: Array) -> Array:
-    """The curve with a node at zero saving, where farmers scale down in proportion, and one far above."""
+    """The curve with a node at zero saving and one far above the top.
+
+    Towards both, farmers' consumption moves with their saving. Were it flat, those who overshot the
+    top could roll their wealth over for ever.
+    """
     wide = np.concatenate([curve[:, :1], curve, curve[:, -1:]], axis=1)
     wide[:, 0, [SAVING, APPETITE]] = 0
-    wide[:, -1, SAVING] += 1
+    wide[:, -1, SAVING] *= 2
+    wide[:, -1, APPETITE] *= 2 / (1 + curve[:, -1, APPETITE])
     return wide
 
 

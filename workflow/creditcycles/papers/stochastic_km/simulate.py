@@ -55,8 +55,8 @@ def _edge_mass(p: Parameters, economy: Chain, mass: Array, saving: Array) -> flo
     if richest > MOST_AT_EDGE:
         raise NoEquilibrium(
             Reason.GRID_EDGE,
-            f"farmers grow so rich that gatherers are all but ruined: {richest:.2%} of the time their "
-            f"saving is at the highest node, {saving[-1]:.2f} of the land",
+            f"farmers' impatience (beta_f = {p.beta_f:g}, beta_g = {p.beta_g:g}) does not hold their wealth "
+            f"down: {richest:.2%} of the time they save {saving[-1]:.2f} of the land, the highest node",
         )
     return poorest + richest
 
