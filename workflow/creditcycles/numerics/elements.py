@@ -28,7 +28,7 @@ class Axis(NamedTuple):
 @cache
 def _reference_element(degree: int) -> tuple[Array, Array]:
     """Gauss–Lobatto nodes, which keep a high degree from oscillating, and their shape functions."""
-    inner = np.polynomial.Legendre.basis(degree).deriv().roots()
+    inner: Array = np.polynomial.Legendre.basis(degree).deriv().roots()
     nodes = np.concatenate([[0.0], (inner + 1) / 2, [1.0]])
     return nodes, np.linalg.inv(np.vander(nodes, increasing=True)).T.copy()
 
@@ -49,15 +49,15 @@ def graded(
     """Breaks of equal elements on `core`, and of ones that widen by `growth` out to the ends of `whole`."""
     width = (core[1] - core[0]) / elements
 
-    def wing(length: float) -> Array:
+    def wing(start: float, end: float, length: float) -> Array:
         if length <= 0:
             return np.empty(0)
         count = max(1, round(np.log1p(length / width * (1 - 1 / growth)) / np.log(growth)))
         offsets = np.cumsum(growth ** np.arange(count))
-        return offsets * length / offsets[-1]
+        return np.append(start + (end - start) * offsets[:-1] / offsets[-1], end)
 
-    below, above = wing(core[0] - whole[0]), wing(whole[1] - core[1])
-    return np.concatenate([core[0] - below[::-1], np.linspace(*core, elements + 1), core[1] + above])
+    below, above = wing(core[0], whole[0], core[0] - whole[0]), wing(core[1], whole[1], whole[1] - core[1])
+    return np.concatenate([below[::-1], np.linspace(*core, elements + 1), above])
 
 
 @kernel(inline="always")

@@ -35,14 +35,14 @@ PAPER = Paper(
         Exhibit(
             "figure4",
             "figures:ceiling_and_land",
-            "The ceiling's cost to the lender, the price of land and farmers' land, with and without the paper's ceiling.",
+            "The ceiling's cost to the lender, the price of land and farmers' land.",
             BOTH_METHODS,
             source="Figure 4",
         ),
         Exhibit(
             "figure5",
             "figures:ceiling_and_labour",
-            "The loan rate and each agent's labour, with and without the paper's ceiling.",
+            "The loan rate and each agent's labour, with and without the ceiling.",
             BOTH_METHODS,
             source="Figure 5",
         ),
@@ -90,7 +90,8 @@ PAPER = Paper(
         Exhibit(
             "methods",
             "tables:methods",
-            "The paper's method beside the converged solution. The gap is over the paper's nodes of land, at mean productivity and a loan of 2.25.",
+            "The paper's method beside the converged solution. The gap is over the paper's nodes of land, "
+            "at mean productivity and a loan of 2.25.",
             BOTH_METHODS,
         ),
         Exhibit(

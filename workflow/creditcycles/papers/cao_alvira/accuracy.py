@@ -71,10 +71,14 @@ def inflation(run: LongRun) -> float:
     return float(added_variance(run, 0) / (1 - persistence**2) / variance / 2)
 
 
+def sample(run: LongRun, count: int) -> Array:
+    """The nodes at evenly spaced quantiles: they represent the distribution without a random draw."""
+    return np.searchsorted(np.cumsum(run.mass), (np.arange(count) + 0.5) / count)
+
+
 def euler_errors(rule: Rule, run: LongRun) -> tuple[float, float]:
-    """The mean over a systematic sample of the distribution, and the largest there or across its support."""
-    sample = np.searchsorted(np.cumsum(run.mass), (np.arange(SAMPLE) + 0.5) / SAMPLE)
+    """The mean over a sample of the distribution, and the largest there or across its support."""
     support = np.flatnonzero(run.mass > NEGLIGIBLE)
-    nodes = np.concatenate([sample, support[:: 1 + len(support) // SAMPLE]])
+    nodes = np.concatenate([sample(run, SAMPLE), support[:: 1 + len(support) // SAMPLE]])
     errors = euler_error(rule.setting, rule.act, *(x[nodes] for x in run.states))
     return float(errors[:SAMPLE].mean()), float(errors.max())

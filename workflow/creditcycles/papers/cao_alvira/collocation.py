@@ -98,7 +98,7 @@ class Collocation(Rule):
 
     def answers(self, i: Array, h: Array, b: Array) -> Array:
         """Today's state need not lie on the mesh, as long as all that can follow it do."""
-        return self.covers(*self.successors(self.act(i, h, b))).all(axis=-1)
+        return np.asarray(self.covers(*self.successors(self.act(i, h, b))).all(axis=-1))
 
     def _coordinates(self, wealth: Axis, relief: Axis) -> list[Array]:
         grids = np.meshgrid(np.arange(self.shape[0]), wealth.nodes, relief.nodes, indexing="ij")

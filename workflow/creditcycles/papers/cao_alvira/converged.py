@@ -43,7 +43,7 @@ class Equilibrium(NamedTuple):
     survey: LongRun  # a rough ergodic distribution
 
     def reference(self, tolerance: float) -> Collocation:
-        """The economy without a ceiling, on the same mesh, so that errors cancel in a comparison of welfare."""
+        """The economy without a ceiling, on the same mesh so that errors cancel in welfare."""
         if self.free.wealth is self.rule.wealth:
             return self.free
         return self.free.on_mesh(self.rule.wealth, NO_RELIEF).solved(tolerance)
@@ -59,7 +59,13 @@ def equilibrium(s: Setting, steady: xr.Dataset, elements: int, tolerance: float)
         free = free.on_mesh(wealth, NO_RELIEF).solved(tolerance)
         if _never_binds(free, s):
             return Equilibrium(replace(free, setting=s), free, _survey(free, span, 0))
-    return _first_that_solves(lambda plan: _under_ceiling(free, s, elements, tolerance, *plan), MARGINS)
+    try:
+        return _first_that_solves(lambda plan: _under_ceiling(free, s, elements, tolerance, *plan), MARGINS)
+    except NoEquilibrium as failure:
+        if failure.reason != Reason.NOT_CONVERGED:
+            raise
+        remedy = "a higher usury_rate, or a lower ltv, tau or sigma, rations credit less"
+        raise NoEquilibrium(failure.reason, f"under the ceiling, {failure.detail}; {remedy}") from None
 
 
 def _first_that_solves(attempt: Callable[[Plan], Result], plans: Sequence[Plan]) -> Result:
@@ -126,9 +132,8 @@ def _never_binds(free: Collocation, s: Setting) -> bool:
 def _survey(rule: Collocation, wealth: Span, relief: float) -> LongRun:
     """A rough ergodic distribution. Its lottery spreads mass, so its support errs on the wide side."""
     reliefs = relief * np.linspace(0, 1, 7 if relief else 1) ** 2
-    return long_run(
-        rule, (np.linspace(*np.clip(_padded(wealth), *rule.extent()), 41 if relief else 161), reliefs)
-    )
+    low, high = np.clip(_padded(wealth), *rule.extent())
+    return long_run(rule, (np.linspace(low, high, 41 if relief else 161), reliefs))
 
 
 def _under_ceiling(

@@ -23,6 +23,7 @@ from creditcycles.papers.cao_alvira.model import (
 
 LOG_LAMBDA_F, LOG_LAMBDA_G, LOG_Q = range(3)
 EXACT = 1e-13
+ROUNDING = 1e-11
 HASTY_TRIALS = 12
 TRIALS = 250
 STEP = 1j * COMPLEX_STEP
@@ -124,7 +125,8 @@ def _choose(e: Economy, f: Future, state: Any, z: float, credit: float, nudges: 
         if not np.isfinite(goods + budget):
             z, credit = (z + defined_z) / 2, (credit + defined_credit) / 2
             continue
-        if abs(goods) + abs(budget) < f.tolerance * max(1, 1 / e.tau, 1 / (1 - e.kappa)):
+        # Rounding can keep the gaps above the tolerance, as when farmers hold nearly all the land.
+        if abs(goods) + abs(budget) < (f.tolerance if trial < HASTY_TRIALS else max(f.tolerance, ROUNDING)):
             return z, credit, by_z
         defined_z, defined_credit = z, credit
         by_credit = _gaps(e, f, state, z + 0j, credit + STEP, nudges, work)
@@ -133,7 +135,7 @@ def _choose(e: Economy, f: Future, state: Any, z: float, credit: float, nudges: 
         excess = goods - ratio * budget
         slope = (by_credit[0].imag - ratio * by_credit[1].imag) / COMPLEX_STEP
         target = credit
-        # A hasty trial trusts that gap before the budget is in balance, which can put the root out of the bracket.
+        # A hasty trial trusts that gap before the budget balances, and may so bracket the wrong side.
         if (
             budget**2 < 0.1 * abs(excess)
             if trial < HASTY_TRIALS

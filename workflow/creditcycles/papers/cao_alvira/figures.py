@@ -1,4 +1,4 @@
-"""The paper's Figures 2 to 5: lines are the converged solution, and markers the paper's method at its nodes."""
+"""The paper's Figures 2 to 5: lines are the converged solution, and markers the paper's method."""
 
 from collections.abc import Mapping
 
@@ -82,7 +82,7 @@ def _with_and_without(inputs: Inputs, names: tuple[str, ...]) -> Figure:
         label = "No ceiling" if np.isinf(fine.p.usury_rate) else f"Ceiling {fine.p.usury_rate:g}"
         for panel, name in zip(axes, names, strict=True):
             _draw(panel, name, smooth, nodal, index, label)
-    notes = [f"{METHODS} Mean productivity; loan carried in: {LOAN}."]
+    notes = [f"{METHODS} Mean A; b = {LOAN}."]
     if (unwilling := smooth["h"].values[smooth["mu"].values < 0]).size:
         for panel in axes:
             panel.axvspan(unwilling[0], unwilling[-1], color="0.93", zorder=0)

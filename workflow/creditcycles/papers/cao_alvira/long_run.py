@@ -60,7 +60,7 @@ def long_run(rule: Rule, grids: tuple[Array, Array]) -> LongRun:
     i, first, second = (each.ravel() for each in np.meshgrid(np.arange(count), *grids, indexing="ij"))
     h, b = rule.state_at(i, first, second)
     action = rule.act(i, h, b)
-    # A state that the economy never visits may have no equilibrium. It borrows another's, and must get no mass.
+    # A state that is never visited may have no equilibrium. It borrows another's, and must get no mass.
     lost = ~np.isfinite(action).all(axis=0)
     if lost.all():
         raise NoEquilibrium(Reason.NOT_CONVERGED, "no market-clearing choice was found at any state")
@@ -81,6 +81,6 @@ def refuse_slack_constraint(run: LongRun, multiplier: Array, tolerated: float) -
         raise NoEquilibrium(
             Reason.CONSTRAINT_SLACK,
             f"the credit multiplier is negative on the ergodic set (probability {share:.2g}, lowest value "
-            f"{multiplier[run.mass > NEGLIGIBLE].min():.2g}): there farmers would not borrow up to the limit, "
-            "as the model assumes; lower beta_f, sigma or tau",
+            f"{multiplier[run.mass > NEGLIGIBLE].min():.2g}): there farmers would not borrow up to the "
+            "limit, as the model assumes; lower beta_f, sigma or tau",
         )

@@ -30,12 +30,12 @@ def ergodic_distribution(inputs: Inputs) -> Figure:
         run = inputs.runs[name]
         for panel, kept, summed in zip(axes, "hb", "bh", strict=True):
             mass = run.simulation["distribution"].sum(("A", summed))
+            mass = mass.coarsen({kept: 3}, boundary="trim").reduce(np.sum)  # wider than the grids' beat
             step = float(mass[kept][1] - mass[kept][0])
             panel.plot(mass[kept], mass / step, label=_label(run), **line(index))
     axes[0].set(xlabel="Farmers' land, $h$ (share of all land)", ylabel="Density", ylim=0)
     axes[1].set(xlabel="Farmers' loan, $b$ (goods)", ylabel="Density", ylim=0)
     shared_legend(figure)
-    footnote(figure, ["Each peak is where a long stay in one state of productivity leads."])
     return figure
 
 
@@ -57,7 +57,7 @@ def impulse_responses(inputs: Inputs) -> Figure:
     size = float(irf.sel(shock="positive", variable="A")[0])
     footnote(
         figure,
-        [f"Productivity rises or falls by {size:.1f}% from its mean in quarter 1. Stocks are as chosen."],
+        [f"Productivity rises (lines that start above zero) or falls by {size:.1f}% in quarter 1."],
     )
     return figure
 
@@ -98,7 +98,7 @@ def _costs(sweep: xr.Dataset, key: str, free: Run, x: xr.DataArray, label: str) 
     for panel, (name, (title, unit)) in zip(axes, COSTS.items(), strict=True):
         panel.plot(x, values[name].transpose(key, ...).values.reshape(len(x), -1), "o-")
         panel.set(title=title, ylabel=unit)
-        panel.xaxis.set_major_locator(MaxNLocator(5))
+        panel.xaxis.set_major_locator(MaxNLocator(4))
         zero_line(panel)
     for panel in axes[3:]:
         panel.set_xlabel(label)

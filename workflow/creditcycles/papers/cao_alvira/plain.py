@@ -124,7 +124,7 @@ class Plain(NamedTuple):
 def time_iteration(
     s: Setting, steady: xr.Dataset, lands: Array, removed: Array, tolerance: float, sweeps: int = 5000
 ) -> Plain:
-    """Sweep evenly spaced grids, from the steady state, until λ_f, λ_g and q change by less than `tolerance`."""
+    """Sweep even grids, from the steady state, until λ_f, λ_g and q change by less than `tolerance`."""
     star, e = {str(name): float(value) for name, value in steady.items()}, s.e
     table = np.zeros((len(s.a), len(lands), len(removed), 9))
     table[..., LAMBDA_F], table[..., LAMBDA_G] = star["c_f"] ** -e.tau, star["c_g"] ** -e.tau

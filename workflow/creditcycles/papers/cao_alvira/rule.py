@@ -130,7 +130,7 @@ def euler_equations(s: Setting, i: Array, now: Action, later: Action) -> list[Si
 def euler_error(
     s: Setting, act: Callable[[Array, Array, Array], Action], i: Array, h: Array, b: Array
 ) -> Array:
-    """The largest of the three Euler residuals, with the policy `act` applied in this quarter and the next."""
+    """The largest of the three Euler residuals, with the policy `act` in this quarter and the next."""
     now = act(i, h, b)
     equations = euler_equations(s, i, now, act(*successors(s, now)))
     owned, lent, mortgaged = (payoff / cost - 1 for cost, payoff in equations)

@@ -94,7 +94,8 @@ def _check_ceiling(p: Parameters, s: Setting) -> None:
     if s.ceiling.min() <= 0:
         raise NoEquilibrium(
             Reason.INFEASIBLE,
-            f"usury_slope = {p.usury_slope:g} makes the ceiling {s.ceiling.min():.4g} in one state; it must be positive",
+            f"usury_slope = {p.usury_slope:g} makes the ceiling {s.ceiling.min():.4g} in one state; "
+            "it must be positive",
         )
 
 
@@ -105,12 +106,12 @@ def _survey_mesh(rule: galerkin.Galerkin, steady: xr.Dataset) -> LongRun:
 
 def _spaced(box: Array) -> tuple[Array, Array]:
     """Rounded, so that a user can select h = 0.3."""
-    land, loans = (np.linspace(*side, count).round(12) for side, count in zip(box, REPORTED, strict=True))
+    land, loans = (np.linspace(a, b, count).round(12) for (a, b), count in zip(box, REPORTED, strict=True))
     return land, loans
 
 
 def _reported_grid(p: Parameters, rule: Rule, survey: LongRun) -> tuple[Array, Array]:
-    """The paper's rectangle if the solution covers it, else as much of one around the ergodic set as it does."""
+    """The paper's rectangle if the solution covers it, else the most it covers around the ergodic set."""
     if isinstance(rule, galerkin.Galerkin):
         land, loans = rule.land.nodes, rule.loan.nodes
         return _spaced(np.array([land[[0, -1]], loans[[0, -1]]]))

@@ -7,6 +7,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 from scipy.special import boxcox
 
+from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.arrays import Array
 from creditcycles.papers.cao_alvira.long_run import expectation
 from creditcycles.papers.cao_alvira.rule import Rule
@@ -23,6 +24,10 @@ def lifetime(rule: Rule) -> Lifetime:
     """Equations (1) and (10), with u(c) = (c^(1 − τ) − 1)/(1 − τ) so that τ = 1 is the logarithm."""
     e, states = rule.setting.e, rule.nodes()
     now = rule.act(*states)
+    if not np.isfinite(now).all():
+        raise NoEquilibrium(
+            Reason.NOT_CONVERGED, "the policy has no positive consumption at a node of its mesh"
+        )
     forward = expectation(rule.setting.transition[states[0]], rule.interpolation(*rule.successors(now)))
     sums = []
     for agent, marginal, n in ((e.farmer, now.lambda_f, now.n_f), (e.gatherer, now.lambda_g, now.n_g)):
