@@ -3,7 +3,7 @@ scenarios:
   published_grid: {method: published}     # as the source solves it: bilinear on 41 × 40 points
   persistent: {persistence: 0.5, shock_states: 5, nodes: 400}   # ours: shocks that last
   binds_85:                               # ours: the θ at which the constraint binds 85% of the time
-    calibrate: {free: {theta: {from: 0.88, to: 0.92}}, targets: {binding_frequency: 0.85}, tolerance: 0.002}
+    calibrate: {free: {theta: {from: 0.8, to: 1.0}}, targets: {binding_frequency: 0.85}, tolerance: 0.002}
 
 sweeps:
   theta: {theta: {from: 0.80, to: 1.00, step: 0.01}}   # ours: where the asymmetry comes from
