@@ -23,7 +23,15 @@ OTHERS = [
         "beta_f": 0.95,
         "sigma": 0.02,
     },
-    {"usury_rate": 1.035, "beta_g": 0.985, "alpha_f": 0.38, "gamma_g": 1.2, "rho": 0.8, "states": 5},
+    {
+        "usury_rate": 1.03,
+        "sigma": 0.015,
+        "beta_g": 0.985,
+        "alpha_f": 0.38,
+        "gamma_g": 1.2,
+        "rho": 0.8,
+        "states": 5,
+    },
 ]
 
 

@@ -11,7 +11,7 @@ EQUATIONS = {
     "Gatherers' land": r"q \lambda_g = \beta_g E \left[ \lambda_g' \left( \alpha_g \frac{Y_g'}{1-h'} + q'"
     r" \right) \right]",
     "Gatherers' loans": r"\lambda_g = \beta_g E \left[ \lambda_g' R' \right]",
-    "Farmers' mortgaged land": r"\left( q - \frac{b'}{h'} \right) \lambda_f = \beta_f E \left[ \lambda_f' \left( "
+    "Farmers' land": r"\left( q - \frac{b'}{h'} \right) \lambda_f = \beta_f E \left[ \lambda_f' \left( "
     r"\alpha_f \frac{Y_f'}{h'} + q' - R' \frac{b'}{h'} \right) \right]",
     "Credit multiplier": r"\mu = \frac{\lambda_f - \Phi}{E[R']} \geq 0, \quad \Phi = \beta_f E[\lambda_f' "
     r"R']",

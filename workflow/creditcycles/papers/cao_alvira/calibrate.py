@@ -20,8 +20,8 @@ def calibrate(p: Parameters) -> xr.Dataset:
     if (leaving := 1 - transition.diagonal().max()) < 1e-7:
         raise NoEquilibrium(
             Reason.NOT_ERGODIC,
-            f"at rho = {p.rho:g} the chain leaves one of its states with probability {leaving:.0e}, so the long "
-            "run depends on the start; lower rho or raise states",
+            f"at rho = {p.rho:g} the chain leaves one of its states with probability {leaving:.0e}, so "
+            "the long run depends on the start; lower rho or raise states",
         )
     roots, vectors = np.linalg.eig(transition.T)
     shares = vectors[:, roots.real.argmax()].real
