@@ -105,7 +105,7 @@ def test_failures_name_their_condition(name, keys, reason, words):
 
 
 def test_the_policy_steps_along_the_response():
-    solved = cc.solve(PAPER, "ra_cal2", sigma_l=2)
+    solved = cc.solve(PAPER, "ra_cal2", sigma_l=0.5)
     irf = solved["simulation"]["irf"].sel(shock="tfp")
     state = {name: float(irf.sel(variable=name, period=1)) for name in ("K", "L", "B", "C", "Cl")}
     second = cc.policy(solved, A=0.01, **state).to_dataarray()

@@ -17,6 +17,8 @@ from creditcycles.pipeline.keys import stage_entry
 from creditcycles.pipeline.results import Results
 from creditcycles.pipeline.store import Store
 
+Folder = str | os.PathLike[str] | None
+
 _HISTORY_BYTES = 200  # a period of one history
 
 
@@ -40,23 +42,25 @@ def solve(paper: str, scenario: str | None = None, **keys: Any) -> xr.DataTree:
     return _tree(compute_all(model, case.values, case.targets))
 
 
-def load(
-    paper: str, scenario: str | None = None, *, path: str | os.PathLike[str] | None = None
-) -> xr.DataTree:
+def load(paper: str | os.PathLike[str], scenario: str | None = None, path: Folder = None) -> xr.DataTree:
     """A scenario that the workflow built, as `solve` would give it.
 
     `path` is a project or its results folder. By default that is the working directory or one above it.
+    A scenario's own folder can be given alone, in place of the paper.
     """
-    return _tree(Results.locate(paper, path).scenario(scenario))
+    folder = Path(paper).expanduser().absolute()
+    if scenario is None and path is None and str(paper) != folder.name:
+        paper, scenario, path = folder.parent.name, folder.name, folder.parent.parent
+    return _tree(Results.locate(str(paper), path).scenario(scenario))
 
 
-def load_sweep(paper: str, sweep: str, *, path: str | os.PathLike[str] | None = None) -> xr.Dataset:
+def load_sweep(paper: str, sweep: str, path: Folder = None) -> xr.Dataset:
     """A sweep that the workflow built. The swept keys are dimensions, and `status` says which points solved."""
     return Results.locate(paper, path).sweep(sweep)
 
 
 def load_point(
-    paper: str, sweep: str, *, path: str | os.PathLike[str] | None = None, **point: Any
+    paper: str, sweep: str, path: Folder = None, **point: Any
 ) -> xr.DataTree:
     """All four stages of one point of a sweep, given a value for each swept key.
 

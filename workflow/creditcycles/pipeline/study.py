@@ -42,6 +42,7 @@ class Scenario:
     targets: Targets | None
     cost: Cost
     given: Mapping[str, Item]
+    calibrate: Item | None
 
 
 @dataclass(frozen=True)
@@ -77,8 +78,7 @@ def _fields(item: Item, allowed: Sequence[str], required: Sequence[str] = ()) ->
     fields = item.mapping(", ".join(allowed))
     for name, field in fields.items():
         if name not in allowed:
-            comma = field.value is None and name[:1].isdigit()
-            raise item.error(tree.DECIMAL_COMMA + "." if comma else unknown("entry", field.key, allowed))
+            raise item.error(unknown("entry", field.key, allowed))
     if missing := [name for name in required if name not in fields]:
         raise item.error(f"needs `{missing[0]}`.")
     return {name: replace(field, key=f"{item.key}.{name}") for name, field in fields.items()}
@@ -131,11 +131,7 @@ def _refuse_free(targets: Targets | None, given: Mapping[str, Item]) -> None:
 
 def changed(model: Model, scenario: Scenario, changes: Item) -> Scenario:
     """A scenario with some keys changed, as by the keywords of `cc.solve`."""
-    keys = _changes(model, changes.mapping("keys"), ())
-    _refuse_free(scenario.targets, keys)
-    values = scenario.values | {key: cast(model, key, item) for key, item in keys.items()}
-    given = {**scenario.given, **keys}
-    return Scenario(values, scenario.targets, check(model, values, given, changes), given)
+    return _scenario(model, changes, scenario.given, scenario.calibrate)
 
 
 def _scenario(model: Model, item: Item, base: Mapping[str, Item], calibrate: Item | None) -> Scenario:
@@ -147,7 +143,7 @@ def _scenario(model: Model, item: Item, base: Mapping[str, Item], calibrate: Ite
     calibrate = entries.get("calibrate", calibrate)
     targets = _targets(model, calibrate, values) if calibrate and calibrate.value else None
     _refuse_free(targets, own)
-    return Scenario(values, targets, cost, given)
+    return Scenario(values, targets, cost, given, calibrate)
 
 
 def _range(model: Model, key: str, item: Item) -> list[Item]:

@@ -107,7 +107,8 @@ def _run_sweep(task: Task, model: Model, sweep: Mapping[str, Any]) -> None:
     if len(failures) == len(outcomes):
         task.store.add_failure(entry, failures[0])
         return
-    fixed = {key: value for key, value in sweep["base"].items() if key not in axes}
+    varying = {*axes, *(targets["free"] if targets else ())}
+    fixed = {key: value for key, value in sweep["base"].items() if key not in varying}
     data = netcdf.stamp(
         stack(model, axes, outcomes),
         model.name,

@@ -73,7 +73,7 @@ def json_schema(model: Model) -> dict[str, Any]:
     span = _closed(dict.fromkeys(["from", "to", "points", "step"], number))
     calibrate = _closed(
         {
-            "free": _closed(dict.fromkeys(refs, {"$ref": "#/definitions/_range"})),
+            "free": _closed({key: {"$ref": "#/definitions/_range"} for key in refs}),
             "targets": _named(number),
             "tolerance": number,
         }

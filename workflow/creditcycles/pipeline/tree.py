@@ -79,8 +79,9 @@ def _decode(data: bytes) -> str:
 class _Builder:
     """Builds items from the parser's events, within the limits on nesting and aliases."""
 
-    def __init__(self, events: Iterator[Any], name: str) -> None:
-        self.events, self.name = events, name
+    def __init__(self, text: str, name: str) -> None:
+        self.text, self.name = text, name
+        self.events: Iterator[Any] = yaml.parse(text, Loader=yaml.BaseLoader)
         self.anchors: dict[str, tuple[Any, int]] = {}
         self.size = 0
 
@@ -130,19 +131,24 @@ class _Builder:
 
     def entries(self, here: Item, depth: int) -> dict[str, Item]:
         entries: dict[str, Item] = {}
+        last, last_end = here, len(self.text)
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
             if not isinstance(event, yaml.ScalarEvent):
                 raise self.place(event, here.key).error("a key must be a plain name.")
-            _add(entries, self.build(next(self.events), self.place(event, event.value.strip()), depth + 1))
+            # In {rate: 1,02} YAML sees a rate of 1, and then a key 02.
+            if self.text[last_end : event.start_mark.index] == "," and event.value[:1].isdigit():
+                raise last.error(f"{last.value},{event.value} {DECIMAL_COMMA}.")
+            value = next(self.events)
+            last, last_end = self.build(value, self.place(event, event.value.strip()), depth + 1), value.end_mark.index
+            _add(entries, last)
         inherited = entries.pop("<<").mapping("keys to merge") if "<<" in entries else {}
         return inherited | entries
 
 
 def parse(text: str, name: str) -> Item:
     try:
-        events = yaml.parse(text, Loader=yaml.BaseLoader)
-        builder, root = _Builder(events, name), Item(None, name)
-        for event in events:
+        builder, root = _Builder(text, name), Item(None, name)
+        for event in builder.events:
             if isinstance(event, yaml.NodeEvent):
                 document = builder.build(event, builder.place(event, ""), 0)
                 if document.value is not None and root.value is not None:

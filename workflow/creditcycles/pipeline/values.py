@@ -116,8 +116,6 @@ def known_key(model: Model, item: Item, others: tuple[str, ...] = ()) -> str:
         if key.lower() == item.key.lower():
             return key
     place = Item(None, item.where)
-    if item.value is None and _NUMBER.fullmatch(item.key.rstrip("%")):
-        raise place.error(f"the number that ends in ',{item.key}' {DECIMAL_COMMA}.")
     if ":" in item.key:
         raise place.error(f"'{item.key}' needs a space after its colon.")
     raise place.error(unknown(f"{model.name} key", item.key, [*model.keys, *others]))

@@ -46,7 +46,7 @@ def describe(sweep: xr.Dataset, headline: Sequence[str]) -> dict[str, Any]:
         "detail": data["detail"].values.ravel().tolist(),
         "moments": [
             {
-                "label": data[name].attrs["long_name"],
+                "label": selection.short_name(data[name]),
                 "unit": selection.unit(data[name]),
                 "values": _numbers(data[name], 6),
             }

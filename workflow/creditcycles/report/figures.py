@@ -1,16 +1,30 @@
 """Saving a figure, with the settings that a user gave it."""
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from creditcycles.report.style import house_style, plain
 
 __all__ = ["house_style", "save"]
 
 DPI = 200
+
+
+def _thin_crowded_ticks(axes: Axes) -> None:
+    """Matplotlib picks the number of ticks without looking at the length of their labels."""
+    locator = axes.xaxis.get_major_locator()
+    if isinstance(locator, MaxNLocator):
+        for bins in (4, 3, 2):
+            boxes = [label.get_window_extent() for label in axes.get_xticklabels() if label.get_text()]
+            if all(left.x1 + left.height / 2 < right.x0 for left, right in pairwise(boxes)):
+                return
+            locator.set_params(nbins=bins)
 
 
 def save(figure: Figure, exhibit: Mapping[str, Any], paths: Sequence[Path]) -> None:
@@ -23,6 +37,8 @@ def save(figure: Figure, exhibit: Mapping[str, Any], paths: Sequence[Path]) -> N
     # Laid out once for both files: that is most of the cost of a figure.
     if engine := figure.get_layout_engine():
         engine.execute(figure)
+        for axes in figure.axes:
+            _thin_crowded_ticks(axes)
         engine.execute(figure)
         figure.set_layout_engine(None)
     box = None

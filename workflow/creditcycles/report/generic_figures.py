@@ -1,6 +1,7 @@
 """The figures that every paper gets: its scenarios side by side, and each sweep."""
 
 import math
+import re
 import textwrap
 from collections import Counter
 from collections.abc import Sequence
@@ -27,7 +28,7 @@ def _grid(count: int, extra_height: float = 0.0, per_row: int = 3) -> tuple[Figu
 
 
 def _title(axes: Axes, values: xr.DataArray) -> None:
-    axes.set_title(style.plain(textwrap.fill(values.attrs["long_name"], 26)), fontsize=8)
+    axes.set_title(style.plain(textwrap.fill(selection.short_name(values), 26)), fontsize=8)
 
 
 def _unit(values: xr.DataArray) -> str:
@@ -71,7 +72,7 @@ def responses(inputs: Inputs, headline: Sequence[str]) -> Figure:
     for panel, variable in zip(axes, variables, strict=True):
         style.zero_line(panel)
         panel.set(title=style.plain(variable), xlabel="Period", ylabel="Deviation (%)")
-    style.shared_legend(figure, columns=min(4, max(1, 70 // (8 + max(map(len, runs))))))
+    style.shared_legend(figure, columns=min(4, max(1, 85 // (8 + max(map(len, runs))))))
     style.footnote(
         figure, notes[:5] + [f"And {len(notes) - 5} more warnings, in the files."] * (len(notes) > 5)
     )
@@ -82,10 +83,12 @@ def _is_scale(key: xr.DataArray) -> bool:
     return key.dtype.kind in "fiu" and bool(np.isfinite(key).all())
 
 
-def _positions(panel: Axes, key: xr.DataArray, side: str) -> np.ndarray:
+def _positions(panel: Axes, key: xr.DataArray, side: str, *, cells: bool = False) -> np.ndarray:
     """Where a key's values stand: on a scale, or evenly spaced if they are words or hold infinity."""
-    getattr(panel, f"set_{side}label")(style.plain(textwrap.fill(selection.axis_label(key), 30)))
-    if _is_scale(key):
+    label = style.plain(textwrap.fill(selection.axis_label(key), 22))
+    getattr(panel, f"set_{side}label")(re.sub(r"([α-ω])_(\w+)", r"$\1_{\2}$", label))
+    # A heat map's few cells are easier to read at one size.
+    if _is_scale(key) and not (cells and key.size <= 8):
         panel.locator_params(axis="x" if side == "x" else "y", nbins=4)
         return key.values
     labels = [f"{value:.6g}" if isinstance(value, float) else style.plain(value) for value in key.values]
@@ -118,7 +121,7 @@ def _lines(panel: Axes, values: xr.DataArray, status: xr.DataArray) -> None:
 
 
 def _heat_map(figure: Figure, panel: Axes, values: xr.DataArray) -> None:
-    x, y = (_positions(panel, values[dim], side) for dim, side in zip(values.dims, "xy", strict=True))
+    x, y = (_positions(panel, values[dim], side, cells=True) for dim, side in zip(values.dims, "xy", strict=True))
     panel.set_facecolor(GAP_COLOUR)
     mesh = panel.pcolormesh(x, y, np.ma.masked_invalid(values.values.T), shading="nearest", rasterized=True)
     figure.colorbar(mesh, ax=panel, label=_unit(values))
@@ -128,14 +131,12 @@ def sweep(inputs: Inputs, headline: Sequence[str]) -> Figure:
     (data,) = inputs.sweeps.values()
     names = selection.headline(data, headline)
     failed = Counter(each for each in data["status"].values.ravel() if each != "solved")
-    warned = int(((data["status"] == "solved") & (data["detail"] != "")).sum())
+    warned = data["detail"].values[((data["status"] == "solved") & (data["detail"] != "")).values]
     notes = [
         f"No equilibrium at {count} of {data['status'].size} points: {reason}."
         for reason, count in failed.items()
     ]
-    notes += [f"{warned} of the points carry a warning, which `detail` in the sweep's file gives."] * (
-        warned > 0
-    )
+    notes += [f"{len(warned)} of the points carry a warning. The first: {first}" for first in warned[:1]]
 
     # The two keys with the most values are drawn, and any others are held at their middle value.
     keys = selection.swept_keys(data)

@@ -1,5 +1,6 @@
 """What the generic figures, tables and sliders show of a result."""
 
+import re
 from collections.abc import Sequence
 
 import xarray as xr
@@ -22,6 +23,12 @@ def headline(data: xr.Dataset, preferred: Sequence[str]) -> list[str]:
     known = scalars(data)
     fitted = [name for name in known if data[name].attrs["long_name"] == f"fitted {name}"]
     return list(dict.fromkeys(fitted + ([name for name in preferred if name in known] or known)))[:MOST]
+
+
+def short_name(values: xr.DataArray) -> str:
+    """The long name, without its note on NaN."""
+    name = re.sub(r" \(NaN .*", "", values.attrs["long_name"])
+    return name[:1].upper() + name[1:] if name[:1].isascii() and name[1:2].isalpha() else name
 
 
 def unit(values: xr.DataArray) -> str:

@@ -37,6 +37,7 @@ def house_style() -> Iterator[None]:
         "lines.linewidth": 1.3,
         "lines.markersize": 3.5,
         "legend.frameon": False,
+        "figure.constrained_layout.hspace": 0.07,
         "pdf.fonttype": 42,
     }
     with mpl.rc_context(settings):

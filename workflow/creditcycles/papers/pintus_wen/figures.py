@@ -124,7 +124,7 @@ def exact_paths(inputs: Inputs) -> Figure:
             multiplier.plot(simulation["period"], simulation["exact_mu"].sel(shock=shock), **style.line(0))
         _draw(paths, inputs, scenario, shock, ("Y", "Q", "L"), label="Linear", **style.line(1))
         multiplier.plot(simulation["period"], linear, **style.line(1))
-        multiplier.set(title="Multiplier Φ/Λ (level)", xlabel="Period")
+        multiplier.set(title="Multiplier Φ/Λ", xlabel="Period")
         style.zero_line(multiplier)
         paths[0].set_ylabel(f"{words}\nDeviation (%)")
     style.shared_legend(figure)

@@ -18,10 +18,10 @@ PEAK_WINDOW = 80  # periods in which peaks and faults are looked for, however fe
 
 LABELS: dict[str, tuple[Any, ...]] = {
     "cycle_length": ("cycle length (NaN if no cycle)", "periods"),
-    "persistence": ("persistence: modulus of the largest endogenous stable root", "1"),
-    "amplification": ("amplification: peak of output over the productivity shock", "1"),
+    "persistence": ("persistence: largest endogenous stable root", "1"),
+    "amplification": ("amplification: peak of output over shock", "1"),
     "peak_period": ("period in which output peaks", "periods"),
-    "bust": ("bust: trough of output over the productivity shock", "1"),
+    "bust": ("bust: trough of output over shock", "1"),
     "lowest_multiplier": ("lowest Φ/Φ* after the productivity shock", "1"),
     "exact_irf": (
         "nonlinear response (NaN where a shock has no path)",

@@ -1,0 +1,86 @@
+"""Rewrite what is generated from the papers' schemas: `python docs/generate.py`.
+
+With `--params` it also resets params/ to the shipped values.
+"""
+
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from creditcycles.pipeline import catalogue, scaffold, template, values
+from creditcycles.pipeline.catalogue import Model
+
+DOCS = Path(__file__).parent
+
+
+def table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [headers, ["---"] * len(headers), *rows]
+    return "\n".join("| " + " | ".join(cell.replace("|", r"\|") for cell in line) + " |" for line in lines)
+
+
+def keys(model: Model) -> str:
+    rows = [
+        (
+            f"`{key}`",
+            about.symbol,
+            template.meaning(model, key),
+            about.unit,
+            f"`{values.show(model.defaults[key])}`",
+            values.allowed(model, key),
+            about.section,
+            about.stage.replace("_", " "),
+        )
+        for key, about in model.keys.items()
+    ]
+    headers = ("Key", "Symbol", "Meaning", "Unit", "Default", "Allowed", "Section", "First read by")
+    return f"### `{model.name}`\n\n{table(headers, rows)}"
+
+
+def exhibits(model: Model) -> str:
+    rows = [
+        (each.source or "ours", each.caption, f"`{rule}`", f"`{rule}/{each.name}.{extension}`")
+        for rule, extension in (("figures", "pdf"), ("tables", "tex"))
+        for each in getattr(model.paper, rule)
+    ]
+    rows.sort(key=lambda row: row[0] == "ours")
+    listing = table(("Exhibit", "Shows", "Rule", f"File in `results/{model.name}/`"), rows)
+    return f"### {model.paper.title}\n\n{model.paper.citation}\n\n{listing}"
+
+
+def box(model: Model) -> tuple[str, str, str]:
+    assert model.paper.checks
+    checks = model.code(model.paper.checks)
+    drawn = ", ".join(f"`{key}` {low:g} to {high:g}" for key, (low, high) in checks.box.items())
+    return f"`{model.name}`", drawn, ", ".join(f"`{key}` {values.show(value)}" for key, value in checks.settings.items())
+
+
+def filled(page: Path, **blocks: str) -> str:
+    text = page.read_text(encoding="utf-8")
+    for name, block in blocks.items():
+        before, _, after = re.split(rf"<!-- /?{name} -->", text)
+        text = f"{before}<!-- {name} -->\n{block}\n<!-- /{name} -->{after}"
+    return text
+
+
+def pages() -> dict[Path, str]:
+    models = [catalogue.find(name) for name in catalogue.folders()]
+    blocks = {
+        "parameters.md": {"keys": "\n\n".join(map(keys, models))},
+        "replication.md": {"exhibits": "\n\n".join(map(exhibits, models))},
+        "reliability.md": {"boxes": table(("Paper", "Drawn uniformly", "Fixed"), map(box, models))},
+    }
+    for model in models:
+        blocks[f"papers/{model.name}.md"] = {
+            "equations": "\n\n".join(f"{name}:\n\n```math\n{latex}\n```" for name, latex in model.paper.equations.items()),
+            "errata": "\n".join(f"- {erratum}".replace("*", r"\*") for erratum in model.paper.errata),
+        }
+    return {DOCS / name: filled(DOCS / name, **each) for name, each in blocks.items() if (DOCS / name).exists()}
+
+
+if __name__ == "__main__":
+    for page, text in pages().items():
+        page.write_text(text, encoding="utf-8")
+    if "--params" in sys.argv:
+        for name in catalogue.folders():
+            scaffold.write_parameters(catalogue.find(name), DOCS.parent)

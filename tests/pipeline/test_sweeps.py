@@ -1,0 +1,96 @@
+"""Sweeps and fits, run by the workflow's own jobs in this process."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import Project
+
+import creditcycles as cc
+from creditcycles.pipeline import build, sweeps, worker
+from creditcycles.pipeline.store import Store
+from creditcycles.pipeline.task import Task
+
+
+@pytest.fixture
+def study(tmp_path):
+    """Writes a parameter file, and builds its netCDF files."""
+    Project.new(tmp_path, "farmers")
+
+    def write_and_build(paper, text):
+        for file in Path("params").glob("*.yaml"):
+            file.unlink()
+        Path(f"params/{paper}.yaml").write_text(text)
+        store = Store()
+        plan = build.current_plan(store)
+        for job in plan.jobs.values():
+            if job.rule not in ("compile", "figures", "page", "publish", "scorecard"):
+                worker.perform(Task(job, store))
+        for path, entry in plan.files.items():
+            if path.endswith(".nc") and store.find(entry):
+                store.copy_out(entry, store.results / path)
+
+    return write_and_build
+
+
+def test_a_point_depends_on_its_parameters_alone(study, monkeypatch):
+    monkeypatch.setattr(sweeps, "SAVE_POINTS", 2)
+    grid = "{sigma_b: [2, 4, 6], printed_eq38: [false, true], sigma_l: [0, 1]}"
+    study("pintus_wen", f"scenarios: {{base: {{sigma_w: 1}}}}\nsweeps: {{a: {grid}, b: {{sigma_b: [6, 7], sigma_l: 1}}}}")
+    a, b = (cc.load_sweep("pintus_wen", name) for name in "ab")
+    assert a["status"].dims == ("sigma_b", "printed_eq38", "sigma_l")
+    assert a["status"].sel(printed_eq38=True, sigma_l=1, sigma_b=4) == "indeterminate"
+    assert a["irf"].sel(printed_eq38=True, sigma_l=1).isnull().all()
+    alone = cc.solve("pintus_wen", sigma_b=6, sigma_l=1)
+    for swept in (a.sel(printed_eq38=False), b):
+        np.testing.assert_array_equal(swept["irf"].sel(sigma_b=6, sigma_l=1), alone["simulation"]["irf"])
+    assert cc.load_point("pintus_wen", "b", sigma_b=6, sigma_l=1).identical(alone)
+    with pytest.raises(cc.ParameterError, match="is not a point"):
+        cc.load_point("pintus_wen", "b", sigma_b=5, sigma_l=1)
+
+
+def test_keys_that_change_a_results_shape_or_share_its_name_can_be_swept(study):
+    study("kiyotaki_moore", "scenarios: {base: {}}\nsweeps: {s: {periods: [3, 5], shock: [-0.5, 0.01], nu_reading: [prose, code]}}")
+    sweep = cc.load_sweep("kiyotaki_moore", "s")
+    assert sweep["irf"].dims == ("periods", "shock", "nu_reading", "shock_name", "variable", "period")
+    solved = sweep["irf"].sel(shock=0.01, nu_reading="code", shock_name="tfp", variable="q")
+    assert solved.count("period").values.tolist() == [3, 5]
+    np.testing.assert_array_equal(solved[0, :3], solved[1, :3])
+    assert set(sweep["status"].sel(shock=-0.5).values.ravel()) == {"no path"}
+
+
+def test_a_fit_is_stored_swept_and_the_same_in_memory(study):
+    fit = "calibrate: {free: {elasticity: {from: 0.1, to: 20}}, targets: {impact_q: 0.0002}, tolerance: 1e-12}"
+    study("farmers", f"{fit}\nscenarios: {{base: {{}}}}\nsweeps: {{s: {{harvest: [0.001, 0.002, 0.1]}}}}")
+    run, sweep = cc.load("farmers"), cc.load_sweep("farmers", "s")
+    assert run["calibration"]["fitted"].sel(free="elasticity") == pytest.approx(5)
+    assert run.identical(cc.solve("farmers"))
+    np.testing.assert_allclose(sweep["elasticity"], [5, 10, np.nan], rtol=1e-7)
+    assert sweep["status"][2] == "target unreachable"
+    assert "impact_q reached 0.005 to 1 (target 0.0002)" in sweep["detail"][2].item()
+    with pytest.raises(cc.ParameterError, match="is solved for"):
+        cc.solve("farmers", elasticity=1)
+
+
+def test_a_fit_of_two_parameters_recovers_them():
+    truth = cc.solve("pintus_wen", sigma_b=6, habit=0.93)["simulation"]
+    targets = {name: float(truth[name]) for name in ("persistence", "amplification")}
+    fit = {"free": {"sigma_b": {"from": 2, "to": 10}, "habit": {"from": 0.88, "to": 0.96}}, "targets": targets, "tolerance": 1e-6}
+    run = cc.solve("pintus_wen", calibrate=fit)
+    np.testing.assert_allclose(run["calibration"]["fitted"], [6, 0.93], rtol=1e-2)
+
+
+def test_a_moment_that_moves_in_steps_is_fitted_or_said_to_jump():
+    def fit(period):
+        return cc.solve("pintus_wen", calibrate={"free": {"sigma_b": {"from": 1, "to": 10}}, "targets": {"peak_period": period}})
+
+    assert fit(9)["simulation"]["peak_period"] == 9
+    with pytest.raises(cc.NoEquilibrium, match=r"reached 1 to 11.*jumps over"):
+        fit(8.5)
+
+
+def test_a_fit_finds_a_target_next_to_where_the_model_fails():
+    fit = {"free": {"shock": {"from": -0.5, "to": 0.1}}, "targets": {"impact_q": -0.02}, "tolerance": 1e-8}
+    assert float(cc.solve("kiyotaki_moore", calibrate=fit)["simulation"]["impact_q"]) == pytest.approx(-0.02, abs=1e-8)
+    with pytest.raises(cc.ParameterError, match="Did you mean 'impact_q'"):
+        cc.solve("kiyotaki_moore", calibrate=fit | {"targets": {"impact_qq": 0}})

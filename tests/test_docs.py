@@ -1,0 +1,73 @@
+"""The manual's examples and the notebooks run, and its generated parts are current."""
+
+import re
+import runpy
+import shlex
+import sys
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+from support import ROOT, Project
+
+from creditcycles.cli import main
+from creditcycles.pipeline import catalogue, study, tree
+
+PAGES = [ROOT / "README.md", *(page for page in sorted(ROOT.glob("docs/**/*.md")) if page.name != "add-a-paper.md")]
+
+
+def examples(language):
+    return [
+        pytest.param(block, id=f"{page.stem}-{number}")
+        for page in PAGES
+        for number, block in enumerate(re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE))
+    ]
+
+
+@pytest.mark.parametrize("block", examples("python"))
+def test_python_examples_run(block, built, monkeypatch):
+    monkeypatch.chdir(built.folder)
+    exec(block, {})
+
+
+@pytest.mark.parametrize("block", examples("yaml"))
+def test_yaml_examples_are_valid(block):
+    paper = re.match(r"# params/(\w+)\.yaml", block)[1]
+    assert study.resolve(catalogue.find(paper), tree.parse(block, "the example")).scenarios
+
+
+def test_shell_examples_are_accepted(tmp_path, monkeypatch):
+    """Commands of ours are run, and those of Snakemake are planned. CI runs the README's two in full."""
+    project = Project.new(tmp_path / "project", *catalogue.folders())
+    (project.folder / "changes.yaml").write_text("pintus_wen: {habit: 0.8}")
+    monkeypatch.chdir(project.folder)
+    lines = {line for example in examples("sh") for line in example.values[0].splitlines()}
+    commands = {tuple(shlex.split(line.removeprefix("envs/run "), comments=True)) for line in lines}
+    ours = [words for words in sorted(commands) if words[:1] in (("creditcycles",), ("snakemake",))]
+    assert len(ours) > 8
+    for name, *arguments in ours:
+        if name == "creditcycles":
+            assert main(arguments) == 0, arguments
+        elif not {"--profile", "--report"} & set(arguments):
+            project.call([sys.executable, "-m", "snakemake", "--dry-run", *arguments])
+
+
+@pytest.mark.parametrize("name", sorted(file.name for file in ROOT.glob("workflow/notebooks/*.ipynb")))
+def test_notebooks_run(name, built):
+    folder = built.folder / "workflow/notebooks"
+    notebook = nbformat.read(folder / name, as_version=4)
+    nbformat.validate(notebook)
+    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": folder}}).execute(env=built.environment)
+    assert any("image/png" in output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", []))
+
+
+def test_generated_pages_are_current():
+    pages = runpy.run_path(str(ROOT / "docs/generate.py"))["pages"]()
+    stale = [page.name for page, text in pages.items() if page.read_text(encoding="utf-8") != text]
+    assert not stale, "run `python docs/generate.py`"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []

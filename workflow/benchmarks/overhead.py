@@ -1,0 +1,129 @@
+"""What the workflow adds to the work itself. Times are CPU seconds, with the kernels already compiled."""
+
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks.harness import Comparison
+from creditcycles.pipeline.scaffold import write_project
+from creditcycles.source import PACKAGE
+
+SNAKEMAKE = [sys.executable, "-m", "snakemake", "--cores", "2"]
+GRID = "{sigma_b: {from: 1, to: 10, points: 100}, habit: {from: 0, to: 0.95, points: 100}}"
+
+IN_ONE_PROCESS = """
+from creditcycles.scratch import prepare_process
+prepare_process()
+from creditcycles.pipeline import build, store, task, worker
+results = store.Store()
+for job in build.current_plan(results).jobs.values():
+    if job.rule != "compile":
+        worker.perform(task.Task(job, results))
+"""
+PLAIN_LOOP = """
+import numpy as np
+from creditcycles.papers.pintus_wen import parameters, simulate, solve
+points = [parameters.Parameters(sigma_b=s, habit=h) for s in np.linspace(1, 10, {0}) for h in np.linspace(0, 0.95, {0})]
+answers = [simulate.simulate_bare(p, solve.solve_bare(p)) for p in points]
+"""
+# A small parent, so that the peak it reports is the command's and not inherited from this process.
+METER = """
+import resource, subprocess, sys
+done = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(used.ru_utime + used.ru_stime, used.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+sys.exit(done.returncode)
+"""
+
+
+def _run(command: list[str], folder: Path) -> tuple[float, float]:
+    """CPU seconds of a command with all its children, and the peak megabytes of the largest."""
+    environment = os.environ | {"PYTHONPATH": str(PACKAGE.parent), "OMP_NUM_THREADS": "1"}
+    done = subprocess.run(
+        [sys.executable, "-c", METER, *command], cwd=folder, env=environment, capture_output=True, text=True
+    )
+    if done.returncode:
+        raise RuntimeError(done.stderr[-3000:])
+    seconds, megabytes = map(float, done.stdout.split())
+    return seconds, megabytes
+
+
+def _files(project: Path) -> dict[Path, bytes]:
+    return {file.relative_to(project): file.read_bytes() for file in project.glob("results/[!.]*/*/*.nc")}
+
+
+def _rebuild(project: Path) -> Comparison:
+    _run([*SNAKEMAKE, "--until", "compile"], project)
+    alone, alone_megabytes = _run([sys.executable, "-c", IN_ONE_PROCESS], project)
+    expected = _files(project)
+    shutil.rmtree(project / "results")
+    seconds, megabytes = _run(SNAKEMAKE, project)
+    differing = sum(expected.get(path) != content for path, content in _files(project).items())
+    note = f"The error counts netCDF files whose bytes differ, of {len(expected)}."
+    peer, target = "The same work in one process", "at most twice its CPU time"
+    return Comparison(
+        "Full rebuild",
+        peer,
+        target,
+        seconds,
+        alone,
+        seconds <= 2 * alone,
+        megabytes,
+        alone_megabytes,
+        differing,
+        0,
+        note,
+    )
+
+
+def _idle(project: Path, empty: Path) -> Comparison:
+    empty.mkdir()
+    (empty / "Snakefile").write_text("rule all:\n    input: []\n")
+    pairs = [(_run(SNAKEMAKE, project), _run(SNAKEMAKE, empty)) for _ in range(9)]
+    ours, theirs = (statistics.median(pair[side][0] for pair in pairs) for side in (0, 1))
+    peer, target = "Snakemake on an empty workflow", "at most 1.5 times"
+    return Comparison(
+        "Nothing to do", peer, target, ours, theirs, ours <= 1.5 * theirs, pairs[-1][0][1], pairs[-1][1][1]
+    )
+
+
+def _large_sweep(project: Path) -> Comparison:
+    def sweep(grid: str) -> tuple[float, float]:
+        return _run(
+            [
+                *SNAKEMAKE,
+                "results/pintus_wen/sweeps/large.nc",
+                "--config",
+                f"pintus_wen={{sweeps: {{large: {grid}}}}}",
+            ],
+            project,
+        )
+
+    def loop(side: int) -> tuple[float, float]:
+        return _run([sys.executable, "-c", PLAIN_LOOP.format(side)], project)
+
+    (start, _), (seconds, megabytes) = sweep("{sigma_b: [1.2345]}"), sweep(GRID)
+    (loop_start, _), (plain, plain_megabytes) = loop(1), loop(100)
+    ours, theirs = seconds - start, plain - loop_start
+    return Comparison(
+        "Pintus–Wen sweep of 10,000 points",
+        "A plain loop over bare arrays that stores nothing",
+        "at most twice, plus start-up; under 1 GB",
+        ours,
+        theirs,
+        ours <= 2 * theirs and megabytes < 1000,
+        megabytes,
+        plain_megabytes,
+        note=f"Both less their time for one point: {start:.1f} s and {loop_start:.1f} s.",
+    )
+
+
+def compare() -> list[Comparison]:
+    with tempfile.TemporaryDirectory() as name:
+        project = Path(name) / "project"
+        write_project(project)
+        return [_rebuild(project), _idle(project, Path(name) / "empty"), _large_sweep(project)]

@@ -1,0 +1,5 @@
+import sys
+
+from creditcycles.cli import main
+
+sys.exit(main())
