@@ -47,7 +47,7 @@ def solve(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset) -> xr.Data
     if not all(np.isfinite(x).all() for x in (gains, *policy.values())):
         remedy = "narrow or refine the mesh" if p.method == "galerkin" else "raise `elements`"
         raise NoEquilibrium(
-            Reason.NOT_CONVERGED, f"the solution has no positive consumption at some states; {remedy}"
+            Reason.NOT_CONVERGED, f"the solution does not clear markets at some states; {remedy}"
         )
 
     coefficients, mesh = store(rule)

@@ -25,9 +25,7 @@ def lifetime(rule: Rule) -> Lifetime:
     e, states = rule.setting.e, rule.nodes()
     now = rule.act(*states)
     if not np.isfinite(now).all():
-        raise NoEquilibrium(
-            Reason.NOT_CONVERGED, "the policy has no positive consumption at a node of its mesh"
-        )
+        raise NoEquilibrium(Reason.NOT_CONVERGED, "the policy does not clear markets at a node of its mesh")
     forward = expectation(rule.setting.transition[states[0]], rule.interpolation(*rule.successors(now)))
     sums = []
     for agent, marginal, n in ((e.farmer, now.lambda_f, now.n_f), (e.gatherer, now.lambda_g, now.n_g)):
