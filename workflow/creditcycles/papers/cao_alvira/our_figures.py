@@ -98,7 +98,8 @@ def _costs(sweep: xr.Dataset, key: str, free: Run, x: xr.DataArray, label: str) 
     for panel, (name, (title, unit)) in zip(axes, COSTS.items(), strict=True):
         panel.plot(x, values[name].transpose(key, ...).values.reshape(len(x), -1), "o-")
         panel.set(title=title, ylabel=unit)
-        panel.xaxis.set_major_locator(MaxNLocator(4))
+        panel.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 4, 5, 10]))
+        panel.xaxis.set_major_formatter(lambda x, _: f"{x:g}".replace("-", "−"))
         zero_line(panel)
     for panel in axes[3:]:
         panel.set_xlabel(label)
