@@ -52,7 +52,11 @@ def box(model: Model) -> tuple[str, str, str]:
     assert model.paper.checks
     checks = model.code(model.paper.checks)
     drawn = ", ".join(f"`{key}` {low:g} to {high:g}" for key, (low, high) in checks.box.items())
-    return f"`{model.name}`", drawn, ", ".join(f"`{key}` {values.show(value)}" for key, value in checks.settings.items())
+    return (
+        f"`{model.name}`",
+        drawn,
+        ", ".join(f"`{key}` {values.show(value)}" for key, value in checks.settings.items()),
+    )
 
 
 def filled(page: Path, **blocks: str) -> str:
@@ -72,7 +76,9 @@ def pages() -> dict[Path, str]:
     }
     for model in models:
         blocks[f"papers/{model.name}.md"] = {
-            "equations": "\n\n".join(f"{name}:\n\n```math\n{latex}\n```" for name, latex in model.paper.equations.items()),
+            "equations": "\n\n".join(
+                f"{name}:\n\n```math\n{latex}\n```" for name, latex in model.paper.equations.items()
+            ),
             "errata": "\n".join(f"- {erratum}".replace("*", r"\*") for erratum in model.paper.errata),
         }
     return {DOCS / name: filled(DOCS / name, **each) for name, each in blocks.items() if (DOCS / name).exists()}

@@ -63,12 +63,14 @@ simulation:
   distribution_nodes: 301
   # length of the impulse responses. Unit: quarters. Allowed: a whole number ≥ 1.
   periods: 60
+  # seed of cc.histories; nothing else is random. Allowed: a whole number ≥ 0.
+  seed: 0
 
 scenarios:
   baseline: {}                                              # Table 1: no ceiling
   ceiling: {usury_rate: 1.0175}                             # 7% a year, which binds in ordinary times
   paper_ceiling: {usury_rate: 2.0175}                       # as printed in section 4.3; never binds in the long run
-  galerkin: {method: galerkin}                              # the paper's method on its mesh: Figures 2 and 3
+  galerkin: {method: galerkin, usury_rate: .inf}            # the paper's method on its mesh: Figures 2 and 3
   galerkin_ceiling: {method: galerkin, usury_rate: 2.0175}  # the same with its ceiling: Figures 4 and 5
   procyclical: {usury_rate: 1.0175, usury_slope: 0.03}      # ours: the same mean ceiling, higher in booms
   countercyclical: {usury_rate: 1.0175, usury_slope: -0.03} # ours: the same mean ceiling, lower in booms

@@ -48,10 +48,11 @@ simulation:
   periods: 100
 
 scenarios:
-  baseline: {}                                       # ν as in the notebook's prose, which reproduces the paper
-  notebook_nu: {nu_reading: code}                    # ν as in its code
-  notebook: {nu_reading: code, method: shooting}     # its code and its shooting, which give its q(1)
-  fold: {find_fold: true}                            # ours: the lowest shock that has a path
+  baseline: {}                        # ν as in the notebook's prose, which reproduces the paper
+  notebook_nu: {nu_reading: code}     # ν as in its code
+  # Its code and its shooting, which give its q(1). Its guesses suit only its own values, so those are fixed here.
+  notebook: {nu_reading: code, method: shooting, rate: 1.01, lam: 0.975, pi: 0.1, phi: 20, a: 1, eta: 0.1, shock: 0.01}
+  fold: {find_fold: true}             # ours: the lowest shock that has a path
 
 sweeps:
   # Ours: responses by size and sign. The first two points lie past the fold, and have no path.

@@ -41,6 +41,8 @@ solver:
 simulation:
   # length of the impulse responses. Unit: periods. Allowed: a whole number ≥ 2.
   periods: 60
+  # seed of cc.histories; nothing else is random. Allowed: a whole number ≥ 0.
+  seed: 0
 
 scenarios:
   baseline: {}                            # the source's economy, solved to convergence

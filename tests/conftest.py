@@ -2,6 +2,7 @@ import os
 import shutil
 
 import pytest
+
 from support import Project
 
 # Read before numpy starts its threads: the tests run side by side, one to a core.

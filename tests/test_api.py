@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from support import REFERENCE
 
 import creditcycles as cc
+from support import REFERENCE
 
 FORMAT_1 = REFERENCE / "format_1"
 
@@ -57,7 +57,9 @@ def test_every_file_is_labelled_and_opens_in_plain_xarray_and_ncdump(built):
     assert len(files) > 30
     for file in files:
         data = xr.load_dataset(file)
-        assert {"format_version", "parameters", "code_version", "code_digest", "residual", "iterations"} <= set(data.attrs)
+        assert {"format_version", "parameters", "code_version", "code_digest", "residual", "iterations"} <= set(
+            data.attrs
+        )
         assert all({"long_name", "units"} <= set(each.attrs) for each in data.variables.values())
         if shutil.which("ncdump"):
             subprocess.run(["ncdump", file], check=True, stdout=subprocess.DEVNULL)
@@ -76,7 +78,11 @@ def test_the_scorecard_gives_a_reason_for_all_that_does_not_match(built):
 def test_files_of_format_1_open_whole(file):
     run = cc.load(file.stem, path=FORMAT_1)
     for stored in (FORMAT_1 / "results" / file.stem).glob("*/*.nc"):
-        loaded = cc.load_sweep(file.stem, stored.stem, path=FORMAT_1) if stored.parent.name == "sweeps" else run[stored.stem].dataset
+        loaded = (
+            cc.load_sweep(file.stem, stored.stem, path=FORMAT_1)
+            if stored.parent.name == "sweeps"
+            else run[stored.stem].dataset
+        )
         assert xr.load_dataset(stored).equals(loaded[list(xr.load_dataset(stored).variables)])
     if file.stem != "kiyotaki_moore":
         assert cc.histories(run, periods=3).sizes["period"] == 3

@@ -8,10 +8,10 @@ import sys
 import nbformat
 import pytest
 from nbclient import NotebookClient
-from support import ROOT, Project
 
 from creditcycles.cli import main
 from creditcycles.pipeline import catalogue, study, tree
+from support import ROOT, Project
 
 PAGES = [ROOT / "README.md", *(page for page in sorted(ROOT.glob("docs/**/*.md")) if page.name != "add-a-paper.md")]
 
@@ -20,7 +20,9 @@ def examples(language):
     return [
         pytest.param(block, id=f"{page.stem}-{number}")
         for page in PAGES
-        for number, block in enumerate(re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE))
+        for number, block in enumerate(
+            re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+        )
     ]
 
 

@@ -7,11 +7,11 @@ import subprocess
 import sys
 
 import pytest
-from support import PAPERS, ROOT, Project, add_the_guides_paper
 
 from creditcycles import source
 from creditcycles.cli import main
 from creditcycles.pipeline import catalogue
+from support import PAPERS, ROOT, Project, add_the_guides_paper
 
 
 def test_the_command(capsys, tmp_path):
@@ -31,7 +31,9 @@ def test_the_command(capsys, tmp_path):
 
 
 def test_a_wheel_installs_read_only_and_its_project_runs(tmp_path):
-    subprocess.run([sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT], check=True, capture_output=True)
+    subprocess.run(
+        [sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT], check=True, capture_output=True
+    )
     site = tmp_path / "site"
     shutil.unpack_archive(next(tmp_path.glob("*.whl")), site, "zip")
     installed = sorted(site.rglob("*"))
@@ -54,7 +56,9 @@ def imported_by(module):
 
 
 def test_imports_run_one_way():
-    modules = [".".join(file.relative_to(source.PACKAGE.parent).with_suffix("").parts) for file in source.PACKAGE.rglob("*.py")]
+    modules = [
+        ".".join(file.relative_to(source.PACKAGE.parent).with_suffix("").parts) for file in source.PACKAGE.rglob("*.py")
+    ]
     for module in (each.removesuffix(".__init__") for each in modules):
         layers = {each.split(".")[1] for each in imported_by(module)}
         if ".numerics" in module:

@@ -1,9 +1,9 @@
 """The first draws of `snakemake stress`."""
 
 import pytest
-from support import PAPERS
 
 from creditcycles.pipeline import catalogue, stress
+from support import PAPERS
 
 
 @pytest.mark.parametrize("paper", PAPERS)

@@ -100,12 +100,7 @@ def test_a_rule_matters_only_in_the_states_where_it_binds():
     state = np.array([2]), np.array([0.29]), np.array([3.6])
 
     def price(*ceiling):
-        return (
-            replace(fixed, setting=fixed.setting._replace(ceiling=np.array(ceiling)))
-            .solved(1e-10)
-            .act(*state)
-            .q
-        )
+        return replace(fixed, setting=fixed.setting._replace(ceiling=np.array(ceiling))).solved(1e-10).act(*state).q
 
     assert price(1.05, 1.03, 1.03) == pytest.approx(fixed.act(*state).q, rel=1e-7)
     assert price(1.03, 1.03, 1.05) != pytest.approx(fixed.act(*state).q, rel=1e-4)

@@ -59,9 +59,7 @@ def test_histories_are_seeded_and_have_the_ergodic_moments(solved):
     np.testing.assert_array_equal(paths["h"][:, 1:], paths["h_next"][:, :-1])
     for period in (1, 30):
         h, spread = paths["h"].sel(period=period), float(result.simulation["sd_h"])
-        assert float(h.mean()) == pytest.approx(
-            float(result.simulation["mean_h"]), abs=4 * spread / 4000**0.5
-        )
+        assert float(h.mean()) == pytest.approx(float(result.simulation["mean_h"]), abs=4 * spread / 4000**0.5)
         assert float(h.std()) == pytest.approx(spread, rel=0.04)
     binding = float((paths["R"] == 1.0175).mean())
     assert binding == pytest.approx(float(result.simulation["binding_probability"]), abs=0.003)
@@ -89,9 +87,7 @@ def test_responses_follow_the_chain_and_the_policy(solved):
 def test_one_percent_of_productivity(solved):
     """With log utility and indivisible labour, output moves by about farmers' share of it."""
     star, responses = solved("baseline").steady_state, one_percent(solved("baseline"))
-    assert float(responses.output[0]) == pytest.approx(
-        0.01 * float(star.Y_f / (star.Y_f + star.Y_g)), rel=0.02
-    )
+    assert float(responses.output[0]) == pytest.approx(0.01 * float(star.Y_f / (star.Y_f + star.Y_g)), rel=0.02)
 
 
 def test_scorecard_rows(model, solved, scenarios):

@@ -104,9 +104,7 @@ def test_small_shocks_leave_the_steady_state():
 def test_galerkin_approaches_the_converged_solution(solved):
     def gap(result):
         h = np.linspace(0.1, 0.5, 17)
-        return np.abs(
-            policy(result, h=h, b=3, A=0.9).q / policy(solved("baseline"), h=h, b=3, A=0.9).q - 1
-        ).max()
+        return np.abs(policy(result, h=h, b=3, A=0.9).q / policy(solved("baseline"), h=h, b=3, A=0.9).q - 1).max()
 
     refined = run("cao_alvira", method="galerkin", mesh_h=tuple(np.linspace(0.05, 0.55, 41)), mesh_b=(1, 5.5))
     assert gap(refined) < 1e-4 < gap(solved("galerkin")) < 0.03

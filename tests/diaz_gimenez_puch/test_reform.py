@@ -44,9 +44,7 @@ def test_a_path_joins_the_steady_states_and_keeps_the_budget(name):
     reserves = p.reserve_ratio * path.deposits
     bills = path.deposits - path.loans - reserves
     interest_tax = p.tax_rate * (rates.deposit_rate * path.deposits - rates.loan_rate * path.loans)
-    outlays = (path.public_consumption + path.transfers) / 8 + (reserves + bills).shift(
-        period=1
-    ) / p.inflation
+    outlays = (path.public_consumption + path.transfers) / 8 + (reserves + bills).shift(period=1) / p.inflation
     receipts = (path.tax_revenues + path.estate_tax) / 8 + interest_tax + reserves + bills * (1 - p.bill_rate)
     assert abs(outlays - receipts).max() < 1e-13
 
@@ -58,9 +56,7 @@ def test_an_announced_path_is_plain_backward_induction():
     for limit in (0.8, 0.8, 0.8, 0.5, 0.5):
         plain = PlainEconomy(result.p.model_copy(update={"ltv": limit}), float(result.simulation.grid_top))
         future = result.p.beta * plain.transition @ value
-        value = np.reshape(
-            [(plain.rewards(s, i) + future[s]).max() for s, i in np.ndindex(value.shape)], (3, -1)
-        )
+        value = np.reshape([(plain.rewards(s, i) + future[s]).max() for s, i in np.ndindex(value.shape)], (3, -1))
     np.testing.assert_allclose(result.solution.reform_value.values[:, exists], value, rtol=1e-13)
 
 

@@ -25,9 +25,7 @@ def flat(array):
 
 
 def failures(result):
-    return {
-        name: each for name, each in CHECKS.identities(result).items() if not each.error <= each.tolerance
-    }
+    return {name: each for name, each in CHECKS.identities(result).items() if not each.error <= each.tolerance}
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -38,9 +36,7 @@ def test_accounts_welfare_and_thresholds_match_the_reference(case):
         CASES[case]["scalars"], abs=1e-9
     )
     for event, interval in CASES[case]["thresholds"].items():
-        np.testing.assert_allclose(
-            result.threshold.sel(event=event), interval or np.nan, atol=1e-7, err_msg=event
-        )
+        np.testing.assert_allclose(result.threshold.sel(event=event), interval or np.nan, atol=1e-7, err_msg=event)
 
 
 @pytest.mark.parametrize(
@@ -101,9 +97,7 @@ def test_identities_notice_a_wrong_answer():
 def test_closed_forms():
     p, _, _, solution, simulation = run(PAPER)
     power = p.consumption_share * (1 - p.risk_aversion)
-    on_the_transfer = (
-        p.retiree_weight * p.transfer**power / (1 - p.risk_aversion) / (1 - p.beta * (1 - p.death))
-    )
+    on_the_transfer = p.retiree_weight * p.transfer**power / (1 - p.risk_aversion) / (1 - p.beta * (1 - p.death))
     assert float(solution.value.sel(state="retired", house=0, assets=0)) == pytest.approx(on_the_transfer)
     retired = simulation.distribution.sel(state="retired").sum()
     assert float(retired) == pytest.approx(p.retirement / (p.retirement + p.death), abs=1e-12)

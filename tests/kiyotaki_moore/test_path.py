@@ -74,9 +74,7 @@ def test_a_path_that_has_lost_its_meaning_says_so():
         run(PAPER, shock=9.0)
 
 
-@pytest.mark.parametrize(
-    ("keys", "words"), [({"phi": 45.0}, "replanting"), ({"rate": 1.0}, "no finite price")]
-)
+@pytest.mark.parametrize(("keys", "words"), [({"phi": 45.0}, "replanting"), ({"rate": 1.0}, "no finite price")])
 def test_no_steady_state(keys, words):
     with pytest.raises(NoEquilibrium, match=f"no steady state.*{words}"):
         run(PAPER, **keys)

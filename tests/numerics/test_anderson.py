@@ -25,9 +25,7 @@ def test_it_recovers_when_a_mixture_leaves_the_domain():
     assert max(tried) > 2
 
 
-@pytest.mark.parametrize(
-    ("update", "cause"), [(lambda x: x + 1, "all its"), (lambda x: x + np.nan, "domain")]
-)
+@pytest.mark.parametrize(("update", "cause"), [(lambda x: x + 1, "all its"), (lambda x: x + np.nan, "domain")])
 def test_a_failure_is_named(update, cause):
     with pytest.raises(NoEquilibrium, match=cause):
         anderson(update, np.zeros(2), **SETTINGS)

@@ -23,7 +23,11 @@ def test_qz_recovers_a_planted_rule(seed):
 
 
 @pytest.mark.parametrize(
-    ("stable", "unstable", "words"), [([0.5, 0.6], [0.9, 2], "indeterminate.* 1 roots .* for 2"), ([0.5, 1.2], [1.5, 2], "explosive.* 3 roots .* for 2")]
+    ("stable", "unstable", "words"),
+    [
+        ([0.5, 0.6], [0.9, 2], "indeterminate.* 1 roots .* for 2"),
+        ([0.5, 1.2], [1.5, 2], "explosive.* 3 roots .* for 2"),
+    ],
 )
 def test_blanchard_kahn_gives_both_counts(stable, unstable, words):
     with pytest.raises(NoEquilibrium, match=words):

@@ -28,9 +28,7 @@ def test_present_value_solves_the_dense_system(rule):
 @pytest.mark.parametrize("rule", RULES)
 def test_visits_solve_the_transposed_system(rule):
     mass = switching.visits(RULES[rule], SWITCH, FLOW**2)
-    np.testing.assert_allclose(
-        mass.ravel(), np.linalg.solve(system(RULES[rule]).T, FLOW.ravel() ** 2), rtol=1e-12
-    )
+    np.testing.assert_allclose(mass.ravel(), np.linalg.solve(system(RULES[rule]).T, FLOW.ravel() ** 2), rtol=1e-12)
 
 
 def test_picking_successors_finds_the_best_rule_of_a_menu():

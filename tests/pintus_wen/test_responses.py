@@ -27,9 +27,7 @@ def case(name, **keys):
 def test_linear_responses_equal_dynares(name, shock):
     dynare = LINEAR.loc[name, shock]
     irf = case(name).simulation["irf"].sel(shock={"e_a": "tfp", "e_theta": "theta"}[shock])
-    np.testing.assert_allclose(
-        irf.sel(variable=list(dynare.index), period=list(dynare)), dynare, rtol=0, atol=1e-9
-    )
+    np.testing.assert_allclose(irf.sel(variable=list(dynare.index), period=list(dynare)), dynare, rtol=0, atol=1e-9)
 
 
 @pytest.mark.parametrize("name", NONLINEAR.index.unique(0))

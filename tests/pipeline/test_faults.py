@@ -8,9 +8,9 @@ import sys
 
 import pytest
 import xarray as xr
-from support import SNAKEMAKE
 
 import creditcycles as cc
+from support import SNAKEMAKE
 
 SIMULATION = "farmers/baseline/simulation.nc"
 

@@ -7,11 +7,11 @@ import jsonschema
 import numpy as np
 import pytest
 import yaml
-from support import PAPERS
 
 import creditcycles as cc
 from creditcycles.pipeline import catalogue, project, study, template, tree
 from creditcycles.pipeline.scaffold import write_project
+from support import PAPERS
 
 USURY, SPAIN, PW = "cao_alvira", "diaz_gimenez_puch", "pintus_wen"
 
@@ -22,7 +22,9 @@ def read(paper, content):
 
 
 def meaning(found):
-    scenarios = {name: (each.values, each.targets and each.targets["targets"]) for name, each in found.scenarios.items()}
+    scenarios = {
+        name: (each.values, each.targets and each.targets["targets"]) for name, each in found.scenarios.items()
+    }
     return scenarios, {name: (each.base.values, each.axes) for name, each in found.sweeps.items()}
 
 
@@ -91,10 +93,17 @@ def test_encodings_and_line_ends(encoding, newline):
         (PW, "sweeps:\n  s: {scenario: ra_cal, theta: [1]}", "Did you mean 'ra_cal"),
         (PW, "figures:\n  figure9: {dpi: 100}", "unknown figure"),
         (PW, "\nscenarios: {}", "Give at least one"),
-        *((PW, f"scenarios:\n  '{name}': {{}}", "cannot name a file") for name in ("../up", "a b", "$(x)", "figures", "-f")),
+        *(
+            (PW, f"scenarios:\n  '{name}': {{}}", "cannot name a file")
+            for name in ("../up", "a b", "$(x)", "figures", "-f")
+        ),
         (PW, "habit: 0.5\nformat_version: 2", "Upgrade creditcycles"),
         (PW, "simulation:\n  periods: 1e12", r"periods: .* would need about .* GB"),
-        (PW, "sweeps:\n  s: {theta: {from: 0.5, to: 1, points: 1e12}}", "GB of memory and .* days. The limit is 200,000"),
+        (
+            PW,
+            "sweeps:\n  s: {theta: {from: 0.5, to: 1, points: 1e12}}",
+            "GB of memory and .* days. The limit is 200,000",
+        ),
         (PW, "\nhabit: " + "[" * 5000, "nested more than"),
         (PW, "\nhabit: &a [*a]", "alias"),
     ],
@@ -116,12 +125,19 @@ def test_aliases_and_size_have_limits():
 
 
 def test_ranges_are_exact():
-    axes = read(PW, "sweeps: {s: {rho_a: {from: -0.3, to: 0.3, step: 0.1}, periods: {from: 30, to: 10, points: 3}}}").sweeps["s"].axes
+    axes = (
+        read(PW, "sweeps: {s: {rho_a: {from: -0.3, to: 0.3, step: 0.1}, periods: {from: 30, to: 10, points: 3}}}")
+        .sweeps["s"]
+        .axes
+    )
     assert axes == {"rho_a": [-0.3, -0.2, -0.1, 0, 0.1, 0.2, 0.3], "periods": [10, 20, 30]}
 
 
 def test_random_damage_never_gives_anything_but_a_message():
-    rng, text = np.random.default_rng(0), b"parameters:\n  habit: 0.5\nscenarios:\n  a: {theta: 0.9}\nsweeps:\n  s: {beta: [0.4, 0.5]}\n"
+    rng, text = (
+        np.random.default_rng(0),
+        b"parameters:\n  habit: 0.5\nscenarios:\n  a: {theta: 0.9}\nsweeps:\n  s: {beta: [0.4, 0.5]}\n",
+    )
     refused = 0
     for _ in range(300):
         damaged = bytearray(text)
@@ -136,12 +152,23 @@ def test_random_damage_never_gives_anything_but_a_message():
 
 def test_keywords_and_config_follow_the_same_rules(tmp_path):
     assert cc.solve(PW, HABIT="50%").identical(cc.solve(PW, habit=np.float64(0.5)))
-    for bad in ({"habit": 50}, {"habit": math.nan}, {"habit": True}, {"habit": None}, {"habbit": 0.5}, {"periods": 10**400}):
+    for bad in (
+        {"habit": 50},
+        {"habit": math.nan},
+        {"habit": True},
+        {"habit": None},
+        {"habbit": 0.5},
+        {"periods": 10**400},
+    ):
         with pytest.raises(cc.ParameterError, match=r"habb?it|periods"):
             cc.solve(PW, **bad)
     write_project(tmp_path)
     for config in ({"Habit": "50%"}, {PW: {"habit": "0.5"}}, {PW: {"parameters": {"habit": 0.5}}}):
         assert project.studies(tmp_path, (), config)[PW].scenarios["ra_cal1"].values["habit"] == 0.5
-    for config, words in [({"habit": "0,5"}, "decimal comma"), ({"ltv": 0.6}, "Name the paper"), ({"habbit": 1}, "Did you mean")]:
+    for config, words in [
+        ({"habit": "0,5"}, "decimal comma"),
+        ({"ltv": 0.6}, "Name the paper"),
+        ({"habbit": 1}, "Did you mean"),
+    ]:
         with pytest.raises(cc.ParameterError, match=f"--config.*{words}"):
             project.studies(tmp_path, (), config)

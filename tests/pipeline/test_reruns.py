@@ -5,9 +5,9 @@ import sys
 
 import pytest
 import xarray as xr
-from support import ROOT, Project, computed
 
 import creditcycles as cc
+from support import ROOT, Project, computed
 
 PARAMS = "params/farmers.yaml"
 CLI = [sys.executable, "-m", "creditcycles"]
@@ -16,7 +16,15 @@ CLI = [sys.executable, "-m", "creditcycles"]
 def test_a_paper_is_one_folder_and_one_file(built_farmers):
     counts = computed(built_farmers.first_run)
     # Eight cases, of which two sweep points equal a scenario and one has no steady state.
-    assert counts == {"calibrations": 3, "steady states": 2, "solutions": 5, "simulations": 5, "sweeps": 2, "figures": 3, "tables": 3}
+    assert counts == {
+        "calibrations": 3,
+        "steady states": 2,
+        "solutions": 5,
+        "simulations": 5,
+        "sweeps": 2,
+        "figures": 3,
+        "tables": 3,
+    }
     assert "1 of 3 points have no equilibrium (1 no steady state)" in built_farmers.first_run
     assert 'id="farmers"' in (built_farmers.results / "index.html").read_text(encoding="utf-8")
     sweep = cc.load_sweep("farmers", "rate", path=built_farmers.folder)
@@ -32,7 +40,11 @@ def test_comments_touch_branches_and_lost_records_run_nothing(farmers):
     for command in (["commit", "-qam", "second"], ["switch", "-q", "main"]):
         farmers.call([*git, *command])
     farmers.edit(PARAMS, "elasticity: 2", "Elasticity: 2.0  # a comment")
-    farmers.edit("papers/farmers/model.py", "def solve(p, calibration, steady):", 'def solve(p, calibration, steady):\n    """Words."""  # more')
+    farmers.edit(
+        "papers/farmers/model.py",
+        "def solve(p, calibration, steady):",
+        'def solve(p, calibration, steady):\n    """Words."""  # more',
+    )
     for file in farmers.folder.rglob("*.*"):
         file.touch()
     assert "Nothing to be done" in farmers.snakemake()
@@ -97,7 +109,9 @@ def test_a_removed_scenario_is_withdrawn_listed_and_pruned(farmers):
 
 
 def test_a_failed_scenario_or_sweep_fails_the_run_and_leaves_no_old_result(farmers):
-    output = farmers.snakemake("--config", "farmers={scenarios: {inelastic: {rate: 1}}, sweeps: {rate: {rate: [1]}}}", fails=True)
+    output = farmers.snakemake(
+        "--config", "farmers={scenarios: {inelastic: {rate: 1}}, sweeps: {rate: {rate: [1]}}}", fails=True
+    )
     assert "scenario inelastic has no equilibrium. no steady state: at R = 1" in output
     assert "sweep rate has no solved point" in output
     assert not [name for name in farmers.readable() if "inelastic" in name or "rate" in name]
@@ -115,8 +129,14 @@ def test_code_reruns_what_uses_it_and_never_old_kernels(tmp_path):
     project = Project.new(tmp_path / "project", "kiyotaki_moore", "farmers")
     package = shutil.copytree(ROOT / "workflow/creditcycles", project.folder / "workflow/creditcycles")
     project.environment["CREDITCYCLES_CACHE"] = str(tmp_path / "cache")
-    (project.folder / "params/kiyotaki_moore.yaml").write_text("scenarios: {baseline: {}}\nsweeps: {eta: {eta: [0.1, 0.2]}}")
-    targets = ["results/kiyotaki_moore/sweeps/eta.nc", "results/kiyotaki_moore/baseline/simulation.nc", "results/farmers/baseline/simulation.nc"]
+    (project.folder / "params/kiyotaki_moore.yaml").write_text(
+        "scenarios: {baseline: {}}\nsweeps: {eta: {eta: [0.1, 0.2]}}"
+    )
+    targets = [
+        "results/kiyotaki_moore/sweeps/eta.nc",
+        "results/kiyotaki_moore/baseline/simulation.nc",
+        "results/farmers/baseline/simulation.nc",
+    ]
 
     def linear_impact():
         return float(cc.load_sweep("kiyotaki_moore", "eta", path=project.folder)["linear_irf"][0, 0, 0, 0])

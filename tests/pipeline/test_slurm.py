@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 
 import pytest
+
 from support import SNAKEMAKE, Project, computed
 
 pytestmark = pytest.mark.slurm
@@ -64,7 +65,10 @@ def slurm():
     daemons = [subprocess.Popen(["munged", "--foreground", "--force", f"--socket={home}/auth", *files], **options)]
     try:
         wait_for((home / "auth").exists, 20)
-        daemons += [subprocess.Popen(command, **options) for command in (["slurmctld", "-D"], ["slurmd", "-D", "-N", "localhost"])]
+        daemons += [
+            subprocess.Popen(command, **options)
+            for command in (["slurmctld", "-D"], ["slurmd", "-D", "-N", "localhost"])
+        ]
         wait_for(lambda: b"idle" in subprocess.run(["sinfo"], env=options["env"], capture_output=True).stdout, 60)
         yield variables
     finally:
@@ -77,7 +81,11 @@ def slurm():
 
 def project_with_slow_points(folder):
     project = Project.new(folder, "farmers", "pintus_wen")
-    project.edit("papers/farmers/model.py", "    decay = p.elasticity /", "    __import__('time').sleep(2)\n    decay = p.elasticity /")
+    project.edit(
+        "papers/farmers/model.py",
+        "    decay = p.elasticity /",
+        "    __import__('time').sleep(2)\n    decay = p.elasticity /",
+    )
     project.edit("params/farmers.yaml", "[0.5, 1, 4]", "[3, 4, 5, 6, 7, 8]")
     return project
 
@@ -88,7 +96,7 @@ def test_a_cancelled_job_is_resumed_and_results_equal_local_ones(slurm, tmp_path
     cluster.environment |= slurm
 
     first = cluster.start([*SNAKEMAKE, *PROFILE, "--retries", "0", "results/farmers/sweeps/elasticity.nc"])
-    wait_for(lambda: len(list(cluster.results.glob(".store/farmers/solution/*.nc"))) >= 2)
+    wait_for(lambda: first.poll() is not None or len(list(cluster.results.glob(".store/farmers/solution/*.nc"))) >= 2)
     cluster.call(["scancel", "--partition=tests"])
     assert "CANCELLED" in first.communicate(timeout=300)[0]
     assert first.returncode

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import Project
 
 import creditcycles as cc
 from creditcycles.pipeline import build, sweeps, worker
 from creditcycles.pipeline.store import Store
 from creditcycles.pipeline.task import Task
+from support import Project
 
 
 @pytest.fixture
@@ -36,7 +36,9 @@ def study(tmp_path):
 def test_a_point_depends_on_its_parameters_alone(study, monkeypatch):
     monkeypatch.setattr(sweeps, "SAVE_POINTS", 2)
     grid = "{sigma_b: [2, 4, 6], printed_eq38: [false, true], sigma_l: [0, 1]}"
-    study("pintus_wen", f"scenarios: {{base: {{sigma_w: 1}}}}\nsweeps: {{a: {grid}, b: {{sigma_b: [6, 7], sigma_l: 1}}}}")
+    study(
+        "pintus_wen", f"scenarios: {{base: {{sigma_w: 1}}}}\nsweeps: {{a: {grid}, b: {{sigma_b: [6, 7], sigma_l: 1}}}}"
+    )
     a, b = (cc.load_sweep("pintus_wen", name) for name in "ab")
     assert a["status"].dims == ("sigma_b", "printed_eq38", "sigma_l")
     assert a["status"].sel(printed_eq38=True, sigma_l=1, sigma_b=4) == "indeterminate"
@@ -50,7 +52,10 @@ def test_a_point_depends_on_its_parameters_alone(study, monkeypatch):
 
 
 def test_keys_that_change_a_results_shape_or_share_its_name_can_be_swept(study):
-    study("kiyotaki_moore", "scenarios: {base: {}}\nsweeps: {s: {periods: [3, 5], shock: [-0.5, 0.01], nu_reading: [prose, code]}}")
+    study(
+        "kiyotaki_moore",
+        "scenarios: {base: {}}\nsweeps: {s: {periods: [3, 5], shock: [-0.5, 0.01], nu_reading: [prose, code]}}",
+    )
     sweep = cc.load_sweep("kiyotaki_moore", "s")
     assert sweep["irf"].dims == ("periods", "shock", "nu_reading", "shock_name", "variable", "period")
     solved = sweep["irf"].sel(shock=0.01, nu_reading="code", shock_name="tfp", variable="q")
@@ -75,14 +80,20 @@ def test_a_fit_is_stored_swept_and_the_same_in_memory(study):
 def test_a_fit_of_two_parameters_recovers_them():
     truth = cc.solve("pintus_wen", sigma_b=6, habit=0.93)["simulation"]
     targets = {name: float(truth[name]) for name in ("persistence", "amplification")}
-    fit = {"free": {"sigma_b": {"from": 2, "to": 10}, "habit": {"from": 0.88, "to": 0.96}}, "targets": targets, "tolerance": 1e-6}
+    fit = {
+        "free": {"sigma_b": {"from": 2, "to": 10}, "habit": {"from": 0.88, "to": 0.96}},
+        "targets": targets,
+        "tolerance": 1e-6,
+    }
     run = cc.solve("pintus_wen", calibrate=fit)
     np.testing.assert_allclose(run["calibration"]["fitted"], [6, 0.93], rtol=1e-2)
 
 
 def test_a_moment_that_moves_in_steps_is_fitted_or_said_to_jump():
     def fit(period):
-        return cc.solve("pintus_wen", calibrate={"free": {"sigma_b": {"from": 1, "to": 10}}, "targets": {"peak_period": period}})
+        return cc.solve(
+            "pintus_wen", calibrate={"free": {"sigma_b": {"from": 1, "to": 10}}, "targets": {"peak_period": period}}
+        )
 
     assert fit(9)["simulation"]["peak_period"] == 9
     with pytest.raises(cc.NoEquilibrium, match=r"reached 1 to 11.*jumps over"):

@@ -29,7 +29,9 @@ def page(built):
 def test_it_fits_a_phone_and_every_link_leads_to_a_file(page, built):
     page.evaluate("document.querySelectorAll('details').forEach((each) => (each.open = true))")
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
-    links = page.eval_on_selector_all("[src], [href]", "all => all.map((x) => x.getAttribute('src') ?? x.getAttribute('href'))")
+    links = page.eval_on_selector_all(
+        "[src], [href]", "all => all.map((x) => x.getAttribute('src') ?? x.getAttribute('href'))"
+    )
     files = [link for link in links if not link.startswith(("#", "data:"))]
     assert len(files) > 80
     assert [link for link in files if not (built.results / link).is_file()] == []

@@ -17,8 +17,13 @@ def test_tables_compile_and_fit_the_page(built, tmp_path):
     tables = [latex.table([awkward, "n"], [[awkward, "-1.5e-07"]] * 300, awkward, "awkward")]
     tables += [file.read_text(encoding="utf-8") for file in built.results.glob("[!.]*/tables/*.tex")]
     body = "\\clearpage\n".join(tables)
-    (tmp_path / "all.tex").write_text(f"\\documentclass{{article}}\\usepackage{{booktabs}}\\begin{{document}}\n{body}\\end{{document}}", encoding="utf-8")
-    done = subprocess.run(["pdflatex", "-halt-on-error", "-no-shell-escape", "all.tex"], capture_output=True, text=True, errors="replace")
+    (tmp_path / "all.tex").write_text(
+        f"\\documentclass{{article}}\\usepackage{{booktabs}}\\begin{{document}}\n{body}\\end{{document}}",
+        encoding="utf-8",
+    )
+    done = subprocess.run(
+        ["pdflatex", "-halt-on-error", "-no-shell-escape", "all.tex"], capture_output=True, text=True, errors="replace"
+    )
     assert done.returncode == 0, done.stdout[-2000:]
     assert "Overfull" not in done.stdout
     assert "too large" not in done.stdout

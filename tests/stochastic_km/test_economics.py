@@ -29,9 +29,7 @@ def test_small_shocks_give_the_steady_state(theta, at_floor):
     assert float(small.simulation.floor_frequency) == pytest.approx(at_floor)
     assert float(small.simulation.asymmetry) == pytest.approx(1, abs=0.01)
     for name in ("k", "q", "debt"):
-        assert float(small.simulation[f"mean_{name}"]) == pytest.approx(
-            float(small.steady_state[name]), rel=1e-3
-        )
+        assert float(small.simulation[f"mean_{name}"]) == pytest.approx(float(small.steady_state[name]), rel=1e-3)
 
 
 def test_with_log_utility_productivity_only_scales_prices_at_a_given_state(baseline):
@@ -63,9 +61,7 @@ def test_identities_at_seeded_calibrations():
 def test_wrong_expectations_are_caught(baseline):
     wrong = baseline.solution.assign(portfolio_q_next=1.01 * baseline.solution.portfolio_q_next)
     judged = simulate(*baseline[:3], wrong)
-    assert {"debt is repaid", "Euler equations"} <= failures(
-        baseline._replace(solution=wrong, simulation=judged)
-    )
+    assert {"debt is repaid", "Euler equations"} <= failures(baseline._replace(solution=wrong, simulation=judged))
 
 
 def test_debt_above_its_limit_is_refused(baseline):

@@ -21,9 +21,7 @@ def test_moments_and_responses(request, scenario, column, within):
     for name, value in KNOWN[column]["moments"].items():
         assert float(found[name]) == pytest.approx(value, rel=within)
     for name, values in KNOWN[column]["response_percent"].items():
-        response = found.irf.sel(
-            variable=name, period=2 if name == "Y" else 1, shock=["positive", "negative"]
-        )
+        response = found.irf.sel(variable=name, period=2 if name == "Y" else 1, shock=["positive", "negative"])
         np.testing.assert_allclose(100 * response, values, rtol=within)
 
 
@@ -66,8 +64,6 @@ def test_the_fast_solver_finds_the_plain_method_s_fixed_point():
 def test_a_fine_bilinear_grid_approaches_the_converged_solution(monkeypatch):
     keys = {"theta": 0.95, "nodes": 400}
     monkeypatch.setattr(bilinear, "OMEGA", np.linspace(0, 0.2, 400))
-    fine, converged = (
-        run("stochastic_km", method=method, **keys).simulation for method in ("published", "converged")
-    )
+    fine, converged = (run("stochastic_km", method=method, **keys).simulation for method in ("published", "converged"))
     np.testing.assert_allclose(fine.binding_probability, converged.binding_probability, atol=0.01)
     np.testing.assert_allclose(fine.irf.sel(period=[1, 2]), converged.irf.sel(period=[1, 2]), rtol=0.01)

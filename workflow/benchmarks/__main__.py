@@ -46,9 +46,7 @@ def _save_convergence(frame: pd.DataFrame, error: str, stem: Path) -> None:
     with style.house_style():
         figure, axes = style.panels(1, 2, height=3.2, sharey=True)
         for index, (method, rows) in enumerate(frame.groupby("method", sort=False)):
-            for panel, column, label in zip(
-                axes, ("nodes", "seconds"), ("Nodes", "Time (seconds)"), strict=True
-            ):
+            for panel, column, label in zip(axes, ("nodes", "seconds"), ("Nodes", "Time (seconds)"), strict=True):
                 panel.loglog(rows[column], rows["error"], marker="o", label=method, **style.line(index))
                 panel.set_xlabel(label)
         axes[0].set_ylabel("Error")
@@ -69,9 +67,7 @@ def main(output: Path, names: list[str]) -> int:
         if hasattr(module, "convergence"):
             _save_convergence(module.convergence(), module.ERROR, output.parent / f"convergence_{name}")
     if not names:
-        _save_table(
-            compile_times(), output.parent / "compile", "CPU seconds to compile each paper's kernels."
-        )
+        _save_table(compile_times(), output.parent / "compile", "CPU seconds to compile each paper's kernels.")
     machine = f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
     _save_table(pd.DataFrame(rows), output.with_suffix(""), f"The product beside its peers ({machine}).")
     return int(any(row["outcome"] == DISAGREE for row in rows))

@@ -119,9 +119,7 @@ def _notebook() -> float:
         next_q, K, B = unknowns
         return [
             next_q - R * (q - K + nu),
-            K
-            - (1 - pi) * lam * old_K
-            - pi * ((a + q + lam * phi) * old_K - R * old_B) / (phi + q - next_q / R),
+            K - (1 - pi) * lam * old_K - pi * ((a + q + lam * phi) * old_K - R * old_B) / (phi + q - next_q / R),
             B - R * old_B - q * (K - old_K) - phi * (K - lam * old_K) + a * old_K,
         ]
 
@@ -138,9 +136,7 @@ def _level_residual(points: Mapping[str, Sequence[float]]) -> float:
     """The largest residual of the three equations as Dynare states them, in levels."""
     model, largest = catalogue.find("kiyotaki_moore"), 0.0
     for point in zip(*points.values(), strict=True):
-        p, calibration, _, solution, _ = run_chain(
-            model, model.defaults | dict(zip(points, point, strict=True))
-        )
+        p, calibration, _, solution, _ = run_chain(model, model.defaults | dict(zip(points, point, strict=True)))
         levels = (1 + np.vstack([np.zeros(3), solution["path"]])) * solution["rest"].values
         (_, old_K, old_B), (q, K, B), next_q = levels[:-2].T, levels[1:-1].T, levels[2:, 0]
         a = p.a * (1 + p.shock * (np.arange(len(q)) == 0))
@@ -172,7 +168,12 @@ def kiyotaki_moore() -> Iterator[Comparison]:
     work = "Kiyotaki–Moore path, per point"
     residual = _level_residual(points)
     row = _row(work, "Dynare, bytecode, 400 periods", 20, ours, theirs, error, AGREEMENT)
-    yield replace(row, target=f"{row.target}, residual under 1e-11", met=row.met and residual < 1e-11, note=f"Largest residual in levels: {residual:.1e}.")
+    yield replace(
+        row,
+        target=f"{row.target}, residual under 1e-11",
+        met=row.met and residual < 1e-11,
+        note=f"Largest residual in levels: {residual:.1e}.",
+    )
 
     same = measure(_sweep, "kiyotaki_moore", {"nu_reading": ["code"] * POINTS}, repeats=9)
     notebook = measure(_notebook, repeats=0)

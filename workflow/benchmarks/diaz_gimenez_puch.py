@@ -72,15 +72,11 @@ def discrete_dp(step: float) -> Answer:
     del chances, columns
     moves = sparse.csr_matrix(entries, shape=(len(states), dead + 1))
     moves.eliminate_zeros()
-    problem = DiscreteDP(
-        np.concatenate([*rewards, [0]]), moves, plain.p.beta, states, np.concatenate([*actions, [0]])
-    )
+    problem = DiscreteDP(np.concatenate([*rewards, [0]]), moves, plain.p.beta, states, np.concatenate([*actions, [0]]))
     set_up = time.perf_counter() - start
 
     result = problem.solve("policy_iteration")
-    return Answer(
-        result.v[:dead].reshape(3, size), plain.distribution(result.sigma[:dead].reshape(3, size)), set_up
-    )
+    return Answer(result.v[:dead].reshape(3, size), plain.distribution(result.sigma[:dead].reshape(3, size)), set_up)
 
 
 def _warm_peer(step: float) -> tuple[Answer, float]:

@@ -44,12 +44,8 @@ def sweep(model: str, flags: str, points: Mapping[str, Sequence[float]], solve: 
         shutil.copy(Path(__file__).parent / "dynare" / f"{model}.mod", folder)
         np.savetxt(folder / "points.txt", np.column_stack(list(points.values())))
         names = ", ".join(f"'{each}'" for each in points)
-        done = _octave(
-            SCRIPT.format(model=model, flags=flags, names=names, solve=solve, answer=answer), folder
-        )
+        done = _octave(SCRIPT.format(model=model, flags=flags, names=names, solve=solve, answer=answer), folder)
         if not (folder / "seconds.txt").exists():
             raise RuntimeError(f"Dynare failed:\n{done.stdout[-2000:]}{done.stderr[-2000:]}")
         seconds, answers = np.loadtxt(folder / "seconds.txt"), np.loadtxt(folder / "answers.txt")
-    return Timing(
-        answers, float(np.median(seconds[1:])), seconds[0], peak_megabytes(resource.RUSAGE_CHILDREN)
-    )
+    return Timing(answers, float(np.median(seconds[1:])), seconds[0], peak_megabytes(resource.RUSAGE_CHILDREN))

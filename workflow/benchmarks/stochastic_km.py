@@ -94,10 +94,7 @@ def convergence() -> pd.DataFrame:
                 "nodes": keys.get("nodes", timing.answer.sizes["k"] * timing.answer.sizes["omega"]),
                 "seconds": timing.seconds,
                 "error": float(moments["euler_error"]),
-                **{
-                    name: float(moments[name])
-                    for name in ("binding_frequency", "mean_k", "sd_k", "asymmetry")
-                },
+                **{name: float(moments[name]) for name in ("binding_frequency", "mean_k", "sd_k", "asymmetry")},
             }
         )
     return pd.DataFrame(rows)

@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -59,9 +60,7 @@ def load_sweep(paper: str, sweep: str, path: Folder = None) -> xr.Dataset:
     return Results.locate(paper, path).sweep(sweep)
 
 
-def load_point(
-    paper: str, sweep: str, path: Folder = None, **point: Any
-) -> xr.DataTree:
+def load_point(paper: str, sweep: str, path: Folder = None, **point: Any) -> xr.DataTree:
     """All four stages of one point of a sweep, given a value for each swept key.
 
     A point that the store does not hold as files, as those of cheap models, is computed from its parameters.
@@ -76,9 +75,7 @@ def load_point(
     chosen = {key: values.cast(model, key, item) for key, item in given.items()}
     for key, value in chosen.items():
         if (list(value) if isinstance(value, tuple) else value) not in axes[key]:
-            raise given[key].error(
-                f"{values.show(value)} is not a point. Allowed: {values.show(axes[key][:50])}."
-            )
+            raise given[key].error(f"{values.show(value)} is not a point. Allowed: {values.show(axes[key][:50])}.")
     full = thawed(model.defaults | netcdf.parameters(data) | chosen)
     targets = json.loads(data.attrs.get("calibrate", "null"))
     store = Store(results.folder)
@@ -116,8 +113,6 @@ def histories(run: xr.DataTree, periods: int = 200, count: int = 1, seed: int | 
         if asked[key] < (lowest := int(key != "seed")):
             raise item.error(f"must be {lowest} or more, not {item.value}.")
     size = float(asked["periods"]) * asked["count"]
-    if problem := limits.excess(
-        1e-6 * size + 1e-4 * asked["periods"], _HISTORY_BYTES * size / 1e6, limits.RUN_SECONDS
-    ):
+    if problem := limits.excess(1e-6 * size + 1e-4 * asked["periods"], _HISTORY_BYTES * size / 1e6, limits.RUN_SECONDS):
         raise ParameterError(f"histories: {count} of {periods} periods {problem}.")
     return function(stages, asked["periods"], asked["count"], np.random.default_rng(asked["seed"]))

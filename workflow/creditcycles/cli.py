@@ -21,9 +21,7 @@ def _print_rows(rows: Sequence[Sequence[str]]) -> None:
 
 def init(arguments: argparse.Namespace) -> None:
     scaffold.write_project(arguments.folder)
-    print(
-        f"Wrote a project in {arguments.folder}. Edit its params/*.yaml, and run `snakemake --cores 8` there."
-    )
+    print(f"Wrote a project in {arguments.folder}. Edit its params/*.yaml, and run `snakemake --cores 8` there.")
 
 
 def papers(arguments: argparse.Namespace) -> None:
@@ -63,16 +61,12 @@ def check(arguments: argparse.Namespace) -> None:
             root = project.around(file.parent)
             if not arguments.paper and file.stem not in catalogue.folders(root):
                 raise ParameterError(f"{file}: is not named after a paper. Say which it is for with --paper.")
-            studies[str(file)] = study.resolve(
-                catalogue.find(arguments.paper or file.stem, root), tree.read(file)
-            )
+            studies[str(file)] = study.resolve(catalogue.find(arguments.paper or file.stem, root), tree.read(file))
     for name, each in studies.items():
         print(f"{name} is valid." if len(studies) > 1 else "Valid.")
         for scenario, case in each.scenarios.items():
             changes = [
-                f"{k}={values.show(v)}"
-                for k, v in case.values.items()
-                if v != values.rounded(each.model.defaults[k])
+                f"{k}={values.show(v)}" for k, v in case.values.items() if v != values.rounded(each.model.defaults[k])
             ]
             if case.targets:
                 changes.append(f"(fits {', '.join(case.targets['free'])} to {case.targets['targets']})")
@@ -99,25 +93,18 @@ def solve(arguments: argparse.Namespace) -> None:
     if "fitted" in run["calibration"]:
         print(
             "Fitted:",
-            ", ".join(
-                f"{key} = {value:.8g}" for key, value in run["calibration"]["fitted"].to_series().items()
-            ),
+            ", ".join(f"{key} = {value:.8g}" for key, value in run["calibration"]["fitted"].to_series().items()),
         )
     for stage in ("steady_state", "simulation"):
         scalars = {
-            name: each
-            for name, each in run[stage].data_vars.items()
-            if each.ndim == 0 and each.dtype.kind in "fiu"
+            name: each for name, each in run[stage].data_vars.items() if each.ndim == 0 and each.dtype.kind in "fiu"
         }
         print(f"{stage}:")
         _print_rows(
-            [
-                (f"  {name}", f"{each.item():.8g}", f"{each.long_name} [{each.units}]")
-                for name, each in scalars.items()
-            ]
+            [(f"  {name}", f"{each.item():.8g}", f"{each.long_name} [{each.units}]") for name, each in scalars.items()]
         )
-    for stage in run.children.values():
-        for line in stage.attrs.get("warning", "").splitlines():
+    for result in run.children.values():
+        for line in result.attrs.get("warning", "").splitlines():
             print(f"Warning: {line}")
 
 
@@ -139,9 +126,7 @@ def store_list(_: argparse.Namespace) -> None:
     ]
     _print_rows(rows)
     unused = sum(size for each, size in zip(stored, sizes, strict=True) if not each.in_use)
-    print(
-        f"{len(stored)} files, {sum(sizes) / 1e6:.1f} MB, of which `store prune` would remove {unused / 1e6:.1f} MB."
-    )
+    print(f"{len(stored)} files, {sum(sizes) / 1e6:.1f} MB, of which `store prune` would remove {unused / 1e6:.1f} MB.")
 
 
 def store_prune(_: argparse.Namespace) -> None:
@@ -179,9 +164,7 @@ def _parser() -> argparse.ArgumentParser:
         required=True, metavar="ACTION"
     )
     actions.add_parser("list", help="every stored file, with its parameters").set_defaults(action=store_list)
-    actions.add_parser("prune", help="remove what params/ no longer asks for").set_defaults(
-        action=store_prune
-    )
+    actions.add_parser("prune", help="remove what params/ no longer asks for").set_defaults(action=store_prune)
     return parser
 
 
@@ -192,8 +175,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # as under `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (UserError, OSError) as error:
-        print(
-            f"{'No equilibrium.' if isinstance(error, NoEquilibrium) else 'Error:'} {error}", file=sys.stderr
-        )
+        print(f"{'No equilibrium.' if isinstance(error, NoEquilibrium) else 'Error:'} {error}", file=sys.stderr)
         return 1
     return 0

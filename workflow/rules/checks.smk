@@ -12,7 +12,7 @@ rule run_benchmark:
     conda:
         CONDA
     localrule: True
-    threads: workflow.cores or 1  # nothing else runs beside a timing
+    threads: 1024  # every core there is, so that nothing runs beside a timing
     shell:
         "PYTHONPATH=workflow {PYTHON:q} -m benchmarks {output:q} 2>&1 | tee {log:q}"
 

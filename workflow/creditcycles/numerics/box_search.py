@@ -95,9 +95,7 @@ def _search_cube(function: Callable[[Array], Array], size: int) -> None:
         return np.array([(scaled(x + move) - scaled(x)) / move.sum() for move in np.diag(steps)]).T
 
     starts.sort(key=lambda start: float(np.linalg.norm(scaled(start))))
-    ends = [
-        least_squares(scaled, start, slopes, bounds=(0, 1), max_nfev=15, gtol=None) for start in starts[:2]
-    ]
+    ends = [least_squares(scaled, start, slopes, bounds=(0, 1), max_nfev=15, gtol=None) for start in starts[:2]]
     best = min(ends, key=lambda end: end.cost).x
     simplex = np.vstack([best, best + np.diag(np.where(best > 0.5, -0.02, 0.02))])
     options = {"maxfev": 30 * size, "initial_simplex": simplex, "xatol": _RESOLUTION, "fatol": 0}

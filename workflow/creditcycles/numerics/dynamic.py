@@ -15,9 +15,7 @@ from creditcycles.numerics.newton import COMPLEX_STEP
 
 # Inlined, because numba cannot cache a kernel that takes a function as an argument.
 @kernel(inline="always")
-def evaluate(
-    equations: Any, p: Any, rest: Array, scale: Array, path: Array, shocks: Array, derivatives: bool
-) -> Array:
+def evaluate(equations: Any, p: Any, rest: Array, scale: Array, path: Array, shocks: Array, derivatives: bool) -> Array:
     """Residuals as (period, equation, 1), or derivatives by [last, now, next, shocks] along the last axis.
 
     `equations(p, inputs)` takes those four joined in one complex vector.

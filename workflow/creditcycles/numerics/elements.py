@@ -43,9 +43,7 @@ def lagrange(breaks: Sequence[float] | Array, degree: int) -> Axis:
     return Axis(ends, np.append(nodes, ends[-1]), shapes)
 
 
-def graded(
-    core: tuple[float, float], elements: int, whole: tuple[float, float], growth: float = 2.0
-) -> Array:
+def graded(core: tuple[float, float], elements: int, whole: tuple[float, float], growth: float = 2.0) -> Array:
     """Breaks of equal elements on `core`, and of ones that widen by `growth` out to the ends of `whole`."""
     width = (core[1] - core[0]) / elements
 

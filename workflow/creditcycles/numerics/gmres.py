@@ -7,9 +7,7 @@ import numpy as np
 from creditcycles.numerics.arrays import Array
 
 
-def gmres(
-    apply: Callable[[Array], Array], b: Array, tolerance: float, steps: int = 300
-) -> tuple[Array, float]:
+def gmres(apply: Callable[[Array], Array], b: Array, tolerance: float, steps: int = 300) -> tuple[Array, float]:
     """The best x for apply(x) = b within `steps` products, and its residual's norm relative to b's.
 
     It stops once that is below `tolerance`. The caller judges whether a larger one will do.

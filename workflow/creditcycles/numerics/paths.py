@@ -108,9 +108,7 @@ def solve_path(system: System, shocks: Array, guess: Array, *, same_branch: bool
 
     def direction(path: Array, r: Array) -> Array:
         nonlocal sign
-        step, sign = _solve_stacked(
-            system.evaluate(_with_boundary(path, transition), shocks, True), r, transition
-        )
+        step, sign = _solve_stacked(system.evaluate(_with_boundary(path, transition), shocks, True), r, transition)
         return step
 
     iterations = 0
@@ -125,9 +123,7 @@ def solve_path(system: System, shocks: Array, guess: Array, *, same_branch: bool
         )
         iterations += root.iterations
         if same_branch and sign < 0:
-            raise NoEquilibrium(
-                Reason.NOT_CONVERGED, "Newton's method left the branch through the steady state"
-            )
+            raise NoEquilibrium(Reason.NOT_CONVERGED, "Newton's method left the branch through the steady state")
         if (left := float(np.abs(root.x[-4:]).max())) <= LAST_DEVIATION:
             return root._replace(iterations=iterations)
         guess = extended(root.x, transition, _horizon(system.rule, len(root.x), 5 * left))
@@ -145,9 +141,7 @@ def follow(system: System, shocks: Array, *, same_branch: bool = True) -> Root:
         except NoEquilibrium as failure:
             stage = (goal - reached) / 3
             if stage < _SHORTEST_STAGE:
-                detail = (
-                    f"the path could be followed to only {reached:.2%} of the shock, where {failure.detail}"
-                )
+                detail = f"the path could be followed to only {reached:.2%} of the shock, where {failure.detail}"
                 raise NoEquilibrium(Reason.NOT_CONVERGED, detail) from None
             continue
         iterations += root.iterations

@@ -47,8 +47,8 @@ def _pencil(jacobian: Array) -> tuple[Array, Array, Array, Array]:
     work = np.zeros((skip + count, skip + 2 * count))
     for i in range(size):
         largest = 0.0
-        for j in range(3 * size):
-            largest = max(largest, abs(jacobian[i, j]))
+        for entry in jacobian[i, : 3 * size]:
+            largest = max(largest, abs(entry))
         for k, j in enumerate(static):
             work[i, k] = jacobian[i, size + j] / largest
         for k, j in enumerate(back):
@@ -103,9 +103,7 @@ def _decompose(future: Array, present: Array) -> tuple[list[complex], Array]:
             roots = [top / bottom if bottom else complex(math.inf) for top, bottom in pairs]
             ordered = lapack.dtgsen([abs(root) < 1 for root in roots], s, t, z, z, ijob=0, wantq=0)
             if ordered[-1] != 0:
-                raise NoEquilibrium(
-                    Reason.NOT_CONVERGED, "QZ could not part the stable roots from the others"
-                )
+                raise NoEquilibrium(Reason.NOT_CONVERGED, "QZ could not part the stable roots from the others")
             return roots, ordered[6]
     raise NoEquilibrium(Reason.INDETERMINATE, "the linear equations are not independent")
 

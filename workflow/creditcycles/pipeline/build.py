@@ -33,9 +33,7 @@ def _plain_errors() -> Iterator[None]:
         raise SystemExit(f"Error: {error}") from None
 
 
-def current_plan(
-    store: Store, configfiles: Sequence[Path] = (), config: Mapping[str, Any] | None = None
-) -> Plan:
+def current_plan(store: Store, configfiles: Sequence[Path] = (), config: Mapping[str, Any] | None = None) -> Plan:
     """The plan of the project in the working directory. Making one checks every parameter."""
     project = Path.cwd()
     code = jobs.code_fingerprint(project)
@@ -52,9 +50,7 @@ def current_plan(
 
     plan = make_plan(studies(project, configfiles, config), code)
     listed = {name: vars(job) for name, job in plan.jobs.items()}
-    store.write_json(
-        store.root / "plan.json", vars(plan) | {"jobs": listed, "fingerprint": fingerprint.hexdigest()}
-    )
+    store.write_json(store.root / "plan.json", vars(plan) | {"jobs": listed, "fingerprint": fingerprint.hexdigest()})
     return plan
 
 
@@ -86,9 +82,7 @@ class Build:
         if job.rule == "compile":
             return compiled_marker(job.work).exists()
         if job.rule == "publish":
-            return not self._leftovers and all(
-                publish.is_current(self.store, *file) for file in job.work.items()
-            )
+            return not self._leftovers and all(publish.is_current(self.store, *file) for file in job.work.items())
         return all(self.store.has(entry) for entry in job.makes)
 
     @cached_property
@@ -142,9 +136,9 @@ class Build:
 
     def memory(self, rule: str) -> Callable[[Any, int], int]:
         def megabytes(wildcards: Any, attempt: int) -> int:
-            return math.ceil(
-                2 * limits.LIBRARY_MEGABYTES + 1.5 * self._job(rule, wildcards).megabytes
-            ) * 2 ** (attempt - 1)
+            return math.ceil(2 * limits.LIBRARY_MEGABYTES + 1.5 * self._job(rule, wildcards).megabytes) * 2 ** (
+                attempt - 1
+            )
 
         return megabytes
 
@@ -159,11 +153,7 @@ class Build:
             names = self.plan.targets.get(name, [])
             for each in names:
                 self.asked |= self.plan.jobs[each].work
-            if (
-                not self.pending.intersection(names)
-                and self._executing
-                and not self.workflow.dag_settings.forceall
-            ):
+            if not self.pending.intersection(names) and self._executing and not self.workflow.dag_settings.forceall:
                 self.report()
             return [receipt(each) for each in names]
 
@@ -181,9 +171,7 @@ class Build:
         entry = self.asked[path] = self.plan.files[path]
         pending = self.pending
         if publish.is_current(self.store, path, entry):
-            forced = [
-                name for name, job in self.plan.jobs.items() if entry in job.makes and self._is_forced(job)
-            ]
+            forced = [name for name, job in self.plan.jobs.items() if entry in job.makes and self._is_forced(job)]
             return [receipt(name) for name in forced[:1]]
         makers = [name for name in sorted(pending) if entry in self.plan.jobs[name].makes]
         return [*map(receipt, makers[:1]), self.now()]
@@ -214,9 +202,7 @@ class Build:
                 self.store.write_json(
                     task_file(name), {"job": vars(job), "code": self.plan.code, "force": self._is_forced(job)}
                 )
-            stale = [
-                path for path, entry in self.asked.items() if not publish.is_current(self.store, path, entry)
-            ]
+            stale = [path for path, entry in self.asked.items() if not publish.is_current(self.store, path, entry)]
             publish.withdraw(self.store, [*self._leftovers, *stale])
             self.store.write_json(self.store.root / "published.json", list(self.plan.files))
             for path in (self.store.root / "tmp").iterdir():
@@ -226,8 +212,6 @@ class Build:
 
     def report(self) -> None:
         receipts = [Path(receipt(name)) for name in self.plan.jobs]
-        fresh = [
-            read_json(path, {}) for path in receipts if path.exists() and path.stat().st_mtime >= self.started
-        ]
+        fresh = [read_json(path, {}) for path in receipts if path.exists() and path.stat().st_mtime >= self.started]
         if self.asked:
             print("\n".join(summary.lines(Store(), self.plan, self.asked, fresh)), file=sys.stderr)

@@ -45,16 +45,12 @@ class Model:
         try:
             return source.digest(*map(self.module, references))
         except ModuleNotFoundError as error:
-            raise ParameterError(
-                f"{self.folder / '__init__.py'} names code that is not there. {error}."
-            ) from None
+            raise ParameterError(f"{self.folder / '__init__.py'} names code that is not there. {error}.") from None
 
     @cached_property
     def stages(self) -> dict[Stage, str]:
         paper = self.paper
-        return dict(
-            zip(STAGES, (paper.calibrate, paper.steady_state, paper.solve, paper.simulate), strict=True)
-        )
+        return dict(zip(STAGES, (paper.calibrate, paper.steady_state, paper.solve, paper.simulate), strict=True))
 
     @cached_property
     def keys(self) -> dict[str, Key]:
@@ -78,9 +74,7 @@ class Model:
 
 def folders(project: Path | None = None) -> dict[str, Path]:
     parents = [source.PACKAGE / "papers", *([project / "papers"] if project else [])]
-    return {
-        file.parent.name: file.parent for parent in parents for file in sorted(parent.glob("*/__init__.py"))
-    }
+    return {file.parent.name: file.parent for parent in parents for file in sorted(parent.glob("*/__init__.py"))}
 
 
 def find(name: str, project: Path | None = None) -> Model:

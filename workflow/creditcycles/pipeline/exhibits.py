@@ -27,11 +27,7 @@ def published_rows(model: Model) -> list[dict[str, str]]:
 
 def published_numbers(model: Model) -> dict[str, float]:
     numeric = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf")
-    return {
-        row["id"]: float(row["published"])
-        for row in published_rows(model)
-        if numeric.fullmatch(row["published"])
-    }
+    return {row["id"]: float(row["published"]) for row in published_rows(model) if numeric.fullmatch(row["published"])}
 
 
 def _inputs(task: Task, model: Model, exhibit: Mapping[str, Any], loaded: dict[str, Run]) -> Inputs:
@@ -62,9 +58,7 @@ def _make(task: Task, exhibit: Mapping[str, Any], loaded: dict[str, Run]) -> Any
     return model.code(exhibit["function"])(_inputs(task, model, exhibit, loaded), *headline)
 
 
-def _save_missing(
-    task: Task, kind: str, save: Callable[[Any, Mapping[str, Any], Sequence[Path]], None]
-) -> None:
+def _save_missing(task: Task, kind: str, save: Callable[[Any, Mapping[str, Any], Sequence[Path]], None]) -> None:
     loaded: dict[str, Run] = {}
     for exhibit in task.job.work:
         if task.lacks(*exhibit["entries"]):

@@ -54,9 +54,7 @@ def calibrate_to_targets(model: Model, values: Mapping[str, Any], targets: Mappi
     search = search_box(misses, low, high, tolerance)
     if not len(search.values):
         why = f" The first: {failures[0]}" if failures else ""
-        raise NoEquilibrium(
-            Reason.TARGET_UNREACHABLE, f"no point tried has a value for {', '.join(names)}.{why}"
-        )
+        raise NoEquilibrium(Reason.TARGET_UNREACHABLE, f"no point tried has a value for {', '.join(names)}.{why}")
     best, reached = at(search.points[0]), search.values + wanted
     if (miss := np.abs(search.values[0]).max()) > tolerance:
         ranges = " and ".join(f"{key} from {a:g} to {b:g}" for key, (a, b) in targets["free"].items())
@@ -66,9 +64,7 @@ def calibrate_to_targets(model: Model, values: Mapping[str, Any], targets: Mappi
         )
         nearest = ", ".join(f"{key} = {best[key]:.6g}" for key in free)
         jumps = len(free) == 1 and reached.min() < wanted[0] < reached.max()
-        advice = (
-            "It jumps over the target: widen `tolerance` or refine the grid." if jumps else "Widen the range."
-        )
+        advice = "It jumps over the target: widen `tolerance` or refine the grid." if jumps else "Widen the range."
         raise NoEquilibrium(
             Reason.TARGET_UNREACHABLE,
             f"with {ranges}, {spans}. The nearest point, {nearest}, misses by {miss:.2g}, and the tolerance "
@@ -77,9 +73,7 @@ def calibrate_to_targets(model: Model, values: Mapping[str, Any], targets: Mappi
     fit = {
         "fitted": quantity([best[key] for key in free], "fitted value", "those of the parameter", "free"),
         "target_value": quantity(wanted, "value asked for", "those of the moment", "target"),
-        "target_reached": quantity(
-            reached[0], "value at the fitted parameters", "those of the moment", "target"
-        ),
+        "target_reached": quantity(reached[0], "value at the fitted parameters", "those of the moment", "target"),
     }
     coords = axis("free", free, "free parameter") | axis("target", names, "targeted moment")
     calibration = run_stage(model, "calibration", best, []).assign_coords(coords).assign(fit)

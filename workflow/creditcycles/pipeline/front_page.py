@@ -25,9 +25,7 @@ def _scenario(store: Store, entries: Sequence[str], accuracy: Sequence[str]) -> 
         return {"failure": str(failure)}
     measures = {"solver's residual": solution.attrs["residual"], "iterations": solution.attrs["iterations"]}
     measures |= {
-        simulation[name].attrs["long_name"]: float(simulation[name])
-        for name in accuracy
-        if name in simulation
+        simulation[name].attrs["long_name"]: float(simulation[name]) for name in accuracy if name in simulation
     }
     return {"accuracy": measures, "warning": simulation.attrs.get("warning", ""), "stages": STAGES}
 
@@ -37,9 +35,7 @@ def _section(store: Store, name: str, contents: Mapping[str, Any]) -> dict[str, 
     return {
         "name": name,
         "paper": paper,
-        "scenarios": {
-            each: _scenario(store, entries, paper.accuracy) for each, entries in contents["runs"].items()
-        },
+        "scenarios": {each: _scenario(store, entries, paper.accuracy) for each, entries in contents["runs"].items()},
         "figures": _made(store, contents["figures"]),
         "tables": [
             {**table, "frame": pd.read_csv(store.path(table["entries"][0]), dtype=str, keep_default_na=False)}

@@ -25,9 +25,7 @@ def contents(store: Store, plan: Plan) -> Iterator[Stored]:
         name = folder.relative_to(store.root).as_posix()
         if folder.parent != Path(FOLDER):
             for entry, files in store.listing(name).items():
-                yield from (
-                    Stored(entry, folder / file, entry in planned or name in plan.folders) for file in files
-                )
+                yield from (Stored(entry, folder / file, entry in planned or name in plan.folders) for file in files)
 
 
 def describe(stored: Stored) -> str:
@@ -44,9 +42,7 @@ def describe(stored: Stored) -> str:
     except UserError:
         return "of a paper that is no longer here"
     changes = [f"{k}={show(v)}" for k, v in netcdf.parameters(data).items() if v != rounded(defaults.get(k))]
-    swept = [
-        f"{key}=({len(values)} values)" for key, values in json.loads(data.attrs.get("swept", "{}")).items()
-    ]
+    swept = [f"{key}=({len(values)} values)" for key, values in json.loads(data.attrs.get("swept", "{}")).items()]
     return " ".join(changes + swept) or "defaults"
 
 
@@ -56,11 +52,7 @@ def prune(store: Store, plan: Plan) -> tuple[int, int]:
         raise UserError("A run is using results/. Prune when it has ended.")
     unused = [each.path for each in contents(store, plan) if not each.in_use] + list(store.root.glob("tmp/*"))
     size = sum(path.stat().st_size for path in unused)
-    jobs = [
-        path
-        for path in Path(FOLDER).glob("*/*/*")
-        if "/".join(path.with_suffix("").parts[-3:]) not in plan.jobs
-    ]
+    jobs = [path for path in Path(FOLDER).glob("*/*/*") if "/".join(path.with_suffix("").parts[-3:]) not in plan.jobs]
     for path in unused + jobs:
         path.unlink()
     return len(unused), size

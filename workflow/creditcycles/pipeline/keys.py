@@ -23,15 +23,11 @@ def code_digest(model: Model, stage: Stage, fitted: bool = False) -> str:
         return model.digest(*model.stages.values(), *_WRITERS, "creditcycles.pipeline.fitting")
     references = [model.stages[each] for each in STAGES[: STAGES.index(stage) + 1]]
     if bare := model.paper.bare:
-        references += {"solution": [bare.solve], "simulation": [bare.solve, bare.simulate, bare.label]}.get(
-            stage, []
-        )
+        references += {"solution": [bare.solve], "simulation": [bare.solve, bare.simulate, bare.label]}.get(stage, [])
     return digest(references, model.digest(*references, *_WRITERS))[:16]
 
 
-def stage_key(
-    model: Model, stage: Stage, values: Mapping[str, Any], targets: Mapping[str, Any] | None = None
-) -> str:
+def stage_key(model: Model, stage: Stage, values: Mapping[str, Any], targets: Mapping[str, Any] | None = None) -> str:
     if targets:
         fixed = [value for name, value in values.items() if name not in targets["free"]]
         asked = [targets[part] for part in ("free", "targets", "tolerance")]
@@ -39,9 +35,7 @@ def stage_key(
     return digest(stage, code_digest(model, stage), [values[name] for name in model.visible[stage]])
 
 
-def stage_entry(
-    model: Model, stage: Stage, values: Mapping[str, Any], targets: Mapping[str, Any] | None = None
-) -> str:
+def stage_entry(model: Model, stage: Stage, values: Mapping[str, Any], targets: Mapping[str, Any] | None = None) -> str:
     return f"{model.name}/{stage}/{stage_key(model, stage, values, targets)}.nc"
 
 

@@ -15,9 +15,7 @@ from creditcycles.errors import ResultError
 FORMAT_VERSION = 1
 
 
-def stamp(
-    data: xr.Dataset, paper: str, stage: str, parameters: Mapping[str, Any], code_digest: str
-) -> xr.Dataset:
+def stamp(data: xr.Dataset, paper: str, stage: str, parameters: Mapping[str, Any], code_digest: str) -> xr.Dataset:
     """Say what made a result. Attributes cannot hold a dict, so the parameters are JSON."""
     for name, variable in data.variables.items():
         if not {"long_name", "units"} <= set(variable.attrs):
@@ -58,9 +56,7 @@ def _checksum(data: xr.Dataset) -> str:
 def write(data: xr.Dataset, path: Path) -> None:
     encoding = {name: {"_FillValue": None} for name in data.coords}
     try:
-        data.drop_encoding().assign_attrs(checksum=_checksum(data)).to_netcdf(
-            path, engine="netcdf4", encoding=encoding
-        )
+        data.drop_encoding().assign_attrs(checksum=_checksum(data)).to_netcdf(path, engine="netcdf4", encoding=encoding)
     except (RuntimeError, PermissionError) as error:  # how netCDF4 reports a full disk
         raise ResultError(f"{path} could not be written ({error}). Is the disk full?") from None
 
@@ -70,9 +66,7 @@ def read(path: Path, remedy: str = "Run the workflow again, and it is rebuilt.")
     try:
         data = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False, decode_times=False)
     except (OSError, RuntimeError, ValueError, AttributeError, KeyError) as error:
-        raise ResultError(
-            f"{path} is damaged ({getattr(error, 'strerror', None) or error}). {remedy}"
-        ) from None
+        raise ResultError(f"{path} is damaged ({getattr(error, 'strerror', None) or error}). {remedy}") from None
     version = data.attrs.get("format_version")
     if not isinstance(version, int | np.integer):
         raise ResultError(f"{path} is not a result of creditcycles: it has no format_version. {remedy}")

@@ -55,9 +55,7 @@ class Planner:
         self.plan = plan
         self.maker: dict[str, str] = {}
 
-    def add(
-        self, name: str, makes: list[str], reads: Iterable[str], work: Any, cost: Cost | None = None
-    ) -> str:
+    def add(self, name: str, makes: list[str], reads: Iterable[str], work: Any, cost: Cost | None = None) -> str:
         name = f"{name}-{digest(makes, work)[:8]}"
         needs = sorted({self.maker[entry] for entry in reads if entry in self.maker})
         seconds, megabytes = cost[:2] if cost else (0, 0)
@@ -100,9 +98,7 @@ class PaperPlanner:
             name: _case(self.model, name, scenario.values, scenario.targets)
             for name, scenario in study.scenarios.items()
         }
-        self.points = {
-            name: self._points(name, each) for name, each in study.sweeps.items() if not self._bare(each)
-        }
+        self.points = {name: self._points(name, each) for name, each in study.sweeps.items() if not self._bare(each)}
         self.runs = {name: case["entries"] for name, case in self.scenarios.items()}
         self.sweeps: dict[str, str] = {}
         self.exhibits: dict[str, list[dict[str, Any]]] = {}
@@ -117,8 +113,7 @@ class PaperPlanner:
             return f"{name} at " + ", ".join(f"{key} = {show(point[key])}" for key in sweep.axes)
 
         return [
-            _case(self.model, label(each), each, sweep.base.targets)
-            for each in grid(sweep.base.values, sweep.axes)
+            _case(self.model, label(each), each, sweep.base.targets) for each in grid(sweep.base.values, sweep.axes)
         ]
 
     def add_stages(self) -> None:
@@ -128,9 +123,7 @@ class PaperPlanner:
                 f"compile/{self.name}/kernels", [], [], work, Cost(120, 500)
             )
         costs = [scenario.cost for scenario in self.study.scenarios.values()]
-        typical = Cost(
-            sum(each.seconds for each in costs) / len(costs), max(each.megabytes for each in costs)
-        )
+        typical = Cost(sum(each.seconds for each in costs) / len(costs), max(each.megabytes for each in costs))
         groups = [("scenarios", list(self.scenarios.values()), typical)]
         for name, cases in self.points.items():
             total = self.study.sweeps[name].cost
@@ -143,9 +136,7 @@ class PaperPlanner:
             for case in cases:
                 if case["targets"]:
                     runs = RUNS_PER_FREE_PARAMETER * len(case["targets"]["free"]) ** 2
-                    self._add_stage(
-                        0, "calibrate_to_targets", batch, [case], Cost(runs * cost.seconds, cost.megabytes)
-                    )
+                    self._add_stage(0, "calibrate_to_targets", batch, [case], Cost(runs * cost.seconds, cost.megabytes))
             fitted = [case for case in cases if case["targets"]]
             self._add_stage(1, "steady_state", batch, fitted, Cost(0.05, 0))
             for position in (2, 3):
@@ -153,9 +144,7 @@ class PaperPlanner:
                     for part in _batches(self._unclaimed(position, some), cost.seconds):
                         self._add_stage(position, RULES[STAGES[position]], batch, part, cost)
         for name, entries in self.runs.items():
-            self.plan.files |= {
-                f"{self.name}/{name}/{s}.nc": entry for s, entry in zip(STAGES, entries, strict=True)
-            }
+            self.plan.files |= {f"{self.name}/{name}/{s}.nc": entry for s, entry in zip(STAGES, entries, strict=True)}
 
     def _unclaimed(self, position: int, cases: Iterable[Case]) -> list[Case]:
         """Cases that share a stage's key share its result: the first to ask for it computes it."""
@@ -177,7 +166,7 @@ class PaperPlanner:
             )
 
     def add_sweeps(self) -> None:
-        bare = []
+        bare: list[dict[str, Any]] = []
         for name, sweep in self.study.sweeps.items():
             targets = sweep.base.targets
             fixed = {key: value for key, value in sweep.base.values.items() if key not in sweep.axes}
@@ -224,13 +213,9 @@ class PaperPlanner:
         yield from getattr(self.paper, folder)
         module = _GENERIC[folder]
         if folder == "figures":
-            yield Exhibit(
-                "responses", f"{module}:responses", "The main results of every scenario.", EVERY_SCENARIO
-            )
+            yield Exhibit("responses", f"{module}:responses", "The main results of every scenario.", EVERY_SCENARIO)
         else:
-            yield Exhibit(
-                "scenarios", f"{module}:scenarios", "Every scalar result, by scenario.", EVERY_SCENARIO
-            )
+            yield Exhibit("scenarios", f"{module}:scenarios", "Every scalar result, by scenario.", EVERY_SCENARIO)
         for name, sweep in self.study.sweeps.items():
             caption = f"The main results over {' and '.join(sweep.axes)}."
             yield Exhibit(f"sweep_{name}", f"{module}:sweep", caption, sweeps=(name,))
@@ -240,9 +225,7 @@ class PaperPlanner:
         self.exhibits[folder] = []
         for exhibit in self._declared(folder):
             scenarios = tuple(self.runs) if exhibit.scenarios == EVERY_SCENARIO else exhibit.scenarios
-            lacking = [n for n in scenarios if n not in self.runs] + [
-                n for n in exhibit.sweeps if n not in self.sweeps
-            ]
+            lacking = [n for n in scenarios if n not in self.runs] + [n for n in exhibit.sweeps if n not in self.sweeps]
             if lacking:
                 self.plan.notes.append(
                     f"{self.name}/{folder}/{exhibit.name} is left out: it needs {', '.join(lacking)}."
@@ -259,9 +242,7 @@ class PaperPlanner:
             work["key"] = digest(work, code, None if generic else self.published)
             self.exhibits[folder].append(work)
             waits_for = [name if name in self.points else "sweeps" for name in exhibit.sweeps]
-            groups[
-                waits_for[0] if len(set(waits_for)) == 1 else "mixed" if waits_for else "scenarios"
-            ].append(work)
+            groups[waits_for[0] if len(set(waits_for)) == 1 else "mixed" if waits_for else "scenarios"].append(work)
         for batch, exhibits in groups.items():
             sizes = [self.study.sweeps[name].cost.megabytes for work in exhibits for name in work["sweeps"]]
             self.planner.add_exhibits(folder, self.name, batch, exhibits, max([300, *sizes]))
@@ -314,9 +295,7 @@ def _add_front_page(planner: Planner, papers: Sequence[PaperPlanner]) -> None:
     scores = [each["entry"] for each in scoring.values()]
     runs = [entry for each in papers for run in each.runs.values() for entry in run]
     plan.files["replication.csv"] = f"{SHARED}/scorecard/{digest(scores)}.csv"
-    planner.add(
-        f"scorecard/{SHARED}/all", [*scores, plan.files["replication.csv"]], runs, scoring, Cost(30, 300)
-    )
+    planner.add(f"scorecard/{SHARED}/all", [*scores, plan.files["replication.csv"]], runs, scoring, Cost(30, 300))
 
     contents = {each.name: {"runs": each.runs, "sweeps": each.sweeps, **each.exhibits} for each in papers}
     work = {"papers": contents, "figures": figures, "scorecard": plan.files["replication.csv"]}

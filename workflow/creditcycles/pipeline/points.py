@@ -35,13 +35,9 @@ def load(store: Store, folder: str, keys: Collection[str]) -> dict[str, Outcome]
 def save(store: Store, folder: str, outcomes: Mapping[str, Outcome]) -> None:
     alike: dict[Any, dict[str, Mapping[str, Any]]] = defaultdict(dict)
     for key, outcome in outcomes.items():
-        arrays = (
-            {"_failure": (outcome.reason, outcome.detail)} if isinstance(outcome, NoEquilibrium) else outcome
-        )
+        arrays = {"_failure": (outcome.reason, outcome.detail)} if isinstance(outcome, NoEquilibrium) else outcome
         alike[shapes(arrays)][key] = arrays
     for signature, points in alike.items():
-        columns: dict[str, Any] = {
-            name: np.array([each[name] for each in points.values()]) for name, _ in signature
-        }
+        columns: dict[str, Any] = {name: np.array([each[name] for each in points.values()]) for name, _ in signature}
         with store.adding(f"{folder}/{digest(list(points))}.npz") as path:
             np.savez(path, _keys=np.array(list(points)), **columns)

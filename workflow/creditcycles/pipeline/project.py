@@ -25,9 +25,7 @@ def around(start: Path | None = None) -> Path | None:
 def models(project: Path) -> dict[str, Model]:
     """The papers that have a parameter file here."""
     known = catalogue.folders(project)
-    files = [
-        file for file in sorted(project.glob("params/[!.]*")) if file.suffix.lower() in (".yaml", ".yml")
-    ]
+    files = [file for file in sorted(project.glob("params/[!.]*")) if file.suffix.lower() in (".yaml", ".yml")]
     for file in files:
         if file.stem not in known:
             raise ParameterError(f"params/{file.name}: {unknown('paper', file.stem, known)}")

@@ -19,11 +19,7 @@ def leftovers(store: Store, planned: Mapping[str, str], papers: Iterable[str]) -
     ours = set(read_json(store.root / "published.json", []))
     for paper in papers:
         files = (store.results / paper).glob("*/*.nc")
-        ours |= {
-            f"{paper}/{file.parent.name}/{file.name}"
-            for file in files
-            if file.name in _STAGE_FILES and not ours
-        }
+        ours |= {f"{paper}/{file.parent.name}/{file.name}" for file in files if file.name in _STAGE_FILES and not ours}
     return sorted(path for path in ours - set(planned) if (store.results / path).exists())
 
 

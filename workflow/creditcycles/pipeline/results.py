@@ -57,9 +57,7 @@ class Results:
             return study.read(catalogue.find(self.paper, self.project), self.project)
         except ParameterError as error:
             if self.project:
-                warnings.warn(
-                    f"Cannot tell whether the result is current. {error}", StaleResultWarning, stacklevel=6
-                )
+                warnings.warn(f"Cannot tell whether the result is current. {error}", StaleResultWarning, stacklevel=6)
             return None
 
     def _name(self, kind: str, name: str | None, built: Mapping[str, Any], listed: Mapping[str, Any]) -> str:
@@ -74,11 +72,7 @@ class Results:
         return netcdf.read(path, remedy)
 
     def _warn_if_stale(self, what: str, asked: Any, difference: Callable[[], str | None]) -> None:
-        if (
-            self._study
-            and self.project
-            and (found := difference() if asked else "the file no longer lists it")
-        ):
+        if self._study and self.project and (found := difference() if asked else "the file no longer lists it"):
             warnings.warn(
                 f"{self.paper}: {what} is older than params/{self.paper}.yaml, or was built with overrides: {found}. "
                 f"Update it with `snakemake --cores 8 {self.paper}`.",
@@ -88,9 +82,7 @@ class Results:
 
     def scenario(self, name: str | None) -> list[xr.Dataset]:
         listed = self._study.scenarios if self._study else {}
-        built = {
-            file.parent.name: file for file in sorted((self.folder / self.paper).glob("*/calibration.nc"))
-        }
+        built = {file.parent.name: file for file in sorted((self.folder / self.paper).glob("*/calibration.nc"))}
         name = self._name("scenario", name, built, listed)
         stages = [self._read(f"{name}/{stage}.nc") for stage in STAGES]
         last = netcdf.parameters(stages[-1])

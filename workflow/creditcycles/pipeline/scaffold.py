@@ -35,13 +35,9 @@ def write_parameters(model: Model, project: Path) -> None:
 
 def write_project(project: Path) -> None:
     if taken := [
-        name
-        for name in ("Snakefile", "params", "workflow", "envs", "results", "profiles")
-        if (project / name).exists()
+        name for name in ("Snakefile", "params", "workflow", "envs", "results", "profiles") if (project / name).exists()
     ]:
-        raise UserError(
-            f"{project} already has {', '.join(taken)}. Nothing was written: choose a new folder."
-        )
+        raise UserError(f"{project} already has {', '.join(taken)}. Nothing was written: choose a new folder.")
     for part in PARTS:
         original = _originals() / part
         for file in sorted(original.rglob("*")) if original.is_dir() else [original]:
@@ -52,8 +48,6 @@ def write_project(project: Path) -> None:
     # Snakemake looks for the default profile only here.
     (project / "profiles").symlink_to("workflow/profiles")
     if not (project / ".gitignore").exists():
-        (project / ".gitignore").write_text(
-            "/results/*\n!/results/README.md\n/logs/\n.snakemake/\n__pycache__/\n"
-        )
+        (project / ".gitignore").write_text("/results/*\n!/results/README.md\n/logs/\n.snakemake/\n__pycache__/\n")
     for name in catalogue.folders():
         write_parameters(catalogue.find(name), project)

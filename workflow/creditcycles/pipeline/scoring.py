@@ -55,9 +55,7 @@ def _score(task: Task, model: Model, entries: Mapping[str, Sequence[str]]) -> li
     rows = []
     for published in published_rows(model):
         runs.used.clear()
-        row = scorecard.score(
-            published, measures.get(published["id"]), inputs, lambda: _departures(runs, shipped)
-        )
+        row = scorecard.score(published, measures.get(published["id"]), inputs, lambda: _departures(runs, shipped))
         rows.append({"paper": model.name, **row})
     return rows
 
@@ -66,9 +64,7 @@ def write_scorecard(task: Task) -> None:
     rows = []
     for name, work in task.job.work.items():
         if task.lacks(work["entry"]):
-            task.store.add_text(
-                work["entry"], json.dumps(_score(task, catalogue.find(name, Path.cwd()), work["runs"]))
-            )
+            task.store.add_text(work["entry"], json.dumps(_score(task, catalogue.find(name, Path.cwd()), work["runs"])))
         rows += json.loads(task.store.path(work["entry"]).read_bytes())
     with task.store.adding(task.job.makes[-1]) as path:
         scorecard.write(rows, path)

@@ -27,8 +27,6 @@ def flagged_files(workflow: Any, store: Store, plan: Plan) -> list[Any]:
             category = paper[0] if paper else "across papers"
             labels = {"name": name.rpartition(".")[0]}
             files.append(
-                report(
-                    f"results/{path}", str(caption_file), category=category, subcategory=kind, labels=labels
-                )
+                report(f"results/{path}", str(caption_file), category=category, subcategory=kind, labels=labels)
             )
     return files

@@ -23,11 +23,7 @@ class Point(NamedTuple):
 def collected(model: Model, simulation: xr.Dataset) -> xr.Dataset:
     kept = ("irf", *model.paper.collected)
     return simulation[
-        [
-            name
-            for name, each in simulation.items()
-            if each.dtype.kind in "fiub" and (each.ndim == 0 or name in kept)
-        ]
+        [name for name, each in simulation.items() if each.dtype.kind in "fiub" and (each.ndim == 0 or name in kept)]
     ]
 
 
@@ -39,9 +35,7 @@ def _coordinate(model: Model, key: str, values: Sequence[Any]) -> dict[str, xr.V
     return coordinate
 
 
-def stack(
-    model: Model, axes: Mapping[str, Sequence[Any]], points: Sequence[Point | NoEquilibrium]
-) -> xr.Dataset:
+def stack(model: Model, axes: Mapping[str, Sequence[Any]], points: Sequence[Point | NoEquilibrium]) -> xr.Dataset:
     """Swept keys become dimensions. What a point lacks, or all of a failed one, is NaN."""
     shape = [len(values) for values in axes.values()]
     solved = [(row, point) for row, point in enumerate(points) if isinstance(point, Point)]
@@ -56,9 +50,7 @@ def stack(
     for name, example in labelled.items():
         values = np.full((math.prod(shape), *example.shape), np.nan)
         places = {
-            layout: np.ix_(
-                *(example.get_index(dim).get_indexer(labels.get_index(dim)) for dim in example.dims)
-            )
+            layout: np.ix_(*(example.get_index(dim).get_indexer(labels.get_index(dim)) for dim in example.dims))
             if len(layouts) > 1
             else ()
             for layout, labels in layouts.items()
@@ -68,23 +60,17 @@ def stack(
             if id(point.labels) in places:
                 values[(row, *places[id(point.labels)])] = point.arrays[name]
         dims = (*axes, *(names.get(str(dim), dim) for dim in example.dims))
-        variables[names.get(name, name)] = xr.Variable(
-            dims, values.reshape(*shape, *example.shape), example.attrs
-        )
+        variables[names.get(name, name)] = xr.Variable(dims, values.reshape(*shape, *example.shape), example.attrs)
 
     status = [SOLVED if isinstance(point, Point) else point.reason for point in points]
     detail = [str(point.arrays["warning"]) if isinstance(point, Point) else point.detail for point in points]
-    variables["status"] = quantity(
-        np.reshape(status, shape), "solved, or why there is no equilibrium", "1", list(axes)
-    )
+    variables["status"] = quantity(np.reshape(status, shape), "solved, or why there is no equilibrium", "1", list(axes))
     variables["detail"] = quantity(
         np.array(detail, dtype=object).reshape(shape), "the violated condition, or a warning", "1", list(axes)
     )
     swept = {key: _coordinate(model, key, values)[key] for key, values in axes.items()}
     inner = {
-        names.get(str(name), name): xr.Variable(
-            [names.get(str(d), d) for d in each.dims], each.values, each.attrs
-        )
+        names.get(str(name), name): xr.Variable([names.get(str(d), d) for d in each.dims], each.values, each.attrs)
         for name, each in coords.items()
     }
     attrs = {

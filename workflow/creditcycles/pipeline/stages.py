@@ -27,9 +27,7 @@ def _thread_pools(modules_loaded: int) -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def run_stage(
-    model: Model, stage: Stage, values: Mapping[str, Any], earlier: Sequence[xr.Dataset]
-) -> xr.Dataset:
+def run_stage(model: Model, stage: Stage, values: Mapping[str, Any], earlier: Sequence[xr.Dataset]) -> xr.Dataset:
     function = model.code(model.stages[stage])
     # Threaded sums round differently, and a result must not depend on the number of cores.
     with _thread_pools(len(sys.modules)).limit(limits=1):

@@ -32,9 +32,7 @@ def _judge(model: Model, keys: dict[str, Any]) -> tuple[str, str]:
         return failure.reason, failure.detail
     identities = model.code(model.paper.checks).identities(run)
     faults = [
-        f"{name} is off by {error:.1e}"
-        for name, (error, allowed) in identities.items()
-        if not abs(error) <= allowed
+        f"{name} is off by {error:.1e}" for name, (error, allowed) in identities.items() if not abs(error) <= allowed
     ]
     # A scalar that has no value in some economies says so in its name, as "cycle length (NaN if none)".
     faults += [

@@ -114,9 +114,7 @@ def _targets(model: Model, item: Item, values: Values) -> Targets:
         free[key] = (low, high)
     targets = {each.key: number(each) for each in fields["targets"].mapping("results with values").values()}
     if not free or len(free) != len(targets):
-        raise item.error(
-            f"needs as many free parameters ({len(free)}) as targets ({len(targets)}), one or more."
-        )
+        raise item.error(f"needs as many free parameters ({len(free)}) as targets ({len(targets)}), one or more.")
     tolerance = number(fields["tolerance"]) if "tolerance" in fields else TARGET_TOLERANCE
     if tolerance <= 0:
         raise fields["tolerance"].error(f"must be above 0, not {tolerance:g}.")
@@ -243,9 +241,7 @@ def _name(item: Item, shipped: Mapping[str, Item]) -> str:
 
 def _refuse_newer(item: Item | None) -> None:
     if item and whole(item) > FORMAT_VERSION:
-        raise item.error(
-            f"is {item.value}, but this version reads up to {FORMAT_VERSION}. Upgrade creditcycles."
-        )
+        raise item.error(f"is {item.value}, but this version reads up to {FORMAT_VERSION}. Upgrade creditcycles.")
 
 
 def shipped_text(model: Model) -> str:
@@ -299,9 +295,7 @@ def resolve(model: Model, file: Item | None, overrides: Sequence[Item] = (), *, 
         if item is not shipped["sweeps"].get(name) or has_base(item)
     }
     known = dict.fromkeys(figure_names(model, wanted))
-    figures = {
-        named("figure", item.key, known, item.where): _figure(item) for item in sections["figures"].values()
-    }
+    figures = {named("figure", item.key, known, item.where): _figure(item) for item in sections["figures"].values()}
     return Study(model, scenarios, wanted, figures)
 
 

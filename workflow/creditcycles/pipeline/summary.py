@@ -12,9 +12,7 @@ KINDS = ("calibration", "steady_state", "solution", "simulation", "sweep", "figu
 VERDICTS = ("match", "differs", "not reproducible")
 
 
-def lines(
-    store: Store, plan: Plan, files: Mapping[str, str], receipts: Iterable[Mapping[str, int]]
-) -> Iterator[str]:
+def lines(store: Store, plan: Plan, files: Mapping[str, str], receipts: Iterable[Mapping[str, int]]) -> Iterator[str]:
     computed = sum(map(Counter, receipts), Counter[str]())
     if computed:
         yield from plan.notes

@@ -58,9 +58,7 @@ def _bare_stage(
                 except NoEquilibrium as failure:
                     known[key] = failure.with_traceback(None)
                 fresh[key] = known[key]
-        if fresh and (
-            row + 1 == len(keys) or len(fresh) >= SAVE_POINTS or monotonic() > saved + SAVE_SECONDS
-        ):
+        if fresh and (row + 1 == len(keys) or len(fresh) >= SAVE_POINTS or monotonic() > saved + SAVE_SECONDS):
             points.save(task.store, folder, fresh)
             task.computed[stage] += len(fresh)
             task.say(f"{stage} of {len(fresh):,} new points ({row + 1:,} of {len(keys):,})")
@@ -80,9 +78,7 @@ def _solved_here(task: Task, model: Model, cases: Sequence[Values]) -> Iterator[
         yield Point(layouts[shapes], outcome)
 
 
-def _gathered(
-    task: Task, model: Model, cases: Sequence[Values], targets: Any
-) -> Iterator[Point | NoEquilibrium]:
+def _gathered(task: Task, model: Model, cases: Sequence[Values], targets: Any) -> Iterator[Point | NoEquilibrium]:
     layouts: dict[str, xr.Dataset] = {}
     for values in cases:
         try:

@@ -27,7 +27,5 @@ class Task:
     def did(self, kind: str, what: str) -> None:
         self.computed[kind] += 1
         self.say(
-            f"{kind.replace('_', ' ')} of {what}"
-            if kind not in ("sweep", "figure", "table")
-            else f"{kind} {what}"
+            f"{kind.replace('_', ' ')} of {what}" if kind not in ("sweep", "figure", "table") else f"{kind} {what}"
         )

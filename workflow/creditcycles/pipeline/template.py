@@ -37,7 +37,9 @@ def parameter_file(model: Model) -> str:
         for key in keys:
             lines += textwrap.wrap(_comment(model, key), 110, initial_indent="  # ", subsequent_indent="  # ")
             lines.append(f"  {key}: {show(model.defaults[key])}")
-    figures = "# Settings of single figures, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}"
+    figures = (
+        "# Settings of single figures, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}"
+    )
     return "\n".join([*lines, "", shipped_text(model).strip(), "", figures, "figures: {}", ""])
 
 
@@ -86,9 +88,7 @@ def json_schema(model: Model) -> dict[str, Any]:
         section: _closed({key: ref for key, ref in refs.items() if model.keys[key].section == section})
         for section in KEY_SECTIONS
     }
-    figure = {
-        name: {"type": "number", "minimum": a, "maximum": b} for name, (a, b) in FIGURE_SETTINGS.items()
-    }
+    figure = {name: {"type": "number", "minimum": a, "maximum": b} for name, (a, b) in FIGURE_SETTINGS.items()}
     top = sections | {
         "format_version": {"const": FORMAT_VERSION},
         "calibrate": {"$ref": "#/definitions/_calibrate"},
@@ -100,6 +100,5 @@ def json_schema(model: Model) -> dict[str, Any]:
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": model.paper.title,
         **_closed(top),
-        "definitions": {key: _value(model, key) for key in model.keys}
-        | {"_range": span, "_calibrate": calibrate},
+        "definitions": {key: _value(model, key) for key in model.keys} | {"_range": span, "_calibrate": calibrate},
     }

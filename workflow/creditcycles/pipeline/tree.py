@@ -123,9 +123,7 @@ class _Builder:
             if events[i + 1].start_mark.index == events[i].end_mark.index + 1
         ]
         for pair in joined:
-            if re.fullmatch(r"-?\d+,\d+%?", pair) and (
-                len(joined) < len(items) - 1 or re.search(r",0\d", pair)
-            ):
+            if re.fullmatch(r"-?\d+,\d+%?", pair) and (len(joined) < len(items) - 1 or re.search(r",0\d", pair)):
                 raise here.error(f"{pair} {DECIMAL_COMMA}, or a space after each comma between numbers.")
         return items
 
@@ -133,10 +131,11 @@ class _Builder:
         entries: dict[str, Item] = {}
         last, last_end = here, len(self.text)
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
+            start = event.start_mark
             if not isinstance(event, yaml.ScalarEvent):
                 raise self.place(event, here.key).error("a key must be a plain name.")
             # In {rate: 1,02} YAML sees a rate of 1, and then a key 02.
-            if self.text[last_end : event.start_mark.index] == "," and event.value[:1].isdigit():
+            if self.text[last_end : start.index] == "," and event.value[:1].isdigit():
                 raise last.error(f"{last.value},{event.value} {DECIMAL_COMMA}.")
             value = next(self.events)
             last, last_end = self.build(value, self.place(event, event.value.strip()), depth + 1), value.end_mark.index

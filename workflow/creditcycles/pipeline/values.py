@@ -160,9 +160,7 @@ def check(model: Model, values: Values, given: Mapping[str, Item], origin: Item)
         key = cause.key if isinstance(cause, Conflict) else str(next(iter(first["loc"]), ""))
         if key not in values:
             raise origin.error(f"{cause}") from None
-        remedy = (
-            f"Allowed: {allowed(model, key)}.{_hint(model, key, values[key])}" if cause is None else cause
-        )
+        remedy = f"Allowed: {allowed(model, key)}.{_hint(model, key, values[key])}" if cause is None else cause
         if isinstance(values[key], tuple) and cause is None:
             remedy = f"{first['msg']}."
         culprit = Item(None, given.get(key, origin).where, key)

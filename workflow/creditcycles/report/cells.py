@@ -22,9 +22,7 @@ def cell(value: object, digits: int) -> str:
         value = float(value)
     if isinstance(value, Real) and not isinstance(value, Integral):
         return (
-            f"{float(value) + 0.0:.{digits}g}"
-            if not 10**digits <= abs(value) < 1e9
-            else f"{float(value):.0f}"
+            f"{float(value) + 0.0:.{digits}g}" if not 10**digits <= abs(float(value)) < 1e9 else f"{float(value):.0f}"
         )
     return str(value)
 

@@ -29,9 +29,7 @@ def _thin_crowded_ticks(axes: Axes) -> None:
 
 def save(figure: Figure, exhibit: Mapping[str, Any], paths: Sequence[Path]) -> None:
     settings, (pdf, png) = exhibit["settings"], paths
-    figure.set_size_inches(
-        settings.get("width", figure.get_figwidth()), settings.get("height", figure.get_figheight())
-    )
+    figure.set_size_inches(settings.get("width", figure.get_figwidth()), settings.get("height", figure.get_figheight()))
     dpi = settings.get("dpi", DPI)
     figure.set_dpi(dpi)
     # Laid out once for both files: that is most of the cost of a figure.

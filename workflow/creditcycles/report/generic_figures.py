@@ -73,9 +73,7 @@ def responses(inputs: Inputs, headline: Sequence[str]) -> Figure:
         style.zero_line(panel)
         panel.set(title=style.plain(variable), xlabel="Period", ylabel="Deviation (%)")
     style.shared_legend(figure, columns=min(4, max(1, 85 // (8 + max(map(len, runs))))))
-    style.footnote(
-        figure, notes[:5] + [f"And {len(notes) - 5} more warnings, in the files."] * (len(notes) > 5)
-    )
+    style.footnote(figure, notes[:5] + [f"And {len(notes) - 5} more warnings, in the files."] * (len(notes) > 5))
     return figure
 
 
@@ -93,9 +91,7 @@ def _positions(panel: Axes, key: xr.DataArray, side: str, *, cells: bool = False
         return key.values
     labels = [f"{value:.6g}" if isinstance(value, float) else style.plain(value) for value in key.values]
     crowded = side == "x" and sum(map(len, labels)) > 18
-    getattr(panel, f"set_{side}ticks")(
-        range(key.size), labels, **({"rotation": 35, "ha": "right"} if crowded else {})
-    )
+    getattr(panel, f"set_{side}ticks")(range(key.size), labels, **({"rotation": 35, "ha": "right"} if crowded else {}))
     return np.arange(key.size)
 
 
@@ -104,9 +100,7 @@ def _lines(panel: Axes, values: xr.DataArray, status: xr.DataArray) -> None:
     x = _positions(panel, values[across], "x")
     for index, column in enumerate(values.values.reshape(len(x), -1).T):
         label = style.plain(f"{by[0]} = {values[by[0]].values[index]}") if by else None
-        panel.plot(
-            x, column, marker="o" if len(x) <= 40 else "", markersize=2.5, label=label, **style.line(index)
-        )
+        panel.plot(x, column, marker="o" if len(x) <= 40 else "", markersize=2.5, label=label, **style.line(index))
     if (gaps := (status != "solved").values.reshape(len(x), -1).any(axis=1)).any():
         floor = np.full(gaps.sum(), 0.04)
         panel.plot(
@@ -133,8 +127,7 @@ def sweep(inputs: Inputs, headline: Sequence[str]) -> Figure:
     failed = Counter(each for each in data["status"].values.ravel() if each != "solved")
     warned = data["detail"].values[((data["status"] == "solved") & (data["detail"] != "")).values]
     notes = [
-        f"No equilibrium at {count} of {data['status'].size} points: {reason}."
-        for reason, count in failed.items()
+        f"No equilibrium at {count} of {data['status'].size} points: {reason}." for reason, count in failed.items()
     ]
     notes += [f"{len(warned)} of the points carry a warning. The first: {first}" for first in warned[:1]]
 

@@ -11,15 +11,10 @@ from creditcycles.report import selection
 def scenarios(inputs: Inputs, _: Sequence[str]) -> pd.DataFrame:
     columns: dict[str, dict[str, float]] = {}
     for name, run in inputs.runs.items():
-        column = columns[name] = {
-            each: run.simulation[each].item() for each in selection.scalars(run.simulation)
-        }
+        column = columns[name] = {each: run.simulation[each].item() for each in selection.scalars(run.simulation)}
         if "fitted" in run.calibration:
             column |= {f"fitted {key}": value for key, value in run.calibration["fitted"].to_series().items()}
-            column |= {
-                f"target for {key}": value
-                for key, value in run.calibration["target_value"].to_series().items()
-            }
+            column |= {f"target for {key}": value for key, value in run.calibration["target_value"].to_series().items()}
     rows = list(dict.fromkeys(row for column in columns.values() for row in column))
     return pd.DataFrame(columns, index=pd.Index(rows, name="result")).reset_index()
 

@@ -31,7 +31,25 @@ _SPECIAL = {
         character: f"${command}$"
         for character, command in zip(
             "−×·≥≤≠≈∞±→∈′²³√½⊥",
-            [r"-", r"\times", r"\cdot", r"\ge", r"\le", r"\ne", r"\approx", r"\infty", r"\pm", r"\to", r"\in", r"'", r"^2", r"^3", r"\surd", r"\frac12", r"\perp"],
+            [
+                r"-",
+                r"\times",
+                r"\cdot",
+                r"\ge",
+                r"\le",
+                r"\ne",
+                r"\approx",
+                r"\infty",
+                r"\pm",
+                r"\to",
+                r"\in",
+                r"'",
+                r"^2",
+                r"^3",
+                r"\surd",
+                r"\frac12",
+                r"\perp",
+            ],
             strict=True,
         )
     },
@@ -63,10 +81,8 @@ def _character(character: str) -> str:
         name = name.title() if greek[1] == "CAPITAL" else name
         return name[0] if name in _LIKE_LATIN else f"$\\{name}$"
     if (
-        (character.isprintable()
-        and (character.isascii() or (character.isalpha() and ord(character) < 0xF0)))
-        or character in "ñóôöøúü"
-    ):
+        character.isprintable() and (character.isascii() or (character.isalpha() and ord(character) < 0xF0))
+    ) or character in "ñóôöøúü":
         return character
     return (
         " "
@@ -119,14 +135,17 @@ def _blocks(widths: Sequence[int], keys: int) -> Iterator[list[int]]:
     yield block
 
 
+def _paragraph(text: str, width: int, flush_right: bool) -> str:
+    ragged = "left" if flush_right else "right"
+    return f"\\parbox[t]{{{width / (LINE + GAP):.2f}\\linewidth}}{{\\ragged{ragged} {_cell(text)}\\strut}}"
+
+
 def _tabular(headers: Sequence[str], rows: Sequence[Sequence[str]], widths: Sequence[int]) -> str:
     numeric = [all(is_number(row[i]) or row[i] in ("", "inf") for row in rows) for i in range(len(headers))]
 
     def line(cells: Sequence[str]) -> str:
         boxes = [
-            f"\\parbox[t]{{{width / (LINE + GAP):.2f}\\linewidth}}{{\\ragged{'left' if right else 'right'} {_cell(text)}\\strut}}"
-            if len(text) > width
-            else _cell(text)
+            _paragraph(text, width, right) if len(text) > width else _cell(text)
             for text, width, right in zip(cells, widths, numeric, strict=True)
         ]
         return " & ".join(boxes) + r" \\"
@@ -136,9 +155,7 @@ def _tabular(headers: Sequence[str], rows: Sequence[Sequence[str]], widths: Sequ
     return "\n".join([f"\\begin{{tabular}}{{@{{}}{columns}@{{}}}}", *body, r"\end{tabular}"])
 
 
-def table(
-    headers: Sequence[str], rows: Sequence[Sequence[str]], caption: str, label: str, keys: int = 1
-) -> str:
+def table(headers: Sequence[str], rows: Sequence[Sequence[str]], caption: str, label: str, keys: int = 1) -> str:
     """One float, or several where the table is too wide or too long for a page."""
     if len(rows) > MOST_ROWS:
         caption += f" The first {MOST_ROWS} of {len(rows):,} rows; the CSV file has all."

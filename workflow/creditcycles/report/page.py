@@ -19,9 +19,7 @@ def _mathml(latex: str) -> Markup:
     return Markup(convert(latex, display="block").replace(' xmlns="http://www.w3.org/1998/Math/MathML"', ""))
 
 
-def render(
-    sections: Sequence[Mapping[str, Any]], scorecard: pd.DataFrame, figures: Sequence[Mapping[str, Any]]
-) -> str:
+def render(sections: Sequence[Mapping[str, Any]], scorecard: pd.DataFrame, figures: Sequence[Mapping[str, Any]]) -> str:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
         autoescape=True,

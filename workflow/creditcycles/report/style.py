@@ -9,6 +9,7 @@ import matplotlib as mpl
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 TEXT_WIDTH = 6.5  # inches
 # Okabe and Ito's palette.
@@ -32,7 +33,7 @@ def house_style() -> Iterator[None]:
         "axes.titlesize": 8.5,
         "figure.titlesize": 9,
         "figure.labelsize": 8,
-        "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+        "axes.prop_cycle": cycler(color=COLOURS),
         "image.cmap": SEQUENTIAL,
         "lines.linewidth": 1.3,
         "lines.markersize": 3.5,
@@ -44,9 +45,7 @@ def house_style() -> Iterator[None]:
         yield
 
 
-def panels(
-    rows: int = 1, columns: int = 1, height: float | None = None, **options: Any
-) -> tuple[Figure, list[Axes]]:
+def panels(rows: int = 1, columns: int = 1, height: float | None = None, **options: Any) -> tuple[Figure, list[Axes]]:
     """A figure as wide as a page's text, and its axes row by row."""
     figure = Figure(figsize=(TEXT_WIDTH, height or 0.7 + 1.9 * rows), layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
@@ -64,9 +63,7 @@ def zero_line(axes: Axes, level: float = 0.0) -> None:
 def shared_legend(figure: Figure, columns: int = 4, **options: Any) -> None:
     """One legend above the panels, with each label once."""
     entries = {
-        label: handle
-        for axes in figure.axes
-        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+        label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
     figure.legend(list(entries.values()), list(entries), loc="outside upper center", ncols=columns, **options)
 

@@ -23,17 +23,14 @@ ERRATA = (
     "every state, so the lender receives the collateral's value up to the ceiling.",
     "Table 1 heads 0.03 as a variance, and (13) is in logarithms. The paper's states 0.83, 0.90 and 0.97 "
     "arise only if 0.03 is the standard deviation of a process in levels.",
-    "The weights on labour are not given. We set γ_f = γ_g = 1, which puts the steady state in the middle"
-    " of the mesh.",
+    "The weights on labour are not given. We set γ_f = γ_g = 1, which puts the steady state in the middle of the mesh.",
     "Section 2.1 has output depend on the land just bought, while (29) and (33) use the land carried in. "
     "We follow the latter.",
-    "In (16) and (26) the credit multiplier μ multiplies next quarter's marginal utility, which it should"
-    " not.",
+    "In (16) and (26) the credit multiplier μ multiplies next quarter's marginal utility, which it should not.",
     "Equations (10) and (15) and the farmers' technology carry the gatherers' γ_g and α_g.",
     "A lender who takes the rate as given has no multiplier Π on it, as in (5) to (8). We report as Π the"
     " repayment that the ceiling removes, valued at the lender's marginal utility.",
-    "A ceiling of 2.0175 is 102% a quarter and never binds in the long run. The scenario ceiling uses "
-    "1.0175.",
+    "A ceiling of 2.0175 is 102% a quarter and never binds in the long run. The scenario ceiling uses 1.0175.",
     "A binding ceiling makes farmers work less, not more as section 4.3 says.",
     "Section 4.3 cites Figures 3 and 4 for what Figures 4 and 5 show.",
 )

@@ -49,9 +49,7 @@ def added_variance(run: LongRun, coordinate: int) -> float:
 
 
 def _off_grid(run: LongRun) -> Array:
-    return np.any(
-        [(x < grid[0]) | (x > grid[-1]) for x, grid in zip(run.landing, run.grids, strict=True)], axis=0
-    )
+    return np.any([(x < grid[0]) | (x > grid[-1]) for x, grid in zip(run.landing, run.grids, strict=True)], axis=0)
 
 
 def edge_mass(rule: Rule, run: LongRun) -> float:

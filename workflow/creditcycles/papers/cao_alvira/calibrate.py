@@ -14,8 +14,7 @@ def calibrate(p: Parameters) -> xr.Dataset:
     if not states[0] > 0:
         raise NoEquilibrium(
             Reason.INFEASIBLE,
-            f"productivity is {states[0]:.4g} in its lowest state and must be positive; "
-            "lower sigma, rho or states",
+            f"productivity is {states[0]:.4g} in its lowest state and must be positive; lower sigma, rho or states",
         )
     if (leaving := 1 - transition.diagonal().max()) < 1e-7:
         raise NoEquilibrium(

@@ -118,9 +118,7 @@ class Collocation(Rule):
     def act(self, i: Array, h: Array, b: Array) -> Action:
         s = self.setting
         start = self.interpolation(i, h, b) @ self.choices
-        choices, values = decide(
-            s.e, self._future(), i.flatten(), h.flatten(), s.cap(i, h, b).flatten(), start
-        )
+        choices, values = decide(s.e, self._future(), i.flatten(), h.flatten(), s.cap(i, h, b).flatten(), start)
         z, credit = choices.T.reshape(2, *h.shape)
         log_f, log_g, log_q = values.T.reshape(3, *h.shape)
         n_f = np.exp(log_labour(s.e.farmer, np.log(s.a[i]), np.log(h), log_f))

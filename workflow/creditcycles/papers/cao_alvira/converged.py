@@ -158,9 +158,7 @@ def _under_ceiling(
     if survey.mass[(survey.landing[1] > 0).all(axis=1)].sum() > OFTEN_RATIONED:
         elements *= 2
     wealth = lagrange(graded(core, elements, whole, 3), DEGREE)
-    relief = lagrange(
-        graded((0, usual), math.ceil(elements * (0.1 + 0.9 * usual)), (0, most_relief), 4), DEGREE
-    )
+    relief = lagrange(graded((0, usual), math.ceil(elements * (0.1 + 0.9 * usual)), (0, most_relief), 4), DEGREE)
     try:
         rule = rough.on_mesh(wealth, relief).solved(tolerance)
     except NoEquilibrium:

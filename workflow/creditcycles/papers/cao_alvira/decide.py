@@ -136,11 +136,7 @@ def _choose(e: Economy, f: Future, state: Any, z: float, credit: float, nudges: 
         slope = (by_credit[0].imag - ratio * by_credit[1].imag) / COMPLEX_STEP
         target = credit
         # A hasty trial trusts that gap before the budget balances, and may so bracket the wrong side.
-        if (
-            budget**2 < 0.1 * abs(excess)
-            if trial < HASTY_TRIALS
-            else abs(budget) < 1e-3 * abs(excess) + 1e-14
-        ):
+        if budget**2 < 0.1 * abs(excess) if trial < HASTY_TRIALS else abs(budget) < 1e-3 * abs(excess) + 1e-14:
             if abs(budget) < abs(excess):
                 low, high = (low, credit) if excess > 0 else (credit, high)
             reach = 0.25 * max(abs(credit), e.kappa * np.exp(by_z[4].real))

@@ -68,9 +68,7 @@ def labour_and_multipliers(inputs: Inputs) -> Figure:
     axes[0].set_title("Labour, $N^f$ and $N^g$")
     poorest = at_mean_productivity(inputs.runs["baseline"]).dropna("h").isel(h=20)
     for name, text, offset in (("n_f", "$N^f$", (8, 4)), ("n_g", "$N^g$", (-6, 10))):
-        axes[0].annotate(
-            text, (float(poorest["h"]), float(poorest[name])), offset, textcoords="offset points"
-        )
+        axes[0].annotate(text, (float(poorest["h"]), float(poorest[name])), offset, textcoords="offset points")
     return figure
 
 
@@ -86,9 +84,7 @@ def _with_and_without(inputs: Inputs, names: tuple[str, ...]) -> Figure:
     if (unwilling := smooth["h"].values[smooth["mu"].values < 0]).size:
         for panel in axes:
             panel.axvspan(unwilling[0], unwilling[-1], color="0.93", zorder=0)
-        notes.append(
-            "Shaded: under the ceiling the credit multiplier is negative, so farmers would borrow less."
-        )
+        notes.append("Shaded: under the ceiling the credit multiplier is negative, so farmers would borrow less.")
     shared_legend(figure)
     footnote(figure, notes)
     return figure

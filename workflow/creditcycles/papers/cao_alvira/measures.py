@@ -42,17 +42,13 @@ def _inside(inputs: Inputs) -> Finding:
     mass = run.simulation["distribution"]
     h, b = mass["h"], mass["b"]
     on_mesh = (run.p.mesh_h[0] < h) & (h < run.p.mesh_h[-1]) & (run.p.mesh_b[0] < b) & (b < run.p.mesh_b[-1])
-    evidence = (
-        f"h from {h.values[0]:.3f} to {h.values[-1]:.3f}, b from {b.values[0]:.2f} to {b.values[-1]:.2f}"
-    )
+    evidence = f"h from {h.values[0]:.3f} to {h.values[-1]:.3f}, b from {b.values[0]:.2f} to {b.values[-1]:.2f}"
     return Finding(float(mass.where(~on_mesh).sum()) < 1e-9, evidence)
 
 
 def _accurate(inputs: Inputs) -> Finding:
     h = np.array(inputs.runs["galerkin_ceiling"].p.mesh_h)
-    coarse, fine = (
-        at_mean_productivity(inputs.runs[name], h) for name in ("galerkin_ceiling", "paper_ceiling")
-    )
+    coarse, fine = (at_mean_productivity(inputs.runs[name], h) for name in ("galerkin_ceiling", "paper_ceiling"))
     price, land = (float(np.abs(coarse[name] / fine[name] - 1).max()) for name in ("q", "h_next"))
     return Finding(max(price, land) < 0.01, f"q is off by up to {price:.1%} and h' by {land:.1%}")
 
@@ -93,8 +89,7 @@ def _effect(name: str, sign: int) -> Measure:
 
 def _asymmetry(inputs: Inputs) -> Finding:
     free, capped = (
-        inputs.runs[name].simulation["irf"].sel(variable="b", period=1).values
-        for name in ("baseline", "ceiling")
+        inputs.runs[name].simulation["irf"].sel(variable="b", period=1).values for name in ("baseline", "ceiling")
     )
     evidence = f"{capped[0]:+.2%} and {capped[1]:+.2%} with it, {free[0]:+.2%} and {free[1]:+.2%} without"
     return Finding(bool(abs(capped.sum()) > abs(free.sum())), evidence)

@@ -45,9 +45,7 @@ def labour_supply(agent: Agent, marginal_utility: Any, output: Any, n: Any) -> S
 @register_jitable
 def log_labour(agent: Agent, log_a: Any, log_land: Any, log_lambda: Any) -> Any:
     """The same equations, solved for n."""
-    return (agent.log_supply + log_lambda + log_a + agent.alpha * log_land) * (
-        1 / (agent.gamma + agent.alpha)
-    )
+    return (agent.log_supply + log_lambda + log_a + agent.alpha * log_land) * (1 / (agent.gamma + agent.alpha))
 
 
 @register_jitable

@@ -69,19 +69,13 @@ def bunching(inputs: Inputs) -> Figure:
         below, atoms = 100 * run.simulation["rate_distribution"], 100 * run.simulation["mass_at_ceiling"]
         below = below.where(below > 0.005, drop=True)
         width = float(run.simulation["rate"].attrs["bin_width"])
-        panel.bar(
-            100 * (below["rate"] - 1), below, 100 * width, color=COLOURS[0], lw=0, label="Below the ceiling"
-        )
+        panel.bar(100 * (below["rate"] - 1), below, 100 * width, color=COLOURS[0], lw=0, label="Below the ceiling")
         ceiling = run.p.usury_rate + run.p.usury_slope * (atoms["A"] / run.p.a_f - 1)
         for level in np.unique(ceiling[np.isfinite(ceiling)]):
             if (share := float(atoms[ceiling == level].sum())) > 0.005:
                 panel.vlines(100 * (level - 1), 0.005, share, color=COLOURS[1])
                 panel.plot(100 * (level - 1), share, "o", color=COLOURS[1], label="At the ceiling")
-        title = (
-            _label(run)
-            if name == "baseline"
-            else f"{RULES[name]}: binds {float(atoms.sum()):.1f}% of the time"
-        )
+        title = _label(run) if name == "baseline" else f"{RULES[name]}: binds {float(atoms.sum()):.1f}% of the time"
         panel.set(title=title, yscale="log", ylim=(0.01, 100))
         panel.yaxis.set_major_formatter("{x:g}")
     for panel in axes[::2]:

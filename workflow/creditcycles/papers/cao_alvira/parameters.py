@@ -64,18 +64,10 @@ class Parameters(Settings):
         0.33, "α_g", "land's share of gatherers' output", SHARE, TABLE, stage="steady_state", gt=0, lt=1
     )
     tau: float = parameter(1.0, "τ", "relative risk aversion", "1", TABLE, stage="steady_state", gt=0)
-    gamma: float = parameter(
-        0.0, "γ", "inverse elasticity of labour supply", "1", TABLE, stage="steady_state", ge=0
-    )
-    gamma_f: float = parameter(
-        1.0, "γ_f", "farmers' weight on labour", "1", UNSTATED, stage="steady_state", gt=0
-    )
-    gamma_g: float = parameter(
-        1.0, "γ_g", "gatherers' weight on labour", "1", UNSTATED, stage="steady_state", gt=0
-    )
-    rho: float = parameter(
-        0.9, "ρ_f", "persistence of farmers' productivity", "per quarter", TABLE, gt=-1, lt=1
-    )
+    gamma: float = parameter(0.0, "γ", "inverse elasticity of labour supply", "1", TABLE, stage="steady_state", ge=0)
+    gamma_f: float = parameter(1.0, "γ_f", "farmers' weight on labour", "1", UNSTATED, stage="steady_state", gt=0)
+    gamma_g: float = parameter(1.0, "γ_g", "gatherers' weight on labour", "1", UNSTATED, stage="steady_state", gt=0)
+    rho: float = parameter(0.9, "ρ_f", "persistence of farmers' productivity", "per quarter", TABLE, gt=-1, lt=1)
     sigma: float = parameter(
         0.03,
         "σ_f",
@@ -90,26 +82,19 @@ class Parameters(Settings):
         "converged: cubic elements with the kink on an edge; galerkin: the paper's method",
         "name",
     )
-    states: int = solver_setting(
-        3, "states of productivity, an odd number", "count", stage="calibration", ge=3
-    )
-    elements: int = solver_setting(
-        6, "converged: elements across the land that is held in the long run", "count", ge=2
-    )
+    states: int = solver_setting(3, "states of productivity, an odd number", "count", stage="calibration", ge=3)
+    elements: int = solver_setting(6, "converged: elements across the land that is held in the long run", "count", ge=2)
     mesh_h: tuple[float, ...] = solver_setting(
         (0.05, 0.15, 0.25, 0.30, 0.35, 0.45, 0.55), "galerkin: nodes of farmers' land", "share of all land"
     )
     mesh_b: tuple[float, ...] = solver_setting(
         (1.0, 2.25, 3.0, 3.5, 4.25, 5.5), "galerkin: nodes of farmers' loan", "goods"
     )
-    tolerance: float = solver_setting(
-        1e-9, "largest residual that Newton's method leaves", "1", ge=1e-12, le=1e-4
-    )
+    tolerance: float = solver_setting(1e-9, "largest residual that Newton's method leaves", "1", ge=1e-12, le=1e-4)
 
-    distribution_nodes: int = simulation_setting(
-        301, "nodes of land in the ergodic distribution", "count", ge=21
-    )
+    distribution_nodes: int = simulation_setting(301, "nodes of land in the ergodic distribution", "count", ge=21)
     periods: int = simulation_setting(60, "length of the impulse responses", "quarters", ge=1)
+    seed: int = simulation_setting(0, "seed of cc.histories; nothing else is random", "1", ge=0)
 
     @model_validator(mode="after")
     def _fit_together(self) -> Self:

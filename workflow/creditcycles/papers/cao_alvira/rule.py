@@ -127,9 +127,7 @@ def euler_equations(s: Setting, i: Array, now: Action, later: Action) -> list[Si
     return [(cost, (s.transition[i] * pay).sum(-1)) for pay, cost in zip(paid, spent, strict=True)]
 
 
-def euler_error(
-    s: Setting, act: Callable[[Array, Array, Array], Action], i: Array, h: Array, b: Array
-) -> Array:
+def euler_error(s: Setting, act: Callable[[Array, Array, Array], Action], i: Array, h: Array, b: Array) -> Array:
     """The largest of the three Euler residuals, with the policy `act` in this quarter and the next."""
     now = act(i, h, b)
     equations = euler_equations(s, i, now, act(*successors(s, now)))

@@ -107,13 +107,9 @@ def _caveats(p: Parameters, run: LongRun, multiplier: Array, euler: float, outsi
     if outside > TOLERATED:
         caveats.append(f"The economy leaves the mesh with probability {outside:.1e} a quarter.")
     if (spread := inflation(run)) > DOUBTFUL_INFLATION:
-        caveats.append(
-            f"The distribution's grid adds about {spread:.1%} to sd_h; raise `distribution_nodes`."
-        )
+        caveats.append(f"The distribution's grid adds about {spread:.1%} to sd_h; raise `distribution_nodes`.")
     if p.method == "converged" and added_variance(run, 1) > DOUBTFUL_VARIANCE:
-        caveats.append(
-            "The distribution's grid may move means in their fourth digit; raise `distribution_nodes`."
-        )
+        caveats.append("The distribution's grid may move means in their fourth digit; raise `distribution_nodes`.")
     return caveats
 
 
@@ -133,9 +129,7 @@ def _rates(run: LongRun, rates: Array, capped: Array) -> tuple[Variables, Variab
     edges = width * np.arange(np.floor(low / width), np.floor(high / width) + 2)
     below = np.histogram(np.clip(rates[~capped], low, high), edges, weights=run.flow[~capped])[0]
     variables = {
-        "rate_distribution": quantity(
-            below, "probability of a loan rate in each bin, below the ceiling", "1", "rate"
-        ),
+        "rate_distribution": quantity(below, "probability of a loan rate in each bin, below the ceiling", "1", "rate"),
         "mass_at_ceiling": quantity(
             (run.flow * capped).sum(axis=0),
             "probability of this productivity and a rate at the ceiling",

@@ -46,9 +46,7 @@ def solve(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset) -> xr.Data
 
     if not all(np.isfinite(x).all() for x in (gains, *policy.values())):
         remedy = "narrow or refine the mesh" if p.method == "galerkin" else "raise `elements`"
-        raise NoEquilibrium(
-            Reason.NOT_CONVERGED, f"the solution does not clear markets at some states; {remedy}"
-        )
+        raise NoEquilibrium(Reason.NOT_CONVERGED, f"the solution does not clear markets at some states; {remedy}")
 
     coefficients, mesh = store(rule)
     variables = describe(policy, DIMENSIONS) | coefficients
@@ -68,19 +66,13 @@ def solve(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset) -> xr.Data
         "1",
         ("side", "end"),
     )
-    coords = (
-        axis("A", s.a, *MEANINGS["A"]) | axis("h", land, *MEANINGS["h"]) | axis("b", loans, *MEANINGS["b"])
-    )
-    coords |= (
-        mesh | axis("side", [1, 2], "solver's coordinate") | axis("end", ["low", "high"], "end of a side")
-    )
+    coords = axis("A", s.a, *MEANINGS["A"]) | axis("h", land, *MEANINGS["h"]) | axis("b", loans, *MEANINGS["b"])
+    coords |= mesh | axis("side", [1, 2], "solver's coordinate") | axis("end", ["low", "high"], "end of a side")
     moved = isinstance(rule, galerkin.Galerkin) and (tuple(rule.land.nodes), tuple(rule.loan.nodes)) != (
         tuple(p.mesh_h),
         tuple(p.mesh_b),
     )
-    warnings = (
-        ["The mesh was stretched to centre it on the steady state: see node_h and node_b."] if moved else []
-    )
+    warnings = ["The mesh was stretched to centre it on the steady state: see node_h and node_b."] if moved else []
     return dataset(variables, coords, residual=rule.residual, iterations=rule.iterations, warnings=warnings)
 
 

@@ -29,9 +29,7 @@ def steady_state(p: Parameters, calibration: xr.Dataset) -> xr.Dataset:
         """Production with labour supplied optimally by an agent who consumes `consumed` times output."""
         labour = (1 - alpha) / (1 + p.gamma)
         level = np.log(productivity) + alpha * np.log(land)
-        return (level + labour * (np.log((1 - alpha) / weight) - p.tau * np.log(consumed))) / (
-            1 - labour * (1 - p.tau)
-        )
+        return (level + labour * (np.log((1 - alpha) / weight) - p.tau * np.log(consumed))) / (1 - labour * (1 - p.tau))
 
     def log_outputs(h: float) -> tuple[float, float]:
         interest = (1 - p.beta_g) * kappa  # per unit of the value of farmers' land

@@ -27,9 +27,7 @@ def store(rule: Collocation | Galerkin) -> tuple[Variables, Variables]:
         variables["tilt"] = quantity(rule.tilt, "weight of relief in the coordinate wealth", "1")
     else:
         names, values = FUNCTIONS, rule.coefficients
-        mesh = axis("node_h", rule.land.nodes, *MEANINGS["h"]) | axis(
-            "node_b", rule.loan.nodes, *MEANINGS["b"]
-        )
+        mesh = axis("node_h", rule.land.nodes, *MEANINGS["h"]) | axis("node_b", rule.loan.nodes, *MEANINGS["b"])
     coords = mesh | axis("function", list(names), "function that the solver approximates")
     values = values.reshape(-1, *(each.size for each in coords.values()))
     variables["coefficients"] = quantity(values, "values at the mesh's nodes", "various", ("A", *coords))
@@ -40,8 +38,6 @@ def restore(p: Parameters, calibration: xr.Dataset, solution: xr.Dataset) -> Rul
     s, coefficients = setting(p, calibration), solution["coefficients"]
     values = coefficients.values.reshape(-1, coefficients.sizes["function"])
     if p.method == "galerkin":
-        return Galerkin(
-            s, lagrange(solution["node_h"].values, 1), lagrange(solution["node_b"].values, 1), values
-        )
+        return Galerkin(s, lagrange(solution["node_h"].values, 1), lagrange(solution["node_b"].values, 1), values)
     wealth, relief = (lagrange(solution[name].values[::DEGREE], DEGREE) for name in ("wealth", "relief"))
     return Collocation(s, wealth, relief, values[:, :3].copy(), values[:, 3:].copy(), float(solution["tilt"]))

@@ -48,17 +48,11 @@ FIGURES = (
 )
 
 TABLES = (
-    Exhibit(
-        "table_1", "tables:transitions", "Transition probabilities a period.", ("ltv50",), source="Table 1"
-    ),
+    Exhibit("table_1", "tables:transitions", "Transition probabilities a period.", ("ltv50",), source="Table 1"),
     Exhibit("table_2", "tables:parameters", "Parameters, a period.", ("ltv50",), source="Table 2", digits=5),
     Exhibit("table_3", "tables:product", f"Income and product, {NORMALISED}", BOTH_GRIDS, source="Table 3"),
-    Exhibit(
-        "table_4", "tables:government", f"Government accounts, {NORMALISED}", BOTH_GRIDS, source="Table 4"
-    ),
-    Exhibit(
-        "table_5", "tables:balance_sheets", f"Balance sheets, {NORMALISED}", BOTH_GRIDS, source="Table 5"
-    ),
+    Exhibit("table_4", "tables:government", f"Government accounts, {NORMALISED}", BOTH_GRIDS, source="Table 4"),
+    Exhibit("table_5", "tables:balance_sheets", f"Balance sheets, {NORMALISED}", BOTH_GRIDS, source="Table 5"),
     Exhibit(
         "table_6",
         "tables:welfare",

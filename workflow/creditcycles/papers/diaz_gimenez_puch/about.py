@@ -2,15 +2,11 @@
 
 EQUATIONS = {
     "Bank rates": r"i_L = \iota + \eta_L, \qquad i_D = (1 - \rho) \iota - \eta_D",
-    "Household": (
-        r"v(a, k, s) = \max_{a', k', n} u(c, k', n, s) + \beta \sum_{s'} \pi(s' \mid s) v(a', k', s')"
-    ),
+    "Household": (r"v(a, k, s) = \max_{a', k', n} u(c, k', n, s) + \beta \sum_{s'} \pi(s' \mid s) v(a', k', s')"),
     "Budget": r"c + x + \mu k' + e a' (1 - (1 - \theta) i) = a + (1 - \theta) w(s) n + \omega(a, k, s)",
     "Investment": r"x = \max(k' - k, 0) - \phi \max(k - k', 0)",
     "Borrowing limit": r"a' \geq -\mathrm{ltv} \cdot k'",
-    "Owner": (
-        r"u = \frac{(c^{\alpha - \alpha_k} {k'}^{\alpha_k} (\tau - n)^{1 - \alpha})^{1 - \psi}}{1 - \psi}"
-    ),
+    "Owner": (r"u = \frac{(c^{\alpha - \alpha_k} {k'}^{\alpha_k} (\tau - n)^{1 - \alpha})^{1 - \psi}}{1 - \psi}"),
     "Renter": (
         r"u = \max_{c_1 + \gamma c_2 = c} "
         r"\frac{(c_1^{\alpha - \alpha_k} c_2^{\alpha_k} (\tau - n)^{1 - \alpha})^{1 - \psi}}{1 - \psi}"

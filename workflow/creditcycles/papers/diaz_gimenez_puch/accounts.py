@@ -94,9 +94,7 @@ def accounts(
         "estate_tax": before["bequests"],
     }
     stocks = {"total_assets": K + D, "capital": K, "deposits": D, "loans": L, "net_worth": K + D - L}
-    return (
-        {name: PERIODS_A_YEAR * flow for name, flow in flows.items()} | stocks | {"ownership": now["owners"]}
-    )
+    return {name: PERIODS_A_YEAR * flow for name, flow in flows.items()} | stocks | {"ownership": now["owners"]}
 
 
 def government_budget(entries: Mapping[str, Any]) -> Any:

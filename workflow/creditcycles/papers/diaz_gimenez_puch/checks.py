@@ -20,15 +20,9 @@ def identities(run: Run) -> dict[str, Identity]:
     checks = {
         "mass sums to one": Identity(abs(float(mass.sum()) - 1), 1e-12),
         "no negative mass": Identity(max(-float(mass.min()), 0), 0),
-        "shares of the states are stationary": Identity(
-            np.abs(shares @ transition + births - shares).max(), 1e-10
-        ),
-        "assets carried on are the assets held": Identity(
-            abs(carried - float((mass * mass.assets).sum())), 1e-9
-        ),
-        "government's budget": Identity(
-            abs(float(result.deficit - result.seigniorage - result.estate_tax)), 1e-9
-        ),
+        "shares of the states are stationary": Identity(np.abs(shares @ transition + births - shares).max(), 1e-10),
+        "assets carried on are the assets held": Identity(abs(carried - float((mass * mass.assets).sum())), 1e-9),
+        "government's budget": Identity(abs(float(result.deficit - result.seigniorage - result.estate_tax)), 1e-9),
         "loans are within the limit": Identity(
             max(float(overdrawn.max()), 0), p.grid_step * (0.5 if p.round_limit else 1e-6)
         ),

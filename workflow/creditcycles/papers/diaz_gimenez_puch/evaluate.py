@@ -88,9 +88,7 @@ def _checked(grid: Grid, state: dict[str, Any]) -> tuple[Array, Array, Array]:
         numbers = (np.asarray(state[name], dtype=float) for name in ("assets", "house"))
         a, k, word = np.broadcast_arrays(*numbers, np.asarray(state["state"], dtype=str))
     except (TypeError, ValueError) as error:
-        raise ParameterError(
-            f"assets and house must be numbers, in shapes that fit state's: {error}"
-        ) from None
+        raise ParameterError(f"assets and house must be numbers, in shapes that fit state's: {error}") from None
 
     is_state, is_house = word[..., None] == np.array(STATES), np.isclose(k[..., None], grid.houses)
     if not is_state.any(axis=-1).all():

@@ -16,6 +16,6 @@ scenarios:
   tightening_called: {reference_ltv: 0.8, reform_years: [0], old_loans: called}
   # Ours: the δ_r at which deposits are 0.91 of output, as in the data of footnote 27.
   fitted_deposits:
-    calibrate: {free: {retiree_weight: {from: 0.35, to: 0.6}}, targets: {deposits_to_output: 0.91}, tolerance: 0.002}
+    calibrate: {free: {retiree_weight: {from: 0.2, to: 2}}, targets: {deposits_to_output: 0.91}, tolerance: 0.002}
 sweeps:
   ltv: {ltv: {from: 0.5, to: 0.8, step: 0.025}}   # between the paper's two limits

@@ -83,9 +83,7 @@ class Household:
         """The discounted worth of each portfolio, by today's state. The dead get nothing."""
         return self.economy.p.beta * self.economy.transition @ value
 
-    def bellman(
-        self, value: Array, states: tuple[int, ...] = (HIGH, LOW, RETIRED), shift: float = 0
-    ) -> Choice:
+    def bellman(self, value: Array, states: tuple[int, ...] = (HIGH, LOW, RETIRED), shift: float = 0) -> Choice:
         """The right side of (17) at every portfolio, or at `shift` more assets."""
         future = self.future(value)
         choices = [
@@ -129,10 +127,7 @@ def _guess(economy: Economy, ltv: float) -> Array:
     value = solve_household(replace(economy, grid=coarse), ltv).value
     blocks = list(zip(grid.blocks, coarse.blocks, strict=True))
     return np.array(
-        [
-            np.concatenate([np.interp(grid.a[new], coarse.a[old], v[old]) for new, old in blocks])
-            for v in value
-        ]
+        [np.concatenate([np.interp(grid.a[new], coarse.a[old], v[old]) for new, old in blocks]) for v in value]
     )
 
 

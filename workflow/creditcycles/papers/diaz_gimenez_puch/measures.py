@@ -100,9 +100,7 @@ def _large_differences_with_four_houses(inputs: Inputs) -> Finding:
 
 MEASURES: dict[str, Callable[[Inputs], float | Finding]] = {
     "wage_ratio": _baseline(lambda run: 100 * run.p.low_wage / run.p.high_wage),
-    "low_spell": _baseline(
-        lambda run: 12 / PERIODS_A_YEAR / (1 - run.calibration.transition.values[LOW, LOW])
-    ),
+    "low_spell": _baseline(lambda run: 12 / PERIODS_A_YEAR / (1 - run.calibration.transition.values[LOW, LOW])),
     "working_life": _baseline(lambda run: np.divide(1 / PERIODS_A_YEAR, run.p.retirement)),
     "retired_life": _baseline(lambda run: np.divide(1 / PERIODS_A_YEAR, run.p.death)),
     "high_wage_share": _baseline(_high_wage_share),
@@ -124,10 +122,7 @@ MEASURES: dict[str, Callable[[Inputs], float | Finding]] = {
     **{name: partial(_scalar, scenario="ltv80", name=name) for name in rows.WELFARE},
     **{f"abstract_{name}": partial(rows.change, name=name) for name in ("loans", "output", "capital")},
     **{f"capital_{limit}": partial(_scalar, scenario=f"ltv{limit}", name="capital") for limit in LIMITS},
-    **{
-        f"owners_{limit}": partial(_scalar, scenario=f"ltv{limit}", name="ownership", scale=100)
-        for limit in LIMITS
-    },
+    **{f"owners_{limit}": partial(_scalar, scenario=f"ltv{limit}", name="ownership", scale=100) for limit in LIMITS},
     **{
         f"{name}_{case}": partial(_threshold, scenario=f"ltv{case}", name=name)
         for name in rows.THRESHOLDS

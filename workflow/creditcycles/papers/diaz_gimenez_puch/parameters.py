@@ -56,9 +56,7 @@ class Parameters(Settings):
     consumption_share: float = _choice(
         0.333, "α", "weight of goods and housing against leisure", SHARE, "Table 2", gt=0, le=1
     )
-    housing_share: float = _choice(
-        0.108, "α_k", "the part of α that is housing", SHARE, "Table 2", ge=0, lt=1
-    )
+    housing_share: float = _choice(0.108, "α_k", "the part of α that is housing", SHARE, "Table 2", ge=0, lt=1)
     time_endowment: float = _choice(2.22, "τ", "productive time; a job takes 1", "jobs", "Table 2", gt=1)
     retiree_weight: float = _choice(0.45, "δ_r", "weight of consumption when retired", "1", "Table 2", gt=0)
     public_weight: float = parameter(
@@ -102,6 +100,7 @@ class Parameters(Settings):
     round_limit: bool = solver_setting(False, "put the limit on the nearest node, even one beyond it", "")
 
     horizon: int = simulation_setting(100, "length of a reform's path", "years", ge=8)
+    seed: int = simulation_setting(0, "seed of cc.histories; nothing else is random", "1", ge=0)
 
     @model_validator(mode="after")
     def _fit_together(self) -> Self:

@@ -18,9 +18,7 @@ class Path(NamedTuple):
     final_mass: Array
 
 
-def follow(
-    economy: Economy, calibration: xr.Dataset, steady: xr.Dataset, plans: dict[int, Plan], mass: Array
-) -> Path:
+def follow(economy: Economy, calibration: xr.Dataset, steady: xr.Dataset, plans: dict[int, Plan], mass: Array) -> Path:
     """Move the old invariant measure `mass` forward under the plans."""
     sums = []
     for period in range(-1, PERIODS_A_YEAR * economy.p.horizon):

@@ -47,13 +47,9 @@ class PlainEconomy:
         """Utility by n and next portfolio: −inf where the choice is not allowed."""
         p, a, k, a_next, k_next = self.p, self.a[node], self.k[node], self.a, self.k
         n, retired = np.array([[0], [1]]), s == 2
-        i = np.where(
-            a_next > 0, (1 - p.reserve_ratio) * p.bill_rate - p.deposit_cost, p.bill_rate + p.loan_cost
-        )
+        i = np.where(a_next > 0, (1 - p.reserve_ratio) * p.bill_rate - p.deposit_cost, p.bill_rate + p.loan_cost)
         x = np.maximum(k_next - k, 0) - p.resale_value * np.maximum(k - k_next, 0)
-        income = (1 - p.tax_rate) * (p.high_wage, p.low_wage, 0)[s] * n + p.transfer * (
-            retired and a == k == 0
-        )
+        income = (1 - p.tax_rate) * (p.high_wage, p.low_wage, 0)[s] * n + p.transfer * (retired and a == k == 0)
         c = a + income - x - p.maintenance_cost * k_next - p.inflation * a_next * (1 - (1 - p.tax_rate) * i)
 
         allowed = (c > 0) & (self.within_limit | ((p.old_loans == "kept") & (k_next == k) & (a_next >= a)))
@@ -77,9 +73,7 @@ class PlainEconomy:
     def survivors(self, portfolio: Array) -> sparse.csr_array:
         """The transition among the living, when each state chooses `portfolio[s, node]`."""
         size = len(self.a)
-        moves = [
-            sparse.csr_array((np.ones(size), (np.arange(size), to)), shape=(size, size)) for to in portfolio
-        ]
+        moves = [sparse.csr_array((np.ones(size), (np.arange(size), to)), shape=(size, size)) for to in portfolio]
         matrix = sparse.block_array(
             [[chance * moves[s] for chance in self.transition[s]] for s in range(3)], format="csr"
         )
@@ -96,12 +90,8 @@ class PlainEconomy:
             if held is not None and np.array_equal(held, portfolio):
                 return value, portfolio
             reward, held = np.take_along_axis(rewards, portfolio[..., None], axis=2).ravel(), portfolio
-            value = spsolve(sparse.eye_array(3 * size) - beta * self.survivors(portfolio), reward).reshape(
-                3, size
-            )
-        raise NoEquilibrium(
-            Reason.NOT_CONVERGED, f"the plain policy still changes after {MAX_ITERATIONS} steps"
-        )
+            value = spsolve(sparse.eye_array(3 * size) - beta * self.survivors(portfolio), reward).reshape(3, size)
+        raise NoEquilibrium(Reason.NOT_CONVERGED, f"the plain policy still changes after {MAX_ITERATIONS} steps")
 
     def distribution(self, portfolio: Array) -> Array:
         """The solution of y = P′y + births, scaled to one."""

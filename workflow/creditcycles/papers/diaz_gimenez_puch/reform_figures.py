@@ -55,12 +55,7 @@ def gains(inputs: Inputs) -> Figure:
     for index, (name, members) in enumerate(groups(run).groupby("group", sort=False)):
         columns = members[["net_worth", "private", "total"]]
         bins = members.net_worth // WEALTH_BIN
-        means = (
-            columns.mul(members.mass, axis=0)
-            .groupby(bins)
-            .sum()
-            .div(members.mass.groupby(bins).sum(), axis=0)
-        )
+        means = columns.mul(members.mass, axis=0).groupby(bins).sum().div(members.mass.groupby(bins).sum(), axis=0)
         for each, column in zip(axes, ("private", "total"), strict=True):
             each.plot(means.net_worth, means[column], label=name, **line(index))
     for each, title in zip(axes, ("From private consumption and leisure", "Total"), strict=True):

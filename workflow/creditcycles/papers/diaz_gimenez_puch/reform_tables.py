@@ -34,9 +34,7 @@ def groups(run: Run) -> pd.DataFrame:
     grid, s = economy.grid, EVERY_STATE
     wage = np.where(s == HIGH, "High-wage ", "Low-wage ")
     columns = {
-        "group": np.where(
-            s == RETIRED, "Retirees", np.char.add(wage, np.where(grid.k > 0, "owners", "renters"))
-        ),
+        "group": np.where(s == RETIRED, "Retirees", np.char.add(wage, np.where(grid.k > 0, "owners", "renters"))),
         "net_worth": grid.a + grid.k,
         "wealth": total_wealth(economy),
         "mass": run.simulation.reference_distribution.values[:, grid.exists],
@@ -68,9 +66,7 @@ def years(inputs: Inputs) -> pd.DataFrame:
 def gains(inputs: Inputs) -> pd.DataFrame:
     (run,) = inputs.runs.values()
     everyone = groups(run)
-    band = pd.cut(
-        everyone.net_worth, [-np.inf, *WEALTH_BANDS.values()], right=False, labels=list(WEALTH_BANDS)
-    )
+    band = pd.cut(everyone.net_worth, [-np.inf, *WEALTH_BANDS.values()], right=False, labels=list(WEALTH_BANDS))
     rows = [
         _summary(name, worth, members)
         for name, group in everyone.groupby("group", sort=False)

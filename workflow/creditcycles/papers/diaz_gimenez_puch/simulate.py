@@ -61,9 +61,7 @@ def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solutio
         "threshold": quantity(
             list(intervals.values()), "a, or a + k for wealth; NaN if never", GOODS, ("event", "end")
         ),
-        "bellman_error": quantity(
-            solution.residual, "largest Bellman error at the nodes", "share of the value"
-        ),
+        "bellman_error": quantity(solution.residual, "largest Bellman error at the nodes", "share of the value"),
         "bellman_error_between_nodes": quantity(
             np.sum(new.mass * read("midpoint_error")),
             "mean Bellman error between nodes",
@@ -87,9 +85,7 @@ def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solutio
         smoothed = annuity(g, new.outlook.public_consumption, float(steady.bill_price))
         warnings = _check_financing(g, smoothed)
         variables |= _path(path, new.mass, smoothed)
-        variables |= _welfare(
-            economy, old, welfare.Outlook(read("reform_value"), smoothed), "reform_", "on the path"
-        )
+        variables |= _welfare(economy, old, welfare.Outlook(read("reform_value"), smoothed), "reform_", "on the path")
         coords |= (
             axis("account", list(path.accounts), "entry of the accounts")
             | axis("period", np.arange(-1, len(g)), "period; −1 is the old steady state", "periods")

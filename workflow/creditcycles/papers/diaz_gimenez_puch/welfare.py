@@ -40,8 +40,7 @@ def gains(economy: Economy, old: Outlook, new: Outlook) -> Gains:
     p = economy.p
     public_utility = Utility.of(p, p.public_weight, p.consumption_share, 1.0)  # (34)
     public_old, public_new = (
-        lifetime(economy, np.ones(3)) * public_utility(each.public_consumption / PERIODS_A_YEAR)
-        for each in (old, new)
+        lifetime(economy, np.ones(3)) * public_utility(each.public_consumption / PERIODS_A_YEAR) for each in (old, new)
     )
     private, public = new.private_value - old.private_value, public_new - public_old
     change = private + public

@@ -9,12 +9,13 @@ PAPER = Paper(
         "Kiyotaki, N. and J. Moore (1997), Credit cycles, Journal of Political Economy 105(2), 211–248, "
         "through a public notebook that reproduces its Figure 3."
     ),
-    question="How does one period of high productivity become a long cycle in land prices and debt, when land is collateral?",
+    question="How does one good period become a long cycle in land prices and debt, when land is collateral?",
     parameters=Parameters,
     equations={
         "Land market (1)": r"q_t - \frac{q_{t+1}}{R} = K_t - \nu",
         "Farmers' land (2)": (
-            r"K_t = (1-\pi)\lambda K_{t-1} + \pi \frac{(a_t + q_t + \lambda\phi) K_{t-1} - R B_{t-1}}{\phi + q_t - q_{t+1}/R}"
+            r"K_t = (1-\pi)\lambda K_{t-1} "
+            r"+ \pi \frac{(a_t + q_t + \lambda\phi) K_{t-1} - R B_{t-1}}{\phi + q_t - q_{t+1}/R}"
         ),
         "Farmers' debt (3)": r"B_t = R B_{t-1} + q_t (K_t - K_{t-1}) + \phi (K_t - \lambda K_{t-1}) - a_t K_{t-1}",
     },

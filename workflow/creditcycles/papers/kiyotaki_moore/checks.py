@@ -24,9 +24,7 @@ def identities(run: Run) -> dict[str, Identity]:
             (discount @ saved + discount[-1] * B[-1]) / (p.rate * B[0]) - 1, 1e-9
         ),
         "the path ends at rest": Identity(abs(K[-1] / K[0] - 1), 1e-6),
-        "the price moves with the shock, as on the main branch": Identity(
-            max(0.0, -p.shock * (q[1] - q[0])), 0.0
-        ),
+        "the price moves with the shock, as on the main branch": Identity(max(0.0, -p.shock * (q[1] - q[0])), 0.0),
     }
 
 

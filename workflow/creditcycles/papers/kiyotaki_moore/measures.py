@@ -44,12 +44,6 @@ MEASURES: dict[str, Measure] = {
     "impact_code": _result("notebook_nu", "simulation", "impact_q", 100),
     "cycles": _cycles,
     "returns": _returns,
-    **{
-        name: _result("baseline", "simulation", name, 100)
-        for name in ("impact_K", "impact_B", "peak_K", "peak_B")
-    },
-    **{
-        name: _result("baseline", "simulation", name)
-        for name in ("peak_K_period", "peak_B_period", "cycle_length")
-    },
+    **{name: _result("baseline", "simulation", name, 100) for name in ("impact_K", "impact_B", "peak_K", "peak_B")},
+    **{name: _result("baseline", "simulation", name) for name in ("peak_K_period", "peak_B_period", "cycle_length")},
 }

@@ -32,13 +32,9 @@ class Parameters(Settings):
     method: Literal["exact", "shooting"] = solver_setting(
         "exact", "Newton on the whole path, or the notebook's shooting", ""
     )
-    tolerance: float = solver_setting(
-        1e-14, "Largest residual of the exact path, relative to rest", "1", gt=0, le=1e-4
-    )
+    tolerance: float = solver_setting(1e-14, "Largest residual of the exact path, relative to rest", "1", gt=0, le=1e-4)
     find_fold: bool = solver_setting(False, "Also find the lowest shock that has a path", "")
-    shooting_centre: float = solver_setting(
-        0.0037, "Middle of the guesses for q(1)/q* − 1", "fraction", gt=-1
-    )
+    shooting_centre: float = solver_setting(0.0037, "Middle of the guesses for q(1)/q* − 1", "fraction", gt=-1)
     shooting_width: float = solver_setting(0.0005, "Half the span of those guesses", "fraction", gt=0)
     shooting_guesses: int = solver_setting(1000, "Number of those guesses", "count", ge=3)
 

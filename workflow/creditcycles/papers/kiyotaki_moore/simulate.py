@@ -34,9 +34,7 @@ def simulate_bare(p: Parameters, solution: Mapping[str, Any]) -> dict[str, Any]:
     linear = propagate(transition, p.shock * solution["impact"], p.periods)
     _, land_peak, debt_peak = np.abs(path).argmax(axis=0)
     persistence, cycle_length = cycle((solution["root_real"] + 1j * solution["root_imag"]).tolist())
-    loan_to_value = (
-        p.rate * B / (q * K) * ((1 + path[:-1, 2]) / ((1 + path[1:, 0]) * (1 + path[:-1, 1]))).max()
-    )
+    loan_to_value = p.rate * B / (q * K) * ((1 + path[:-1, 2]) / ((1 + path[1:, 0]) * (1 + path[:-1, 1]))).max()
     beyond = f"Repayments reach {loan_to_value:.4f} times the value of farmers' land, which no lender would accept."
     return {
         "irf": extended(path, transition, p.periods).T[None],

@@ -49,7 +49,9 @@ def _solve(p: Parameters, nu: float, rest: Array) -> dict[str, Any]:
         path, residual, iterations = _exact(p, system, rest)
     lowest_land = rest[1] * (1 + path[:, 1].min())
     if lowest_land <= max(nu, 0):
-        detail = f"farmers' land falls to {lowest_land:.4g} on the path, where it or its user cost K − ν is not positive"
+        detail = (
+            f"farmers' land falls to {lowest_land:.4g} on the path, where it or its user cost K − ν is not positive"
+        )
         raise NoEquilibrium(Reason.INFEASIBLE, detail)
     return {
         "path": path,

@@ -12,16 +12,16 @@ def user_cost(p: Parameters) -> float:
     if p.rate == 1:
         raise NoEquilibrium(Reason.NO_STEADY_STATE, "at R = 1 land has no finite price")
     if p.a <= (1 - p.lam) * p.phi:
-        detail = f"fruit a = {p.a:g} does not cover replanting (1−λ)φ = {(1 - p.lam) * p.phi:g}, so farmers carry no debt"
+        detail = (
+            f"fruit a = {p.a:g} does not cover replanting (1−λ)φ = {(1 - p.lam) * p.phi:g}, so farmers carry no debt"
+        )
         raise NoEquilibrium(Reason.NO_STEADY_STATE, detail)
     if p.lam * p.pi + wear <= 0:
-        detail = f"λπ + (1−λ)(1 − R + πR) = {p.lam * p.pi + wear:.3g} is not positive, and so neither is the user cost of land"
+        detail = f"λπ + (1−λ)(1 − R + πR) = {p.lam * p.pi + wear:.3g} ≤ 0, so land has no positive user cost"
         raise NoEquilibrium(Reason.NO_STEADY_STATE, detail)
     u = (p.pi * p.a - wear * p.phi) / (p.lam * p.pi + wear)
     if u <= 0:
-        raise NoEquilibrium(
-            Reason.NO_STEADY_STATE, f"the user cost of land would be {u:.3g}, which is not positive"
-        )
+        raise NoEquilibrium(Reason.NO_STEADY_STATE, f"the user cost of land would be {u:.3g}, which is not positive")
     return u
 
 

@@ -15,10 +15,15 @@ PAPER = Paper(
     parameters=Parameters,
     equations={
         "Lender's marginal utility (1)": r"\tilde{\Lambda}_t = \tilde{C}_t^{-\sigma_L}",
-        "Lender's land (2)": r"Q_t \tilde{\Lambda}_t = \tilde{\beta} E_t Q_{t+1} \tilde{\Lambda}_{t+1} + \tilde{\beta} b \tilde{L}_t^{-\sigma_W}",
+        "Lender's land (2)": (
+            r"Q_t \tilde{\Lambda}_t = \tilde{\beta} E_t Q_{t+1} \tilde{\Lambda}_{t+1} "
+            r"+ \tilde{\beta} b \tilde{L}_t^{-\sigma_W}"
+        ),
         "Lender's loans, in every state (3)": r"\tilde{\Lambda}_{t-1} = \tilde{\beta} (1+R_t) \tilde{\Lambda}_t",
         "Borrower's marginal utility (4)": r"\Lambda_t = (C_t - \rho C_{t-1})^{-\sigma_B}",
-        "Borrower's land (5)": r"Q_t \Lambda_t = \beta E_t \Lambda_{t+1} (Q_{t+1} + \gamma Y_{t+1}/L_t) + \theta_t \Phi_t E_t Q_{t+1}",
+        "Borrower's land (5)": (
+            r"Q_t \Lambda_t = \beta E_t \Lambda_{t+1} (Q_{t+1} + \gamma Y_{t+1}/L_t) + \theta_t \Phi_t E_t Q_{t+1}"
+        ),
         "Capital (6)": r"\Lambda_t = \beta E_t \Lambda_{t+1} (\alpha Y_{t+1}/K_t + 1 - \delta)",
         "Debt (7)": r"\Lambda_t = E_t (1+R_{t+1}) (\beta \Lambda_{t+1} + \Phi_t)",
         "Collateral (8)": r"E_t (1+R_{t+1}) B_t = \theta_t E_t Q_{t+1} L_t",
@@ -34,10 +39,12 @@ PAPER = Paper(
     errata=(
         "The paper's equation (38), the linearised budget of the borrower, lacks the change in the interest rate. That "
         "is harmless with a risk-neutral lender. With a risk-averse one the printed system is indeterminate.",
-        "The notes report that the paper's panel for a risk-averse lender in calibration 2 needs σ_B = 4, not the 2 of Table 1.",
+        "The notes report that the paper's panel for a risk-averse lender in calibration 2 needs σ_B = 4, "
+        "not the 2 of Table 1.",
         "The linearised land condition in the code that goes with the notes lacks the movement in θ. Responses to "
         "productivity are not affected; those to θ are far too small.",
-        "The notes' steady state holds only at θ = 1, and their equation (1) has the borrower's consumption for the lender's.",
+        "The notes' steady state holds only at θ = 1, and their equation (1) has the borrower's consumption "
+        "for the lender's.",
     ),
     calibrate="steady_state:calibrate",
     figures=(
@@ -62,9 +69,7 @@ PAPER = Paper(
             ("ra_cal2_sigma4", "ra_cal2"),
             source="Notes, Figure 3",
         ),
-        Exhibit(
-            "theta_shock", "figures:theta_shock", "Linear responses to a rise in the pledged share θ.", PANELS
-        ),
+        Exhibit("theta_shock", "figures:theta_shock", "Linear responses to a rise in the pledged share θ.", PANELS),
         Exhibit(
             "exact_paths",
             "figures:exact_paths",

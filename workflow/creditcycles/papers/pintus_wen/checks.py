@@ -15,16 +15,11 @@ def walras_error(run: Run) -> float:
 
 def identities(run: Run) -> dict[str, Identity]:
     rest = {name: float(value) for name, value in run.steady_state.items()}
-    tfp = {
-        name: run.simulation["irf"].sel(shock="tfp", variable=name).values
-        for name in ("Rnext", "B", "Q", "L")
-    }
+    tfp = {name: run.simulation["irf"].sel(shock="tfp", variable=name).values for name in ("Rnext", "B", "Q", "L")}
     repayment_gap = (tfp["Rnext"] + tfp["B"] - tfp["L"])[:-1] - tfp["Q"][1:]
     radius = np.abs(np.linalg.eigvals(run.solution["transition"].values)).max()
     return {
-        "Walras' law at rest": Identity(
-            (rest["C"] + rest["Cl"] + run.p.delta * rest["K"]) / rest["Y"] - 1, 1e-12
-        ),
+        "Walras' law at rest": Identity((rest["C"] + rest["Cl"] + run.p.delta * rest["K"]) / rest["Y"] - 1, 1e-12),
         "Walras' law along the responses": Identity(walras_error(run), 1e-8),
         "repayments equal pledged land": Identity(np.abs(repayment_gap).max(), 1e-9),
         "the rule is stable": Identity(max(0.0, radius - 1), 0.0),

@@ -25,9 +25,7 @@ def exact_path(p: Parameters, solution: Mapping[str, Any], shocks: Array) -> dic
     evaluate = partial(model.evaluate, constants(p, float(solution["b"]), may_go_slack=True), rest)
     root = follow(System(evaluate, rule, TOLERANCE), shocks, same_branch=False)
 
-    deviations = np.vstack(
-        [np.zeros(len(rest)), extended(root.x, transition, max(len(root.x), p.periods + 1))]
-    )
+    deviations = np.vstack([np.zeros(len(rest)), extended(root.x, transition, max(len(root.x), p.periods + 1))])
     scale = np.where(np.arange(len(rest)) < model.PROPORTIONAL, rest, 1.0)
     x = dict(zip(model.VARIABLES, (rest + scale * deviations).T, strict=True))
     for name, words in (("Ll", "land"), ("Cl", "consumption")):

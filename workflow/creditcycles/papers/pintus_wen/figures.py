@@ -118,9 +118,7 @@ def exact_paths(inputs: Inputs) -> Figure:
             linear.append(float(run.steady_state["mu"]) + state[-1])
             state = run.solution["transition"].values @ state
         if "exact_irf" in simulation:
-            _draw(
-                paths, inputs, scenario, shock, ("Y", "Q", "L"), "exact_irf", label="Exact", **style.line(0)
-            )
+            _draw(paths, inputs, scenario, shock, ("Y", "Q", "L"), "exact_irf", label="Exact", **style.line(0))
             multiplier.plot(simulation["period"], simulation["exact_mu"].sel(shock=shock), **style.line(0))
         _draw(paths, inputs, scenario, shock, ("Y", "Q", "L"), label="Linear", **style.line(1))
         multiplier.plot(simulation["period"], linear, **style.line(1))
@@ -138,15 +136,11 @@ def boom_bust(inputs: Inputs) -> Figure:
     for top, bottom, (name, title) in zip(axes[:3], axes[3:], MAPPED.items(), strict=True):
         values = np.ma.masked_invalid(grid[name].transpose("habit", "sigma_b").values)
         # The length of a cycle grows without bound as it fades, so a few cells would take the whole scale.
-        top_of_scale = (
-            np.quantile(values.compressed(), 0.95) if name == "cycle_length" and values.count() else None
-        )
+        top_of_scale = np.quantile(values.compressed(), 0.95) if name == "cycle_length" and values.count() else None
         mesh = top.pcolormesh(
             grid["sigma_b"], grid["habit"], values, vmax=top_of_scale, shading="nearest", rasterized=True
         )
-        figure.colorbar(
-            mesh, ax=top, location="top", label=title, extend="max" if top_of_scale else "neither"
-        )
+        figure.colorbar(mesh, ax=top, location="top", label=title, extend="max" if top_of_scale else "neither")
         top.set(xlabel=r"Borrower's curvature $\sigma_B$", facecolor="0.85")
         bottom.plot(theta["theta"], theta[name])
         bottom.set(xlabel="Pledged share θ", ylabel=title.replace(" (", "\n("))

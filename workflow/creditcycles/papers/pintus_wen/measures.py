@@ -24,9 +24,7 @@ def _formula(sides: Callable[[Any], tuple[float, float]]) -> Measure:
         run = inputs.runs["ra_cal1"]
         levels = {str(name): float(value) for name, value in run.steady_state.items()}
         computed, stated = sides(SimpleNamespace(**vars(run.p), **levels, b=float(run.calibration["b"])))
-        return Finding(
-            abs(computed / stated - 1) < ROUNDING, f"{computed:.8g}, and the formula gives {stated:.8g}"
-        )
+        return Finding(abs(computed / stated - 1) < ROUNDING, f"{computed:.8g}, and the formula gives {stated:.8g}")
 
     return measure
 

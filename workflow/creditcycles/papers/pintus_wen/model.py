@@ -6,11 +6,10 @@ Marginal utilities span many orders of magnitude, so they are kept in logs and t
 
 from typing import NamedTuple
 
-import numpy as np
-
 from creditcycles.numerics import dynamic
 from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.jit import kernel
+from creditcycles.numerics.stepped import exp, log
 
 
 class Constants(NamedTuple):
@@ -52,17 +51,6 @@ class Period(NamedTuple):
 VARIABLES = Period._fields
 PROPORTIONAL = VARIABLES.index("R")  # deviations of those before it are x/x* − 1, and of the others x − x*
 SHOCKS = ("tfp", "theta")
-
-
-@kernel
-def log(x: complex) -> complex:
-    """Exact for a complex step, and NaN where a real logarithm is."""
-    return complex(np.log(x.real), x.imag / x.real)
-
-
-@kernel
-def exp(x: complex) -> complex:
-    return np.exp(x.real) * complex(1, x.imag)
 
 
 @kernel
@@ -183,9 +171,7 @@ def _equations(p: Constants, x: Array) -> tuple[complex, ...]:
 @kernel
 def evaluate(c: Array, rest: Array, path: Array, shocks: Array, derivatives: bool) -> Array:
     """The equations along a path of deviations. `c` holds the `Constants`."""
-    p = Constants(
-        c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7], c[8], c[9], c[10], c[11], c[12], c[13], c[14], c[15]
-    )
+    p = Constants(c[0], c[1], c[2], c[3], c[4], c[5], c[6], c[7], c[8], c[9], c[10], c[11], c[12], c[13], c[14], c[15])
     scale = rest.copy()
     scale[PROPORTIONAL:] = 1.0
     return dynamic.evaluate(_equations, p, rest, scale, path, shocks, derivatives)

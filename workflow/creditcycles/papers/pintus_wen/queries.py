@@ -24,26 +24,18 @@ def _reported(run: Run, deviations: Array, dims: Any, coords: Any = None) -> xr.
     notes = [f"The linear rule implies {' and '.join(found)}. Choose smaller shocks."] if found else []
     for note in notes:
         warnings.warn(note, stacklevel=4)
-    variables = {
-        name: quantity(values[..., i], name, "log deviation", dims) for i, name in enumerate(REPORTED)
-    }
+    variables = {name: quantity(values[..., i], name, "log deviation", dims) for i, name in enumerate(REPORTED)}
     return dataset(variables, coords, warnings=notes)
 
 
 def policy(run: Run, **state: Any) -> xr.Dataset:
     """Last period's log deviations of `STATES` and this period's shocks, each zero unless given."""
     if unknown := set(state) - {*STATES, *SHOCKS}:
-        raise ParameterError(
-            f"policy: unknown state '{min(unknown)}'. Allowed: {', '.join(STATES + SHOCKS)}."
-        )
+        raise ParameterError(f"policy: unknown state '{min(unknown)}'. Allowed: {', '.join(STATES + SHOCKS)}.")
     try:
-        arrays = np.broadcast_arrays(
-            *(np.asarray(state.get(name, 0), dtype=float) for name in STATES + SHOCKS)
-        )
+        arrays = np.broadcast_arrays(*(np.asarray(state.get(name, 0), dtype=float) for name in STATES + SHOCKS))
     except (TypeError, ValueError):
-        raise ParameterError(
-            "policy: each state must be a number, or an array as long as the others."
-        ) from None
+        raise ParameterError("policy: each state must be a number, or an array as long as the others.") from None
     if arrays[0].ndim > 1 or not np.isfinite(arrays).all():
         raise ParameterError("policy: each state must be finite, and at most one-dimensional.")
     last = dict(zip(STATES + SHOCKS, arrays, strict=True))
@@ -71,9 +63,8 @@ def histories(run: Run, periods: int, count: int, rng: np.random.Generator) -> x
 
 def productivity(run: Run) -> Responses:
     irf = run.simulation["irf"]
-    unit = unit_responses(
-        *(run.solution[name].values for name in ("transition", "impact", "rest")), irf.sizes["period"]
-    )
+    transition, impact, rest = (run.solution[name].values for name in ("transition", "impact", "rest"))
+    unit = unit_responses(transition, impact, rest, irf.sizes["period"])
     tfp = irf.copy(data=0.01 * unit).sel(shock="tfp")
     output, price, debt = (tfp.sel(variable=name) for name in ("Y", "Q", "B"))
     return Responses(output, price, debt, "quarter", run.p.rho_a)

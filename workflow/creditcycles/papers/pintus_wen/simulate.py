@@ -72,9 +72,7 @@ def _exact(
 
 def simulate_bare(p: Parameters, solution: Mapping[str, Any]) -> dict[str, Any]:
     sizes = (p.shock_a, p.shock_theta)
-    unit = unit_responses(
-        solution["transition"], solution["impact"], solution["rest"], max(p.periods, PEAK_WINDOW)
-    )
+    unit = unit_responses(solution["transition"], solution["impact"], solution["rest"], max(p.periods, PEAK_WINDOW))
     irf = unit * np.array(sizes)[:, None, None]
     low, high = irf.min(axis=2).tolist(), irf.max(axis=2).tolist()
     warnings = [
@@ -103,8 +101,7 @@ def simulate_bare(p: Parameters, solution: Mapping[str, Any]) -> dict[str, Any]:
 def label(arrays: Mapping[str, Any]) -> xr.Dataset:
     irf, coords = responses(arrays["irf"], SHOCKS, REPORTED, "log deviation")
     return dataset(
-        {"irf": irf}
-        | {name: quantity(arrays[name], *about) for name, about in LABELS.items() if name in arrays},
+        {"irf": irf} | {name: quantity(arrays[name], *about) for name, about in LABELS.items() if name in arrays},
         coords,
         residual=arrays["residual"],
         iterations=arrays["iterations"],

@@ -40,9 +40,7 @@ def _solve(p: Parameters, b: float, steady: Mapping[Any, Any]) -> dict[str, Any]
     rest = np.array([float(steady[name]) for name in model.VARIABLES])
     error = np.abs(model.evaluate(constants(p, b), rest, _STILL, _NO_SHOCK, False)).max()
     if not error < 1e-9:
-        raise NoEquilibrium(
-            Reason.NOT_CONVERGED, f"the steady state leaves a residual of {error:.1e} in the equations"
-        )
+        raise NoEquilibrium(Reason.NOT_CONVERGED, f"the steady state leaves a residual of {error:.1e} in the equations")
     rule = solve_linear(linearised(p, b, rest))
     return {
         "transition": rule.transition,

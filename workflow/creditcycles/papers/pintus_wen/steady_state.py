@@ -41,13 +41,11 @@ def allocation(p: Parameters) -> dict[str, float]:
     """Quantities and prices at rest. None depends on the curvature of utility."""
     mu = p.beta_l - p.beta
     if mu <= 0:
-        detail = f"the borrower (β = {p.beta:g}) is as patient as the lender (β̃ = {p.beta_l:g}), so collateral does not bind at rest"
+        detail = f"the borrower (β = {p.beta:g}) is as patient as the lender (β̃ = {p.beta_l:g})"
         raise NoEquilibrium(Reason.CONSTRAINT_SLACK, detail)
     down_payment = 1 - p.beta - p.theta * mu
     if down_payment <= 0:
-        detail = (
-            f"θ = {p.theta:g} is not below (1−β)/(β̃−β) = {(1 - p.beta) / mu:.5g}, so land has no finite price"
-        )
+        detail = f"θ = {p.theta:g} is not below (1−β)/(β̃−β) = {(1 - p.beta) / mu:.5g}, so land has no finite price"
         raise NoEquilibrium(Reason.NO_STEADY_STATE, detail)
     L, R = p.land / (1 + p.land_ratio), 1 / p.beta_l - 1
     capital_output = p.alpha * p.beta / (1 - p.beta * (1 - p.delta))
@@ -57,9 +55,7 @@ def allocation(p: Parameters) -> dict[str, float]:
     B = p.beta_l * p.theta * Q * L
     Cagg = Y - p.delta * K
     if Cagg <= R * B:
-        detail = (
-            f"interest of {R * B:.4g} takes all of net output, {Cagg:.4g}, and the borrower cannot consume"
-        )
+        detail = f"interest of {R * B:.4g} takes all of net output, {Cagg:.4g}, and the borrower cannot consume"
         raise NoEquilibrium(Reason.NO_STEADY_STATE, detail)
     return {
         "Y": Y,
@@ -95,9 +91,7 @@ def at_rest(p: Parameters) -> dict[str, float]:
 
 
 def calibrate(p: Parameters) -> xr.Dataset:
-    return dataset(
-        {"b": quantity(land_weight(p, allocation(p)), "weight of land in the lender's utility", "1")}
-    )
+    return dataset({"b": quantity(land_weight(p, allocation(p)), "weight of land in the lender's utility", "1")})
 
 
 def steady_state(p: Parameters, calibration: xr.Dataset) -> xr.Dataset:

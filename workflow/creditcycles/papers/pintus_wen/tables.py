@@ -32,9 +32,7 @@ def eq38_roots(inputs: Inputs) -> pd.DataFrame:
         for printed in (False, True):
             # Without persistence in the shocks, only the economy's own roots are left.
             p = run.p.model_copy(update={"printed_eq38": printed, "rho_a": 0.0, "rho_theta": 0.0})
-            roots, unstable, forward = roots_of(
-                linearised(p, float(run.solution["b"]), run.solution["rest"].values)
-            )
+            roots, unstable, forward = roots_of(linearised(p, float(run.solution["b"]), run.solution["rest"].values))
             rows.append(
                 {
                     "Scenario": scenario,

@@ -70,8 +70,7 @@ PAPER = Paper(
         Exhibit(
             "results",
             "tables:results",
-            "The source's results beside ours, on its grid and converged. "
-            "Its responses are read off its figure.",
+            "The source's results beside ours, on its grid and converged. Its responses are read off its figure.",
             scenarios=("baseline", "published_grid"),
             source="Text and figure",
         ),

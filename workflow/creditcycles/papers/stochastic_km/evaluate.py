@@ -34,9 +34,7 @@ def _outcomes(m: model.Economy, A: Array, k: Array, omega: Array, now: Decisions
 def _broadcast(state: dict[str, Any]) -> list[xr.DataArray]:
     """DataArrays keep their dimensions; bare arrays broadcast as in numpy, along `point`."""
     if set(state) != set(STATES):
-        raise ParameterError(
-            f"The state of stochastic_km is A, k and omega; got {', '.join(state) or 'none'}."
-        )
+        raise ParameterError(f"The state of stochastic_km is A, k and omega; got {', '.join(state) or 'none'}.")
     bare = [name for name in STATES if not isinstance(state[name], xr.DataArray)]
     try:
         arrays = np.broadcast_arrays(*(np.asarray(state[name], dtype=float) for name in bare))
@@ -59,9 +57,7 @@ def policy(run: Run, **state: Any) -> xr.Dataset:
     )
     index = np.abs(A[..., None] - levels).argmin(axis=-1)
     if not np.all(np.abs(A - levels[index]) < 1e-9):
-        raise ParameterError(
-            f"A must be one of the levels of productivity: {', '.join(f'{x:.10g}' for x in levels)}."
-        )
+        raise ParameterError(f"A must be one of the levels of productivity: {', '.join(f'{x:.10g}' for x in levels)}.")
     if not np.all((k > 0) & (k < 1)):
         raise ParameterError("k must lie strictly between 0 and 1.")
     now = decide(m, padded(curve_of(run.p, run.solution)), levels, index, k, omega)
@@ -69,8 +65,7 @@ def policy(run: Run, **state: Any) -> xr.Dataset:
         raise ParameterError(f"omega must lie between 0 and about {float(run.solution['omega'][-1]):g}.")
     values = _outcomes(m, A, k, omega, now)
     variables = {
-        name: quantity(value, *VARIABLES[name], [str(dim) for dim in given[0].dims])
-        for name, value in values.items()
+        name: quantity(value, *VARIABLES[name], [str(dim) for dim in given[0].dims]) for name, value in values.items()
     }
     coords = {name: coord for each in given for name, coord in each.coords.items() if name not in variables}
     return xr.Dataset(variables, coords).set_coords(STATES)
@@ -92,13 +87,10 @@ def histories(run: Run, periods: int, count: int, rng: np.random.Generator) -> x
         k, omega = scale * now.k_next, scale * now.omega_next[state, np.arange(count)]
     return xr.Dataset(
         {
-            name: quantity(
-                np.stack([step[name] for step in path], axis=1), *VARIABLES[name], ("history", "period")
-            )
+            name: quantity(np.stack([step[name] for step in path], axis=1), *VARIABLES[name], ("history", "period"))
             for name in path[0]
         },
-        axis("history", np.arange(count), "history")
-        | axis("period", np.arange(1, periods + 1), "period", "periods"),
+        axis("history", np.arange(count), "history") | axis("period", np.arange(1, periods + 1), "period", "periods"),
     )
 
 

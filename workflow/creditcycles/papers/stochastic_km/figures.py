@@ -29,9 +29,7 @@ POLICY_PANELS = {
 
 def _ergodic(run: Run) -> tuple[Chain, Array]:
     levels, transition = run.calibration["A"].values.copy(), run.calibration["transition"].values
-    economy = chain(
-        model.economy(run.p), curve_of(run.p, run.solution), levels, transition, least_land(run.p)
-    )
+    economy = chain(model.economy(run.p), curve_of(run.p, run.solution), levels, transition, least_land(run.p))
     return economy, economy.shocked(economy.ergodic())
 
 
@@ -43,9 +41,7 @@ def _draw_responses(
         for index, (shock, (scale, label)) in enumerate(SHOCKS.items()):
             style = line(index)
             style["linestyle"] = dashes or style["linestyle"]
-            panel.plot(
-                irf["period"], scale * irf.sel(shock=shock, variable=name), label=prefix + label, **style
-            )
+            panel.plot(irf["period"], scale * irf.sel(shock=shock, variable=name), label=prefix + label, **style)
         panel.set(title=title, xlabel="Period", ylabel="Percent")
         zero_line(panel)
 
@@ -109,9 +105,7 @@ def ergodic_distribution(inputs: Inputs) -> Figure:
     output = model.output(model.economy(run.p), run.solution["A"].values[:, None, None], economy.k)
     visited, binds = mass > 1e-6 * mass.max(), economy.decisions.slack <= 0
     groups = {"collateral constraint binds": visited & binds, "it is slack": visited & ~binds}
-    for panel, name, values, label in zip(
-        axes, "kY", (economy.k, output), (K_LABEL, "Output (goods)"), strict=True
-    ):
+    for panel, name, values, label in zip(axes, "kY", (economy.k, output), (K_LABEL, "Output (goods)"), strict=True):
         panel.hist(
             [values[group] for group in groups.values()],
             bins=30,

@@ -87,9 +87,7 @@ def _step(m: Economy, levels: Array, transition: Array, on_grid: bool, saving: A
     return step_back(m, future, table, levels, transition)
 
 
-def _attempt(
-    step: Step, saving: Array, x: Array, tolerance: float, plain_steps: int, weight: float
-) -> Solved:
+def _attempt(step: Step, saving: Array, x: Array, tolerance: float, plain_steps: int, weight: float) -> Solved:
     """Iterate, going the share `weight` of each step."""
 
     def change(x: Array) -> Array:
@@ -100,9 +98,7 @@ def _attempt(
             # Far from the solution a node may have no equilibrium; it waits for its neighbours.
             x = x + np.nan_to_num(change(x)).clip(-LONGEST_STEP * weight, LONGEST_STEP * weight)
         name = f"the portfolios at {len(saving)} nodes"
-        root = anderson(
-            lambda x: x + change(x), x, tolerance=weight * tolerance, max_iterations=MOST_STEPS, name=name
-        )
+        root = anderson(lambda x: x + change(x), x, tolerance=weight * tolerance, max_iterations=MOST_STEPS, name=name)
     return Solved(step(saving, root.x), root.residual / weight, plain_steps + root.iterations)
 
 

@@ -48,9 +48,7 @@ def farmers_dividend(m: Economy, A: Any, eta: Any) -> Any:
 
 
 @register_jitable
-def farmers_budget(
-    m: Economy, A: Any, k: Any, omega: Any, x_f: Any, q: Any, R: Any, k_next: Any, debt: Any
-) -> Any:
+def farmers_budget(m: Economy, A: Any, k: Any, omega: Any, x_f: Any, q: Any, R: Any, k_next: Any, debt: Any) -> Any:
     return (x_f + q * k_next - debt / R - A * (m.a + m.c) * k) / q - omega
 
 

@@ -21,21 +21,11 @@ class Parameters(Settings):
         stage="steady_state",
         ge=0,
     )
-    delta: float = parameter(
-        0.9, "δ", "gatherers' relative productivity", "1", FILE, stage="steady_state", gt=0
-    )
-    alpha: float = parameter(
-        0.7, "α", "gatherers' returns to land", "1", FILE, stage="steady_state", gt=0, lt=1
-    )
-    sigma: float = parameter(
-        1.0, "σ", "relative risk aversion of both", "1", FILE, stage="steady_state", gt=0
-    )
-    beta_f: float = parameter(
-        0.95, "β", "farmers' discount factor", "1", FILE, stage="steady_state", gt=0, lt=1
-    )
-    beta_g: float = parameter(
-        0.98, "β′", "gatherers' discount factor", "1", FILE, stage="steady_state", gt=0, lt=1
-    )
+    delta: float = parameter(0.9, "δ", "gatherers' relative productivity", "1", FILE, stage="steady_state", gt=0)
+    alpha: float = parameter(0.7, "α", "gatherers' returns to land", "1", FILE, stage="steady_state", gt=0, lt=1)
+    sigma: float = parameter(1.0, "σ", "relative risk aversion of both", "1", FILE, stage="steady_state", gt=0)
+    beta_f: float = parameter(0.95, "β", "farmers' discount factor", "1", FILE, stage="steady_state", gt=0, lt=1)
+    beta_g: float = parameter(0.98, "β′", "gatherers' discount factor", "1", FILE, stage="steady_state", gt=0, lt=1)
     theta: float = parameter(
         0.9,
         "θ",
@@ -50,19 +40,16 @@ class Parameters(Settings):
     shock_states: int = parameter(
         3, "n", "equally spaced, equally likely levels of productivity", "count", "text", ge=2
     )
-    persistence: float = parameter(
-        0.0, "ρ", "autocorrelation of productivity; 0 is i.i.d.", "1", OURS, ge=0, lt=1
-    )
+    persistence: float = parameter(0.0, "ρ", "autocorrelation of productivity; 0 is i.i.d.", "1", OURS, ge=0, lt=1)
 
     method: Literal["converged", "published"] = solver_setting(
         "converged", "published: tomorrow is bilinear on the source's 41 × 40 grid in k and ω", "word"
     )
     nodes: int = solver_setting(1000, "nodes in the farmers' saving", "count", ge=50)
-    tolerance: float = solver_setting(
-        1e-8, "largest relative change in the last iteration", "1", ge=1e-10, le=1e-4
-    )
+    tolerance: float = solver_setting(1e-8, "largest relative change in the last iteration", "1", ge=1e-10, le=1e-4)
 
     periods: int = simulation_setting(60, "length of the impulse responses", "periods", ge=2)
+    seed: int = simulation_setting(0, "seed of cc.histories; nothing else is random", "1", ge=0)
 
     def cost(self) -> Cost:
         levels, periods = float(self.shock_states), float(self.periods)

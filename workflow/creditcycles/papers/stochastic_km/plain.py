@@ -104,9 +104,7 @@ def _sweep(m: Economy, table: Array, levels: Array, transition: Array, unknowns:
     return failures
 
 
-def time_iteration(
-    m: Economy, levels: Array, transition: Array, price: float, tolerance: float = 1e-6
-) -> Plain:
+def time_iteration(m: Economy, levels: Array, transition: Array, price: float, tolerance: float = 1e-6) -> Plain:
     """Iterate from a last period in which land sells at `price` and farmers eat little."""
     A, k, omega = np.meshgrid(levels, bilinear.K, bilinear.OMEGA, indexing="ij")
     x_f = m.c * A * k + 0.1 * (1 - m.beta_f) * omega * price
@@ -119,9 +117,7 @@ def time_iteration(
         try:
             failures = _sweep(m, table, levels, transition, unknowns, found)
         except np.linalg.LinAlgError:
-            raise NoEquilibrium(
-                Reason.NOT_CONVERGED, f"a node's Jacobian is singular in sweep {sweep}"
-            ) from None
+            raise NoEquilibrium(Reason.NOT_CONVERGED, f"a node's Jacobian is singular in sweep {sweep}") from None
         last, table = table, bilinear.tabulate(m, levels, *found[:4])
         if not failures and np.abs(table - last).max() <= tolerance:
             return Plain(found[0], unknowns[..., LAND], found[4], np.maximum(-unknowns[..., LIMIT], 0), sweep)

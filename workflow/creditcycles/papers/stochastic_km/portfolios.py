@@ -92,9 +92,7 @@ def padded(curve: Array) -> Array:
 @kernel(inline="always")
 def read(curve: Array, row: int, place: float, column: int) -> float:
     node = min(int(place), curve.shape[1] - 2)
-    return curve[row, node, column] + (place - node) * (
-        curve[row, node + 1, column] - curve[row, node, column]
-    )
+    return curve[row, node, column] + (place - node) * (curve[row, node + 1, column] - curve[row, node, column])
 
 
 @kernel(inline="always")

@@ -61,9 +61,7 @@ def _values(
             lambda_f, lambda_g, land = bilinear.values(table, j, k, hunt.x)
             guesses[j] = hunt.x / k
         else:
-            guesses[j], chosen = afford(
-                m, future, j % len(future), A, k, A * harvest, debt, least, guesses[j]
-            )
+            guesses[j], chosen = afford(m, future, j % len(future), A, k, A * harvest, debt, least, guesses[j])
             lambda_f, lambda_g, eta = shadow_values(m, chosen)
             q = chosen.q
             land = lambda_f * (q + model.farmers_dividend(m, A, eta))
@@ -95,9 +93,7 @@ def step_back(m: Economy, future: Array, table: Array, levels: Array, transition
                 loan_to_value = m.theta - hunt.x
                 k = saving / (1 - m.beta_g * loan_to_value)
                 v = _values(m, future, table, levels, chances, k, loan_to_value, guesses, prices)
-                hunt = advance(
-                    hunt, 1 - v.gatherers_land / v.gatherers_bond * v.farmers_bond / v.farmers_land
-                )
+                hunt = advance(hunt, 1 - v.gatherers_land / v.gatherers_bond * v.farmers_bond / v.farmers_land)
             loan = loan_to_value * prices[0]
             # λ_f / λ_g, from the return on land bought with that loan.
             ratio = (v.farmers_land - loan * v.farmers_bond) / (v.gatherers_land - loan * v.gatherers_bond)

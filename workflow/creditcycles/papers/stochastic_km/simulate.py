@@ -35,8 +35,7 @@ def _edge_mass(p: Parameters, economy: Chain, mass: Array, saving: Array) -> flo
         if (beyond := float(mass[outside].sum())) > MOST_AT_EDGE:
             raise NoEquilibrium(
                 Reason.GRID_EDGE,
-                f"{beyond:.2%} of the mass leaves the source's grid (0.02 ≤ k ≤ 0.95, ω ≤ 0.2); "
-                "use method: converged",
+                f"{beyond:.2%} of the mass leaves the source's grid (0.02 ≤ k ≤ 0.95, ω ≤ 0.2); use method: converged",
             )
         return beyond
     if poorest > MOST_AT_EDGE:
@@ -88,9 +87,7 @@ def _moments(economy: Chain, mass: Array, output: Array) -> dict[str, xr.Variabl
         "binding_probability": quantity(
             chance_by_level(limit), "chance that the collateral constraint binds", "share", "A"
         ),
-        "floor_probability": quantity(
-            chance_by_level(floor), "chance that the consumption floor binds", "share", "A"
-        ),
+        "floor_probability": quantity(chance_by_level(floor), "chance that the consumption floor binds", "share", "A"),
         "binding_frequency": quantity(min(mean(limit), 1.0), "time at the collateral limit", "share"),
         "floor_frequency": quantity(min(mean(floor), 1.0), "time at the consumption floor", "share"),
         "mean_k": quantity(mean(now.k_next), "mean of farmers' land", LAND),
@@ -99,9 +96,7 @@ def _moments(economy: Chain, mass: Array, output: Array) -> dict[str, xr.Variabl
         "mean_debt": quantity(mean(now.debt), "mean debt", "goods"),
         "mean_output": quantity(mean(output), "mean output", "goods"),
         "sd_output": quantity(central(output, 2) ** 0.5, "standard deviation of output", "goods"),
-        "skewness_output": quantity(
-            central(output, 3) / central(output, 2) ** 1.5, "skewness of output", "1"
-        ),
+        "skewness_output": quantity(central(output, 3) / central(output, 2) ** 1.5, "skewness of output", "1"),
     }
 
 
@@ -150,16 +145,11 @@ def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solutio
     output = model.output(m, levels[:, None, None], economy.k)
     variables, coords = _responses(economy, mass, output, p.periods)
     errors = np.array(
-        [
-            euler_errors(m, curve, levels, chances, economy.decisions.part(j))
-            for j, chances in enumerate(transition)
-        ]
+        [euler_errors(m, curve, levels, chances, economy.decisions.part(j)) for j, chances in enumerate(transition)]
     )
     mean_error = float(np.sum(mass * errors))
     grids = solution["k"].values, solution["omega"].values
-    histogram = [
-        mass[j].ravel() @ lottery(grids, [economy.k[j], economy.omega[j]]) for j in range(len(levels))
-    ]
+    histogram = [mass[j].ravel() @ lottery(grids, [economy.k[j], economy.omega[j]]) for j in range(len(levels))]
     by_saving = [economy.moved(mass * (levels == A)[:, None, None]).sum(axis=0) for A in levels]
     variables |= _moments(economy, mass, output) | {
         "distribution": quantity(
@@ -172,9 +162,7 @@ def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solutio
             by_saving, "ergodic mass of productivity and the saving chosen", "probability", ("A", "saving")
         ),
         "euler_error": quantity(mean_error, "mean Euler error on the ergodic set, off the nodes", "1"),
-        "euler_error_max": quantity(
-            errors[mass > VISITED].max(), "largest Euler error on the ergodic set", "1"
-        ),
+        "euler_error_max": quantity(errors[mass > VISITED].max(), "largest Euler error on the ergodic set", "1"),
         "edge_mass": quantity(edge_mass, "ergodic mass at the edge of the grid", "probability"),
     }
     warnings = []

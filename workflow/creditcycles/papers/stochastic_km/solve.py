@@ -27,8 +27,7 @@ def solve(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset) -> xr.Data
     at = decide(m, padded(curve), levels, np.arange(len(levels))[:, None, None], k[:, None], omega)
     covered = (at.saving <= saving[-1]).all(axis=(0, 1))
     variables = {
-        name: quantity(getattr(at, name)[..., covered], *VARIABLES[name], ("A", "k", "omega"))
-        for name in POLICIES
+        name: quantity(getattr(at, name)[..., covered], *VARIABLES[name], ("A", "k", "omega")) for name in POLICIES
     }
     for name, values in zip(("k_next", "debt"), holdings(m, curve), strict=True):
         every_row = np.resize(values, (len(levels), len(saving)))

@@ -1,0 +1,71 @@
+# José J. Cao-Alvira (2013), Credit and Business Cycles: Colombian Bank Competition & Credit Quantity vs
+# Quality, working paper of 30 January 2013.
+format_version: 1
+
+parameters:
+  # R̄: ceiling on the quarterly loan rate; .inf for none. Unit: gross rate per period. Source: Table 1.
+  # Allowed: a number > 0.5, or inf.
+  usury_rate: .inf
+  # ζ: the ceiling is R̄ + ζ·(A/A_f − 1) when the loan falls due; positive is procyclical. Unit: rate per unit
+  # of relative productivity. Source: ours. Allowed: a number.
+  usury_slope: 0
+  # M: share of the land's value that backs a loan. Unit: share. Source: Table 1. Allowed: a number > 0 and ≤
+  # 1.
+  ltv: 0.5
+  # β_f: farmers' discount factor. Unit: per quarter. Source: Table 1. Allowed: a number > 0 and < 1.
+  beta_f: 0.97
+  # β_g: gatherers' discount factor. Unit: per quarter. Source: Table 1. Allowed: a number > 0 and < 1.
+  beta_g: 0.99
+  # A_f: farmers' mean productivity. Unit: level. Source: Table 1. Allowed: a number > 0.
+  a_f: 0.9
+  # A_g: gatherers' productivity. Unit: level. Source: Table 1. Allowed: a number > 0.
+  a_g: 0.86
+  # α_f: land's share of farmers' output. Unit: share. Source: Table 1. Allowed: a number > 0 and < 1.
+  alpha_f: 0.33
+  # α_g: land's share of gatherers' output. Unit: share. Source: Table 1. Allowed: a number > 0 and < 1.
+  alpha_g: 0.33
+  # τ: relative risk aversion. Source: Table 1. Allowed: a number > 0.
+  tau: 1
+  # γ: inverse elasticity of labour supply. Source: Table 1. Allowed: a number ≥ 0.
+  gamma: 0
+  # γ_f: farmers' weight on labour. Source: not given; 1 puts the steady state in the middle of the paper's
+  # mesh. Allowed: a number > 0.
+  gamma_f: 1
+  # γ_g: gatherers' weight on labour. Source: not given; 1 puts the steady state in the middle of the paper's
+  # mesh. Allowed: a number > 0.
+  gamma_g: 1
+  # ρ_f: persistence of farmers' productivity. Unit: per quarter. Source: Table 1. Allowed: a number > -1 and
+  # < 1.
+  rho: 0.9
+  # σ_f: standard deviation of the innovation to farmers' productivity. Unit: level. Source: Table 1, where it
+  # is headed σ². Allowed: a number ≥ 1e-06.
+  sigma: 0.03
+
+solver:
+  # converged: cubic elements with the kink on an edge; galerkin: the paper's method. Unit: name. Allowed:
+  # converged or galerkin.
+  method: converged
+  # states of productivity, an odd number. Unit: count. Allowed: a whole number ≥ 3.
+  states: 3
+  # converged: elements across the land that is held in the long run. Unit: count. Allowed: a whole number ≥
+  # 2.
+  elements: 6
+  # galerkin: nodes of farmers' land. Unit: share of all land. Allowed: a list of numbers.
+  mesh_h: [0.05, 0.15, 0.25, 0.3, 0.35, 0.45, 0.55]
+  # galerkin: nodes of farmers' loan. Unit: goods. Allowed: a list of numbers.
+  mesh_b: [1, 2.25, 3, 3.5, 4.25, 5.5]
+  # largest residual that Newton's method leaves. Allowed: a number ≥ 1e-12 and ≤ 0.0001.
+  tolerance: 1.0e-09
+
+simulation:
+  # nodes of land in the ergodic distribution. Unit: count. Allowed: a whole number ≥ 21.
+  distribution_nodes: 301
+  # length of the impulse responses. Unit: quarters. Allowed: a whole number ≥ 1.
+  periods: 60
+  # seed of cc.histories; nothing else is random. Allowed: a whole number ≥ 0.
+  seed: 0
+
+scenarios:
+  small: {elements: 2, distribution_nodes: 21, periods: 5}
+sweeps: {}
+figures: {responses: {periods: 4}}

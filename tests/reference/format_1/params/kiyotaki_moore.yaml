@@ -1,0 +1,52 @@
+# Kiyotaki, N. and J. Moore (1997), Credit cycles, Journal of Political Economy 105(2), 211–248, through a
+# public notebook that reproduces its Figure 3.
+format_version: 1
+
+parameters:
+  # R: Interest rate. Unit: gross rate per period. Source: the paper's p. 237, as quoted by the notebook.
+  # Allowed: a number ≥ 1.
+  rate: 1.01
+  # λ: Trees that survive a period. Unit: share. Source: the paper's p. 237, as quoted by the notebook.
+  # Allowed: a number > 0 and ≤ 1.
+  lam: 0.975
+  # π: Chance that a farmer can plant in a period. Unit: share. Source: the paper's p. 237, as quoted by the
+  # notebook. Allowed: a number > 0 and ≤ 1.
+  pi: 0.1
+  # φ: Cost of planting a unit of land. Unit: fruit. Source: the paper's p. 237, as quoted by the notebook.
+  # Allowed: a number ≥ 0.
+  phi: 20
+  # a: Tradable fruit from a unit of land. Unit: fruit per period. Source: the paper's p. 237, as quoted by
+  # the notebook. Allowed: a number > 0.
+  a: 1
+  # η: Elasticity of the supply of land to farmers, at rest. Source: the paper's p. 237, as quoted by the
+  # notebook. Allowed: a number > 0.
+  eta: 0.1
+  # ν: How ν follows from η: prose gives u/K = η, code sets ν = u/η. Source: the notebook. Allowed: prose or
+  # code.
+  nu_reading: prose
+  # Δa: Surprise change of a, in period 1 only. Unit: fraction of a. Source: the paper's p. 237, as quoted by
+  # the notebook. Allowed: a number ≥ -1.
+  shock: 0.01
+
+solver:
+  # Newton on the whole path, or the notebook's shooting. Allowed: exact or shooting.
+  method: exact
+  # Largest residual of the exact path, relative to rest. Allowed: a number > 0 and ≤ 0.0001.
+  tolerance: 1.0e-14
+  # Also find the lowest shock that has a path. Allowed: true or false.
+  find_fold: false
+  # Middle of the guesses for q(1)/q* − 1. Unit: fraction. Allowed: a number > -1.
+  shooting_centre: 0.0037
+  # Half the span of those guesses. Unit: fraction. Allowed: a number > 0.
+  shooting_width: 0.0005
+  # Number of those guesses. Unit: count. Allowed: a whole number ≥ 3.
+  shooting_guesses: 1000
+
+simulation:
+  # Length of the responses. Unit: periods. Allowed: a whole number ≥ 1.
+  periods: 100
+
+scenarios:
+  small: {periods: 5}
+sweeps: {shock: {shock: [-0.05, 0.01]}}
+figures: {responses: {periods: 4}}

@@ -1,0 +1,71 @@
+# Pintus, P. A. and Y. Wen (2013), Leveraged borrowing and boom-bust cycles, Review of Economic Dynamics
+# 16(4), 617–633, through Alessandro Di Nola's replication notes.
+format_version: 1
+
+parameters:
+  # σ_B: Curvature of the borrower's utility. Source: Table 1, as given in Di Nola's replication. Allowed: a
+  # number ≥ 0.
+  sigma_b: 4
+  # σ_L: Curvature of the lender's utility of goods; 0 is risk neutral. Source: Table 1, as given in Di Nola's
+  # replication. Allowed: a number ≥ 0.
+  sigma_l: 0
+  # σ_W: Curvature of the lender's utility of land. Source: Table 1, as given in Di Nola's replication.
+  # Allowed: a number ≥ 0.
+  sigma_w: 0
+  # β: The borrower's discount factor. Unit: per period. Source: Table 1, as given in Di Nola's replication.
+  # Allowed: a number > 0 and < 1.
+  beta: 0.5
+  # β̃: The lender's discount factor. Unit: per period. Source: Table 1, as given in Di Nola's replication.
+  # Allowed: a number > 0 and < 1.
+  beta_l: 0.99
+  # ρ: The borrower's external habit. Unit: share. Source: Table 1, as given in Di Nola's replication.
+  # Allowed: a number ≥ 0 and < 1.
+  habit: 0.9
+  # θ: Part of land's value that can be pledged. Unit: share. Source: Table 1, as given in Di Nola's
+  # replication. Allowed: a number > 0 and ≤ 1.5.
+  theta: 1
+  # α: Capital's part of output. Unit: share. Source: Table 1, as given in Di Nola's replication. Allowed: a
+  # number > 0 and < 1.
+  alpha: 0.35
+  # γ: Land's part of output. Unit: share. Source: Table 1, as given in Di Nola's replication. Allowed: a
+  # number > 0 and < 1.
+  gamma: 0.05
+  # δ: Depreciation in a period. Unit: share. Source: Table 1, as given in Di Nola's replication. Allowed: a
+  # number ≥ 0 and ≤ 1.
+  delta: 0.025
+  # L̄: Total land; log responses do not depend on it. Unit: land. Source: Table 1, as given in Di Nola's
+  # replication. Allowed: a number > 0.
+  land: 10
+  # L̃/L: Lender's land over borrower's at rest, which b is set to give. Source: Di Nola's notes. Allowed: a
+  # number > 0.
+  land_ratio: 1
+  # ρ_a: Persistence of productivity. Source: Table 1, as given in Di Nola's replication. Allowed: a number >
+  # -1 and < 1.
+  rho_a: 0
+  # ρ_θ: Persistence of the pledged share. Source: Table 1, as given in Di Nola's replication. Allowed: a
+  # number > -1 and < 1.
+  rho_theta: 0.9
+  # ε_a: Shock to log productivity. Unit: log points. Source: Table 1, as given in Di Nola's replication.
+  # Allowed: a number ≥ -1 and ≤ 1.
+  shock_a: 0.01
+  # ε_θ: Shock to log θ. Unit: log points. Source: Table 1, as given in Di Nola's replication. Allowed: a
+  # number ≥ -1 and ≤ 1.
+  shock_theta: 0.01
+  # (38): Use the borrower's budget as printed, with no movement in its interest rate. Source: the paper's
+  # appendix. Allowed: true or false.
+  printed_eq38: false
+
+solver: {}
+
+simulation:
+  # Length of the responses. Unit: periods. Allowed: a whole number ≥ 1.
+  periods: 80
+  # Also solve the nonlinear paths, on which the constraint may go slack. Allowed: true or false.
+  exact_paths: false
+  # Seed of cc.histories; nothing else is random. Allowed: a whole number ≥ 0.
+  seed: 0
+
+scenarios:
+  small: {periods: 5}
+sweeps: {theta: {theta: {from: 0.5, to: 1, points: 2}}}
+figures: {responses: {periods: 4}}

@@ -1,0 +1,49 @@
+# Peter Frank Paz, “Kiyotaki and Moore (1997): Credit Cycles”, an example of the GDSGE toolbox.
+format_version: 1
+
+parameters:
+  # a: farmers' tradable output. Unit: goods per unit of land. Source: model file. Allowed: a number > 0.
+  a: 0.7
+  # c: farmers' output that they must consume. Unit: goods per unit of land. Source: model file. Allowed: a
+  # number ≥ 0.
+  c: 0.3
+  # δ: gatherers' relative productivity. Source: model file. Allowed: a number > 0.
+  delta: 0.9
+  # α: gatherers' returns to land. Source: model file. Allowed: a number > 0 and < 1.
+  alpha: 0.7
+  # σ: relative risk aversion of both. Source: model file. Allowed: a number > 0.
+  sigma: 1
+  # β: farmers' discount factor. Source: model file. Allowed: a number > 0 and < 1.
+  beta_f: 0.95
+  # β′: gatherers' discount factor. Source: model file. Allowed: a number > 0 and < 1.
+  beta_g: 0.98
+  # θ: limit on debt, over land at its lowest next price. Unit: share. Source: model file. Allowed: a number >
+  # 0 and ≤ 1.
+  theta: 0.9
+  # Δ: productivity runs from 1 − Δ to 1 + Δ. Unit: share. Source: text. Allowed: a number ≥ 1e-06 and < 1.
+  shock: 0.01
+  # n: equally spaced, equally likely levels of productivity. Unit: count. Source: text. Allowed: a whole
+  # number ≥ 2.
+  shock_states: 3
+  # ρ: autocorrelation of productivity; 0 is i.i.d. Source: ours. Allowed: a number ≥ 0 and < 1.
+  persistence: 0
+
+solver:
+  # published: tomorrow is bilinear on the source's 41 × 40 grid in k and ω. Unit: word. Allowed: converged or
+  # published.
+  method: converged
+  # nodes in the farmers' saving. Unit: count. Allowed: a whole number ≥ 50.
+  nodes: 1000
+  # largest relative change in the last iteration. Allowed: a number ≥ 1e-10 and ≤ 0.0001.
+  tolerance: 1.0e-08
+
+simulation:
+  # length of the impulse responses. Unit: periods. Allowed: a whole number ≥ 2.
+  periods: 60
+  # seed of cc.histories; nothing else is random. Allowed: a whole number ≥ 0.
+  seed: 0
+
+scenarios:
+  small: {nodes: 100, shock_states: 2, periods: 5}
+sweeps: {}
+figures: {responses: {periods: 4}}
