@@ -73,7 +73,7 @@ def test_the_scorecard_gives_a_reason_for_all_that_does_not_match(built):
     assert rows["note"].str.contains("has no scenario").any()
 
 
-@pytest.mark.filterwarnings("error::creditcycles.StaleResultWarning")
+@pytest.mark.filterwarnings("error::creditcycles.StaleResultWarning", "ignore:The linear rule")
 @pytest.mark.parametrize("file", sorted(FORMAT_1.glob("params/*.yaml")), ids=lambda file: file.stem)
 def test_files_of_format_1_open_whole(file):
     run = cc.load(file.stem, path=FORMAT_1)

@@ -125,6 +125,10 @@ def test_forcing_a_rule_computes_the_same_bytes_again_on_any_number_of_cores(far
     assert farmers.readable() == before
 
 
+def test_forcing_one_rule_does_not_hide_other_work(farmers):
+    assert farmers.build("--config", "harvest=0.002", "--forcerun", "calibrate")["simulations"] == 5
+
+
 def test_code_reruns_what_uses_it_and_never_old_kernels(tmp_path):
     project = Project.new(tmp_path / "project", "kiyotaki_moore", "farmers")
     package = shutil.copytree(ROOT / "workflow/creditcycles", project.folder / "workflow/creditcycles")

@@ -1,6 +1,7 @@
 """A writable folder for compiled kernels and font lists, wherever the package is installed."""
 
 import atexit
+import gc
 import os
 import shutil
 import tempfile
@@ -44,6 +45,9 @@ def compiled_marker(code_digest: str) -> Path:
 
 def prepare_process() -> None:
     """Settings of a job, which must be made before numpy, netCDF4 or matplotlib is imported."""
+    # Importing the libraries is much of a short job, and collecting garbage meanwhile is a fifth of that.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     # A job has one core, and threaded sums could round differently.
     for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
         os.environ[f"{library}_NUM_THREADS"] = "1"

@@ -1,7 +1,7 @@
 rule calibrate:
     """What a paper derives from its parameters: shock chains, rates and grids."""
     input:
-        ancient(build.needs("calibrate")),
+        build.needs("calibrate"),
     output:
         receipt("calibrate/{paper}/{batch}"),
     log:
@@ -20,7 +20,7 @@ rule calibrate:
 rule calibrate_to_targets:
     """A calibration that solves for free parameters, by running the whole chain many times."""
     input:
-        ancient(build.needs("calibrate_to_targets")),
+        build.needs("calibrate_to_targets"),
     output:
         receipt("calibrate_to_targets/{paper}/{batch}"),
     log:

@@ -14,7 +14,7 @@ rule run_benchmark:
     localrule: True
     threads: 1024  # every core there is, so that nothing runs beside a timing
     shell:
-        "PYTHONPATH=workflow {PYTHON:q} -m benchmarks {output:q} 2>&1 | tee {log:q}"
+        python("benchmarks {output:q} 2>&1 | tee {log:q}")
 
 
 rule:
@@ -36,7 +36,7 @@ rule stress_paper:
         CONDA
     localrule: True
     shell:
-        "{PYTHON:q} -m creditcycles.pipeline.stress {wildcards.paper:q} {output:q} 2>&1 | tee {log:q}"
+        python("creditcycles.pipeline.stress {wildcards.paper:q} {output:q} 2>&1 | tee {log:q}")
 
 
 rule stress:

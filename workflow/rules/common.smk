@@ -4,11 +4,11 @@ A job is a batch of one stage of one paper. It reads and writes netCDF files in 
 is named by its parameters and code, and it leaves Snakemake a receipt. See docs/architecture.md.
 """
 
+from creditcycles.pipeline.build import python
 from creditcycles.pipeline.jobs import receipt
 
-PYTHON = sys.executable
 CONDA = "../../envs/environment.yaml"
-WORKER = "{PYTHON:q} -m creditcycles.pipeline.worker {output:q} {log:q}"
+WORKER = python("creditcycles.pipeline.worker {output:q} {log:q}")
 
 
 wildcard_constraints:

@@ -1,7 +1,7 @@
 rule figures:
     """PDF and PNG."""
     input:
-        ancient(build.needs("figures")),
+        build.needs("figures"),
     output:
         receipt("figures/{paper}/{batch}"),
     log:
@@ -20,7 +20,7 @@ rule figures:
 rule tables:
     """CSV and booktabs LaTeX."""
     input:
-        ancient(build.needs("tables")),
+        build.needs("tables"),
     output:
         receipt("tables/{paper}/{batch}"),
     log:
@@ -39,7 +39,7 @@ rule tables:
 rule scorecard:
     """Published numbers and claims beside the computed ones."""
     input:
-        ancient(build.needs("scorecard")),
+        build.needs("scorecard"),
     output:
         receipt("scorecard/{paper}/{batch}"),
     log:
@@ -58,7 +58,7 @@ rule scorecard:
 rule page:
     """The front page, results/index.html."""
     input:
-        ancient(build.needs("page")),
+        build.needs("page"),
     output:
         receipt("page/{paper}/{batch}"),
     log:

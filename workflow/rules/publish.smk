@@ -1,7 +1,7 @@
 rule publish:
     """Copy current results from the store to their readable names."""
     input:
-        ancient(build.needs("publish")),
+        build.needs("publish"),
     output:
         receipt("publish/{paper}/{batch}"),
     log:
@@ -33,4 +33,4 @@ rule result_file:
         CONDA
     localrule: True
     shell:
-        WORKER + " {params.entry:q}"
+        python("creditcycles.pipeline.worker {output:q} {log:q} {params.entry:q}")

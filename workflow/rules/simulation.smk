@@ -1,7 +1,7 @@
 rule simulate:
     """Distributions, moments and impulse responses."""
     input:
-        ancient(build.needs("simulate")),
+        build.needs("simulate"),
     output:
         receipt("simulate/{paper}/{batch}"),
     log:

@@ -1,7 +1,7 @@
 rule compile:
     """Compile a paper's kernels once, before its solves fan out."""
     input:
-        ancient(build.needs("compile")),
+        build.needs("compile"),
     output:
         receipt("compile/{paper}/{batch}"),
     log:
@@ -19,7 +19,7 @@ rule compile:
 rule solve:
     """Policy functions, a linear rule or an exact path."""
     input:
-        ancient(build.needs("solve")),
+        build.needs("solve"),
     output:
         receipt("solve/{paper}/{batch}"),
     log:

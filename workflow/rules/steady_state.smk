@@ -1,7 +1,7 @@
 rule steady_state:
     """The economy at rest."""
     input:
-        ancient(build.needs("steady_state")),
+        build.needs("steady_state"),
     output:
         receipt("steady_state/{paper}/{batch}"),
     log:

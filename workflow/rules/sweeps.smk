@@ -1,7 +1,7 @@
 rule solve_sweeps:
     """All sweeps of a model that solves in milliseconds, in one process."""
     input:
-        ancient(build.needs("solve_sweeps")),
+        build.needs("solve_sweeps"),
     output:
         receipt("solve_sweeps/{paper}/{batch}"),
     log:
@@ -19,7 +19,7 @@ rule solve_sweeps:
 rule collect_sweep:
     """One file from dear points, which have passed through the stage rules."""
     input:
-        ancient(build.needs("collect_sweep")),
+        build.needs("collect_sweep"),
     output:
         receipt("collect_sweep/{paper}/{batch}"),
     log:

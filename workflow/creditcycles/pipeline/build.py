@@ -6,6 +6,7 @@ A run with nothing to do should be quick, so this imports nothing heavy and reus
 import hashlib
 import math
 import os
+import shlex
 import sys
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -14,7 +15,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from creditcycles import source
 from creditcycles.errors import UserError
 from creditcycles.pipeline import jobs, limits, lock, publish, summary
 from creditcycles.pipeline.jobs import Job, Plan, receipt, task_file
@@ -22,6 +22,7 @@ from creditcycles.pipeline.store import Store, read_json
 from creditcycles.scratch import compiled_marker
 
 _ABANDONED_SECONDS = 3600
+_RECEIPT_DATE = 1_000_000_000
 
 
 @contextmanager
@@ -31,6 +32,11 @@ def _plain_errors() -> Iterator[None]:
         yield
     except (UserError, OSError) as error:
         raise SystemExit(f"Error: {error}") from None
+
+
+def python(arguments: str) -> str:
+    """A rule's command that runs a module in this interpreter, and not in whichever is first on the path."""
+    return f"{shlex.quote(sys.executable).replace('{', '{{').replace('}', '}}')} -m {arguments}"
 
 
 def current_plan(store: Store, configfiles: Sequence[Path] = (), config: Mapping[str, Any] | None = None) -> Plan:
@@ -62,10 +68,9 @@ class Build:
         self.store = Store()
         self.started = time.time()
         self.asked: dict[str, str] = {}  # the readable files that this run is to make
-        # Jobs must run this copy of the package, installed or not.
-        paths = [str(source.PACKAGE.parent), os.environ.get("PYTHONPATH")]
-        if source.PACKAGE.parent.name == "workflow":
-            os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+        # Jobs import from workflow/ as the Snakefile does: the benchmarks, and in a checkout the package.
+        paths = [str(Path(workflow.basedir, "workflow")), os.environ.get("PYTHONPATH")]
+        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
         # On a cluster node Snakemake reads the Snakefile again, for a job that is already planned.
         self.plan = Plan("", [])
         if workflow.is_main_process:
@@ -110,8 +115,13 @@ class Build:
             path = Path(receipt(name))
             if name in pending:
                 path.unlink(missing_ok=True)
-            elif not path.exists():
+                continue
+            if not path.exists():
                 self.store.write_json(path, {})
+            # One date for all, so that none is newer than another. Marking inputs `ancient` would not do:
+            # below a forced job, Snakemake then skips even those jobs whose output is missing.
+            if path.stat().st_mtime != _RECEIPT_DATE:
+                os.utime(path, (_RECEIPT_DATE, _RECEIPT_DATE))
 
     def _job(self, rule: str, wildcards: Any) -> Job:
         name = f"{rule}/{wildcards.paper}/{wildcards.batch}"

@@ -1,6 +1,7 @@
 """Plain text and tables as LaTeX that needs only the booktabs package."""
 
 import re
+import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
 
@@ -124,6 +125,14 @@ def _width(header: str, cells: Sequence[str]) -> int:
     )
 
 
+def _height(cells: Sequence[str], widths: Sequence[int]) -> int:
+    """Lines that a row takes, erring on the high side."""
+    return max(
+        len(textwrap.wrap(text, width - 4)) if len(text) > width else 1
+        for text, width in zip(cells, widths, strict=True)
+    )
+
+
 def _blocks(widths: Sequence[int], keys: int) -> Iterator[list[int]]:
     """Groups of columns that each fit the line, with the leading `keys` columns repeated."""
     block = list(range(keys))
@@ -166,12 +175,13 @@ def table(headers: Sequence[str], rows: Sequence[Sequence[str]], caption: str, l
     used = 0
     for block in _blocks(widths, keys):
         pages: list[list[list[str]]] = [[]]
-        heights = [0]
+        heading = _height([headers[i] for i in block], [widths[i] for i in block])
+        heights = [heading]
         for row in rows:
-            height = max(1, *(-(-len(row[i]) // widths[i]) for i in block))
+            height = _height([row[i] for i in block], [widths[i] for i in block])
             if heights[-1] + height > room:
                 pages.append([])
-                heights.append(0)
+                heights.append(heading)
             pages[-1].append([row[i] for i in block])
             heights[-1] += height
         for part, height in zip(pages, heights, strict=True):
