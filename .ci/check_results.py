@@ -9,7 +9,7 @@ from creditcycles.pipeline import catalogue, template
 
 scorecard = pd.read_csv("results/replication.csv")
 assert set(scorecard["paper"]) == set(catalogue.folders())
-unexplained = scorecard["note"].fillna("").str.contains("No reason|has no scenario|away from the paper")
+unexplained = scorecard["note"].fillna("").str.contains("No reason|has no scenario|no longer gives|away from the paper")
 assert not unexplained.any(), scorecard[unexplained]
 
 for file in Path("results").glob("[!.]*/sweeps/*.nc"):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import creditcycles as cc
+from creditcycles.errors import UserError
 from creditcycles.pipeline import build, sweeps, worker
 from creditcycles.pipeline.store import Store
 from creditcycles.pipeline.task import Task
@@ -62,6 +63,13 @@ def test_keys_that_change_a_results_shape_or_share_its_name_can_be_swept(study):
     assert solved.count("period").values.tolist() == [3, 5]
     np.testing.assert_array_equal(solved[0, :3], solved[1, :3])
     assert set(sweep["status"].sel(shock=-0.5).values.ravel()) == {"no path"}
+
+
+def test_exhibits_give_way_to_a_sweep_with_other_keys_and_name_a_result_that_they_lack(study):
+    study("kiyotaki_moore", "scenarios: {base: {}}\nsweeps: {fold: {phi: [10, 20]}}")
+    assert "tables/fold is left out: it needs sweep fold" in " ".join(build.current_plan(Store()).notes)
+    with pytest.raises(UserError, match="table fold needs a result that fold no longer gives"):
+        study("kiyotaki_moore", "scenarios: {base: {}}\nsweeps: {fold: {pi: [0.1], eta: [0.1]}}")
 
 
 def test_a_fit_is_stored_swept_and_the_same_in_memory(study):

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from benchmarks.compilation import compile_times
 from benchmarks.harness import Comparison
@@ -49,6 +50,8 @@ def _save_convergence(frame: pd.DataFrame, error: str, stem: Path) -> None:
             for panel, column, label in zip(axes, ("nodes", "seconds"), ("Nodes", "Time (seconds)"), strict=True):
                 panel.loglog(rows[column], rows["error"], marker="o", label=method, **style.line(index))
                 panel.set_xlabel(label)
+                panel.xaxis.set(major_locator=LogLocator(subs=(1, 3)), minor_formatter=NullFormatter())
+                panel.xaxis.set_major_formatter("{x:,g}")
         axes[0].set_ylabel("Error")
         style.shared_legend(figure, columns=2)
         style.footnote(figure, [f"Error: {error}."])

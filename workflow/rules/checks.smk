@@ -6,7 +6,16 @@ rule run_benchmark:
     input:
         build.now,
     output:
-        "results/benchmark/benchmark.csv",
+        table="results/benchmark/benchmark.csv",
+        others=[
+            "results/benchmark/benchmark.tex",
+            *expand("results/benchmark/compile.{format}", format=["csv", "tex"]),
+            *expand(
+                "results/benchmark/convergence_{paper}.{format}",
+                paper=["cao_alvira", "diaz_gimenez_puch", "stochastic_km"],
+                format=["csv", "tex", "pdf", "png"],
+            ),
+        ],
     log:
         "logs/benchmark.log",
     conda:
@@ -14,7 +23,7 @@ rule run_benchmark:
     localrule: True
     threads: 1024  # every core there is, so that nothing runs beside a timing
     shell:
-        python("benchmarks {output:q} 2>&1 | tee {log:q}")
+        python("benchmarks {output.table:q} 2>&1 | tee {log:q}")
 
 
 rule:

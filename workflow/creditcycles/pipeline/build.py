@@ -179,12 +179,11 @@ class Build:
             known = [f"results/{each}" for each in self.plan.files]
             raise SystemExit(f"Error: {unknown('result', f'results/{path}', known, places)}")
         entry = self.asked[path] = self.plan.files[path]
-        pending = self.pending
-        if publish.is_current(self.store, path, entry):
-            forced = [name for name, job in self.plan.jobs.items() if entry in job.makes and self._is_forced(job)]
-            return [receipt(name) for name in forced[:1]]
-        makers = [name for name in sorted(pending) if entry in self.plan.jobs[name].makes]
-        return [*map(receipt, makers[:1]), self.now()]
+        makers = [job for job in self.plan.jobs.values() if entry in job.makes]
+        names = [job.name for job in makers if job.name in self.pending or self._is_forced(job)][:1]
+        if path == "index.html":  # of no use without the files that it links to
+            names += [name for paper in self.plan.papers for name in self.plan.targets[paper] if name in self.pending]
+        return [*map(receipt, names), *([] if publish.is_current(self.store, path, entry) else [self.now()])]
 
     def entry(self, wildcards: Any) -> str:
         return self.plan.files[wildcards.path]

@@ -1,7 +1,7 @@
 """A stage of a case, from and to the store or in memory. Both ways run the same code."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -25,10 +25,15 @@ def thawed(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def compute(
-    model: Model, stage: Stage, values: Mapping[str, Any], targets: Any, earlier: Sequence[xr.Dataset]
+    model: Model,
+    stage: Stage,
+    values: Mapping[str, Any],
+    targets: Any,
+    earlier: Sequence[xr.Dataset],
+    say: Callable[[str], None] = lambda _: None,
 ) -> xr.Dataset:
     if targets and stage == "calibration":
-        data = fitting.calibrate_to_targets(model, values, targets)
+        data = fitting.calibrate_to_targets(model, values, targets, say)
         values = {**values, **fitting.fitted_values(data)}
     else:
         values = {**values, **(fitting.fitted_values(earlier[0]) if targets else {})}
@@ -66,7 +71,7 @@ def run_cases(task: Task) -> None:
             task.store.add_failure(entry, inherited)
             continue
         try:
-            data = compute(model, stage, thawed(case["values"]), case["targets"], earlier)
+            data = compute(model, stage, thawed(case["values"]), case["targets"], earlier, task.say)
         except NoEquilibrium as failure:
             task.store.add_failure(entry, failure)
             outcome = str(failure)

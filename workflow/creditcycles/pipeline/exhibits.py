@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from creditcycles.errors import NoEquilibrium
+from creditcycles.errors import NoEquilibrium, UserError
 from creditcycles.papers.inputs import Inputs, Run
 from creditcycles.pipeline import catalogue, netcdf
 from creditcycles.pipeline.catalogue import Model
@@ -67,6 +67,12 @@ def _save_missing(task: Task, kind: str, save: Callable[[Any, Mapping[str, Any],
             except NoEquilibrium as failure:
                 task.store.add_failure(exhibit["entries"][0], failure)
                 continue
+            except KeyError as lack:
+                inputs = ", ".join([*exhibit["runs"], *exhibit["sweeps"]])
+                raise UserError(
+                    f"{task.job.paper}: {kind} {exhibit['name']} needs a result that {inputs} no longer gives "
+                    f"({str(lack)[:80]}). Restore it in params/, or rename it, and the {kind} is left out."
+                ) from lack
             with ExitStack() as stack:
                 save(
                     made,

@@ -1,7 +1,7 @@
 """Calibration to targets: solve for free parameters so that scalars of the simulation take given values."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -34,7 +34,13 @@ def _moments(simulation: xr.Dataset, targets: Mapping[str, Any]) -> Array:
     return np.array([float(scalars[name.lower()]) for name in targets["targets"]])
 
 
-def calibrate_to_targets(model: Model, values: Mapping[str, Any], targets: Mapping[str, Any]) -> xr.Dataset:
+def _listed(names: Iterable[str], numbers: Array) -> str:
+    return ", ".join(f"{name} = {number:.6g}" for name, number in zip(names, numbers, strict=True))
+
+
+def calibrate_to_targets(
+    model: Model, values: Mapping[str, Any], targets: Mapping[str, Any], say: Callable[[str], None]
+) -> xr.Dataset:
     """The calibration at the fitted values, with the fit beside it."""
     free, names, tolerance = list(targets["free"]), list(targets["targets"]), targets["tolerance"]
     wanted = np.array(list(targets["targets"].values()))
@@ -46,10 +52,13 @@ def calibrate_to_targets(model: Model, values: Mapping[str, Any], targets: Mappi
 
     def misses(point: Array) -> Array:
         try:
-            return _moments(run_chain(model, at(point)).simulation, targets) - wanted
+            moments = _moments(run_chain(model, at(point)).simulation, targets)
+            outcome = _listed(names, moments)
         except NoEquilibrium as failure:
             failures.append(failure)
-            return np.full(len(wanted), np.nan)
+            moments, outcome = np.full(len(wanted), np.nan), failure.reason
+        say(f"trying {_listed(free, point)}: {outcome}")
+        return moments - wanted
 
     search = search_box(misses, low, high, tolerance)
     if not len(search.values):
@@ -62,7 +71,7 @@ def calibrate_to_targets(model: Model, values: Mapping[str, Any], targets: Mappi
             f"{name} reached {column.min():.6g} to {column.max():.6g} (target {goal:g})"
             for name, column, goal in zip(names, reached.T, wanted, strict=True)
         )
-        nearest = ", ".join(f"{key} = {best[key]:.6g}" for key in free)
+        nearest = _listed(free, search.points[0])
         jumps = len(free) == 1 and reached.min() < wanted[0] < reached.max()
         advice = "It jumps over the target: widen `tolerance` or refine the grid." if jumps else "Widen the range."
         raise NoEquilibrium(

@@ -18,7 +18,8 @@ from creditcycles.pipeline.values import Values, show
 
 RULES = dict(zip(STAGES, ("calibrate", "steady_state", "solve", "simulate"), strict=True))
 FORMATS = {"figures": ("pdf", "png"), "tables": ("csv", "tex")}
-BATCH_SECONDS = 10  # enough work to repay the start of a process
+BATCH_SECONDS = 20  # enough work to repay the start of a process
+LONG_SWEEP_SECONDS = 120
 BATCHES = 64  # a long sweep is cut into about this many jobs a stage
 RUNS_PER_FREE_PARAMETER = 15
 _EXHIBITS = "creditcycles.pipeline.exhibits"
@@ -225,13 +226,15 @@ class PaperPlanner:
         self.exhibits[folder] = []
         for exhibit in self._declared(folder):
             scenarios = tuple(self.runs) if exhibit.scenarios == EVERY_SCENARIO else exhibit.scenarios
-            lacking = [n for n in scenarios if n not in self.runs] + [n for n in exhibit.sweeps if n not in self.sweeps]
+            generic = exhibit.function.startswith(_GENERIC[folder])
+            usable = set(self.sweeps) if generic else set(self.sweeps) - self.study.reshaped
+            lacking = [f"scenario {name}" for name in scenarios if name not in self.runs]
+            lacking += [f"sweep {name} over its shipped keys" for name in exhibit.sweeps if name not in usable]
             if lacking:
                 self.plan.notes.append(
                     f"{self.name}/{folder}/{exhibit.name} is left out: it needs {', '.join(lacking)}."
                 )
                 continue
-            generic = exhibit.function.startswith(_GENERIC[folder])
             work = asdict(exhibit) | {
                 "runs": {name: self.runs[name] for name in scenarios},
                 "sweeps": {name: self.sweeps[name] for name in exhibit.sweeps},
@@ -241,8 +244,10 @@ class PaperPlanner:
             code = self.model.digest(exhibit.function, _EXHIBITS, f"creditcycles.report.{folder}")
             work["key"] = digest(work, code, None if generic else self.published)
             self.exhibits[folder].append(work)
-            waits_for = [name if name in self.points else "sweeps" for name in exhibit.sweeps]
-            groups[waits_for[0] if len(set(waits_for)) == 1 else "mixed" if waits_for else "scenarios"].append(work)
+            # Only a long sweep is worth waiting for apart.
+            long = [name for name in exhibit.sweeps if self.study.sweeps[name].cost.seconds > LONG_SWEEP_SECONDS]
+            kinds = [kind for kind, names in (("scenarios", scenarios), ("sweeps", exhibit.sweeps)) if names]
+            groups["_".join(kinds + long) or "all"].append(work)
         for batch, exhibits in groups.items():
             sizes = [self.study.sweeps[name].cost.megabytes for work in exhibits for name in work["sweeps"]]
             self.planner.add_exhibits(folder, self.name, batch, exhibits, max([300, *sizes]))

@@ -5,6 +5,7 @@ from typing import Any
 
 from snakemake.io import report
 from snakemake.logging import logger
+from snakemake.sourcecache import LocalSourceFile
 
 from creditcycles.pipeline.jobs import Plan
 from creditcycles.pipeline.store import Store
@@ -27,6 +28,8 @@ def flagged_files(workflow: Any, store: Store, plan: Plan) -> list[Any]:
             category = paper[0] if paper else "across papers"
             labels = {"name": name.rpartition(".")[0]}
             files.append(
-                report(f"results/{path}", str(caption_file), category=category, subcategory=kind, labels=labels)
+                report(
+                    f"results/{path}", LocalSourceFile(caption_file), category=category, subcategory=kind, labels=labels
+                )
             )
     return files

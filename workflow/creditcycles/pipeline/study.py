@@ -58,6 +58,7 @@ class Study:
     scenarios: dict[str, Scenario]
     sweeps: dict[str, Sweep]
     figures: dict[str, dict[str, Any]]
+    reshaped: frozenset[str] = frozenset()  # shipped sweeps that now have other keys than their exhibits draw
 
 
 def grid(base: Values, axes: Mapping[str, Sequence[Any]]) -> Iterator[Values]:
@@ -296,7 +297,13 @@ def resolve(model: Model, file: Item | None, overrides: Sequence[Item] = (), *, 
     }
     known = dict.fromkeys(figure_names(model, wanted))
     figures = {named("figure", item.key, known, item.where): _figure(item) for item in sections["figures"].values()}
-    return Study(model, scenarios, wanted, figures)
+    reshaped = frozenset(
+        item.key
+        for item in shipped["sweeps"].values()
+        if item.key in wanted
+        and list(wanted[item.key].axes) != list(_changes(model, item.mapping("keys"), ("scenario",)))
+    )
+    return Study(model, scenarios, wanted, figures, reshaped)
 
 
 def read(model: Model, project: Path | None, overrides: Sequence[Item] = (), *, sweeps: bool = True) -> Study:

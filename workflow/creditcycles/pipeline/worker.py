@@ -59,7 +59,9 @@ def main(output: str, log_file: str, entry: str | None = None) -> int:
             try:
                 _make(output, entry, log)
             except Exception as error:
-                log.write(f"{error}\n" if isinstance(error, UserError) else traceback.format_exc())
+                log.write(
+                    f"{error}\n" if isinstance(error, UserError) and not error.__cause__ else traceback.format_exc()
+                )
                 raise
     except (UserError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)

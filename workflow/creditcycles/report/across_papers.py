@@ -15,7 +15,7 @@ def productivity(models: Mapping[str, Responses]) -> Figure:
     figure, axes = style.panels(1, 3, height=3.5)
     notes = ["Our comparison. Each model counts its own periods."]
     for index, (title, responses) in enumerate(models.items()):
-        label = style.plain(f"{title}. Period: {responses.period}; shock persistence {responses.persistence:g}")
+        label = style.plain(f"{title}. Period: {responses.period}; shock persistence {responses.persistence:.2g}")
         for panel, name in zip(axes, PANELS, strict=True):
             if (path := getattr(responses, name)) is None:
                 notes.append(f"{title} does not determine {PANELS[name].lower()}.")

@@ -43,6 +43,8 @@ def score(
         computed = measure(inputs)
     except (Unavailable, NoEquilibrium) as lack:
         return scored | {"verdict": "not reproducible", "note": str(lack)}
+    except KeyError as lack:
+        return scored | {"verdict": "not reproducible", "note": f"Its scenario no longer gives it: {str(lack)[:80]}"}
     if isinstance(computed, Finding):
         agrees, scored["computed"] = bool(computed.holds), computed.evidence
     else:

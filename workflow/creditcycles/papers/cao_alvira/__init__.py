@@ -10,7 +10,7 @@ BINDING = ("baseline", "ceiling")
 RULES = (*BINDING, "procyclical", "countercyclical")
 
 PAPER = Paper(
-    title="A usury ceiling",
+    title="Cao-Alvira: usury ceiling",
     citation="José J. Cao-Alvira (2013), Credit and Business Cycles: Colombian Bank Competition & Credit "
     "Quantity vs Quality, working paper of 30 January 2013.",
     question="What does a legal ceiling on the loan rate do to credit, land prices, output and welfare?",

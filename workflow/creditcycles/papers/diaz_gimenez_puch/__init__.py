@@ -93,7 +93,7 @@ TABLES = (
 )
 
 PAPER = Paper(
-    title="Mortgage limits in Spain",
+    title="Díaz-Giménez–Puch: Spanish mortgages",
     citation=(
         "Díaz-Giménez, J. and L. A. Puch (1998). Borrowing constraints in economies with indivisible "
         "household capital and banking: an application to the Spanish housing market. "

@@ -4,7 +4,7 @@ from creditcycles.papers.paper import Exhibit, Paper, Productivity
 from creditcycles.papers.stochastic_km.parameters import Parameters
 
 PAPER = Paper(
-    title="Credit cycles with recurrent shocks",
+    title="Stochastic Kiyotaki–Moore",
     citation="Peter Frank Paz, “Kiyotaki and Moore (1997): Credit Cycles”, an example of the GDSGE toolbox.",
     question="When a collateral constraint binds only some of the time, do good and bad shocks "
     "of the same size have the same effect?",
