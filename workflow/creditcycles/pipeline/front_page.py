@@ -22,7 +22,7 @@ def _scenario(store: Store, entries: Sequence[str], accuracy: Sequence[str]) -> 
     try:
         solution, simulation = (netcdf.read(store.path(entry)) for entry in entries[2:])
     except NoEquilibrium as failure:
-        return {"failure": str(failure)}
+        return {"failure": str(failure), "warning": ""}
     measures = {"solver's residual": solution.attrs["residual"], "iterations": solution.attrs["iterations"]}
     measures |= {
         simulation[name].attrs["long_name"]: float(simulation[name]) for name in accuracy if name in simulation

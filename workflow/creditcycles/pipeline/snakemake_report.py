@@ -29,7 +29,11 @@ def flagged_files(workflow: Any, store: Store, plan: Plan) -> list[Any]:
             labels = {"name": name.rpartition(".")[0]}
             files.append(
                 report(
-                    f"results/{path}", LocalSourceFile(caption_file), category=category, subcategory=kind, labels=labels
+                    f"results/{path}",
+                    LocalSourceFile(str(caption_file)),
+                    category=category,
+                    subcategory=kind,
+                    labels=labels,
                 )
             )
     return files

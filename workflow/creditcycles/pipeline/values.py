@@ -106,7 +106,7 @@ def _cast(model: Model, key: str, annotation: Any, item: Item) -> Any:
         words = {str(word).lower(): word for word in get_args(annotation)}
     if (text := str(item.value).strip().lower()) not in words:
         found = "a list or a mapping" if isinstance(item.value, list | dict) else f"'{text[:60]}'"
-        raise item.error(f"must be {allowed(model, key)}, not {found}.")
+        raise item.error(f"must be {allowed(model, key)}, not {'empty' if item.value is None else found}.")
     return words[text]
 
 

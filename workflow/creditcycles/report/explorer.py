@@ -9,7 +9,7 @@ import xarray as xr
 
 from creditcycles.report import selection
 
-MOST_NUMBERS = 250_000  # keeps the page to a few megabytes
+MOST_NUMBERS = 320_000  # keeps the page to a few megabytes
 MOST_PERIODS = 60
 
 

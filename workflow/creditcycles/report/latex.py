@@ -7,8 +7,9 @@ from collections.abc import Iterator, Sequence
 
 from creditcycles.report.cells import is_number
 
-LINE = 78  # characters of \footnotesize text that fit a 345 pt line
-GAP = 3  # between columns, in characters
+LINE = 80  # characters of \footnotesize text that fit a 345 pt line
+SMALLER_LINE = 88  # and of \scriptsize, which is used where it keeps a table in one piece
+GAP = 2  # between columns, in characters
 PAGE = 44  # lines that fit a float
 MOST_ROWS = 200
 
@@ -120,7 +121,7 @@ def _width(header: str, cells: Sequence[str]) -> int:
     longest = max((len(text) + 3 * (is_number(text) and "e" in text) for text in cells), default=0)
     return max(
         min(longest, LINE // 3 + 4),
-        min(len(header), 11),
+        min(len(header), 7),
         *(min(len(word), 20) + 1 for word in header.split() or [""]),
     )
 
@@ -133,11 +134,11 @@ def _height(cells: Sequence[str], widths: Sequence[int]) -> int:
     )
 
 
-def _blocks(widths: Sequence[int], keys: int) -> Iterator[list[int]]:
+def _blocks(widths: Sequence[int], keys: int, line: int) -> Iterator[list[int]]:
     """Groups of columns that each fit the line, with the leading `keys` columns repeated."""
     block = list(range(keys))
     for column in range(keys, len(widths)):
-        if len(block) > keys and sum(widths[each] + GAP for each in [*block, column]) > LINE + GAP:
+        if len(block) > keys and sum(widths[each] + GAP for each in [*block, column]) > line + GAP:
             yield block
             block = list(range(keys))
         block.append(column)
@@ -146,7 +147,7 @@ def _blocks(widths: Sequence[int], keys: int) -> Iterator[list[int]]:
 
 def _paragraph(text: str, width: int, flush_right: bool) -> str:
     ragged = "left" if flush_right else "right"
-    return f"\\parbox[t]{{{width / (LINE + GAP):.2f}\\linewidth}}{{\\ragged{ragged} {_cell(text)}\\strut}}"
+    return f"\\parbox[t]{{{0.53 * width:.1f}em}}{{\\ragged{ragged} {_cell(text)}\\strut}}"
 
 
 def _tabular(headers: Sequence[str], rows: Sequence[Sequence[str]], widths: Sequence[int]) -> str:
@@ -170,10 +171,12 @@ def table(headers: Sequence[str], rows: Sequence[Sequence[str]], caption: str, l
         caption += f" The first {MOST_ROWS} of {len(rows):,} rows; the CSV file has all."
         rows = rows[:MOST_ROWS]
     widths = [_width(header, [row[i] for row in rows]) for i, header in enumerate(headers)]
+    smaller = LINE < sum(widths) + GAP * (len(widths) - 1) <= SMALLER_LINE
+    size = r"\scriptsize\setlength{\tabcolsep}{2.5pt}" if smaller else r"\footnotesize\setlength{\tabcolsep}{4pt}"
     room = PAGE - 4 - len(caption) // LINE
     floats: list[list[str]] = [[]]
     used = 0
-    for block in _blocks(widths, keys):
+    for block in _blocks(widths, keys, SMALLER_LINE if smaller else LINE):
         pages: list[list[list[str]]] = [[]]
         heading = _height([headers[i] for i in block], [widths[i] for i in block])
         heights = [heading]
@@ -191,9 +194,9 @@ def table(headers: Sequence[str], rows: Sequence[Sequence[str]], caption: str, l
             floats[-1].append(_tabular([headers[i] for i in block], part, [widths[i] for i in block]))
             used += height + 5
     headings = [f"\\caption{{{escape(caption)}}}\n\\label{{tab:{label}}}"]
-    headings += [f"Table~\\ref{{tab:{label}}}, continued\\par\\medskip"] * (len(floats) - 1)
+    headings += [f"Table~\\ref{{tab:{label}}}, continued"] * (len(floats) - 1)
     return "% Needs \\usepackage{booktabs}\n" + "".join(
-        f"\\begin{{table}}[htbp]\n\\centering\n{heading}\n\\footnotesize\n"
+        f"\\begin{{table}}[htbp]\n\\centering\n{heading}\\par\\smallskip\n{size}\n"
         + "\n\\par\\medskip\n".join(parts)
         + "\n\\end{table}\n"
         for heading, parts in zip(headings, floats, strict=True)
