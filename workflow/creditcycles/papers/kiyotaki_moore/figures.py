@@ -49,12 +49,13 @@ def sizes(inputs: Inputs) -> Figure:
         period=slice(inputs.periods or 60),
     )
     per_unit = solved[["irf", "linear_irf"]].sel(variable="K") / solved["shock"]
-    paths.plot(per_unit["period"], per_unit["linear_irf"][0], color="black", linewidth=0.8, label="Linear")
-    for index, row in enumerate(np.unique(np.linspace(0, solved.sizes["shock"] - 1, 4).astype(int))):
+    paths.plot(per_unit["period"], per_unit["linear_irf"][:1].T, color="black", linewidth=0.8, label="Linear")
+    count = solved.sizes["shock"]
+    for index, row in enumerate(np.linspace(0, count - 1, min(count, 4)).astype(int)):
         label = f"Δa = {100 * float(solved['shock'][row]):+g}%".replace("-", "−")
         paths.plot(per_unit["period"], per_unit["irf"][row], label=label, **style.line(index))
     paths.set(title="Farmers' land, per unit of shock", xlabel="Period", ylabel="Deviation / Δa")
-    for axes in (impact, paths):
+    for axes in (impact, paths) if count else (impact,):
         style.zero_line(axes)
         axes.legend()
     return figure
