@@ -146,9 +146,8 @@ class Build:
 
     def memory(self, rule: str) -> Callable[[Any, int], int]:
         def megabytes(wildcards: Any, attempt: int) -> int:
-            return math.ceil(2 * limits.LIBRARY_MEGABYTES + 1.5 * self._job(rule, wildcards).megabytes) * 2 ** (
-                attempt - 1
-            )
+            first = 2 * limits.LIBRARY_MEGABYTES + 1.5 * self._job(rule, wildcards).megabytes
+            return math.ceil(first) * 2 ** (attempt - 1)
 
         return megabytes
 

@@ -24,7 +24,7 @@ def _thin_crowded_ticks(axes: Axes) -> None:
             boxes = [label.get_window_extent() for label in axes.get_xticklabels() if label.get_text()]
             if all(left.x1 + left.height / 2 < right.x0 for left, right in pairwise(boxes)):
                 return
-            locator.set_params(nbins=bins)
+            locator.set_params(nbins=bins, steps=[1, 2, 4, 5, 10])
 
 
 def save(figure: Figure, exhibit: Mapping[str, Any], paths: Sequence[Path]) -> None:

@@ -1,0 +1,16 @@
+from itertools import pairwise
+
+from creditcycles.report import figures, style
+
+
+def test_long_tick_labels_are_thinned_until_they_do_not_touch(tmp_path):
+    with style.house_style():
+        figure, axes = style.panels(1, 3)
+        for panel in axes:
+            panel.plot([-0.045, 0.045], [1.030769, 1.030772])
+            panel.set_ylabel("a label\nof two lines")
+            panel.locator_params(axis="x", nbins=4)
+        figures.save(figure, {"settings": {}}, [tmp_path / "f.pdf", tmp_path / "f.png"])
+        boxes = [label.get_window_extent() for label in axes[0].get_xticklabels()]
+    assert len(boxes) > 1
+    assert all(left.x1 + 5 < right.x0 for left, right in pairwise(boxes))
