@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 import creditcycles as cc
-from creditcycles.pipeline import catalogue, project, study, template, tree
+from creditcycles.pipeline import build, catalogue, project, study, template, tree
 from creditcycles.pipeline.scaffold import write_project
 from support import PAPERS
 
@@ -148,6 +148,19 @@ def test_random_damage_never_gives_anything_but_a_message():
         except cc.ParameterError as error:
             refused += str(error).startswith("file.yaml")
     assert refused > 200
+
+
+@pytest.mark.parametrize(
+    ("entries", "words"),
+    [
+        (["habit=0.5", "habit=0.6"], "given twice"),
+        ([f"{PW}={{sweeps: {{s: {{sigma_b: [1,5, 2,5]}}}}}}"], "decimal comma"),
+    ],
+)
+def test_config_is_checked_as_it_was_typed(entries, words):
+    build.check_typed_config(["snakemake", "--config", "habit=50%", "--resources", *entries])
+    with pytest.raises(cc.ParameterError, match=f"--config.*{words}"):
+        build.check_typed_config(["snakemake", "--config", *entries, "--cores", "8"])
 
 
 def test_keywords_and_config_follow_the_same_rules(tmp_path):

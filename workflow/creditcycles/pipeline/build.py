@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from creditcycles.errors import UserError
-from creditcycles.pipeline import jobs, limits, lock, publish, summary
+from creditcycles.pipeline import jobs, limits, lock, publish, summary, tree
 from creditcycles.pipeline.jobs import Job, Plan, receipt, task_file
 from creditcycles.pipeline.store import Store, read_json
 from creditcycles.scratch import compiled_marker
@@ -37,6 +37,16 @@ def _plain_errors() -> Iterator[None]:
 def python(arguments: str) -> str:
     """A rule's command that runs a module in this interpreter, and not in whichever is first on the path."""
     return f"{shlex.quote(sys.executable).replace('{', '{{').replace('}', '}}')} -m {arguments}"
+
+
+def check_typed_config(command: Sequence[str]) -> None:
+    """Read `--config` as it was typed. Snakemake's reading has already lost a repeated key or a decimal comma."""
+    entries, flag = [], ""
+    for word in command:
+        flag = word if word.startswith("-") else flag
+        if flag in ("--config", "-C") and "=" in word:
+            entries.append(word.replace("=", ": ", 1).replace("\n", "\n  "))
+    tree.parse("\n".join(entries), "--config")
 
 
 def current_plan(store: Store, configfiles: Sequence[Path] = (), config: Mapping[str, Any] | None = None) -> Plan:
@@ -75,6 +85,7 @@ class Build:
         self.plan = Plan("", [])
         if workflow.is_main_process:
             with _plain_errors():
+                check_typed_config(sys.argv)
                 self.plan = current_plan(
                     self.store, workflow.config_settings.configfiles, workflow.config_settings.config
                 )
