@@ -22,6 +22,7 @@ from creditcycles.pipeline.store import Store, read_json
 from creditcycles.scratch import compiled_marker
 
 _ABANDONED_SECONDS = 3600
+_PYTHON = shlex.quote(sys.executable)
 _RECEIPT_DATE = 1_000_000_000
 
 
@@ -36,7 +37,12 @@ def _plain_errors() -> Iterator[None]:
 
 def python(arguments: str) -> str:
     """A rule's command that runs a module in this interpreter, and not in whichever is first on the path."""
-    return f"{shlex.quote(sys.executable).replace('{', '{{').replace('}', '}}')} -m {arguments}"
+    return f"{_PYTHON.replace('{', '{{').replace('}', '}}')} -m {arguments}"
+
+
+def _quote_python_for_the_cluster() -> None:
+    """Snakemake's executors paste `sys.executable` into a command as it is, which a space in the path breaks."""
+    sys.executable = _PYTHON
 
 
 def check_typed_config(command: Sequence[str]) -> None:
@@ -83,7 +89,9 @@ class Build:
         os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
         # On a cluster node Snakemake reads the Snakefile again, for a job that is already planned.
         self.plan = Plan("", [])
-        if workflow.is_main_process:
+        if not workflow.is_main_process:
+            _quote_python_for_the_cluster()
+        else:
             with _plain_errors():
                 check_typed_config(sys.argv)
                 self.plan = current_plan(
@@ -216,6 +224,8 @@ class Build:
 
     def start(self) -> None:
         """Hand the jobs their tasks, and take away stale files first, so that a failed run leaves none."""
+        if not self.workflow.local_exec:
+            _quote_python_for_the_cluster()
         with _plain_errors():
             for name, job in self.plan.jobs.items():
                 self.store.write_json(
