@@ -107,7 +107,8 @@ class Build:
             return compiled_marker(job.work).exists()
         if job.rule == "publish":
             return not self._leftovers and all(publish.is_current(self.store, *file) for file in job.work.items())
-        return all(self.store.has(entry) for entry in job.makes)
+        # Every entry is looked at, so that each damaged file is named and not just a batch's first.
+        return not [entry for entry in job.makes if not self.store.has(entry)]
 
     @cached_property
     def _leftovers(self) -> list[str]:
