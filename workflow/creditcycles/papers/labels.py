@@ -42,3 +42,8 @@ def dataset(
     if warnings:
         attrs["warning"] = "\n".join(warnings)
     return xr.Dataset(variables, coords, attrs)
+
+
+def arrays_of(data: xr.Dataset) -> dict[str, Any]:
+    """A dataset's variables without their labels, as a paper's bare functions take them."""
+    return {str(name): each.values for name, each in data.items()}

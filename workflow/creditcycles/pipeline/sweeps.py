@@ -10,7 +10,7 @@ from typing import Any
 import xarray as xr
 
 from creditcycles.errors import NoEquilibrium
-from creditcycles.papers.labels import quantity
+from creditcycles.papers.labels import arrays_of, quantity
 from creditcycles.papers.schema import Stage
 from creditcycles.pipeline import catalogue, fitting, netcdf, points
 from creditcycles.pipeline.catalogue import Model
@@ -30,7 +30,7 @@ SAVE_SECONDS = 5
 
 def _stored_solution(task: Task, entry: str) -> Outcome:
     try:
-        return {str(name): each.values for name, each in netcdf.read(task.store.path(entry)).items()}
+        return arrays_of(netcdf.read(task.store.path(entry)))
     except NoEquilibrium as failure:
         return failure
 
@@ -90,7 +90,7 @@ def _gathered(task: Task, model: Model, cases: Sequence[Values], targets: Any) -
         for key in targets["free"] if targets else ():
             data[key] = quantity(netcdf.parameters(simulation)[key], f"fitted {key}", model.keys[key].unit)
         layout = repr([list(data), [each.values.tolist() for each in data.coords.values()]])
-        arrays = {"warning": "", **simulation.attrs, **{name: each.values for name, each in data.items()}}
+        arrays = {"warning": "", **simulation.attrs, **arrays_of(data)}
         yield Point(layouts.setdefault(layout, data), arrays)
 
 

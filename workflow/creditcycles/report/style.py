@@ -17,7 +17,6 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 DASHES = ("-", "--", "-.", ":")
 GREY = "#666666"
 SEQUENTIAL = "viridis"
-DIVERGING = "RdBu"
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from creditcycles.numerics.qz import cycle, propagate
 from creditcycles.papers.inputs import Responses, Run
 from creditcycles.papers.kiyotaki_moore.model import VARIABLES
 from creditcycles.papers.kiyotaki_moore.parameters import Parameters
-from creditcycles.papers.labels import dataset, quantity, responses
+from creditcycles.papers.labels import arrays_of, dataset, quantity, responses
 
 SCALARS = {
     "impact_q": ("land price on impact", "fraction"),
@@ -67,7 +67,7 @@ def label(arrays: Mapping[str, Any]) -> xr.Dataset:
 
 
 def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solution: xr.Dataset) -> xr.Dataset:
-    return label(simulate_bare(p, {str(name): each.values for name, each in solution.items()}))
+    return label(simulate_bare(p, arrays_of(solution)))
 
 
 def productivity(run: Run) -> Responses:

@@ -8,7 +8,7 @@ import xarray as xr
 
 from creditcycles.errors import NoEquilibrium
 from creditcycles.numerics.qz import cycle
-from creditcycles.papers.labels import dataset, quantity, responses
+from creditcycles.papers.labels import arrays_of, dataset, quantity, responses
 from creditcycles.papers.pintus_wen.exact import exact_path
 from creditcycles.papers.pintus_wen.linear import MULTIPLIER, REPORTED, faults, unit_responses
 from creditcycles.papers.pintus_wen.model import SHOCKS
@@ -110,4 +110,4 @@ def label(arrays: Mapping[str, Any]) -> xr.Dataset:
 
 
 def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solution: xr.Dataset) -> xr.Dataset:
-    return label(simulate_bare(p, {str(name): each.values for name, each in solution.items()}))
+    return label(simulate_bare(p, arrays_of(solution)))
