@@ -5,7 +5,8 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from creditcycles.pipeline import catalogue, template
+from creditcycles.config import template
+from creditcycles.papers import catalogue
 
 scorecard = pd.read_csv("results/replication.csv")
 assert set(scorecard["paper"]) == set(catalogue.folders())

@@ -8,8 +8,9 @@ import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from creditcycles.pipeline import catalogue, scaffold, template, values
-from creditcycles.pipeline.catalogue import Model
+from creditcycles.config import casting, scaffold, template
+from creditcycles.papers import catalogue
+from creditcycles.papers.catalogue import Model
 
 DOCS = Path(__file__).parent
 
@@ -26,8 +27,8 @@ def keys(model: Model) -> str:
             about.symbol,
             template.meaning(model, key),
             about.unit,
-            f"`{values.show(model.defaults[key])}`",
-            values.allowed(model, key),
+            f"`{casting.show(model.defaults[key])}`",
+            casting.allowed(model, key),
             about.section,
             about.stage.replace("_", " "),
         )
@@ -55,7 +56,7 @@ def box(model: Model) -> tuple[str, str, str]:
     return (
         f"`{model.name}`",
         drawn,
-        ", ".join(f"`{key}` {values.show(value)}" for key, value in checks.settings.items()),
+        ", ".join(f"`{key}` {casting.show(value)}" for key, value in checks.settings.items()),
     )
 
 

@@ -6,8 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from creditcycles.pipeline import catalogue
-from creditcycles.pipeline.scaffold import write_project
+from creditcycles.config.scaffold import write_project
+from creditcycles.papers import catalogue
 from creditcycles.pipeline.stages import run_chain
 
 ROOT = Path(__file__).parents[1]

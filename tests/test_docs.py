@@ -10,7 +10,8 @@ import pytest
 from nbclient import NotebookClient
 
 from creditcycles.cli import main
-from creditcycles.pipeline import catalogue, study, tree
+from creditcycles.config import experiments, yaml_reader
+from creditcycles.papers import catalogue
 from support import ROOT, Project
 
 PAGES = [ROOT / "README.md", *(page for page in sorted(ROOT.glob("docs/**/*.md")) if page.name != "add-a-paper.md")]
@@ -35,7 +36,7 @@ def test_python_examples_run(block, built, monkeypatch):
 @pytest.mark.parametrize("block", examples("yaml"))
 def test_yaml_examples_are_valid(block):
     paper = re.match(r"# params/(\w+)\.yaml", block)[1]
-    assert study.resolve(catalogue.find(paper), tree.parse(block, "the example")).scenarios
+    assert experiments.resolve(catalogue.find(paper), yaml_reader.parse(block, "the example")).scenarios
 
 
 def test_shell_examples_are_accepted(tmp_path, monkeypatch):

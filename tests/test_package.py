@@ -8,9 +8,9 @@ import sys
 
 import pytest
 
-from creditcycles import source
+from creditcycles import code_digest
 from creditcycles.cli import main
-from creditcycles.pipeline import catalogue
+from creditcycles.papers import catalogue
 from support import PAPERS, ROOT, Project, add_the_guides_paper
 
 
@@ -52,12 +52,13 @@ def test_a_wheel_installs_read_only_and_its_project_runs(tmp_path):
 
 
 def imported_by(module):
-    return source.closure(module) - {module}
+    return code_digest.closure(module) - {module}
 
 
 def test_imports_run_one_way():
     modules = [
-        ".".join(file.relative_to(source.PACKAGE.parent).with_suffix("").parts) for file in source.PACKAGE.rglob("*.py")
+        ".".join(file.relative_to(code_digest.PACKAGE.parent).with_suffix("").parts)
+        for file in code_digest.PACKAGE.rglob("*.py")
     ]
     for module in (each.removesuffix(".__init__") for each in modules):
         layers = {each.split(".")[1] for each in imported_by(module)}
@@ -78,4 +79,4 @@ def test_a_solutions_digest_covers_what_it_really_imports_and_no_plotting(paper)
     )
     environment = os.environ | {"PYTHONPATH": str(ROOT / "workflow")}
     loaded = ast.literal_eval(subprocess.check_output([sys.executable, "-c", script], env=environment, text=True))
-    assert set(loaded) - {"creditcycles.numerics"} <= source.closure(module)
+    assert set(loaded) - {"creditcycles.numerics"} <= code_digest.closure(module)

@@ -3,7 +3,8 @@
 import pytest
 
 import creditcycles as cc
-from creditcycles.pipeline import catalogue, study
+from creditcycles.config import experiments
+from creditcycles.papers import catalogue
 
 # paper: first scenario, keys, steady state, results, shocks, responding variables
 NAMES = {
@@ -48,7 +49,7 @@ def test_public_names(paper):
     first, *lists = NAMES[paper]
     keys, steady, results, shocks, variables = (set(each.split()) for each in lists)
     model, run = catalogue.find(paper), cc.solve(paper)
-    assert next(iter(study.resolve(model, None).scenarios)) == first
+    assert next(iter(experiments.resolve(model, None).scenarios)) == first
     assert keys <= set(model.keys)
     assert list(run.children) == ["calibration", "steady_state", "solution", "simulation"]
     assert steady <= set(run["steady_state"])

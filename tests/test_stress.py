@@ -2,7 +2,8 @@
 
 import pytest
 
-from creditcycles.pipeline import catalogue, stress
+from creditcycles.papers import catalogue
+from creditcycles.pipeline import stress
 from support import PAPERS
 
 

@@ -3,7 +3,7 @@ from functools import cache
 import pytest
 import yaml
 
-from creditcycles.pipeline import catalogue
+from creditcycles.papers import catalogue
 from support import run
 
 

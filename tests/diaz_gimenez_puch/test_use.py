@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from creditcycles.errors import ParameterError
+from creditcycles.papers import catalogue
 from creditcycles.papers.diaz_gimenez_puch.evaluate import histories, policy
 from creditcycles.papers.diaz_gimenez_puch.measures import MEASURES
 from creditcycles.papers.inputs import Inputs
-from creditcycles.pipeline import catalogue
 from support import run
 
 

@@ -9,8 +9,10 @@ import pytest
 import yaml
 
 import creditcycles as cc
-from creditcycles.pipeline import build, catalogue, project, study, template, tree
-from creditcycles.pipeline.scaffold import write_project
+from creditcycles.config import experiments, project, template, yaml_reader
+from creditcycles.config.scaffold import write_project
+from creditcycles.papers import catalogue
+from creditcycles.pipeline import build
 from support import PAPERS
 
 USURY, SPAIN, PW = "cao_alvira", "diaz_gimenez_puch", "pintus_wen"
@@ -18,7 +20,7 @@ USURY, SPAIN, PW = "cao_alvira", "diaz_gimenez_puch", "pintus_wen"
 
 def read(paper, content):
     Path("file.yaml").write_bytes(content if isinstance(content, bytes) else content.encode())
-    return study.resolve(catalogue.find(paper), tree.read(Path("file.yaml")))
+    return experiments.resolve(catalogue.find(paper), yaml_reader.read(Path("file.yaml")))
 
 
 def meaning(found):

@@ -8,8 +8,8 @@ import pytest
 import creditcycles as cc
 from creditcycles.errors import UserError
 from creditcycles.pipeline import build, sweeps, worker
-from creditcycles.pipeline.store import Store
 from creditcycles.pipeline.task import Task
+from creditcycles.storage.store import Store
 from support import Project
 
 

@@ -10,9 +10,9 @@ from scipy.optimize import fsolve
 from benchmarks import dynare_peer
 from benchmarks.harness import Comparison, Timing, measure
 from creditcycles.numerics.arrays import Array
+from creditcycles.papers import catalogue
 from creditcycles.papers.kiyotaki_moore.parameters import Parameters
 from creditcycles.papers.kiyotaki_moore.steady_state import at_rest, intercept
-from creditcycles.pipeline import catalogue
 from creditcycles.pipeline.stages import run_chain, seen_by
 
 POINTS = 200

@@ -7,11 +7,12 @@ import tempfile
 
 import pandas as pd
 
-from creditcycles.pipeline import catalogue
+from creditcycles.papers import catalogue
 
 WARM_UP = """
 import sys, time
-from creditcycles.pipeline import catalogue, stages
+from creditcycles.papers import catalogue
+from creditcycles.pipeline import stages
 model = catalogue.find(sys.argv[1])
 start = time.process_time()
 stages.run_chain(model, model.defaults | dict(model.paper.warm_up or {}))

@@ -143,7 +143,7 @@ def compare() -> list[Comparison]:
 
 
 def _accuracy(step: float) -> dict[str, float]:
-    from creditcycles.pipeline import catalogue
+    from creditcycles.papers import catalogue
     from creditcycles.pipeline.stages import run_chain
 
     model = catalogue.find("diaz_gimenez_puch")

@@ -9,16 +9,19 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.harness import Comparison
-from creditcycles.pipeline.scaffold import write_project
-from creditcycles.source import PACKAGE
+from creditcycles.code_digest import PACKAGE
+from creditcycles.config.scaffold import write_project
 
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--cores", "2"]
 GRID = "{sigma_b: {from: 1, to: 10, points: 100}, habit: {from: 0, to: 0.95, points: 100}}"
 
 IN_ONE_PROCESS = """
-from creditcycles.scratch import prepare_process
+from creditcycles.cache_paths import prepare_process
 prepare_process()
-from creditcycles.pipeline import build, store, task, worker
+from creditcycles.pipeline import build
+from creditcycles.storage import store
+from creditcycles.pipeline import task
+from creditcycles.pipeline import worker
 results = store.Store()
 for job in build.current_plan(results).jobs.values():
     if job.rule != "compile":

@@ -9,14 +9,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from creditcycles.config import casting, experiments, limits, project, yaml_reader
 from creditcycles.errors import ParameterError, ResultError
+from creditcycles.papers import catalogue
+from creditcycles.papers.catalogue import STAGES, Model
 from creditcycles.papers.inputs import Run
-from creditcycles.pipeline import catalogue, limits, netcdf, project, study, tree, values
-from creditcycles.pipeline.catalogue import STAGES, Model
 from creditcycles.pipeline.compute import as_run, compute_all, thawed
-from creditcycles.pipeline.keys import stage_entry
 from creditcycles.pipeline.results import Results
-from creditcycles.pipeline.store import Store
+from creditcycles.storage import netcdf
+from creditcycles.storage.digests import stage_entry
+from creditcycles.storage.store import Store
 
 Folder = str | os.PathLike[str] | None
 
@@ -37,9 +39,9 @@ def solve(paper: str, scenario: str | None = None, **keys: Any) -> xr.DataTree:
     """
     root = project.around()
     model = catalogue.find(paper, root)
-    scenarios = study.read(model, root, sweeps=False).scenarios
-    name = study.named("scenario", next(iter(scenarios)) if scenario is None else scenario, scenarios, paper)
-    case = study.changed(model, scenarios[name], tree.wrap(keys, paper))
+    scenarios = experiments.read(model, root, sweeps=False).scenarios
+    name = experiments.named("scenario", next(iter(scenarios)) if scenario is None else scenario, scenarios, paper)
+    case = experiments.changed(model, scenarios[name], yaml_reader.wrap(keys, paper))
     return _tree(compute_all(model, case.values, case.targets))
 
 
@@ -69,13 +71,13 @@ def load_point(paper: str, sweep: str, path: Folder = None, **point: Any) -> xr.
     data, model = results.sweep(sweep), catalogue.find(paper, results.project)
     axes = json.loads(data.attrs["swept"])
     where = f"sweep {sweep}"
-    given = tree.wrap(point, where).mapping("keys")
+    given = yaml_reader.wrap(point, where).mapping("keys")
     if set(given) != set(axes):
         raise ParameterError(f"{where}: give a value for each of its keys, and no other: {', '.join(axes)}.")
-    chosen = {key: values.cast(model, key, item) for key, item in given.items()}
+    chosen = {key: casting.cast(model, key, item) for key, item in given.items()}
     for key, value in chosen.items():
         if (list(value) if isinstance(value, tuple) else value) not in axes[key]:
-            raise given[key].error(f"{values.show(value)} is not a point. Allowed: {values.show(axes[key][:50])}.")
+            raise given[key].error(f"{casting.show(value)} is not a point. Allowed: {casting.show(axes[key][:50])}.")
     full = thawed(model.defaults | netcdf.parameters(data) | chosen)
     targets = json.loads(data.attrs.get("calibrate", "null"))
     store = Store(results.folder)
@@ -108,8 +110,8 @@ def histories(run: xr.DataTree, periods: int = 200, count: int = 1, seed: int | 
         "count": count,
         "seed": getattr(stages.p, "seed", 0) if seed is None else seed,
     }
-    for key, item in tree.wrap(asked, "histories").mapping("arguments").items():
-        asked[key] = item.value if isinstance(item.value, int) else values.whole(item)
+    for key, item in yaml_reader.wrap(asked, "histories").mapping("arguments").items():
+        asked[key] = item.value if isinstance(item.value, int) else casting.whole(item)
         if asked[key] < (lowest := int(key != "seed")):
             raise item.error(f"must be {lowest} or more, not {item.value}.")
     size = float(asked["periods"]) * asked["count"]

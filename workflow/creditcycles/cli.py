@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import creditcycles
+from creditcycles.config import casting, experiments, project, scaffold, template, yaml_reader
 from creditcycles.errors import NoEquilibrium, ParameterError, UserError
-from creditcycles.pipeline import catalogue, project, scaffold, study, template, tree, values
+from creditcycles.papers import catalogue
 from creditcycles.pipeline.jobs import Plan
-from creditcycles.pipeline.store import Store
+from creditcycles.storage.store import Store
 
 
 def _print_rows(rows: Sequence[Sequence[str]]) -> None:
@@ -37,8 +38,8 @@ def papers(arguments: argparse.Namespace) -> None:
         (
             key,
             about.symbol,
-            values.show(model.defaults[key]),
-            values.allowed(model, key),
+            casting.show(model.defaults[key]),
+            casting.allowed(model, key),
             template.meaning(model, key),
         )
         for key, about in model.keys.items()
@@ -61,19 +62,21 @@ def check(arguments: argparse.Namespace) -> None:
             root = project.around(file.parent)
             if not arguments.paper and file.stem not in catalogue.folders(root):
                 raise ParameterError(f"{file}: is not named after a paper. Say which it is for with --paper.")
-            studies[str(file)] = study.resolve(catalogue.find(arguments.paper or file.stem, root), tree.read(file))
+            studies[str(file)] = experiments.resolve(
+                catalogue.find(arguments.paper or file.stem, root), yaml_reader.read(file)
+            )
     for name, each in studies.items():
         print(f"{name} is valid." if len(studies) > 1 else "Valid.")
         for scenario, case in each.scenarios.items():
             changes = [
-                f"{k}={values.show(v)}" for k, v in case.values.items() if v != values.rounded(each.model.defaults[k])
+                f"{k}={casting.show(v)}" for k, v in case.values.items() if v != casting.rounded(each.model.defaults[k])
             ]
             if case.targets:
                 changes.append(f"(fits {', '.join(case.targets['free'])} to {case.targets['targets']})")
             print(f"  scenario {scenario}: {' '.join(changes) or 'defaults'}")
         for sweep, grid in each.sweeps.items():
             spans = [
-                f"{key} {values.show(axis[0])} to {values.show(axis[-1])} ({len(axis)})"
+                f"{key} {casting.show(axis[0])} to {casting.show(axis[-1])} ({len(axis)})"
                 for key, axis in grid.axes.items()
             ]
             print(f"  sweep {sweep}: {' × '.join(spans)}")
@@ -87,7 +90,7 @@ def solve(arguments: argparse.Namespace) -> None:
         key, equals, text = word.partition("=")
         if not equals or key in keys:
             raise ParameterError(f"'{word}': write each change once, as key=value.")
-        listed = tree.parse(text, key).value if text.startswith("[") else None
+        listed = yaml_reader.parse(text, key).value if text.startswith("[") else None
         keys[key] = text if listed is None else [item.value for item in listed]
     run = creditcycles.solve(arguments.paper, scenario, **keys)
     if "fitted" in run["calibration"]:

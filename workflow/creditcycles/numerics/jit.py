@@ -5,8 +5,8 @@ from typing import Any, TypeVar, cast, overload
 
 import numba
 
-from creditcycles import source
-from creditcycles.scratch import cache_folder
+from creditcycles import code_digest
+from creditcycles.cache_paths import cache_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -23,10 +23,10 @@ def kernel(function: Any = None, **options: Any) -> Any:
     """
 
     def compile_lazily(function: F) -> F:
-        if source.locate(function.__module__) is None:
+        if code_digest.locate(function.__module__) is None:
             return cast(F, numba.njit(error_model="numpy", **options)(function))
         previous = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(cache_folder() / "kernels" / source.digest(function.__module__))
+        numba.config.CACHE_DIR = str(cache_folder() / "kernels" / code_digest.digest(function.__module__))
         try:
             return cast(F, numba.njit(cache=True, error_model="numpy", **options)(function))
         finally:

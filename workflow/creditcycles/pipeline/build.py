@@ -15,11 +15,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from creditcycles.cache_paths import compiled_marker
+from creditcycles.config import limits, yaml_reader
 from creditcycles.errors import UserError
-from creditcycles.pipeline import jobs, limits, lock, publish, summary, tree
+from creditcycles.pipeline import jobs, lock, publish, summary
 from creditcycles.pipeline.jobs import Job, Plan, receipt, task_file
-from creditcycles.pipeline.store import Store, read_json
-from creditcycles.scratch import compiled_marker
+from creditcycles.storage.store import Store, read_json
 
 _ABANDONED_SECONDS = 3600
 _PYTHON = shlex.quote(sys.executable)
@@ -52,7 +53,7 @@ def check_typed_config(command: Sequence[str]) -> None:
         flag = word if word.startswith("-") else flag
         if flag in ("--config", "-C") and "=" in word:
             entries.append(word.replace("=", ": ", 1).replace("\n", "\n  "))
-    tree.parse("\n".join(entries), "--config")
+    yaml_reader.parse("\n".join(entries), "--config")
 
 
 def current_plan(store: Store, configfiles: Sequence[Path] = (), config: Mapping[str, Any] | None = None) -> Plan:
@@ -67,8 +68,8 @@ def current_plan(store: Store, configfiles: Sequence[Path] = (), config: Mapping
     if saved.pop("fingerprint", None) == fingerprint.hexdigest():
         return Plan(**saved | {"jobs": {name: Job(**job) for name, job in saved["jobs"].items()}})
 
+    from creditcycles.config.project import studies
     from creditcycles.pipeline.planner import make_plan
-    from creditcycles.pipeline.project import studies
 
     plan = make_plan(studies(project, configfiles, config), code)
     listed = {name: vars(job) for name, job in plan.jobs.items()}
@@ -192,7 +193,7 @@ class Build:
         """The inputs of one readable file that is named as a target."""
         path = wildcards.path
         if path not in self.plan.files:
-            from creditcycles.pipeline.catalogue import unknown
+            from creditcycles.papers.catalogue import unknown
 
             places = sorted({f"results/{each.split('/')[0]}" for each in self.plan.files})
             known = [f"results/{each}" for each in self.plan.files]

@@ -7,16 +7,18 @@ from typing import Any
 
 import xarray as xr
 
+from creditcycles.cache_paths import compiled_marker
 from creditcycles.errors import NoEquilibrium
+from creditcycles.papers import catalogue
+from creditcycles.papers.catalogue import STAGES, Model
 from creditcycles.papers.inputs import Run
 from creditcycles.papers.schema import Stage
-from creditcycles.pipeline import catalogue, fitting, netcdf
-from creditcycles.pipeline.catalogue import STAGES, Model
-from creditcycles.pipeline.keys import code_digest
+from creditcycles.pipeline import fitting
 from creditcycles.pipeline.stages import run_chain, run_stage, seen_by
-from creditcycles.pipeline.store import Store
 from creditcycles.pipeline.task import Task
-from creditcycles.scratch import compiled_marker
+from creditcycles.storage import netcdf
+from creditcycles.storage.digests import stage_code
+from creditcycles.storage.store import Store
 
 
 def thawed(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -39,7 +41,7 @@ def compute(
         values = {**values, **(fitting.fitted_values(earlier[0]) if targets else {})}
         data = run_stage(model, stage, values, earlier)
     read = {key: values[key] for key in (values if targets else model.visible[stage])}
-    stamped = netcdf.stamp(data, model.name, stage, read, code_digest(model, stage, bool(targets)))
+    stamped = netcdf.stamp(data, model.name, stage, read, stage_code(model, stage, bool(targets)))
     return stamped.assign_attrs(fitting.attributes(targets))
 
 

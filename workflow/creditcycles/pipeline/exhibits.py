@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from creditcycles.errors import NoEquilibrium, UserError
+from creditcycles.papers import catalogue
+from creditcycles.papers.catalogue import Model
 from creditcycles.papers.inputs import Inputs, Run
-from creditcycles.pipeline import catalogue, netcdf
-from creditcycles.pipeline.catalogue import Model
 from creditcycles.pipeline.compute import stored_run
 from creditcycles.pipeline.jobs import SHARED
 from creditcycles.pipeline.task import Task
+from creditcycles.storage import netcdf
 
 
 def published_rows(model: Model) -> list[dict[str, str]]:

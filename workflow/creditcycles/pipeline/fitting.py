@@ -10,8 +10,8 @@ import xarray as xr
 from creditcycles.errors import NoEquilibrium, ParameterError, Reason
 from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.box_search import search_box
+from creditcycles.papers.catalogue import Model, unknown
 from creditcycles.papers.labels import axis, quantity
-from creditcycles.pipeline.catalogue import Model, unknown
 from creditcycles.pipeline.stages import run_chain, run_stage
 
 

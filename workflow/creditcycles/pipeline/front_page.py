@@ -7,11 +7,12 @@ from typing import Any
 import pandas as pd
 
 from creditcycles.errors import NoEquilibrium
-from creditcycles.pipeline import catalogue, netcdf
-from creditcycles.pipeline.catalogue import STAGES
-from creditcycles.pipeline.store import Store
+from creditcycles.papers import catalogue
+from creditcycles.papers.catalogue import STAGES
 from creditcycles.pipeline.task import Task
 from creditcycles.report import explorer, page
+from creditcycles.storage import netcdf
+from creditcycles.storage.store import Store
 
 
 def _made(store: Store, exhibits: Sequence[Mapping[str, Any]]) -> list[Mapping[str, Any]]:

@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from creditcycles.config.casting import rounded, show
 from creditcycles.errors import ResultError, UserError
-from creditcycles.pipeline import catalogue, lock, netcdf
+from creditcycles.papers import catalogue
+from creditcycles.pipeline import lock
 from creditcycles.pipeline.jobs import FOLDER, Plan
-from creditcycles.pipeline.store import Store, failure_entry, read_json
-from creditcycles.pipeline.values import rounded, show
+from creditcycles.storage import netcdf
+from creditcycles.storage.store import Store, failure_entry, read_json
 
 
 class Stored(NamedTuple):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from creditcycles.source import PACKAGE
+from creditcycles.code_digest import PACKAGE
 
 FOLDER = "results/.store/jobs"
 SHARED = "all_papers"  # stands where a paper's name does, for what belongs to no one paper

@@ -4,7 +4,7 @@ import fcntl
 import os
 import sys
 
-from creditcycles.pipeline.store import Store
+from creditcycles.storage.store import Store
 
 
 def take(store: Store, *, wait: bool) -> bool:

@@ -7,14 +7,14 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, TypedDict
 
-from creditcycles import source
+from creditcycles import code_digest
+from creditcycles.config.casting import Values, show
+from creditcycles.config.experiments import Study, Sweep, Targets, grid
+from creditcycles.papers.catalogue import STAGES, Model
 from creditcycles.papers.paper import EVERY_SCENARIO, Exhibit
 from creditcycles.papers.schema import Cost
-from creditcycles.pipeline.catalogue import STAGES, Model
 from creditcycles.pipeline.jobs import SHARED, Job, Plan
-from creditcycles.pipeline.keys import code_digest, digest, points_folder, stage_entry
-from creditcycles.pipeline.study import Study, Sweep, Targets, grid
-from creditcycles.pipeline.values import Values, show
+from creditcycles.storage.digests import digest, points_folder, stage_code, stage_entry
 
 RULES = dict(zip(STAGES, ("calibrate", "steady_state", "solve", "simulate"), strict=True))
 FORMATS = {"figures": ("pdf", "png"), "tables": ("csv", "tex")}
@@ -119,7 +119,7 @@ class PaperPlanner:
 
     def add_stages(self) -> None:
         if self.paper.warm_up is not None:
-            work = code_digest(self.model, "simulation")
+            work = stage_code(self.model, "simulation")
             self.planner.maker[self.kernels] = self.planner.add(
                 f"compile/{self.name}/kernels", [], [], work, Cost(120, 500)
             )
@@ -172,8 +172,8 @@ class PaperPlanner:
             targets = sweep.base.targets
             fixed = {key: value for key, value in sweep.base.values.items() if key not in sweep.axes}
             code = [
-                code_digest(self.model, "simulation", bool(targets)),
-                source.digest("creditcycles.pipeline.sweeps"),
+                stage_code(self.model, "simulation", bool(targets)),
+                code_digest.digest("creditcycles.pipeline.sweeps"),
             ]
             asked = targets and {**targets, "where": ""}
             key = digest(code, fixed, sweep.axes, asked, self.paper.collected)
@@ -288,7 +288,7 @@ def _add_productivity(planner: Planner, papers: Sequence[PaperPlanner]) -> list[
         "sweeps": {},
         "settings": {},
     }
-    work["key"] = digest(work, code, source.digest(module, _EXHIBITS, "creditcycles.report.figures"))
+    work["key"] = digest(work, code, code_digest.digest(module, _EXHIBITS, "creditcycles.report.figures"))
     planner.add_exhibits("figures", SHARED, "productivity", [work], 300)
     return [work]
 
@@ -304,8 +304,8 @@ def _add_front_page(planner: Planner, papers: Sequence[PaperPlanner]) -> None:
 
     contents = {each.name: {"runs": each.runs, "sweeps": each.sweeps, **each.exhibits} for each in papers}
     work = {"papers": contents, "figures": figures, "scorecard": plan.files["replication.csv"]}
-    code = source.digest("creditcycles.pipeline.front_page", *(each.model.package for each in papers))
-    templates = _files_digest((source.PACKAGE / "report" / "templates").iterdir())
+    code = code_digest.digest("creditcycles.pipeline.front_page", *(each.model.package for each in papers))
+    templates = _files_digest((code_digest.PACKAGE / "report" / "templates").iterdir())
     entry = f"{SHARED}/page/{digest(work, code, templates)}.html"
     largest = max([300, *(sweep.cost.megabytes for each in papers for sweep in each.study.sweeps.values())])
     planner.add(f"page/{SHARED}/index", [entry], plan.files.values(), work, Cost(30, largest))

@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Iterable, Mapping
 
 from creditcycles.errors import UserError
-from creditcycles.pipeline.store import Store, read_json
+from creditcycles.storage.store import Store, read_json
 
 _STAGE_FILES = ("calibration.nc", "steady_state.nc", "solution.nc", "simulation.nc")
 

@@ -11,13 +11,16 @@ from typing import Any, Self
 
 import xarray as xr
 
+from creditcycles.config import experiments, project
+from creditcycles.config.casting import show
 from creditcycles.errors import ParameterError, ResultError, StaleResultWarning
-from creditcycles.pipeline import catalogue, fitting, netcdf, project, study
-from creditcycles.pipeline.catalogue import STAGES
-from creditcycles.pipeline.values import show
+from creditcycles.papers import catalogue
+from creditcycles.papers.catalogue import STAGES
+from creditcycles.pipeline import fitting
+from creditcycles.storage import netcdf
 
 
-def _difference(data: xr.Dataset, scenario: study.Scenario) -> str | None:
+def _difference(data: xr.Dataset, scenario: experiments.Scenario) -> str | None:
     """How a file's parameters differ from those that are asked for now."""
     free = scenario.targets["free"] if scenario.targets else ()
     for key, value in netcdf.parameters(data).items():
@@ -51,10 +54,10 @@ class Results:
         return cls(paper, folder or (root or start) / "results", root)
 
     @cached_property
-    def _study(self) -> study.Study | None:
+    def _study(self) -> experiments.Study | None:
         """What the parameter file asks for. A file that cannot be read does not keep results from loading."""
         try:
-            return study.read(catalogue.find(self.paper, self.project), self.project)
+            return experiments.read(catalogue.find(self.paper, self.project), self.project)
         except ParameterError as error:
             if self.project:
                 warnings.warn(f"Cannot tell whether the result is current. {error}", StaleResultWarning, stacklevel=6)
@@ -62,7 +65,7 @@ class Results:
 
     def _name(self, kind: str, name: str | None, built: Mapping[str, Any], listed: Mapping[str, Any]) -> str:
         known = {**listed, **built}
-        return study.named(kind, next(iter(known), "baseline") if name is None else name, known, self.paper)
+        return experiments.named(kind, next(iter(known), "baseline") if name is None else name, known, self.paper)
 
     def _read(self, relative: str) -> xr.Dataset:
         path = self.folder / self.paper / relative

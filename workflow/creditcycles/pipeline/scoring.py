@@ -5,14 +5,15 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from creditcycles.config import experiments
+from creditcycles.config.casting import show
 from creditcycles.errors import NoEquilibrium
+from creditcycles.papers import catalogue
+from creditcycles.papers.catalogue import Model
 from creditcycles.papers.inputs import Inputs, Run
-from creditcycles.pipeline import catalogue, study
-from creditcycles.pipeline.catalogue import Model
 from creditcycles.pipeline.compute import stored_run
 from creditcycles.pipeline.exhibits import published_numbers, published_rows
 from creditcycles.pipeline.task import Task
-from creditcycles.pipeline.values import show
 from creditcycles.report import scorecard
 
 
@@ -32,7 +33,7 @@ class _Runs(dict[str, Run]):
         return super().__getitem__(name)
 
 
-def _departures(runs: _Runs, shipped: Mapping[str, study.Scenario]) -> list[str]:
+def _departures(runs: _Runs, shipped: Mapping[str, experiments.Scenario]) -> list[str]:
     """The keys that the user has moved from the paper's values, in the scenarios just used."""
     return [
         f"{key} = {show(value)} in {name}"
@@ -50,7 +51,7 @@ def _score(task: Task, model: Model, entries: Mapping[str, Sequence[str]]) -> li
         except NoEquilibrium as failure:
             runs.failures[name] = failure
     measures = model.code(model.paper.measures) if model.paper.measures else {}
-    shipped = study.resolve(model, None, sweeps=False).scenarios
+    shipped = experiments.resolve(model, None, sweeps=False).scenarios
     inputs = Inputs(runs, published=published_numbers(model))
     rows = []
     for published in published_rows(model):

@@ -8,7 +8,7 @@ from snakemake.logging import logger
 from snakemake.sourcecache import LocalSourceFile
 
 from creditcycles.pipeline.jobs import Plan
-from creditcycles.pipeline.store import Store
+from creditcycles.storage.store import Store
 
 
 def _as_text(caption: str) -> str:

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from creditcycles.config.casting import show
 from creditcycles.errors import NoEquilibrium
+from creditcycles.papers.catalogue import Model
 from creditcycles.papers.labels import axis, quantity
-from creditcycles.pipeline.catalogue import Model
-from creditcycles.pipeline.values import show
 
 SOLVED = "solved"
 

@@ -8,9 +8,9 @@ from typing import Any
 import xarray as xr
 from threadpoolctl import ThreadpoolController
 
+from creditcycles.papers.catalogue import STAGES, Model
 from creditcycles.papers.inputs import Run
 from creditcycles.papers.schema import Settings, Stage
-from creditcycles.pipeline.catalogue import STAGES, Model
 
 
 def seen_by(model: Model, stage: Stage, values: Mapping[str, Any]) -> Settings:

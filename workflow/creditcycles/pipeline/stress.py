@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from creditcycles.config import experiments, yaml_reader
+from creditcycles.config.casting import kind
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.pipeline import catalogue, study, tree
-from creditcycles.pipeline.catalogue import Model
+from creditcycles.papers import catalogue
+from creditcycles.papers.catalogue import Model
 from creditcycles.pipeline.compute import as_run, compute_all
 from creditcycles.pipeline.stacking import SOLVED
-from creditcycles.pipeline.store import Store
-from creditcycles.pipeline.values import kind
+from creditcycles.storage.store import Store
 
 DRAWS = 200
 SEED = 0
@@ -24,8 +25,8 @@ UNCONVERGED_SHARE = 0.02
 
 def _judge(model: Model, keys: dict[str, Any]) -> tuple[str, str]:
     assert model.paper.checks
-    base = next(iter(study.resolve(model, None, sweeps=False).scenarios.values()))
-    scenario = study.changed(model, base, tree.wrap(keys, "the draw"))
+    base = next(iter(experiments.resolve(model, None, sweeps=False).scenarios.values()))
+    scenario = experiments.changed(model, base, yaml_reader.wrap(keys, "the draw"))
     try:
         run = as_run(model, compute_all(model, scenario.values, None))
     except NoEquilibrium as failure:

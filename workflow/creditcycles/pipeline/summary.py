@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from creditcycles.pipeline import publish
 from creditcycles.pipeline.jobs import Plan
-from creditcycles.pipeline.store import Store, read_json
+from creditcycles.storage.store import Store, read_json
 
 KINDS = ("calibration", "steady_state", "solution", "simulation", "sweep", "figure", "table")
 VERDICTS = ("match", "differs", "not reproducible")

@@ -9,19 +9,21 @@ from typing import Any
 
 import xarray as xr
 
+from creditcycles.config.casting import Values
+from creditcycles.config.experiments import grid
 from creditcycles.errors import NoEquilibrium
+from creditcycles.papers import catalogue
+from creditcycles.papers.catalogue import Model
 from creditcycles.papers.labels import arrays_of, quantity
 from creditcycles.papers.schema import Stage
-from creditcycles.pipeline import catalogue, fitting, netcdf, points
-from creditcycles.pipeline.catalogue import Model
+from creditcycles.pipeline import fitting
 from creditcycles.pipeline.compute import thawed
-from creditcycles.pipeline.keys import code_digest, points_folder, stage_entry, stage_key
-from creditcycles.pipeline.points import Outcome
 from creditcycles.pipeline.stacking import Point, collected, stack
 from creditcycles.pipeline.stages import seen_by
-from creditcycles.pipeline.study import grid
 from creditcycles.pipeline.task import Task
-from creditcycles.pipeline.values import Values
+from creditcycles.storage import netcdf, point_cache
+from creditcycles.storage.digests import points_folder, stage_code, stage_entry, stage_key
+from creditcycles.storage.point_cache import Outcome
 
 # New points are saved this often, so a cancelled job loses little.
 SAVE_POINTS = 2500
@@ -43,7 +45,7 @@ def _bare_stage(
     function = model.code(model.paper.bare.solve if stage == "solution" else model.paper.bare.simulate)
     folder = points_folder(model, stage)
     keys = [stage_key(model, stage, values) for values in cases]
-    known = {} if task.force else points.load(task.store, folder, set(keys))
+    known = {} if task.force else point_cache.load(task.store, folder, set(keys))
     fresh: dict[str, Outcome] = {}
     saved = monotonic()
     for row, (key, values) in enumerate(zip(keys, cases, strict=True)):
@@ -59,7 +61,7 @@ def _bare_stage(
                     known[key] = failure.with_traceback(None)
                 fresh[key] = known[key]
         if fresh and (row + 1 == len(keys) or len(fresh) >= SAVE_POINTS or monotonic() > saved + SAVE_SECONDS):
-            points.save(task.store, folder, fresh)
+            point_cache.save(task.store, folder, fresh)
             task.computed[stage] += len(fresh)
             task.say(f"{stage} of {len(fresh):,} new points ({row + 1:,} of {len(keys):,})")
             fresh, saved = {}, monotonic()
@@ -73,7 +75,7 @@ def _solved_here(task: Task, model: Model, cases: Sequence[Values]) -> Iterator[
         if isinstance(outcome, NoEquilibrium):
             yield outcome
             continue
-        if (shapes := points.shapes(outcome)) not in layouts:
+        if (shapes := point_cache.shapes(outcome)) not in layouts:
             layouts[shapes] = collected(model, model.code(model.paper.bare.label)(outcome))
         yield Point(layouts[shapes], outcome)
 
@@ -110,7 +112,7 @@ def _run_sweep(task: Task, model: Model, sweep: Mapping[str, Any]) -> None:
         model.name,
         "sweep",
         fixed,
-        code_digest(model, "simulation", bool(targets)),
+        stage_code(model, "simulation", bool(targets)),
     )
     del outcomes
     with task.store.adding(entry) as path:

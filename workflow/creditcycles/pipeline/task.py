@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TextIO
 
 from creditcycles.pipeline.jobs import Job
-from creditcycles.pipeline.store import Store
+from creditcycles.storage.store import Store
 
 
 @dataclass

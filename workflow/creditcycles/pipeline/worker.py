@@ -6,11 +6,11 @@ import traceback
 from pathlib import Path
 from typing import TextIO
 
+from creditcycles.cache_paths import prepare_process
 from creditcycles.errors import UserError
 from creditcycles.pipeline import jobs, publish
-from creditcycles.pipeline.store import Store, read_json
 from creditcycles.pipeline.task import Task
-from creditcycles.scratch import prepare_process
+from creditcycles.storage.store import Store, read_json
 
 # Imported late, so that each job loads only the libraries that it uses.
 ACTIONS = {

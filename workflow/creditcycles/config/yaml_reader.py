@@ -12,8 +12,8 @@ from typing import Any
 
 import yaml
 
+from creditcycles.config import limits
 from creditcycles.errors import ParameterError
-from creditcycles.pipeline import limits
 
 DECIMAL_COMMA = "has a decimal comma. Write a point, as in 0.5"
 _MARKS = (

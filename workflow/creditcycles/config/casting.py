@@ -7,10 +7,10 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic import ValidationError
 
+from creditcycles.config import limits
+from creditcycles.config.yaml_reader import DECIMAL_COMMA, Item
+from creditcycles.papers.catalogue import Model, unknown
 from creditcycles.papers.schema import GROSS_RATE, SHARE, Conflict, Cost
-from creditcycles.pipeline import limits
-from creditcycles.pipeline.catalogue import Model, unknown
-from creditcycles.pipeline.tree import DECIMAL_COMMA, Item
 
 Values = dict[str, Any]
 

@@ -5,10 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from creditcycles.config import experiments, yaml_reader
+from creditcycles.config.yaml_reader import Item
 from creditcycles.errors import ParameterError
-from creditcycles.pipeline import catalogue, study, tree
-from creditcycles.pipeline.catalogue import Model, unknown
-from creditcycles.pipeline.tree import Item
+from creditcycles.papers import catalogue
+from creditcycles.papers.catalogue import Model, unknown
 
 
 def around(start: Path | None = None) -> Path | None:
@@ -45,7 +46,7 @@ def _overrides(papers: Mapping[str, Model], layer: Item) -> dict[str, list[Item]
             continue
         owners = [paper for paper, model in papers.items() if name in map(str.lower, model.keys)]
         example = f"--config {(owners or list(papers))[0]}='{{{name}: ...}}'"
-        if name in study.SECTIONS:
+        if name in experiments.SECTIONS:
             raise item.error(f"must stand under the name of its paper, as in {example}.")
         if not owners:
             names = [*papers, *dict.fromkeys(key for model in papers.values() for key in model.keys)]
@@ -58,11 +59,11 @@ def _overrides(papers: Mapping[str, Model], layer: Item) -> dict[str, list[Item]
 
 def studies(
     project: Path, configfiles: Sequence[Path] = (), config: Mapping[str, Any] | None = None
-) -> dict[str, study.Study]:
+) -> dict[str, experiments.Study]:
     papers = models(project)
-    layers = [*(tree.read(file, file.name) for file in configfiles), tree.wrap(config or {}, "--config")]
+    layers = [*(yaml_reader.read(file, file.name) for file in configfiles), yaml_reader.wrap(config or {}, "--config")]
     overrides = [_overrides(papers, layer) for layer in layers]
     return {
-        name: study.read(model, project, [item for layer in overrides for item in layer[name]])
+        name: experiments.read(model, project, [item for layer in overrides for item in layer[name]])
         for name, model in papers.items()
     }

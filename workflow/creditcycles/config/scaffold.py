@@ -4,10 +4,11 @@ import json
 import shutil
 from pathlib import Path
 
+from creditcycles.code_digest import PACKAGE
+from creditcycles.config import template
 from creditcycles.errors import UserError
-from creditcycles.pipeline import catalogue, template
-from creditcycles.pipeline.catalogue import Model
-from creditcycles.source import PACKAGE
+from creditcycles.papers import catalogue
+from creditcycles.papers.catalogue import Model
 
 PARTS = (
     "Snakefile",

@@ -3,9 +3,9 @@
 import textwrap
 from typing import Any, Literal, get_args, get_origin
 
-from creditcycles.pipeline.catalogue import Model
-from creditcycles.pipeline.study import FIGURE_SETTINGS, FORMAT_VERSION, KEY_SECTIONS, shipped_text
-from creditcycles.pipeline.values import allowed, kind, show
+from creditcycles.config.casting import allowed, kind, show
+from creditcycles.config.experiments import FIGURE_SETTINGS, FORMAT_VERSION, KEY_SECTIONS, shipped_text
+from creditcycles.papers.catalogue import Model
 
 _JSON_BOUNDS = {"gt": "exclusiveMinimum", "ge": "minimum", "lt": "exclusiveMaximum", "le": "maximum"}
 

@@ -9,7 +9,7 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-from creditcycles import source
+from creditcycles import code_digest
 from creditcycles.errors import ParameterError
 from creditcycles.papers.paper import Paper
 from creditcycles.papers.schema import Key, Stage
@@ -43,7 +43,7 @@ class Model:
 
     def digest(self, *references: str) -> str:
         try:
-            return source.digest(*map(self.module, references))
+            return code_digest.digest(*map(self.module, references))
         except ModuleNotFoundError as error:
             raise ParameterError(f"{self.folder / '__init__.py'} names code that is not there. {error}.") from None
 
@@ -73,7 +73,7 @@ class Model:
 
 
 def folders(project: Path | None = None) -> dict[str, Path]:
-    parents = [source.PACKAGE / "papers", *([project / "papers"] if project else [])]
+    parents = [code_digest.PACKAGE / "papers", *([project / "papers"] if project else [])]
     return {file.parent.name: file.parent for parent in parents for file in sorted(parent.glob("*/__init__.py"))}
 
 
@@ -86,11 +86,11 @@ def find(name: str, project: Path | None = None) -> Model:
 
 @cache
 def _load(folder: Path) -> Model:
-    if folder.is_relative_to(source.PACKAGE):
+    if folder.is_relative_to(code_digest.PACKAGE):
         package = f"creditcycles.papers.{folder.name}"
     else:
         package = f"creditcycles_project_{folder.name}"
-        source.ROOTS[package] = folder
+        code_digest.ROOTS[package] = folder
         spec = importlib.util.spec_from_file_location(package, folder / "__init__.py")
         assert spec and spec.loader
         sys.modules[package] = importlib.util.module_from_spec(spec)

@@ -9,12 +9,12 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypedDict
 
+from creditcycles.config import limits, yaml_reader
+from creditcycles.config.casting import Values, cast, cast_all, check, kind, known_key, number, show, whole
+from creditcycles.config.yaml_reader import Item
 from creditcycles.errors import ParameterError
+from creditcycles.papers.catalogue import Model, unknown
 from creditcycles.papers.schema import Cost
-from creditcycles.pipeline import limits, tree
-from creditcycles.pipeline.catalogue import Model, unknown
-from creditcycles.pipeline.tree import Item
-from creditcycles.pipeline.values import Values, cast, cast_all, check, kind, known_key, number, show, whole
 
 KEY_SECTIONS = ("parameters", "solver", "simulation")
 NAMED_SECTIONS = ("scenarios", "sweeps", "figures")
@@ -256,7 +256,7 @@ def figure_names(model: Model, sweeps: Mapping[str, Any]) -> list[str]:
 
 def resolve(model: Model, file: Item | None, overrides: Sequence[Item] = (), *, sweeps: bool = True) -> Study:
     """The study of a file and of the overrides laid on it. A section that the file lacks is the shipped one."""
-    defaults = tree.parse(shipped_text(model), f"the defaults of {model.name}").mapping("sections")
+    defaults = yaml_reader.parse(shipped_text(model), f"the defaults of {model.name}").mapping("sections")
     shipped = {name: defaults[name].mapping(name) if name in defaults else {} for name in NAMED_SECTIONS}
     sections = {name: dict(entries) for name, entries in shipped.items()}
     base: dict[str, Item] = {}
@@ -309,5 +309,5 @@ def resolve(model: Model, file: Item | None, overrides: Sequence[Item] = (), *, 
 def read(model: Model, project: Path | None, overrides: Sequence[Item] = (), *, sweeps: bool = True) -> Study:
     """The study in a project's file for this paper, or the shipped one where there is no such file."""
     name = f"params/{model.name}.yaml"
-    file = tree.read(project / name, name) if project and (project / name).exists() else None
+    file = yaml_reader.read(project / name, name) if project and (project / name).exists() else None
     return resolve(model, file, overrides, sweeps=sweeps)

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
+from creditcycles.papers.catalogue import STAGES, Model
 from creditcycles.papers.schema import Stage
-from creditcycles.pipeline.catalogue import STAGES, Model
 
-_WRITERS = ("creditcycles.pipeline.stages", "creditcycles.pipeline.netcdf")
+_WRITERS = ("creditcycles.pipeline.stages", "creditcycles.storage.netcdf")
 
 
 def digest(*parts: Any) -> str:
@@ -17,7 +17,7 @@ def digest(*parts: Any) -> str:
 
 
 @cache
-def code_digest(model: Model, stage: Stage, fitted: bool = False) -> str:
+def stage_code(model: Model, stage: Stage, fitted: bool = False) -> str:
     """Covers this stage and those before it. A fit runs the whole chain, so it depends on all of it."""
     if fitted:
         return model.digest(*model.stages.values(), *_WRITERS, "creditcycles.pipeline.fitting")
@@ -31,8 +31,8 @@ def stage_key(model: Model, stage: Stage, values: Mapping[str, Any], targets: Ma
     if targets:
         fixed = [value for name, value in values.items() if name not in targets["free"]]
         asked = [targets[part] for part in ("free", "targets", "tolerance")]
-        return digest(stage, code_digest(model, stage, True), fixed, asked)
-    return digest(stage, code_digest(model, stage), [values[name] for name in model.visible[stage]])
+        return digest(stage, stage_code(model, stage, True), fixed, asked)
+    return digest(stage, stage_code(model, stage), [values[name] for name in model.visible[stage]])
 
 
 def stage_entry(model: Model, stage: Stage, values: Mapping[str, Any], targets: Mapping[str, Any] | None = None) -> str:
@@ -41,4 +41,4 @@ def stage_entry(model: Model, stage: Stage, values: Mapping[str, Any], targets: 
 
 def points_folder(model: Model, stage: Stage) -> str:
     """Where sweeps cache the bare arrays that the present code gives."""
-    return f"{model.name}/{stage}_points-{code_digest(model, stage)}"
+    return f"{model.name}/{stage}_points-{stage_code(model, stage)}"

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from creditcycles.errors import NoEquilibrium
-from creditcycles.pipeline.keys import digest
-from creditcycles.pipeline.store import Store
+from creditcycles.storage.digests import digest
+from creditcycles.storage.store import Store
 
 Outcome = Mapping[str, Any] | NoEquilibrium
 

@@ -1,0 +1,1 @@
+"""Parameter files: reading YAML, casting values, scenarios and sweeps, limits and templates."""
