@@ -4,7 +4,10 @@ import os
 import re
 import subprocess
 import sys
+import time
 from pathlib import Path
+
+import xarray as xr
 
 from creditcycles.config.scaffold import write_project
 from creditcycles.papers import catalogue
@@ -75,9 +78,29 @@ class Project:
         files = [file for file in self.results.rglob("*.*") if file.is_file() and ".store" not in file.parts]
         return {file.relative_to(self.results).as_posix(): file.read_bytes() for file in files}
 
+    def planned(self, *arguments):
+        """The files under results/ that a dry run would write, and all that it printed."""
+        output = self.snakemake("--dry-run", *arguments)
+        listed = ", ".join(re.findall(r"^    output: (.*)$", output, re.MULTILINE)).split(", ")
+        return {name.removeprefix("results/") for name in listed if name.startswith("results/")}, output
+
+    def append(self, name, text):
+        with (self.folder / name).open("a", encoding="utf-8") as file:
+            file.write(text)
+
+    def number(self, name, variable):
+        return float(xr.load_dataset(self.results / name)[variable])
+
     def stored(self, kind):
         """Each stored file of a kind, with the time it was written."""
-        return {(file, file.stat().st_mtime_ns) for file in self.results.glob(f".store/*/{kind}/*")}
+        return {(file, file.stat().st_mtime_ns) for file in self.results.glob(f".store/*/{kind}/*.nc")}
+
+
+def wait_for(condition, seconds=300):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
 
 
 def computed(output):

@@ -45,10 +45,14 @@ def test_a_wheel_installs_read_only_and_its_project_runs(tmp_path):
     project.call([sys.executable, "-m", "creditcycles", "init", "my project"])
     project.folder = tmp_path / "my project"
     add_the_guides_paper(project.folder)
-    assert project.build("results/farmers/baseline/simulation.nc")["simulations"] == 2
+    assert project.build("results/farmers/baseline/simulation.nc")["simulations"] == 1
+    assert not (project.folder / "workflow/rules").exists()
     assert sorted(site.rglob("*")) == installed
     for path in installed:
         path.chmod(0o755)
+
+
+LAYERS = [{"pipeline"}, {"config"}, {"storage"}, {"papers", "report"}, {"numerics"}]
 
 
 def imported_by(module):
@@ -62,10 +66,9 @@ def test_imports_run_one_way():
     ]
     for module in (each.removesuffix(".__init__") for each in modules):
         layers = {each.split(".")[1] for each in imported_by(module)}
-        if ".numerics" in module:
-            assert not layers & {"papers", "pipeline", "report"}, module
-        elif ".papers" in module or ".report" in module:
-            assert "pipeline" not in layers, module
+        for position, layer in enumerate(LAYERS):
+            if set(module.split(".")[1:2]) & layer:
+                assert not layers & set().union(*LAYERS[:position]), module
         if ".pipeline" in module:
             assert not [each for each in imported_by(module) if set(each.split(".")) & set(PAPERS)], module
 

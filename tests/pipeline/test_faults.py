@@ -6,25 +6,60 @@ import shutil
 import signal
 import sys
 
+import psutil
 import pytest
 import xarray as xr
 
 import creditcycles as cc
-from support import SNAKEMAKE
+from support import SNAKEMAKE, computed, wait_for
 
 SIMULATION = "farmers/baseline/simulation.nc"
 
 
 def test_killed_runs_leave_nothing_that_a_later_run_trusts(farmers):
     expected = farmers.readable()
-    shutil.rmtree(farmers.results / ".store")
-    for moment in ("calibration of", "solution of", "figure ", "rule publish"):
+    shutil.rmtree(farmers.results)
+    del expected["README.md"]
+    for moment in ("(Rule: calibrate)", "(Rule: solve)", "rule figures", "rule page"):
         process = farmers.start([*SNAKEMAKE, "--cores", "2"], start_new_session=True)
         assert any(moment in line for line in process.stdout), moment
         os.killpg(process.pid, signal.SIGKILL)
         process.communicate()
     farmers.snakemake()
     assert farmers.readable() == expected
+
+
+def test_a_killed_worker_fails_only_its_own_job(farmers):
+    death = "if p.elasticity == 4:\n        __import__('os').kill(__import__('os').getpid(), 9)\n    decay = p.elasticity /"
+    farmers.edit("papers/farmers/model.py", "decay = p.elasticity /", death)
+    output = farmers.snakemake(fails=True)
+    assert output.count("Error in rule") == 1
+    assert "solution farmers/sweeps/elasticity/elasticity=4: its worker was killed by SIGKILL" in output
+    assert computed(output)["solutions"] == 4
+    # All that does not follow from it is built, and nothing that does is left stale.
+    assert {"farmers/figures/responses.pdf", "farmers/tables/sweep_rate.tex"} <= set(farmers.readable())
+    assert not {"farmers/sweeps/elasticity.nc", "farmers/tables/sweep_elasticity.tex"} & set(farmers.readable())
+
+
+def test_an_edit_to_the_code_during_a_run_is_never_stored_as_the_old_code(farmers):
+    edit = "open(__file__, 'a').write('#')\n    decay = p.elasticity /"
+    farmers.edit("papers/farmers/model.py", "decay = p.elasticity /", edit)
+    solutions = farmers.stored("solution")
+    assert "model.py changed after this run began" in farmers.snakemake(f"results/{SIMULATION}", fails=True)
+    assert farmers.stored("solution") == solutions
+
+
+@pytest.mark.parametrize("stop", [lambda pid: os.killpg(pid, signal.SIGINT), lambda pid: os.kill(pid, signal.SIGKILL)])
+def test_no_worker_outlives_its_run(farmers, stop):
+    waiting = "import os, time; print(os.getpid()); time.sleep(600)\n    decay = p.elasticity /"
+    farmers.edit("papers/farmers/model.py", "decay = p.elasticity /", waiting)
+    process = farmers.start([*SNAKEMAKE, "--cores", "1", f"results/{SIMULATION}"], start_new_session=True)
+    log = farmers.folder / "logs/solve/farmers/baseline.log"
+    wait_for(lambda: log.exists() and log.read_text())
+    worker = psutil.Process(int(log.read_text()))
+    stop(process.pid)
+    assert "Traceback" not in process.communicate(timeout=60)[0]
+    wait_for(lambda: not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE, 30)
 
 
 def test_a_full_disk_is_reported_and_loses_nothing(farmers):
@@ -56,11 +91,14 @@ def test_an_open_file_neither_blocks_a_rebuild_nor_changes(farmers):
 
 def test_damaged_files_are_named_and_rebuilt(farmers):
     expected = farmers.readable()
-    truncated, flipped, *_ = sorted(farmers.results.glob(".store/farmers/solution/*.nc"))
+    truncated, *_ = sorted(farmers.results.glob(".store/farmers/solution/*.nc"))
+    stored = truncated.read_bytes()
     os.truncate(truncated, 1000)
+    flipped = farmers.results / "farmers/inelastic/solution.nc"
     times = flipped.stat()
     flipped.write_bytes(flipped.read_bytes()[:-1] + b"\x55")
     os.utime(flipped, ns=(times.st_atime_ns, times.st_mtime_ns))
+    (farmers.results / "farmers/tables/scenarios.tex").write_text("an edit by hand")
 
     readable = farmers.results / SIMULATION
     value = xr.load_dataset(readable)["irf"].values.tobytes()[80:88]
@@ -70,9 +108,18 @@ def test_damaged_files_are_named_and_rebuilt(farmers):
             cc.load("farmers", path=farmers.folder)
 
     output = farmers.snakemake()
-    assert f"{truncated.name} is damaged" in output
-    assert f"{flipped.name} is damaged" in output
-    assert "2 solutions, 0 simulations" in output
+    for name in (truncated.name, "inelastic/solution.nc", SIMULATION, "scenarios.tex"):
+        assert f"{name} is damaged" in output
+    assert farmers.readable() == expected
+    assert truncated.read_bytes() == stored
+    assert next(farmers.results.glob(".store/altered/scenarios.*.tex")).read_text() == "an edit by hand"
+
+
+def test_a_result_that_is_damaged_in_the_store_too_is_computed_again(farmers):
+    expected = farmers.readable()
+    for file in [farmers.results / SIMULATION, *farmers.results.glob(".store/farmers/simulation/*.nc")]:
+        os.truncate(file, 1000)
+    assert farmers.build(f"results/{SIMULATION}") == {"simulations": 1}
     assert farmers.readable() == expected
 
 

@@ -9,10 +9,9 @@ import pytest
 import yaml
 
 import creditcycles as cc
-from creditcycles.config import experiments, project, template, yaml_reader
+from creditcycles.config import experiments, overrides, project, template, yaml_reader
 from creditcycles.config.scaffold import write_project
 from creditcycles.papers import catalogue
-from creditcycles.pipeline import build
 from support import PAPERS
 
 USURY, SPAIN, PW = "cao_alvira", "diaz_gimenez_puch", "pintus_wen"
@@ -160,9 +159,30 @@ def test_random_damage_never_gives_anything_but_a_message():
     ],
 )
 def test_config_is_checked_as_it_was_typed(entries, words):
-    build.check_typed_config(["snakemake", "--config", "habit=50%", "--resources", *entries])
+    config = dict.fromkeys(entry.partition("=")[0] for entry in entries)
     with pytest.raises(cc.ParameterError, match=f"--config.*{words}"):
-        build.check_typed_config(["snakemake", "--config", *entries, "--cores", "8"])
+        list(overrides.layers(overrides.Config(config, arguments=entries), config))
+
+
+def test_a_config_file_keeps_its_line_numbers_and_is_read_as_a_parameter_file_is(tmp_path):
+    write_project(tmp_path)
+
+    def studies(text):
+        Path("mine.yaml").write_text(text)
+        config = overrides.Config(yaml.safe_load(text), [Path("mine.yaml")])
+        return project.studies(tmp_path, list(overrides.layers(config, config.merged)))
+
+    assert studies(f"{PW}: {{periods: 010}}")[PW].scenarios["rn_cal1"].values["periods"] == 10
+    with pytest.raises(cc.ParameterError, match=r"^mine\.yaml, line 2: habit: 2 cannot be used"):
+        studies(f"{PW}:\n  habit: 2")
+
+
+def test_config_keys_of_a_users_own_rules_are_told_from_mistakes():
+    merged = dict.fromkeys(["habit", "colour", "title", "habbit", "nonsense", "betas"])
+    config = overrides.Config(merged, from_command_line=["colour", "nonsense"])
+    rules = "params: config.get('colour'), config[\"betas\"]"
+    foreign = overrides.foreign_keys(config, {PW: catalogue.find(PW)}, rules)
+    assert foreign == {"colour": True, "title": False, "betas": True}
 
 
 def test_keywords_and_config_follow_the_same_rules(tmp_path):
@@ -179,11 +199,11 @@ def test_keywords_and_config_follow_the_same_rules(tmp_path):
             cc.solve(PW, **bad)
     write_project(tmp_path)
     for config in ({"Habit": "50%"}, {PW: {"habit": "0.5"}}, {PW: {"parameters": {"habit": 0.5}}}):
-        assert project.studies(tmp_path, (), config)[PW].scenarios["ra_cal1"].values["habit"] == 0.5
+        assert project.studies(tmp_path, [yaml_reader.wrap(config, "--config")])[PW].scenarios["ra_cal1"].values["habit"] == 0.5
     for config, words in [
         ({"habit": "0,5"}, "decimal comma"),
         ({"ltv": 0.6}, "Name the paper"),
         ({"habbit": 1}, "Did you mean"),
     ]:
         with pytest.raises(cc.ParameterError, match=f"--config.*{words}"):
-            project.studies(tmp_path, (), config)
+            project.studies(tmp_path, [yaml_reader.wrap(config, "--config")])

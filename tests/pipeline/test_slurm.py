@@ -5,12 +5,11 @@ import shutil
 import socket
 import subprocess
 import tempfile
-import time
 from pathlib import Path
 
 import pytest
 
-from support import SNAKEMAKE, Project, computed
+from support import PAPERS, SNAKEMAKE, Project, computed, wait_for
 
 pytestmark = pytest.mark.slurm
 PROFILE = ["--profile", "workflow/profiles/slurm"]
@@ -20,13 +19,6 @@ def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
-
-
-def wait_for(condition, seconds=300):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.1)
 
 
 @pytest.fixture
@@ -90,21 +82,47 @@ def project_with_slow_points(folder):
     return project
 
 
+def sweeps_and_exhibits(project):
+    """Without the points and parts, which a laptop and a cluster cut differently."""
+    files = {name: content for name, content in project.readable().items() if name.count("/") == 2}
+    assert any("/sweeps/" in name for name in files)
+    return files
+
+
 def test_a_cancelled_job_is_resumed_and_results_equal_local_ones(slurm, tmp_path):
     local, cluster = (project_with_slow_points(tmp_path / name) for name in ("local", "cluster"))
     local.snakemake("sweeps")
     cluster.environment |= slurm
 
-    first = cluster.start([*SNAKEMAKE, *PROFILE, "--retries", "0", "results/farmers/sweeps/elasticity.nc"])
-    wait_for(lambda: first.poll() is not None or len(list(cluster.results.glob(".store/farmers/solution/*.nc"))) >= 2)
+    sweep = "results/farmers/sweeps/elasticity.nc"
+    first = cluster.start([*SNAKEMAKE, *PROFILE, "--retries", "0", sweep])
+    wait_for(lambda: first.poll() is not None or len(cluster.stored("solution")) >= 2)
     cluster.call(["scancel", "--partition=tests"])
     assert "CANCELLED" in first.communicate(timeout=300)[0]
     assert first.returncode
     finished = cluster.stored("solution")
     assert 2 <= len(finished) < 6
 
-    output = cluster.call([*SNAKEMAKE, *PROFILE, "results/farmers/sweeps/elasticity.nc"])
-    assert computed(output)["solutions"] == 6 - len(finished)
+    second = cluster.start([*SNAKEMAKE, *PROFILE, sweep])
+    assert any("Building DAG" in line for line in second.stdout)
+    # The jobs go on with the values that the run began with.
+    cluster.edit("params/farmers.yaml", "elasticity: 2", "rate: 1.5")
+    assert computed(second.communicate(timeout=300)[0])["solutions"] == 6 - len(finished)
+    cluster.edit("params/farmers.yaml", "rate: 1.5", "elasticity: 2")
     assert finished <= cluster.stored("solution")
-    assert "has been submitted with SLURM jobid" in cluster.call([*SNAKEMAKE, *PROFILE, "sweeps"])
-    assert cluster.readable() == local.readable()
+    cluster.call([*SNAKEMAKE, *PROFILE, "sweeps"])
+    assert sweeps_and_exhibits(cluster) == sweeps_and_exhibits(local)
+
+    # A scenario's solve and simulation are jobs of their own, and a forced one computes on its node.
+    scenario = [*SNAKEMAKE, *PROFILE, "results/farmers/baseline/simulation.nc"]
+    assert computed(cluster.call(scenario)) == {}
+    assert computed(cluster.call([*scenario, "--forcerun", "simulate"])) == {"simulations": 1}
+
+
+def test_the_shipped_sweeps_take_at_most_25_jobs_and_equal_local_ones(slurm, tmp_path):
+    local, cluster = (Project.new(tmp_path / name, *PAPERS) for name in ("local", "cluster"))
+    local.snakemake("sweeps")
+    cluster.environment |= slurm
+    output = cluster.call([*SNAKEMAKE, *PROFILE, "sweeps"])
+    assert 10 <= output.count("has been submitted with SLURM jobid") <= 25
+    assert sweeps_and_exhibits(cluster) == sweeps_and_exhibits(local)

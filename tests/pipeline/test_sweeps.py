@@ -1,41 +1,37 @@
 """Sweeps and fits, run by the workflow's own jobs in this process."""
 
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import creditcycles as cc
+from benchmarks.one_process import build
+from creditcycles.config.experiments import point_names
+from creditcycles.config.project import studies
 from creditcycles.errors import UserError
-from creditcycles.pipeline import build, sweeps, worker
-from creditcycles.pipeline.task import Task
-from creditcycles.storage.store import Store
+from creditcycles.pipeline import cheap_points, outline
 from support import Project
 
 
 @pytest.fixture
 def study(tmp_path):
-    """Writes a parameter file, and builds its netCDF files."""
+    """Writes a parameter file, and builds its netCDF files and tables."""
     Project.new(tmp_path, "farmers")
 
-    def write_and_build(paper, text):
+    def write_and_build(paper, text, **options):
         for file in Path("params").glob("*.yaml"):
             file.unlink()
         Path(f"params/{paper}.yaml").write_text(text)
-        store = Store()
-        plan = build.current_plan(store)
-        for job in plan.jobs.values():
-            if job.rule not in ("compile", "figures", "page", "publish", "scorecard"):
-                worker.perform(Task(job, store))
-        for path, entry in plan.files.items():
-            if path.endswith(".nc") and store.find(entry):
-                store.copy_out(entry, store.results / path)
+        asked = outline.outline_of(studies(tmp_path), **options)
+        return asked, build(asked, without=("figure", "scores", "scorecard", "page"))
 
     return write_and_build
 
 
 def test_a_point_depends_on_its_parameters_alone(study, monkeypatch):
-    monkeypatch.setattr(sweeps, "SAVE_POINTS", 2)
+    monkeypatch.setattr(cheap_points, "SAVE_POINTS", 2)
     grid = "{sigma_b: [2, 4, 6], printed_eq38: [false, true], sigma_l: [0, 1]}"
     study(
         "pintus_wen", f"scenarios: {{base: {{sigma_w: 1}}}}\nsweeps: {{a: {grid}, b: {{sigma_b: [6, 7], sigma_l: 1}}}}"
@@ -65,9 +61,53 @@ def test_keys_that_change_a_results_shape_or_share_its_name_can_be_swept(study):
     assert set(sweep["status"].sel(shock=-0.5).values.ravel()) == {"no path"}
 
 
+@pytest.mark.parametrize("fit", ["", "calibrate: {free: {elasticity: {from: 0.1, to: 20}}, targets: {impact_q: 0.002}}"])
+def test_parts_give_the_same_bytes_as_points_and_share_their_solves(study, monkeypatch, fit):
+    text = f"{fit}\nscenarios: {{base: {{}}}}\nsweeps: {{s: {{rate: [1, 1.01], periods: [2, 3, 5]}}}}"
+    study("farmers", text)
+    from_points = Path("results/farmers/sweeps/s.nc").read_bytes()
+    # So many parts that some have no solved point, and others differ in their periods.
+    monkeypatch.setattr(outline, "PART_SECONDS", 1e-3)
+    _, computed = study("farmers", text, cluster=True)
+    assert computed == {"sweep": 1}
+    assert len(list(Path("results/farmers/sweeps/s").glob("part-*.nc"))) > 3
+    assert Path("results/farmers/sweeps/s.nc").read_bytes() == from_points
+
+
+def test_a_very_long_sweep_goes_in_parts_and_a_new_value_changes_one(study, monkeypatch):
+    monkeypatch.setattr(outline, "POINTS_WITH_FILES", 5)
+    monkeypatch.setattr(outline, "PART_SECONDS", 0.03)
+    text = "scenarios: {{base: {{}}}}\nsweeps: {{s: {{elasticity: {}}}}}"
+    before, _ = study("farmers", text.format([1, 2, 3, 4, 5, 6, 7, 8]))
+    after, computed = study("farmers", text.format([0.5, 1, 2, 3, 4, 5, 6, 7, 8]))
+    parts = [key for key in after.steps if key[0] == "part"]
+    assert len(parts) > 1
+    assert sum(key not in before.steps or after.steps[key].params != before.steps[key].params for key in parts) == 1
+    assert computed["solution"] == 1
+    assert not list(Path("results/farmers/sweeps").rglob("solution.nc"))
+    assert cc.load_point("farmers", "s", elasticity=3).identical(cc.solve("farmers", elasticity=3))
+
+
+def test_every_point_has_its_own_name_that_is_safe_in_a_path():
+    rng = np.random.default_rng(0)
+    numbers = [float(f"{x:.12g}") for x in rng.normal(size=30) * 10.0 ** rng.integers(-20, 20, size=30)]
+    lists = [(), (1.0,), (1.0, 2.0), (12.0,), tuple(numbers), tuple(numbers[1:])]
+    names = point_names({"a": [*numbers, np.inf], "b": lists, "c": ["x", "../y", "é {z}"]})
+    assert len(set(names)) == 31 * 6 * 3
+    assert all(re.fullmatch(r"a=[\w.+-]{1,60}/b=[\w.+-]{1,60}/c=\w{1,60}", name, re.ASCII) for name in names)
+
+
+def test_damaged_cheap_points_are_solved_again(study):
+    text = "scenarios: {{base: {{}}}}\nsweeps: {{s: {{theta: {}}}}}"
+    study("pintus_wen", text.format([0.6, 0.7]))
+    (shard,) = Path("results/.store/pintus_wen").glob("solution_points-*/*.npz")
+    shard.write_bytes(shard.read_bytes()[:500])
+    assert study("pintus_wen", text.format([0.6, 0.7, 0.8]))[1]["solution"] == 3
+
+
 def test_exhibits_give_way_to_a_sweep_with_other_keys_and_name_a_result_that_they_lack(study):
-    study("kiyotaki_moore", "scenarios: {base: {}}\nsweeps: {fold: {phi: [10, 20]}}")
-    assert "tables/fold is left out: it needs sweep fold" in " ".join(build.current_plan(Store()).notes)
+    asked, _ = study("kiyotaki_moore", "scenarios: {base: {}}\nsweeps: {fold: {phi: [10, 20]}}")
+    assert "tables/fold is left out: it needs sweep fold" in " ".join(asked.notes)
     with pytest.raises(UserError, match="table fold needs a result that fold no longer gives"):
         study("kiyotaki_moore", "scenarios: {base: {}}\nsweeps: {fold: {pi: [0.1], eta: [0.1]}}")
 

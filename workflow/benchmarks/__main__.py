@@ -38,7 +38,7 @@ def judged(row: Comparison) -> dict[str, Any]:
 
 
 def _save_table(frame: pd.DataFrame, stem: Path, caption: str) -> None:
-    exhibit = {"name": stem.name, "caption": caption, "digits": 3, "entries": ["benchmark"]}
+    exhibit = {"name": stem.name, "caption": caption, "digits": 3, "paper": "benchmark"}
     tables.save(frame, exhibit, [stem.with_suffix(".csv"), stem.with_suffix(".tex")])
 
 

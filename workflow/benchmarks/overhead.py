@@ -9,24 +9,11 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.harness import Comparison
-from creditcycles.code_digest import PACKAGE
 from creditcycles.config.scaffold import write_project
 
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--cores", "2"]
 GRID = "{sigma_b: {from: 1, to: 10, points: 100}, habit: {from: 0, to: 0.95, points: 100}}"
 
-IN_ONE_PROCESS = """
-from creditcycles.cache_paths import prepare_process
-prepare_process()
-from creditcycles.pipeline import build
-from creditcycles.storage import store
-from creditcycles.pipeline import task
-from creditcycles.pipeline import worker
-results = store.Store()
-for job in build.current_plan(results).jobs.values():
-    if job.rule != "compile":
-        worker.perform(task.Task(job, results))
-"""
 PLAIN_LOOP = """
 import numpy as np
 from creditcycles.papers.pintus_wen import parameters, simulate, solve
@@ -45,7 +32,7 @@ sys.exit(done.returncode)
 
 def _run(command: list[str], folder: Path) -> tuple[float, float]:
     """CPU seconds of a command with all its children, and the peak megabytes of the largest."""
-    environment = os.environ | {"PYTHONPATH": str(PACKAGE.parent), "OMP_NUM_THREADS": "1"}
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OMP_NUM_THREADS": "1"}
     done = subprocess.run(
         [sys.executable, "-c", METER, *command], cwd=folder, env=environment, capture_output=True, text=True
     )
@@ -56,25 +43,25 @@ def _run(command: list[str], folder: Path) -> tuple[float, float]:
 
 
 def _files(project: Path) -> dict[Path, bytes]:
-    return {file.relative_to(project): file.read_bytes() for file in project.glob("results/[!.]*/*/*.nc")}
+    return {file.relative_to(project): file.read_bytes() for file in project.glob("results/[!.]*/**/*.nc")}
 
 
 def _rebuild(project: Path) -> Comparison:
-    _run([*SNAKEMAKE, "--until", "compile"], project)
-    alone, alone_megabytes = _run([sys.executable, "-c", IN_ONE_PROCESS], project)
+    _run([*SNAKEMAKE, "compile"], project)
+    alone, alone_megabytes = _run([sys.executable, "-m", "benchmarks.one_process"], project)
     expected = _files(project)
     shutil.rmtree(project / "results")
     seconds, megabytes = _run(SNAKEMAKE, project)
     differing = sum(expected.get(path) != content for path, content in _files(project).items())
     note = f"The error counts netCDF files whose bytes differ, of {len(expected)}."
-    peer, target = "The same work in one process", "at most twice its CPU time"
+    peer, target = "The same work in one process", "at most 1.25 times its CPU time"
     return Comparison(
         "Full rebuild",
         peer,
         target,
         seconds,
         alone,
-        seconds <= 2 * alone,
+        seconds <= 1.25 * alone,
         megabytes,
         alone_megabytes,
         differing,
@@ -88,10 +75,8 @@ def _idle(project: Path, empty: Path) -> Comparison:
     (empty / "Snakefile").write_text("rule all:\n    input: []\n")
     pairs = [(_run(SNAKEMAKE, project), _run(SNAKEMAKE, empty)) for _ in range(9)]
     ours, theirs = (statistics.median(pair[side][0] for pair in pairs) for side in (0, 1))
-    peer, target = "Snakemake on an empty workflow", "at most 1.5 times"
-    return Comparison(
-        "Nothing to do", peer, target, ours, theirs, ours <= 1.5 * theirs, pairs[-1][0][1], pairs[-1][1][1]
-    )
+    peer, target = "Snakemake on an empty workflow", "at most twice"
+    return Comparison("Nothing to do", peer, target, ours, theirs, ours <= 2 * theirs, pairs[-1][0][1], pairs[-1][1][1])
 
 
 def _large_sweep(project: Path) -> Comparison:

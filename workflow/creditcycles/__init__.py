@@ -4,6 +4,7 @@
 >>> run = cc.solve("pintus_wen", "ra_cal1", sigma_b=6)
 """
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from creditcycles.errors import NoEquilibrium, ParameterError, ResultError, StaleResultWarning
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 __version__ = "1.0.0"
 __all__ = [
+    "RULES",
     "NoEquilibrium",
     "ParameterError",
     "ResultError",
@@ -24,6 +26,11 @@ __all__ = [
     "policy",
     "solve",
 ]
+
+# A wheel carries the workflow's files inside the package. In a checkout they lie around it.
+_PACKAGE = Path(__file__).parent
+_FILES = _PACKAGE / "_project" if (_PACKAGE / "_project").is_dir() else _PACKAGE.parents[1]
+RULES = _FILES / "workflow" / "rules" / "all.smk"  # what a Snakefile includes
 
 
 def __getattr__(name: str) -> Any:

@@ -10,15 +10,12 @@ import numpy as np
 import xarray as xr
 
 from creditcycles.config import casting, experiments, limits, project, yaml_reader
-from creditcycles.errors import ParameterError, ResultError
+from creditcycles.errors import ParameterError
 from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import STAGES, Model
 from creditcycles.papers.inputs import Run
-from creditcycles.pipeline.compute import as_run, compute_all, thawed
-from creditcycles.pipeline.results import Results
-from creditcycles.storage import netcdf
-from creditcycles.storage.digests import stage_entry
-from creditcycles.storage.store import Store
+from creditcycles.pipeline.compute import as_run, compute_all
+from creditcycles.pipeline.loading import Results
 
 Folder = str | os.PathLike[str] | None
 
@@ -65,7 +62,7 @@ def load_sweep(paper: str, sweep: str, path: Folder = None) -> xr.Dataset:
 def load_point(paper: str, sweep: str, path: Folder = None, **point: Any) -> xr.DataTree:
     """All four stages of one point of a sweep, given a value for each swept key.
 
-    A point that the store does not hold as files, as those of cheap models, is computed from its parameters.
+    A point that has no files, as those of cheap models, is computed from its parameters.
     """
     results = Results.locate(paper, path)
     data, model = results.sweep(sweep), catalogue.find(paper, results.project)
@@ -78,13 +75,7 @@ def load_point(paper: str, sweep: str, path: Folder = None, **point: Any) -> xr.
     for key, value in chosen.items():
         if (list(value) if isinstance(value, tuple) else value) not in axes[key]:
             raise given[key].error(f"{casting.show(value)} is not a point. Allowed: {casting.show(axes[key][:50])}.")
-    full = thawed(model.defaults | netcdf.parameters(data) | chosen)
-    targets = json.loads(data.attrs.get("calibrate", "null"))
-    store = Store(results.folder)
-    try:
-        return _tree([netcdf.read(store.path(stage_entry(model, stage, full, targets))) for stage in STAGES])
-    except ResultError:
-        return _tree(compute_all(model, full, targets and targets | {"where": where}))
+    return _tree(results.point(model, sweep, data, chosen))
 
 
 def _model_of(run: xr.DataTree, feature: str) -> tuple[Any, Run]:

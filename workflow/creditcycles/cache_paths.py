@@ -44,7 +44,7 @@ def compiled_marker(code_digest: str) -> Path:
 
 
 def prepare_process() -> None:
-    """Settings of a job, which must be made before numpy, netCDF4 or matplotlib is imported."""
+    """Settings of a worker, which must be made before numpy, netCDF4 or matplotlib is imported."""
     # Importing the libraries is much of a short job, and collecting garbage meanwhile is a fifth of that.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)

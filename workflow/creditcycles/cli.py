@@ -10,7 +10,6 @@ import creditcycles
 from creditcycles.config import casting, experiments, project, scaffold, template, yaml_reader
 from creditcycles.errors import NoEquilibrium, ParameterError, UserError
 from creditcycles.papers import catalogue
-from creditcycles.pipeline.jobs import Plan
 from creditcycles.storage.store import Store
 
 
@@ -111,11 +110,9 @@ def solve(arguments: argparse.Namespace) -> None:
             print(f"Warning: {line}")
 
 
-def _store() -> tuple[Store, Plan]:
-    from creditcycles.pipeline.build import current_plan
-
+def _store() -> tuple[Store, dict[str, experiments.Study]]:
     os.chdir(_project())
-    return Store(), current_plan(Store())
+    return Store(), project.studies(Path.cwd())
 
 
 def store_list(_: argparse.Namespace) -> None:

@@ -2,11 +2,17 @@
 
 import ast
 import hashlib
+import json
+import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+from creditcycles.cache_paths import cache_folder
+
 PACKAGE = Path(__file__).parent
+_THIS_METHOD = Path(__file__).read_bytes()
 
 # Top-level packages whose code enters a digest. A project's own papers are added when they are found.
 ROOTS: dict[str, Path] = {"creditcycles": PACKAGE}
@@ -21,30 +27,48 @@ def locate(module: str) -> Path | None:
     return next((file for file in (base.with_suffix(".py"), base / "__init__.py") if file.is_file()), None)
 
 
-def _imports(tree: ast.AST, package: str) -> Iterator[str]:
+def _imports(tree: ast.AST, package: str) -> Iterator[tuple[str, str]]:
+    """Each import as the module that it may name, and the module that it names otherwise."""
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
+            yield from ((alias.name, alias.name) for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             parent = package.rsplit(".", node.level - 1)[:1] if node.level else []
             base = ".".join(parent + ([node.module] if node.module else []))
-            yield from (f"{base}.{a.name}" if locate(f"{base}.{a.name}") else base for a in node.names)
+            yield from ((f"{base}.{alias.name}", base) for alias in node.names)
+
+
+def _parse(file: Path, package: str) -> tuple[str, list[tuple[str, str]]]:
+    """The digest of a file's syntax, without comments and docstrings, and its imports.
+
+    They are kept in the user's cache, since parsing every module would take a second at each start.
+    """
+    text = file.read_bytes()
+    identity = hashlib.sha256(b"\0".join([text, package.encode(), sys.version.encode(), _THIS_METHOD]))
+    saved = cache_folder() / "syntax" / f"{identity.hexdigest()[:32]}.json"
+    with suppress(OSError, ValueError):
+        return json.loads(saved.read_bytes())
+    tree = ast.parse(text, filename=str(file))
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):
+            del node.body[0]
+    parsed = hashlib.sha256(ast.dump(tree, annotate_fields=False).encode()).hexdigest(), list(_imports(tree, package))
+    with suppress(OSError):
+        saved.parent.mkdir(exist_ok=True)
+        saved.write_text(json.dumps(parsed))
+    return parsed
 
 
 @cache
 def _read(module: str) -> tuple[str, frozenset[str]]:
-    """A module's syntax, without comments and docstrings, and the modules of ours that it imports."""
+    """The digest of a module's syntax, and the modules of ours that it imports."""
     file = locate(module)
     if file is None:
         raise ModuleNotFoundError(f"No module named {module!r}")
-    tree = ast.parse(file.read_bytes(), filename=str(file))
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):
-            del node.body[0]
-    package = module if file.name == "__init__.py" else module.rpartition(".")[0]
+    syntax, imports = _parse(file, module if file.name == "__init__.py" else module.rpartition(".")[0])
+    named = {inner if locate(inner) else outer for inner, outer in imports}
     # The top-level package holds only the version and the public names.
-    imported = {name for name in _imports(tree, package) if name != "creditcycles" and locate(name)}
-    return hashlib.sha256(ast.dump(tree, annotate_fields=False).encode()).hexdigest(), frozenset(imported)
+    return syntax, frozenset(name for name in named if name != "creditcycles" and locate(name))
 
 
 def closure(*modules: str) -> set[str]:

@@ -1,35 +1,40 @@
+# A case is a scenario, such as `ceiling`, or a point of a sweep, such as `sweeps/usury_rate/usury_rate=1.02`.
+
+
 rule calibrate:
     """What a paper derives from its parameters: shock chains, rates and grids."""
     input:
-        build.needs("calibrate"),
+        stamp=local(build.stamp),
     output:
-        receipt("calibrate/{paper}/{batch}"),
+        "results/{paper}/{case}/calibration.nc",
     log:
-        "logs/calibrate/{paper}/{batch}.log",
-    conda:
-        CONDA
+        "logs/calibrate/{paper}/{case}.log",
+    wildcard_constraints:
+        **build.names("calibration", "case"),
+    params:
+        parameters=build.param("calibration", "parameters"),
+        code=build.param("calibration", "code"),
     localrule: True
-    threads: 1
-    resources:
-        mem_mb=build.memory("calibrate"),
-        runtime=build.runtime("calibrate"),
-    shell:
-        WORKER
+    run:
+        build.run("calibration", wildcards, input, output, params, log)
 
 
 rule calibrate_to_targets:
     """A calibration that solves for free parameters, by running the whole chain many times."""
     input:
-        build.needs("calibrate_to_targets"),
+        stamp=local(build.stamp),
     output:
-        receipt("calibrate_to_targets/{paper}/{batch}"),
+        "results/{paper}/{case}/calibration.nc",
     log:
-        "logs/calibrate_to_targets/{paper}/{batch}.log",
-    conda:
-        CONDA
-    threads: 1
+        "logs/calibrate_to_targets/{paper}/{case}.log",
+    wildcard_constraints:
+        **build.names("fit", "case"),
+    params:
+        parameters=build.param("fit", "parameters"),
+        calibrate=build.param("fit", "calibrate"),
+        code=build.param("fit", "code"),
     resources:
-        mem_mb=build.memory("calibrate_to_targets"),
-        runtime=build.runtime("calibrate_to_targets"),
-    shell:
-        WORKER
+        mem_mb=build.memory("fit"),
+        runtime=build.runtime("fit"),
+    run:
+        build.run("fit", wildcards, input, output, params, log)

@@ -1,10 +1,10 @@
-"""Long checks, outside the default target. They run afresh each time they are asked for."""
+# Long checks, outside the default target. They run afresh each time they are asked for.
 
 
 rule run_benchmark:
     """The product beside its peers, and each global model's error against nodes and time."""
     input:
-        build.now,
+        stamp=local(build.stamp),
     output:
         table="results/benchmark/benchmark.csv",
         others=[
@@ -18,12 +18,12 @@ rule run_benchmark:
         ],
     log:
         "logs/benchmark.log",
-    conda:
-        CONDA
+    params:
+        run=build.run_id,
     localrule: True
     threads: 1024  # every core there is, so that nothing runs beside a timing
-    shell:
-        python("benchmarks {output.table:q} 2>&1 | tee {log:q}")
+    run:
+        build.python("benchmarks", output.table, log=log)
 
 
 rule:
@@ -36,18 +36,20 @@ rule:
 rule stress_paper:
     """Seeded calibrations from a wide box: each solves and passes its identities, or is refused."""
     input:
-        build.now,
+        stamp=local(build.stamp),
     output:
-        "results/stress/{paper}.csv",
+        table="results/stress/{paper}.csv",
     log:
         "logs/stress/{paper}.log",
-    conda:
-        CONDA
+    wildcard_constraints:
+        **build.names("simulation"),
+    params:
+        run=build.run_id,
     localrule: True
-    shell:
-        python("creditcycles.pipeline.stress {wildcards.paper:q} {output:q} 2>&1 | tee {log:q}")
+    run:
+        build.python("creditcycles.pipeline.stress", wildcards.paper, output.table, log=log)
 
 
 rule stress:
     input:
-        expand(rules.stress_paper.output, paper=build.plan.checked),
+        expand("results/stress/{paper}.csv", paper=build.checked),

@@ -1,74 +1,78 @@
 rule figures:
-    """PDF and PNG."""
+    """One figure, from the four files of each scenario that it shows and from its sweeps."""
     input:
-        build.needs("figures"),
+        stamp=local(build.stamp),
+        scenarios=build.files("figure", "scenarios"),
+        sweeps=build.files("figure", "sweeps"),
     output:
-        receipt("figures/{paper}/{batch}"),
+        "results/{paper}/figures/{name}.pdf",
+        report(
+            "results/{paper}/figures/{name}.png",
+            caption="caption.rst",
+            category="{paper}",
+            subcategory="figures",
+            labels={"name": "{name}"},
+        ),
     log:
-        "logs/figures/{paper}/{batch}.log",
-    conda:
-        CONDA
+        "logs/figures/{paper}/{name}.log",
+    wildcard_constraints:
+        **build.names("figure", "name"),
+    params:
+        exhibit=build.param("figure", "exhibit"),
+        settings=build.param("figure", "settings"),
+        code=build.param("figure", "code"),
     localrule: True
-    threads: 1
-    resources:
-        mem_mb=build.memory("figures"),
-        runtime=build.runtime("figures"),
-    shell:
-        WORKER
+    run:
+        build.run("figure", wildcards, input, output, params, log)
 
 
 rule tables:
-    """CSV and booktabs LaTeX."""
+    """One table, as CSV and booktabs LaTeX."""
     input:
-        build.needs("tables"),
+        stamp=local(build.stamp),
+        scenarios=build.files("table", "scenarios"),
+        sweeps=build.files("table", "sweeps"),
     output:
-        receipt("tables/{paper}/{batch}"),
+        report(
+            "results/{paper}/tables/{name}.csv",
+            caption="caption.rst",
+            category="{paper}",
+            subcategory="tables",
+            labels={"name": "{name}"},
+        ),
+        "results/{paper}/tables/{name}.tex",
     log:
-        "logs/tables/{paper}/{batch}.log",
-    conda:
-        CONDA
+        "logs/tables/{paper}/{name}.log",
+    wildcard_constraints:
+        **build.names("table", "name"),
+    params:
+        exhibit=build.param("table", "exhibit"),
+        code=build.param("table", "code"),
     localrule: True
-    threads: 1
-    resources:
-        mem_mb=build.memory("tables"),
-        runtime=build.runtime("tables"),
-    shell:
-        WORKER
+    run:
+        build.run("table", wildcards, input, output, params, log)
 
 
-rule scorecard:
-    """Published numbers and claims beside the computed ones."""
+rule figure_across_papers:
+    """Each model's response to productivity, side by side."""
     input:
-        build.needs("scorecard"),
+        scenarios=build.files("figure", "scenarios"),
     output:
-        receipt("scorecard/{paper}/{batch}"),
+        "results/figures/{name}.pdf",
+        report(
+            "results/figures/{name}.png",
+            caption="caption.rst",
+            category="across papers",
+            subcategory="figures",
+            labels={"name": "{name}"},
+        ),
     log:
-        "logs/scorecard/{paper}/{batch}.log",
-    conda:
-        CONDA
+        "logs/figures/{name}.log",
+    wildcard_constraints:
+        name=build.across_papers,
+    params:
+        exhibit=build.param("figure", "exhibit"),
+        code=build.param("figure", "code"),
     localrule: True
-    threads: 1
-    resources:
-        mem_mb=build.memory("scorecard"),
-        runtime=build.runtime("scorecard"),
-    shell:
-        WORKER
-
-
-rule page:
-    """The front page, results/index.html."""
-    input:
-        build.needs("page"),
-    output:
-        receipt("page/{paper}/{batch}"),
-    log:
-        "logs/page/{paper}/{batch}.log",
-    conda:
-        CONDA
-    localrule: True
-    threads: 1
-    resources:
-        mem_mb=build.memory("page"),
-        runtime=build.runtime("page"),
-    shell:
-        WORKER
+    run:
+        build.run("figure", wildcards, input, output, params, log)

@@ -1,34 +1,30 @@
-rule compile:
-    """Compile a paper's kernels once, before its solves fan out."""
-    input:
-        build.needs("compile"),
-    output:
-        receipt("compile/{paper}/{batch}"),
-    log:
-        "logs/compile/{paper}/{batch}.log",
-    conda:
-        CONDA
-    threads: 1
-    resources:
-        mem_mb=build.memory("compile"),
-        runtime=build.runtime("compile"),
-    shell:
-        WORKER
-
-
 rule solve:
     """Policy functions, a linear rule or an exact path."""
     input:
-        build.needs("solve"),
+        calibration="results/{paper}/{case}/calibration.nc",
+        steady_state="results/{paper}/{case}/steady_state.nc",
     output:
-        receipt("solve/{paper}/{batch}"),
+        "results/{paper}/{case}/solution.nc",
     log:
-        "logs/solve/{paper}/{batch}.log",
-    conda:
-        CONDA
-    threads: 1
+        "logs/solve/{paper}/{case}.log",
+    wildcard_constraints:
+        **build.names("solution", "case"),
+    params:
+        parameters=build.param("solution", "parameters"),
+        code=build.param("solution", "code"),
     resources:
-        mem_mb=build.memory("solve"),
-        runtime=build.runtime("solve"),
-    shell:
-        WORKER
+        mem_mb=build.memory("solution"),
+        runtime=build.runtime("solution"),
+    run:
+        build.run("solution", wildcards, input, output, params, log)
+
+
+rule compile:
+    """Compile every paper's kernels now. Otherwise the first job that needs them does."""
+    log:
+        "logs/compile.log",
+    resources:
+        mem_mb=1600,
+        runtime=20,
+    run:
+        build.compile(log)

@@ -1,17 +1,16 @@
 rule steady_state:
     """The economy at rest."""
     input:
-        build.needs("steady_state"),
+        calibration="results/{paper}/{case}/calibration.nc",
     output:
-        receipt("steady_state/{paper}/{batch}"),
+        "results/{paper}/{case}/steady_state.nc",
     log:
-        "logs/steady_state/{paper}/{batch}.log",
-    conda:
-        CONDA
+        "logs/steady_state/{paper}/{case}.log",
+    wildcard_constraints:
+        **build.names("steady_state", "case"),
+    params:
+        parameters=build.param("steady_state", "parameters"),
+        code=build.param("steady_state", "code"),
     localrule: True
-    threads: 1
-    resources:
-        mem_mb=build.memory("steady_state"),
-        runtime=build.runtime("steady_state"),
-    shell:
-        WORKER
+    run:
+        build.run("steady_state", wildcards, input, output, params, log)

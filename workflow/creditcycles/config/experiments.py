@@ -15,6 +15,7 @@ from creditcycles.config.yaml_reader import Item
 from creditcycles.errors import ParameterError
 from creditcycles.papers.catalogue import Model, unknown
 from creditcycles.papers.schema import Cost
+from creditcycles.storage.digests import digest
 
 KEY_SECTIONS = ("parameters", "solver", "simulation")
 NAMED_SECTIONS = ("scenarios", "sweeps", "figures")
@@ -65,6 +66,17 @@ def grid(base: Values, axes: Mapping[str, Sequence[Any]]) -> Iterator[Values]:
     """The points of a sweep, the last key changing fastest."""
     for point in itertools.product(*axes.values()):
         yield base | dict(zip(axes, point, strict=True))
+
+
+def _in_a_path(value: Any) -> str:
+    text = ("_".join(map(show, value)) or "none" if isinstance(value, tuple) else show(value)).replace(".inf", "inf")
+    return text if re.fullmatch(r"[\w.+-]{1,60}", text, re.ASCII) else digest(value)[:12]
+
+
+def point_names(axes: Mapping[str, Sequence[Any]]) -> list[str]:
+    """Those of `grid`, such as `sigma_b=4/habit=0.9`. A name is a label to look up, never to parse."""
+    named_values = [[f"{key}={_in_a_path(value)}" for value in values] for key, values in axes.items()]
+    return ["/".join(point) for point in itertools.product(*named_values)]
 
 
 def named(kind: str, name: object, known: Mapping[str, Any], where: str) -> str:

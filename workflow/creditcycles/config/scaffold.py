@@ -4,27 +4,22 @@ import json
 import shutil
 from pathlib import Path
 
-from creditcycles.code_digest import PACKAGE
+from creditcycles import RULES
 from creditcycles.config import template
 from creditcycles.errors import UserError
 from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import Model
 
+ORIGINALS = RULES.parents[2]
+# The rules are not copied: a project includes the package's, and so is upgraded with it.
 PARTS = (
     "Snakefile",
-    "workflow/rules",
     "workflow/profiles",
     "workflow/notebooks",
-    "workflow/benchmarks",
     "envs/environment.yaml",
     "envs/requirements.txt",
     "results/README.md",
 )
-
-
-def _originals() -> Path:
-    """A wheel carries the workflow inside the package; an editable install finds it in its checkout."""
-    return PACKAGE / "_project" if (PACKAGE / "_project").is_dir() else PACKAGE.parents[1]
 
 
 def write_parameters(model: Model, project: Path) -> None:
@@ -40,10 +35,10 @@ def write_project(project: Path) -> None:
     ]:
         raise UserError(f"{project} already has {', '.join(taken)}. Nothing was written: choose a new folder.")
     for part in PARTS:
-        original = _originals() / part
+        original = ORIGINALS / part
         for file in sorted(original.rglob("*")) if original.is_dir() else [original]:
             if file.is_file() and not {"__pycache__", ".ipynb_checkpoints"} & set(file.parts):
-                copy = project / file.relative_to(_originals())
+                copy = project / file.relative_to(ORIGINALS)
                 copy.parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(file, copy)  # not its permissions: the install may be read-only
     # Snakemake looks for the default profile only here.

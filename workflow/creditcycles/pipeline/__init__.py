@@ -1,1 +1,1 @@
-"""Parameter files, keys, the store, stages and sweeps. No paper by name."""
+"""What the rules ask, and the work of their jobs: a stage, a fit, a sweep or an exhibit. No paper by name."""

@@ -3,19 +3,18 @@
 import csv
 import importlib
 import re
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from creditcycles.errors import NoEquilibrium, UserError
 from creditcycles.papers import catalogue
-from creditcycles.papers.catalogue import Model
+from creditcycles.papers.catalogue import STAGES, Model
 from creditcycles.papers.inputs import Inputs, Run
-from creditcycles.pipeline.compute import stored_run
-from creditcycles.pipeline.jobs import SHARED
-from creditcycles.pipeline.task import Task
+from creditcycles.pipeline.compute import as_run
+from creditcycles.pipeline.jobs import Job
 from creditcycles.storage import netcdf
+from creditcycles.storage.store import Notes
 
 
 def published_rows(model: Model) -> list[dict[str, str]]:
@@ -31,66 +30,71 @@ def published_numbers(model: Model) -> dict[str, float]:
     return {row["id"]: float(row["published"]) for row in published_rows(model) if numeric.fullmatch(row["published"])}
 
 
-def _inputs(task: Task, model: Model, exhibit: Mapping[str, Any], loaded: dict[str, Run]) -> Inputs:
-    runs, failures = {}, []
-    for name, entries in exhibit["runs"].items():
+def scenarios(job: Job) -> Iterator[tuple[Model, str, Run | NoEquilibrium]]:
+    """Each scenario among a job's inputs, which has four files in the folder `paper/name`."""
+    for folder in dict.fromkeys(path.parent for path in job.inputs.get("scenarios", ())):
+        model = catalogue.find(folder.parent.name, Path.cwd())
         try:
-            runs[name] = loaded[name] = loaded.get(name) or stored_run(model, task.store, entries)
+            yield model, folder.name, as_run(model, [netcdf.read(folder / f"{stage}.nc") for stage in STAGES])
         except NoEquilibrium as failure:
-            failures.append(NoEquilibrium(failure.reason, f"in scenario {name}, {failure.detail}"))
+            yield model, folder.name, failure
+
+
+def _of_a_paper(job: Job) -> Any:
+    model, exhibit = catalogue.find(job.paper, Path.cwd()), job.params["exhibit"]
+    runs, failures = {}, []
+    for _, name, run in scenarios(job):
+        if isinstance(run, NoEquilibrium):
+            failures.append(NoEquilibrium(run.reason, f"in scenario {name}, {run.detail}"))
+        else:
+            runs[name] = run
     # An exhibit of every scenario shows those that solved.
-    if failures and not (runs and list(exhibit["scenarios"]) == ["*"]):
+    if failures and not (runs and exhibit["every_scenario"]):
         raise failures[0]
-    sweeps = {name: netcdf.read(task.store.path(entry)) for name, entry in exhibit["sweeps"].items()}
-    return Inputs(runs, sweeps, exhibit["settings"].get("periods"), published_numbers(model))
-
-
-def _make(task: Task, exhibit: Mapping[str, Any], loaded: dict[str, Run]) -> Any:
-    if task.job.paper == SHARED:
-        responses = {}
-        for name, entries in exhibit["runs"].items():
-            model = catalogue.find(name, Path.cwd())
-            assert model.paper.productivity
-            run = stored_run(model, task.store, entries)
-            responses[model.paper.title] = model.code(model.paper.productivity.function)(run)
-        return model.code(exhibit["function"])(responses)
-    model = catalogue.find(task.job.paper, Path.cwd())
+    sweeps = {path.stem: netcdf.read(path) for path in job.inputs.get("sweeps", ())}
+    inputs = Inputs(runs, sweeps, job.params.get("settings", {}).get("periods"), published_numbers(model))
     headline = [] if exhibit["headline"] is None else [exhibit["headline"]]
-    return model.code(exhibit["function"])(_inputs(task, model, exhibit, loaded), *headline)
+    try:
+        return model.code(exhibit["function"])(inputs, *headline)
+    except KeyError as lack:
+        raise UserError(
+            f"{job.paper}: {job.kind} {job.name} needs a result that {', '.join([*runs, *sweeps])} no longer gives "
+            f"({str(lack)[:80]}). Restore it in params/, or rename it, and the {job.kind} is left out."
+        ) from lack
 
 
-def _save_missing(task: Task, kind: str, save: Callable[[Any, Mapping[str, Any], Sequence[Path]], None]) -> None:
-    loaded: dict[str, Run] = {}
-    for exhibit in task.job.work:
-        if task.lacks(*exhibit["entries"]):
-            try:
-                made = _make(task, exhibit, loaded)
-            except NoEquilibrium as failure:
-                task.store.add_failure(exhibit["entries"][0], failure)
-                continue
-            except KeyError as lack:
-                inputs = ", ".join([*exhibit["runs"], *exhibit["sweeps"]])
-                raise UserError(
-                    f"{task.job.paper}: {kind} {exhibit['name']} needs a result that {inputs} no longer gives "
-                    f"({str(lack)[:80]}). Restore it in params/, or rename it, and the {kind} is left out."
-                ) from lack
-            with ExitStack() as stack:
-                save(
-                    made,
-                    exhibit,
-                    [stack.enter_context(task.store.adding(each)) for each in exhibit["entries"]],
-                )
-            task.did(kind, exhibit["name"])
+def _across_papers(job: Job) -> Any:
+    responses = {}
+    for model, _, run in scenarios(job):
+        if isinstance(run, NoEquilibrium):
+            raise run
+        assert model.paper.productivity
+        responses[model.paper.title] = model.code(model.paper.productivity.function)(run)
+    return model.code(job.params["exhibit"]["function"])(responses)
 
 
-# The report modules are loaded by name: an import would make every table depend on the figures' code.
+def _write(job: Job, paths: Sequence[Path], kind: str, make: Callable[[Job], Any]) -> Notes | None:
+    try:
+        made = make(job)
+    except NoEquilibrium as failure:
+        for path in paths:
+            path.touch()  # empty, so that the page is still built
+        return {"failure": str(failure)}
+    about = job.params["exhibit"] | {"paper": job.paper, "settings": job.params.get("settings", {})}
+    _report(f"{kind}s").save(made, about, paths)
+    job.computed[kind] += 1
+    return None
 
 
-def draw_figures(task: Task) -> None:
-    figures = importlib.import_module("creditcycles.report.figures")
-    with figures.house_style():
-        _save_missing(task, "figure", figures.save)
+def _report(module: str) -> Any:
+    """Loaded by name: an import would make every table depend on the figures' code."""
+    return importlib.import_module(f"creditcycles.report.{module}")
 
 
-def write_tables(task: Task) -> None:
-    _save_missing(task, "table", importlib.import_module("creditcycles.report.tables").save)
+def write_figure(job: Job, paths: Sequence[Path]) -> Notes | None:
+    with _report("figures").house_style():
+        return _write(job, paths, "figure", _of_a_paper if job.paper else _across_papers)
+
+
+def write_table(job: Job, paths: Sequence[Path]) -> Notes | None:
+    return _write(job, paths, "table", _of_a_paper)

@@ -12,14 +12,13 @@ from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.box_search import search_box
 from creditcycles.papers.catalogue import Model, unknown
 from creditcycles.papers.labels import axis, quantity
+from creditcycles.pipeline.dependencies import request
 from creditcycles.pipeline.stages import run_chain, run_stage
 
 
 def attributes(targets: Mapping[str, Any] | None) -> dict[str, str]:
     """What a file records of the request."""
-    if not targets:
-        return {}
-    return {"calibrate": json.dumps({part: targets[part] for part in ("free", "targets", "tolerance")})}
+    return {"calibrate": json.dumps(request(targets))} if targets else {}
 
 
 def fitted_values(calibration: xr.Dataset) -> dict[str, float]:

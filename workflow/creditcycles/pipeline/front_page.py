@@ -1,6 +1,7 @@
 """The job that gathers what `results/index.html` shows."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,19 +10,23 @@ import pandas as pd
 from creditcycles.errors import NoEquilibrium
 from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import STAGES
-from creditcycles.pipeline.task import Task
+from creditcycles.pipeline.jobs import Job
 from creditcycles.report import explorer, page
 from creditcycles.storage import netcdf
-from creditcycles.storage.store import Store
 
 
-def _made(store: Store, exhibits: Sequence[Mapping[str, Any]]) -> list[Mapping[str, Any]]:
-    return [each for each in exhibits if store.find(each["entries"][0])]
+def _made(folder: Path, suffix: str, exhibits: Sequence[Mapping[str, Any]]) -> list[Mapping[str, Any]]:
+    """The file of an exhibit that needs an economy with no equilibrium is empty."""
+    return [each for each in exhibits if (folder / f"{each['name']}{suffix}").stat().st_size]
 
 
-def _scenario(store: Store, entries: Sequence[str], accuracy: Sequence[str]) -> dict[str, Any]:
+def _as_text(table: Path) -> pd.DataFrame:
+    return pd.read_csv(table, dtype=str, keep_default_na=False)
+
+
+def _scenario(folder: Path, accuracy: Sequence[str]) -> dict[str, Any]:
     try:
-        solution, simulation = (netcdf.read(store.path(entry)) for entry in entries[2:])
+        solution, simulation = (netcdf.read(folder / f"{stage}.nc") for stage in STAGES[2:])
     except NoEquilibrium as failure:
         return {"failure": str(failure), "warning": ""}
     measures = {"solver's residual": solution.attrs["residual"], "iterations": solution.attrs["iterations"]}
@@ -31,27 +36,27 @@ def _scenario(store: Store, entries: Sequence[str], accuracy: Sequence[str]) -> 
     return {"accuracy": measures, "warning": simulation.attrs.get("warning", ""), "stages": STAGES}
 
 
-def _section(store: Store, name: str, contents: Mapping[str, Any]) -> dict[str, Any]:
-    paper = catalogue.find(name, Path.cwd()).paper
+def _section(folder: Path, contents: Mapping[str, Any]) -> dict[str, Any]:
+    paper, sweeps = catalogue.find(folder.name, Path.cwd()).paper, {}
+    for name in contents["sweeps"]:
+        with suppress(NoEquilibrium):
+            sweeps[name] = explorer.describe(netcdf.read(folder / "sweeps" / f"{name}.nc"), paper.headline)
     return {
-        "name": name,
+        "name": folder.name,
         "paper": paper,
-        "scenarios": {each: _scenario(store, entries, paper.accuracy) for each, entries in contents["runs"].items()},
-        "figures": _made(store, contents["figures"]),
+        "scenarios": {name: _scenario(folder / name, paper.accuracy) for name in contents["scenarios"]},
+        "figures": _made(folder / "figures", ".png", contents["figure"]),
         "tables": [
-            {**table, "frame": pd.read_csv(store.path(table["entries"][0]), dtype=str, keep_default_na=False)}
-            for table in _made(store, contents["tables"])
+            {**table, "frame": _as_text(folder / "tables" / f"{table['name']}.csv")}
+            for table in _made(folder / "tables", ".csv", contents["table"])
         ],
-        "sweeps": {
-            each: explorer.describe(netcdf.read(store.path(entry)), paper.headline)
-            for each, entry in contents["sweeps"].items()
-            if store.find(entry)
-        },
+        "sweeps": sweeps,
     }
 
 
-def write_page(task: Task) -> None:
-    store, work = task.store, task.job.work
-    sections = [_section(store, name, contents) for name, contents in work["papers"].items()]
-    scorecard = pd.read_csv(store.path(work["scorecard"]), dtype=str, keep_default_na=False)
-    store.add_text(task.job.makes[0], page.render(sections, scorecard, _made(store, work["figures"])))
+def write_page(job: Job, paths: Sequence[Path]) -> None:
+    (scorecard,) = job.inputs["scorecard"]
+    results = scorecard.parent
+    sections = [_section(results / name, contents) for name, contents in job.params["papers"].items()]
+    figures = _made(results / "figures", ".png", job.params["figures"])
+    paths[0].write_text(page.render(sections, _as_text(scorecard), figures), encoding="utf-8")

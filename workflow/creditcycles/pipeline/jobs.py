@@ -1,64 +1,91 @@
-"""A plan: the jobs of a build and the readable files that come of them. Plain data, quick to load."""
+"""A job as a worker gets it, and its way through the store."""
 
-import hashlib
-import sys
+import importlib
+import os
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from creditcycles.code_digest import PACKAGE
+from creditcycles.errors import UserError
+from creditcycles.storage.digests import checksum, digest
+from creditcycles.storage.store import Entry, Notes, Store
 
-FOLDER = "results/.store/jobs"
-SHARED = "all_papers"  # stands where a paper's name does, for what belongs to no one paper
+# Each writes a job's files: function(job, paths) -> Notes | None. They are imported late, so that a worker
+# loads only the libraries that it uses.
+ACTIONS = {
+    **dict.fromkeys(["calibration", "fit", "steady_state", "solution", "simulation"], "cases:write_stage"),
+    "kernels": "cases:compile_paper",
+    "part": "sweeps:write_part",
+    "sweep": "sweeps:write_sweep",
+    "figure": "exhibits:write_figure",
+    "table": "exhibits:write_table",
+    "scores": "scoring:write_scores",
+    "scorecard": "scoring:write_scorecard",
+    "page": "front_page:write_page",
+}
+
+CodeState = dict[str, tuple[int, int]]
 
 
 @dataclass
 class Job:
-    """A batch of one rule's work. It computes those of its entries that the store lacks."""
+    kind: str
+    paper: str
+    name: str
+    inputs: Mapping[str, Sequence[Path]]
+    params: Mapping[str, Any]
+    suffixes: Sequence[str] = (".nc",)
+    details: Any = None  # what the work needs to know, but cannot change its result beyond the params
+    store: Store = field(default_factory=Store)
+    code: CodeState = field(default_factory=dict)  # as it was when the run began
+    computed: Counter[str] = field(default_factory=Counter)
 
-    name: str  # rule/paper/batch
-    makes: list[str]
-    needs: list[str]
-    work: Any
-    megabytes: float = 0
-    seconds: float = 0
 
-    @property
-    def rule(self) -> str:
-        return self.name.split("/")[0]
+def entry_key(kind: str, paper: str, params: Mapping[str, Any], checksums: Mapping[str, Sequence[str | None]]) -> str:
+    """Inputs count by their bytes, so a file that `--touch` passed off as current cannot spoil another's entry."""
+    inputs = sorted((name, each) for name, each in checksums.items() if each)
+    return f"{paper or 'all_papers'}/{kind}/{digest(sorted(params.items()), inputs)}"
 
-    @property
-    def paper(self) -> str:
-        return self.name.split("/")[1]
+
+def _state(file: str) -> tuple[int, int]:
+    try:
+        stat = os.stat(file)  # noqa: PTH116 (every job checks every file, and Path would take longer than the call)
+    except FileNotFoundError:
+        return (-1, -1)
+    return stat.st_size, stat.st_mtime_ns
+
+
+def code_state() -> CodeState:
+    """The size and date of each file of the package and of the project's own papers."""
+    found = (file for root in (PACKAGE, Path("papers")) for file in root.rglob("[!.]*.*"))
+    return {str(file): _state(str(file)) for file in found if file.suffix in (".py", ".csv", ".html", ".css", ".js")}
+
+
+def require_same_code(job: Job) -> None:
+    """Else a result of new code would be stored under the digest of the old."""
+    if changed := [file for file, state in job.code.items() if _state(file) != state]:
+        raise UserError(f"{changed[0]} changed after this run began. Run snakemake again.")
+
+
+def perform(job: Job) -> Entry:
+    """The job's files: from the store, or else computed and stored."""
+
+    def write(paths: list[Path]) -> Notes | None:
+        module, function = ACTIONS[job.kind].split(":")
+        require_same_code(job)
+        notes = getattr(importlib.import_module(f"creditcycles.pipeline.{module}"), function)(job, paths)
+        require_same_code(job)
+        return notes
+
+    if not job.suffixes:
+        return Entry([], write([]) or {})
+    checksums = {name: [checksum(path) for path in paths] for name, paths in job.inputs.items()}
+    return job.store.fetch(entry_key(job.kind, job.paper, job.params, checksums), job.suffixes, write)
 
 
 def receipt(name: str) -> str:
-    """The output that Snakemake sees. Results are not outputs, as Snakemake deletes those before a job."""
-    return f"{FOLDER}/{name}.done"
-
-
-def task_file(name: str) -> Path:
-    return Path(f"{FOLDER}/{name}.json")
-
-
-@dataclass
-class Plan:
-    code: str
-    papers: list[str]
-    jobs: dict[str, Job] = field(default_factory=dict)
-    files: dict[str, str] = field(default_factory=dict)  # path under results/: its entry
-    targets: dict[str, list[str]] = field(default_factory=dict)  # target: the jobs that publish it
-    captions: dict[str, str] = field(default_factory=dict)
-    folders: list[str] = field(default_factory=list)  # of cached sweep points
-    checked: list[str] = field(default_factory=list)  # the papers that `snakemake stress` can try
-    notes: list[str] = field(default_factory=list)
-
-
-def code_fingerprint(project: Path) -> str:
-    """Changes with any byte of the package or of the project's own papers."""
-    fingerprint = hashlib.sha256(sys.version.split()[0].rpartition(".")[0].encode())
-    for root in (PACKAGE, project / "papers"):
-        for file in sorted(root.rglob("*.*")):
-            if file.suffix in (".py", ".csv", ".yaml", ".html", ".css", ".js") and file.name[0] != ".":
-                fingerprint.update(str(file.relative_to(root)).encode() + file.read_bytes())
-    return fingerprint.hexdigest()[:24]
+    """Imported by the copied rules of a first-release project, which `build.py` passes over."""
+    return f"unused/{name}"

@@ -1,20 +1,21 @@
-"""The job that scores every paper against its published numbers."""
+"""The jobs that score each paper against its published numbers, and join the scores."""
 
-import json
+import csv
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 from creditcycles.config import experiments
 from creditcycles.config.casting import show
 from creditcycles.errors import NoEquilibrium
 from creditcycles.papers import catalogue
-from creditcycles.papers.catalogue import Model
 from creditcycles.papers.inputs import Inputs, Run
-from creditcycles.pipeline.compute import stored_run
-from creditcycles.pipeline.exhibits import published_numbers, published_rows
-from creditcycles.pipeline.task import Task
+from creditcycles.pipeline.exhibits import published_numbers, published_rows, scenarios
+from creditcycles.pipeline.jobs import Job
 from creditcycles.report import scorecard
+from creditcycles.storage.store import Notes
+
+VERDICTS = ("match", "differs", "not reproducible")
 
 
 class _Runs(dict[str, Run]):
@@ -43,13 +44,13 @@ def _departures(runs: _Runs, shipped: Mapping[str, experiments.Scenario]) -> lis
     ]
 
 
-def _score(task: Task, model: Model, entries: Mapping[str, Sequence[str]]) -> list[dict[str, Any]]:
-    runs = _Runs()
-    for name, stages in entries.items():
-        try:
-            runs[name] = stored_run(model, task.store, stages)
-        except NoEquilibrium as failure:
-            runs.failures[name] = failure
+def write_scores(job: Job, paths: Sequence[Path]) -> None:
+    model, runs = catalogue.find(job.paper, Path.cwd()), _Runs()
+    for _, name, run in scenarios(job):
+        if isinstance(run, NoEquilibrium):
+            runs.failures[name] = run
+        else:
+            runs[name] = run
     measures = model.code(model.paper.measures) if model.paper.measures else {}
     shipped = experiments.resolve(model, None, sweeps=False).scenarios
     inputs = Inputs(runs, published=published_numbers(model))
@@ -58,14 +59,15 @@ def _score(task: Task, model: Model, entries: Mapping[str, Sequence[str]]) -> li
         runs.used.clear()
         row = scorecard.score(published, measures.get(published["id"]), inputs, lambda: _departures(runs, shipped))
         rows.append({"paper": model.name, **row})
-    return rows
+    scorecard.write(rows, paths[0])
 
 
-def write_scorecard(task: Task) -> None:
-    rows = []
-    for name, work in task.job.work.items():
-        if task.lacks(work["entry"]):
-            task.store.add_text(work["entry"], json.dumps(_score(task, catalogue.find(name, Path.cwd()), work["runs"])))
-        rows += json.loads(task.store.path(work["entry"]).read_bytes())
-    with task.store.adding(task.job.makes[-1]) as path:
-        scorecard.write(rows, path)
+def write_scorecard(job: Job, paths: Sequence[Path]) -> Notes:
+    rows: list[dict[str, str]] = []
+    for path in job.inputs.get("scores", ()):
+        with path.open(encoding="utf-8", newline="") as file:
+            rows += csv.DictReader(file)
+    scorecard.write(rows, paths[0])
+    verdicts = Counter(row["verdict"] for row in rows)
+    counted = ", ".join(f"{verdicts[verdict]} {verdict}" for verdict in VERDICTS)
+    return {"remark": f"Scorecard: {counted}, of {len(rows)} published results ({{path}})."}

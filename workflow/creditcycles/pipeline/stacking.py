@@ -1,6 +1,5 @@
-"""Stacking the simulations of a sweep's points into one dataset."""
+"""Stacking the simulations of a sweep's points: first in a row, and then with the swept keys as dimensions."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -13,6 +12,7 @@ from creditcycles.papers.catalogue import Model
 from creditcycles.papers.labels import axis, quantity
 
 SOLVED = "solved"
+POINT = "sweep_point"
 
 
 class Point(NamedTuple):
@@ -27,28 +27,22 @@ def collected(model: Model, simulation: xr.Dataset) -> xr.Dataset:
     ]
 
 
-def _coordinate(model: Model, key: str, values: Sequence[Any]) -> dict[str, xr.Variable]:
-    labels = [show(value) for value in values] if isinstance(values[0], list | tuple) else values
-    meaning = model.paper.parameters.model_fields[key].description or key
-    coordinate = axis(key, labels, meaning, model.keys[key].unit or "1")
-    coordinate[key].attrs["symbol"] = model.keys[key].symbol
-    return coordinate
+def _worst(results: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    return {
+        "residual": max((float(each["residual"]) for each in results), default=0.0),
+        "iterations": max((int(each["iterations"]) for each in results), default=0),
+    }
 
 
-def stack(model: Model, axes: Mapping[str, Sequence[Any]], points: Sequence[Point | NoEquilibrium]) -> xr.Dataset:
-    """Swept keys become dimensions. What a point lacks, or all of a failed one, is NaN."""
-    shape = [len(values) for values in axes.values()]
-    solved = [(row, point) for row, point in enumerate(points) if isinstance(point, Point)]
+def in_a_row(points: Mapping[str, Point | NoEquilibrium]) -> xr.Dataset:
+    """Named points along one dimension. What a point lacks, or all of a failed one, is NaN."""
+    solved = [(row, point) for row, point in enumerate(points.values()) if isinstance(point, Point)]
     layouts = {id(point.labels): point.labels for _, point in solved}
-    joined = dict(zip(layouts, xr.align(*layouts.values(), join="outer"), strict=True))
-    coords = {name: each.variable for labels in joined.values() for name, each in labels.coords.items()}
-    labelled = {str(name): each for labels in joined.values() for name, each in labels.items()}
-    # A result that has a swept key's name gives way to it, as `shock` of `irf` does in a sweep of the shock.
-    names = {name: f"{name}_name" if name in coords else f"{name}_result" for name in axes}
-
+    joined = xr.align(*layouts.values(), join="outer") if layouts else ()
+    coords = {name: each.variable for labels in joined for name, each in labels.coords.items()}
     variables = {}
-    for name, example in labelled.items():
-        values = np.full((math.prod(shape), *example.shape), np.nan)
+    for name, example in {str(name): each for labels in joined for name, each in labels.items()}.items():
+        values = np.full((len(points), *example.shape), np.nan)
         places = {
             layout: np.ix_(*(example.get_index(dim).get_indexer(labels.get_index(dim)) for dim in example.dims))
             if len(layouts) > 1
@@ -59,22 +53,43 @@ def stack(model: Model, axes: Mapping[str, Sequence[Any]], points: Sequence[Poin
         for row, point in solved:
             if id(point.labels) in places:
                 values[(row, *places[id(point.labels)])] = point.arrays[name]
-        dims = (*axes, *(names.get(str(dim), dim) for dim in example.dims))
-        variables[names.get(name, name)] = xr.Variable(dims, values.reshape(*shape, *example.shape), example.attrs)
+        variables[name] = xr.Variable((POINT, *example.dims), values, example.attrs)
 
-    status = [SOLVED if isinstance(point, Point) else point.reason for point in points]
-    detail = [str(point.arrays["warning"]) if isinstance(point, Point) else point.detail for point in points]
-    variables["status"] = quantity(np.reshape(status, shape), "solved, or why there is no equilibrium", "1", list(axes))
-    variables["detail"] = quantity(
-        np.array(detail, dtype=object).reshape(shape), "the violated condition, or a warning", "1", list(axes)
-    )
-    swept = {key: _coordinate(model, key, values)[key] for key, values in axes.items()}
-    inner = {
-        names.get(str(name), name): xr.Variable([names.get(str(d), d) for d in each.dims], each.values, each.attrs)
-        for name, each in coords.items()
+    status = [SOLVED if isinstance(point, Point) else point.reason for point in points.values()]
+    detail = [str(point.arrays["warning"]) if isinstance(point, Point) else point.detail for point in points.values()]
+    variables["status"] = quantity(status, "solved, or why there is no equilibrium", "1", POINT)
+    variables["detail"] = quantity(np.array(detail, dtype=object), "the violated condition, or a warning", "1", POINT)
+    names = axis(POINT, list(points), "point of the sweep")
+    return xr.Dataset(variables, names | coords, _worst([point.arrays for _, point in solved]))
+
+
+def join(rows: Sequence[xr.Dataset], names: Sequence[str]) -> xr.Dataset:
+    """One row from several, with these points in this order."""
+    # A part in which no point solved lacks the results, so it must not be the one that sets their order.
+    rows = sorted(rows, key=lambda row: -len(row))
+    joined = rows[0] if len(rows) == 1 else xr.concat(rows, POINT, data_vars="all", join="outer")
+    if joined[POINT].values.tolist() != list(names):
+        joined = joined.sel({POINT: list(names)})
+    return joined.drop_attrs(deep=False).assign_attrs(_worst([row.attrs for row in rows]))
+
+
+def _coordinate(model: Model, key: str, values: Sequence[Any]) -> xr.Variable:
+    labels = [show(value) for value in values] if isinstance(values[0], tuple) else values
+    meaning = model.paper.parameters.model_fields[key].description or key
+    coordinate = quantity(labels, meaning, model.keys[key].unit or "1", key)
+    coordinate.attrs["symbol"] = model.keys[key].symbol
+    return coordinate
+
+
+def on_the_grid(model: Model, axes: Mapping[str, Sequence[Any]], row: xr.Dataset) -> xr.Dataset:
+    """The swept keys become dimensions, the last changing fastest."""
+    row = row.drop_vars(POINT)
+    # A result that has a swept key's name gives way to it, as `shock` of `irf` does in a sweep of the shock.
+    row = row.rename({key: f"{key}_name" if key in row.coords else f"{key}_result" for key in axes if key in row})
+    shape = [len(values) for values in axes.values()]
+    variables = {
+        name: xr.Variable((*axes, *each.dims[1:]), each.values.reshape(*shape, *each.shape[1:]), each.attrs)
+        for name, each in row.items()
     }
-    attrs = {
-        "residual": max(float(point.arrays["residual"]) for _, point in solved),
-        "iterations": max(int(point.arrays["iterations"]) for _, point in solved),
-    }
-    return xr.Dataset(variables, swept | inner, attrs)
+    coords = {key: _coordinate(model, key, values) for key, values in axes.items()}
+    return xr.Dataset(variables, {**coords, **row.coords.variables}, row.attrs)

@@ -15,7 +15,7 @@ from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import Model
 from creditcycles.pipeline.compute import as_run, compute_all
 from creditcycles.pipeline.stacking import SOLVED
-from creditcycles.storage.store import Store
+from creditcycles.storage.files import replacing
 
 DRAWS = 200
 SEED = 0
@@ -61,7 +61,7 @@ def main(paper: str, output: str) -> int:
         rows.append(row)
         if row["status"] in (WRONG, Reason.NOT_CONVERGED) or row["draw"] % 20 == 0:
             print(f"{paper}: draw {row['draw']} of {DRAWS}: {row['status']} {row['detail']}", flush=True)
-    with Store().replacing(Path(output)) as path:
+    with replacing(Path(output)) as path:
         pd.DataFrame(rows).to_csv(path, index=False)
     counts = pd.Series([row["status"] for row in rows]).value_counts()
     print(f"{paper}: " + ", ".join(f"{count} {status}" for status, count in counts.items()))

@@ -1,32 +1,46 @@
-"""The last lines of a run: what was computed, what has no equilibrium, and the scorecard's counts."""
+"""The last lines of a run: what was computed, what has no equilibrium, and what went wrong."""
 
-import csv
+import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
-from creditcycles.pipeline import publish
-from creditcycles.pipeline.jobs import Plan
-from creditcycles.storage.store import Store, read_json
+from creditcycles.storage.ledger import Record
 
 KINDS = ("calibration", "steady_state", "solution", "simulation", "sweep", "figure", "table")
-VERDICTS = ("match", "differs", "not reproducible")
+MOST_ERRORS = 10
+_CHANGE = re.compile(r"before: (.*) now: (.*)")
+_ENTRY = re.compile(r"'(\w+)': (\([^()]*\)|\[[^\[\]]*\]|[^,{}]+)")
+_CALLS = re.compile(r'^RuleException:\nUserError in file .*?:\n(.*?)(\n  File ".*)?$', re.DOTALL)
 
 
-def lines(store: Store, plan: Plan, files: Mapping[str, str], receipts: Iterable[Mapping[str, int]]) -> Iterator[str]:
-    computed = sum(map(Counter, receipts), Counter[str]())
+def without_calls(message: str) -> str:
+    """An error of ours says all there is to say, without the calls that Snakemake lists around it."""
+    return _CALLS.sub(r"Error: \1", message)
+
+
+def changed_keys(reason: str) -> Iterator[str]:
+    """Snakemake's reason gives all of a job's keys, before and now. These are the ones that differ."""
+    if found := _CHANGE.search(reason):
+        before, now = (dict(_ENTRY.findall(side)) for side in found.groups())
+        yield from (f"{key} from {before[key]} to {now[key]}" for key in now if before.get(key, now[key]) != now[key])
+
+
+def problems(records: Iterable[Record]) -> list[str]:
+    """A line for each scenario or sweep with no equilibrium. Exhibits that follow from those are not named."""
+    failed = [record for record in records if record.problem]
+    causes = [record for record in failed if record.path.endswith(".nc")]
+    return list(dict.fromkeys(record.problem for record in causes or failed))
+
+
+def lines(notes: Sequence[str], records: Sequence[Record], tallies: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+    computed = sum((Counter(tally["computed"]) for tally in tallies), Counter[str]())
+    yield from (f"{path} was damaged, and is rebuilt." for tally in tallies for path in tally["damaged"])
     if computed:
-        yield from plan.notes
+        yield from notes
     yield "Computed: " + ", ".join(f"{computed[kind]} {kind.replace('_', ' ')}s" for kind in KINDS) + "."
-    for path, entry in files.items():
-        if entry.split("/")[1] == "sweeps" and (tally := store.find(entry.replace(".nc", ".json"))):
-            counts = read_json(tally)
-            total, solved = sum(counts.values()), counts.pop("solved", 0)
-            if counts:
-                reasons = ", ".join(f"{count} {reason}" for reason, count in counts.items())
-                yield f"results/{path}: {total - solved} of {total} points have no equilibrium ({reasons})."
-    if "replication.csv" in files and (scorecard := store.find(files["replication.csv"])):
-        with scorecard.open(encoding="utf-8", newline="") as file:
-            verdicts = Counter(row["verdict"] for row in csv.DictReader(file))
-        counted = ", ".join(f"{verdicts[verdict]} {verdict}" for verdict in VERDICTS)
-        yield f"Scorecard: {counted}, of {verdicts.total()} published results (results/replication.csv)."
-    yield from (f"Error: {problem}" for problem in publish.problems(store, files))
+    yield from (record.remark for record in records if record.remark)
+    errors = list(dict.fromkeys([*problems(records), *(tally["error"] for tally in tallies if tally["error"])]))
+    yield from (f"Error: {error}" for error in errors[:MOST_ERRORS])
+    if errors[MOST_ERRORS:]:
+        yield f"There are {len(errors) - MOST_ERRORS} more errors: see logs/."

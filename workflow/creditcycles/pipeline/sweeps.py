@@ -1,94 +1,38 @@
-"""Sweeps: cheap points are solved here in batches, and dear ones are gathered from the store."""
+"""The jobs of a sweep: solving a part of its points, and collecting the parts or the points' own files."""
 
 import json
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from time import monotonic
 from typing import Any
 
 import xarray as xr
 
 from creditcycles.config.casting import Values
-from creditcycles.config.experiments import grid
+from creditcycles.config.experiments import grid, point_names
 from creditcycles.errors import NoEquilibrium
 from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import Model
 from creditcycles.papers.labels import arrays_of, quantity
-from creditcycles.papers.schema import Stage
-from creditcycles.pipeline import fitting
-from creditcycles.pipeline.compute import thawed
-from creditcycles.pipeline.stacking import Point, collected, stack
-from creditcycles.pipeline.stages import seen_by
-from creditcycles.pipeline.task import Task
-from creditcycles.storage import netcdf, point_cache
-from creditcycles.storage.digests import points_folder, stage_code, stage_entry, stage_key
-from creditcycles.storage.point_cache import Outcome
-
-# New points are saved this often, so a cancelled job loses little.
-SAVE_POINTS = 2500
-SAVE_SECONDS = 5
+from creditcycles.pipeline import cases, cheap_points, fitting, stacking
+from creditcycles.pipeline.dependencies import stage_code
+from creditcycles.pipeline.jobs import Job
+from creditcycles.pipeline.stacking import POINT, SOLVED, Point
+from creditcycles.storage import netcdf
+from creditcycles.storage.store import Notes
 
 
-def _stored_solution(task: Task, entry: str) -> Outcome:
-    try:
-        return arrays_of(netcdf.read(task.store.path(entry)))
-    except NoEquilibrium as failure:
-        return failure
-
-
-def _bare_stage(
-    task: Task, model: Model, stage: Stage, cases: Sequence[Values], solutions: Sequence[Outcome] = ()
-) -> list[Outcome]:
-    """Each case's arrays: from the cache, from a scenario with the same key, or else computed."""
-    assert model.paper.bare
-    function = model.code(model.paper.bare.solve if stage == "solution" else model.paper.bare.simulate)
-    folder = points_folder(model, stage)
-    keys = [stage_key(model, stage, values) for values in cases]
-    known = {} if task.force else point_cache.load(task.store, folder, set(keys))
-    fresh: dict[str, Outcome] = {}
-    saved = monotonic()
-    for row, (key, values) in enumerate(zip(keys, cases, strict=True)):
-        if key not in known:
-            if stage == "solution" and task.store.has(entry := f"{model.name}/solution/{key}.nc"):
-                known[key] = _stored_solution(task, entry)
-            elif solutions and isinstance(solutions[row], NoEquilibrium):
-                known[key] = solutions[row]
-            else:
-                try:
-                    known[key] = function(seen_by(model, stage, values), *solutions[row : row + 1])
-                except NoEquilibrium as failure:
-                    known[key] = failure.with_traceback(None)
-                fresh[key] = known[key]
-        if fresh and (row + 1 == len(keys) or len(fresh) >= SAVE_POINTS or monotonic() > saved + SAVE_SECONDS):
-            point_cache.save(task.store, folder, fresh)
-            task.computed[stage] += len(fresh)
-            task.say(f"{stage} of {len(fresh):,} new points ({row + 1:,} of {len(keys):,})")
-            fresh, saved = {}, monotonic()
-    return [known[key] for key in keys]
-
-
-def _solved_here(task: Task, model: Model, cases: Sequence[Values]) -> Iterator[Point | NoEquilibrium]:
-    assert model.paper.bare
-    layouts: dict[Any, xr.Dataset] = {}
-    for outcome in _bare_stage(task, model, "simulation", cases, _bare_stage(task, model, "solution", cases)):
-        if isinstance(outcome, NoEquilibrium):
-            yield outcome
-            continue
-        if (shapes := point_cache.shapes(outcome)) not in layouts:
-            layouts[shapes] = collected(model, model.code(model.paper.bare.label)(outcome))
-        yield Point(layouts[shapes], outcome)
-
-
-def _gathered(task: Task, model: Model, cases: Sequence[Values], targets: Any) -> Iterator[Point | NoEquilibrium]:
+def _read_points(
+    model: Model, simulations: Iterable[tuple[Path, Values]], targets: Any
+) -> Iterator[Point | NoEquilibrium]:
     layouts: dict[str, xr.Dataset] = {}
-    for values in cases:
+    for path, values in simulations:
         try:
-            simulation = netcdf.read(task.store.path(stage_entry(model, "simulation", values, targets)))
+            simulation = cases.read_input(path, values)
         except NoEquilibrium as failure:
             yield failure
             continue
-        data = collected(model, simulation)
+        data = stacking.collected(model, simulation)
         for key in targets["free"] if targets else ():
             data[key] = quantity(netcdf.parameters(simulation)[key], f"fitted {key}", model.keys[key].unit)
         layout = repr([list(data), [each.values.tolist() for each in data.coords.values()]])
@@ -96,33 +40,52 @@ def _gathered(task: Task, model: Model, cases: Sequence[Values], targets: Any) -
         yield Point(layouts.setdefault(layout, data), arrays)
 
 
-def _run_sweep(task: Task, model: Model, sweep: Mapping[str, Any]) -> None:
-    axes, targets, (entry, tally) = sweep["axes"], sweep["targets"], sweep["entries"]
-    cases = [thawed(values) for values in grid(sweep["base"], axes)]
-    here = task.job.rule == "solve_sweeps"
-    outcomes = list(_solved_here(task, model, cases) if here else _gathered(task, model, cases, targets))
-    failures = [outcome for outcome in outcomes if isinstance(outcome, NoEquilibrium)]
-    if len(failures) == len(outcomes):
-        task.store.add_failure(entry, failures[0])
-        return
-    varying = {*axes, *(targets["free"] if targets else ())}
-    fixed = {key: value for key, value in sweep["base"].items() if key not in varying}
-    data = netcdf.stamp(
-        stack(model, axes, outcomes),
-        model.name,
-        "sweep",
-        fixed,
-        stage_code(model, "simulation", bool(targets)),
-    )
-    del outcomes
-    with task.store.adding(entry) as path:
-        netcdf.write(data.assign_attrs(swept=json.dumps(axes), **fitting.attributes(targets)), path)
-    task.store.add_text(tally, json.dumps(Counter(data["status"].values.ravel().tolist())))
-    task.did("sweep", f"{sweep['name']}: {len(cases) - len(failures):,} of {len(cases):,} points solved")
+def _stamp(job: Job, model: Model, data: xr.Dataset, stage: str) -> xr.Dataset:
+    targets = job.params["calibrate"]
+    code = stage_code(model, "simulation", bool(targets))
+    return netcdf.stamp(data, model.name, stage, job.params["parameters"], code)
 
 
-def run_sweeps(task: Task) -> None:
-    model = catalogue.find(task.job.paper, Path.cwd())
-    for sweep in task.job.work:
-        if task.lacks(*sweep["entries"]):
-            _run_sweep(task, model, sweep)
+def _solve_each(job: Job, model: Model, points: Mapping[str, Values], targets: Any) -> Iterator[tuple[Path, Values]]:
+    for number, (name, values) in enumerate(points.items(), 1):
+        print(f"{name} ({number:,} of {len(points):,})")
+        yield cases.simulate_in_store(job, model, values, targets), values
+
+
+def write_part(job: Job, paths: Sequence[Path]) -> None:
+    model, (axes, names, targets) = catalogue.find(job.paper, Path.cwd()), job.details
+    everywhere = zip(point_names(axes), grid(job.params["parameters"], axes), strict=True)
+    points = {name: values for name, values in everywhere if name in names}
+    if model.paper.bare and not targets:
+        outcomes = cheap_points.simulate(job, model, list(points.values()))
+    else:
+        outcomes = _read_points(model, _solve_each(job, model, points, targets), targets)
+    row = stacking.in_a_row(dict(zip(points, outcomes, strict=True)))
+    netcdf.write(_stamp(job, model, row, "part of a sweep"), paths[0])
+
+
+def _row(job: Job, model: Model) -> xr.Dataset:
+    fixed, axes = job.params["parameters"], job.params["swept"]
+    names = point_names(axes)
+    if simulations := job.inputs.get("points"):
+        points = _read_points(model, zip(simulations, grid(fixed, axes), strict=True), job.params["calibrate"])
+        return stacking.in_a_row(dict(zip(names, points, strict=True)))
+    parts = [cases.read_input(path, fixed) for path in job.inputs["parts"]]
+    if lacking := set(names).difference(*(part[POINT].values.tolist() for part in parts)):
+        raise cases.out_of_date(job.inputs["parts"][0], f"it and the other parts lack the point {min(lacking)}")
+    return stacking.join(parts, names)
+
+
+def write_sweep(job: Job, paths: Sequence[Path]) -> Notes | None:
+    model, axes, (path,) = catalogue.find(job.paper, Path.cwd()), job.params["swept"], paths
+    row = _row(job, model)
+    statuses = row["status"].values.tolist()
+    if SOLVED not in statuses:
+        return cases.write_failure(job, "sweep", NoEquilibrium(statuses[0], str(row["detail"].values[0])), path)
+    data = _stamp(job, model, stacking.on_the_grid(model, axes, row), "sweep")
+    netcdf.write(data.assign_attrs(swept=json.dumps(axes), **fitting.attributes(job.params["calibrate"])), path)
+    job.computed["sweep"] += 1
+    if not (gaps := Counter(status for status in statuses if status != SOLVED)):
+        return None
+    reasons = ", ".join(f"{count} {reason}" for reason, count in gaps.items())
+    return {"remark": f"{{path}}: {gaps.total()} of {len(statuses)} points have no equilibrium ({reasons})."}

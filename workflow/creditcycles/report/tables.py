@@ -14,6 +14,6 @@ def save(frame: pd.DataFrame, exhibit: Mapping[str, Any], paths: Sequence[Path])
     csv, tex = paths
     write_csv(frame, csv)
     rows = [[cell(value, exhibit["digits"]) for value in row] for row in frame.itertuples(index=False)]
-    label = f"{exhibit['entries'][0].split('/')[0]}:{exhibit['name']}"
+    label = f"{exhibit['paper']}:{exhibit['name']}"
     text = latex.table(list(map(str, frame.columns)), rows, exhibit["caption"], label, frame.attrs.get("keys", 1))
     tex.write_text(text, encoding="utf-8")

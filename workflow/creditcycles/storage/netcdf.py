@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 import creditcycles
-from creditcycles.errors import ResultError
+from creditcycles.errors import NoEquilibrium, ResultError
 
 FORMAT_VERSION = 1
 
@@ -32,6 +32,11 @@ def stamp(data: xr.Dataset, paper: str, stage: str, parameters: Mapping[str, Any
         "libraries": f"numpy {np.__version__}, xarray {xr.__version__}",
     }
     return data.assign_attrs({"residual": 0.0, "iterations": 0} | data.attrs | attrs)
+
+
+def no_equilibrium(failure: NoEquilibrium) -> xr.Dataset:
+    """What stands in a file's place when there are no numbers to put there. `read` raises it."""
+    return xr.Dataset(attrs={"status": failure.reason, "detail": failure.detail})
 
 
 def parameters(data: xr.Dataset | xr.DataTree) -> dict[str, Any]:
@@ -58,7 +63,7 @@ def write(data: xr.Dataset, path: Path) -> None:
     try:
         data.drop_encoding().assign_attrs(checksum=_checksum(data)).to_netcdf(path, engine="netcdf4", encoding=encoding)
     except (RuntimeError, PermissionError) as error:  # how netCDF4 reports a full disk
-        raise ResultError(f"{path} could not be written ({error}). Is the disk full?") from None
+        raise ResultError(f"A result could not be written to {path.parent} ({error}). Is the disk full?") from None
 
 
 def read(path: Path, remedy: str = "Run the workflow again, and it is rebuilt.") -> xr.Dataset:
@@ -77,4 +82,6 @@ def read(path: Path, remedy: str = "Run the workflow again, and it is rebuilt.")
         )
     if (written := data.attrs.pop("checksum", None)) and written != _checksum(data):
         raise ResultError(f"{path} is damaged (its values do not match their checksum). {remedy}")
+    if not data.variables and "status" in data.attrs:
+        raise NoEquilibrium(data.attrs["status"], data.attrs["detail"])
     return data

@@ -1,146 +1,74 @@
-"""Every result ever computed, under its key and the checksum of its bytes.
+"""The cache beneath the jobs, in `results/.store`. It spares a job that runs from computing a thing twice.
 
-An entry `paper/kind/key.ext` is the file `paper/kind/key.checksum.ext`. One rename puts a file and its
-checksum in place together, so a file is either whole or known to be damaged.
+An entry `paper/kind/key` is a small JSON file that lists the entry's files. Each of those has the checksum of
+its bytes in its name, so it is either whole or known to be damaged.
 """
 
-import contextlib
-import hashlib
-import json
-import os
-import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-from creditcycles.errors import NoEquilibrium, ResultError
+from creditcycles.storage import files
+from creditcycles.storage.digests import checksum
 
-
-def failure_entry(entry: str) -> str:
-    return f"{entry.rpartition('.')[0]}.failed"
-
-
-def _checksum(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()[:16]
+Notes = dict[str, str]  # what a run's summary should say of a result
 
 
-def read_json(path: Path, default: Any = None) -> Any:
-    try:
-        return json.loads(path.read_bytes())
-    except (OSError, ValueError):
-        return default
+class Entry(NamedTuple):
+    files: list[Path]
+    notes: Notes
 
 
+def promised_checksum(stored: Path) -> str:
+    return stored.name.split(".")[1]
+
+
+@dataclass
 class Store:
-    def __init__(self, results: Path = Path("results")) -> None:
-        self.results = results
-        self.root = results / ".store"
-        self.damaged: list[Path] = []
-        self._listings: dict[str, dict[str, list[str]]] = {}
-        self._known = read_json(self.root / "checksums.json", {})
-        self._seen: dict[str, list[Any]] = {}
+    root: Path = Path("results/.store")
+    since: float = 0  # older entries are passed over, as in a forced run
+    damaged: list[Path] = field(default_factory=list)
 
-    def checksum(self, path: Path) -> str | None:
-        """Reads the file only if it was touched since its checksum was last taken."""
-        try:
-            stat = path.stat()
-            stamp = [stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns]
-            record = self._seen.get(str(path)) or self._known.get(str(path))
-            if not record or record[:3] != stamp:
-                record = [*stamp, _checksum(path)]
-        except OSError:
-            return None
-        self._seen[str(path)] = record
-        return record[3]
+    def is_usable(self, path: Path) -> bool:
+        return path.exists() and path.stat().st_mtime >= self.since
 
-    def remember_checksums(self) -> None:
-        if any(self._known.get(path) != record for path, record in self._seen.items()):
-            self.write_json(self.root / "checksums.json", self._seen)
-
-    def listing(self, folder: str) -> dict[str, list[str]]:
-        """The entries of a folder, each with the names of its files."""
-        if folder not in self._listings:
-            self._listings[folder] = {}
-            for name in sorted(os.listdir(self.root / folder)) if (self.root / folder).is_dir() else ():  # noqa: PTH208
-                if len(parts := name.split(".")) == 3:
-                    self._listings[folder].setdefault(f"{folder}/{parts[0]}.{parts[2]}", []).append(name)
-        return self._listings[folder]
-
-    def find(self, entry: str) -> Path | None:
-        """The entry's file, if it is there and whole."""
-        folder = entry.rpartition("/")[0]
-        for name in self.listing(folder).get(entry, ()):
-            path = self.root / folder / name
-            if self.checksum(path) == name.split(".")[1]:
-                return path
-            if path not in self.damaged:
-                self.damaged.append(path)
+    def listed(self, key: str) -> Entry | None:
+        """An entry, without a look at its files."""
+        index = self.root / f"{key}.json"
+        if self.is_usable(index) and (content := files.read_json(index)):
+            return Entry([index.with_name(name) for name in content["files"]], content["notes"])
         return None
 
-    def failure(self, entry: str) -> NoEquilibrium | None:
-        """Why an entry has no file, where that is its result."""
-        path = self.find(failure_entry(entry))
-        return NoEquilibrium(*json.loads(path.read_bytes())) if path else None
+    def find(self, key: str) -> Entry | None:
+        """An entry whose files are all there and whole."""
+        if (entry := self.listed(key)) is None:
+            return None
+        broken = [path for path in entry.files if checksum(path) != promised_checksum(path)]
+        self.damaged += [path for path in broken if path.exists()]
+        return None if broken else entry
 
-    def has(self, entry: str) -> bool:
-        return bool(self.find(entry) or self.find(failure_entry(entry)))
+    def turn(self, key: str) -> AbstractContextManager[None]:
+        """Jobs that would compute the same thing take turns, and the second then finds it stored."""
+        return files.locked(self.root / "locks" / key.split("/")[1], key)
 
-    def path(self, entry: str) -> Path:
-        """The entry's file. Raises its failure if it has one."""
-        if path := self.find(entry):
-            return path
-        raise self.failure(entry) or ResultError(
-            f"{self.root / entry} is missing or damaged. Run the workflow again, and it is rebuilt."
-        )
+    def fetch(self, key: str, suffixes: Sequence[str], write: Callable[[list[Path]], Notes | None]) -> Entry:
+        """The entry. If it is lacking, `write` is first given a path to fill for each suffix."""
+        with self.turn(key):
+            return self.find(key) or self._add(key, suffixes, write)
 
-    @contextlib.contextmanager
-    def _scratch(self, suffix: str) -> Iterator[Path]:
-        path = self.root / "tmp" / f"{uuid.uuid4().hex}{suffix}"
-        path.parent.mkdir(parents=True, exist_ok=True)
+    def _add(self, key: str, suffixes: Sequence[str], write: Callable[[list[Path]], Notes | None]) -> Entry:
+        index = self.root / f"{key}.json"
+        for folder in (index.parent, self.root / "tmp"):
+            folder.mkdir(parents=True, exist_ok=True)
+        drafts = [self.root / "tmp" / f"{uuid.uuid4().hex}{suffix}" for suffix in suffixes]
         try:
-            yield path
+            notes = write(drafts) or {}
+            whole = [draft.replace(index.with_suffix(f".{checksum(draft)}{draft.suffix}")) for draft in drafts]
         finally:
-            path.unlink(missing_ok=True)
-
-    @staticmethod
-    def _move(source: Path, target: Path) -> None:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        source.replace(target)
-
-    @contextlib.contextmanager
-    def replacing(self, target: Path) -> Iterator[Path]:
-        """A path to write to, renamed over `target` once it is whole. Open readers keep the old file."""
-        with self._scratch(target.suffix) as path:
-            yield path
-            self._move(path, target)
-
-    @contextlib.contextmanager
-    def adding(self, entry: str) -> Iterator[Path]:
-        """A path to write to, which becomes the entry once it is whole."""
-        folder, _, leaf = entry.rpartition("/")
-        key, extension = leaf.split(".")
-        with self._scratch(f".{extension}") as path:
-            yield path
-            name = f"{key}.{_checksum(path)}.{extension}"
-            self._move(path, self.root / folder / name)
-        for old in self.listing(folder).get(entry, ()):
-            if old != name:
-                (self.root / folder / old).unlink(missing_ok=True)
-        self.listing(folder)[entry] = [name]
-
-    def add_text(self, entry: str, text: str) -> None:
-        with self.adding(entry) as path:
-            path.write_text(text, encoding="utf-8")
-
-    def add_failure(self, entry: str, failure: NoEquilibrium) -> None:
-        self.add_text(failure_entry(entry), json.dumps([failure.reason, failure.detail]))
-
-    def write_json(self, target: Path, content: Any) -> None:
-        with self.replacing(target) as path:
-            path.write_text(json.dumps(content))
-
-    def copy_out(self, entry: str, target: Path) -> None:
-        with self.replacing(target) as path:
-            shutil.copyfile(self.path(entry), path)
+            for draft in drafts:
+                draft.unlink(missing_ok=True)
+        files.write_json(index, {"files": [path.name for path in whole], "notes": notes})
+        return Entry(whole, notes)

@@ -1,9 +1,10 @@
-"""Finding and reading one paper's readable results, with a word when they are missing or stale."""
+"""One paper's results by name, with a word when they are not what its parameter file asks for."""
 
 import json
 import os
 import warnings
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,11 +14,14 @@ import xarray as xr
 
 from creditcycles.config import experiments, project
 from creditcycles.config.casting import show
-from creditcycles.errors import ParameterError, ResultError, StaleResultWarning
+from creditcycles.errors import NoEquilibrium, ParameterError, ResultError, StaleResultWarning
 from creditcycles.papers import catalogue
-from creditcycles.papers.catalogue import STAGES
+from creditcycles.papers.catalogue import STAGES, Model
 from creditcycles.pipeline import fitting
-from creditcycles.storage import netcdf
+from creditcycles.pipeline.compute import compute_all
+from creditcycles.pipeline.dependencies import stored_stages
+from creditcycles.storage import netcdf, results
+from creditcycles.storage.store import Store
 
 
 def _difference(data: xr.Dataset, scenario: experiments.Scenario) -> str | None:
@@ -43,12 +47,7 @@ class Results:
         if not start.is_dir():
             raise ResultError(f"{start} is not a folder. Give a project, or its results folder.")
         root = project.around(start)
-        # The nearest results, but none from above the project.
-        places = [each for each in (start, *start.parents) if root is None or each.is_relative_to(root)]
-        candidates = [start / "results", start] if path else []
-        candidates += [each / "results" for each in places]
-        found = (each for each in candidates if next((each / paper).glob("*/*.nc"), None))
-        folder = next(found, None)
+        folder = results.nearest(paper, start, root, given=bool(path))
         if folder is None:
             catalogue.find(paper, root)
         return cls(paper, folder or (root or start) / "results", root)
@@ -67,12 +66,9 @@ class Results:
         known = {**listed, **built}
         return experiments.named(kind, next(iter(known), "baseline") if name is None else name, known, self.paper)
 
-    def _read(self, relative: str) -> xr.Dataset:
-        path = self.folder / self.paper / relative
-        remedy = f"Build it with `snakemake --cores 8 {self.paper}`, run in {self.project or 'the project folder'}."
-        if not path.exists():
-            raise ResultError(f"{path} is not there. {remedy}")
-        return netcdf.read(path, remedy)
+    @property
+    def _remedy(self) -> str:
+        return f"Build it with `snakemake --cores 8 {self.paper}`, run in {self.project or 'the project folder'}."
 
     def _warn_if_stale(self, what: str, asked: Any, difference: Callable[[], str | None]) -> None:
         if self._study and self.project and (found := difference() if asked else "the file no longer lists it"):
@@ -87,13 +83,7 @@ class Results:
         listed = self._study.scenarios if self._study else {}
         built = {file.parent.name: file for file in sorted((self.folder / self.paper).glob("*/calibration.nc"))}
         name = self._name("scenario", name, built, listed)
-        stages = [self._read(f"{name}/{stage}.nc") for stage in STAGES]
-        last = netcdf.parameters(stages[-1])
-        if any(last.get(key) != value for each in stages for key, value in netcdf.parameters(each).items()):
-            raise ResultError(
-                f"The files in {self.folder / self.paper / name} come from different parameters. "
-                f"Build them all with `snakemake --cores 8 {self.paper}`."
-            )
+        stages = results.read_case(self.folder / self.paper / name, self._remedy)
         self._warn_if_stale(f"scenario {name}", name in listed, lambda: _difference(stages[-1], listed[name]))
         return stages
 
@@ -101,7 +91,7 @@ class Results:
         listed = self._study.sweeps if self._study else {}
         built = {file.stem: file for file in sorted((self.folder / self.paper).glob("sweeps/*.nc"))}
         name = self._name("sweep", name, built, listed)
-        data = self._read(f"sweeps/{name}.nc")
+        data = results.read(self.folder / self.paper / "sweeps" / f"{name}.nc", self._remedy)
 
         def difference() -> str | None:
             same_points = data.attrs["swept"] == json.dumps(listed[name].axes)
@@ -109,3 +99,18 @@ class Results:
 
         self._warn_if_stale(f"sweep {name}", name in listed, difference)
         return data
+
+    def point(self, model: Model, name: str, sweep: xr.Dataset, chosen: Mapping[str, Any]) -> list[xr.Dataset]:
+        """From the point's own files if they are this sweep's, else from the store, else computed."""
+        asked = netcdf.parameters(sweep) | dict(chosen)
+        (label,) = experiments.point_names({key: [chosen[key]] for key in json.loads(sweep.attrs["swept"])})
+        with suppress(ResultError, NoEquilibrium):
+            stages = results.read_case(self.folder / self.paper / "sweeps" / name / label, self._remedy)
+            alike = all(stages[-1].attrs.get(each) == sweep.attrs.get(each) for each in ("calibrate", "code_digest"))
+            if alike and asked.items() <= netcdf.parameters(stages[-1]).items():
+                return stages
+        values, targets = model.defaults | asked, json.loads(sweep.attrs.get("calibrate", "null"))
+        if len(stored := stored_stages(Store(self.folder / ".store"), model, values, targets)) == len(STAGES):
+            with suppress(ResultError):
+                return [netcdf.read(path) for path in stored]
+        return compute_all(model, values, targets and targets | {"where": f"sweep {name}"})

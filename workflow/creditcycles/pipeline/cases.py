@@ -1,0 +1,95 @@
+"""The job of the four stage rules. A case is a scenario or a point of a sweep."""
+
+import json
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from creditcycles.cache_paths import compiled_marker
+from creditcycles.config.casting import show
+from creditcycles.errors import NoEquilibrium, UserError
+from creditcycles.papers import catalogue
+from creditcycles.papers.catalogue import STAGES, Model
+from creditcycles.papers.schema import Stage
+from creditcycles.pipeline import jobs
+from creditcycles.pipeline.compute import compute
+from creditcycles.pipeline.dependencies import stage_code, stage_kind, stage_params
+from creditcycles.pipeline.jobs import Job
+from creditcycles.pipeline.stages import run_stage
+from creditcycles.storage import files, netcdf
+from creditcycles.storage.store import Notes
+
+
+def compile_kernels(model: Model, stage: Stage) -> None:
+    """One worker compiles them with a tiny run while the others wait, where each would else do it for itself."""
+    marker = compiled_marker(stage_code(model, stage))
+    if model.paper.warm_up is None or marker.exists():
+        return
+    with files.locked(marker.with_name("lock"), model.name):
+        if not marker.exists():
+            results: list[xr.Dataset] = []
+            with suppress(NoEquilibrium):
+                for each in STAGES[: STAGES.index(stage) + 1]:
+                    results.append(run_stage(model, each, model.defaults | dict(model.paper.warm_up), results))
+            marker.touch()
+
+
+def compile_paper(job: Job, _: Sequence[Path]) -> None:
+    compile_kernels(catalogue.find(job.paper, Path.cwd()), "simulation")
+
+
+def out_of_date(path: Path, why: str) -> UserError:
+    return UserError(
+        f"{path} is out of date: {why}. Was it passed off as current, as by --touch? Rebuild it with --forcerun {path}."
+    )
+
+
+def read_input(path: Path, values: Mapping[str, Any]) -> xr.Dataset:
+    """An input that was made with these values. A result must not mix two sets of them."""
+    data = netcdf.read(path)
+    for key, value in netcdf.parameters(data).items():
+        if values.get(key, value) != value:
+            raise out_of_date(path, f"it has {key} = {show(value)}, and not {show(values[key])}")
+    return data
+
+
+def write_failure(job: Job, stage: str, failure: NoEquilibrium, path: Path) -> Notes:
+    """No equilibrium is a result: its file holds the reason, and the jobs that follow go on."""
+    data = netcdf.stamp(netcdf.no_equilibrium(failure), job.paper, stage, job.params["parameters"], job.params["code"])
+    netcdf.write(data, path)
+    return {"failure": str(failure)}
+
+
+def write_stage(job: Job, paths: Sequence[Path]) -> Notes | None:
+    model, values, (path,) = catalogue.find(job.paper, Path.cwd()), job.params["parameters"], paths
+    stage = STAGES[len(job.inputs)]
+    try:
+        earlier = [read_input(job.inputs[each][0], values) for each in STAGES[: len(job.inputs)]]
+    except NoEquilibrium as inherited:
+        return write_failure(job, stage, inherited, path)
+    if job.kind == "fit":
+        targets = job.params["calibrate"] | {"where": job.details}
+    else:
+        targets = json.loads(earlier[0].attrs.get("calibrate", "null")) if earlier else None
+    compile_kernels(model, "simulation" if targets else stage)
+    job.computed[stage] += 1
+    try:
+        netcdf.write(compute(model, stage, values, targets, earlier, print), path)
+    except NoEquilibrium as failure:
+        return write_failure(job, stage, failure, path)
+    return None
+
+
+def simulate_in_store(job: Job, model: Model, values: Mapping[str, Any], targets: Any) -> Path:
+    """All four stages within one job. They share their entries in the store with the stage rules."""
+    inputs: dict[str, list[Path]] = {}
+    for stage in STAGES:
+        params = stage_params(model, stage, values, targets)
+        where = targets and targets["where"]
+        each = replace(job, kind=stage_kind(stage, targets), inputs=dict(inputs), params=params, details=where)
+        inputs[stage] = jobs.perform(each).files
+    return inputs["simulation"][0]

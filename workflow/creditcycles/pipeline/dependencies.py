@@ -1,0 +1,63 @@
+"""What a result depends on: the keys that it reads and the code that makes it. These are a rule's `params`."""
+
+from collections.abc import Iterable, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from creditcycles.papers.catalogue import STAGES, Model
+from creditcycles.papers.schema import Stage
+from creditcycles.pipeline.jobs import entry_key
+from creditcycles.storage.digests import digest
+from creditcycles.storage.store import Store, promised_checksum
+
+_WRITERS = ("creditcycles.pipeline.stages", "creditcycles.storage.netcdf")
+
+
+@cache
+def stage_code(model: Model, stage: Stage, fitted: bool = False) -> str:
+    """Covers this stage and those before it. A fit runs the whole chain, so it depends on all of it."""
+    if fitted:
+        return model.digest(*model.stages.values(), *_WRITERS, "creditcycles.pipeline.fitting")
+    references = [model.stages[each] for each in STAGES[: STAGES.index(stage) + 1]]
+    if bare := model.paper.bare:
+        references += {"solution": [bare.solve], "simulation": [bare.solve, bare.simulate, bare.label]}.get(stage, [])
+    return digest(references, model.digest(*references, *_WRITERS))[:16]
+
+
+def text_digest(files: Iterable[Path]) -> str:
+    return digest([file.read_bytes().replace(b"\r\n", b"\n").hex() for file in sorted(files)])
+
+
+def request(targets: Mapping[str, Any] | None) -> dict[str, Any] | None:
+    """A `calibrate` section without its line number, which a new comment would change."""
+    return {part: targets[part] for part in ("free", "targets", "tolerance")} if targets else None
+
+
+def stage_kind(stage: Stage, targets: Mapping[str, Any] | None) -> str:
+    return "fit" if targets and stage == "calibration" else stage
+
+
+def stage_params(
+    model: Model, stage: Stage, values: Mapping[str, Any], targets: Mapping[str, Any] | None
+) -> dict[str, Any]:
+    keys = [key for key in model.keys if key not in targets["free"]] if targets else model.visible[stage]
+    params = {"parameters": {key: values[key] for key in keys}, "code": stage_code(model, stage, bool(targets))}
+    return params | {"calibrate": request(targets)} if stage_kind(stage, targets) == "fit" else params
+
+
+def points_folder(model: Model, stage: Stage) -> str:
+    """Where the store keeps the cheap points that the present code gives."""
+    return f"{model.name}/{stage}_points-{stage_code(model, stage)}"
+
+
+def stored_stages(store: Store, model: Model, values: Mapping[str, Any], targets: Any) -> list[Path]:
+    """The files of a case's stages, for as far as the store has them."""
+    found: dict[str, Path] = {}
+    for stage in STAGES:
+        inputs = {name: [promised_checksum(path)] for name, path in found.items()}
+        key = entry_key(stage_kind(stage, targets), model.name, stage_params(model, stage, values, targets), inputs)
+        if (entry := store.listed(key)) is None:
+            break
+        found[stage] = entry.files[0]
+    return list(found.values())
