@@ -30,7 +30,9 @@ def test_killed_runs_leave_nothing_that_a_later_run_trusts(farmers):
 
 
 def test_a_killed_worker_fails_only_its_own_job(farmers):
-    death = "if p.elasticity == 4:\n        __import__('os').kill(__import__('os').getpid(), 9)\n    decay = p.elasticity /"
+    death = (
+        "if p.elasticity == 4:\n        __import__('os').kill(__import__('os').getpid(), 9)\n    decay = p.elasticity /"
+    )
     farmers.edit("papers/farmers/model.py", "decay = p.elasticity /", death)
     output = farmers.snakemake(fails=True)
     assert output.count("Error in rule") == 1
@@ -117,9 +119,11 @@ def test_damaged_files_are_named_and_rebuilt(farmers):
 
 def test_a_result_that_is_damaged_in_the_store_too_is_computed_again(farmers):
     expected = farmers.readable()
-    for file in [farmers.results / SIMULATION, *farmers.results.glob(".store/farmers/simulation/*.nc")]:
+    # A point of the sweep has the same bytes, from which the store would be mended.
+    whole = (farmers.results / SIMULATION).read_bytes()
+    for file in [file for file in farmers.results.rglob("*.nc") if file.read_bytes() == whole]:
         os.truncate(file, 1000)
-    assert farmers.build(f"results/{SIMULATION}") == {"simulations": 1}
+    assert farmers.build()["simulations"] == 1
     assert farmers.readable() == expected
 
 

@@ -199,7 +199,10 @@ def test_keywords_and_config_follow_the_same_rules(tmp_path):
             cc.solve(PW, **bad)
     write_project(tmp_path)
     for config in ({"Habit": "50%"}, {PW: {"habit": "0.5"}}, {PW: {"parameters": {"habit": 0.5}}}):
-        assert project.studies(tmp_path, [yaml_reader.wrap(config, "--config")])[PW].scenarios["ra_cal1"].values["habit"] == 0.5
+        assert (
+            project.studies(tmp_path, [yaml_reader.wrap(config, "--config")])[PW].scenarios["ra_cal1"].values["habit"]
+            == 0.5
+        )
     for config, words in [
         ({"habit": "0,5"}, "decimal comma"),
         ({"ltv": 0.6}, "Name the paper"),

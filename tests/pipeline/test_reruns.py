@@ -134,7 +134,7 @@ def test_no_file_stays_stale_when_snakemakes_records_are_lost(farmers):
 def test_a_named_file_is_brought_up_to_date(farmers):
     target = "results/farmers/baseline/solution.nc"
     (farmers.folder / "change.yaml").write_text("farmers: {parameters: {elasticity: 9}}")
-    assert farmers.build(target, "--configfile", "change.yaml")== {"solutions": 1}
+    assert farmers.build(target, "--configfile", "change.yaml") == {"solutions": 1}
     assert float(xr.load_dataset(farmers.folder / target)["decay"]) == 0.9
     assert farmers.build(target) == {}
     assert float(xr.load_dataset(farmers.folder / target)["decay"]) == pytest.approx(2 / 3)
@@ -163,7 +163,9 @@ def test_a_failed_scenario_or_sweep_fails_the_run_and_leaves_no_old_result(farme
     )
     assert "scenario inelastic has no equilibrium. no steady state: at R = 1" in output
     assert "sweep rate has no solved point" in output
-    assert {name for name in farmers.readable() if "inelastic" in name or "rate" in name} == stages(["sweeps/rate/rate=1"])
+    assert {name for name in farmers.readable() if "inelastic" in name or "rate" in name} == stages(
+        ["sweeps/rate/rate=1"]
+    )
     assert 'File "' not in output
     assert {"farmers/baseline/simulation.nc", "farmers/figures/responses.pdf"} <= set(farmers.readable())
     assert b"Scenario inelastic has no equilibrium" in farmers.readable()["index.html"]
@@ -179,12 +181,19 @@ def test_forcing_a_rule_computes_the_same_bytes_again_on_any_number_of_cores(far
 
 
 def test_forcing_one_rule_redoes_all_below_it_and_nothing_above(farmers):
-    assert farmers.build("--forcerun", "solve") == {"solutions": 5, "simulations": 5, "sweeps": 2, "figures": 3, "tables": 3}
+    assert farmers.build("--forcerun", "solve") == {
+        "solutions": 5,
+        "simulations": 5,
+        "sweeps": 2,
+        "figures": 3,
+        "tables": 3,
+    }
 
 
 def test_code_reruns_what_uses_it_and_never_old_kernels(tmp_path):
     project = Project.new(tmp_path / "project", "kiyotaki_moore", "farmers")
     package = shutil.copytree(ROOT / "workflow/creditcycles", project.folder / "workflow/creditcycles")
+    shutil.copytree(ROOT / "workflow/rules", project.folder / "workflow/rules")
     project.environment["CREDITCYCLES_CACHE"] = str(tmp_path / "cache")
     (project.folder / "params/kiyotaki_moore.yaml").write_text(
         "scenarios: {baseline: {}}\nsweeps: {eta: {eta: [0.1, 0.2]}}"

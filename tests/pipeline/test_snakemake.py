@@ -141,8 +141,10 @@ def test_a_folder_of_results_can_be_a_link_to_another_disk(farmers):
         assert Path(elsewhere, "responses.pdf").read_bytes() == before["farmers/figures/responses.pdf"]
 
 
-def test_a_program_that_used_the_api_holds_no_lock(farmers):
+def test_a_program_that_used_the_api_holds_no_lock(farmers, tmp_path):
     """It has no `if __name__` guard and no profile, so its job runs in a second Snakemake."""
+    farmers = Project(farmers.folder.rename(tmp_path / "plain"))  # Snakemake starts that one with the folder unquoted
+    again = [*SNAKEMAKE, "--cores", "1", f"results/{SOLUTION}", "--config", "elasticity=9"]
     (farmers.folder / "program.py").write_text(f"""
 import subprocess
 from snakemake.api import SnakemakeApi
@@ -151,7 +153,7 @@ from snakemake.settings.types import ConfigSettings, DAGSettings, ResourceSettin
 with SnakemakeApi() as api:
     workflow = api.workflow(ResourceSettings(cores=1), ConfigSettings(config={{"elasticity": 9}}))
     workflow.dag(DAGSettings(targets={{"results/{SOLUTION}"}})).execute_workflow()
-subprocess.run({[*SNAKEMAKE, "--cores", "1", f"results/{SOLUTION}", "--config", "elasticity=9"]}, check=True, timeout=120)
+subprocess.run({again}, check=True, timeout=120)
 """)
     output = farmers.call([sys.executable, "program.py"])
     assert "0 steady states, 1 solutions" in output
@@ -204,7 +206,9 @@ def test_a_project_of_the_first_release_runs_with_its_own_rules_and_papers(tmp_p
     shutil.copytree(REFERENCE / "first_project", project.folder, dirs_exist_ok=True)
     project.append("workflow/rules/exhibits.smk", OWN_RULE.format(folder="mine"))
     project.edit("Snakefile", "build.for_report,", 'build.for_report,\n        "mine/mine.csv",')
-    files = {file: file.read_bytes() for file in [project.folder / "Snakefile", *project.folder.glob("workflow/*/*.smk")]}
+    files = {
+        file: file.read_bytes() for file in [project.folder / "Snakefile", *project.folder.glob("workflow/*/*.smk")]
+    }
     assert project.build()["solutions"] == 5
     assert (project.folder / "mine/mine.csv").read_text() == "first"
     assert "index.html" in project.readable()

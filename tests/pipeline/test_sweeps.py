@@ -61,7 +61,9 @@ def test_keys_that_change_a_results_shape_or_share_its_name_can_be_swept(study):
     assert set(sweep["status"].sel(shock=-0.5).values.ravel()) == {"no path"}
 
 
-@pytest.mark.parametrize("fit", ["", "calibrate: {free: {elasticity: {from: 0.1, to: 20}}, targets: {impact_q: 0.002}}"])
+@pytest.mark.parametrize(
+    "fit", ["", "calibrate: {free: {elasticity: {from: 0.1, to: 20}}, targets: {impact_q: 0.002}}"]
+)
 def test_parts_give_the_same_bytes_as_points_and_share_their_solves(study, monkeypatch, fit):
     text = f"{fit}\nscenarios: {{base: {{}}}}\nsweeps: {{s: {{rate: [1, 1.01], periods: [2, 3, 5]}}}}"
     study("farmers", text)

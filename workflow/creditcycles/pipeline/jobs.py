@@ -1,5 +1,6 @@
 """A job as a worker gets it, and its way through the store."""
 
+import gc
 import importlib
 import os
 from collections import Counter
@@ -78,6 +79,7 @@ def perform(job: Job) -> Entry:
         require_same_code(job)
         notes = getattr(importlib.import_module(f"creditcycles.pipeline.{module}"), function)(job, paths)
         require_same_code(job)
+        gc.collect(1)  # a figure is a cycle of references, and a warm worker would pile up 30 MB for each
         return notes
 
     if not job.suffixes:

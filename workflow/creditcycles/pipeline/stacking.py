@@ -67,7 +67,7 @@ def join(rows: Sequence[xr.Dataset], names: Sequence[str]) -> xr.Dataset:
     """One row from several, with these points in this order."""
     # A part in which no point solved lacks the results, so it must not be the one that sets their order.
     rows = sorted(rows, key=lambda row: -len(row))
-    joined = rows[0] if len(rows) == 1 else xr.concat(rows, POINT, data_vars="all", join="outer")
+    joined = rows[0] if len(rows) == 1 else xr.concat(rows, POINT, data_vars="all", coords="minimal", join="outer")
     if joined[POINT].values.tolist() != list(names):
         joined = joined.sel({POINT: list(names)})
     return joined.drop_attrs(deep=False).assign_attrs(_worst([row.attrs for row in rows]))
