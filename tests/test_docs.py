@@ -70,6 +70,12 @@ def test_generated_pages_are_current():
     assert not stale, "run `python docs/generate.py`"
 
 
+def test_the_rule_graph_is_current(tmp_path):
+    graph = Project.new(tmp_path / "project", *catalogue.folders()).snakemake("--rulegraph")
+    drawn = re.findall(r">(\w+)</text>", (ROOT / "docs/rulegraph.svg").read_text(encoding="utf-8"))
+    assert set(drawn) == set(re.findall(r'label = "(\w+)"', graph))
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links_lead_somewhere(page):
     links = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8"))
