@@ -12,6 +12,7 @@ import pandas as pd
 from benchmarks.harness import Comparison, measure
 from creditcycles.numerics.arrays import Array
 from creditcycles.papers.diaz_gimenez_puch.calibrate import calibrate
+from creditcycles.papers.diaz_gimenez_puch.grid import Grid
 from creditcycles.papers.diaz_gimenez_puch.household import solve_household
 from creditcycles.papers.diaz_gimenez_puch.model import Economy
 from creditcycles.papers.diaz_gimenez_puch.parameters import Parameters
@@ -32,7 +33,8 @@ class Answer(NamedTuple):
 def product(step: float) -> Answer:
     p = Parameters(grid_step=step)
     calibration = calibrate(p)
-    economy = Economy.of(p, calibration, steady_state(p, calibration), p.max_assets)
+    steady = steady_state(p, calibration)
+    economy = Economy.of(p, calibration, steady, Grid.spanning(p, steady.house.values, p.grid_step, p.max_assets))
     solution = solve_household(economy, p.ltv)
     return Answer(solution.value, invariant(economy, solution.plan))
 

@@ -7,7 +7,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from creditcycles.errors import NoEquilibrium, ParameterError, ResultError, StaleResultWarning
+from creditcycles.errors import NoEquilibrium, ParameterError, ResultError, ResultWarning, StaleResultWarning
 
 if TYPE_CHECKING:
     from creditcycles.api import histories, load, load_point, load_sweep, policy, solve
@@ -18,6 +18,7 @@ __all__ = [
     "NoEquilibrium",
     "ParameterError",
     "ResultError",
+    "ResultWarning",
     "StaleResultWarning",
     "histories",
     "load",

@@ -2,7 +2,8 @@
 
 import json
 import os
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,21 +11,37 @@ import numpy as np
 import xarray as xr
 
 from creditcycles.config import casting, experiments, limits, project, yaml_reader
-from creditcycles.errors import ParameterError
-from creditcycles.papers import catalogue
+from creditcycles.errors import ParameterError, ResultWarning
+from creditcycles.papers import catalogue, caveats
 from creditcycles.papers.catalogue import STAGES, Model
 from creditcycles.papers.inputs import Run
 from creditcycles.pipeline.compute import as_run, compute_all
 from creditcycles.pipeline.loading import Results
+from creditcycles.report import notes, selection
 
 Folder = str | os.PathLike[str] | None
 
 _HISTORY_BYTES = 200  # a period of one history
 
 
-def _tree(stages: Sequence[xr.Dataset]) -> xr.DataTree:
+def _warn(messages: Iterable[object], depth: int = 0) -> None:
+    for message in messages:
+        warnings.warn(str(message), ResultWarning, stacklevel=3 + depth)
+
+
+def _headline(paper: str, root: Path | None) -> Sequence[str]:
+    """Results still load where their paper's code is not at hand."""
+    return catalogue.find(paper, root).paper.headline if paper in catalogue.folders(root) else ()
+
+
+def _tree(stages: Sequence[xr.Dataset], root: Path | None) -> xr.DataTree:
+    """A run as users get it, after any warning on its main results."""
+    simulation = stages[-1]
+    # The first release's warnings do not say what they affect, and most are on a minor result.
+    if caveats.names_its_results(simulation.attrs.get("warning", "")):
+        _warn(notes.on_main_results(simulation, _headline(simulation.attrs["paper"], root)), depth=1)
     run = xr.DataTree.from_dict(dict(zip(STAGES, stages, strict=True)))
-    run.attrs = {name: stages[-1].attrs[name] for name in ("paper", "parameters")}
+    run.attrs = {name: simulation.attrs[name] for name in ("paper", "parameters")}
     return run
 
 
@@ -33,13 +50,14 @@ def solve(paper: str, scenario: str | None = None, **keys: Any) -> xr.DataTree:
 
     The scenario comes from the project around the working directory, or else from the package.
     It defaults to the first. The result has one child a stage. Nothing is written.
+    A caveat on its main results is raised as a `ResultWarning`.
     """
     root = project.around()
     model = catalogue.find(paper, root)
     scenarios = experiments.read(model, root, sweeps=False).scenarios
     name = experiments.named("scenario", next(iter(scenarios)) if scenario is None else scenario, scenarios, paper)
     case = experiments.changed(model, scenarios[name], yaml_reader.wrap(keys, paper))
-    return _tree(compute_all(model, case.values, case.targets))
+    return _tree(compute_all(model, case.values, case.targets), root)
 
 
 def load(paper: str | os.PathLike[str], scenario: str | None = None, path: Folder = None) -> xr.DataTree:
@@ -51,16 +69,29 @@ def load(paper: str | os.PathLike[str], scenario: str | None = None, path: Folde
     folder = Path(paper).expanduser().absolute()
     if scenario is None and path is None and str(paper) != folder.name:
         paper, scenario, path = folder.parent.name, folder.name, folder.parent.parent
-    return _tree(Results.locate(str(paper), path).scenario(scenario))
+    results = Results.locate(str(paper), path)
+    return _tree(results.scenario(scenario), results.project)
 
 
 def load_sweep(paper: str, sweep: str, path: Folder = None) -> xr.Dataset:
     """A sweep that the workflow built. The swept keys are dimensions, and `status` says which points solved."""
-    return Results.locate(paper, path).sweep(sweep)
+    results = Results.locate(paper, path)
+    data = results.sweep(sweep)
+    warned = notes.of_points(data, selection.main_results(data, _headline(paper, results.project)))
+    _warn(f"Sweep {sweep}, {where}: {caveat}" for where, caveat in warned)
+    return data
+
+
+def _value(label: Any, values: Sequence[Any]) -> Any:
+    """The value that a sweep's label stands for. A list is labelled as text, such as "[0, 3]"."""
+    if isinstance(label, xr.DataArray | np.ndarray) and label.ndim == 0:
+        label = label.item()
+    lists = {casting.show(value): value for value in values if isinstance(value, list)}
+    return lists.get(label, label) if isinstance(label, str) else label
 
 
 def load_point(paper: str, sweep: str, path: Folder = None, **point: Any) -> xr.DataTree:
-    """All four stages of one point of a sweep, given a value for each swept key.
+    """All four stages of one point of a sweep, given a value, or the sweep's own label, for each swept key.
 
     A point that has no files, as those of cheap models, is computed from its parameters.
     """
@@ -68,14 +99,16 @@ def load_point(paper: str, sweep: str, path: Folder = None, **point: Any) -> xr.
     data, model = results.sweep(sweep), catalogue.find(paper, results.project)
     axes = json.loads(data.attrs["swept"])
     where = f"sweep {sweep}"
-    given = yaml_reader.wrap(point, where).mapping("keys")
+    given = yaml_reader.wrap({key: _value(label, axes.get(key, ())) for key, label in point.items()}, where).mapping(
+        "keys"
+    )
     if set(given) != set(axes):
         raise ParameterError(f"{where}: give a value for each of its keys, and no other: {', '.join(axes)}.")
     chosen = {key: casting.cast(model, key, item) for key, item in given.items()}
     for key, value in chosen.items():
         if (list(value) if isinstance(value, tuple) else value) not in axes[key]:
             raise given[key].error(f"{casting.show(value)} is not a point. Allowed: {casting.show(axes[key][:50])}.")
-    return _tree(results.point(model, sweep, data, chosen))
+    return _tree(results.point(model, sweep, data, chosen), results.project)
 
 
 def _model_of(run: xr.DataTree, feature: str) -> tuple[Any, Run]:
@@ -90,7 +123,9 @@ def _model_of(run: xr.DataTree, feature: str) -> tuple[Any, Run]:
 def policy(run: xr.DataTree, **state: Any) -> xr.Dataset:
     """The policy functions at a state, which may lie between nodes. Each paper's page names its states."""
     function, stages = _model_of(run, "policy")
-    return function(stages, **state)
+    answer = function(stages, **state)
+    _warn(answer.attrs.get("warning", "").splitlines())
+    return answer
 
 
 def histories(run: xr.DataTree, periods: int = 200, count: int = 1, seed: int | None = None) -> xr.Dataset:
@@ -108,4 +143,6 @@ def histories(run: xr.DataTree, periods: int = 200, count: int = 1, seed: int | 
     size = float(asked["periods"]) * asked["count"]
     if problem := limits.excess(1e-6 * size + 1e-4 * asked["periods"], _HISTORY_BYTES * size / 1e6, limits.RUN_SECONDS):
         raise ParameterError(f"histories: {count} of {periods} periods {problem}.")
-    return function(stages, asked["periods"], asked["count"], np.random.default_rng(asked["seed"]))
+    paths = function(stages, asked["periods"], asked["count"], np.random.default_rng(asked["seed"]))
+    _warn(paths.attrs.get("warning", "").splitlines())
+    return paths

@@ -53,6 +53,5 @@ def prepare_process() -> None:
         os.environ[f"{library}_NUM_THREADS"] = "1"
     # Files are renamed into place and never changed, so locks add nothing, and shared file systems lack them.
     os.environ["HDF5_USE_FILE_LOCKING"] = "FALSE"
-    # A folder of our own also keeps a user's matplotlibrc from changing a figure under an unchanged key.
     os.environ["MPLCONFIGDIR"] = str(cache_folder() / "matplotlib")
     os.environ["MPLBACKEND"] = "Agg"

@@ -1,15 +1,18 @@
 """The `creditcycles` command."""
 
 import argparse
+import codecs
+import io
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
 import creditcycles
 from creditcycles.config import casting, experiments, project, scaffold, template, yaml_reader
-from creditcycles.errors import NoEquilibrium, ParameterError, UserError
-from creditcycles.papers import catalogue
+from creditcycles.errors import NoEquilibrium, ParameterError, ResultWarning, UserError
+from creditcycles.papers import catalogue, caveats
 from creditcycles.storage.store import Store
 
 
@@ -91,23 +94,27 @@ def solve(arguments: argparse.Namespace) -> None:
             raise ParameterError(f"'{word}': write each change once, as key=value.")
         listed = yaml_reader.parse(text, key).value if text.startswith("[") else None
         keys[key] = text if listed is None else [item.value for item in listed]
-    run = creditcycles.solve(arguments.paper, scenario, **keys)
+    with warnings.catch_warnings(record=True, category=ResultWarning, action="always") as raised:
+        run = creditcycles.solve(arguments.paper, scenario, **keys)
     if "fitted" in run["calibration"]:
         print(
             "Fitted:",
             ", ".join(f"{key} = {value:.8g}" for key, value in run["calibration"]["fitted"].to_series().items()),
         )
-    for stage in ("steady_state", "simulation"):
+    shown: list[str] = []
+    for stage in ("calibration", "steady_state", "simulation"):
         scalars = {
             name: each for name, each in run[stage].data_vars.items() if each.ndim == 0 and each.dtype.kind in "fiu"
         }
-        print(f"{stage}:")
+        shown += map(str, scalars)
+        if scalars:
+            print(f"{stage}:")
         _print_rows(
             [(f"  {name}", f"{each.item():.8g}", f"{each.long_name} [{each.units}]") for name, each in scalars.items()]
         )
-    for result in run.children.values():
-        for line in result.attrs.get("warning", "").splitlines():
-            print(f"Warning: {line}")
+    on_these = caveats.parse(run["simulation"].attrs.get("warning", ""), shown)
+    for line in dict.fromkeys([*map(str, on_these), *(str(each.message) for each in raised)]):
+        print(f"Warning: {line}")
 
 
 def _store() -> tuple[Store, dict[str, experiments.Study]]:
@@ -168,7 +175,16 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _print_any_letter() -> None:
+    """Names and units have Greek letters. An ASCII locale is mostly one that nobody set, so it gets UTF-8."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            is_ascii = codecs.lookup(stream.encoding).name == "ascii"
+            stream.reconfigure(encoding="utf-8" if is_ascii else stream.encoding, errors="backslashreplace")
+
+
 def main(argv: Sequence[str] | None = None) -> int:
+    _print_any_letter()
     arguments = _parser().parse_args(argv)
     try:
         arguments.action(arguments)

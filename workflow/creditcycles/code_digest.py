@@ -4,12 +4,14 @@ import ast
 import hashlib
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 from creditcycles.cache_paths import cache_folder
+
+Reader = Callable[[str], tuple[str, frozenset[str]]]
 
 PACKAGE = Path(__file__).parent
 _THIS_METHOD = Path(__file__).read_bytes()
@@ -71,18 +73,27 @@ def _read(module: str) -> tuple[str, frozenset[str]]:
     return syntax, frozenset(name for name in named if name != "creditcycles" and locate(name))
 
 
-def closure(*modules: str) -> set[str]:
+def closure(*modules: str, read: Reader = _read) -> set[str]:
     """These modules and every module of ours that they import, directly or not."""
     found: set[str] = set()
     waiting = set(modules)
     while waiting:
         found |= waiting
-        waiting = {name for module in waiting for name in _read(module)[1]} - found
+        waiting = {name for module in waiting for name in read(module)[1]} - found
     return found
+
+
+def _digest(modules: Sequence[str], read: Reader) -> str:
+    syntax = [read(module)[0] for module in sorted(closure(*modules, read=read))]
+    return hashlib.sha256("".join(syntax).encode()).hexdigest()[:16]
 
 
 @cache
 def digest(*modules: str) -> str:
     """Changes with the code of these modules or their imports; not with comments, layout or dates."""
-    syntax = [_read(module)[0] for module in sorted(closure(*modules))]
-    return hashlib.sha256("".join(syntax).encode()).hexdigest()[:16]
+    return _digest(modules, _read)
+
+
+def digest_on_disk(*modules: str) -> str:
+    """The same for the files as they are now, which a long-lived notebook may not be running."""
+    return _digest(modules, cache(_read.__wrapped__))

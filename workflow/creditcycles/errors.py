@@ -2,6 +2,8 @@
 
 from enum import StrEnum
 
+SOLVED = "solved"  # the status of a sweep's point that has an equilibrium
+
 
 class UserError(Exception):
     """Anything that is reported as a message and not as a traceback."""
@@ -16,11 +18,15 @@ class ResultError(UserError, OSError):
 
 
 class StaleResultWarning(UserWarning):
-    """A loaded result was computed from other parameters than its file now holds."""
+    """A loaded result was computed from other parameters, or by other code, than the project now has."""
+
+
+class ResultWarning(UserWarning):
+    """A caveat on the numbers. Its message names the results that it affects."""
 
 
 class Reason(StrEnum):
-    """Why an economy has no usable equilibrium. These words are a sweep's `status`."""
+    """Why an economy has no usable equilibrium. These words are a sweep's `status`; a paper may use others."""
 
     NO_STEADY_STATE = "no steady state"
     NO_PATH = "no path"
@@ -39,7 +45,9 @@ class NoEquilibrium(UserError):
 
     def __init__(self, reason: Reason | str, detail: str) -> None:
         super().__init__(reason, detail)
-        self.reason: str = Reason(reason).value
+        self.reason = " ".join(str(reason).split())
+        if self.reason in ("", SOLVED):
+            raise ValueError(f"NoEquilibrium needs a reason in a few words, and '{self.reason}' is none.")
         self.detail = detail
 
     def __str__(self) -> str:

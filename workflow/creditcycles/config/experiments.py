@@ -266,6 +266,12 @@ def figure_names(model: Model, sweeps: Mapping[str, Any]) -> list[str]:
     return [*(each.name for each in model.paper.figures), "responses", *(f"sweep_{name}" for name in sweeps)]
 
 
+def is_shipped(model: Model, values: Mapping[str, Any]) -> bool:
+    """Whether these are the values of one of the package's own scenarios, whose warnings are there on purpose."""
+    scenarios = resolve(model, None, sweeps=False).scenarios.values() if model.is_packaged else ()
+    return any(all(each.values.get(key) == value for key, value in values.items()) for each in scenarios)
+
+
 def resolve(model: Model, file: Item | None, overrides: Sequence[Item] = (), *, sweeps: bool = True) -> Study:
     """The study of a file and of the overrides laid on it. A section that the file lacks is the shipped one."""
     defaults = yaml_reader.parse(shipped_text(model), f"the defaults of {model.name}").mapping("sections")

@@ -1,5 +1,6 @@
 """Finite Markov chains that stand in for an AR(1), and draws from them."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -22,12 +23,47 @@ def tauchen_hussey(size: int, mean: float, rho: float, sigma: float) -> Chain:
     return Chain(mean + sigma * standardised, density / density.sum(axis=1, keepdims=True))
 
 
+def rouwenhorst(size: int, mean: float, rho: float, sigma: float) -> Chain:
+    """Rouwenhorst's chain, which has the AR(1)'s variance and autocorrelation exactly, at any size.
+
+    Its state counts how many of `size` − 1 independent switches are on. Each keeps its position with chance (1 + ρ)/2.
+    """
+    keep, counts = (1 + rho) / 2, np.arange(size)
+
+    def still_on(switches: int) -> Array:
+        kept = counts[: switches + 1]
+        return np.array([math.comb(switches, k) for k in kept], float) * keep**kept * (1 - keep) ** (switches - kept)
+
+    rows = [np.convolve(still_on(on), still_on(size - 1 - on)[::-1]) for on in range(size)]
+    return Chain(mean + sigma * np.sqrt((size - 1) / (1 - rho**2)) * np.linspace(-1, 1, size), np.array(rows))
+
+
 def sticky(size: int, mean: float, rho: float, spread: float) -> Chain:
     """Equally likely, equally spaced states in mean ± spread, with autocorrelation `rho`.
 
     The state is kept with probability `rho` and else drawn afresh, so `rho` = 0 is i.i.d.
     """
     return Chain(mean + spread * np.linspace(-1, 1, size), rho * np.eye(size) + (1 - rho) / size)
+
+
+class Moments(NamedTuple):
+    probability: Array
+    sd: float
+    autocorrelation: float
+    innovation_sd: float
+
+
+def moments(chain: Chain) -> Moments:
+    """In the long run, of a chain that has only one."""
+    roots, vectors = np.linalg.eig(chain.transition.T)
+    shares = vectors[:, roots.real.argmax()].real
+    shares = shares / shares.sum()
+    gap = chain.states - shares @ chain.states
+    variance, expected = shares @ gap**2, chain.transition @ gap
+    surprise = shares @ (chain.transition * (gap - expected[:, None]) ** 2).sum(axis=1)
+    return Moments(
+        shares, float(np.sqrt(variance)), float(shares @ (gap * expected) / variance), float(np.sqrt(surprise))
+    )
 
 
 def draw_next(transition: Array, today: Array, rng: np.random.Generator) -> Array:

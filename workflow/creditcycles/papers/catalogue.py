@@ -41,9 +41,13 @@ class Model:
     def code(self, reference: str) -> Any:
         return getattr(importlib.import_module(self.module(reference)), reference.partition(":")[2])
 
-    def digest(self, *references: str) -> str:
+    @property
+    def is_packaged(self) -> bool:
+        return self.package.startswith("creditcycles.")
+
+    def digest(self, *references: str, on_disk: bool = False) -> str:
         try:
-            return code_digest.digest(*map(self.module, references))
+            return (code_digest.digest_on_disk if on_disk else code_digest.digest)(*map(self.module, references))
         except ModuleNotFoundError as error:
             raise ParameterError(f"{self.folder / '__init__.py'} names code that is not there. {error}.") from None
 

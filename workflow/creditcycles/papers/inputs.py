@@ -7,6 +7,17 @@ from typing import Any, NamedTuple
 import xarray as xr
 
 
+class Unavailable(Exception):
+    """An exhibit or a measure needs something that the project's parameter file does not ask for."""
+
+
+def require(data: xr.Dataset, result: str, setting: str) -> xr.DataArray:
+    """A result that only some settings give. Any other lack is a fault of the code, and is reported as one."""
+    if result not in data.variables:
+        raise Unavailable(f"Its scenario no longer gives {result}, which needs {setting}.")
+    return data[result]
+
+
 class Run(NamedTuple):
     """One parameter set and its four stages."""
 

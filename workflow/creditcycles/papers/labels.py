@@ -37,7 +37,10 @@ def dataset(
     iterations: int = 0,
     warnings: Sequence[str] = (),
 ) -> xr.Dataset:
-    """A stage's result, with the residual that its solver reached (zero for a formula)."""
+    """A stage's result, with the residual that its solver reached (zero for a formula).
+
+    Each of `warnings` is a sentence or two, best made by `caveats.caveat` so that it names the results it affects.
+    """
     attrs: dict[str, Any] = {"residual": float(residual), "iterations": int(iterations)}
     if warnings:
         attrs["warning"] = "\n".join(warnings)

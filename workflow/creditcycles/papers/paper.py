@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from creditcycles.papers.caveats import EVERY_RESULT
 from creditcycles.papers.schema import Settings
 
 EVERY_SCENARIO = ("*",)
@@ -27,6 +28,7 @@ class Exhibit:
     sweeps: tuple[str, ...] = ()
     source: str = ""  # the source's exhibit, such as "Figure 3"; empty when the exhibit is ours
     digits: int = 4  # significant digits of a table's LaTeX; its CSV keeps all
+    shows: tuple[str, ...] = EVERY_RESULT  # warnings on these results are printed under it; see caveats.py
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Productivity:
 
     scenario: str
     function: str  # function(Run) -> Responses
+    shows: tuple[str, ...] = ("irf",)  # as for an exhibit
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ class Bare:
     """A model that solves in less time than xarray takes to label it gives sweeps its bare arrays."""
 
     solve: str  # function(p) -> {name: array}, as in the solution's dataset
-    simulate: str  # function(p, those) -> {name: array}, with "residual", "iterations" and "warning"
+    simulate: str  # function(p, those) -> {name: array}, with "residual", "iterations" and every "warning"
     label: str  # function(those) -> the simulation's dataset
 
 

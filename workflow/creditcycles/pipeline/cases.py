@@ -10,9 +10,10 @@ from typing import Any
 import xarray as xr
 
 from creditcycles.cache_paths import compiled_marker
+from creditcycles.config import experiments
 from creditcycles.config.casting import show
 from creditcycles.errors import NoEquilibrium, UserError
-from creditcycles.papers import catalogue
+from creditcycles.papers import catalogue, caveats
 from creditcycles.papers.catalogue import STAGES, Model
 from creditcycles.papers.schema import Stage
 from creditcycles.pipeline import jobs
@@ -20,6 +21,7 @@ from creditcycles.pipeline.compute import compute
 from creditcycles.pipeline.dependencies import stage_code, stage_kind, stage_params
 from creditcycles.pipeline.jobs import Job
 from creditcycles.pipeline.stages import run_stage
+from creditcycles.report import notes
 from creditcycles.storage import files, netcdf
 from creditcycles.storage.store import Notes
 
@@ -78,10 +80,13 @@ def write_stage(job: Job, paths: Sequence[Path]) -> Notes | None:
     compile_kernels(model, "simulation" if targets else stage)
     job.computed[stage] += 1
     try:
-        netcdf.write(compute(model, stage, values, targets, earlier, print), path)
+        data = compute(model, stage, values, targets, earlier, print)
     except NoEquilibrium as failure:
         return write_failure(job, stage, failure, path)
-    return None
+    netcdf.write(data, path)
+    if stage != "simulation" or not (found := notes.on_main_results(data, model.paper.headline)):
+        return None
+    return {"expected" if experiments.is_shipped(model, values) else "warning": caveats.joined(found)}
 
 
 def simulate_in_store(job: Job, model: Model, values: Mapping[str, Any], targets: Any) -> Path:

@@ -14,15 +14,24 @@ from creditcycles.storage.store import Store, promised_checksum
 _WRITERS = ("creditcycles.pipeline.stages", "creditcycles.storage.netcdf")
 
 
-@cache
-def stage_code(model: Model, stage: Stage, fitted: bool = False) -> str:
-    """Covers this stage and those before it. A fit runs the whole chain, so it depends on all of it."""
+def _code(model: Model, stage: Stage, fitted: bool, *, on_disk: bool) -> str:
     if fitted:
-        return model.digest(*model.stages.values(), *_WRITERS, "creditcycles.pipeline.fitting")
+        return model.digest(*model.stages.values(), *_WRITERS, "creditcycles.pipeline.fitting", on_disk=on_disk)
     references = [model.stages[each] for each in STAGES[: STAGES.index(stage) + 1]]
     if bare := model.paper.bare:
         references += {"solution": [bare.solve], "simulation": [bare.solve, bare.simulate, bare.label]}.get(stage, [])
-    return digest(references, model.digest(*references, *_WRITERS))[:16]
+    return digest(references, model.digest(*references, *_WRITERS, on_disk=on_disk))[:16]
+
+
+@cache
+def stage_code(model: Model, stage: Stage, fitted: bool = False) -> str:
+    """Covers this stage and those before it. A fit runs the whole chain, so it depends on all of it."""
+    return _code(model, stage, fitted, on_disk=False)
+
+
+def made_by_other_code(model: Model, attrs: Mapping[str, Any]) -> bool:
+    """Whether a run started now would compute this simulation or sweep again, because of the code."""
+    return attrs["code_digest"] != _code(model, "simulation", "calibrate" in attrs, on_disk=True)
 
 
 def text_digest(files: Iterable[Path]) -> str:

@@ -10,9 +10,10 @@ from typing import Any
 from creditcycles.errors import NoEquilibrium, UserError
 from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import STAGES, Model
-from creditcycles.papers.inputs import Inputs, Run
+from creditcycles.papers.inputs import Inputs, Run, Unavailable
 from creditcycles.pipeline.compute import as_run
 from creditcycles.pipeline.jobs import Job
+from creditcycles.report import notes
 from creditcycles.storage import netcdf
 from creditcycles.storage.store import Notes
 
@@ -40,7 +41,8 @@ def scenarios(job: Job) -> Iterator[tuple[Model, str, Run | NoEquilibrium]]:
             yield model, folder.name, failure
 
 
-def _of_a_paper(job: Job) -> Any:
+def _of_a_paper(job: Job) -> tuple[Any, list[str]]:
+    """The figure or table, and the warnings on what it shows."""
     model, exhibit = catalogue.find(job.paper, Path.cwd()), job.params["exhibit"]
     runs, failures = {}, []
     for _, name, run in scenarios(job):
@@ -55,32 +57,36 @@ def _of_a_paper(job: Job) -> Any:
     inputs = Inputs(runs, sweeps, job.params.get("settings", {}).get("periods"), published_numbers(model))
     headline = [] if exhibit["headline"] is None else [exhibit["headline"]]
     try:
-        return model.code(exhibit["function"])(inputs, *headline)
-    except KeyError as lack:
-        raise UserError(
-            f"{job.paper}: {job.kind} {job.name} needs a result that {', '.join([*runs, *sweeps])} no longer gives "
-            f"({str(lack)[:80]}). Restore it in params/, or rename it, and the {job.kind} is left out."
-        ) from lack
+        made = model.code(exhibit["function"])(inputs, *headline)
+    except Unavailable as lack:
+        remedy = f"Restore that in params/, or rename the scenario, and the {job.kind} is left out."
+        raise UserError(f"{job.paper}: {job.kind} {job.name} cannot be made. {lack} {remedy}") from None
+    return made, notes.of_exhibit(exhibit, {name: run.simulation for name, run in runs.items()}, list(sweeps.values()))
 
 
-def _across_papers(job: Job) -> Any:
-    responses = {}
+def _across_papers(job: Job) -> tuple[Any, list[str]]:
+    responses, warnings = {}, list[str]()
     for model, _, run in scenarios(job):
         if isinstance(run, NoEquilibrium):
             raise run
         assert model.paper.productivity
         responses[model.paper.title] = model.code(model.paper.productivity.function)(run)
-    return model.code(job.params["exhibit"]["function"])(responses)
+        warnings += notes.of_scenarios({model.paper.title: run.simulation}, model.paper.productivity.shows)
+    return model.code(job.params["exhibit"]["function"])(responses), warnings
 
 
-def _write(job: Job, paths: Sequence[Path], kind: str, make: Callable[[Job], Any]) -> Notes | None:
+def _write(job: Job, paths: Sequence[Path], kind: str, make: Callable[[Job], tuple[Any, list[str]]]) -> Notes | None:
     try:
-        made = make(job)
+        made, warnings = make(job)
     except NoEquilibrium as failure:
         for path in paths:
             path.touch()  # empty, so that the page is still built
         return {"failure": str(failure)}
-    about = job.params["exhibit"] | {"paper": job.paper, "settings": job.params.get("settings", {})}
+    about = job.params["exhibit"] | {
+        "paper": job.paper,
+        "settings": job.params.get("settings", {}),
+        "warnings": warnings,
+    }
     _report(f"{kind}s").save(made, about, paths)
     job.computed[kind] += 1
     return None

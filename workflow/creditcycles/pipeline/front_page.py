@@ -1,17 +1,18 @@
 """The job that gathers what `results/index.html` shows."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import xarray as xr
 
+from creditcycles.config import experiments
 from creditcycles.errors import NoEquilibrium
-from creditcycles.papers import catalogue
-from creditcycles.papers.catalogue import STAGES
+from creditcycles.papers import catalogue, caveats
+from creditcycles.papers.catalogue import STAGES, Model
 from creditcycles.pipeline.jobs import Job
-from creditcycles.report import explorer, page
+from creditcycles.report import explorer, notes, page
 from creditcycles.storage import netcdf
 
 
@@ -24,33 +25,61 @@ def _as_text(table: Path) -> pd.DataFrame:
     return pd.read_csv(table, dtype=str, keep_default_na=False)
 
 
-def _scenario(folder: Path, accuracy: Sequence[str]) -> dict[str, Any]:
+def _read(path: Path) -> xr.Dataset | NoEquilibrium:
     try:
-        solution, simulation = (netcdf.read(folder / f"{stage}.nc") for stage in STAGES[2:])
+        return netcdf.read(path)
     except NoEquilibrium as failure:
-        return {"failure": str(failure), "warning": ""}
+        return failure
+
+
+def _solved(results: Mapping[str, xr.Dataset | NoEquilibrium]) -> dict[str, xr.Dataset]:
+    return {name: each for name, each in results.items() if isinstance(each, xr.Dataset)}
+
+
+def _scenario(folder: Path, simulation: xr.Dataset | NoEquilibrium, accuracy: Sequence[str]) -> dict[str, Any]:
+    if isinstance(simulation, NoEquilibrium):
+        return {"failure": str(simulation)}
+    solution = netcdf.read(folder / "solution.nc")
     measures = {"solver's residual": solution.attrs["residual"], "iterations": solution.attrs["iterations"]}
     measures |= {
         simulation[name].attrs["long_name"]: float(simulation[name]) for name in accuracy if name in simulation
     }
-    return {"accuracy": measures, "warning": simulation.attrs.get("warning", ""), "stages": STAGES}
+    return {"accuracy": measures, "stages": STAGES}
+
+
+def _warnings(model: Model, simulations: Mapping[str, xr.Dataset]) -> dict[str, list[str]]:
+    """Those on main results stand at the top of the paper's section, unless a shipped scenario has them on purpose."""
+    urgent, others = {}, {}
+    for name, data in simulations.items():
+        found = caveats.parse(data.attrs.get("warning", ""))
+        on_purpose = bool(found) and experiments.is_shipped(model, netcdf.parameters(data))
+        urgent[name] = [] if on_purpose else notes.on_main_results(data, model.paper.headline)
+        others[name] = [each for each in found if each not in urgent[name]]
+    return {
+        place: [f"{cases}: {caveat}" for cases, caveat in caveats.once_each(found)]
+        for place, found in (("urgent", urgent), ("others", others))
+    }
 
 
 def _section(folder: Path, contents: Mapping[str, Any]) -> dict[str, Any]:
-    paper, sweeps = catalogue.find(folder.name, Path.cwd()).paper, {}
-    for name in contents["sweeps"]:
-        with suppress(NoEquilibrium):
-            sweeps[name] = explorer.describe(netcdf.read(folder / "sweeps" / f"{name}.nc"), paper.headline)
+    model = catalogue.find(folder.name, Path.cwd())
+    outcomes = {name: _read(folder / name / "simulation.nc") for name in contents["scenarios"]}
+    simulations = _solved(outcomes)
+    sweeps = _solved({name: _read(folder / "sweeps" / f"{name}.nc") for name in contents["sweeps"]})
+
+    def table(exhibit: Mapping[str, Any]) -> dict[str, Any]:
+        shown = {name: simulations[name] for name in exhibit["scenarios"] if name in simulations}
+        warnings = notes.of_exhibit(exhibit, shown, [sweeps[name] for name in exhibit["sweeps"]])
+        return {**exhibit, "frame": _as_text(folder / "tables" / f"{exhibit['name']}.csv"), "warnings": warnings}
+
     return {
         "name": folder.name,
-        "paper": paper,
-        "scenarios": {name: _scenario(folder / name, paper.accuracy) for name in contents["scenarios"]},
+        "paper": model.paper,
+        "scenarios": {name: _scenario(folder / name, each, model.paper.accuracy) for name, each in outcomes.items()},
+        "warnings": _warnings(model, simulations),
         "figures": _made(folder / "figures", ".png", contents["figure"]),
-        "tables": [
-            {**table, "frame": _as_text(folder / "tables" / f"{table['name']}.csv")}
-            for table in _made(folder / "tables", ".csv", contents["table"])
-        ],
-        "sweeps": sweeps,
+        "tables": list(map(table, _made(folder / "tables", ".csv", contents["table"]))),
+        "sweeps": {name: explorer.describe(sweep, model.paper.headline) for name, sweep in sweeps.items()},
     }
 
 

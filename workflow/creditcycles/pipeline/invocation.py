@@ -108,11 +108,11 @@ class Invocation(logging.Handler):
         """In a forced run every job computes afresh, though once only for cases that are alike."""
         return Store(since=_BEGINNING.stat().st_mtime if self.beginning.forced else 0)
 
-    def tally(self, output: str, reply: Reply) -> None:
+    def tally(self, output: str, reply: Reply, expected: str) -> None:
         """In a file, since the job may be on another node. A retry replaces it."""
-        if reply.computed or reply.error or reply.damaged or (_TALLIES / digest(output)).exists():
+        if reply.computed or reply.error or reply.damaged or expected or (_TALLIES / digest(output)).exists():
             content = {"computed": reply.computed, "error": reply.error, "damaged": list(map(str, reply.damaged))}
-            files.write_json(_TALLIES / digest(output), content)
+            files.write_json(_TALLIES / digest(output), content | {"expected": {output: expected}})
 
     def emit(self, record: logging.LogRecord) -> None:
         if not self.is_main:

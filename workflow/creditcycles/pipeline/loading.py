@@ -19,7 +19,7 @@ from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import STAGES, Model
 from creditcycles.pipeline import fitting
 from creditcycles.pipeline.compute import compute_all
-from creditcycles.pipeline.dependencies import stored_stages
+from creditcycles.pipeline.dependencies import made_by_other_code, stored_stages
 from creditcycles.storage import netcdf, results
 from creditcycles.storage.store import Store
 
@@ -70,21 +70,26 @@ class Results:
     def _remedy(self) -> str:
         return f"Build it with `snakemake --cores 8 {self.paper}`, run in {self.project or 'the project folder'}."
 
-    def _warn_if_stale(self, what: str, asked: Any, difference: Callable[[], str | None]) -> None:
-        if self._study and self.project and (found := difference() if asked else "the file no longer lists it"):
-            warnings.warn(
-                f"{self.paper}: {what} is older than params/{self.paper}.yaml, or was built with overrides: {found}. "
-                f"Update it with `snakemake --cores 8 {self.paper}`.",
-                StaleResultWarning,
-                stacklevel=4,
-            )
+    def _warn_if_stale(self, what: str, data: xr.Dataset, asked: Any, difference: Callable[[], str | None]) -> None:
+        if not (self._study and self.project):
+            return
+        if found := difference() if asked else "the file no longer lists it":
+            why = f"is older than params/{self.paper}.yaml, or was built with overrides: {found}"
+        # Results that are kept without a workflow are a record, and there is nothing to update.
+        elif (self.project / "Snakefile").exists() and made_by_other_code(self._study.model, data.attrs):
+            why = "was computed before the code changed, or under another version of Python"
+        else:
+            return
+        remedy = f"Update it with `snakemake --cores 8 {self.paper}`."
+        warnings.warn(f"{self.paper}: {what} {why}. {remedy}", StaleResultWarning, stacklevel=4)
 
     def scenario(self, name: str | None) -> list[xr.Dataset]:
         listed = self._study.scenarios if self._study else {}
         built = {file.parent.name: file for file in sorted((self.folder / self.paper).glob("*/calibration.nc"))}
         name = self._name("scenario", name, built, listed)
         stages = results.read_case(self.folder / self.paper / name, self._remedy)
-        self._warn_if_stale(f"scenario {name}", name in listed, lambda: _difference(stages[-1], listed[name]))
+        last = stages[-1]
+        self._warn_if_stale(f"scenario {name}", last, name in listed, lambda: _difference(last, listed[name]))
         return stages
 
     def sweep(self, name: str) -> xr.Dataset:
@@ -97,7 +102,7 @@ class Results:
             same_points = data.attrs["swept"] == json.dumps(listed[name].axes)
             return _difference(data, listed[name].base) if same_points else "its points have changed"
 
-        self._warn_if_stale(f"sweep {name}", name in listed, difference)
+        self._warn_if_stale(f"sweep {name}", data, name in listed, difference)
         return data
 
     def point(self, model: Model, name: str, sweep: xr.Dataset, chosen: Mapping[str, Any]) -> list[xr.Dataset]:

@@ -148,13 +148,15 @@ class Build:
         # A file that was asked for by name fails here. A target's others do so at its end, in `publish`.
         if problem and run.beginning.targets.intersection(str(Path(path).absolute()) for path in output):
             reply = reply._replace(entry=None, error=problem)
-        run.tally(output[0], reply)
+        # A sweep speaks for its points. What a shipped scenario carries on purpose is said only when it is built.
+        warning, expected = (notes.get(name, "") if step.if_none else "" for name in ("warning", "expected"))
+        run.tally(output[0], reply, expected)
         if reply.entry is None:
             raise UserError(reply.error)
         read = [path for each in inputs.values() for path in each]
         for path, name, stored in zip(output, step.outputs, reply.entry.files, strict=True):
             remark = notes.get("remark", "").replace("{path}", path)
-            run.ledger.add(Record(path, name, str(stored), read, remark, problem))
+            run.ledger.add(Record(path, name, str(stored), read, remark, problem, warning))
 
     def require_results(self, paths: Sequence[str], log: Any) -> None:
         wanted = set(paths)

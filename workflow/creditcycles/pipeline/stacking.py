@@ -7,11 +7,11 @@ import numpy as np
 import xarray as xr
 
 from creditcycles.config.casting import show
-from creditcycles.errors import NoEquilibrium
+from creditcycles.errors import SOLVED, NoEquilibrium
+from creditcycles.papers import caveats
 from creditcycles.papers.catalogue import Model
 from creditcycles.papers.labels import axis, quantity
 
-SOLVED = "solved"
 POINT = "sweep_point"
 
 
@@ -32,6 +32,14 @@ def _worst(results: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
         "residual": max((float(each["residual"]) for each in results), default=0.0),
         "iterations": max((int(each["iterations"]) for each in results), default=0),
     }
+
+
+def _in_words(point: Point | NoEquilibrium, scalars: Sequence[str], kept: Sequence[str]) -> tuple[str, str, str]:
+    """A point's status, detail and warning."""
+    if isinstance(point, NoEquilibrium):
+        return point.reason, point.detail, ""
+    found = caveats.parse(str(point.arrays["warning"]), kept)
+    return SOLVED, caveats.joined(each for each in found if each.concerns(scalars)), caveats.joined(found)
 
 
 def in_a_row(points: Mapping[str, Point | NoEquilibrium]) -> xr.Dataset:
@@ -55,10 +63,14 @@ def in_a_row(points: Mapping[str, Point | NoEquilibrium]) -> xr.Dataset:
                 values[(row, *places[id(point.labels)])] = point.arrays[name]
         variables[name] = xr.Variable((POINT, *example.dims), values, example.attrs)
 
-    status = [SOLVED if isinstance(point, Point) else point.reason for point in points.values()]
-    detail = [str(point.arrays["warning"]) if isinstance(point, Point) else point.detail for point in points.values()]
+    scalars, kept = tuple(name for name, each in variables.items() if each.ndim == 1), tuple(variables)
+    status, detail, warning = zip(*(_in_words(point, scalars, kept) for point in points.values()), strict=True)
     variables["status"] = quantity(status, "solved, or why there is no equilibrium", "1", POINT)
-    variables["detail"] = quantity(np.array(detail, dtype=object), "the violated condition, or a warning", "1", POINT)
+    for name, texts, meaning in (
+        ("detail", detail, "the violated condition, or the warnings on the scalars"),
+        ("warning", warning, "the warnings on any result in this file"),
+    ):
+        variables[name] = quantity(np.array(texts, dtype=object), meaning, "1", POINT)
     names = axis(POINT, list(points), "point of the sweep")
     return xr.Dataset(variables, names | coords, _worst([point.arrays for _, point in solved]))
 

@@ -8,6 +8,7 @@ from typing import Any
 import xarray as xr
 from threadpoolctl import ThreadpoolController
 
+from creditcycles.papers import caveats
 from creditcycles.papers.catalogue import STAGES, Model
 from creditcycles.papers.inputs import Run
 from creditcycles.papers.schema import Settings, Stage
@@ -31,7 +32,11 @@ def run_stage(model: Model, stage: Stage, values: Mapping[str, Any], earlier: Se
     function = model.code(model.stages[stage])
     # Threaded sums round differently, and a result must not depend on the number of cores.
     with _thread_pools(len(sys.modules)).limit(limits=1):
-        return function(seen_by(model, stage, values), *earlier)
+        result = function(seen_by(model, stage, values), *earlier)
+    # Readers look at the simulation, so it carries the warnings of every stage.
+    sources = [*earlier, result] if stage == "simulation" else [result]
+    found = caveats.joined(each for data in sources for each in caveats.parse(data.attrs.get("warning", "")))
+    return result.assign_attrs(warning=found) if found else result
 
 
 def run_chain(model: Model, values: Mapping[str, Any]) -> Run:

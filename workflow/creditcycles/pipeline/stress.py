@@ -10,11 +10,10 @@ import pandas as pd
 
 from creditcycles.config import experiments, yaml_reader
 from creditcycles.config.casting import kind
-from creditcycles.errors import NoEquilibrium, Reason
+from creditcycles.errors import SOLVED, NoEquilibrium, Reason
 from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import Model
 from creditcycles.pipeline.compute import as_run, compute_all
-from creditcycles.pipeline.stacking import SOLVED
 from creditcycles.storage.files import replacing
 
 DRAWS = 200

@@ -1,10 +1,13 @@
-"""The last lines of a run: what was computed, what has no equilibrium, and what went wrong."""
+"""The last lines of a run: what was computed, what has no equilibrium or a warning, and what went wrong."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
+from creditcycles.papers import caveats
+from creditcycles.papers.caveats import Caveat
 from creditcycles.storage.ledger import Record
 
 KINDS = ("calibration", "steady_state", "solution", "simulation", "sweep", "figure", "table")
@@ -33,6 +36,15 @@ def problems(records: Iterable[Record]) -> list[str]:
     return list(dict.fromkeys(record.problem for record in causes or failed))
 
 
+def _warnings(heading: str, by_file: Mapping[str, str]) -> Iterator[str]:
+    papers: dict[str, dict[str, list[Caveat]]] = defaultdict(dict)
+    for file, warning in sorted(by_file.items()):
+        *_, paper, scenario, _ = Path(file).parts
+        papers[paper][scenario] = caveats.parse(warning)
+    for paper, scenarios in papers.items():
+        yield from (f"{heading}, {paper} {cases}: {caveat}" for cases, caveat in caveats.once_each(scenarios))
+
+
 def lines(notes: Sequence[str], records: Sequence[Record], tallies: Sequence[Mapping[str, Any]]) -> Iterator[str]:
     computed = sum((Counter(tally["computed"]) for tally in tallies), Counter[str]())
     yield from (f"{path} was damaged, and is rebuilt." for tally in tallies for path in tally["damaged"])
@@ -40,6 +52,9 @@ def lines(notes: Sequence[str], records: Sequence[Record], tallies: Sequence[Map
         yield from notes
     yield "Computed: " + ", ".join(f"{computed[kind]} {kind.replace('_', ' ')}s" for kind in KINDS) + "."
     yield from (record.remark for record in records if record.remark)
+    expected = {file: warning for tally in tallies for file, warning in tally["expected"].items() if warning}
+    yield from _warnings("Expected warning", expected)
+    yield from _warnings("Warning", {record.path: record.warning for record in records if record.warning})
     errors = list(dict.fromkeys([*problems(records), *(tally["error"] for tally in tallies if tally["error"])]))
     yield from (f"Error: {error}" for error in errors[:MOST_ERRORS])
     if errors[MOST_ERRORS:]:

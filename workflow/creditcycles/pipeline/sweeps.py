@@ -10,14 +10,15 @@ import xarray as xr
 
 from creditcycles.config.casting import Values
 from creditcycles.config.experiments import grid, point_names
-from creditcycles.errors import NoEquilibrium
+from creditcycles.errors import SOLVED, NoEquilibrium
 from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import Model
 from creditcycles.papers.labels import arrays_of, quantity
 from creditcycles.pipeline import cases, cheap_points, fitting, stacking
 from creditcycles.pipeline.dependencies import stage_code
 from creditcycles.pipeline.jobs import Job
-from creditcycles.pipeline.stacking import POINT, SOLVED, Point
+from creditcycles.pipeline.stacking import POINT, Point
+from creditcycles.report import notes, selection
 from creditcycles.storage import netcdf
 from creditcycles.storage.store import Notes
 
@@ -85,7 +86,9 @@ def write_sweep(job: Job, paths: Sequence[Path]) -> Notes | None:
     data = _stamp(job, model, stacking.on_the_grid(model, axes, row), "sweep")
     netcdf.write(data.assign_attrs(swept=json.dumps(axes), **fitting.attributes(job.params["calibrate"])), path)
     job.computed["sweep"] += 1
-    if not (gaps := Counter(status for status in statuses if status != SOLVED)):
-        return None
-    reasons = ", ".join(f"{count} {reason}" for reason, count in gaps.items())
-    return {"remark": f"{{path}}: {gaps.total()} of {len(statuses)} points have no equilibrium ({reasons})."}
+    remarks = []
+    if gaps := Counter(status for status in statuses if status != SOLVED):
+        reasons = ", ".join(f"{count} {reason}" for reason, count in gaps.items())
+        remarks.append(f"{{path}}: {gaps.total()} of {len(statuses)} points have no equilibrium ({reasons}).")
+    warned = notes.of_points(data, selection.main_results(data, model.paper.headline))
+    return {"remark": "\n".join([*remarks, *(f"Warning, {{path}} {where}: {caveat}" for where, caveat in warned)])}

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from creditcycles.errors import SOLVED
+from creditcycles.papers import caveats
 from creditcycles.report import selection
 
 MOST_NUMBERS = 320_000  # keeps the page to a few megabytes
@@ -17,6 +19,11 @@ def _numbers(values: xr.DataArray, digits: int) -> list[float | None]:
     return [float(f"{x:.{digits}g}") if math.isfinite(x) else None for x in values.values.ravel().tolist()]
 
 
+def _warnings(sweep: xr.Dataset, shown: Sequence[str]) -> list[str]:
+    lines = (caveats.parse(warning, shown) for warning in sweep["warning"].values.ravel())
+    return ["\n".join(f"Warning: {each.text}" for each in found) for found in lines]
+
+
 def describe(sweep: xr.Dataset, headline: Sequence[str]) -> dict[str, Any]:
     """Arrays are flat, the last key changing fastest."""
     keys, names, points = (
@@ -24,7 +31,7 @@ def describe(sweep: xr.Dataset, headline: Sequence[str]) -> dict[str, Any]:
         selection.headline(sweep, headline),
         sweep["status"].size,
     )
-    data = sweep[[*names, "status", "detail", *(["irf"] if "irf" in sweep else [])]]
+    data = sweep[[*names, "status", "detail", "warning", *(["irf"] if "irf" in sweep else [])]]
     if "irf" in data:
         shock, variable, period = data["irf"].dims[-3:]
         data = data.isel({variable: slice(selection.MOST), period: slice(MOST_PERIODS)})
@@ -43,7 +50,7 @@ def describe(sweep: xr.Dataset, headline: Sequence[str]) -> dict[str, Any]:
             for key in keys
         ],
         "status": data["status"].values.ravel().tolist(),
-        "detail": data["detail"].values.ravel().tolist(),
+        "detail": data["detail"].where(data["status"] != SOLVED, "").values.ravel().tolist(),
         "moments": [
             {
                 "label": selection.short_name(data[name]),
@@ -52,12 +59,14 @@ def describe(sweep: xr.Dataset, headline: Sequence[str]) -> dict[str, Any]:
             }
             for name in names
         ],
+        "warnings": _warnings(data, names),
     }
     if "irf" in data:
         described["irf"] = {
             "shocks": data[shock].values.tolist(),
             "variables": data[variable].values.tolist(),
             "periods": data.sizes[period],
+            "warnings": [_warnings(data, [*names, f"irf({each})"]) for each in data[shock].values],
             "values": _numbers(100 * data["irf"].round(11), 4),
         }
     return described

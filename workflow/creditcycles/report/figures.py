@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from creditcycles.report.style import house_style, plain
+from creditcycles.report.style import COLOURS, house_style, plain, small_print
 
 __all__ = ["house_style", "save"]
 
@@ -43,6 +43,10 @@ def save(figure: Figure, exhibit: Mapping[str, Any], paths: Sequence[Path]) -> N
     if title := settings.get("title"):
         # Above the canvas, where it cannot meet a legend.
         figure.text(0.5, 1.01, plain(title), ha="center", va="bottom", fontsize=9)
+        box = "tight"
+    if warnings := exhibit.get("warnings"):
+        # Below the canvas, so that it takes no room from the panels.
+        figure.text(0.01, -0.01, small_print(figure, warnings), va="top", fontsize=7, color=COLOURS[1])
         box = "tight"
     figure.savefig(png, dpi=dpi, bbox_inches=box, metadata={"Software": None})
     figure.savefig(pdf, dpi=dpi, bbox_inches=box, metadata={"CreationDate": None})

@@ -60,20 +60,15 @@ def responses(inputs: Inputs, headline: Sequence[str]) -> Figure:
     first = next(iter(runs.values()))
     shocks, variables = list(first["shock"].values), first["variable"].values[: selection.MOST]
     figure, axes = _grid(len(variables), 0.15 * (len(runs) // 3))
-    notes = [f"Responses to the shock '{shocks[0]}'."]
     for index, (name, simulation) in enumerate(runs.items()):
         irf = simulation["irf"].isel(shock=0, period=slice(inputs.periods)).reindex(variable=variables)
         for panel, variable in zip(axes, variables, strict=True):
             panel.plot(irf["period"], 100 * irf.sel(variable=variable), label=name, **style.line(index))
-        notes += [
-            f"Warning, {name}: {line}"
-            for line in selection.warnings_for(simulation.attrs.get("warning", ""), shocks[0], shocks)
-        ]
     for panel, variable in zip(axes, variables, strict=True):
         style.zero_line(panel)
         panel.set(title=style.plain(variable), xlabel="Period", ylabel="Deviation (%)")
     style.shared_legend(figure, columns=min(4, max(1, 85 // (8 + max(map(len, runs))))))
-    style.footnote(figure, notes[:5] + [f"And {len(notes) - 5} more warnings, in the files."] * (len(notes) > 5))
+    style.footnote(figure, [f"Responses to the shock '{shocks[0]}'."])
     return figure
 
 
@@ -125,11 +120,9 @@ def sweep(inputs: Inputs, headline: Sequence[str]) -> Figure:
     (data,) = inputs.sweeps.values()
     names = selection.headline(data, headline)
     failed = Counter(each for each in data["status"].values.ravel() if each != "solved")
-    warned = data["detail"].values[((data["status"] == "solved") & (data["detail"] != "")).values]
     notes = [
         f"No equilibrium at {count} of {data['status'].size} points: {reason}." for reason, count in failed.items()
     ]
-    notes += [f"{len(warned)} of the points carry a warning. The first: {first}" for first in warned[:1]]
 
     # The two keys with the most values are drawn, and any others are held at their middle value.
     keys = selection.swept_keys(data)

@@ -41,7 +41,11 @@ def axis_label(key: xr.DataArray) -> str:
     return f"{key.name} ({notes})" if notes else str(key.name)
 
 
-def warnings_for(warning: str, shock: str, shocks: Sequence[str]) -> list[str]:
-    """The lines of a warning, less those that start with the name of another shock."""
-    others = tuple(f"{each} shock" for each in shocks if each != shock)
-    return [line for line in warning.splitlines() if not line.startswith(others)]
+def first_response(data: xr.Dataset) -> list[str]:
+    """The name by which a warning knows the response to the first shock, if there is one."""
+    return [f"irf({data[data['irf'].dims[-3]].values[0]})"] if "irf" in data and data["irf"].ndim >= 3 else []
+
+
+def main_results(data: xr.Dataset, preferred: Sequence[str]) -> list[str]:
+    """What the generic figures show. A warning on one of these must reach the user unasked."""
+    return headline(data, preferred) + first_response(data)

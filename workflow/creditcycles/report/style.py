@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
+import matplotlib.style
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -40,7 +41,8 @@ def house_style() -> Iterator[None]:
         "figure.constrained_layout.hspace": 0.07,
         "pdf.fonttype": 42,
     }
-    with mpl.rc_context(settings):
+    # From matplotlib's own defaults, so that no matplotlibrc can change a figure whose inputs are the same.
+    with mpl.style.context("default"), mpl.rc_context(settings):
         yield
 
 
@@ -72,9 +74,12 @@ def plain(text: object) -> str:
     return str(text).replace("$", r"\$")
 
 
+def small_print(figure: Figure, notes: Iterable[str]) -> str:
+    """Notes wrapped to the figure's width."""
+    return "\n".join(textwrap.fill(plain(note), int(figure.get_figwidth() * 17)) for note in notes)
+
+
 def footnote(figure: Figure, notes: Iterable[str], colour: str = GREY) -> None:
     """Lines of small print under the panels, after any that are there."""
-    width = int(figure.get_figwidth() * 17)
-    lines = [figure.get_supxlabel(), *(textwrap.fill(plain(note), width) for note in notes)]
-    if any(lines):
-        figure.supxlabel("\n".join(filter(None, lines)), fontsize=7, color=colour, x=0.01, ha="left")
+    if text := "\n".join(filter(None, [figure.get_supxlabel(), small_print(figure, notes)])):
+        figure.supxlabel(text, fontsize=7, color=colour, x=0.01, ha="left")

@@ -15,5 +15,6 @@ def save(frame: pd.DataFrame, exhibit: Mapping[str, Any], paths: Sequence[Path])
     write_csv(frame, csv)
     rows = [[cell(value, exhibit["digits"]) for value in row] for row in frame.itertuples(index=False)]
     label = f"{exhibit['paper']}:{exhibit['name']}"
-    text = latex.table(list(map(str, frame.columns)), rows, exhibit["caption"], label, frame.attrs.get("keys", 1))
+    caption = " ".join([exhibit["caption"], *exhibit.get("warnings", ())])
+    text = latex.table(list(map(str, frame.columns)), rows, caption, label, frame.attrs.get("keys", 1))
     tex.write_text(text, encoding="utf-8")

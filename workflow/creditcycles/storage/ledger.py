@@ -18,6 +18,7 @@ class Record(NamedTuple):
     inputs: list[str]
     remark: str = ""
     problem: str = ""  # why the file only stands in for a result
+    warning: str = ""  # on a scenario's main results
 
 
 class Ledger:

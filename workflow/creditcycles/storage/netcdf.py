@@ -84,4 +84,5 @@ def read(path: Path, remedy: str = "Run the workflow again, and it is rebuilt.")
         raise ResultError(f"{path} is damaged (its values do not match their checksum). {remedy}")
     if not data.variables and "status" in data.attrs:
         raise NoEquilibrium(data.attrs["status"], data.attrs["detail"])
-    return data
+    # The encoding holds the width of this file's labels, which would cut longer ones when results are joined and saved.
+    return data.drop_encoding()

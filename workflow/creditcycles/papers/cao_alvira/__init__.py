@@ -8,6 +8,8 @@ NO_CEILING = ("baseline", "galerkin")
 BOTH_METHODS = (*NO_CEILING, "paper_ceiling", "galerkin_ceiling")
 BINDING = ("baseline", "ceiling")
 RULES = (*BINDING, "procyclical", "countercyclical")
+POLICIES = ("q", "h_next", "b_next", "R", "n_f", "n_g", "node_h")
+COSTS = ("*_probability", "mean_*", "welfare_*")
 
 PAPER = Paper(
     title="Cao-Alvira: usury ceiling",
@@ -24,6 +26,7 @@ PAPER = Paper(
             "Farmers' loan and land, and the price of land, without a ceiling.",
             NO_CEILING,
             source="Figure 2",
+            shows=POLICIES,
         ),
         Exhibit(
             "figure3",
@@ -31,6 +34,7 @@ PAPER = Paper(
             "Labour, the expected cost of a loan and gatherers' marginal utility, without a ceiling.",
             NO_CEILING,
             source="Figure 3",
+            shows=POLICIES,
         ),
         Exhibit(
             "figure4",
@@ -38,6 +42,7 @@ PAPER = Paper(
             "The ceiling's cost to the lender, the price of land and farmers' land.",
             BOTH_METHODS,
             source="Figure 4",
+            shows=POLICIES,
         ),
         Exhibit(
             "figure5",
@@ -45,18 +50,21 @@ PAPER = Paper(
             "The loan rate and each agent's labour, with and without the ceiling.",
             BOTH_METHODS,
             source="Figure 5",
+            shows=POLICIES,
         ),
         Exhibit(
             "ergodic_distribution",
             "our_figures:ergodic_distribution",
             "The ergodic distributions of farmers' land and loan.",
             BINDING,
+            shows=("distribution",),
         ),
         Exhibit(
             "impulse_responses",
             "our_figures:impulse_responses",
             "Responses to a rise and a fall in farmers' productivity, with and without a ceiling.",
             BINDING,
+            shows=("irf",),
         ),
         Exhibit(
             "cost_of_a_ceiling",
@@ -64,6 +72,7 @@ PAPER = Paper(
             "What a ceiling costs, by its level.",
             ("baseline",),
             ("usury_rate",),
+            shows=COSTS,
         ),
         Exhibit(
             "cyclical_ceilings",
@@ -71,12 +80,14 @@ PAPER = Paper(
             "What a ceiling costs when it moves with productivity around a fixed mean.",
             ("baseline",),
             ("usury_slope",),
+            shows=COSTS,
         ),
         Exhibit(
             "bunching",
             "our_figures:bunching",
             "How loan rates bunch at the ceiling: their ergodic distribution under each rule.",
             RULES,
+            shows=("rate_distribution", "mass_at_ceiling"),
         ),
     ),
     tables=(
@@ -86,6 +97,7 @@ PAPER = Paper(
             "Calibration of the benchmark economy.",
             ("baseline",),
             source="Table 1",
+            shows=(),
         ),
         Exhibit(
             "methods",
@@ -100,6 +112,7 @@ PAPER = Paper(
             "Three rules for the ceiling with the same mean, against no ceiling.",
             RULES,
             digits=3,
+            shows=COSTS,
         ),
     ),
     headline=(

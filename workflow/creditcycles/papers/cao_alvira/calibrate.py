@@ -4,13 +4,19 @@ import numpy as np
 import xarray as xr
 
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.numerics.markov import tauchen_hussey
+from creditcycles.numerics.markov import rouwenhorst, tauchen_hussey
 from creditcycles.papers.cao_alvira.parameters import Parameters
+from creditcycles.papers.caveats import caveat
+from creditcycles.papers.chains import chain_moments
 from creditcycles.papers.labels import axis, dataset, quantity
+
+CHAINS = {"tauchen_hussey": tauchen_hussey, "rouwenhorst": rouwenhorst}
+# The paper's own three states have 22% less deviation than its AR(1), and 10% slower reversion. Its page says so.
+DOUBTFUL_MISS = 0.25
 
 
 def calibrate(p: Parameters) -> xr.Dataset:
-    states, transition = tauchen_hussey(p.states, p.a_f, p.rho, p.sigma)
+    states, transition = chain = CHAINS[p.chain](p.states, p.a_f, p.rho, p.sigma)
     if not states[0] > 0:
         raise NoEquilibrium(
             Reason.INFEASIBLE,
@@ -20,18 +26,23 @@ def calibrate(p: Parameters) -> xr.Dataset:
         raise NoEquilibrium(
             Reason.NOT_ERGODIC,
             f"at rho = {p.rho:g} the chain leaves one of its states with probability {leaving:.0e}, so "
-            "the long run depends on the start; lower rho or raise states",
+            "the long run depends on the start; lower rho, or use chain: rouwenhorst",
         )
-    roots, vectors = np.linalg.eig(transition.T)
-    shares = vectors[:, roots.real.argmax()].real
-    shares /= shares.sum()
-    gap = states - p.a_f
-    persistence = (shares * gap) @ transition @ gap / (shares @ gap**2)
+    own = chain_moments(chain)
     return dataset(
-        {
-            "transition": quantity(transition, "probability of A_next given A", "1", ("A", "A_next")),
-            "probability": quantity(shares, "long-run probability of each state", "1", "A"),
-            "persistence": quantity(persistence, "autocorrelation of the chain", "1"),
-        },
+        {"transition": quantity(transition, "probability of A_next given A", "1", ("A", "A_next")), **own},
         axis("A", states, "farmers' productivity") | axis("A_next", states, "next quarter's productivity"),
+        warnings=_caveats(p, float(own["chain_sd"]), float(own["persistence"])),
     )
+
+
+def _caveats(p: Parameters, sd: float, persistence: float) -> list[str]:
+    wanted = p.sigma / np.sqrt(1 - p.rho**2)
+    if max(abs(sd / wanted - 1), abs((1 - abs(persistence)) / (1 - abs(p.rho)) - 1)) <= DOUBTFUL_MISS:
+        return []
+    return [
+        caveat(
+            f"The chain of productivity is far from its AR(1). Its autocorrelation is {persistence:.5g} for rho = "
+            f"{p.rho:g}, and its standard deviation {sd:.3g} for {wanted:.3g}. Use chain: rouwenhorst."
+        )
+    ]

@@ -31,6 +31,7 @@ WIDENINGS = 4
 OFTEN_RATIONED = 0.3
 BEYOND_DOUBT = 0.01  # a probability that a rough solution is enough to establish
 NARROWEST = 0.02
+REMEDY = "a higher usury_rate, or a lower ltv, tau or sigma, rations credit less"
 
 Span = tuple[float, float]
 Plan = TypeVar("Plan")
@@ -64,8 +65,7 @@ def equilibrium(s: Setting, steady: xr.Dataset, elements: int, tolerance: float)
     except NoEquilibrium as failure:
         if failure.reason != Reason.NOT_CONVERGED:
             raise
-        remedy = "a higher usury_rate, or a lower ltv, tau or sigma, rations credit less"
-        raise NoEquilibrium(failure.reason, f"under the ceiling, {failure.detail}; {remedy}") from None
+        raise NoEquilibrium(failure.reason, f"under the ceiling, {failure.detail}; {REMEDY}") from None
 
 
 def _first_that_solves(attempt: Callable[[Plan], Result], plans: Sequence[Plan]) -> Result:
@@ -151,6 +151,11 @@ def _under_ceiling(
         if survey.grids[0][0] <= low and high <= min(survey.grids[0][-1], whole[1]):
             break
         span = (min(span[0], 2 * low - span[0]), max(span[1], high + 0.05))
+    else:
+        raise NoEquilibrium(
+            Reason.GRID_EDGE,
+            f"under the ceiling the ergodic set still reaches past a mesh that was widened {WIDENINGS} times; {REMEDY}",
+        )
     survey = _survey(rough, survey.span(0), min(survey.span(1)[1], most_relief))
     core = _padded(survey.span(0, 1e-4), 0)
     usual = float(np.clip(survey.span(1, 1e-3)[1], NARROWEST, most_relief))

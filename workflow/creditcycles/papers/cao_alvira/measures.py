@@ -6,9 +6,11 @@ import numpy as np
 import xarray as xr
 
 from creditcycles.papers.cao_alvira.slices import LOAN, at_mean_productivity
-from creditcycles.papers.inputs import Finding, Inputs
+from creditcycles.papers.inputs import Finding, Inputs, require
 
 Measure = Callable[[Inputs], float | Finding]
+# Claims on a binding ceiling are scored up to this land. Further up μ is negative, and the model does not hold.
+LAND = 0.40
 
 
 def _state(position: float) -> Measure:
@@ -21,13 +23,13 @@ def _state(position: float) -> Measure:
 
 def _variance(inputs: Inputs) -> float:
     """Of the chain's own innovation."""
-    chain = inputs.runs["baseline"].calibration
-    expected = (chain["transition"] * chain["A_next"]).sum("A_next")
-    return float((chain["probability"] * chain["transition"] * (chain["A_next"] - expected) ** 2).sum())
+    return float(inputs.runs["baseline"].calibration["chain_innovation_sd"]) ** 2
 
 
 def _elements(inputs: Inputs) -> float:
-    sizes = inputs.runs["galerkin"].solution.sizes
+    solution = inputs.runs["galerkin"].solution
+    require(solution, "node_h", "method: galerkin")
+    sizes = solution.sizes
     return (sizes["node_h"] - 1) * (sizes["node_b"] - 1) * sizes["A"]
 
 
@@ -60,7 +62,8 @@ def _benchmark_slack(inputs: Inputs) -> Finding:
 
 def _both(inputs: Inputs) -> tuple[xr.Dataset, xr.Dataset, xr.DataArray]:
     """The policy without and with the paper's ceiling, and where the free rate exceeds that ceiling."""
-    free, capped = (at_mean_productivity(inputs.runs[name]) for name in ("baseline", "paper_ceiling"))
+    land = np.linspace(inputs.runs["baseline"].p.mesh_h[0], LAND, 176)
+    free, capped = (at_mean_productivity(inputs.runs[name], land) for name in ("baseline", "paper_ceiling"))
     return free, capped, (free["R"] > inputs.runs["paper_ceiling"].p.usury_rate) & capped["R"].notnull()
 
 
@@ -72,7 +75,7 @@ def _threshold(inputs: Inputs) -> float:
 def _multiplier(inputs: Inputs) -> Finding:
     _, capped, binds = _both(inputs)
     holds = bool(binds.any() and ((capped["slack"] > 0) == binds).all())
-    return Finding(holds, f"Π reaches {float(capped['slack'].max()):.2f} at b = {LOAN}")
+    return Finding(holds, f"Π reaches {float(capped['slack'].max()):.2f} by h = {LAND:.2f}, at b = {LOAN}")
 
 
 def _effect(name: str, sign: int) -> Measure:
@@ -80,7 +83,7 @@ def _effect(name: str, sign: int) -> Measure:
         free, capped, binds = _both(inputs)
         change = (capped[name] / free[name] - 1).values[binds.values]
         if not change.size:
-            return Finding(False, f"the ceiling does not bind at b = {LOAN}")
+            return Finding(False, f"the ceiling does not bind up to h = {LAND:.2f} at b = {LOAN}")
         evidence = f"{change[-1]:+.1%} at h = {free['h'].values[binds.values][-1]:.2f}, b = {LOAN}"
         return Finding(bool((sign * change > 0).all()), evidence)
 

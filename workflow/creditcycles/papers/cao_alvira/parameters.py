@@ -82,6 +82,12 @@ class Parameters(Settings):
         "converged: cubic elements with the kink on an edge; galerkin: the paper's method",
         "name",
     )
+    chain: Literal["tauchen_hussey", "rouwenhorst"] = solver_setting(
+        "tauchen_hussey",
+        "Markov chain of productivity: the paper's, or Rouwenhorst's, which has the AR(1)'s moments exactly",
+        "name",
+        stage="calibration",
+    )
     states: int = solver_setting(3, "states of productivity, an odd number", "count", stage="calibration", ge=3)
     elements: int = solver_setting(6, "converged: elements across the land that is held in the long run", "count", ge=2)
     mesh_h: tuple[float, ...] = solver_setting(

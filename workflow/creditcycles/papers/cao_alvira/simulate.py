@@ -25,6 +25,7 @@ from creditcycles.papers.cao_alvira.responses import SHOCKS, VARIABLES, impulse_
 from creditcycles.papers.cao_alvira.rule import Rule, outcome
 from creditcycles.papers.cao_alvira.stored import Variables, restore
 from creditcycles.papers.cao_alvira.variables import LAND, MEANINGS, RATE
+from creditcycles.papers.caveats import caveat
 from creditcycles.papers.labels import axis, dataset, quantity, responses
 
 DOUBTFUL_EULER_ERROR = 2e-5
@@ -34,6 +35,7 @@ GALERKIN_EDGE_MASS = 0.01
 RATE_BIN = 0.0005
 RATE_BINS = 400
 DISTRIBUTION_NODES = 121
+LONG_RUN = ("mean_*", "sd_*", "*_probability", "*distribution", "irf")  # what rests on the ergodic distribution
 
 
 def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solution: xr.Dataset) -> xr.Dataset:
@@ -101,15 +103,19 @@ def _caveats(p: Parameters, run: LongRun, multiplier: Array, euler: float, outsi
     caveats = []
     if euler > DOUBTFUL_EULER_ERROR:
         remedy = "use the method 'converged'" if p.method == "galerkin" else "raise `elements`"
-        caveats.append(f"The mean Euler residual is {euler:.1e}, so moments and welfare are rough; {remedy}.")
+        rough = f"The mean Euler residual is {euler:.1e}, so moments and welfare are rough; {remedy}."
+        caveats.append(caveat(rough, *LONG_RUN, "welfare_*"))
     if (unwilling := run.mass[multiplier < 0].sum()) > NEGLIGIBLE:
-        caveats.append(f"The credit multiplier is negative with probability {unwilling:.1e}.")
+        slack = f"The credit multiplier is negative with probability {unwilling:.1e}."
+        caveats.append(caveat(slack, *(LONG_RUN if unwilling > TOLERATED else ()), "lowest_multiplier"))
     if outside > TOLERATED:
-        caveats.append(f"The economy leaves the mesh with probability {outside:.1e} a quarter.")
+        caveats.append(caveat(f"The economy leaves the mesh with probability {outside:.1e} a quarter.", *LONG_RUN))
+    remedy = "raise `distribution_nodes`"
     if (spread := inflation(run)) > DOUBTFUL_INFLATION:
-        caveats.append(f"The distribution's grid adds about {spread:.1%} to sd_h; raise `distribution_nodes`.")
+        blurred = f"The distribution's grid adds about {spread:.1%} to sd_h; {remedy}."
+        caveats.append(caveat(blurred, "sd_h", "sd_output", "distribution"))
     if p.method == "converged" and added_variance(run, 1) > DOUBTFUL_VARIANCE:
-        caveats.append("The distribution's grid may move means in their fourth digit; raise `distribution_nodes`.")
+        caveats.append(caveat(f"The distribution's grid may move means in their fourth digit; {remedy}.", "mean_*"))
     return caveats
 
 

@@ -13,6 +13,7 @@ from creditcycles.papers.cao_alvira.rule import Rule, Setting, outcome, setting
 from creditcycles.papers.cao_alvira.stored import store
 from creditcycles.papers.cao_alvira.variables import MEANINGS, describe
 from creditcycles.papers.cao_alvira.welfare import consumption_equivalent, lifetime
+from creditcycles.papers.caveats import caveat
 from creditcycles.papers.labels import axis, dataset, quantity
 
 REPORTED = (51, 37)  # nodes of h and b; over the paper's mesh, steps of 0.01 and 0.125
@@ -72,8 +73,8 @@ def solve(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset) -> xr.Data
         tuple(p.mesh_h),
         tuple(p.mesh_b),
     )
-    warnings = ["The mesh was stretched to centre it on the steady state: see node_h and node_b."] if moved else []
-    return dataset(variables, coords, residual=rule.residual, iterations=rule.iterations, warnings=warnings)
+    stretched = caveat("The mesh was stretched to centre it on the steady state: see node_h and node_b.", "node_*")
+    return dataset(variables, coords, residual=rule.residual, iterations=rule.iterations, warnings=[stretched] * moved)
 
 
 def _check_ceiling(p: Parameters, s: Setting) -> None:
@@ -117,5 +118,9 @@ def _reported_grid(p: Parameters, rule: Rule, survey: LongRun) -> tuple[Array, A
     for box in [papers, *boxes] if holds_long_run else boxes:
         land, loans = _spaced(box)
         if rule.answers(*np.meshgrid(np.arange(p.states), land[[0, -1]], loans[[0, -1]])).all():
-            break
-    return land, loans
+            return land, loans
+    raise NoEquilibrium(
+        Reason.GRID_EDGE,
+        f"even next to the mean state, h = {centre[0, 0]:.4g} and b = {centre[1, 0]:.4g}, next quarter's can lie "
+        "outside the solution's mesh; a higher usury_rate, or a lower ltv, tau or sigma, keeps it closer",
+    )

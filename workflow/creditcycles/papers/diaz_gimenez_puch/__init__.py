@@ -17,6 +17,7 @@ FIGURES = (
         "Next period's assets and this period's spending, by wage and limit. The jumps are purchases and "
         "sales. Spending is jagged because saving moves in steps of the grid.",
         LIMITS,
+        shows=("next_assets", "consumption"),
     ),
     Exhibit(
         "wealth",
@@ -24,6 +25,7 @@ FIGURES = (
         "The invariant distribution under each limit. A higher limit turns savers for a down payment into "
         "indebted owners, and leaves net worth much as it was.",
         LIMITS,
+        shows=("distribution",),
     ),
     Exhibit(
         "reform",
@@ -31,12 +33,14 @@ FIGURES = (
         "Year by year after the limit is raised. Year 0 is the old steady state. The dot is the rise in "
         "Spanish mortgages from 1982 to 1989.",
         REFORMS,
+        shows=("yearly_path",),
     ),
     Exhibit(
         "tightening",
         "reform_figures:tightening",
         "Year by year after a surprise cut in the limit, with loans above it kept or called in.",
         TIGHTENINGS,
+        shows=("yearly_path",),
     ),
     Exhibit(
         "reform_gains",
@@ -44,12 +48,15 @@ FIGURES = (
         "Who gains from the surprise reform, among those alive when it comes. The total adds the change in "
         "public consumption, smoothed at the T-bill rate.",
         ("reform",),
+        shows=("reform_household_*",),
     ),
 )
 
 TABLES = (
-    Exhibit("table_1", "tables:transitions", "Transition probabilities a period.", ("ltv50",), source="Table 1"),
-    Exhibit("table_2", "tables:parameters", "Parameters, a period.", ("ltv50",), source="Table 2", digits=5),
+    Exhibit(
+        "table_1", "tables:transitions", "Transition probabilities a period.", ("ltv50",), source="Table 1", shows=()
+    ),
+    Exhibit("table_2", "tables:parameters", "Parameters, a period.", ("ltv50",), source="Table 2", digits=5, shows=()),
     Exhibit("table_3", "tables:product", f"Income and product, {NORMALISED}", BOTH_GRIDS, source="Table 3"),
     Exhibit("table_4", "tables:government", f"Government accounts, {NORMALISED}", BOTH_GRIDS, source="Table 4"),
     Exhibit("table_5", "tables:balance_sheets", f"Balance sheets, {NORMALISED}", BOTH_GRIDS, source="Table 5"),
@@ -59,6 +66,7 @@ TABLES = (
         "Welfare benefits of raising the limit, in percent of total wealth.",
         BOTH_GRIDS,
         source="Table 6",
+        shows=("welfare_*",),
     ),
     Exhibit(
         "thresholds",
@@ -67,6 +75,7 @@ TABLES = (
         BOTH_GRIDS,
         source="Section 4.1",
         digits=5,
+        shows=("threshold",),
     ),
     Exhibit(
         "house_sizes",
@@ -75,13 +84,16 @@ TABLES = (
         (*LIMITS, "ltv50_four_houses", "ltv80_four_houses"),
         source="Footnote 23",
     ),
-    Exhibit("reform_years", "reform_tables:years", "The surprise reform, year by year.", ("reform",)),
+    Exhibit(
+        "reform_years", "reform_tables:years", "The surprise reform, year by year.", ("reform",), shows=("yearly_path",)
+    ),
     Exhibit(
         "reform_groups",
         "reform_tables:gains",
         "Gains from the surprise reform by wage, tenure and net worth, in percent of total wealth.",
         ("reform",),
         digits=3,
+        shows=("reform_household_*",),
     ),
     Exhibit(
         "reforms",
@@ -89,15 +101,14 @@ TABLES = (
         "Paths of the limit compared. Gains are in percent of the total wealth of those alive at date 0.",
         (*REFORMS, *TIGHTENINGS),
         digits=3,
+        shows=("loans_in_year_7", "welfare_gain", "reform_*"),
     ),
 )
 
 PAPER = Paper(
     title="Díaz-Giménez–Puch: Spanish mortgages",
     citation=(
-        "Díaz-Giménez, J. and L. A. Puch (1998). Borrowing constraints in economies with indivisible "
-        "household capital and banking: an application to the Spanish housing market. "
-        "Investigaciones Económicas."
+        "Díaz-Giménez and Puch, on borrowing constraints and household capital in Spain, Investigaciones Económicas."
     ),
     question=(
         "In 1982 Spain raised the limit on a mortgage from 50% to 80% of the house. Can that account for the "

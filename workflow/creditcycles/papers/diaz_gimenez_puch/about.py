@@ -29,7 +29,6 @@ ERRATA = (
     "Table 4's note says that the deficit equals seigniorage. Estates finance 0.020 of its 0.108.",
     "Footnote 29 calls 6.6853 the top of the ergodic set. It is where a high-wage household would stop "
     "working; nobody gets beyond a wealth of 4.76.",
-    "Section 3.2 gives the low wage as 28% of the high one, and its spell as 15 months. Tables 1 and 2 give "
-    "21% and 14.5 months.",
+    "Section 3.2 gives the low wage as 28% of the high one. Table 2 gives 21%.",
     "Section 4.2 says that the rise in loans outweighs increases in deposits and capital. Deposits fall.",
 )

@@ -21,11 +21,14 @@ def calibrate(p: Parameters) -> xr.Dataset:
     )
     deposit_rate = (1 - p.reserve_ratio) * p.bill_rate - p.deposit_cost  # (8)
     loan_rate = p.bill_rate + p.loan_cost  # (7)
+    with np.errstate(divide="ignore"):
+        spell = 1 / (1 - transition.diagonal())
     return dataset(
         {
             "transition": quantity(
                 transition, "chance of the next state; the rest die", "per period", ("state", "next_state")
             ),
+            "mean_spell": quantity(spell, "time until the state is left, in any way", "periods", "state"),
             "newborn": quantity([p.born_high, 1.0 - p.born_high, 0], "share of the newborn", "1", "state"),
             "wage": quantity([p.high_wage, p.low_wage, 0.0], "wage a period", GOODS, "state"),
             "deposit_rate": quantity(deposit_rate, "nominal rate on deposits", RATE),

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from creditcycles.papers.diaz_gimenez_puch import rows
-from creditcycles.papers.diaz_gimenez_puch.calibrate import HIGH, LOW, RETIRED
+from creditcycles.papers.diaz_gimenez_puch.calibrate import HIGH, RETIRED
 from creditcycles.papers.diaz_gimenez_puch.parameters import PERIODS_A_YEAR
 from creditcycles.papers.inputs import Finding, Inputs, Run
 
@@ -100,7 +100,7 @@ def _large_differences_with_four_houses(inputs: Inputs) -> Finding:
 
 MEASURES: dict[str, Callable[[Inputs], float | Finding]] = {
     "wage_ratio": _baseline(lambda run: 100 * run.p.low_wage / run.p.high_wage),
-    "low_spell": _baseline(lambda run: 12 / PERIODS_A_YEAR / (1 - run.calibration.transition.values[LOW, LOW])),
+    "low_spell": _baseline(lambda run: np.divide(12 / PERIODS_A_YEAR, run.p.wage_rise)),
     "working_life": _baseline(lambda run: np.divide(1 / PERIODS_A_YEAR, run.p.retirement)),
     "retired_life": _baseline(lambda run: np.divide(1 / PERIODS_A_YEAR, run.p.death)),
     "high_wage_share": _baseline(_high_wage_share),

@@ -58,8 +58,7 @@ class Economy:
     loan_price: float
 
     @classmethod
-    def of(cls, p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, top: float) -> Self:
-        grid = Grid.spanning(p, steady.house.values, p.grid_step, top)
+    def of(cls, p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, grid: Grid) -> Self:
         life = (calibration[name].values for name in ("transition", "newborn", "wage"))
         transition, newborn, wage = life
         return cls(p, grid, transition, newborn, wage, float(steady.deposit_price), float(steady.loan_price))

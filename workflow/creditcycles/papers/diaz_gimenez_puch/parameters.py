@@ -99,7 +99,9 @@ class Parameters(Settings):
     extend_grid: bool = solver_setting(True, "double the top, up to four times, while it binds", "")
     round_limit: bool = solver_setting(False, "put the limit on the nearest node, even one beyond it", "")
 
-    horizon: int = simulation_setting(100, "length of a reform's path", "years", ge=8)
+    horizon: int = simulation_setting(
+        100, "years of a reform's path to report; welfare counts all of it", "years", ge=8
+    )
     seed: int = simulation_setting(0, "seed of cc.histories; nothing else is random", "1", ge=0)
 
     @model_validator(mode="after")

@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from creditcycles.papers.diaz_gimenez_puch.parameters import PERIODS_A_YEAR
-from creditcycles.papers.diaz_gimenez_puch.reform_tables import describe, groups
+from creditcycles.papers.diaz_gimenez_puch.reform_tables import describe, groups, yearly_path
 from creditcycles.papers.inputs import Inputs
 from creditcycles.report.style import COLOURS, line, panels, shared_legend, zero_line
 
@@ -29,7 +29,7 @@ def _paths(inputs: Inputs) -> Figure:
     figure, axes = panels(2, 2, sharex=True)
     years = -(-inputs.periods // PERIODS_A_YEAR) if inputs.periods else YEARS
     for index, run in enumerate(inputs.runs.values()):
-        path = run.simulation.yearly_path.sel(year=slice(0, years)).to_dataset("account")
+        path = yearly_path(run).sel(year=slice(0, years)).to_dataset("account")
         old = path.isel(year=0)
         series = (
             100 * (path.loans / old.loans - 1),

@@ -2,16 +2,21 @@
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from creditcycles.papers.diaz_gimenez_puch.calibrate import HIGH, RETIRED
 from creditcycles.papers.diaz_gimenez_puch.model import EVERY_STATE
 from creditcycles.papers.diaz_gimenez_puch.parameters import Parameters
 from creditcycles.papers.diaz_gimenez_puch.stored import restore
 from creditcycles.papers.diaz_gimenez_puch.welfare import total_wealth
-from creditcycles.papers.inputs import Inputs, Run
+from creditcycles.papers.inputs import Inputs, Run, require
 
 YEARS = (0, 1, 2, 3, 4, 5, 6, 7, 10, 20, 50, 100)
 WEALTH_BANDS = {"under 0.5": 0.5, "0.5 to 1.5": 1.5, "1.5 to 3": 3, "3 or more": np.inf}
+
+
+def yearly_path(run: Run) -> xr.DataArray:
+    return require(run.simulation, "yearly_path", "reform_years")
 
 
 def describe(p: Parameters) -> str:
@@ -30,6 +35,7 @@ def describe(p: Parameters) -> str:
 
 def groups(run: Run) -> pd.DataFrame:
     """A row for each kind of household alive at date 0, with its gains."""
+    total = require(run.simulation, "reform_household_gain", "reform_years")
     economy, _ = restore(*run[:4])
     grid, s = economy.grid, EVERY_STATE
     wage = np.where(s == HIGH, "High-wage ", "Low-wage ")
@@ -39,7 +45,7 @@ def groups(run: Run) -> pd.DataFrame:
         "wealth": total_wealth(economy),
         "mass": run.simulation.reference_distribution.values[:, grid.exists],
         "private": run.simulation.reform_household_private_gain.values[:, grid.exists],
-        "total": run.simulation.reform_household_gain.values[:, grid.exists],
+        "total": total.values[:, grid.exists],
     }
     flat = (each.ravel() for each in np.broadcast_arrays(*columns.values()))
     return pd.DataFrame(dict(zip(columns, flat, strict=True))).query("mass > 0")
@@ -47,7 +53,7 @@ def groups(run: Run) -> pd.DataFrame:
 
 def years(inputs: Inputs) -> pd.DataFrame:
     (run,) = inputs.runs.values()
-    path = run.simulation.yearly_path.to_pandas().T
+    path = yearly_path(run).to_pandas().T
     path = path[path.index.isin(YEARS)]
     path.loc["Long run"] = [float(run.simulation[name]) for name in path.columns]
     old = path.iloc[0]
@@ -92,7 +98,7 @@ def comparison(inputs: Inputs) -> pd.DataFrame:
     rows = []
     for run in inputs.runs.values():
         result, everyone = run.simulation, groups(run)
-        old_loans = result.yearly_path.sel(account="loans", year=0)
+        old_loans = yearly_path(run).sel(account="loans", year=0)
         rows.append(
             {
                 "Path": describe(run.p),

@@ -7,6 +7,7 @@ import xarray as xr
 
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.arrays import Array
+from creditcycles.papers.caveats import caveat
 from creditcycles.papers.diaz_gimenez_puch import welfare
 from creditcycles.papers.diaz_gimenez_puch.accounts import (
     FLOWS,
@@ -17,7 +18,7 @@ from creditcycles.papers.diaz_gimenez_puch.accounts import (
     ledger,
 )
 from creditcycles.papers.diaz_gimenez_puch.model import Economy, Plan
-from creditcycles.papers.diaz_gimenez_puch.parameters import GOODS, Parameters
+from creditcycles.papers.diaz_gimenez_puch.parameters import GOODS, PERIODS_A_YEAR, Parameters
 from creditcycles.papers.diaz_gimenez_puch.path import Path, annuity, by_year, follow
 from creditcycles.papers.diaz_gimenez_puch.population import advance, at_edge, invariant
 from creditcycles.papers.diaz_gimenez_puch.stored import grid_axes, on_grid, restore
@@ -80,15 +81,14 @@ def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solutio
     )
     warnings = []
     if p.reform_years:
-        path = follow(economy, calibration, steady, plans, old.mass)
-        g = path.accounts["public_consumption"][1:]
-        smoothed = annuity(g, new.outlook.public_consumption, float(steady.bill_price))
-        warnings = _check_financing(g, smoothed)
-        variables |= _path(path, new.mass, smoothed)
+        path, bill_price = follow(economy, calibration, steady, plans, old.mass, new.mass), float(steady.bill_price)
+        smoothed = annuity(path.public_consumption, new.outlook.public_consumption, bill_price)
+        warnings = _check_financing(path.public_consumption, smoothed, bill_price)
+        variables |= _path(path, smoothed)
         variables |= _welfare(economy, old, welfare.Outlook(read("reform_value"), smoothed), "reform_", "on the path")
         coords |= (
             axis("account", list(path.accounts), "entry of the accounts")
-            | axis("period", np.arange(-1, len(g)), "period; −1 is the old steady state", "periods")
+            | axis("period", np.arange(-1, PERIODS_A_YEAR * p.horizon), "period; −1 is the old steady state", "periods")
             | axis("year", np.arange(p.horizon + 1), "year; 0 is the old steady state", "years")
         )
     residual = np.abs(advance(economy, new.plan, new.mass) - new.mass).sum()
@@ -105,20 +105,34 @@ def _require_public_consumption(entries: dict[str, float], limit: str) -> None:
         )
 
 
-def _check_financing(g: Array, smoothed: float) -> list[str]:
+def _check_financing(g: Array, smoothed: float, bill_price: float) -> list[str]:
     if not smoothed > 0:
         raise NoEquilibrium(
             Reason.NO_PATH,
             f"public consumption is not positive along the reform, even if smoothed by borrowing abroad: "
             f"its annuity is {smoothed:.3g} a year",
         )
-    if g.min() > 0:
-        return []
-    return [
-        f"Private demand exceeds output in {np.count_nonzero(g <= 0)} of the reform's periods. A closed "
-        "economy has no such path: read public consumption as including net exports, as section 2.2 of the "
-        "paper allows."
-    ]
+    caveats, total_gains = [], ("reform_welfare_gain", "reform_welfare_public", "reform_household_gain")
+    if g.min() <= 0:
+        caveats.append(
+            caveat(
+                f"Private demand exceeds output in {np.count_nonzero(g <= 0)} of the reform's periods. A closed "
+                "economy has no such path: read public consumption as including net exports, as section 2.2 of the "
+                "paper allows.",
+                *("path(public_consumption)", "yearly_path(public_consumption)", "smoothed_public_consumption"),
+                *total_gains,
+            )
+        )
+    if bill_price >= 1:
+        caveats.append(
+            caveat(
+                "The real rate on T-bills is not positive, so the government rolls the path's cost over for nothing, "
+                "and welfare leaves it out.",
+                "smoothed_public_consumption",
+                *total_gains,
+            )
+        )
+    return caveats
 
 
 def _levels(entries: dict[str, float]) -> Labelled:
@@ -145,7 +159,7 @@ def _welfare(economy: Economy, old: Equilibrium, new: welfare.Outlook, prefix: s
     return {prefix + name: variable for name, variable in variables.items()}
 
 
-def _path(path: Path, final_mass: Array, smoothed: float) -> Labelled:
+def _path(path: Path, smoothed: float) -> Labelled:
     yearly = {name: by_year(name, series) for name, series in path.accounts.items()}
     units = "as the scalar of the same name"
     return {
@@ -155,9 +169,7 @@ def _path(path: Path, final_mass: Array, smoothed: float) -> Labelled:
         "smoothed_public_consumption": quantity(
             smoothed, "annuity of public consumption at the T-bill rate", UNITS["public_consumption"]
         ),
-        "path_gap": quantity(
-            np.abs(path.final_mass - final_mass).sum() / 2, "mass not yet at the new steady state", "share"
-        ),
+        "path_gap": quantity(path.gap, "mass not yet at the new steady state", "share"),
         "path_budget_error": quantity(
             np.abs(government_budget(path.accounts)).max(),
             "largest gap in a period's budget",

@@ -6,7 +6,9 @@ import xarray as xr
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.switching import magnitude
+from creditcycles.papers.caveats import caveat
 from creditcycles.papers.diaz_gimenez_puch.calibrate import RETIRED
+from creditcycles.papers.diaz_gimenez_puch.grid import Grid
 from creditcycles.papers.diaz_gimenez_puch.household import Household, Solution, solve_household
 from creditcycles.papers.diaz_gimenez_puch.model import EVERY_STATE, NOTHING, Economy
 from creditcycles.papers.diaz_gimenez_puch.parameters import GOODS, Parameters
@@ -16,6 +18,9 @@ from creditcycles.papers.diaz_gimenez_puch.stored import grid_axes, label_plans,
 from creditcycles.papers.labels import dataset
 
 DOUBLINGS = 4
+# At the paper's values a period's high wage after tax is 37 steps. With 15 the welfare gain is still within 2% of a
+# fine grid's; with 10 it is off by 9%.
+LEAST_STEPS_IN_A_WAGE = 15
 
 
 def solve(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset) -> xr.Dataset:
@@ -57,7 +62,8 @@ def _on_a_grid_that_fits(
     # Nobody saves towards a house that the grid puts out of reach, so no mass would show that it does.
     lowest_top = max(p.max_assets, *p.houses) if p.extend_grid else p.max_assets
     for doubling in range(DOUBLINGS + 1 if p.extend_grid else 1):
-        economy = Economy.of(p, calibration, steady, lowest_top * 2**doubling)
+        grid = Grid.spanning(p, steady.house.values, p.grid_step, lowest_top * 2**doubling)
+        economy = Economy.of(p, calibration, steady, grid)
         stationary = {}
         for limit in dict.fromkeys([p.ltv, p.reference_ltv, *p.interim_ltv]):
             stationary[limit] = solve_household(economy, limit)
@@ -90,11 +96,13 @@ def _midpoint_error(economy: Economy, value: Array) -> Array:
 def _caveats(economy: Economy) -> list[str]:
     p, top = economy.p, economy.grid.assets[-1]
     caveats = []
-    if p.grid_step > (1 - p.tax_rate) * p.high_wage / 4:
+    if p.grid_step > (coarsest := (1 - p.tax_rate) * p.high_wage / LEAST_STEPS_IN_A_WAGE):
         caveats.append(
-            f"The step {p.grid_step:g} is over a quarter of a period's high wage after tax, "
-            "so the grid shapes saving: lower grid_step."
+            caveat(
+                f"The step {p.grid_step:g} is so coarse that the grid shapes saving, and welfare most of all. "
+                f"Set grid_step below {coarsest:.2g}."
+            )
         )
     if top + p.grid_step < max(p.houses):
-        caveats.append(f"The grid ends at {top:.4g}, which may put the largest house out of reach.")
+        caveats.append(caveat(f"The grid ends at {top:.4g}, which may put the largest house out of reach."))
     return caveats

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from creditcycles.errors import NoEquilibrium, Reason
+from creditcycles.papers.caveats import caveat
 from creditcycles.papers.diaz_gimenez_puch.parameters import GOODS, RATE, Parameters
 from creditcycles.papers.labels import axis, dataset, quantity
 
@@ -33,4 +34,13 @@ def steady_state(p: Parameters, calibration: xr.Dataset) -> xr.Dataset:
             "loan_limit": quantity(p.ltv * houses, "largest debt −a′", GOODS, "house"),
         },
         axis("house", houses, "house size k; 0 is renting", GOODS),
+        warnings=[] if imputed_rent >= 0 else [_negative_rent(p, imputed_rent)],
+    )
+
+
+def _negative_rent(p: Parameters, imputed_rent: float) -> str:
+    return caveat(
+        f"The imputed rent is negative, {imputed_rent:.2%} of a house a period. Inflation of {p.inflation:g} is above "
+        "the loan rate and depreciation, so the accounts count each house as a loss of output.",
+        *("imputed_rent*", "capital_income", "housing", "private_consumption", "*output", "path", "yearly_path"),
     )

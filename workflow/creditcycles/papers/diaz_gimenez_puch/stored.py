@@ -10,6 +10,8 @@ from creditcycles.papers.diaz_gimenez_puch.model import Economy, Plan
 from creditcycles.papers.diaz_gimenez_puch.parameters import GOODS, Parameters
 from creditcycles.papers.labels import axis, quantity
 
+PLAN_DIMS = ("start", "state", "portfolio")
+
 
 def grid_axes(grid: Grid) -> dict[str, xr.Variable]:
     return (
@@ -28,10 +30,9 @@ def label_plans(grid: Grid, plans: dict[int, Plan]) -> tuple[dict[str, xr.Variab
     """Variables and coordinates. Small integers, as an announced reform has a plan for every period."""
     portfolio, works = map(np.array, zip(*plans.values(), strict=True))
     integer = np.int16 if len(grid.a) < 2**15 else np.int32
-    dims = ("start", "state", "portfolio")
     variables = {
-        "plan_portfolio": quantity(portfolio.astype(integer), "portfolio chosen", "1", dims),
-        "plan_works": quantity(works.astype(np.int8), "1 if the household works", "1", dims),
+        "plan_portfolio": quantity(portfolio.astype(integer), "portfolio chosen", "1", PLAN_DIMS),
+        "plan_works": quantity(works.astype(np.int8), "1 if the household works", "1", PLAN_DIMS),
     }
     coords = (
         axis("start", list(plans), "first period of the plan; −1 is under reference_ltv", "periods")
@@ -46,6 +47,10 @@ def restore(
     p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solution: xr.Dataset
 ) -> tuple[Economy, dict[int, Plan]]:
     """The economy, and its plans by first period: from that under `reference_ltv` to that under `ltv`."""
-    plans = map(Plan, solution.plan_portfolio.values.astype(int), solution.plan_works.values.astype(bool))
-    economy = Economy.of(p, calibration, steady, float(solution.assets[-1]))
+    portfolio, works = (solution[name].transpose(*PLAN_DIMS).values for name in ("plan_portfolio", "plan_works"))
+    plans = map(Plan, portfolio.astype(int), works.astype(bool))
+    # The file's own portfolios, since the plans refer to them by number.
+    houses, a, k = (solution[name].values for name in ("house", "portfolio_assets", "portfolio_house"))
+    below = np.array([np.count_nonzero(a[k == house] < 0) for house in houses])
+    economy = Economy.of(p, calibration, steady, Grid(p.grid_step, houses, below, int(np.sum(a[k == 0] > 0))))
     return economy, dict(zip(solution.start.values.tolist(), plans, strict=True))

@@ -35,6 +35,7 @@ PAPER = Paper(
             "figures:figure3",
             "Debt, land and its price after a one-period rise in productivity.",
             ("baseline",),
+            shows=("irf",),
             source="Figure 3",
         ),
         Exhibit(
@@ -49,6 +50,7 @@ PAPER = Paper(
             "figures:fold",
             "The fold: the largest fall in productivity after which a path exists.",
             sweeps=("fold",),
+            shows=("lowest_shock",),
         ),
     ),
     tables=(
@@ -59,6 +61,7 @@ PAPER = Paper(
             ("baseline", "notebook_nu"),
             source="Notebook, section 4",
             digits=7,
+            shows=("q", "K", "B", "nu"),
         ),
         Exhibit(
             "figure3",
@@ -73,6 +76,7 @@ PAPER = Paper(
             "The lowest shock that has a path, in percent, over π and η.",
             sweeps=("fold",),
             digits=5,
+            shows=("lowest_shock",),
         ),
     ),
     headline=("impact_q", "peak_K", "peak_B", "cycle_length"),

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from creditcycles.papers.inputs import Inputs
+from creditcycles.papers.inputs import Inputs, require
 from creditcycles.report import style
 
 TITLES = {"q": "Land price", "K": "Farmers' land", "B": "Farmers' debt"}
@@ -24,7 +24,6 @@ def figure3(inputs: Inputs) -> Figure:
     style.zero_line(axes, 1)
     axes.set(xlabel="Period (the shock arrives in 1)", ylabel="Ratio to the steady state")
     axes.legend()
-    style.footnote(figure, simulation.attrs.get("warning", "").splitlines())
     return figure
 
 
@@ -62,7 +61,7 @@ def sizes(inputs: Inputs) -> Figure:
 
 
 def fold(inputs: Inputs) -> Figure:
-    lowest = -100 * inputs.sweeps["fold"]["lowest_shock"]
+    lowest = -100 * require(inputs.sweeps["fold"], "lowest_shock", "find_fold: true")
     figure, (axes,) = style.panels(height=3.2)
     for index, pi in enumerate(lowest["pi"].values):
         axes.plot(lowest["eta"], lowest.sel(pi=pi), marker="o", label=f"π = {pi:g}", **style.line(index))

@@ -4,13 +4,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from creditcycles.papers.inputs import Finding, Inputs
+from creditcycles.papers.inputs import Finding, Inputs, require
 
 Measure = Callable[[Inputs], float | Finding]
 
 
 def _result(scenario: str, stage: str, name: str, scale: float = 1) -> Measure:
     return lambda inputs: scale * float(getattr(inputs.runs[scenario], stage)[name])
+
+
+def _kept_guess(inputs: Inputs) -> float:
+    return float(require(inputs.runs["notebook"].solution, "kept_guess", "method: shooting"))
 
 
 def _shot_last(inputs: Inputs) -> float:
@@ -35,7 +39,7 @@ MEASURES: dict[str, Measure] = {
     "nu": _result("notebook_nu", "calibration", "nu"),
     "elasticity_prose": _result("baseline", "steady_state", "elasticity"),
     "elasticity_code": _result("notebook_nu", "steady_state", "elasticity"),
-    "kept_guess": _result("notebook", "solution", "kept_guess"),
+    "kept_guess": _kept_guess,
     "shot_first": _result("notebook", "simulation", "first_price"),
     "shot_last": _shot_last,
     "shot_gap": _result("notebook", "solution", "residual"),

@@ -8,6 +8,7 @@ import xarray as xr
 
 from creditcycles.numerics.paths import extended
 from creditcycles.numerics.qz import cycle, propagate
+from creditcycles.papers.caveats import caveat
 from creditcycles.papers.inputs import Responses, Run
 from creditcycles.papers.kiyotaki_moore.model import VARIABLES
 from creditcycles.papers.kiyotaki_moore.parameters import Parameters
@@ -49,7 +50,7 @@ def simulate_bare(p: Parameters, solution: Mapping[str, Any]) -> dict[str, Any]:
         "persistence": persistence,
         "cycle_length": cycle_length,
         **{name: solution[name] for name in ("lowest_shock", "residual", "iterations") if name in solution},
-        "warning": beyond if loan_to_value > 1 + 1e-9 else "",
+        "warning": caveat(beyond, "irf", "impact_*", "peak_*", "first_price") if loan_to_value > 1 + 1e-9 else "",
     }
 
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from creditcycles.papers.inputs import Inputs
+from creditcycles.papers.inputs import Inputs, require
 
 READINGS = {
     "baseline": "ν of the prose",
@@ -49,7 +49,7 @@ def figure3(inputs: Inputs) -> pd.DataFrame:
 
 def fold(inputs: Inputs) -> pd.DataFrame:
     sweep = inputs.sweeps["fold"]
-    cells = (100 * sweep["lowest_shock"]).to_series().astype(object).fillna("below −100")
+    cells = (100 * require(sweep, "lowest_shock", "find_fold: true")).to_series().astype(object).fillna("below −100")
     status = sweep["status"].to_series()
     cells = cells.where(status == "solved", status)
     if sweep["status"].dims != ("pi", "eta"):

@@ -8,8 +8,8 @@ PANELS = ("rn_cal1", "ra_cal1", "rn_cal2", "ra_cal2")
 PAPER = Paper(
     title="Pintus–Wen",
     citation=(
-        "Pintus, P. A. and Y. Wen (2013), Leveraged borrowing and boom-bust cycles, Review of Economic Dynamics "
-        "16(4), 617–633, through Alessandro Di Nola's replication notes."
+        "Pintus, P. A. and Y. Wen (2013), Leveraged borrowing and boom-bust cycles, Review of Economic Dynamics, "
+        "through Alessandro Di Nola's replication notes."
     ),
     question="Can habit and borrowing against land turn a small productivity shock into a boom that ends in a bust?",
     parameters=Parameters,
@@ -54,6 +54,7 @@ PAPER = Paper(
             "Responses to a one-period productivity shock, calibration 1.",
             PANELS[:2],
             source="Notes, Figure 1",
+            shows=("irf(tfp)",),
         ),
         Exhibit(
             "figure2",
@@ -61,6 +62,7 @@ PAPER = Paper(
             "Responses to a persistent productivity shock, calibration 2.",
             PANELS[2:],
             source="Notes, Figure 2",
+            shows=("irf(tfp)",),
         ),
         Exhibit(
             "figure3",
@@ -68,8 +70,15 @@ PAPER = Paper(
             "Risk-averse lender, calibration 2, with σ_B = 4 beside Table 1's value.",
             ("ra_cal2_sigma4", "ra_cal2"),
             source="Notes, Figure 3",
+            shows=("irf(tfp)",),
         ),
-        Exhibit("theta_shock", "figures:theta_shock", "Linear responses to a rise in the pledged share θ.", PANELS),
+        Exhibit(
+            "theta_shock",
+            "figures:theta_shock",
+            "Linear responses to a rise in the pledged share θ.",
+            PANELS,
+            shows=("irf(theta)",),
+        ),
         Exhibit(
             "exact_paths",
             "figures:exact_paths",
@@ -81,6 +90,7 @@ PAPER = Paper(
             "figures:boom_bust",
             "When the economy booms and busts: over σ_B and habit, and over θ.",
             sweeps=("sigma_b_habit", "theta"),
+            shows=("cycle_length", "persistence", "amplification"),
         ),
     ),
     tables=(
@@ -90,17 +100,19 @@ PAPER = Paper(
             "The steady state of each lender and calibration.",
             PANELS,
             digits=5,
+            shows=(),
         ),
         Exhibit(
             "eq38_roots",
             "tables:eq38_roots",
             "What equation (38) as printed does to the economy's own finite, non-zero roots.",
             PANELS,
+            shows=(),
         ),
     ),
     headline=("cycle_length", "persistence", "amplification", "peak_period"),
     collected=("exact_irf", "exact_mu"),
-    productivity=Productivity("ra_cal1", "queries:productivity"),
+    productivity=Productivity("ra_cal1", "queries:productivity", shows=()),
     measures="measures:MEASURES",
     checks="checks:CHECKS",
     policy="queries:policy",

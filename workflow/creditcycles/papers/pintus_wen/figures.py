@@ -1,6 +1,6 @@
 """Figures of Pintus and Wen's model."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -26,12 +26,6 @@ MAPPED = {
 }
 
 
-def _warnings(inputs: Inputs, shock: str) -> Iterator[str]:
-    for name, run in inputs.runs.items():
-        lines = run.simulation.attrs.get("warning", "").splitlines()
-        yield from (f"Warning, {name}, {line}" for line in lines if line.startswith(shock))
-
-
 def _draw(
     axes: Sequence[Axes],
     inputs: Inputs,
@@ -55,7 +49,6 @@ def _both_lenders(inputs: Inputs, calibration: str) -> Figure:
     ):
         _draw(axes[4 * row :], inputs, f"{lender}_{calibration}", "tfp", names)
         axes[4 * row].set_ylabel(f"{words} lender\nDeviation (%)")
-    style.footnote(figure, _warnings(inputs, "tfp"), style.COLOURS[1])
     return figure
 
 
@@ -81,7 +74,6 @@ def figure3(inputs: Inputs) -> Figure:
         )
     axes[0].set_ylabel("Deviation (%)")
     style.shared_legend(figure)
-    style.footnote(figure, _warnings(inputs, "tfp"), style.COLOURS[1])
     return figure
 
 
@@ -100,7 +92,6 @@ def theta_shock(inputs: Inputs) -> Figure:
     for panel in axes[::3]:
         panel.set_ylabel("Deviation (%)")
     style.shared_legend(figure)
-    style.footnote(figure, _warnings(inputs, "theta"), style.COLOURS[1])
     return figure
 
 
@@ -126,7 +117,6 @@ def exact_paths(inputs: Inputs) -> Figure:
         style.zero_line(multiplier)
         paths[0].set_ylabel(f"{words}\nDeviation (%)")
     style.shared_legend(figure)
-    style.footnote(figure, [*_warnings(inputs, "tfp"), *_warnings(inputs, "theta")], style.COLOURS[1])
     return figure
 
 

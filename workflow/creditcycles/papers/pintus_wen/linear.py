@@ -47,5 +47,5 @@ def faults(low: list[float], high: list[float], land_ratio: float) -> list[str]:
     if min(low[LAND], low[LENDER_LAND]) < -1 or high[LAND] > np.log1p(land_ratio):
         found.append(f"negative land (the borrower's moves by {max(-low[LAND], high[LAND]):.0%} in logs)")
     if not found and (move := max(-min(low[:MULTIPLIER]), *high[:MULTIPLIER])) > LARGE:
-        found.append(f"moves of {move:.0%}, too large for a first-order solution")
+        found.append(f"moves of {move:.0%}")
     return found

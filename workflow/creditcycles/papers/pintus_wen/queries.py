@@ -1,10 +1,10 @@
 """What a user can ask of a solved model: its rule at a state, random histories, and a 1% shock."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from scipy.linalg import solve_discrete_lyapunov
 
 from creditcycles.errors import ParameterError
 from creditcycles.numerics.arrays import Array
@@ -14,16 +14,23 @@ from creditcycles.papers.pintus_wen.linear import REPORTED, faults, report_matri
 from creditcycles.papers.pintus_wen.model import SHOCKS, VARIABLES
 
 STATES = ("K", "L", "B", "C", "Cl", "A", "Theta")
-BURN_IN = 1000
+ROUNDING = 1e-13
+
+
+def _rule(run: Run) -> tuple[Array, Array, Array]:
+    """The transition, the impact of unit shocks and the steady state, in the model's order whatever the file's."""
+    rule = run.solution.sel(variable=list(VARIABLES), lagged=list(VARIABLES), shock=list(SHOCKS))
+    rule = rule.transpose("variable", ...)
+    transition, impact, rest = (np.ascontiguousarray(rule[name]) for name in ("transition", "impact", "rest"))
+    return transition, impact, rest
 
 
 def _reported(run: Run, deviations: Array, dims: Any, coords: Any = None) -> xr.Dataset:
-    values = deviations @ report_matrix(run.solution["transition"].values, run.solution["rest"].values).T
+    transition, _, rest = _rule(run)
+    values = deviations @ report_matrix(transition, rest).T
     flat = values.reshape(-1, len(REPORTED))
     found = faults(flat.min(axis=0).tolist(), flat.max(axis=0).tolist(), run.p.land_ratio)
     notes = [f"The linear rule implies {' and '.join(found)}. Choose smaller shocks."] if found else []
-    for note in notes:
-        warnings.warn(note, stacklevel=4)
     variables = {name: quantity(values[..., i], name, "log deviation", dims) for i, name in enumerate(REPORTED)}
     return dataset(variables, coords, warnings=notes)
 
@@ -42,19 +49,23 @@ def policy(run: Run, **state: Any) -> xr.Dataset:
     last |= {"Ll": -last["L"] / run.p.land_ratio, "log_Laml": -run.p.sigma_l * last["Cl"]}
     lagged = np.stack([last.get(name, 0 * arrays[0]) for name in VARIABLES], axis=-1)
     shocks = np.stack([last[name] for name in SHOCKS], axis=-1)
-    now = lagged @ run.solution["transition"].values.T + shocks @ run.solution["impact"].values.T
+    transition, impact, _ = _rule(run)
+    now = lagged @ transition.T + shocks @ impact.T
     return _reported(run, now, ("point",) * arrays[0].ndim)
 
 
 def histories(run: Run, periods: int, count: int, rng: np.random.Generator) -> xr.Dataset:
-    """Normal shocks, whose deviations are `shock_a` and `shock_theta`."""
-    transition, impact = (
-        run.solution["transition"].values,
-        run.solution["impact"].values * [run.p.shock_a, run.p.shock_theta],
-    )
-    now, paths = np.zeros((count, len(VARIABLES))), np.empty((count, periods, len(VARIABLES)))
-    for t in range(-BURN_IN, periods):
-        now = paths[:, max(t, 0)] = now @ transition.T + rng.standard_normal((count, 2)) @ impact.T
+    """Normal shocks, whose deviations are `shock_a` and `shock_theta`, from the stationary distribution."""
+    transition, unit_impact, _ = _rule(run)
+    impact = unit_impact * [run.p.shock_a, run.p.shock_theta]
+    covariance = solve_discrete_lyapunov(transition, impact @ impact.T, method="direct")
+    # There are fewer states than variables, so the covariance is singular and has no Cholesky factor.
+    variances, directions = np.linalg.eigh(covariance)
+    variances[variances < ROUNDING * variances.max()] = 0
+    now = rng.standard_normal((count, len(VARIABLES))) @ (directions * np.sqrt(variances) @ directions.T)
+    paths = np.empty((count, periods, len(VARIABLES)))
+    for t in range(periods):
+        now = paths[:, t] = now @ transition.T + rng.standard_normal((count, 2)) @ impact.T
     coords = axis("history", np.arange(count), "history") | axis(
         "period", np.arange(1, periods + 1), "period", "periods"
     )
@@ -63,8 +74,7 @@ def histories(run: Run, periods: int, count: int, rng: np.random.Generator) -> x
 
 def productivity(run: Run) -> Responses:
     irf = run.simulation["irf"]
-    transition, impact, rest = (run.solution[name].values for name in ("transition", "impact", "rest"))
-    unit = unit_responses(transition, impact, rest, irf.sizes["period"])
+    unit = unit_responses(*_rule(run), irf.sizes["period"])
     tfp = irf.copy(data=0.01 * unit).sel(shock="tfp")
     output, price, debt = (tfp.sel(variable=name) for name in ("Y", "Q", "B"))
     return Responses(output, price, debt, "quarter", run.p.rho_a)

@@ -8,6 +8,7 @@ import xarray as xr
 
 from creditcycles.errors import NoEquilibrium
 from creditcycles.numerics.qz import cycle
+from creditcycles.papers.caveats import caveat
 from creditcycles.papers.labels import arrays_of, dataset, quantity, responses
 from creditcycles.papers.pintus_wen.exact import exact_path
 from creditcycles.papers.pintus_wen.linear import MULTIPLIER, REPORTED, faults, unit_responses
@@ -15,6 +16,7 @@ from creditcycles.papers.pintus_wen.model import SHOCKS
 from creditcycles.papers.pintus_wen.parameters import Parameters
 
 PEAK_WINDOW = 80  # periods in which peaks and faults are looked for, however few are reported
+SCALING_WITH = {"tfp": ("irf(tfp)", "lowest_multiplier"), "theta": ("irf(theta)",)}  # the rest are per unit of shock
 
 LABELS: dict[str, tuple[Any, ...]] = {
     "cycle_length": ("cycle length (NaN if no cycle)", "periods"),
@@ -57,7 +59,9 @@ def _exact(
             path = exact_path(p, solution, shocks)
         except NoEquilibrium as failure:
             failures.append(failure)
-            warnings.append(f"{SHOCKS[row]} shock: the nonlinear path is NaN, {failure}.")
+            warnings.append(
+                caveat(f"{SHOCKS[row]} shock: the nonlinear path is NaN, {failure}.", f"exact_*({SHOCKS[row]})")
+            )
             continue
         roots.append(path["root"])
         for name, values in arrays.items():
@@ -76,7 +80,11 @@ def simulate_bare(p: Parameters, solution: Mapping[str, Any]) -> dict[str, Any]:
     irf = unit * np.array(sizes)[:, None, None]
     low, high = irf.min(axis=2).tolist(), irf.max(axis=2).tolist()
     warnings = [
-        f"{shock} shock of {100 * sizes[row]:g}%: the linear response implies {' and '.join(found)}."
+        caveat(
+            f"{shock} shock of {100 * sizes[row]:g}%: too large for a first-order solution. "
+            f"The linear response implies {' and '.join(found)}.",
+            *SCALING_WITH[shock],
+        )
         for row, shock in enumerate(SHOCKS)
         if (found := faults(low[row], high[row], p.land_ratio))
     ]

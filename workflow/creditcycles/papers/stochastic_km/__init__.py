@@ -5,7 +5,8 @@ from creditcycles.papers.stochastic_km.parameters import Parameters
 
 PAPER = Paper(
     title="Stochastic Kiyotaki–Moore",
-    citation="Peter Frank Paz, “Kiyotaki and Moore (1997): Credit Cycles”, an example of the GDSGE toolbox.",
+    citation="Peter Frank Paz, “Kiyotaki and Moore (1997): Credit Cycles”, an example of "
+    "Cao, Luo and Nie's GDSGE toolbox.",
     question="When a collateral constraint binds only some of the time, do good and bad shocks "
     "of the same size have the same effect?",
     parameters=Parameters,
@@ -36,6 +37,7 @@ PAPER = Paper(
             "The negative one is flipped.",
             scenarios=("baseline",),
             source="Figure",
+            shows=("irf",),
         ),
         Exhibit(
             "policies",
@@ -44,12 +46,14 @@ PAPER = Paper(
             "Below: policies against net worth, at middle productivity and the 10th, 50th and 90th "
             "percentiles of farmers' land.",
             scenarios=("baseline",),
+            shows=("k_next", "debt", "q", "x_f", "mu", "eta", "distribution"),
         ),
         Exhibit(
             "ergodic_distribution",
             "figures:ergodic_distribution",
             "The ergodic distributions of farmers' land and of output, beside the steady state.",
             scenarios=("baseline",),
+            shows=("distribution",),
         ),
         Exhibit(
             "responses_by_leverage",

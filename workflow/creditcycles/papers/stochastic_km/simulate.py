@@ -7,6 +7,7 @@ from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.distribution import lottery
 from creditcycles.papers import labels
+from creditcycles.papers.caveats import caveat
 from creditcycles.papers.labels import axis, dataset, quantity
 from creditcycles.papers.stochastic_km import bilinear, model
 from creditcycles.papers.stochastic_km.accuracy import euler_errors
@@ -168,9 +169,10 @@ def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solutio
     warnings = []
     if mean_error > DOUBTFUL_ERROR:
         remedy = "use method: converged" if p.method == "published" else "raise nodes"
-        warnings.append(f"The mean Euler error is {mean_error:.1e}; for more accuracy, {remedy}.")
+        warnings.append(caveat(f"The mean Euler error is {mean_error:.1e}; for more accuracy, {remedy}."))
     if p.shock_states == 2:
-        warnings.append("With two levels of productivity, the responses are symmetric by construction.")
+        symmetric = "With two levels of productivity, the responses are symmetric by construction."
+        warnings.append(caveat(symmetric, "irf*", "asymmetry*"))
     return dataset(
         variables,
         coords | {name: solution[name].variable for name in ("A", "k", "omega", "saving")},

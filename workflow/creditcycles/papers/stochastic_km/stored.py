@@ -7,7 +7,7 @@ from creditcycles.numerics.arrays import Array
 from creditcycles.papers.labels import quantity
 from creditcycles.papers.stochastic_km import bilinear
 from creditcycles.papers.stochastic_km.parameters import Parameters
-from creditcycles.papers.stochastic_km.portfolios import APPETITE, BOND_VALUE, LAND_VALUE, PRICES, SLACK
+from creditcycles.papers.stochastic_km.portfolios import APPETITE, BOND_VALUE, LAND_VALUE, PRICES, SAVING, SLACK
 
 COLUMNS = {
     "portfolio_slack": (SLACK, "θ less the loan-to-value ratio if positive, else minus the multiplier", "1"),
@@ -29,8 +29,11 @@ def labelled(curve: Array) -> dict[str, xr.Variable]:
 
 
 def curve_of(p: Parameters, solution: xr.Dataset) -> Array:
-    columns = np.broadcast_arrays(solution["saving"].values, *(solution[name].values for name in COLUMNS))
-    curve = np.concatenate([np.stack(columns, axis=-1), solution["portfolio_q_next"].values], axis=-1)
+    prices = solution["portfolio_q_next"].transpose("A", "saving", "A_next").values
+    curve = np.empty((*prices.shape[:2], PRICES + prices.shape[2]))
+    curve[..., SAVING], curve[..., PRICES:] = solution["saving"].values, prices
+    for name, (column, *_) in COLUMNS.items():
+        curve[..., column] = solution[name].transpose("A", "saving").values
     return curve if p.persistence else curve[:1]
 
 

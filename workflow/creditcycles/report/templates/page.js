@@ -94,8 +94,8 @@ function exploreSweep(root) {
       point = point * sweep.keys[i].values.length + slider.valueAsNumber;
     });
     const [status, detail] = [sweep.status[point], sweep.detail[point]];
-    root.querySelector(".status").textContent =
-      status === "solved" ? detail && `Warning: ${detail}` : `No equilibrium (${status}): ${detail}`;
+    const warnings = sweep.irf ? sweep.irf.warnings[shock.selectedIndex] : sweep.warnings;
+    root.querySelector(".status").textContent = status === "solved" ? warnings[point] : `No equilibrium (${status}): ${detail}`;
     root.querySelector(".charts").replaceChildren(
       ...(sweep.irf ? responseCharts(sweep, point, shock.selectedIndex) : []),
       ...momentCharts(sweep, point, moved, sliders[moved].valueAsNumber),

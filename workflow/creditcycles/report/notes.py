@@ -1,0 +1,53 @@
+"""The warnings that go with what an exhibit, or a run's summary, shows."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import xarray as xr
+
+from creditcycles.papers import caveats
+from creditcycles.papers.caveats import Caveat
+from creditcycles.report import selection
+
+
+def on_main_results(simulation: xr.Dataset, headline: Sequence[str]) -> list[Caveat]:
+    return caveats.parse(simulation.attrs.get("warning", ""), selection.main_results(simulation, headline))
+
+
+def of_scenarios(simulations: Mapping[str, xr.Dataset], shown: Sequence[str]) -> Iterator[str]:
+    found = {name: caveats.parse(data.attrs.get("warning", ""), shown) for name, data in simulations.items()}
+    for cases, caveat in caveats.once_each(found):
+        yield f"Warning, {cases}: {caveat.text}"
+
+
+def of_points(sweep: xr.Dataset, shown: Sequence[str]) -> Iterator[tuple[str, Caveat]]:
+    """Each kind of warning among a sweep's points: where it is in words, and that of its first point."""
+    if "warning" not in sweep:
+        return
+    kinds: dict[str, list[tuple[int, Caveat]]] = {}
+    for position, warning in enumerate(sweep["warning"].values.ravel()):
+        for each in caveats.parse(warning, shown):
+            kinds.setdefault(each.kind, []).append((position, each))
+    points = sweep["warning"].to_series().index
+    for (position, first), *others in kinds.values():
+        values = points[position] if points.nlevels > 1 else [points[position]]
+        place = ", ".join(f"{key} = {value}" for key, value in zip(points.names, values, strict=True))
+        yield f"at {place} and {len(others):,} more of {len(points):,} points" if others else f"at {place}", first
+
+
+def _shown(exhibit: Mapping[str, Any], results: Sequence[xr.Dataset]) -> Sequence[str]:
+    """A paper's own exhibit says what it shows. The generic ones choose by the results."""
+    if (headline := exhibit["headline"]) is None or not results:
+        return exhibit["shows"]
+    if exhibit["name"] == "scenarios":
+        return [name for data in results for name in selection.scalars(data)]
+    responses = [name for data in results if not exhibit["sweeps"] for name in selection.first_response(data)]
+    return responses[:1] or selection.headline(results[0], headline)
+
+
+def of_exhibit(
+    exhibit: Mapping[str, Any], simulations: Mapping[str, xr.Dataset], sweeps: Sequence[xr.Dataset]
+) -> list[str]:
+    shown = _shown(exhibit, [*simulations.values(), *sweeps])
+    swept = [f"Warning, {where}: {caveat.text}" for sweep in sweeps for where, caveat in of_points(sweep, shown)]
+    return [*of_scenarios(simulations, shown), *swept]
