@@ -46,6 +46,9 @@ solver:
   # converged: cubic elements with the kink on an edge; galerkin: the paper's method. Unit: name. Allowed:
   # converged or galerkin.
   method: converged
+  # Markov chain of productivity: the paper's, or Rouwenhorst's, which has the AR(1)'s moments exactly. Unit:
+  # name. Allowed: tauchen_hussey or rouwenhorst.
+  chain: tauchen_hussey
   # states of productivity, an odd number. Unit: count. Allowed: a whole number ≥ 3.
   states: 3
   # converged: elements across the land that is held in the long run. Unit: count. Allowed: a whole number ≥

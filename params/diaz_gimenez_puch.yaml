@@ -1,6 +1,5 @@
 # yaml-language-server: $schema=schema/diaz_gimenez_puch.json
-# Díaz-Giménez, J. and L. A. Puch (1998). Borrowing constraints in economies with indivisible household
-# capital and banking: an application to the Spanish housing market. Investigaciones Económicas.
+# Díaz-Giménez and Puch, on borrowing constraints and household capital in Spain, Investigaciones Económicas.
 format_version: 1
 
 parameters:
@@ -92,7 +91,7 @@ solver:
   round_limit: false
 
 simulation:
-  # length of a reform's path. Unit: years. Allowed: a whole number ≥ 8.
+  # years of a reform's path to report; welfare counts all of it. Unit: years. Allowed: a whole number ≥ 8.
   horizon: 100
   # seed of cc.histories; nothing else is random. Allowed: a whole number ≥ 0.
   seed: 0

@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=schema/pintus_wen.json
-# Pintus, P. A. and Y. Wen (2013), Leveraged borrowing and boom-bust cycles, Review of Economic Dynamics
-# 16(4), 617–633, through Alessandro Di Nola's replication notes.
+# Pintus, P. A. and Y. Wen (2013), Leveraged borrowing and boom-bust cycles, Review of Economic Dynamics,
+# through Alessandro Di Nola's replication notes.
 format_version: 1
 
 parameters:

@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=schema/stochastic_km.json
-# Peter Frank Paz, “Kiyotaki and Moore (1997): Credit Cycles”, an example of the GDSGE toolbox.
+# Peter Frank Paz, “Kiyotaki and Moore (1997): Credit Cycles”, an example of Cao, Luo and Nie's GDSGE toolbox.
 format_version: 1
 
 parameters:

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from creditcycles.numerics.hunt import advance, begin
+from creditcycles.numerics.hunt import ABOVE, BELOW, JUMP, ROOT, SEARCHING, UNDEFINED, advance, begin
 
 
 def chase(function, guess, lowest=-1e3, highest=1e3):
     hunt = begin(guess, 0.01, lowest, highest, 1e-13)
-    while not hunt.done:
+    while hunt.status == SEARCHING:
         hunt = advance(hunt, function(hunt.x))
     return hunt
 
@@ -16,13 +16,20 @@ def test_a_smooth_root_is_found_in_few_trials(guess):
     hunt = chase(lambda x: np.sinh(x) - 1, guess)
     assert hunt.x == pytest.approx(np.arcsinh(1), abs=1e-12)
     assert hunt.trials < 20
+    assert hunt.status == ROOT
 
 
-def test_a_root_out_of_bounds_gives_the_bound():
-    assert chase(lambda x: x + 1, 2.0, lowest=0.0).x == 0
-    assert chase(lambda x: x - 9, 2.0, highest=5.0).x == 5
-
-
-def test_a_jump_and_an_undefined_function_end_the_hunt():
-    assert chase(lambda x: 1.0 if x > 0.3 else -1e-6, 2.0).x == pytest.approx(0.3, abs=1e-12)
-    assert chase(lambda x: np.nan, 2.0).trials == 1
+@pytest.mark.parametrize(
+    ("function", "bounds", "x", "status"),
+    [
+        (lambda x: x + 1, {"lowest": 0.0}, 0, BELOW),
+        (lambda x: x - 9, {"highest": 5.0}, 5, ABOVE),
+        (lambda x: x, {"lowest": 0.0}, 0, ROOT),
+        (lambda x: 1e5 * (x**2 - 2), {"lowest": 0.0}, np.sqrt(2), ROOT),
+        (lambda x: 1.0 if x > 0.3 else -1e-6, {}, 0.3, JUMP),
+        (lambda x: np.nan, {}, 2, UNDEFINED),
+    ],
+)
+def test_it_tells_a_root_from_a_bound_a_jump_and_nan(function, bounds, x, status):
+    hunt = chase(function, 2.0, **bounds)
+    assert (hunt.x, hunt.status) == (pytest.approx(x, abs=1e-12), status)

@@ -3,10 +3,10 @@
 Numba cannot cache a kernel that is handed a function, so the caller keeps the loop:
 
     hunt = begin(guess, step, lowest, highest, tolerance)
-    while not hunt.done:
+    while hunt.status == SEARCHING:
         hunt = advance(hunt, f(hunt.x))
 
-The hunt ends on the point that it tried last: a root, or the bound beyond which the root lies.
+The hunt ends on the point that it tried last, and `status` says what that is.
 """
 
 from typing import NamedTuple
@@ -16,11 +16,19 @@ import numpy as np
 from creditcycles.numerics.jit import kernel
 
 PATIENCE = 24  # trials before bisection takes over, as it must at a jump
+ROUNDING = 1e5  # times the tolerance: an |f| between adjacent floats that is still a root, and no jump
+
+SEARCHING = 0
+ROOT = 1
+BELOW = 2  # f is positive at the lowest point allowed
+ABOVE = 3  # f is negative at the highest
+JUMP = 4  # f changes sign here without coming near zero
+UNDEFINED = 5  # f is NaN here
 
 
 class Hunt(NamedTuple):
     x: float
-    done: bool
+    status: int
     low: float
     f_low: float  # zero until a point below the root is known
     high: float
@@ -34,13 +42,15 @@ class Hunt(NamedTuple):
 @kernel
 def begin(guess: float, step: float, lowest: float, highest: float, tolerance: float) -> Hunt:
     """`step` is the likely distance to the root; `tolerance` bounds |f| there."""
-    return Hunt(min(max(guess, lowest), highest), False, lowest, 0.0, highest, 0.0, 0.0, step, tolerance, 0)
+    return Hunt(min(max(guess, lowest), highest), SEARCHING, lowest, 0.0, highest, 0.0, 0.0, step, tolerance, 0)
 
 
 @kernel
 def advance(hunt: Hunt, f: float) -> Hunt:
     """Stride until the sign changes, then close in by Anderson and Björck's false position."""
     x, _, low, f_low, high, f_high, last, step, tolerance, trials = hunt
+    if np.isnan(f):
+        return Hunt(x, UNDEFINED, low, f_low, high, f_high, f, step, tolerance, trials + 1)
     shrink = 1.0
     if f * last > 0:
         shrink = 1 - f / last if abs(f) < abs(last) else 0.5
@@ -54,5 +64,12 @@ def advance(hunt: Hunt, f: float) -> Hunt:
         trial = low + (high - low) * f_low / (f_low - f_high)
         if trials > PATIENCE or not low < trial < high:
             trial = (low + high) / 2
-    done = not abs(f) > tolerance or high - low <= 1e-15 * (1 + abs(x))
-    return Hunt(x if done else trial, done, low, f_low, high, f_high, f, step, tolerance, trials + 1)
+    if abs(f) <= tolerance:
+        status = ROOT
+    elif high - low > 1e-15 * (1 + abs(x)):
+        status = SEARCHING
+    elif f_low == 0 or f_high == 0:
+        status = ABOVE if f < 0 else BELOW
+    else:
+        status = ROOT if abs(f) <= ROUNDING * tolerance else JUMP
+    return Hunt(trial if status == SEARCHING else x, status, low, f_low, high, f_high, f, step, tolerance, trials + 1)

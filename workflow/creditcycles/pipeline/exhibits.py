@@ -9,11 +9,12 @@ from typing import Any
 
 from creditcycles.errors import NoEquilibrium, UserError
 from creditcycles.papers import catalogue
-from creditcycles.papers.catalogue import STAGES, Model
+from creditcycles.papers.catalogue import STAGES, Model, unknown
 from creditcycles.papers.inputs import Inputs, Run, Unavailable
 from creditcycles.pipeline.compute import as_run
 from creditcycles.pipeline.jobs import Job
 from creditcycles.report import notes
+from creditcycles.report.scorecard import CAUSES
 from creditcycles.storage import netcdf
 from creditcycles.storage.store import Notes
 
@@ -23,7 +24,12 @@ def published_rows(model: Model) -> list[dict[str, str]]:
     if not file.exists():
         return []
     with file.open(encoding="utf-8-sig", newline="") as stream:
-        return list(csv.DictReader(stream))
+        rows = list(csv.DictReader(stream, restval=""))
+    for row in rows:
+        for column, allowed in (("cause", CAUSES), ("independent", ("yes", "no"))):
+            if row.get(column) and row[column] not in allowed:
+                raise UserError(f"{file}: row {row['id']}: {unknown(column, row[column], allowed)}")
+    return rows
 
 
 def published_numbers(model: Model) -> dict[str, float]:

@@ -1,7 +1,6 @@
 """The jobs that score each paper against its published numbers, and join the scores."""
 
 import csv
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -9,13 +8,12 @@ from creditcycles.config import experiments
 from creditcycles.config.casting import show
 from creditcycles.errors import NoEquilibrium
 from creditcycles.papers import catalogue
-from creditcycles.papers.inputs import Inputs, Run
+from creditcycles.papers.catalogue import Model
+from creditcycles.papers.inputs import Inputs, Run, Unavailable
 from creditcycles.pipeline.exhibits import published_numbers, published_rows, scenarios
 from creditcycles.pipeline.jobs import Job
-from creditcycles.report import scorecard
+from creditcycles.report import notes, scorecard
 from creditcycles.storage.store import Notes
-
-VERDICTS = ("match", "differs", "not reproducible")
 
 
 class _Runs(dict[str, Run]):
@@ -27,21 +25,27 @@ class _Runs(dict[str, Run]):
 
     def __getitem__(self, name: str) -> Run:
         if name in self.failures:
-            raise scorecard.Unavailable(f"Scenario {name} has no equilibrium ({self.failures[name].reason}).")
+            raise Unavailable(f"Scenario {name} has no equilibrium ({self.failures[name].reason}).")
         if name not in self:
-            raise scorecard.Unavailable(f"The parameter file has no scenario {name}.")
+            raise Unavailable(f"The parameter file has no scenario {name}.")
         self.used.add(name)
         return super().__getitem__(name)
 
 
-def _departures(runs: _Runs, shipped: Mapping[str, experiments.Scenario]) -> list[str]:
-    """The keys that the user has moved from the paper's values, in the scenarios just used."""
-    return [
-        f"{key} = {show(value)} in {name}"
+def _departures(model: Model, runs: _Runs, shipped: Mapping[str, experiments.Scenario]) -> str:
+    """The keys that the user has moved from the paper's values in the scenarios just used, and what that spoils."""
+    moved = {
+        name: [
+            f"{key} = {show(value)} in {name}"
+            for key, value in vars(runs[name].p).items()
+            if value != shipped[name].values[key]
+        ]
         for name in sorted(runs.used & set(shipped))
-        for key, value in vars(runs[name].p).items()
-        if value != shipped[name].values[key]
-    ]
+    }
+    if not (changes := [change for each in moved.values() for change in each]):
+        return ""
+    warnings = notes.of_scenarios({name: runs[name].simulation for name in moved if moved[name]}, model.paper.headline)
+    return " ".join([f"Computed away from the paper's values, at {', '.join(changes[:6])}.", *warnings])
 
 
 def write_scores(job: Job, paths: Sequence[Path]) -> None:
@@ -57,7 +61,9 @@ def write_scores(job: Job, paths: Sequence[Path]) -> None:
     rows = []
     for published in published_rows(model):
         runs.used.clear()
-        row = scorecard.score(published, measures.get(published["id"]), inputs, lambda: _departures(runs, shipped))
+        row = scorecard.score(
+            published, measures.get(published["id"]), inputs, lambda: _departures(model, runs, shipped)
+        )
         rows.append({"paper": model.name, **row})
     scorecard.write(rows, paths[0])
 
@@ -68,6 +74,9 @@ def write_scorecard(job: Job, paths: Sequence[Path]) -> Notes:
         with path.open(encoding="utf-8", newline="") as file:
             rows += csv.DictReader(file)
     scorecard.write(rows, paths[0])
-    verdicts = Counter(row["verdict"] for row in rows)
-    counted = ", ".join(f"{verdicts[verdict]} {verdict}" for verdict in VERDICTS)
-    return {"remark": f"Scorecard: {counted}, of {len(rows)} published results ({{path}})."}
+    lines = [
+        f"  {paper}: " + ", ".join(f"{counts[each]} {each}" for each in scorecard.OUTCOMES[:-1] if counts[each])
+        for paper, counts in scorecard.tally(rows).items()
+        if set(counts) - {"not independent"}
+    ]
+    return {"remark": "\n".join(["Scorecard of independent tests ({path}):", *lines]) if lines else ""}

@@ -10,6 +10,7 @@ from latex2mathml.converter import convert
 from markupsafe import Markup
 
 from creditcycles.report.cells import cell, is_number
+from creditcycles.report.scorecard import OUTCOMES, outcome, tally
 
 MOST_ROWS = 200
 
@@ -29,10 +30,12 @@ def render(sections: Sequence[Mapping[str, Any]], scorecard: pd.DataFrame, figur
     )
     environment.filters |= {"mathml": _mathml, "cell": cell}
     environment.tests["numeric"] = is_number
+    rows: Any = scorecard.to_dict("records")
     return environment.get_template("index.html").render(
         sections=sections,
-        scorecard=scorecard.to_dict("records"),
-        verdicts=scorecard["verdict"].value_counts(),
+        scorecard=[row | {"outcome": outcome(row)} for row in rows],
+        tally=tally(rows),
+        outcomes=OUTCOMES,
         figures=figures,
         most_rows=MOST_ROWS,
     )

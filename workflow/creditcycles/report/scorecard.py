@@ -1,7 +1,8 @@
 """Verdicts on published numbers and claims."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -9,14 +10,17 @@ from typing import Any
 import pandas as pd
 
 from creditcycles.errors import NoEquilibrium
-from creditcycles.papers.inputs import Finding, Inputs
+from creditcycles.papers.inputs import Finding, Inputs, Unavailable
 from creditcycles.report.cells import write_csv
 
-COLUMNS = ("paper", "exhibit", "quantity", "published", "computed", "tolerance", "verdict", "note")
-
-
-class Unavailable(Exception):
-    """A measure needs a scenario that this build does not have."""
+COLUMNS = (
+    *("paper", "exhibit", "quantity", "published", "computed", "tolerance", "verdict", "note"),
+    *("gap", "cause", "independent"),
+)
+EXPLAINED = ("rounding", "grid")  # causes of a difference that is no disagreement
+CAUSES = ("disagreement", *EXPLAINED)  # what a published.csv may state
+MOVED = "other parameters"
+OUTCOMES = ("disagree", "differ by rounding or a grid", "match", "not reproducible", "not independent")
 
 
 def tolerance(row: Mapping[str, str]) -> float:
@@ -27,37 +31,56 @@ def tolerance(row: Mapping[str, str]) -> float:
     return float(f"0.5e{exponent}") if isinstance(exponent, int) else 0.0
 
 
+def _compared(row: Mapping[str, str], computed: float | Finding) -> tuple[bool, dict[str, str]]:
+    if isinstance(computed, Finding):
+        return bool(computed.holds), {"computed": computed.evidence}
+    published, allowed = float(row["published"]), tolerance(row)
+    # The relative term only absorbs binary rounding at the very edge of the interval.
+    agrees = math.isclose(computed, published, rel_tol=0, abs_tol=allowed * (1 + 1e-9))
+    gap = 0.0 if computed == published else computed - published
+    return agrees, {"computed": repr(float(computed)), "tolerance": f"{allowed:g}", "gap": f"{gap:.3g}"}
+
+
 def score(
     row: Mapping[str, str],
     measure: Callable[[Inputs], float | Finding] | None,
     inputs: Inputs,
-    departures: Callable[[], Sequence[str]],
+    departures: Callable[[], str],
 ) -> dict[str, Any]:
-    scored = {name: row[name] for name in ("exhibit", "quantity", "published")} | {
-        "computed": "",
-        "tolerance": "",
-    }
+    """`departures` says how the scenarios that the measure used differ from the paper's, if they do."""
+    scored = dict.fromkeys(COLUMNS[1:], "") | {name: row[name] for name in ("exhibit", "quantity", "published")}
+    scored["independent"] = row.get("independent") or "yes"
     try:
         if measure is None:
             raise Unavailable(row["note"])
-        computed = measure(inputs)
+        agrees, compared = _compared(row, measure(inputs))
     except (Unavailable, NoEquilibrium) as lack:
         return scored | {"verdict": "not reproducible", "note": str(lack)}
-    except KeyError as lack:
-        return scored | {"verdict": "not reproducible", "note": f"Its scenario no longer gives it: {str(lack)[:80]}"}
-    if isinstance(computed, Finding):
-        agrees, scored["computed"] = bool(computed.holds), computed.evidence
-    else:
-        published, allowed = float(row["published"]), tolerance(row)
-        # The relative term only absorbs binary rounding at the very edge of the interval.
-        agrees = math.isclose(computed, published, rel_tol=0, abs_tol=allowed * (1 + 1e-9))
-        scored |= {"computed": repr(float(computed)), "tolerance": f"{allowed:g}"}
+    scored |= compared | {"verdict": "match" if agrees else "differs"}
     if changed := departures():
-        note = f"Computed away from the paper's values, at {', '.join(changed[:6])}."
-    else:
-        note = "" if agrees else row["note"] or "No reason for this difference is known."
-    return scored | {"verdict": "match" if agrees else "differs", "note": note}
+        return scored | {"note": changed, "cause": "" if agrees else MOVED, "independent": "no"}
+    if agrees:
+        return scored | {"note": row["note"] if scored["independent"] == "no" else ""}
+    return scored | {"note": row["note"], "cause": row.get("cause") or "unknown"}
+
+
+def outcome(row: Mapping[str, str]) -> str:
+    """A difference with no known cause counts as a disagreement."""
+    if row["independent"] == "no":
+        return "not independent"
+    if row["verdict"] == "differs":
+        return "differ by rounding or a grid" if row["cause"] in EXPLAINED else "disagree"
+    return row["verdict"]
+
+
+def tally(rows: Iterable[Mapping[str, str]]) -> dict[str, Counter[str]]:
+    """Each paper's count of each outcome."""
+    papers: dict[str, Counter[str]] = defaultdict(Counter)
+    for row in rows:
+        papers[row["paper"]][outcome(row)] += 1
+    return dict(sorted(papers.items()))
 
 
 def write(rows: Sequence[Mapping[str, Any]], path: Path) -> None:
-    write_csv(pd.DataFrame(rows, columns=COLUMNS), path)
+    """The disagreements come first. The other rows stay in their paper's order."""
+    write_csv(pd.DataFrame(sorted(rows, key=lambda row: outcome(row) != "disagree"), columns=COLUMNS), path)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from creditcycles.errors import NoEquilibrium
+from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.anderson import anderson
 from creditcycles.numerics.arrays import Array
 from creditcycles.papers.stochastic_km import bilinear, nodes
@@ -31,6 +31,7 @@ SURVEY_NODES = 500
 RICHEST = 0.75  # no nodes are added once farmers would eat this share of output
 ROUGH = 1e-5  # the tolerance on all but the last nodes
 MOST_STEPS = 1500
+UNSETTLED_STEPS = 400
 LONGEST_STEP = 0.2
 NO_TABLE = np.empty((0, 0, 0, 0))
 
@@ -87,18 +88,22 @@ def _step(m: Economy, levels: Array, transition: Array, on_grid: bool, saving: A
     return step_back(m, future, table, levels, transition)
 
 
+def _plain(step: Step, saving: Array, x: Array, steps: int, weight: float) -> Array:
+    """Iterate without acceleration, going the share `weight` of each step."""
+    for _ in range(steps):
+        # Far from the solution a node may have no equilibrium; it waits for its neighbours.
+        x = x + weight * np.nan_to_num(_unbounded(step(saving, x)) - x).clip(-LONGEST_STEP, LONGEST_STEP)
+    return x
+
+
 def _attempt(step: Step, saving: Array, x: Array, tolerance: float, plain_steps: int, weight: float) -> Solved:
-    """Iterate, going the share `weight` of each step."""
-
-    def change(x: Array) -> Array:
-        return weight * (_unbounded(step(saving, x)) - x)
-
-    with np.errstate(all="ignore"):
-        for _ in range(plain_steps):
-            # Far from the solution a node may have no equilibrium; it waits for its neighbours.
-            x = x + np.nan_to_num(change(x)).clip(-LONGEST_STEP * weight, LONGEST_STEP * weight)
-        name = f"the portfolios at {len(saving)} nodes"
-        root = anderson(lambda x: x + change(x), x, tolerance=weight * tolerance, max_iterations=MOST_STEPS, name=name)
+    root = anderson(
+        lambda x: x + weight * (_unbounded(step(saving, x)) - x),
+        _plain(step, saving, x, plain_steps, weight),
+        tolerance=weight * tolerance,
+        max_iterations=MOST_STEPS,
+        name=f"the portfolios at {len(saving)} nodes",
+    )
     return Solved(step(saving, root.x), root.residual / weight, plain_steps + root.iterations)
 
 
@@ -120,6 +125,19 @@ def _iterate(step: Step, saving: Array, x: Array, tolerance: float, plain_steps:
     return cautiously(2 / 3, 0.2)
 
 
+def _unsettled(step: Step, saving: Array, x: Array, *_: float) -> Solved:
+    """A start for finer nodes, and no solution.
+
+    Under small, lasting shocks the price is so steep in net worth that few nodes turn it into a jump, on which they
+    never settle. More nodes resolve it.
+    """
+    curve = step(saving, _plain(step, saving, x, UNSETTLED_STEPS, 0.5))
+    if not np.isfinite(curve).all():
+        raise NoEquilibrium(Reason.NOT_CONVERGED, f"some of {len(saving)} nodes have no portfolio that clears markets")
+    return Solved(curve, np.inf, UNSETTLED_STEPS)
+
+
+@np.errstate(all="ignore")  # an attempt that diverges ends in NoEquilibrium
 def solve_curve(
     m: Economy,
     levels: Array,
@@ -142,22 +160,34 @@ def solve_curve(
         fine[..., PRICES:] = _resampled(curve[0, :, SAVING], curve[..., PRICES:], saving)
         return saving, chain(m, fine, levels, transition).ergodic().sum(axis=0)
 
-    saving = nodes.spread(min(FIRST_NODES, count), scale, scale + (1 - scale) / 4)
-    solved = _iterate(exact, saving, _first_guess(m, steady, saving, rows), ROUGH, PLAIN_STEPS)
-    iterations = solved.iterations
-    # The nodes go no higher than farmers do: far up, gatherers would owe more than they can ever pay.
-    while visits(solved.curve)[1][-1] > 1e-7 and solved.curve[..., APPETITE].max() < RICHEST:
-        wider = nodes.spread(len(saving), scale, 1.2 * saving[-1])
-        try:
-            saving, solved = wider, _iterate(exact, wider, _moved(solved.curve, wider), ROUGH, PLAIN_STEPS)
-        except NoEquilibrium:
-            break  # the simulation refuses these nodes if much mass is at their top
-        iterations += solved.iterations
-    for size, accuracy in ((int(np.sqrt(len(saving) * count)), ROUGH), (count, tolerance)):
-        if on_grid:
-            saving = nodes.spread(size, scale, saving[-1])
-        else:
-            saving = nodes.following(size, *visits(solved.curve), scale)
-        solved = _iterate(final, saving, _moved(solved.curve, saving), accuracy)
-        iterations += solved.iterations
-    return solved._replace(iterations=iterations)
+    def refined(rough: Callable[..., Solved]) -> Solved:
+        saving = nodes.spread(min(FIRST_NODES, count), scale, scale + (1 - scale) / 4)
+        solved = rough(exact, saving, _first_guess(m, steady, saving, rows), ROUGH, PLAIN_STEPS)
+        iterations = solved.iterations
+        # The nodes go no higher than farmers do: far up, gatherers would owe more than they can ever pay.
+        while visits(solved.curve)[1][-1] > 1e-7 and solved.curve[..., APPETITE].max() < RICHEST:
+            wider = nodes.spread(len(saving), scale, 1.2 * saving[-1])
+            try:
+                saving, solved = wider, rough(exact, wider, _moved(solved.curve, wider), ROUGH, PLAIN_STEPS)
+            except NoEquilibrium:
+                break  # the simulation refuses these nodes if much mass is at their top
+            iterations += solved.iterations
+        for method, size, accuracy in ((rough, int(np.sqrt(len(saving) * count)), ROUGH), (_iterate, count, tolerance)):
+            if on_grid:
+                saving = nodes.spread(size, scale, saving[-1])
+            else:
+                saving = nodes.following(size, *visits(solved.curve), scale)
+            solved = method(final, saving, _moved(solved.curve, saving), accuracy)
+            iterations += solved.iterations
+        return solved._replace(iterations=iterations)
+
+    try:
+        return refined(_iterate)
+    except NoEquilibrium as failure:
+        if failure.reason != Reason.NOT_CONVERGED:
+            raise
+    try:
+        return refined(_unsettled)
+    except NoEquilibrium as failure:
+        # Whatever an unsettled start runs into says nothing of the economy.
+        raise NoEquilibrium(Reason.NOT_CONVERGED, f"{failure.detail}; more `nodes` may resolve it") from None

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from creditcycles.numerics.arrays import Array
-from creditcycles.numerics.hunt import advance, begin
+from creditcycles.numerics.hunt import SEARCHING, UNDEFINED, advance, begin
 from creditcycles.numerics.jit import kernel
 from creditcycles.papers.stochastic_km import model
 from creditcycles.papers.stochastic_km.model import Economy
@@ -42,6 +42,9 @@ class Choice(NamedTuple):
     x_g: float
     appetite: float
     omega: float  # the net worth that just pays for all this
+
+
+NO_CHOICE = Choice(*[np.nan] * len(Choice._fields))
 
 
 class Decisions(NamedTuple):
@@ -117,13 +120,16 @@ def afford(
 ) -> tuple[float, Choice]:
     """The place that farmers can just afford when they owe `debt`, and are worth no less than `least`.
 
-    So an infinite debt asks for the place at a net worth of exactly `least`.
+    So an infinite debt asks for the place at a net worth of exactly `least`. Farmers too poor or too rich for
+    the curve get its nearer end, which lies beyond the nodes: callers that must not go there check `saving`.
     """
     hunt = begin(guess, 1.0, 0.0, curve.shape[1] - 1.0, 1e-14 * k)
     while True:
         chosen = choice(m, curve, row, hunt.x, A, k, Y)
         hunt = advance(hunt, chosen.omega - max(model.net_worth(k, debt, chosen.q), least))
-        if hunt.done:
+        if hunt.status == UNDEFINED:
+            return guess, NO_CHOICE
+        if hunt.status != SEARCHING:
             return hunt.x, chosen
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from creditcycles.numerics.arrays import Array
-from creditcycles.numerics.hunt import advance, begin
+from creditcycles.numerics.hunt import ABOVE, ROOT, SEARCHING, UNDEFINED, advance, begin
 from creditcycles.numerics.jit import kernel
 from creditcycles.papers.stochastic_km import bilinear, model
 from creditcycles.papers.stochastic_km.model import Economy
@@ -55,9 +55,11 @@ def _values(
     for j, A in enumerate(levels):
         if table.size:
             hunt = begin(guesses[j] * k, 1e-3 * k, -np.inf, np.inf, 1e-14 * k)
-            while not hunt.done:
+            while hunt.status == SEARCHING:
                 q = bilinear.look_up(table, j, k, hunt.x, 0)
                 hunt = advance(hunt, hunt.x - (max(model.net_worth(k, debt, q), least) if j else least))
+            if hunt.status != ROOT:
+                return Values(np.nan, np.nan, np.nan, np.nan)
             lambda_f, lambda_g, land = bilinear.values(table, j, k, hunt.x)
             guesses[j] = hunt.x / k
         else:
@@ -89,11 +91,16 @@ def step_back(m: Economy, future: Array, table: Array, levels: Array, transition
             least_slack = max(m.theta - (1 - saving / MOST_LAND) / m.beta_g, 0.0)
             # Farmers borrow until land is worth as many bonds to them as to gatherers, or up to the limit.
             hunt = begin(future[row, node + 1, SLACK], 1e-4, least_slack, 1e3, 1e-13)
-            while not hunt.done:
+            while hunt.status == SEARCHING:
                 loan_to_value = m.theta - hunt.x
                 k = saving / (1 - m.beta_g * loan_to_value)
                 v = _values(m, future, table, levels, chances, k, loan_to_value, guesses, prices)
                 hunt = advance(hunt, 1 - v.gatherers_land / v.gatherers_bond * v.farmers_bond / v.farmers_land)
+            # Ending BELOW means that the limit binds. A JUMP leaves a gap at this node, which the Euler errors measure.
+            if hunt.status in (ABOVE, UNDEFINED):
+                curve[row, node] = np.nan
+                curve[row, node, SAVING] = saving
+                continue
             loan = loan_to_value * prices[0]
             # λ_f / λ_g, from the return on land bought with that loan.
             ratio = (v.farmers_land - loan * v.farmers_bond) / (v.gatherers_land - loan * v.gatherers_bond)
