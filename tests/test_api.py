@@ -1,16 +1,16 @@
 """Loading results, and the files themselves."""
 
+import json
 import shutil
 import subprocess
 
 import netCDF4
 import numpy as np
-import pandas as pd
 import pytest
 import xarray as xr
 
 import creditcycles as cc
-from support import REFERENCE
+from support import REFERENCE, Project
 
 FORMAT_1 = REFERENCE / "format_1"
 
@@ -65,12 +65,46 @@ def test_every_file_is_labelled_and_opens_in_plain_xarray_and_ncdump(built):
             subprocess.run(["ncdump", file], check=True, stdout=subprocess.DEVNULL)
 
 
-def test_the_scorecard_gives_a_reason_for_all_that_does_not_match(built):
-    rows = pd.read_csv(built.results / "replication.csv")
-    assert list(rows) == ["paper", "exhibit", "quantity", "published", "computed", "tolerance", "verdict", "note"]
-    assert set(rows["verdict"]) == {"match", "differs", "not reproducible"}
-    assert rows["note"][rows["verdict"] != "match"].notna().all()
-    assert rows["note"].str.contains("has no scenario").any()
+def test_load_warns_when_the_code_has_changed_but_not_for_a_comment(farmers, recwarn):
+    farmers.append("papers/farmers/model.py", "# a remark\n")
+    cc.load("farmers", path=farmers.folder)
+    assert not recwarn.list
+    farmers.edit("papers/farmers/model.py", "np.log(0.5)", "np.log(0.25)")
+    with pytest.warns(cc.StaleResultWarning, match="code"):
+        cc.load("farmers", path=farmers.folder)
+    with pytest.warns(cc.StaleResultWarning, match="code"):
+        cc.load_sweep("farmers", "rate", path=farmers.folder)
+
+
+def test_two_projects_may_have_papers_of_one_name(tmp_path, monkeypatch):
+    projects = [Project.new(tmp_path / name, "farmers") for name in ("first", "second")]
+    projects[1].edit("papers/farmers/model.py", "np.log(0.5)", "np.log(0.25)")
+    lives = []
+    for project in (*projects, projects[0]):
+        monkeypatch.chdir(project.folder)
+        lives.append(float(cc.solve("farmers")["simulation"]["half_life"]))
+    assert lives == pytest.approx([lives[0], 2 * lives[0], lives[0]])
+
+
+def test_labels_stay_whole_when_loaded_results_are_joined_and_saved(built, farmers):
+    short, long = cc.load("farmers", path=farmers.folder), cc.load("pintus_wen", path=built.folder)
+    xr.concat([run["simulation"]["irf"] for run in (short, long)], "paper", join="outer").to_netcdf("responses.nc")
+    assert "Cagg" in xr.load_dataset("responses.nc")["variable"]
+    statuses = [cc.load_sweep("farmers", name, path=farmers.folder)["status"] for name in ("elasticity", "rate")]
+    xr.concat([statuses[0].rename(elasticity="rate"), statuses[1]], "rate").to_netcdf("statuses.nc")
+    assert "no steady state" in xr.load_dataset("statuses.nc")["status"]
+
+
+def test_a_point_of_a_list_sweep_loads_by_its_own_label(farmers):
+    farmers.append(
+        "papers/farmers/parameters.py", '    lags: tuple[float, ...] = simulation_setting((1.0,), "Lags", "1")\n'
+    )
+    farmers.append("params/farmers.yaml", "  lags: {lags: [[0, 3], [1, 2.5, 3]]}\n")
+    farmers.snakemake("results/farmers/sweeps/lags.nc")
+    label = cc.load_sweep("farmers", "lags", path=farmers.folder)["lags"][1]
+    for given in (label, label.item(), [1, 2.5, 3]):
+        point = cc.load_point("farmers", "lags", path=farmers.folder, lags=given)
+        assert json.loads(point.attrs["parameters"])["lags"] == [1, 2.5, 3]
 
 
 @pytest.mark.filterwarnings("error::creditcycles.StaleResultWarning", "ignore:The linear rule")

@@ -7,7 +7,9 @@ import pytest
 from pydantic import ValidationError
 
 from creditcycles.errors import NoEquilibrium
+from creditcycles.papers.cao_alvira import converged
 from creditcycles.papers.cao_alvira.checks import CHECKS
+from creditcycles.papers.cao_alvira.collocation import Collocation
 from creditcycles.papers.cao_alvira.queries import histories, policy
 from creditcycles.papers.cao_alvira.stored import restore
 from creditcycles.papers.cao_alvira.welfare import consumption_equivalent
@@ -73,6 +75,18 @@ def test_refusals(keys, reason, words):
 def test_nonsense_is_refused_before_solving(model, keys):
     with pytest.raises(ValidationError):
         model.paper.parameters(**keys)
+
+
+def test_a_mesh_that_never_holds_the_ergodic_set_is_refused(monkeypatch):
+    monkeypatch.setattr(converged, "WIDENINGS", 0)
+    with pytest.raises(NoEquilibrium, match=r"mass at grid edge.*widened"):
+        run("cao_alvira", usury_rate=1.0175)
+
+
+def test_a_rule_that_answers_nowhere_is_refused(monkeypatch):
+    monkeypatch.setattr(Collocation, "answers", lambda *_: np.array(False))
+    with pytest.raises(NoEquilibrium, match=r"mass at grid edge.*even next to the mean state"):
+        run("cao_alvira")
 
 
 def test_negative_multiplier_is_flagged_far_from_the_ergodic_set(solved):

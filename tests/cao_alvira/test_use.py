@@ -24,6 +24,13 @@ def test_policy_returns_the_stored_values_at_nodes(solved, name):
         np.testing.assert_allclose(found[variable], stored[variable], atol=1e-10)
 
 
+@pytest.mark.parametrize("name", ["ceiling", "galerkin_ceiling"])
+def test_a_stored_rule_is_read_by_its_labels(solved, name):
+    result = solved(name)
+    shuffled = result._replace(solution=result.solution.isel(function=slice(None, None, -1)).transpose("function", ...))
+    xr.testing.assert_identical(*(policy(each, h=0.3, b=3.7, A=0.9) for each in (result, shuffled)))
+
+
 def test_policy_has_a_sharp_kink(solved):
     free = policy(solved("ceiling"), h=0.3, b=4.0, A=0.9)
     kink = float(free["R"]) * 4.0 / 1.0175

@@ -26,7 +26,7 @@ def test_no_change_gives_a_flat_path(announced):
     for account in result.account.values:
         np.testing.assert_allclose(result.path.sel(account=account), float(result[account]), atol=1e-12)
     assert abs(result.reform_welfare_gain) < 1e-10
-    assert "warning" not in result.attrs
+    assert "reform" not in result.warning
 
 
 @pytest.mark.parametrize("name", PATHS)
@@ -91,6 +91,25 @@ def test_negative_public_consumption_on_the_path_carries_a_warning():
     result = solved(**PATHS["surprise"]).simulation
     assert result.path.sel(account="public_consumption", period=0) < 0
     assert "closed economy has no such path" in result.warning
+
+
+def test_welfare_counts_the_path_beyond_the_horizon():
+    short, long = (run("diaz_gimenez_puch", ltv=0.8, reform_years=(7,), horizon=years).simulation for years in (8, 100))
+    assert float(short.reform_welfare_gain) == pytest.approx(float(long.reform_welfare_gain), abs=1e-6)
+    assert float(short.reform_welfare_gain) == pytest.approx(-0.439, abs=1e-3)
+
+
+def test_the_loss_from_the_reform_is_fiscal_and_its_sign_is_fragile():
+    def reform(**keys):
+        return run("diaz_gimenez_puch", **PATHS["surprise"] | keys).simulation
+
+    shipped = reform()
+    assert shipped.reform_welfare_gain < 0 < shipped.reform_welfare_private
+    assert reform(tax_rate=0.23).reform_welfare_gain > 0
+    assert reform(ltv=0.6).reform_welfare_gain > 0
+    gains = shipped.reform_household_gain.where(shipped.reference_distribution > 0)
+    renters = gains.sel(house=0, state=["high_wage", "low_wage"])
+    assert [float(renters.min()), float(renters.max())] == pytest.approx([0.04, 2.79], abs=0.005)
 
 
 def test_annuity():

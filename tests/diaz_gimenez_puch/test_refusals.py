@@ -2,6 +2,7 @@ import pytest
 from pydantic import ValidationError
 
 from creditcycles.errors import NoEquilibrium, Reason
+from creditcycles.papers import caveats
 from creditcycles.papers.diaz_gimenez_puch import household
 from creditcycles.papers.diaz_gimenez_puch.parameters import Parameters
 from support import run
@@ -30,6 +31,25 @@ def test_failed_economics_names_its_condition(keys, reason, words):
     with pytest.raises(NoEquilibrium, match=words) as refusal:
         run(PAPER, grid_step=0.01, **keys)
     assert refusal.value.reason == reason
+
+
+@pytest.mark.parametrize(
+    ("keys", "result", "words"),
+    [
+        ({"grid_step": 0.01}, "welfare_gain", "so coarse"),
+        ({"grid_step": 0.02}, "welfare_gain", "so coarse"),
+        ({"inflation": 1.025}, "output", "imputed rent is negative"),
+    ],
+)
+def test_a_setting_that_spoils_a_result_warns_about_it(keys, result, words):
+    (warning,) = caveats.parse(run(PAPER, ltv=0.8, **keys).simulation.warning, [result])
+    assert words in warning.text
+
+
+def test_the_coarsest_step_without_a_warning_gives_the_gain_of_a_fine_one():
+    coarse = run(PAPER, ltv=0.8, grid_step=0.0066).simulation
+    assert "warning" not in coarse.attrs
+    assert float(coarse.welfare_gain) == pytest.approx(0.59, rel=0.03)
 
 
 def test_an_unfinished_iteration_is_not_returned(monkeypatch):

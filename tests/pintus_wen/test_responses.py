@@ -110,6 +110,12 @@ def test_the_policy_steps_along_the_response():
     np.testing.assert_allclose(second, irf.sel(period=2), atol=1e-12)
 
 
+def test_histories_of_a_lasting_shock_start_from_its_stationary_distribution():
+    solved = cc.solve(PAPER, rho_a=0.9999, shock_a=1e-5, shock_theta=0)
+    first = cc.histories(solved, periods=1, count=20_000, seed=0)["Y"]
+    assert float(first.std()) == pytest.approx(1.18e-3, rel=0.02)
+
+
 def test_histories_are_seeded_and_have_the_variance_of_the_responses():
     solved = cc.solve(PAPER, shock_theta=0, shock_a=0.001, periods=300)
     paths = cc.histories(solved, periods=5, count=2000, seed=1)

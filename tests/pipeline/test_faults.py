@@ -11,7 +11,7 @@ import pytest
 import xarray as xr
 
 import creditcycles as cc
-from support import SNAKEMAKE, computed, wait_for
+from support import SNAKEMAKE, Project, computed, wait_for
 
 SIMULATION = "farmers/baseline/simulation.nc"
 
@@ -149,6 +149,38 @@ def test_bad_parameters_stop_the_run_before_any_job_and_lose_nothing(farmers):
     assert "params/farmers.yaml, line 2: unknown farmers key 'elasticty'. Did you mean 'elasticity'?" in output
     assert "Building DAG" not in output
     assert farmers.readable() == before
+
+
+def test_a_users_own_reason_for_no_equilibrium_is_a_gap(farmers):
+    farmers.edit("papers/farmers/model.py", '"no steady state"', '"not unique"')
+    assert "1 of 3 points have no equilibrium (1 not unique)" in farmers.snakemake()
+    with pytest.raises(cc.NoEquilibrium) as refusal:
+        cc.load_point("farmers", "rate", path=farmers.folder, rate=1)
+    assert refusal.value.reason == "not unique"
+
+
+def test_a_fault_in_an_exhibit_is_shown_where_it_is(farmers):
+    (farmers.folder / "papers/farmers/tables.py").write_text("def own(inputs):\n    return {}['typo']\n")
+    farmers.edit("papers/farmers/__init__.py", "import Paper", "import Exhibit, Paper")
+    farmers.edit(
+        "papers/farmers/__init__.py", "headline=", 'tables=(Exhibit("own", "tables:own", "Mine."),),\n    headline='
+    )
+    output = farmers.snakemake(fails=True)
+    assert "KeyError" in output
+    assert "params/" not in output.partition("Computed:")[2]
+    assert 'tables.py", line 2' in (farmers.folder / "logs/tables/farmers/own.log").read_text()
+
+
+def test_an_ascii_locale_and_a_matplotlibrc_change_nothing(farmers):
+    expected = farmers.readable()
+    shutil.rmtree(farmers.results)
+    del expected["README.md"]
+    (farmers.folder / "matplotlibrc").write_text("lines.markersize: 30\nsavefig.transparent: True\naxes.xmargin: 0.4")
+    project = Project(farmers.folder.rename(farmers.folder.with_name("ascii")))
+    project.environment |= {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    project.snakemake()
+    assert project.readable() == expected
+    assert "Φ" in project.call([sys.executable, "-m", "creditcycles", "solve", "pintus_wen"])
 
 
 def test_a_memory_cap_lowers_the_limit(farmers):

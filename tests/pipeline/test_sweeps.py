@@ -110,7 +110,7 @@ def test_damaged_cheap_points_are_solved_again(study):
 def test_exhibits_give_way_to_a_sweep_with_other_keys_and_name_a_result_that_they_lack(study):
     asked, _ = study("kiyotaki_moore", "scenarios: {base: {}}\nsweeps: {fold: {phi: [10, 20]}}")
     assert "tables/fold is left out: it needs sweep fold" in " ".join(asked.notes)
-    with pytest.raises(UserError, match="table fold needs a result that fold no longer gives"):
+    with pytest.raises(UserError, match=r"table fold cannot be made.* Its scenario no longer gives lowest_shock"):
         study("kiyotaki_moore", "scenarios: {base: {}}\nsweeps: {fold: {pi: [0.1], eta: [0.1]}}")
 
 

@@ -1,4 +1,4 @@
-"""Tables in LaTeX and CSV, and the scorecard's verdicts."""
+"""Tables in LaTeX and CSV."""
 
 import shutil
 import subprocess
@@ -6,8 +6,7 @@ import subprocess
 import pandas as pd
 import pytest
 
-from creditcycles.papers.inputs import Finding
-from creditcycles.report import latex, scorecard
+from creditcycles.report import latex
 from creditcycles.report.cells import write_csv
 
 
@@ -32,21 +31,3 @@ def test_tables_compile_and_fit_the_page(built, tmp_path):
 def test_text_stays_text_in_a_spreadsheet(tmp_path):
     write_csv(pd.DataFrame({"=A1": ["=1+1", "@x", "-2+cmd|x", "-1.5", "a, b"]}), tmp_path / "t.csv")
     assert (tmp_path / "t.csv").read_text().splitlines() == ["'=A1", "'=1+1", "'@x", "'-2+cmd|x", "-1.5", '"a, b"']
-
-
-@pytest.mark.parametrize(
-    ("published", "stated", "computed", "verdict"),
-    [
-        ("0.10", "", 0.1049, "match"),
-        ("0.10", "", 0.1051, "differs"),
-        ("0.1", "", 0.14, "match"),
-        ("92", "2", 90.5, "match"),
-        ("0.10", "", float("nan"), "differs"),
-        ("It rises", "", Finding(False, "it falls"), "differs"),
-    ],
-)
-def test_a_tolerance_follows_from_the_printed_digits(published, stated, computed, verdict):
-    row = {"exhibit": "", "quantity": "", "published": published, "tolerance": stated, "note": "why"}
-    scored = scorecard.score(row, lambda _: computed, None, list)
-    assert (scored["verdict"], scored["note"]) == (verdict, "why" if verdict == "differs" else "")
-    assert "at beta = 0.5" in scorecard.score(row, lambda _: computed, None, lambda: ["beta = 0.5"])["note"]

@@ -64,6 +64,15 @@ def test_histories_agree_with_the_operator(keys):
     assert autocorrelation == pytest.approx(solved.p.persistence, abs=0.01)
 
 
+def test_a_debt_often_admits_a_second_price(baseline):
+    visited = histories(baseline, 1, 300, np.random.default_rng(0)).isel(period=0)
+    omega = xr.DataArray(np.linspace(0, 0.12, 1201), dims="trial")
+    price = policy(baseline, A=visited.A, k=visited.k, omega=omega).q
+    excess_debt = price * (visited.k - omega) - visited.q * (visited.k - visited.omega)
+    prices = (np.sign(excess_debt).diff("trial") != 0).sum("trial")
+    assert float((prices > 1).mean()) == pytest.approx(0.4, abs=0.08)
+
+
 def test_histories_follow_their_seed(baseline):
     first, again, other = (histories(baseline, 5, 4, np.random.default_rng(seed)) for seed in (1, 1, 2))
     assert first.identical(again)

@@ -4,6 +4,7 @@ import difflib
 import importlib
 import importlib.util
 import sys
+import zlib
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
@@ -93,7 +94,8 @@ def _load(folder: Path) -> Model:
     if folder.is_relative_to(code_digest.PACKAGE):
         package = f"creditcycles.papers.{folder.name}"
     else:
-        package = f"creditcycles_project_{folder.name}"
+        # A notebook may open two projects whose papers have the same name.
+        package = f"creditcycles_project_{folder.name}_{zlib.crc32(bytes(folder.absolute())):08x}"
         code_digest.ROOTS[package] = folder
         spec = importlib.util.spec_from_file_location(package, folder / "__init__.py")
         assert spec and spec.loader

@@ -68,7 +68,7 @@ class Paper:
 
     figures: tuple[Exhibit, ...] = ()
     tables: tuple[Exhibit, ...] = ()
-    headline: tuple[str, ...] = ()  # up to six scalars of the simulation, which a sweep's figure shows
+    headline: tuple[str, ...] = ()  # the simulation's main scalars; a sweep's figure shows the first six
     accuracy: tuple[str, ...] = ()  # the simulation's scalars that measure numerical error
     collected: tuple[str, ...] = ()  # small arrays that a sweep keeps beside the scalars and `irf`
     productivity: Productivity | None = None

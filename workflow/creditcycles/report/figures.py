@@ -48,5 +48,7 @@ def save(figure: Figure, exhibit: Mapping[str, Any], paths: Sequence[Path]) -> N
         # Below the canvas, so that it takes no room from the panels.
         figure.text(0.01, -0.01, small_print(figure, warnings), va="top", fontsize=7, color=COLOURS[1])
         box = "tight"
-    figure.savefig(png, dpi=dpi, bbox_inches=box, metadata={"Software": None})
+    figure.savefig(
+        png, dpi=dpi, bbox_inches=box, metadata={"Software": None, "Warning": "\n".join(warnings or ()) or None}
+    )
     figure.savefig(pdf, dpi=dpi, bbox_inches=box, metadata={"CreationDate": None})

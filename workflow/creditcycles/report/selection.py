@@ -47,5 +47,5 @@ def first_response(data: xr.Dataset) -> list[str]:
 
 
 def main_results(data: xr.Dataset, preferred: Sequence[str]) -> list[str]:
-    """What the generic figures show. A warning on one of these must reach the user unasked."""
-    return headline(data, preferred) + first_response(data)
+    """The headline, and what the generic figures show. A warning on one of these must reach the user unasked."""
+    return [*headline(data, preferred), *(name for name in preferred if name in data), *first_response(data)]

@@ -12,7 +12,7 @@ REPORTED = ("Y", "Cagg", "Q", "L", "K", "B", "Rnext", "C", "Cl", "Ll", "Phi")
 Y, C, CL, K, L, LL, B, Q, R, LOG_LAM, MU = map(
     VARIABLES.index, ("Y", "C", "Cl", "K", "L", "Ll", "B", "Q", "R", "log_Lam", "mu")
 )
-LAND, LENDER_LAND, MULTIPLIER = map(REPORTED.index, ("L", "Ll", "Phi"))
+LAND, LENDER_CONSUMPTION, LENDER_LAND, MULTIPLIER = map(REPORTED.index, ("L", "Cl", "Ll", "Phi"))
 LARGE = 0.25  # log points
 
 

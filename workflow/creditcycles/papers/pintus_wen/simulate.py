@@ -11,7 +11,7 @@ from creditcycles.numerics.qz import cycle
 from creditcycles.papers.caveats import caveat
 from creditcycles.papers.labels import arrays_of, dataset, quantity, responses
 from creditcycles.papers.pintus_wen.exact import exact_path
-from creditcycles.papers.pintus_wen.linear import MULTIPLIER, REPORTED, faults, unit_responses
+from creditcycles.papers.pintus_wen.linear import LENDER_CONSUMPTION, MULTIPLIER, REPORTED, faults, unit_responses
 from creditcycles.papers.pintus_wen.model import SHOCKS
 from creditcycles.papers.pintus_wen.parameters import Parameters
 
@@ -74,20 +74,27 @@ def _exact(
     }
 
 
+def _too_large(p: Parameters, shock: str, size: float, low: list[float], high: list[float]) -> str:
+    """A warning on a linear response that spans `low` to `high`, or else nothing."""
+    if not (found := faults(low, high, p.land_ratio)):
+        return ""
+    what, affected = "a first-order solution", SCALING_WITH[shock]
+    # A risk-neutral lender's consumption enters no other equation. At low θ it is tiny, so its log moves far.
+    low, high = ([0.0 if i == LENDER_CONSUMPTION else x for i, x in enumerate(side)] for side in (low, high))
+    if p.sigma_l == 0 and not faults(low, high, p.land_ratio):
+        what, affected = "the lender's consumption to be read in logs", ("irf(Cl)",)
+    implied = " and ".join(found)
+    return caveat(
+        f"{shock} shock of {100 * size:g}%: too large for {what}. The linear response implies {implied}.", *affected
+    )
+
+
 def simulate_bare(p: Parameters, solution: Mapping[str, Any]) -> dict[str, Any]:
     sizes = (p.shock_a, p.shock_theta)
     unit = unit_responses(solution["transition"], solution["impact"], solution["rest"], max(p.periods, PEAK_WINDOW))
     irf = unit * np.array(sizes)[:, None, None]
     low, high = irf.min(axis=2).tolist(), irf.max(axis=2).tolist()
-    warnings = [
-        caveat(
-            f"{shock} shock of {100 * sizes[row]:g}%: too large for a first-order solution. "
-            f"The linear response implies {' and '.join(found)}.",
-            *SCALING_WITH[shock],
-        )
-        for row, shock in enumerate(SHOCKS)
-        if (found := faults(low[row], high[row], p.land_ratio))
-    ]
+    warnings = [_too_large(p, *each) for each in zip(SHOCKS, sizes, low, high, strict=True)]
     output = unit[0, 0, :PEAK_WINDOW]
     persistence, cycle_length = cycle(_endogenous_roots(p, solution))
     arrays = {
@@ -103,7 +110,7 @@ def simulate_bare(p: Parameters, solution: Mapping[str, Any]) -> dict[str, Any]:
     }
     if p.exact_paths:
         arrays |= _exact(p, solution, sizes, warnings)
-    return arrays | {"warning": "\n".join(warnings)}
+    return arrays | {"warning": "\n".join(filter(None, warnings))}
 
 
 def label(arrays: Mapping[str, Any]) -> xr.Dataset:
