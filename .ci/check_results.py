@@ -1,4 +1,4 @@
-"""The default build is whole: no numerical failure, no difference without a reason, and params/ as shipped."""
+"""The default build has no numerical failure, no difference without a cause, no new warning, and shipped params/."""
 
 from pathlib import Path
 
@@ -7,11 +7,29 @@ import xarray as xr
 
 from creditcycles.config import template
 from creditcycles.papers import catalogue
+from creditcycles.report import notes
+from creditcycles.report.scorecard import CAUSES
+
+WARNED_ON_PURPOSE = {
+    *("cao_alvira/galerkin", "cao_alvira/galerkin_ceiling", "stochastic_km/published_grid"),
+    *(f"diaz_gimenez_puch/{name}" for name in ("reform", "reform_announced", "reform_phased")),
+}
 
 scorecard = pd.read_csv("results/replication.csv")
 assert set(scorecard["paper"]) == set(catalogue.folders())
-unexplained = scorecard["note"].fillna("").str.contains("No reason|has no scenario|no longer gives|away from the paper")
-assert not unexplained.any(), scorecard[unexplained]
+differing = scorecard[scorecard["verdict"] == "differs"]
+unexplained = differing[~differing["cause"].isin(CAUSES) | differing["note"].isna()]
+assert unexplained.empty, unexplained
+lacking = scorecard[scorecard["note"].fillna("").str.contains("has no scenario|no longer gives|away from the paper")]
+assert lacking.empty, lacking
+
+warned = {
+    f"{paper}/{file.parent.name}"
+    for paper in catalogue.folders()
+    for file in Path("results", paper).glob("*/simulation.nc")
+    if notes.on_main_results(xr.load_dataset(file), catalogue.find(paper).paper.headline)
+}
+assert warned == WARNED_ON_PURPOSE, warned ^ WARNED_ON_PURPOSE
 
 for file in Path("results").glob("[!.]*/sweeps/*.nc"):
     statuses = set(xr.load_dataset(file)["status"].values.ravel())
