@@ -1,5 +1,6 @@
 """What the workflow adds to the work itself. Times are CPU seconds, with the kernels already compiled."""
 
+import json
 import os
 import shutil
 import statistics
@@ -8,11 +9,13 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks.harness import Comparison
 from creditcycles.config.scaffold import write_project
 
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--cores", "2"]
-GRID = "{sigma_b: {from: 1, to: 10, points: 100}, habit: {from: 0, to: 0.95, points: 100}}"
+REPEATS = 3
 
 PLAIN_LOOP = """
 import numpy as np
@@ -80,22 +83,21 @@ def _idle(project: Path, empty: Path) -> Comparison:
 
 
 def _large_sweep(project: Path) -> Comparison:
-    def sweep(grid: str) -> tuple[float, float]:
-        return _run(
-            [
-                *SNAKEMAKE,
-                "results/pintus_wen/sweeps/large.nc",
-                "--config",
-                f"pintus_wen={{sweeps: {{large: {grid}}}}}",
-            ],
-            project,
-        )
+    def sweep(side: int, repeat: int) -> tuple[float, float]:
+        """Each repeat has another θ, so that it finds none of its points in the store."""
+        grid = {
+            "theta": [1 - 1e-6 * (1 + repeat)],
+            "sigma_b": np.linspace(1, 10, side).tolist(),
+            "habit": np.linspace(0, 0.95, side).tolist(),
+        }
+        config = "pintus_wen=" + json.dumps({"sweeps": {"large": grid}})
+        return _run([*SNAKEMAKE, "results/pintus_wen/sweeps/large.nc", "--config", config], project)
 
     def loop(side: int) -> tuple[float, float]:
         return _run([sys.executable, "-c", PLAIN_LOOP.format(side)], project)
 
-    (start, _), (seconds, megabytes) = sweep("{sigma_b: [1.2345]}"), sweep(GRID)
-    (loop_start, _), (plain, plain_megabytes) = loop(1), loop(100)
+    runs = [[sweep(1, repeat), sweep(100, repeat), loop(1), loop(100)] for repeat in range(REPEATS)]
+    (start, _), (seconds, megabytes), (loop_start, _), (plain, plain_megabytes) = np.median(runs, axis=0).tolist()
     ours, theirs = seconds - start, plain - loop_start
     return Comparison(
         "Pintus–Wen sweep of 10,000 points",
