@@ -1,5 +1,8 @@
-"""The default build has no numerical failure, no difference without a cause, no new warning, and shipped params/."""
+"""What the default build must show, beyond having run."""
 
+import importlib
+import sys
+import tempfile
 from pathlib import Path
 
 import pandas as pd
@@ -34,6 +37,16 @@ assert warned == WARNED_ON_PURPOSE, warned ^ WARNED_ON_PURPOSE
 for file in Path("results").glob("[!.]*/sweeps/*.nc"):
     statuses = set(xr.load_dataset(file)["status"].values.ravel())
     assert not statuses & {"not converged", "mass at grid edge"}, (file, statuses)
+
+# Every paper's exhibits were drawn, and every table compiles.
+for model in map(catalogue.find, catalogue.folders()):
+    for kind, suffix in (("figures", "pdf"), ("tables", "tex")):
+        for exhibit in getattr(model.paper, kind):
+            assert Path("results", model.name, kind, f"{exhibit.name}.{suffix}").stat().st_size
+sys.path.append("tests")
+with tempfile.TemporaryDirectory() as folder:
+    tables = [file.read_text(encoding="utf-8") for file in Path("results").glob("[!.]*/tables/*.tex")]
+    importlib.import_module("support").require_that_they_compile(tables, Path(folder))
 
 for name in catalogue.folders():
     shipped = template.parameter_file(catalogue.find(name))

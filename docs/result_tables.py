@@ -14,7 +14,7 @@ import xarray as xr
 from generate import DOCS, filled, table
 
 import creditcycles as cc
-from creditcycles.papers.cao_alvira.costs import costs
+from creditcycles.papers.cao_alvira.exhibits.costs import costs
 from creditcycles.report import scorecard
 
 RESULTS = DOCS.parent / "results"

@@ -16,11 +16,14 @@ sweeps: {usury_rate: {usury_rate: [1.005, 1.0175, 1.02, 1.03]}}
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Tests that share a built project go to one worker, so that it is built once."""
+    """Tests that share a built project go to one worker, so that it is built once. None of them is quick."""
     for item in items:
         for name in ("built", "built_farmers"):
             if name in item.fixturenames:
                 item.add_marker(pytest.mark.xdist_group(name))
+                item.add_marker("slow")
+        if not {"slow", "slurm"} & {mark.name for mark in item.iter_markers()}:
+            item.add_marker("quick")
 
 
 @pytest.fixture(autouse=True)

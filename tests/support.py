@@ -32,6 +32,19 @@ def add_the_guides_paper(folder):
         (folder / name).write_text(text, encoding="utf-8")
 
 
+def require_that_they_compile(tables, folder, between="\\clearpage\n"):
+    """With booktabs alone, and within the page."""
+    preamble = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+    document = "\n".join([preamble, between.join(tables), r"\end{document}"])
+    (folder / "all.tex").write_text(document, encoding="utf-8")
+    command = ["pdflatex", "-halt-on-error", "-no-shell-escape", "-draftmode", "all.tex"]
+    done = subprocess.run(
+        command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace"
+    )
+    assert done.returncode == 0, done.stdout[-2000:]
+    assert not re.findall("(?:Overfull|.*too large).*", done.stdout)
+
+
 class Project:
     """A project on disk, in which the real Snakemake runs."""
 

@@ -1,18 +1,12 @@
-"""Loading results, and the files themselves."""
+"""Loading results."""
 
 import json
-import shutil
-import subprocess
 
-import netCDF4
 import numpy as np
 import pytest
-import xarray as xr
 
 import creditcycles as cc
-from support import REFERENCE, Project
-
-FORMAT_1 = REFERENCE / "format_1"
+from support import Project
 
 
 @pytest.mark.parametrize(("paper", "scenario"), [("pintus_wen", "ra_cal1_exact"), ("cao_alvira", "ceiling")])
@@ -32,7 +26,7 @@ def test_load_finds_results_from_a_subfolder_and_from_a_path(built, monkeypatch)
         cc.load("cao_alvira", "cieling")
 
 
-def test_a_dear_sweep_keeps_its_points_and_its_gaps(built):
+def test_an_expensive_sweep_keeps_its_points_and_its_gaps(built):
     sweep = cc.load_sweep("cao_alvira", "usury_rate", path=built.folder)
     assert sweep["status"].values.tolist() == ["no steady state", "solved", "solved", "solved"]
     point = cc.load_point("cao_alvira", "usury_rate", path=built.folder, usury_rate=1.02)
@@ -50,19 +44,6 @@ def test_load_warns_when_a_result_is_older_than_its_parameters(farmers, recwarn)
     farmers.edit("params/farmers.yaml", "elasticity: 2", "elasticity: 3")
     with pytest.warns(cc.StaleResultWarning, match="it has elasticity = 2, and the file now says 3"):
         cc.load("farmers", path=farmers.folder)
-
-
-def test_every_file_is_labelled_and_opens_in_plain_xarray_and_ncdump(built):
-    files = list(built.results.glob("[!.]*/*/*.nc"))
-    assert len(files) > 30
-    for file in files:
-        data = xr.load_dataset(file)
-        assert {"format_version", "parameters", "code_version", "code_digest", "residual", "iterations"} <= set(
-            data.attrs
-        )
-        assert all({"long_name", "units"} <= set(each.attrs) for each in data.variables.values())
-        if shutil.which("ncdump"):
-            subprocess.run(["ncdump", file], check=True, stdout=subprocess.DEVNULL)
 
 
 def test_load_warns_when_the_code_has_changed_but_not_for_a_comment(farmers, recwarn):
@@ -86,15 +67,6 @@ def test_two_projects_may_have_papers_of_one_name(tmp_path, monkeypatch):
     assert lives == pytest.approx([lives[0], 2 * lives[0], lives[0]])
 
 
-def test_labels_stay_whole_when_loaded_results_are_joined_and_saved(built, farmers):
-    short, long = cc.load("farmers", path=farmers.folder), cc.load("pintus_wen", path=built.folder)
-    xr.concat([run["simulation"]["irf"] for run in (short, long)], "paper", join="outer").to_netcdf("responses.nc")
-    assert "Cagg" in xr.load_dataset("responses.nc")["variable"]
-    statuses = [cc.load_sweep("farmers", name, path=farmers.folder)["status"] for name in ("elasticity", "rate")]
-    xr.concat([statuses[0].rename(elasticity="rate"), statuses[1]], "rate").to_netcdf("statuses.nc")
-    assert "no steady state" in xr.load_dataset("statuses.nc")["status"]
-
-
 def test_a_point_of_a_list_sweep_loads_by_its_own_label(farmers):
     farmers.append(
         "papers/farmers/parameters.py", '    lags: tuple[float, ...] = simulation_setting((1.0,), "Lags", "1")\n'
@@ -105,26 +77,3 @@ def test_a_point_of_a_list_sweep_loads_by_its_own_label(farmers):
     for given in (label, label.item(), [1, 2.5, 3]):
         point = cc.load_point("farmers", "lags", path=farmers.folder, lags=given)
         assert json.loads(point.attrs["parameters"])["lags"] == [1, 2.5, 3]
-
-
-@pytest.mark.filterwarnings("error::creditcycles.StaleResultWarning", "ignore:The linear rule")
-@pytest.mark.parametrize("file", sorted(FORMAT_1.glob("params/*.yaml")), ids=lambda file: file.stem)
-def test_files_of_format_1_open_whole(file):
-    run = cc.load(file.stem, path=FORMAT_1)
-    for stored in (FORMAT_1 / "results" / file.stem).glob("*/*.nc"):
-        loaded = (
-            cc.load_sweep(file.stem, stored.stem, path=FORMAT_1)
-            if stored.parent.name == "sweeps"
-            else run[stored.stem].dataset
-        )
-        assert xr.load_dataset(stored).equals(loaded[list(xr.load_dataset(stored).variables)])
-    if file.stem != "kiyotaki_moore":
-        assert cc.histories(run, periods=3).sizes["period"] == 3
-
-
-def test_a_newer_format_gets_a_clear_message(tmp_path):
-    shutil.copytree(FORMAT_1 / "results/pintus_wen", tmp_path / "pintus_wen")
-    with netCDF4.Dataset(tmp_path / "pintus_wen/small/solution.nc", "a") as file:
-        file.format_version = 2
-    with pytest.raises(cc.ResultError, match=r"solution\.nc has format version 2.*Upgrade"):
-        cc.load("pintus_wen", "small", path=tmp_path)

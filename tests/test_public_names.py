@@ -1,5 +1,10 @@
 """Names that programs rely on. A release may add to these, and never take one away."""
 
+import doctest
+import importlib
+import inspect
+import re
+
 import pytest
 
 import creditcycles as cc
@@ -44,6 +49,33 @@ NAMES = {
 }
 
 
+# What a paper is written with, by module of `creditcycles.papers`.
+FOR_PAPERS = {
+    "paper": "Bare EVERY_SCENARIO Exhibit Paper Productivity",
+    "schema": "Conflict Cost GROSS_RATE Key SHARE Section Settings Stage parameter simulation_setting solver_setting",
+    "labels": "arrays_of axis caveat dataset describe quantity responses",
+    "inputs": "Checks Finding Identity Inputs Responses Run require",
+}
+PUBLIC = [cc, *(importlib.import_module(f"creditcycles.papers.{name}") for name in FOR_PAPERS)]
+FUNCTIONS = [each for module in PUBLIC for name in module.__all__ if inspect.isfunction(each := getattr(module, name))]
+
+
+@pytest.mark.parametrize("module", FOR_PAPERS)
+def test_what_a_paper_is_written_with(module):
+    assert set(FOR_PAPERS[module].split()) <= set(importlib.import_module(f"creditcycles.papers.{module}").__all__)
+
+
+@pytest.mark.parametrize("function", FUNCTIONS, ids=lambda function: function.__name__)
+def test_a_public_function_explains_its_arguments_and_its_example_is_right(function, built, monkeypatch):
+    arguments, _, rest = function.__doc__.partition("Args:")[2].partition("Returns:")
+    assert all(re.search(rf"\b{name}[,:]", arguments) for name in inspect.signature(function).parameters)
+    monkeypatch.chdir(built.folder)
+    outcome = doctest.DocTestRunner().run(
+        doctest.DocTestParser().get_doctest(rest, dict(function.__globals__), "", "", 0)
+    )
+    assert outcome.attempted and not outcome.failed
+
+
 @pytest.mark.parametrize("paper", NAMES)
 def test_public_names(paper):
     first, *lists = NAMES[paper]
@@ -59,3 +91,16 @@ def test_public_names(paper):
         assert irf.dims == ("shock", "variable", "period")
         assert shocks <= set(irf["shock"].values) and variables <= set(irf["variable"].values)
         assert irf["period"][0] == 1
+
+
+@pytest.mark.parametrize(
+    ("paper", "keys", "reason"),
+    [
+        ("cao_alvira", {"beta_f": 0.99}, "constraint slack"),
+        ("pintus_wen", {"beta": 0.99}, "constraint slack"),
+        ("stochastic_km", {"beta_f": 0.98}, "no steady state"),
+    ],
+)
+def test_the_status_of_a_borrower_as_patient_as_the_lender(paper, keys, reason):
+    with pytest.raises(cc.NoEquilibrium, match=f"^{reason}:"):
+        cc.solve(paper, **keys)

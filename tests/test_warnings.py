@@ -7,8 +7,8 @@ import re
 import pytest
 
 import creditcycles as cc
-from creditcycles.papers import caveats
-from creditcycles.papers.caveats import caveat
+from creditcycles.declarations import caveats
+from creditcycles.declarations.caveats import caveat
 from support import Project
 
 SPAIN = "diaz_gimenez_puch"
@@ -65,7 +65,7 @@ def test_a_users_warning_is_shown_where_its_result_is(farmers):
     farmers.edit(
         "papers/farmers/model.py",
         "import numpy as np",
-        "import numpy as np\nfrom creditcycles.papers.caveats import caveat",
+        "import numpy as np\nfrom creditcycles.papers.labels import caveat",
     )
     farmers.edit(
         "papers/farmers/model.py",

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from creditcycles.numerics import stepped
+from creditcycles.numerics import complex_step
 from creditcycles.numerics.elements import basis, graded, lagrange, quadrature
 
 BREAKS = [-1.0, -0.2, 0.1, 1.5]
@@ -44,12 +44,12 @@ def test_graded_breaks_widen_away_from_the_core():
 def test_stepped_functions_equal_the_complex_ones():
     x, y = 0.7 + 2e-30j, 1.9 - 1e-30j
     for found, exact in (
-        (stepped.exp(x), np.exp(x)),
-        (stepped.log(x), np.log(x)),
-        (stepped.over(x, y), x / y),
+        (complex_step.exp(x), np.exp(x)),
+        (complex_step.log(x), np.log(x)),
+        (complex_step.over(x, y), x / y),
     ):
         np.testing.assert_allclose([found.real, found.imag], [exact.real, exact.imag], rtol=1e-14)
-    assert not np.isfinite(stepped.over(x, 0j))
+    assert not np.isfinite(complex_step.over(x, 0j))
 
 
 def test_graded_breaks_end_exactly_where_asked():

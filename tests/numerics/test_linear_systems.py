@@ -5,7 +5,7 @@ from creditcycles import NoEquilibrium
 from creditcycles.numerics.markov import draw_next, sticky, tauchen_hussey
 from creditcycles.numerics.newton import jacobian, newton
 from creditcycles.numerics.qz import solve_linear
-from creditcycles.numerics.small import solve_in_place
+from creditcycles.numerics.small_linalg import solve_in_place
 
 
 def system_with(stable, unstable, rng):

@@ -137,7 +137,7 @@ def test_it_runs_with_no_writable_home_and_without_file_locks(farmers, tmp_path)
     farmers.environment["XDG_CACHE_HOME"] = str(tmp_path / "cache")
     assert farmers.build("--config", "harvest=0.002")["figures"] == 3
     del farmers.environment["XDG_CACHE_HOME"]
-    script = "from creditcycles.numerics.small import *; import numpy as np; print(eliminate(-np.eye(1), 1))"
+    script = "from creditcycles.numerics.small_linalg import *; import numpy as np; print(eliminate(-np.eye(1), 1))"
     assert farmers.call([sys.executable, "-c", script]) == "-1.0\n"
     assert list((tmp_path / "temporary").rglob("*.nbi"))
 

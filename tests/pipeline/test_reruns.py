@@ -223,7 +223,9 @@ def test_code_reruns_what_uses_it_and_never_old_kernels(tmp_path):
     assert others <= project.stored("solution")
 
     # A kernel that others call from another file, which numba's own cache would miss.
-    project.edit(package / "numerics/small.py", "= total / augmented[k, k]", "= total / augmented[k, k] * (1 + 1e-12)")
+    project.edit(
+        package / "numerics/small_linalg.py", "= total / augmented[k, k]", "= total / augmented[k, k] * (1 + 1e-12)"
+    )
     assert project.build(*targets) == {"solutions": 3, "simulations": 1 + 3, "sweeps": 1}
     assert linear_impact() != before
     assert linear_impact() == pytest.approx(before, rel=1e-8)

@@ -61,7 +61,7 @@ def test_a_fault_in_a_measure_is_not_taken_for_a_missing_result():
 
 @pytest.mark.parametrize("paper", PAPERS)
 def test_each_stated_cause_and_each_row_that_is_no_test_has_its_reason(paper):
-    with (catalogue.find(paper).folder / "published.csv").open(encoding="utf-8") as file:
+    with (catalogue.find(paper).published).open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     assert [row["id"] for row in rows if (row["cause"] or row["independent"] == "no") and not row["note"]] == []
 

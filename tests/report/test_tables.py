@@ -1,13 +1,14 @@
 """Tables in LaTeX and CSV."""
 
 import shutil
-import subprocess
 
 import pandas as pd
 import pytest
 
 from creditcycles.report import latex
 from creditcycles.report.cells import write_csv
+from creditcycles.report.latex_text import escape
+from support import require_that_they_compile
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
@@ -15,17 +16,26 @@ def test_tables_compile_and_fit_the_page(built, tmp_path):
     awkward = r"50% & $x_1 #2 {a} ~^ \input{nothing} <b> [c] σ_B β̃ Φ − é ≥"
     tables = [latex.table([awkward, "n"], [[awkward, "-1.5e-07"]] * 300, awkward, "awkward")]
     tables += [file.read_text(encoding="utf-8") for file in built.results.glob("[!.]*/tables/*.tex")]
-    body = "\\clearpage\n".join(tables)
-    (tmp_path / "all.tex").write_text(
-        f"\\documentclass{{article}}\\usepackage{{booktabs}}\\begin{{document}}\n{body}\\end{{document}}",
-        encoding="utf-8",
-    )
-    done = subprocess.run(
-        ["pdflatex", "-halt-on-error", "-no-shell-escape", "all.tex"], capture_output=True, text=True, errors="replace"
-    )
-    assert done.returncode == 0, done.stdout[-2000:]
-    assert "Overfull" not in done.stdout
-    assert "too large" not in done.stdout
+    require_that_they_compile(tables, tmp_path)
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
+def test_any_character_compiles(tmp_path):
+    letters = [chr(code) + "_x" * ("Α" <= chr(code) <= "ω") for code in (*range(0x2300), 0x4E2D, 0x1F600)]
+    require_that_they_compile([f"\\noindent {escape(each)}\\par" for each in letters], tmp_path, "\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "written"),
+    [
+        ("Łódź, 5 €", r"{\L}{\'o}d{\'z}, 5 {\texteuro}"),
+        ("x₁ ≠ ą", r"x{\ensuremath{_1}} {\ensuremath{\neq}} a"),
+        ("R̄ σ_B", r"$\bar{R}$ ${\ensuremath{\sigma}}_{B}$"),
+        ("ж", "{[U+0436]}"),
+    ],
+)
+def test_no_character_becomes_a_question_mark(text, written):
+    assert escape(text) == written
 
 
 def test_text_stays_text_in_a_spreadsheet(tmp_path):

@@ -12,14 +12,15 @@ import pandas as pd
 import xarray as xr
 
 from benchmarks.harness import Comparison, Timing, measure
+from benchmarks.reference_solvers.cao_alvira import Plain, time_iteration
 from creditcycles.numerics.arrays import Array
-from creditcycles.papers.cao_alvira.accuracy import fine_long_run, sample
+from creditcycles.papers.cao_alvira.analysis.accuracy import fine_long_run, sample
 from creditcycles.papers.cao_alvira.calibrate import calibrate
-from creditcycles.papers.cao_alvira.collocation import Collocation
-from creditcycles.papers.cao_alvira.converged import equilibrium
+from creditcycles.papers.cao_alvira.equations import Setting, setting
 from creditcycles.papers.cao_alvira.parameters import Parameters
-from creditcycles.papers.cao_alvira.plain import Plain, time_iteration
-from creditcycles.papers.cao_alvira.rule import Setting, euler_error, setting
+from creditcycles.papers.cao_alvira.solver.adaptive_mesh import equilibrium
+from creditcycles.papers.cao_alvira.solver.collocation import Collocation
+from creditcycles.papers.cao_alvira.solver.policy import euler_error
 from creditcycles.papers.cao_alvira.steady_state import steady_state
 
 ERROR = "mean Euler residual on the ergodic set"
@@ -46,8 +47,8 @@ def _economy() -> tuple[Setting, xr.Dataset]:
     return setting(P, calibration), steady_state(P, calibration)
 
 
-def _product(elements: int, tolerance: float) -> Collocation:
-    return equilibrium(*_economy(), elements, tolerance).rule
+def product(elements: int, tolerance: float) -> Collocation:
+    return equilibrium(*_economy(), elements, tolerance).policy
 
 
 def _plain(grid: Grid) -> Plain:
@@ -58,8 +59,8 @@ def _plain(grid: Grid) -> Plain:
 @cache
 def _truth() -> tuple[tuple[Array, ...], Array]:
     """States that represent the ergodic distribution, and the price of land there on a very fine mesh."""
-    rule, _, survey = equilibrium(*_economy(), 24, 1e-11)
-    run = fine_long_run(rule, np.array([survey.span(0), survey.span(1)]), 601)
+    policy, _, survey = equilibrium(*_economy(), 24, 1e-11)
+    run = fine_long_run(policy, np.array([survey.span(0), survey.span(1)]), 601)
     nodes = sample(run, 20_000)
     return tuple(x[nodes] for x in run.states), run.action.q[nodes]
 
@@ -75,7 +76,7 @@ def _price(timing: Timing) -> Array:
 def compare() -> list[Comparison]:
     rows = []
     for name, elements, tolerance, grid in MATCHES:
-        ours, peer = measure(_product, elements, tolerance, repeats=7), measure(_plain, grid, repeats=1)
+        ours, peer = measure(product, elements, tolerance, repeats=7), measure(_plain, grid, repeats=1)
         rows.append(
             Comparison(
                 work=f"Usury model, ceiling 1.0175, {name}",
@@ -103,7 +104,7 @@ def convergence() -> pd.DataFrame:
 
     rows = []
     for elements in (2, 3, 4, 6, 8, 12, 16):
-        timing = measure(_product, elements, P.tolerance)
+        timing = measure(product, elements, P.tolerance)
         rows.append(row("converged", timing, timing.answer.shape))
     for grid in (
         Grid(15, 3, 1e-6),

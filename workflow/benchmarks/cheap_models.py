@@ -11,8 +11,9 @@ from benchmarks import dynare_peer
 from benchmarks.harness import Comparison, Timing, measure
 from creditcycles.numerics.arrays import Array
 from creditcycles.papers import catalogue
+from creditcycles.papers.kiyotaki_moore.calibrate import intercept
 from creditcycles.papers.kiyotaki_moore.parameters import Parameters
-from creditcycles.papers.kiyotaki_moore.steady_state import at_rest, intercept
+from creditcycles.papers.kiyotaki_moore.steady_state import at_rest
 from creditcycles.pipeline.stages import run_chain, seen_by
 
 POINTS = 200
@@ -25,7 +26,7 @@ def _draw(box: Mapping[str, tuple[float, float]]) -> dict[str, list[float]]:
     return {key: rng.uniform(*ends, POINTS).tolist() for key, ends in box.items()}
 
 
-def _sweep(paper: str, points: Mapping[str, Sequence[float]]) -> list[Array]:
+def sweep(paper: str, points: Mapping[str, Sequence[float]]) -> list[Array]:
     """What a sweep does at each point, from its parameters to its responses."""
     model = catalogue.find(paper)
     assert model.paper.bare
@@ -78,7 +79,7 @@ def pintus_wen() -> Comparison:
             "rho_a": (0, 0.95),
         }
     )
-    ours, theirs, error = measure(_sweep, "pintus_wen", points, repeats=9), None, None
+    ours, theirs, error = measure(sweep, "pintus_wen", points, repeats=9), None, None
     if dynare_peer.installed():
         theirs = measure(
             dynare_peer.sweep,
@@ -136,7 +137,8 @@ def _level_residual(points: Mapping[str, Sequence[float]]) -> float:
     """The largest residual of the three equations as Dynare states them, in levels."""
     model, largest = catalogue.find("kiyotaki_moore"), 0.0
     for point in zip(*points.values(), strict=True):
-        p, calibration, _, solution, _ = run_chain(model, model.defaults | dict(zip(points, point, strict=True)))
+        p = Parameters.model_validate(dict(zip(points, point, strict=True)))
+        _, calibration, _, solution, _ = run_chain(model, dict(p))
         levels = (1 + np.vstack([np.zeros(3), solution["path"]])) * solution["rest"].values
         (_, old_K, old_B), (q, K, B), next_q = levels[:-2].T, levels[1:-1].T, levels[2:, 0]
         a = p.a * (1 + p.shock * (np.arange(len(q)) == 0))
@@ -153,7 +155,7 @@ def _level_residual(points: Mapping[str, Sequence[float]]) -> float:
 
 def kiyotaki_moore() -> Iterator[Comparison]:
     points = _draw({"pi": (0.08, 0.3), "eta": (0.05, 0.2)})
-    ours, theirs, error = measure(_sweep, "kiyotaki_moore", points, repeats=9), None, None
+    ours, theirs, error = measure(sweep, "kiyotaki_moore", points, repeats=9), None, None
     if dynare_peer.installed():
         theirs = measure(
             dynare_peer.sweep,
@@ -175,7 +177,7 @@ def kiyotaki_moore() -> Iterator[Comparison]:
         note=f"Largest residual in levels: {residual:.1e}.",
     )
 
-    same = measure(_sweep, "kiyotaki_moore", {"nu_reading": ["code"] * POINTS}, repeats=9)
+    same = measure(sweep, "kiyotaki_moore", {"nu_reading": ["code"] * POINTS}, repeats=9)
     notebook = measure(_notebook, repeats=0)
     error = abs(notebook.answer - same.answer[0][0, 0, 0])
     note = "The gap is the notebook's own error in q(1), from aiming at q(100) = q*."

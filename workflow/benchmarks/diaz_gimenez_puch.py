@@ -11,12 +11,12 @@ import pandas as pd
 
 from benchmarks.harness import Comparison, measure
 from creditcycles.numerics.arrays import Array
+from creditcycles.papers.diaz_gimenez_puch.analysis.distribution import invariant
 from creditcycles.papers.diaz_gimenez_puch.calibrate import calibrate
-from creditcycles.papers.diaz_gimenez_puch.grid import Grid
-from creditcycles.papers.diaz_gimenez_puch.household import solve_household
-from creditcycles.papers.diaz_gimenez_puch.model import Economy
+from creditcycles.papers.diaz_gimenez_puch.equations import Economy
 from creditcycles.papers.diaz_gimenez_puch.parameters import Parameters
-from creditcycles.papers.diaz_gimenez_puch.population import invariant
+from creditcycles.papers.diaz_gimenez_puch.solver.grid import Grid
+from creditcycles.papers.diaz_gimenez_puch.solver.household import solve_household
 from creditcycles.papers.diaz_gimenez_puch.steady_state import steady_state
 
 ERROR = "mean Bellman error between nodes, as a share of the value"
@@ -48,7 +48,7 @@ def discrete_dp(step: float) -> Answer:
     from quantecon.markov import DiscreteDP
     from scipy import sparse
 
-    from creditcycles.papers.diaz_gimenez_puch.plain import PlainEconomy
+    from benchmarks.reference_solvers.diaz_gimenez_puch import PlainEconomy
 
     start = time.perf_counter()
     plain = PlainEconomy(Parameters(grid_step=step))
@@ -82,7 +82,7 @@ def discrete_dp(step: float) -> Answer:
 
 
 def _warm_peer(step: float) -> tuple[Answer, float]:
-    """Compile on a tiny grid, so that the dear solve is run only once."""
+    """Compile on a tiny grid, so that the expensive solve is run only once."""
     discrete_dp(0.05)
     start = time.perf_counter()
     return discrete_dp(step), time.perf_counter() - start
@@ -133,7 +133,7 @@ def compare() -> list[Comparison]:
     scaling = Comparison(
         work="Spanish household and distribution, grid ten times finer",
         peer="itself on the paper's grid",
-        target="at most 15 times dearer",
+        target="at most 15 times the cost",
         seconds=finer.seconds,
         peer_seconds=ours.seconds,
         met=growth <= 15,

@@ -21,7 +21,7 @@ PLAIN_LOOP = """
 import numpy as np
 from creditcycles.papers.pintus_wen import parameters, simulate, solve
 points = [parameters.Parameters(sigma_b=s, habit=h) for s in np.linspace(1, 10, {0}) for h in np.linspace(0, 0.95, {0})]
-answers = [simulate.simulate_bare(p, solve.solve_bare(p)) for p in points]
+answers = [simulate.simulate_unlabelled(p, solve.solve_unlabelled(p)) for p in points]
 """
 # A small parent, so that the peak it reports is the command's and not inherited from this process.
 METER = """
@@ -101,7 +101,7 @@ def _large_sweep(project: Path) -> Comparison:
     ours, theirs = seconds - start, plain - loop_start
     return Comparison(
         "Pintus–Wen sweep of 10,000 points",
-        "A plain loop over bare arrays that stores nothing",
+        "A plain loop over unlabelled arrays that stores nothing",
         "at most twice, plus start-up; under 1 GB",
         ours,
         theirs,

@@ -7,10 +7,10 @@ import pandas as pd
 import xarray as xr
 
 from benchmarks.harness import Comparison, Timing, measure
+from benchmarks.reference_solvers.stochastic_km import Plain, time_iteration
 from creditcycles.papers.stochastic_km.calibrate import calibrate
-from creditcycles.papers.stochastic_km.model import economy
+from creditcycles.papers.stochastic_km.equations import economy
 from creditcycles.papers.stochastic_km.parameters import Parameters
-from creditcycles.papers.stochastic_km.plain import Plain, time_iteration
 from creditcycles.papers.stochastic_km.simulate import simulate
 from creditcycles.papers.stochastic_km.solve import solve
 from creditcycles.papers.stochastic_km.steady_state import steady_state

@@ -11,10 +11,12 @@ import numpy as np
 import xarray as xr
 
 from creditcycles.config import casting, experiments, limits, project, yaml_reader
+from creditcycles.declarations import caveats, protocols
+from creditcycles.declarations.inputs import Run
+from creditcycles.declarations.schema import STAGES, Settings
 from creditcycles.errors import ParameterError, ResultWarning
-from creditcycles.papers import catalogue, caveats
-from creditcycles.papers.catalogue import STAGES, Model
-from creditcycles.papers.inputs import Run
+from creditcycles.papers import catalogue
+from creditcycles.papers.catalogue import Model
 from creditcycles.pipeline.compute import as_run, compute_all
 from creditcycles.pipeline.loading import Results
 from creditcycles.report import notes, selection
@@ -46,11 +48,25 @@ def _tree(stages: Sequence[xr.Dataset], root: Path | None) -> xr.DataTree:
 
 
 def solve(paper: str, scenario: str | None = None, **keys: Any) -> xr.DataTree:
-    """Run a scenario in memory, with any keys of `parameters`, `solver` or `simulation` changed.
+    """Compute a scenario in memory. Nothing is written.
 
-    The scenario comes from the project around the working directory, or else from the package.
-    It defaults to the first. The result has one child a stage. Nothing is written.
-    A caveat on its main results is raised as a `ResultWarning`.
+    Args:
+        paper: Such as "pintus_wen". `creditcycles papers` lists them.
+        scenario: One of the parameter file's, by default its first. The file is that of the project around the
+            working directory, or else the shipped one.
+        **keys: Values that replace the scenario's, for any keys of `parameters`, `solver` or `simulation`.
+
+    Returns:
+        A tree with the children `calibration`, `steady_state`, `solution` and `simulation`.
+
+    Raises:
+        ParameterError: If a name or a value cannot be used.
+        NoEquilibrium: If the economy has none. A caveat on a main result is a `ResultWarning`.
+
+    >>> import creditcycles as cc
+    >>> run = cc.solve("pintus_wen", "rn_cal1", habit=0.9)
+    >>> round(float(run["simulation"]["cycle_length"]))
+    49
     """
     root = project.around()
     model = catalogue.find(paper, root)
@@ -61,10 +77,22 @@ def solve(paper: str, scenario: str | None = None, **keys: Any) -> xr.DataTree:
 
 
 def load(paper: str | os.PathLike[str], scenario: str | None = None, path: Folder = None) -> xr.DataTree:
-    """A scenario that the workflow built, as `solve` would give it.
+    """Read a scenario that the workflow built.
 
-    `path` is a project or its results folder. By default that is the working directory or one above it.
-    A scenario's own folder can be given alone, in place of the paper.
+    Args:
+        paper: Its name, or else the folder of a scenario, given alone.
+        scenario: By default the parameter file's first.
+        path: A project or its results folder. By default the working directory, or one above it.
+
+    Returns:
+        The tree that `solve` would give. A `StaleResultWarning` says if the parameters or the code have changed.
+
+    Raises:
+        ResultError: If a file is missing, damaged or of a newer format.
+
+    >>> import creditcycles as cc
+    >>> cc.load("cao_alvira", "ceiling")["simulation"]["distribution"].dims
+    ('A', 'h', 'b')
     """
     folder = Path(paper).expanduser().absolute()
     if scenario is None and path is None and str(paper) != folder.name:
@@ -74,7 +102,20 @@ def load(paper: str | os.PathLike[str], scenario: str | None = None, path: Folde
 
 
 def load_sweep(paper: str, sweep: str, path: Folder = None) -> xr.Dataset:
-    """A sweep that the workflow built. The swept keys are dimensions, and `status` says which points solved."""
+    """Read a sweep that the workflow built.
+
+    Args:
+        paper, path: As for `load`.
+        sweep: Its name in the parameter file.
+
+    Returns:
+        The simulation's scalars and responses, with the swept keys as dimensions. A point with no equilibrium
+        is NaN, and its `status` says why.
+
+    >>> import creditcycles as cc
+    >>> cc.load_sweep("pintus_wen", "sigma_b_habit")["cycle_length"].dims
+    ('sigma_b', 'habit')
+    """
     results = Results.locate(paper, path)
     data = results.sweep(sweep)
     warned = notes.of_points(data, selection.main_results(data, _headline(paper, results.project)))
@@ -91,9 +132,18 @@ def _value(label: Any, values: Sequence[Any]) -> Any:
 
 
 def load_point(paper: str, sweep: str, path: Folder = None, **point: Any) -> xr.DataTree:
-    """All four stages of one point of a sweep, given a value, or the sweep's own label, for each swept key.
+    """Read all four stages of one point of a sweep. One that has no files, as in a cheap model, is computed.
 
-    A point that has no files, as those of cheap models, is computed from its parameters.
+    Args:
+        paper, sweep, path: As for `load_sweep`.
+        **point: For each swept key, one of its values or the sweep's own label.
+
+    Returns:
+        The tree that `solve` would give.
+
+    >>> import creditcycles as cc
+    >>> float(cc.load_point("pintus_wen", "theta", theta=0.9)["steady_state"]["Theta"])
+    0.9
     """
     results = Results.locate(paper, path)
     data, model = results.sweep(sweep), catalogue.find(paper, results.project)
@@ -111,7 +161,7 @@ def load_point(paper: str, sweep: str, path: Folder = None, **point: Any) -> xr.
     return _tree(results.point(model, sweep, data, chosen), results.project)
 
 
-def _model_of(run: xr.DataTree, feature: str) -> tuple[Any, Run]:
+def _model_of(run: xr.DataTree, feature: str) -> tuple[Any, Run[Settings]]:
     if not isinstance(run, xr.DataTree) or not set(STAGES) <= set(run.children):
         raise ParameterError(f"{feature} takes what cc.solve, cc.load or cc.load_point returns.")
     model: Model = catalogue.find(run["simulation"].attrs["paper"], project.around())
@@ -121,7 +171,21 @@ def _model_of(run: xr.DataTree, feature: str) -> tuple[Any, Run]:
 
 
 def policy(run: xr.DataTree, **state: Any) -> xr.Dataset:
-    """The policy functions at a state, which may lie between nodes. Each paper's page names its states."""
+    """The policy functions at any states, on the nodes or between them.
+
+    Args:
+        run: What `solve`, `load` or `load_point` returned.
+        **state: A number, an array or a DataArray for each state that the paper's page names. DataArrays keep
+            their dimensions. Other arrays broadcast as in numpy, along `point`, or `point_0`, `point_1`, ...
+
+    Returns:
+        The period's prices and choices at each state.
+
+    >>> import creditcycles as cc
+    >>> cc.policy(cc.solve("cao_alvira"), h=[0.28, 0.3], b=3.6, A=0.9)["q"].dims
+    ('point',)
+    """
+    function: protocols.Policy[Settings]
     function, stages = _model_of(run, "policy")
     answer = function(stages, **state)
     _warn(answer.attrs.get("warning", "").splitlines())
@@ -129,7 +193,22 @@ def policy(run: xr.DataTree, **state: Any) -> xr.Dataset:
 
 
 def histories(run: xr.DataTree, periods: int = 200, count: int = 1, seed: int | None = None) -> xr.Dataset:
-    """Random histories, over `history` and `period`. The seed defaults to the run's own."""
+    """Random histories that start from the model's long-run distribution.
+
+    Args:
+        run: What `solve`, `load` or `load_point` returned.
+        periods: The length of each.
+        count: How many to draw.
+        seed: Of the random numbers; by default the run's own key `seed`.
+
+    Returns:
+        The model's variables over `history` and `period`.
+
+    >>> import creditcycles as cc
+    >>> cc.histories(cc.solve("cao_alvira"), periods=40, count=3, seed=1)["q"].shape
+    (3, 40)
+    """
+    function: protocols.Histories[Settings]
     function, stages = _model_of(run, "histories")
     asked = {
         "periods": periods,

@@ -3,16 +3,20 @@
 import argparse
 import codecs
 import io
+import logging
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 import creditcycles
 from creditcycles.config import casting, experiments, project, scaffold, template, yaml_reader
-from creditcycles.errors import NoEquilibrium, ParameterError, ResultWarning, UserError
-from creditcycles.papers import catalogue, caveats
+from creditcycles.declarations import caveats
+from creditcycles.declarations.labels import scalars
+from creditcycles.errors import NoEquilibrium, ParameterError, Reason, ResultWarning, UserError
+from creditcycles.papers import catalogue
 from creditcycles.storage.store import Store
 
 
@@ -30,7 +34,7 @@ def init(arguments: argparse.Namespace) -> None:
 def papers(arguments: argparse.Namespace) -> None:
     root = project.around()
     if arguments.paper is None:
-        _print_rows([(name, catalogue.find(name, root).paper.title) for name in catalogue.folders(root)])
+        _print_rows([(name, catalogue.find(name, root).title) for name in catalogue.folders(root)])
         return
     model = catalogue.find(arguments.paper, root)
     if arguments.yaml:
@@ -53,6 +57,12 @@ def _project() -> Path:
     if root := project.around():
         return root
     raise UserError("This folder is not in a project. `creditcycles init DIR` writes one.")
+
+
+def copy(arguments: argparse.Namespace) -> None:
+    name = arguments.name
+    scaffold.copy_paper(arguments.paper, name, _project())
+    print(f"Wrote papers/{name}/ and params/{name}.yaml. Edit them, and run `snakemake --cores 8 {name}`.")
 
 
 def check(arguments: argparse.Namespace) -> None:
@@ -85,6 +95,9 @@ def check(arguments: argparse.Namespace) -> None:
 
 
 def solve(arguments: argparse.Namespace) -> None:
+    if arguments.verbose:
+        logging.basicConfig(format="%(message)s")
+        logging.getLogger("creditcycles").setLevel(logging.INFO)
     words = arguments.words
     scenario = words.pop(0) if words and "=" not in words[0] else None
     keys = {}
@@ -103,14 +116,12 @@ def solve(arguments: argparse.Namespace) -> None:
         )
     shown: list[str] = []
     for stage in ("calibration", "steady_state", "simulation"):
-        scalars = {
-            name: each for name, each in run[stage].data_vars.items() if each.ndim == 0 and each.dtype.kind in "fiu"
-        }
-        shown += map(str, scalars)
-        if scalars:
+        found = {name: run[stage][name] for name in scalars(run[stage].to_dataset())}
+        shown += found
+        if found:
             print(f"{stage}:")
         _print_rows(
-            [(f"  {name}", f"{each.item():.8g}", f"{each.long_name} [{each.units}]") for name, each in scalars.items()]
+            [(f"  {name}", f"{each.item():.8g}", f"{each.long_name} [{each.units}]") for name, each in found.items()]
         )
     on_these = caveats.parse(run["simulation"].attrs.get("warning", ""), shown)
     for line in dict.fromkeys([*map(str, on_these), *(str(each.message) for each in raised)]):
@@ -148,30 +159,36 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=creditcycles.__version__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    command = commands.add_parser("init", help="write a project in which `snakemake --cores 8` runs")
-    command.add_argument("folder", type=Path)
-    command.set_defaults(action=init)
+    def add(group: Any, name: str, action: Callable[[argparse.Namespace], None], meaning: str) -> Any:
+        command = group.add_parser(name, help=meaning, description=f"{meaning[0].upper()}{meaning[1:]}.")
+        command.set_defaults(action=action)
+        return command
 
-    command = commands.add_parser("papers", help="list the papers, or one paper's parameters")
-    command.add_argument("paper", nargs="?")
+    command = add(commands, "init", init, "write a project in which `snakemake --cores 8` runs")
+    command.add_argument("folder", type=Path, help="where to write it; made if it is not there")
+
+    command = add(commands, "papers", papers, "list the papers, or one paper's parameters")
+    command.add_argument("paper", nargs="?", help="the paper whose keys to list, with their defaults and ranges")
     command.add_argument("--yaml", action="store_true", help="print the paper's parameter file as shipped")
-    command.set_defaults(action=papers)
 
-    command = commands.add_parser("check", help="check parameter files; by default, all of this project's")
-    command.add_argument("files", nargs="*", type=Path)
+    command = add(commands, "copy", copy, "copy a paper into this project, as a model of your own to edit")
+    command.add_argument("paper", help="the paper to copy, such as pintus_wen")
+    command.add_argument("name", help="the copy's name: it gets papers/NAME/ and params/NAME.yaml")
+
+    command = add(commands, "check", check, "check parameter files, and list what they ask for")
+    command.add_argument("files", nargs="*", type=Path, help="the files; by default, all of this project's")
     command.add_argument("--paper", help="the paper, for a file that is not named after it")
-    command.set_defaults(action=check)
 
-    command = commands.add_parser("solve", help="solve one case and print its scalars; writes nothing")
-    command.add_argument("paper")
-    command.add_argument("words", nargs="*", metavar="[SCENARIO] KEY=VALUE")
-    command.set_defaults(action=solve)
+    command = add(commands, "solve", solve, "solve one case and print its scalars; writes nothing")
+    command.add_argument("paper", help="such as cao_alvira")
+    changes = "a scenario, by default the first; then any changes to it, such as usury_rate=1.02"
+    command.add_argument("words", nargs="*", metavar="[SCENARIO] KEY=VALUE", help=changes)
+    command.add_argument("-v", "--verbose", action="store_true", help="show the solvers' iterations")
 
-    actions = commands.add_parser("store", help="list or prune stored results").add_subparsers(
-        required=True, metavar="ACTION"
-    )
-    actions.add_parser("list", help="every stored file, with its parameters").set_defaults(action=store_list)
-    actions.add_parser("prune", help="remove what params/ no longer asks for").set_defaults(action=store_prune)
+    store = commands.add_parser("store", help="list or prune stored results")
+    actions = store.add_subparsers(required=True, metavar="ACTION")
+    add(actions, "list", store_list, "list every stored file, with its parameters")
+    add(actions, "prune", store_prune, "remove what params/ no longer asks for")
     return parser
 
 
@@ -185,12 +202,19 @@ def _print_any_letter() -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     _print_any_letter()
-    arguments = _parser().parse_args(argv)
+    parser = _parser()
+    # argparse ends a list of words at the first option, as in `solve cao_alvira --verbose ltv=0.4`.
+    arguments, rest = parser.parse_known_args(argv)
+    if rest and "words" in arguments and not any(word.startswith("-") for word in rest):
+        arguments.words += rest
+    elif rest:
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
     try:
         arguments.action(arguments)
     except BrokenPipeError:  # as under `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (UserError, OSError) as error:
-        print(f"{'No equilibrium.' if isinstance(error, NoEquilibrium) else 'Error:'} {error}", file=sys.stderr)
+        is_economic = isinstance(error, NoEquilibrium) and error.reason != Reason.EQUATIONS_NOT_MET
+        print(f"{'No equilibrium.' if is_economic else 'Error:'} {error}", file=sys.stderr)
         return 1
     return 0

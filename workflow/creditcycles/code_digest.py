@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from creditcycles.cache_paths import cache_folder
 
@@ -40,21 +41,40 @@ def _imports(tree: ast.AST, package: str) -> Iterator[tuple[str, str]]:
             yield from ((f"{base}.{alias.name}", base) for alias in node.names)
 
 
-def _parse(file: Path, package: str) -> tuple[str, list[tuple[str, str]]]:
-    """The digest of a file's syntax, without comments and docstrings, and its imports.
+class _Syntax(NamedTuple):
+    digest: str  # without comments and docstrings
+    imports: list[tuple[str, str]]
+    names: list[str]  # that its top level defines or imports
 
-    They are kept in the user's cache, since parsing every module would take a second at each start.
-    """
+
+def _names(tree: ast.Module) -> Iterator[str]:
+    for statement in tree.body:
+        if isinstance(statement, ast.FunctionDef):
+            yield statement.name
+        elif isinstance(statement, ast.ImportFrom):
+            yield from (alias.asname or alias.name for alias in statement.names)
+        elif isinstance(statement, ast.Assign | ast.AnnAssign):
+            targets = statement.targets if isinstance(statement, ast.Assign) else [statement.target]
+            yield from (target.id for target in targets if isinstance(target, ast.Name))
+
+
+def _parse(module: str) -> _Syntax:
+    """Kept in the user's cache, since parsing every module would take a second at each start."""
+    file = locate(module)
+    if file is None:
+        raise ModuleNotFoundError(f"No module named {module!r}")
+    package = module if file.name == "__init__.py" else module.rpartition(".")[0]
     text = file.read_bytes()
     identity = hashlib.sha256(b"\0".join([text, package.encode(), sys.version.encode(), _THIS_METHOD]))
     saved = cache_folder() / "syntax" / f"{identity.hexdigest()[:32]}.json"
     with suppress(OSError, ValueError):
-        return json.loads(saved.read_bytes())
+        return _Syntax(*json.loads(saved.read_bytes()))
     tree = ast.parse(text, filename=str(file))
     for node in ast.walk(tree):
         if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(node):
             del node.body[0]
-    parsed = hashlib.sha256(ast.dump(tree, annotate_fields=False).encode()).hexdigest(), list(_imports(tree, package))
+    syntax = hashlib.sha256(ast.dump(tree, annotate_fields=False).encode()).hexdigest()
+    parsed = _Syntax(syntax, list(_imports(tree, package)), list(_names(tree)))
     with suppress(OSError):
         saved.parent.mkdir(exist_ok=True)
         saved.write_text(json.dumps(parsed))
@@ -64,13 +84,16 @@ def _parse(file: Path, package: str) -> tuple[str, list[tuple[str, str]]]:
 @cache
 def _read(module: str) -> tuple[str, frozenset[str]]:
     """The digest of a module's syntax, and the modules of ours that it imports."""
-    file = locate(module)
-    if file is None:
-        raise ModuleNotFoundError(f"No module named {module!r}")
-    syntax, imports = _parse(file, module if file.name == "__init__.py" else module.rpartition(".")[0])
+    syntax, imports, _ = _parse(module)
     named = {inner if locate(inner) else outer for inner, outer in imports}
     # The top-level package holds only the version and the public names.
     return syntax, frozenset(name for name in named if name != "creditcycles" and locate(name))
+
+
+@cache
+def names(module: str) -> list[str]:
+    """What a module of ours defines, found without importing it. One that is not there defines nothing."""
+    return _parse(module).names if locate(module) else []
 
 
 def closure(*modules: str, read: Reader = _read) -> set[str]:

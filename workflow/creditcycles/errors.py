@@ -37,6 +37,7 @@ class Reason(StrEnum):
     NOT_ERGODIC = "not ergodic"
     GRID_EDGE = "mass at grid edge"
     NOT_CONVERGED = "not converged"
+    EQUATIONS_NOT_MET = "equations not met"
     TARGET_UNREACHABLE = "target unreachable"
 
 

@@ -9,12 +9,12 @@ from pydantic import ValidationError
 
 from creditcycles.config import limits
 from creditcycles.config.yaml_reader import DECIMAL_COMMA, Item
-from creditcycles.papers.catalogue import Model, unknown
-from creditcycles.papers.schema import GROSS_RATE, SHARE, Conflict, Cost
+from creditcycles.declarations.schema import GROSS_RATE, SHARE, Conflict, Cost
+from creditcycles.papers.catalogue import Model
+from creditcycles.words import is_number, unknown
 
 Values = dict[str, Any]
 
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 _INFINITY = re.compile(r"[+-]?\.?(inf|infinity|∞)")
 _TRUTH = {
     "true": True,
@@ -55,7 +55,7 @@ def number(item: Item, *, percent: bool = True, infinite: bool = False) -> float
     digits, scale = (text[:-1].rstrip(), 100) if percent and text.endswith("%") else (text, 1)
     if _INFINITY.fullmatch(text):
         value = float(text.replace(".", "").replace("∞", "inf"))
-    elif _NUMBER.fullmatch(digits):
+    elif is_number(digits):
         value = float(digits) / scale
     elif re.fullmatch(r"[+-]?[\d.]*,\s?\d[\d.,e+-]*\s?%?", text):
         raise item.error(f"{item.value} {DECIMAL_COMMA}, and no separator of thousands.")
@@ -151,7 +151,7 @@ def _cost(settings: Any) -> Cost:
 
 
 def check(model: Model, values: Values, given: Mapping[str, Item], origin: Item) -> Cost:
-    """Refuse values that are out of range, in conflict or too dear. Returns their forecast cost."""
+    """Refuse values that are out of range, in conflict or too expensive. Returns their forecast cost."""
     try:
         cost = _cost(model.paper.parameters.model_validate(values))
     except ValidationError as error:

@@ -12,10 +12,11 @@ from typing import Any, TypedDict
 from creditcycles.config import limits, yaml_reader
 from creditcycles.config.casting import Values, cast, cast_all, check, kind, known_key, number, show, whole
 from creditcycles.config.yaml_reader import Item
+from creditcycles.declarations.schema import Cost
 from creditcycles.errors import ParameterError
-from creditcycles.papers.catalogue import Model, unknown
-from creditcycles.papers.schema import Cost
+from creditcycles.papers.catalogue import Model
 from creditcycles.storage.digests import digest
+from creditcycles.words import unknown
 
 KEY_SECTIONS = ("parameters", "solver", "simulation")
 NAMED_SECTIONS = ("scenarios", "sweeps", "figures")

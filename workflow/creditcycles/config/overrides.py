@@ -12,7 +12,8 @@ import yaml
 
 from creditcycles.config import experiments, yaml_reader
 from creditcycles.config.yaml_reader import Item
-from creditcycles.papers.catalogue import Model, unknown
+from creditcycles.papers.catalogue import Model
+from creditcycles.words import unknown
 
 _LIKE_A_MISSPELLING = 0.8  # difflib's ratio, which "habbit" and "habit" pass
 
@@ -85,7 +86,7 @@ def foreign_keys(config: Config, papers: Mapping[str, Model], rules: str) -> dic
 
 
 def by_paper(papers: Mapping[str, Model], layer: Item) -> dict[str, list[Item]]:
-    """Entries named after a paper are laid on its file. A bare key goes to the one paper that has it."""
+    """Entries named after a paper are laid on its file. A key given alone goes to the one paper that has it."""
     found: dict[str, list[Item]] = {name: [] for name in papers}
     for name, item in layer.mapping("papers or keys").items():
         if name in papers:
@@ -96,7 +97,7 @@ def by_paper(papers: Mapping[str, Model], layer: Item) -> dict[str, list[Item]]:
         if name in experiments.SECTIONS:
             raise item.error(f"must stand under the name of its paper, as in {example}.")
         if not owners:
-            raise Item(None, item.where).error(unknown("paper or key", item.key, _names(papers), listed=papers))
+            raise Item(None, item.where).error(unknown("paper or key", item.key, _names(papers), shown=papers))
         if len(owners) > 1:
             raise item.error(f"is a key of {' and '.join(owners)}. Name the paper, as in {example}.")
         found[owners[0]].append(replace(layer, value={name: item}))

@@ -7,7 +7,8 @@ from creditcycles.config import experiments, overrides
 from creditcycles.config.yaml_reader import Item
 from creditcycles.errors import ParameterError
 from creditcycles.papers import catalogue
-from creditcycles.papers.catalogue import Model, unknown
+from creditcycles.papers.catalogue import Model
+from creditcycles.words import unknown
 
 
 def around(start: Path | None = None) -> Path | None:

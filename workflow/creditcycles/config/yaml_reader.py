@@ -5,8 +5,10 @@ Scalars stay text: the schema casts them, so YAML's own guesses (`1e-7` a string
 
 import codecs
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -76,84 +78,89 @@ def _decode(data: bytes) -> str:
     return re.sub(r"\r\n?", "\n", text).replace("\xa0", " ")
 
 
-class _Builder:
-    """Builds items from the parser's events, within the limits on nesting and aliases."""
+def _place(name: str, mark: Any, key: str) -> Item:
+    return Item(None, f"{name}, line {mark.line + 1}", key)
+
+
+class _Loader(yaml.BaseLoader):
+    """PyYAML's composer, held to the limits on nesting and on aliases."""
 
     def __init__(self, text: str, name: str) -> None:
-        self.text, self.name = text, name
-        self.events: Iterator[Any] = yaml.parse(text, Loader=yaml.BaseLoader)
-        self.anchors: dict[str, tuple[Any, int]] = {}
-        self.size = 0
+        super().__init__(text)
+        self.file, self.keys = name, [""]
+        self.size, self.sizes = 0, dict[str, int]()  # in items: of all so far, and of each anchor that is complete
 
-    def place(self, event: Any, key: str) -> Item:
-        return Item(None, f"{self.name}, line {event.start_mark.line + 1}", key)
+    def compose_document(self) -> Any:
+        self.sizes.clear()
+        return super().compose_document()
 
-    def build(self, event: Any, here: Item, depth: int) -> Item:
-        if depth > limits.YAML_DEPTH:
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        event, before = self.peek_event(), self.size
+        is_alias, is_value = isinstance(event, yaml.AliasEvent), isinstance(index, yaml.ScalarNode)
+        here = _place(self.file, (index if is_value else event).start_mark, index.value if is_value else self.keys[-1])
+        if len(self.keys) > limits.YAML_DEPTH + 1:
             raise here.error(f"is nested more than {limits.YAML_DEPTH} levels deep, which is the limit.")
-        before = self.size
-        self.size += 1
-        value: Any
-        if isinstance(event, yaml.AliasEvent):
-            if event.anchor not in self.anchors:
-                raise here.error(f"the alias *{event.anchor} has no complete &{event.anchor} above it.")
-            value, size = self.anchors[event.anchor]
-            self.size += size
-        elif isinstance(event, yaml.ScalarEvent):
-            value = None if event.value.strip() in ("", "~", "null") else event.value.strip()
-        elif isinstance(event, yaml.SequenceStartEvent):
-            value = self.sequence(here, depth)
-        else:
-            value = self.entries(here, depth)
+        if is_alias and event.anchor not in self.sizes:
+            raise here.error(f"the alias *{event.anchor} has no complete &{event.anchor} above it.")
+        is_key = isinstance(parent, yaml.MappingNode) and index is None
+        self.size += self.sizes[event.anchor] if is_alias else not is_key
         if self.size > limits.YAML_ITEMS:
             raise here.error(f"with its aliases the file holds over {limits.YAML_ITEMS:,} items, the limit.")
-        if event.anchor and not isinstance(event, yaml.AliasEvent):
-            self.anchors[event.anchor] = (value, self.size - before)
-        return Item(value, here.where, here.key)
+        if not is_alias:  # YAML lets an anchor's name be used again, and PyYAML does not
+            self.anchors.pop(event.anchor, None)
+            self.sizes.pop(event.anchor, None)
+        self.keys.append(here.key)
+        node = super().compose_node(parent, index)
+        self.keys.pop()
+        if event.anchor and not is_alias:
+            self.sizes[event.anchor] = self.size - before
+        return node
 
-    def sequence(self, here: Item, depth: int) -> list[Item]:
-        items, events = [], []
-        while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
-            items.append(self.build(event, self.place(event, here.key), depth + 1))
-            events.append(event)
-        # [0,5, 0,6] and [1,05] are decimals; [0,1,2,3] is four numbers.
-        joined = [
-            f"{items[i].value},{items[i + 1].value}"
-            for i in range(len(items) - 1)
-            if events[i + 1].start_mark.index == events[i].end_mark.index + 1
-        ]
-        for pair in joined:
-            if re.fullmatch(r"-?\d+,\d+%?", pair) and (len(joined) < len(items) - 1 or re.search(r",0\d", pair)):
-                raise here.error(f"{pair} {DECIMAL_COMMA}, or a space after each comma between numbers.")
-        return items
 
-    def entries(self, here: Item, depth: int) -> dict[str, Item]:
-        entries: dict[str, Item] = {}
-        last, last_end = here, len(self.text)
-        while not isinstance(event := next(self.events), yaml.MappingEndEvent):
-            start = event.start_mark
-            if not isinstance(event, yaml.ScalarEvent):
-                raise self.place(event, here.key).error("a key must be a plain name.")
-            # In {rate: 1,02} YAML sees a rate of 1, and then a key 02.
-            if self.text[last_end : start.index] == "," and event.value[:1].isdigit():
-                raise last.error(f"{last.value},{event.value} {DECIMAL_COMMA}.")
-            value = next(self.events)
-            last, last_end = self.build(value, self.place(event, event.value.strip()), depth + 1), value.end_mark.index
-            _add(entries, last)
-        inherited = entries.pop("<<").mapping("keys to merge") if "<<" in entries else {}
-        return inherited | entries
+def _joined(first: yaml.Node, second: yaml.Node) -> str:
+    """Two scalars with only a comma between them, as they were typed; or else nothing."""
+    touch = second.start_mark.index == first.end_mark.index + 1 and second.start_mark.line == first.end_mark.line
+    return f"{first.value},{second.value}" if touch and type(first) is type(second) is yaml.ScalarNode else ""
+
+
+def _list(node: yaml.Node, here: Item, name: str) -> list[Item]:
+    # [0,5, 0,6] and [1,05] are decimals; [0,1,2,3] is four numbers.
+    joined = [pair for neighbours in pairwise(node.value) if (pair := _joined(*neighbours))]
+    for pair in joined:
+        if re.fullmatch(r"-?\d+,\d+%?", pair) and (len(joined) < len(node.value) - 1 or re.search(r",0\d", pair)):
+            raise here.error(f"{pair} {DECIMAL_COMMA}, or a space after each comma between numbers.")
+    return [_item(each, _place(name, each.start_mark, here.key), name) for each in node.value]
+
+
+def _mapping(node: yaml.Node, here: Item, name: str) -> dict[str, Item]:
+    # In {rate: 1,02} YAML sees a rate of 1, and then a key 02.
+    for (key, value), (following, _) in pairwise(node.value):
+        if (pair := _joined(value, following)) and following.value[:1].isdigit():
+            raise _place(name, key.start_mark, key.value).error(f"{pair} {DECIMAL_COMMA}.")
+    entries: dict[str, Item] = {}
+    for key, value in node.value:
+        if not isinstance(key, yaml.ScalarNode):
+            raise _place(name, key.start_mark, here.key).error("a key must be a plain name.")
+        _add(entries, _item(value, _place(name, key.start_mark, key.value.strip()), name))
+    inherited = entries.pop("<<").mapping("keys to merge") if "<<" in entries else {}
+    return inherited | entries
+
+
+def _item(node: yaml.Node, here: Item, name: str) -> Item:
+    if isinstance(node, yaml.ScalarNode):
+        return replace(here, value=None if node.value.strip() in ("", "~", "null") else node.value.strip())
+    return replace(here, value=(_list if isinstance(node, yaml.SequenceNode) else _mapping)(node, here, name))
 
 
 def parse(text: str, name: str) -> Item:
     try:
-        builder, root = _Builder(text, name), Item(None, name)
-        for event in builder.events:
-            if isinstance(event, yaml.NodeEvent):
-                document = builder.build(event, builder.place(event, ""), 0)
-                if document.value is not None and root.value is not None:
-                    raise document.error("a second YAML document starts here. Remove the `---` line.")
-                root = root if document.value is None else document
-        return root
+        loader: Any = partial(_Loader, name=name)
+        nodes = yaml.compose_all(text, Loader=loader)
+        documents = [_item(node, _place(name, node.start_mark, ""), name) for node in nodes]
+        first, *others = [each for each in documents if each.value is not None] or [Item(None, name)]
+        if others:
+            raise others[0].error("a second YAML document starts here. Remove the `---` line.")
+        return first
     except yaml.MarkedYAMLError as error:
         assert error.problem_mark
         number, problem = error.problem_mark.line, str(error.problem)

@@ -1,5 +1,6 @@
 """Fixed points by Anderson's acceleration, guarded so that it does no worse than plain iteration."""
 
+import logging
 from collections.abc import Callable
 
 import numpy as np
@@ -8,6 +9,10 @@ from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.newton import Root
 
+logger = logging.getLogger(__name__)
+
+LOG_EVERY = 25  # steps
+MOST_PLAIN_STEPS = 64
 RIDGE = 1e-10  # keeps the least squares well posed when past steps are nearly parallel
 SETBACK = 3.0  # an extrapolation may raise the change by this factor before it is dropped
 
@@ -38,11 +43,14 @@ def anderson(
         norm = float(np.linalg.norm(change))
         if mixed and not norm < SETBACK * least:
             x, stored, mixed, least = last_image, -1, False, np.inf
-            plain_steps, penalty = penalty, min(2 * penalty, 64)
+            plain_steps, penalty = penalty, min(2 * penalty, MOST_PLAIN_STEPS)
             continue
         if not np.isfinite(norm):
             raise NoEquilibrium(Reason.NOT_CONVERGED, f"the iteration on {name} left the equations' domain")
-        if (largest := float(np.abs(change).max())) <= tolerance:
+        largest = float(np.abs(change).max())
+        if largest <= tolerance or iteration % LOG_EVERY == 0:
+            logger.info("Iteration on %s, step %d: change %.1e", name, iteration, largest)
+        if largest <= tolerance:
             return Root(x.reshape(shape), largest, iteration)
         if stored >= 0:
             slot = stored % memory

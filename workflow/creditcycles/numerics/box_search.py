@@ -1,4 +1,4 @@
-"""A root, inside a box, of a dear function that may move in small steps and may be undefined in places."""
+"""A root, inside a box, of an expensive function that may move in small steps and may be undefined in places."""
 
 import itertools
 from collections.abc import Callable

@@ -1,7 +1,8 @@
-"""Distributions on grids: transition operators and their stationary distribution."""
+"""Distributions on grids: sharing a point among nodes, and the stationary distribution of a matrix."""
 
 import itertools
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -13,20 +14,23 @@ from creditcycles.numerics.anderson import anderson
 from creditcycles.numerics.arrays import Array
 
 
-def lottery(grids: Sequence[Array], points: Sequence[Array]) -> sparse.csr_array:
+def lottery(grids: Sequence[Array], points: Sequence[Array], layer: Any = 0, layers: int = 1) -> sparse.csr_array:
     """Row i splits point i among the corners of its cell of the product grid, keeping its mean.
 
-    A point outside the grid goes to the edge, where a count of the mass will show it.
+    A point outside the grid goes to the edge, where a count of the mass will show it. With `layers`, there is a
+    grid for each value of a leading discrete state, and `layer` is each point's.
     """
-    cells, shares = [], []
+    cells, shares, shape = [], [], [layers]
     for grid, point in zip(grids, map(np.ravel, points), strict=True):
-        cell = np.clip(np.searchsorted(grid, point, side="right") - 1, 0, len(grid) - 2)
-        cells.append(cell)
-        shares.append(np.clip((point - grid[cell]) / (grid[cell + 1] - grid[cell]), 0, 1))
-    shape = [len(grid) for grid in grids]
+        if len(grid) > 1:
+            cell = np.clip(np.searchsorted(grid, point, side="right") - 1, 0, len(grid) - 2)
+            cells.append(cell)
+            shares.append(np.clip((point - grid[cell]) / (grid[cell + 1] - grid[cell]), 0, 1))
+            shape.append(len(grid))
     columns, weights = [], []
-    for corner in itertools.product((0, 1), repeat=len(grids)):
-        columns.append(np.ravel_multi_index([c + up for c, up in zip(cells, corner, strict=True)], shape))
+    for corner in itertools.product((0, 1), repeat=len(cells)):
+        nodes = [cell + up for cell, up in zip(cells, corner, strict=True)]
+        columns.append(np.ravel_multi_index([np.ravel(layer), *nodes], shape))
         weights.append(np.prod([s if up else 1 - s for s, up in zip(shares, corner, strict=True)], axis=0))
     rows = np.arange(len(cells[0]) + 1) * len(columns)
     entries = (np.stack(weights, axis=1).ravel(), np.stack(columns, axis=1).ravel(), rows)

@@ -1,5 +1,6 @@
 """Newton's method with a line search, and derivatives that are exact to rounding."""
 
+import logging
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -8,8 +9,11 @@ import numpy as np
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.arrays import Array
 
+logger = logging.getLogger(__name__)
+
 COMPLEX_STEP = 1e-30
 SHORTEST_STEP = 2.0**-12
+LEAST_GAIN = 1e-4  # Armijo's rule: a step must bring this share of the fall that the linear model promises
 
 
 class Root(NamedTuple):
@@ -53,6 +57,7 @@ def newton(
             raise failure("started where the equations are not defined")
         iterations = 0
         while (largest := float(np.abs(r).max())) > tolerance:
+            logger.info("Newton's method on %s, step %d: residual %.1e", name, iterations + 1, largest)
             if iterations == max_iterations:
                 raise failure(f"used all its {max_iterations} steps")
             try:
@@ -60,9 +65,10 @@ def newton(
             except np.linalg.LinAlgError:
                 raise failure("met a singular Jacobian") from None
             length, norm = 1.0, np.linalg.norm(r)
-            while not np.linalg.norm(trial := residuals(x - length * step)) < (1 - 1e-4 * length) * norm:
+            while not np.linalg.norm(trial := residuals(x - length * step)) < (1 - LEAST_GAIN * length) * norm:
                 length /= 2
                 if length < SHORTEST_STEP:
                     raise failure("found no step that lowers the residuals")
             x, r, iterations = x - length * step, trial, iterations + 1
+    logger.info("Newton's method on %s is done: residual %.1e", name, largest)
     return Root(x, largest, iterations)

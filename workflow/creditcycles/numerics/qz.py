@@ -11,7 +11,7 @@ from scipy.linalg import lapack
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.jit import kernel
-from creditcycles.numerics.small import add_product, eliminate, solve_in_place
+from creditcycles.numerics.small_linalg import add_product, eliminate, solve_in_place
 
 TOLERANCE = 1e-8
 _NEGLIGIBLE = 1e-5  # a repeated root at zero is computed only to about the square root of rounding

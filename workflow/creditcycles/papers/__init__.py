@@ -1,1 +1,1 @@
-"""One folder a paper, beside the few modules that say what a paper is."""
+"""One folder a paper, beside the public names that a paper is written with."""

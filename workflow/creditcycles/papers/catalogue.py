@@ -1,29 +1,27 @@
-"""Finding papers: the package's own, and those in a project's `papers/` folder."""
+"""Finding papers: the package's own, and those in a project's `papers/` folder, and the code in each."""
 
-import difflib
 import importlib
 import importlib.util
 import sys
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 from creditcycles import code_digest
+from creditcycles.declarations.paper import Bare, Exhibit, Paper
+from creditcycles.declarations.schema import STAGES, Key, Stage
 from creditcycles.errors import ParameterError
-from creditcycles.papers.paper import Paper
-from creditcycles.papers.schema import Key, Stage
+from creditcycles.words import unknown
 
-STAGES: tuple[Stage, ...] = ("calibration", "steady_state", "solution", "simulation")
-
-
-def unknown(kind: str, name: object, known: Any, listed: Any = None) -> str:
-    """The words for a name that is not among those known, with the nearest one."""
-    names = [str(each) for each in known]
-    nearest = difflib.get_close_matches(str(name).lower(), names, n=1, cutoff=0.5)
-    hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
-    return f"unknown {kind} '{name}'.{hint} Allowed: {', '.join(listed or names) or 'none'}."
+# Where a paper's optional code is, unless its `Paper` says otherwise.
+USUAL_PLACES = {
+    "measures": "exhibits.scorecard:MEASURES",
+    "checks": "checks:CHECKS",
+    "policy": "queries:policy",
+    "histories": "queries:histories",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +43,18 @@ class Model:
     @property
     def is_packaged(self) -> bool:
         return self.package.startswith("creditcycles.")
+
+    @cached_property
+    def title(self) -> str:
+        """A copy of a shipped paper also shows its own name, until it is given another title."""
+        is_taken = not self.is_packaged and self.paper.title in (find(name).paper.title for name in folders())
+        return f"{self.paper.title} ({self.name})" if is_taken else self.paper.title
+
+    @cached_property
+    def published(self) -> Path | None:
+        """The file of the source's own numbers."""
+        places = (self.folder / "exhibits" / "published.csv", self.folder / "published.csv")
+        return next(filter(Path.exists, places), None)
 
     def digest(self, *references: str, on_disk: bool = False) -> str:
         try:
@@ -104,4 +114,27 @@ def _load(folder: Path) -> Model:
     paper = getattr(importlib.import_module(package), "PAPER", None)
     if not isinstance(paper, Paper):
         raise ParameterError(f"{folder / '__init__.py'} must define PAPER = Paper(...).")
-    return Model(folder.name, package, folder, paper)
+    return Model(folder.name, package, folder, _with_its_code(paper, package, folder))
+
+
+def _with_its_code(paper: Paper, package: str, folder: Path) -> Paper:
+    """The paper, with the code that it does not name filled in from the usual places."""
+
+    def exists(reference: str) -> bool:
+        module, _, name = reference.partition(":")
+        return name in code_digest.names(f"{package}.{module}")
+
+    def located(exhibit: Exhibit, kind: str) -> Exhibit:
+        candidates = (f"exhibits.{file.stem}:{exhibit.name}" for file in sorted(folder.glob(f"exhibits/*{kind}.py")))
+        if not (function := exhibit.function or next(filter(exists, candidates), "")):
+            raise ParameterError(f"{folder / 'exhibits' / kind}.py needs a function {exhibit.name}(inputs).")
+        return replace(exhibit, function=function)
+
+    found: dict[str, Any] = {
+        field: place for field, place in USUAL_PLACES.items() if not getattr(paper, field) and exists(place)
+    }
+    if not paper.bare and exists(Bare().solve):
+        found["bare"] = Bare()
+    for kind in ("figures", "tables"):
+        found[kind] = tuple(located(exhibit, kind) for exhibit in getattr(paper, kind))
+    return replace(paper, **found)

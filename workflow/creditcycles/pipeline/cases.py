@@ -12,10 +12,11 @@ import xarray as xr
 from creditcycles.cache_paths import compiled_marker
 from creditcycles.config import experiments
 from creditcycles.config.casting import show
+from creditcycles.declarations import caveats
+from creditcycles.declarations.schema import STAGES, Stage
 from creditcycles.errors import NoEquilibrium, UserError
-from creditcycles.papers import catalogue, caveats
-from creditcycles.papers.catalogue import STAGES, Model
-from creditcycles.papers.schema import Stage
+from creditcycles.papers import catalogue
+from creditcycles.papers.catalogue import Model
 from creditcycles.pipeline import jobs
 from creditcycles.pipeline.compute import compute
 from creditcycles.pipeline.dependencies import stage_code, stage_kind, stage_params

@@ -11,10 +11,10 @@ from typing import Any
 import xarray as xr
 
 from creditcycles.config.casting import Values
+from creditcycles.declarations.labels import arrays_of
+from creditcycles.declarations.schema import Stage
 from creditcycles.errors import NoEquilibrium
 from creditcycles.papers.catalogue import Model
-from creditcycles.papers.labels import arrays_of
-from creditcycles.papers.schema import Stage
 from creditcycles.pipeline import cases, jobs
 from creditcycles.pipeline.dependencies import points_folder, stage_code
 from creditcycles.pipeline.jobs import Job

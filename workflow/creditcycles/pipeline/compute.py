@@ -5,9 +5,9 @@ from typing import Any
 
 import xarray as xr
 
-from creditcycles.papers.catalogue import STAGES, Model
-from creditcycles.papers.inputs import Run
-from creditcycles.papers.schema import Stage
+from creditcycles.declarations.inputs import Run
+from creditcycles.declarations.schema import STAGES, Settings, Stage
+from creditcycles.papers.catalogue import Model
 from creditcycles.pipeline import fitting
 from creditcycles.pipeline.dependencies import stage_code
 from creditcycles.pipeline.stages import run_stage, seen_by
@@ -40,6 +40,6 @@ def compute_all(model: Model, values: Mapping[str, Any], targets: Any) -> list[x
     return results
 
 
-def as_run(model: Model, stages: Sequence[xr.Dataset]) -> Run:
+def as_run(model: Model, stages: Sequence[xr.Dataset]) -> Run[Settings]:
     """Stored stages with their parameters. A key that is newer than the files has its default."""
     return Run(seen_by(model, "simulation", model.defaults | netcdf.parameters(stages[-1])), *stages)

@@ -5,8 +5,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from creditcycles.papers.catalogue import STAGES, Model
-from creditcycles.papers.schema import Stage
+from creditcycles.declarations.schema import STAGES, Stage
+from creditcycles.papers.catalogue import Model
 from creditcycles.pipeline.jobs import entry_key
 from creditcycles.storage.digests import digest
 from creditcycles.storage.store import Store, promised_checksum
@@ -18,8 +18,8 @@ def _code(model: Model, stage: Stage, fitted: bool, *, on_disk: bool) -> str:
     if fitted:
         return model.digest(*model.stages.values(), *_WRITERS, "creditcycles.pipeline.fitting", on_disk=on_disk)
     references = [model.stages[each] for each in STAGES[: STAGES.index(stage) + 1]]
-    if bare := model.paper.bare:
-        references += {"solution": [bare.solve], "simulation": [bare.solve, bare.simulate, bare.label]}.get(stage, [])
+    if (cheap := model.paper.bare) and stage in ("solution", "simulation"):
+        references += [cheap.solve] if stage == "solution" else [cheap.solve, cheap.simulate, cheap.label]
     return digest(references, model.digest(*references, *_WRITERS, on_disk=on_disk))[:16]
 
 

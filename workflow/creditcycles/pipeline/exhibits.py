@@ -2,26 +2,26 @@
 
 import csv
 import importlib
-import re
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from creditcycles.declarations.inputs import Inputs, Run, Unavailable
+from creditcycles.declarations.schema import STAGES, Settings
 from creditcycles.errors import NoEquilibrium, UserError
 from creditcycles.papers import catalogue
-from creditcycles.papers.catalogue import STAGES, Model, unknown
-from creditcycles.papers.inputs import Inputs, Run, Unavailable
+from creditcycles.papers.catalogue import Model
 from creditcycles.pipeline.compute import as_run
 from creditcycles.pipeline.jobs import Job
 from creditcycles.report import notes
 from creditcycles.report.scorecard import CAUSES
 from creditcycles.storage import netcdf
 from creditcycles.storage.store import Notes
+from creditcycles.words import is_number, unknown
 
 
 def published_rows(model: Model) -> list[dict[str, str]]:
-    file = model.folder / "published.csv"
-    if not file.exists():
+    if not (file := model.published):
         return []
     with file.open(encoding="utf-8-sig", newline="") as stream:
         rows = list(csv.DictReader(stream, restval=""))
@@ -33,11 +33,11 @@ def published_rows(model: Model) -> list[dict[str, str]]:
 
 
 def published_numbers(model: Model) -> dict[str, float]:
-    numeric = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf")
-    return {row["id"]: float(row["published"]) for row in published_rows(model) if numeric.fullmatch(row["published"])}
+    published = {row["id"]: row["published"] for row in published_rows(model)}
+    return {name: float(text) for name, text in published.items() if is_number(text) or text == "inf"}
 
 
-def scenarios(job: Job) -> Iterator[tuple[Model, str, Run | NoEquilibrium]]:
+def scenarios(job: Job) -> Iterator[tuple[Model, str, Run[Settings] | NoEquilibrium]]:
     """Each scenario among a job's inputs, which has four files in the folder `paper/name`."""
     for folder in dict.fromkeys(path.parent for path in job.inputs.get("scenarios", ())):
         model = catalogue.find(folder.parent.name, Path.cwd())
@@ -76,8 +76,8 @@ def _across_papers(job: Job) -> tuple[Any, list[str]]:
         if isinstance(run, NoEquilibrium):
             raise run
         assert model.paper.productivity
-        responses[model.paper.title] = model.code(model.paper.productivity.function)(run)
-        warnings += notes.of_scenarios({model.paper.title: run.simulation}, model.paper.productivity.shows)
+        responses[model.title] = model.code(model.paper.productivity.function)(run)
+        warnings += notes.of_scenarios({model.title: run.simulation}, model.paper.productivity.shows)
     return model.code(job.params["exhibit"]["function"])(responses), warnings
 
 

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from creditcycles.declarations.labels import axis, quantity, scalars
 from creditcycles.errors import NoEquilibrium, ParameterError, Reason
 from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.box_search import search_box
-from creditcycles.papers.catalogue import Model, unknown
-from creditcycles.papers.labels import axis, quantity
+from creditcycles.papers.catalogue import Model
 from creditcycles.pipeline.dependencies import request
 from creditcycles.pipeline.stages import run_chain, run_stage
+from creditcycles.words import unknown
 
 
 def attributes(targets: Mapping[str, Any] | None) -> dict[str, str]:
@@ -26,11 +27,11 @@ def fitted_values(calibration: xr.Dataset) -> dict[str, float]:
 
 
 def _moments(simulation: xr.Dataset, targets: Mapping[str, Any]) -> Array:
-    scalars = {str(name).lower(): each for name, each in simulation.data_vars.items() if each.ndim == 0}
+    known = {name.lower(): simulation[name] for name in scalars(simulation)}
     for name in targets["targets"]:
-        if name.lower() not in scalars:
-            raise ParameterError(f"{targets['where']}: calibrate: {unknown('target', name, scalars)}")
-    return np.array([float(scalars[name.lower()]) for name in targets["targets"]])
+        if name.lower() not in known:
+            raise ParameterError(f"{targets['where']}: calibrate: {unknown('target', name, known)}")
+    return np.array([float(known[name.lower()]) for name in targets["targets"]])
 
 
 def _listed(names: Iterable[str], numbers: Array) -> str:

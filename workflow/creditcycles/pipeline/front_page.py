@@ -8,9 +8,11 @@ import pandas as pd
 import xarray as xr
 
 from creditcycles.config import experiments
+from creditcycles.declarations import caveats
+from creditcycles.declarations.schema import STAGES
 from creditcycles.errors import NoEquilibrium
-from creditcycles.papers import catalogue, caveats
-from creditcycles.papers.catalogue import STAGES, Model
+from creditcycles.papers import catalogue
+from creditcycles.papers.catalogue import Model
 from creditcycles.pipeline.jobs import Job
 from creditcycles.report import explorer, notes, page
 from creditcycles.storage import netcdf
@@ -74,6 +76,7 @@ def _section(folder: Path, contents: Mapping[str, Any]) -> dict[str, Any]:
 
     return {
         "name": folder.name,
+        "title": model.title,
         "paper": model.paper,
         "scenarios": {name: _scenario(folder / name, each, model.paper.accuracy) for name, each in outcomes.items()},
         "warnings": _warnings(model, simulations),

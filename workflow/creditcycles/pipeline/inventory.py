@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from creditcycles.config.casting import rounded, show
 from creditcycles.config.experiments import Study, grid
+from creditcycles.declarations.schema import STAGES
 from creditcycles.errors import NoEquilibrium, ResultError, UserError
 from creditcycles.papers import catalogue
-from creditcycles.papers.catalogue import STAGES
 from creditcycles.pipeline.dependencies import points_folder, stored_stages
 from creditcycles.pipeline.jobs import entry_key
 from creditcycles.pipeline.outline import outline_of

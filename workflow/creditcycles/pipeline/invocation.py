@@ -18,7 +18,6 @@ from snakemake_interface_logger_plugins.common import LogEvent
 
 from creditcycles.config.overrides import Config
 from creditcycles.errors import UserError
-from creditcycles.papers.catalogue import unknown
 from creditcycles.pipeline import jobs, summary
 from creditcycles.pipeline.outline import Outline
 from creditcycles.pipeline.workers import Reply, Workers
@@ -26,6 +25,7 @@ from creditcycles.storage import files
 from creditcycles.storage.digests import digest
 from creditcycles.storage.ledger import Ledger
 from creditcycles.storage.store import Store
+from creditcycles.words import unknown
 
 FOLDER = Path(".snakemake/creditcycles")
 _BEGINNING = FOLDER / "run.pickle"
@@ -58,6 +58,7 @@ class Beginning(NamedTuple):
     code: jobs.CodeState
     targets: set[str]
     forced: bool
+    verbose: bool = False
 
 
 class Invocation(logging.Handler):
@@ -137,7 +138,7 @@ class Invocation(logging.Handler):
         outlines = [each() for each in self.outlines]
         forced = bool(settings.forceall or settings.forcerun or settings.forcetargets)
         targets = {str(Path(target).absolute()) for target in settings.targets}
-        self.beginning = Beginning(outlines, self.beginning.code, targets, forced)
+        self.beginning = Beginning(outlines, self.beginning.code, targets, forced, workflow.output_settings.verbose)
         if workflow.dryrun:
             for path in sorted(self.ledger.altered(self.ledger.records())):
                 say(f"{path} is damaged or was edited. A real run will rebuild it.")

@@ -4,7 +4,7 @@ import gc
 import importlib
 import os
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,8 +14,8 @@ from creditcycles.errors import UserError
 from creditcycles.storage.digests import checksum, digest
 from creditcycles.storage.store import Entry, Notes, Store
 
-# Each writes a job's files: function(job, paths) -> Notes | None. They are imported late, so that a worker
-# loads only the libraries that it uses.
+# Each is an `Action`. They are named and not imported, so that a worker loads only the libraries that it uses, and
+# a result depends only on the code of its own.
 ACTIONS = {
     **dict.fromkeys(["calibration", "fit", "steady_state", "solution", "simulation"], "cases:write_stage"),
     "kernels": "cases:compile_paper",
@@ -42,7 +42,11 @@ class Job:
     details: Any = None  # what the work needs to know, but cannot change its result beyond the params
     store: Store = field(default_factory=Store)
     code: CodeState = field(default_factory=dict)  # as it was when the run began
+    verbose: bool = False  # whether solvers log their iterations
     computed: Counter[str] = field(default_factory=Counter)
+
+
+Action = Callable[[Job, Sequence[Path]], Notes | None]  # writes a job's files to these paths
 
 
 def entry_key(kind: str, paper: str, params: Mapping[str, Any], checksums: Mapping[str, Sequence[str | None]]) -> str:

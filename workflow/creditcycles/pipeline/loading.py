@@ -14,9 +14,10 @@ import xarray as xr
 
 from creditcycles.config import experiments, project
 from creditcycles.config.casting import show
+from creditcycles.declarations.schema import STAGES
 from creditcycles.errors import NoEquilibrium, ParameterError, ResultError, StaleResultWarning
 from creditcycles.papers import catalogue
-from creditcycles.papers.catalogue import STAGES, Model
+from creditcycles.papers.catalogue import Model
 from creditcycles.pipeline import fitting
 from creditcycles.pipeline.compute import compute_all
 from creditcycles.pipeline.dependencies import made_by_other_code, stored_stages

@@ -13,9 +13,8 @@ from typing import Any, NamedTuple
 from creditcycles import code_digest
 from creditcycles.config.casting import Values
 from creditcycles.config.experiments import Scenario, Study, Sweep, grid, point_names
-from creditcycles.papers.catalogue import STAGES
-from creditcycles.papers.paper import EVERY_SCENARIO, Exhibit
-from creditcycles.papers.schema import Cost
+from creditcycles.declarations.paper import EVERY_SCENARIO, Exhibit
+from creditcycles.declarations.schema import STAGES, Cost
 from creditcycles.pipeline.dependencies import request, stage_code, stage_kind, stage_params, text_digest
 from creditcycles.storage.digests import digest
 
@@ -161,7 +160,7 @@ def _declared(study: Study, kind: str) -> Iterator[tuple[Exhibit, bool]]:
 
 def _add_exhibits(outline: Outline, study: Study, kind: str) -> None:
     model, paper = study.model, study.model.name
-    published = text_digest(model.folder.glob("published.csv"))
+    published = text_digest(filter(None, [model.published]))
     for exhibit, generic in _declared(study, kind):
         every = exhibit.scenarios == EVERY_SCENARIO
         scenarios = tuple(study.scenarios) if every else exhibit.scenarios
@@ -187,7 +186,7 @@ def _add_productivity(outline: Outline, studies: Iterable[Study]) -> None:
         model = study.model
         if (wanted := model.paper.productivity) and wanted.scenario in study.scenarios:
             files += _files(model.name, [wanted.scenario])
-            code.append([model.digest(wanted.function), model.paper.title, asdict(wanted)])
+            code.append([model.digest(wanted.function), model.title, asdict(wanted)])
     if files:
         caption = "Output, the land price and credit after a 1% rise in productivity, in each model that has one."
         about = vars(Exhibit("productivity", f"{module}:productivity", caption))
@@ -196,9 +195,9 @@ def _add_productivity(outline: Outline, studies: Iterable[Study]) -> None:
 
 def _add_scorecard(outline: Outline, studies: Iterable[Study]) -> None:
     module, scores = "creditcycles.pipeline.scoring", []
-    for study in (each for each in studies if (each.model.folder / "published.csv").exists()):
+    for study in (each for each in studies if each.model.published):
         model, paper = study.model, study.model.name
-        data = text_digest([model.folder / "published.csv", *model.folder.glob("experiments.yaml")])
+        data = text_digest(filter(None, [model.published, *model.folder.glob("experiments.yaml")]))
         code = digest(model.digest(*filter(None, [model.paper.measures, module])), data)
         inputs, params = {"scenarios": _files(paper, study.scenarios)}, {"names": list(study.scenarios), "code": code}
         scores += outline.add(Step("scores", paper, "", [f"results/{paper}/scorecard.csv"], inputs, params), "all")

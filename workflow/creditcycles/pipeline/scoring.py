@@ -6,24 +6,25 @@ from pathlib import Path
 
 from creditcycles.config import experiments
 from creditcycles.config.casting import show
+from creditcycles.declarations.inputs import Inputs, Run, Unavailable
+from creditcycles.declarations.schema import Settings
 from creditcycles.errors import NoEquilibrium
 from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import Model
-from creditcycles.papers.inputs import Inputs, Run, Unavailable
 from creditcycles.pipeline.exhibits import published_numbers, published_rows, scenarios
 from creditcycles.pipeline.jobs import Job
 from creditcycles.report import notes, scorecard
 from creditcycles.storage.store import Notes
 
 
-class _Runs(dict[str, Run]):
+class _Runs(dict[str, Run[Settings]]):
     """Scenarios by name. It notes which are used, and says why one is lacking."""
 
     def __init__(self) -> None:
         self.used: set[str] = set()
         self.failures: dict[str, NoEquilibrium] = {}
 
-    def __getitem__(self, name: str) -> Run:
+    def __getitem__(self, name: str) -> Run[Settings]:
         if name in self.failures:
             raise Unavailable(f"Scenario {name} has no equilibrium ({self.failures[name].reason}).")
         if name not in self:

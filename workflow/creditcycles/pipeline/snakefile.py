@@ -141,6 +141,7 @@ class Build:
             step.details,
             run.store(),
             run.beginning.code,
+            run.beginning.verbose,
         )
         reply = run.workers.call(job, log[0])
         notes = reply.entry.notes if reply.entry else {}

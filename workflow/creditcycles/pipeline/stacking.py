@@ -7,10 +7,10 @@ import numpy as np
 import xarray as xr
 
 from creditcycles.config.casting import show
+from creditcycles.declarations import caveats
+from creditcycles.declarations.labels import axis, quantity, scalars
 from creditcycles.errors import SOLVED, NoEquilibrium
-from creditcycles.papers import caveats
 from creditcycles.papers.catalogue import Model
-from creditcycles.papers.labels import axis, quantity
 
 POINT = "sweep_point"
 
@@ -21,10 +21,8 @@ class Point(NamedTuple):
 
 
 def collected(model: Model, simulation: xr.Dataset) -> xr.Dataset:
-    kept = ("irf", *model.paper.collected)
-    return simulation[
-        [name for name, each in simulation.items() if each.dtype.kind in "fiub" and (each.ndim == 0 or name in kept)]
-    ]
+    kept = {*scalars(simulation), "irf", *model.paper.collected}
+    return simulation[[name for name, each in simulation.items() if name in kept and each.dtype.kind in "fiub"]]
 
 
 def _worst(results: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
@@ -34,12 +32,12 @@ def _worst(results: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
     }
 
 
-def _in_words(point: Point | NoEquilibrium, scalars: Sequence[str], kept: Sequence[str]) -> tuple[str, str, str]:
+def _in_words(point: Point | NoEquilibrium, numbers: Sequence[str], kept: Sequence[str]) -> tuple[str, str, str]:
     """A point's status, detail and warning."""
     if isinstance(point, NoEquilibrium):
         return point.reason, point.detail, ""
     found = caveats.parse(str(point.arrays["warning"]), kept)
-    return SOLVED, caveats.joined(each for each in found if each.concerns(scalars)), caveats.joined(found)
+    return SOLVED, caveats.joined(each for each in found if each.concerns(numbers)), caveats.joined(found)
 
 
 def in_a_row(points: Mapping[str, Point | NoEquilibrium]) -> xr.Dataset:
@@ -63,8 +61,8 @@ def in_a_row(points: Mapping[str, Point | NoEquilibrium]) -> xr.Dataset:
                 values[(row, *places[id(point.labels)])] = point.arrays[name]
         variables[name] = xr.Variable((POINT, *example.dims), values, example.attrs)
 
-    scalars, kept = tuple(name for name, each in variables.items() if each.ndim == 1), tuple(variables)
-    status, detail, warning = zip(*(_in_words(point, scalars, kept) for point in points.values()), strict=True)
+    numbers, kept = tuple(name for name, each in variables.items() if each.ndim == 1), tuple(variables)
+    status, detail, warning = zip(*(_in_words(point, numbers, kept) for point in points.values()), strict=True)
     variables["status"] = quantity(status, "solved, or why there is no equilibrium", "1", POINT)
     for name, texts, meaning in (
         ("detail", detail, "the violated condition, or the warnings on the scalars"),

@@ -1,25 +1,34 @@
 """Running a paper's stages in memory."""
 
+import logging
 import sys
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import xarray as xr
+from pydantic import create_model
 from threadpoolctl import ThreadpoolController
 
-from creditcycles.papers import caveats
-from creditcycles.papers.catalogue import STAGES, Model
-from creditcycles.papers.inputs import Run
-from creditcycles.papers.schema import Settings, Stage
+from creditcycles.declarations import caveats
+from creditcycles.declarations.inputs import Run
+from creditcycles.declarations.schema import STAGES, Settings, Stage
+from creditcycles.papers.catalogue import Model
+
+logger = logging.getLogger(__name__)
+
+
+@cache
+def _without_later_keys(model: Model, stage: Stage) -> Settings:
+    # `model_construct` leaves a field unset if it has no default.
+    later: dict[str, Any] = {name: (Any, ...) for name in model.keys if name not in model.visible[stage]}
+    declared = model.paper.parameters
+    return (create_model(declared.__name__, __base__=declared, **later) if later else declared).model_construct()
 
 
 def seen_by(model: Model, stage: Stage, values: Mapping[str, Any]) -> Settings:
-    """Parameters without the keys of later stages, so that reading one fails and cannot go stale."""
-    p = model.paper.parameters.__new__(model.paper.parameters)
-    visible = {name: values[name] for name in model.visible[stage]}
-    p.__setstate__({"__dict__": visible, "__pydantic_fields_set__": set(visible)})
-    return p
+    """Checked values without the keys of later stages, so that reading one fails and cannot go stale."""
+    return _without_later_keys(model, stage).model_copy(update={name: values[name] for name in model.visible[stage]})
 
 
 @lru_cache(maxsize=1)
@@ -30,6 +39,7 @@ def _thread_pools(modules_loaded: int) -> ThreadpoolController:
 
 def run_stage(model: Model, stage: Stage, values: Mapping[str, Any], earlier: Sequence[xr.Dataset]) -> xr.Dataset:
     function = model.code(model.stages[stage])
+    logger.info("%s: %s", model.name, stage.replace("_", " "))
     # Threaded sums round differently, and a result must not depend on the number of cores.
     with _thread_pools(len(sys.modules)).limit(limits=1):
         result = function(seen_by(model, stage, values), *earlier)
@@ -39,7 +49,7 @@ def run_stage(model: Model, stage: Stage, values: Mapping[str, Any], earlier: Se
     return result.assign_attrs(warning=found) if found else result
 
 
-def run_chain(model: Model, values: Mapping[str, Any]) -> Run:
+def run_chain(model: Model, values: Mapping[str, Any]) -> Run[Settings]:
     results: list[xr.Dataset] = []
     for stage in STAGES:
         results.append(run_stage(model, stage, values, results))

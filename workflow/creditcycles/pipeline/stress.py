@@ -10,6 +10,9 @@ import pandas as pd
 
 from creditcycles.config import experiments, yaml_reader
 from creditcycles.config.casting import kind
+from creditcycles.declarations.inputs import Checks
+from creditcycles.declarations.labels import scalars
+from creditcycles.declarations.schema import Settings
 from creditcycles.errors import SOLVED, NoEquilibrium, Reason
 from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import Model
@@ -22,15 +25,14 @@ WRONG = "wrong"
 UNCONVERGED_SHARE = 0.02
 
 
-def _judge(model: Model, keys: dict[str, Any]) -> tuple[str, str]:
-    assert model.paper.checks
+def _judge(model: Model, checks: Checks[Settings], keys: dict[str, Any]) -> tuple[str, str]:
     base = next(iter(experiments.resolve(model, None, sweeps=False).scenarios.values()))
     scenario = experiments.changed(model, base, yaml_reader.wrap(keys, "the draw"))
     try:
         run = as_run(model, compute_all(model, scenario.values, None))
     except NoEquilibrium as failure:
-        return failure.reason, failure.detail
-    identities = model.code(model.paper.checks).identities(run)
+        return WRONG if failure.reason == Reason.EQUATIONS_NOT_MET else failure.reason, failure.detail
+    identities = checks.identities(run)
     faults = [
         f"{name} is off by {error:.1e}" for name, (error, allowed) in identities.items() if not abs(error) <= allowed
     ]
@@ -38,7 +40,7 @@ def _judge(model: Model, keys: dict[str, Any]) -> tuple[str, str]:
     faults += [
         f"{name} is NaN"
         for name, each in run.simulation.items()
-        if (each.ndim == 0 or name == "irf") and each.isnull().any() and "NaN" not in each.attrs["long_name"]
+        if name in (*scalars(run.simulation), "irf") and each.isnull().any() and "NaN" not in each.attrs["long_name"]
     ]
     return (WRONG if faults else SOLVED), "; ".join(faults)
 
@@ -50,7 +52,7 @@ def trials(model: Model, draws: int = DRAWS) -> Iterator[dict[str, Any]]:
     for number in range(1, draws + 1):
         drawn = {key: rng.uniform(*ends) for key, ends in checks.box.items()}
         drawn = {key: round(value) if kind(model, key) is int else value for key, value in drawn.items()}
-        status, detail = _judge(model, {**checks.settings, **drawn})
+        status, detail = _judge(model, checks, {**checks.settings, **drawn})
         yield {"draw": number, "status": status, "detail": detail, **drawn}
 
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from creditcycles.papers import caveats
-from creditcycles.papers.caveats import Caveat
+from creditcycles.declarations import caveats
+from creditcycles.declarations.caveats import Caveat
 from creditcycles.storage.ledger import Record
 
 KINDS = ("calibration", "steady_state", "solution", "simulation", "sweep", "figure", "table")

@@ -10,10 +10,10 @@ import xarray as xr
 
 from creditcycles.config.casting import Values
 from creditcycles.config.experiments import grid, point_names
+from creditcycles.declarations.labels import arrays_of, quantity
 from creditcycles.errors import SOLVED, NoEquilibrium
 from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import Model
-from creditcycles.papers.labels import arrays_of, quantity
 from creditcycles.pipeline import cases, cheap_points, fitting, stacking
 from creditcycles.pipeline.dependencies import stage_code
 from creditcycles.pipeline.jobs import Job

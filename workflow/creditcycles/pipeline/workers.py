@@ -5,6 +5,7 @@ a worker and waits. Python's own process pool would not do: one death fails all 
 `kill -9`, and they run again the script of a user who calls `snakemake.api`.
 """
 
+import logging
 import os
 import pickle
 import signal
@@ -81,6 +82,7 @@ def _title(job: Job) -> str:
 
 def _attempt(job: Job, log: str) -> Reply:
     entry, error = None, ""
+    logging.getLogger("creditcycles").setLevel(logging.INFO if job.verbose else logging.WARNING)
     try:
         entry = jobs.perform(job)
     except MemoryError:
@@ -110,6 +112,7 @@ def serve() -> None:
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     sys.stdout = sys.stderr = os.fdopen(1, "w", encoding="utf-8", errors="replace", buffering=1)
+    logging.basicConfig(format="%(message)s")
     with suppress(EOFError, BrokenPipeError):
         while request := pickle.load(requests):
             job, log = request

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 
+import xarray as xr
 from matplotlib.figure import Figure
 
-from creditcycles.papers.inputs import Responses
-from creditcycles.report import style
+from creditcycles.declarations.inputs import Responses
+from creditcycles.report import charts, style
 
 PERIODS = 40
 PANELS = {"output": "Output", "land_price": "Land price", "credit": "Credit"}
@@ -16,14 +17,10 @@ def productivity(models: Mapping[str, Responses]) -> Figure:
     notes = ["Our comparison. Each model counts its own periods."]
     for index, (title, responses) in enumerate(models.items()):
         label = style.plain(f"{title}. Period: {responses.period}; shock persistence {responses.persistence:.2g}")
-        for panel, name in zip(axes, PANELS, strict=True):
-            if (path := getattr(responses, name)) is None:
-                notes.append(f"{title} does not determine {PANELS[name].lower()}.")
-            else:
-                panel.plot(path["period"][:PERIODS], 100 * path[:PERIODS], label=label, **style.line(index))
-    for panel, title in zip(axes, PANELS.values(), strict=True):
-        style.zero_line(panel)
-        panel.set(title=title, xlabel="Period", ylabel="Deviation (%)")
+        paths = {name: path for name in PANELS if (path := getattr(responses, name)) is not None}
+        notes += [f"{title} does not determine {words.lower()}." for name, words in PANELS.items() if name not in paths]
+        irf = xr.Dataset({name: path.reset_coords(drop=True) for name, path in paths.items()}).to_dataarray()
+        charts.responses(axes, irf, PANELS, PERIODS, label=label, **style.line(index))
     style.shared_legend(figure, columns=1)
     style.footnote(figure, [" ".join(notes)])
     return figure

@@ -7,11 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
-
-
-def is_number(text: str) -> bool:
-    return bool(_NUMBER.fullmatch(text))
+from creditcycles.words import is_number
 
 
 def cell(value: object, digits: int) -> str:

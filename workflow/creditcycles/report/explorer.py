@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from creditcycles.declarations import caveats
 from creditcycles.errors import SOLVED
-from creditcycles.papers import caveats
 from creditcycles.report import selection
 
 MOST_NUMBERS = 320_000  # keeps the page to a few megabytes

@@ -11,11 +11,11 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from creditcycles.papers.inputs import Inputs
-from creditcycles.report import selection, style
+from creditcycles.declarations.inputs import Inputs
+from creditcycles.declarations.schema import Settings
+from creditcycles.report import charts, selection, style
 
 MOST_LINES = 4  # a second key with more values than this makes a heat map
-GAP_COLOUR = "#D9D9D9"
 
 
 def _grid(count: int, extra_height: float = 0.0, per_row: int = 3) -> tuple[Figure, list[Axes]]:
@@ -35,7 +35,7 @@ def _unit(values: xr.DataArray) -> str:
     return style.plain(textwrap.fill(selection.unit(values), 24))
 
 
-def _bars(inputs: Inputs, headline: Sequence[str]) -> Figure:
+def _bars(inputs: Inputs[Settings], headline: Sequence[str]) -> Figure:
     first = next(iter(inputs.runs.values())).simulation
     names = selection.headline(first, headline)
     figure, axes = _grid(len(names), 0.25 * max(len(inputs.runs) - 8, 0))
@@ -46,13 +46,12 @@ def _bars(inputs: Inputs, headline: Sequence[str]) -> Figure:
         panel.grid(axis="y", linewidth=0.4)
         panel.locator_params(axis="x", nbins=3)
         panel.set_xlabel(_unit(first[name]))
-        spec = panel.get_subplotspec()
-        panel.tick_params(labelleft=bool(spec and spec.is_first_col()))
+        panel.tick_params(labelleft=style.is_first_column(panel))
         _title(panel, first[name])
     return figure
 
 
-def responses(inputs: Inputs, headline: Sequence[str]) -> Figure:
+def responses(inputs: Inputs[Settings], headline: Sequence[str]) -> Figure:
     """Responses to the first shock, or the headline scalars of a model without shocks."""
     runs = {name: run.simulation for name, run in inputs.runs.items() if "irf" in run.simulation}
     if not runs:
@@ -60,13 +59,9 @@ def responses(inputs: Inputs, headline: Sequence[str]) -> Figure:
     first = next(iter(runs.values()))
     shocks, variables = list(first["shock"].values), first["variable"].values[: selection.MOST]
     figure, axes = _grid(len(variables), 0.15 * (len(runs) // 3))
+    titles = {variable: style.plain(variable) for variable in variables}
     for index, (name, simulation) in enumerate(runs.items()):
-        irf = simulation["irf"].isel(shock=0, period=slice(inputs.periods)).reindex(variable=variables)
-        for panel, variable in zip(axes, variables, strict=True):
-            panel.plot(irf["period"], 100 * irf.sel(variable=variable), label=name, **style.line(index))
-    for panel, variable in zip(axes, variables, strict=True):
-        style.zero_line(panel)
-        panel.set(title=style.plain(variable), xlabel="Period", ylabel="Deviation (%)")
+        charts.responses(axes, simulation["irf"].isel(shock=0), titles, inputs.periods, label=name, **style.line(index))
     style.shared_legend(figure, columns=min(4, max(1, 85 // (8 + max(map(len, runs))))))
     style.footnote(figure, [f"Responses to the shock '{shocks[0]}'."])
     return figure
@@ -76,26 +71,26 @@ def _is_scale(key: xr.DataArray) -> bool:
     return key.dtype.kind in "fiu" and bool(np.isfinite(key).all())
 
 
-def _positions(panel: Axes, key: xr.DataArray, side: str, *, cells: bool = False) -> np.ndarray:
-    """Where a key's values stand: on a scale, or evenly spaced if they are words or hold infinity."""
+def _key_label(key: xr.DataArray) -> str:
     label = style.plain(textwrap.fill(selection.axis_label(key), 22))
-    getattr(panel, f"set_{side}label")(re.sub(r"([α-ω])_(\w+)", r"$\1_{\2}$", label))
-    # A heat map's few cells are easier to read at one size.
-    if _is_scale(key) and not (cells and key.size <= 8):
-        panel.locator_params(axis="x" if side == "x" else "y", nbins=4)
+    return re.sub(r"([α-ω])_(\w+)", r"$\1_{\2}$", label)
+
+
+def _positions(panel: Axes, key: xr.DataArray) -> np.ndarray:
+    """Where a key's values stand: on a scale, or evenly spaced if they are words or hold infinity."""
+    if _is_scale(key):
+        panel.locator_params(axis="x", nbins=4)
         return key.values
-    labels = [f"{value:.6g}" if isinstance(value, float) else style.plain(value) for value in key.values]
-    crowded = side == "x" and sum(map(len, labels)) > 18
-    getattr(panel, f"set_{side}ticks")(range(key.size), labels, **({"rotation": 35, "ha": "right"} if crowded else {}))
+    labels = charts.tick_labels(key)
+    crowded = len("".join(labels)) > 18
+    panel.set_xticks(range(key.size), labels, rotation=35 * crowded, ha="right" if crowded else "center")
     return np.arange(key.size)
 
 
 def _lines(panel: Axes, values: xr.DataArray, status: xr.DataArray) -> None:
-    across, *by = map(str, values.dims)
-    x = _positions(panel, values[across], "x")
-    for index, column in enumerate(values.values.reshape(len(x), -1).T):
-        label = style.plain(f"{by[0]} = {values[by[0]].values[index]}") if by else None
-        panel.plot(x, column, marker="o" if len(x) <= 40 else "", markersize=2.5, label=label, **style.line(index))
+    across, *by = (values[dim] for dim in values.dims)
+    x = _positions(panel, across)
+    charts.sweep_lines(panel, x, values, [style.plain(f"{key.name} = {value}") for key in by for value in key.values])
     if (gaps := (status != "solved").values.reshape(len(x), -1).any(axis=1)).any():
         floor = np.full(gaps.sum(), 0.04)
         panel.plot(
@@ -106,17 +101,10 @@ def _lines(panel: Axes, values: xr.DataArray, status: xr.DataArray) -> None:
             transform=panel.get_xaxis_transform(),
             label="no equilibrium",
         )
-    panel.set_ylabel(_unit(values))
+    panel.set(xlabel=_key_label(across), ylabel=_unit(values))
 
 
-def _heat_map(figure: Figure, panel: Axes, values: xr.DataArray) -> None:
-    x, y = (_positions(panel, values[dim], side, cells=True) for dim, side in zip(values.dims, "xy", strict=True))
-    panel.set_facecolor(GAP_COLOUR)
-    mesh = panel.pcolormesh(x, y, np.ma.masked_invalid(values.values.T), shading="nearest", rasterized=True)
-    figure.colorbar(mesh, ax=panel, label=_unit(values))
-
-
-def sweep(inputs: Inputs, headline: Sequence[str]) -> Figure:
+def sweep(inputs: Inputs[Settings], headline: Sequence[str]) -> Figure:
     (data,) = inputs.sweeps.values()
     names = selection.headline(data, headline)
     failed = Counter(each for each in data["status"].values.ravel() if each != "solved")
@@ -137,7 +125,8 @@ def sweep(inputs: Inputs, headline: Sequence[str]) -> Figure:
     figure, axes = _grid(len(names), 0.35 + 0.12 * len(notes), per_row=2 if as_map else 3)
     for panel, name in zip(axes, names, strict=True):
         if as_map:
-            _heat_map(figure, panel, data[name])
+            charts.heat_map(panel, data[name], label=_unit(data[name]))
+            panel.set(xlabel=_key_label(data[drawn[0]]), ylabel=_key_label(data[drawn[1]]))
         else:
             _lines(panel, data[name], data["status"])
         _title(panel, data[name])

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from creditcycles.papers.inputs import Inputs
+from creditcycles.declarations.inputs import Inputs
+from creditcycles.declarations.schema import Settings
 from creditcycles.report import selection
 
 
-def scenarios(inputs: Inputs, _: Sequence[str]) -> pd.DataFrame:
+def scenarios(inputs: Inputs[Settings], _: Sequence[str]) -> pd.DataFrame:
     columns: dict[str, dict[str, float]] = {}
     for name, run in inputs.runs.items():
         column = columns[name] = {each: run.simulation[each].item() for each in selection.scalars(run.simulation)}
@@ -19,7 +20,7 @@ def scenarios(inputs: Inputs, _: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame(columns, index=pd.Index(rows, name="result")).reset_index()
 
 
-def sweep(inputs: Inputs, headline: Sequence[str]) -> pd.DataFrame:
+def sweep(inputs: Inputs[Settings], headline: Sequence[str]) -> pd.DataFrame:
     (data,) = inputs.sweeps.values()
     keys = selection.swept_keys(data)
     frame = data[[*selection.headline(data, headline), "status"]].to_dataframe(dim_order=keys).reset_index()

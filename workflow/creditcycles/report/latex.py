@@ -1,110 +1,16 @@
-"""Plain text and tables as LaTeX that needs only the booktabs package."""
+"""Tables as LaTeX that needs only booktabs, and so must be cut to the page here."""
 
-import re
 import textwrap
-import unicodedata
 from collections.abc import Iterator, Sequence
 
-from creditcycles.report.cells import is_number
+from creditcycles.report.latex_text import escape
+from creditcycles.words import is_number
 
 LINE = 80  # characters of \footnotesize text that fit a 345 pt line
 SMALLER_LINE = 88  # and of \scriptsize, which is used where it keeps a table in one piece
 GAP = 2  # between columns, in characters
 PAGE = 44  # lines that fit a float
 MOST_ROWS = 200
-
-_SPECIAL = {
-    **{character: f"\\{character}" for character in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
-    **{
-        "[": "{[}",
-        "]": "{]}",
-        "*": "{*}",
-        '"': "''",
-        "–": "--",
-        "—": "---",
-        "’": "'",
-        "“": "``",
-        "”": "''",
-        "…": r"\dots{}",
-    },
-    **{character: f"${character}$" for character in "<>|"},
-    **{
-        character: f"${command}$"
-        for character, command in zip(
-            "−×·≥≤≠≈∞±→∈′²³√½⊥",
-            [
-                r"-",
-                r"\times",
-                r"\cdot",
-                r"\ge",
-                r"\le",
-                r"\ne",
-                r"\approx",
-                r"\infty",
-                r"\pm",
-                r"\to",
-                r"\in",
-                r"'",
-                r"^2",
-                r"^3",
-                r"\surd",
-                r"\frac12",
-                r"\perp",
-            ],
-            strict=True,
-        )
-    },
-}
-_ACCENTS = {"\u0303": "tilde", "\u0304": "bar", "\u0302": "hat", "\u0332": "underline"}
-_LIKE_LATIN = {
-    "Alpha",
-    "Beta",
-    "Epsilon",
-    "Zeta",
-    "Eta",
-    "Iota",
-    "Kappa",
-    "Mu",
-    "Nu",
-    "Omicron",
-    "Rho",
-    "Tau",
-    "Chi",
-    "omicron",
-}
-
-
-def _character(character: str) -> str:
-    if character in _SPECIAL:
-        return _SPECIAL[character]
-    if greek := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, "")):
-        name = greek[2].lower().replace("lamda", "lambda")
-        name = name.title() if greek[1] == "CAPITAL" else name
-        return name[0] if name in _LIKE_LATIN else f"$\\{name}$"
-    if (
-        character.isprintable() and (character.isascii() or (character.isalpha() and ord(character) < 0xF0))
-    ) or character in "ñóôöøúü":
-        return character
-    return (
-        " "
-        if character.isspace()
-        else unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode() or "?"
-    )
-
-
-def escape(text: str) -> str:
-    """Text that prints as it reads, with Greek letters, their accents and their subscripts as mathematics."""
-
-    def piece(match: re.Match[str]) -> str:
-        base, accent, subscript = match.groups()
-        printed = _character(base)
-        if not accent and not (subscript and printed.startswith("$\\")):
-            return printed + "".join(map(_character, subscript or ""))
-        symbol = f"\\{_ACCENTS[accent]}{{{printed.strip('$')}}}" if accent else printed.strip("$")
-        return f"${symbol}_{{{subscript[1:]}}}$" if subscript else f"${symbol}$"
-
-    return re.sub(rf"(.)([{''.join(_ACCENTS)}])?(_[A-Za-z0-9]+)?", piece, text, flags=re.DOTALL)
 
 
 def _cell(text: str) -> str:

@@ -5,8 +5,8 @@ from typing import Any
 
 import xarray as xr
 
-from creditcycles.papers import caveats
-from creditcycles.papers.caveats import Caveat
+from creditcycles.declarations import caveats
+from creditcycles.declarations.caveats import Caveat
 from creditcycles.report import selection
 
 

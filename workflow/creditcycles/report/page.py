@@ -9,8 +9,9 @@ import pandas as pd
 from latex2mathml.converter import convert
 from markupsafe import Markup
 
-from creditcycles.report.cells import cell, is_number
+from creditcycles.report.cells import cell
 from creditcycles.report.scorecard import OUTCOMES, outcome, tally
+from creditcycles.words import is_number
 
 MOST_ROWS = 200
 

@@ -9,8 +9,10 @@ from typing import Any
 
 import pandas as pd
 
+from creditcycles.declarations.inputs import Finding, Inputs, Unavailable
+from creditcycles.declarations.protocols import Measure
+from creditcycles.declarations.schema import Settings
 from creditcycles.errors import NoEquilibrium
-from creditcycles.papers.inputs import Finding, Inputs, Unavailable
 from creditcycles.report.cells import write_csv
 
 COLUMNS = (
@@ -43,8 +45,8 @@ def _compared(row: Mapping[str, str], computed: float | Finding) -> tuple[bool, 
 
 def score(
     row: Mapping[str, str],
-    measure: Callable[[Inputs], float | Finding] | None,
-    inputs: Inputs,
+    measure: Measure[Settings] | None,
+    inputs: Inputs[Settings],
     departures: Callable[[], str],
 ) -> dict[str, Any]:
     """`departures` says how the scenarios that the measure used differ from the paper's, if they do."""

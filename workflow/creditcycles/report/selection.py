@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 import xarray as xr
 
+from creditcycles.declarations import labels
+
 MOST = 6
 
 
@@ -14,8 +16,7 @@ def swept_keys(sweep: xr.Dataset) -> list[str]:
 
 def scalars(data: xr.Dataset) -> list[str]:
     """Of a simulation, or of each point of a sweep."""
-    dims = data["status"].dims if "status" in data else ()
-    return [str(name) for name, each in data.items() if each.dims == dims and each.dtype.kind in "fiu"]
+    return labels.scalars(data, data["status"].dims if "status" in data else ())
 
 
 def headline(data: xr.Dataset, preferred: Sequence[str]) -> list[str]:

@@ -57,6 +57,11 @@ def line(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
 
 
+def is_first_column(axes: Axes) -> bool:
+    place = axes.get_subplotspec()
+    return bool(place and place.is_first_col())
+
+
 def zero_line(axes: Axes, level: float = 0.0) -> None:
     axes.axhline(level, color=GREY, linewidth=0.5, zorder=0)
 

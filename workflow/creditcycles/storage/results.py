@@ -4,8 +4,8 @@ from pathlib import Path
 
 import xarray as xr
 
+from creditcycles.declarations.schema import STAGES
 from creditcycles.errors import ResultError
-from creditcycles.papers.catalogue import STAGES
 from creditcycles.storage import netcdf
 
 

@@ -3,12 +3,12 @@
 import numpy as np
 import xarray as xr
 
+from creditcycles.analysis.chains import chain_moments
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.markov import rouwenhorst, tauchen_hussey
-from creditcycles.papers.cao_alvira.parameters import Parameters
-from creditcycles.papers.caveats import caveat
-from creditcycles.papers.chains import chain_moments
-from creditcycles.papers.labels import axis, dataset, quantity
+from creditcycles.papers.labels import axis, caveat, dataset, quantity
+
+from .parameters import Parameters
 
 CHAINS = {"tauchen_hussey": tauchen_hussey, "rouwenhorst": rouwenhorst}
 # The paper's own three states have 22% less deviation than its AR(1), and 10% slower reversion. Its page says so.

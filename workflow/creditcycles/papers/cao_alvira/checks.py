@@ -5,12 +5,14 @@ import xarray as xr
 
 from creditcycles.papers.inputs import Checks, Identity, Run
 
+from .parameters import Parameters
+
 
 def _largest(gap: xr.DataArray) -> float:
     return float(np.abs(gap.values).max())
 
 
-def identities(run: Run) -> dict[str, Identity]:
+def identities(run: Run[Parameters]) -> dict[str, Identity]:
     p, x, moments, star = run.p, run.solution, run.simulation, run.steady_state
     mass, collateral = moments["distribution"], p.beta_f * p.ltv * x.q * x.h
     ceiling = p.usury_rate + p.usury_slope * (x.A / p.a_f - 1)

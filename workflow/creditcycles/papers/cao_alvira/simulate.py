@@ -3,30 +3,31 @@
 import numpy as np
 import xarray as xr
 
+from creditcycles.declarations.labels import Variables
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.arrays import Array
-from creditcycles.papers.cao_alvira.accuracy import (
+from creditcycles.numerics.distribution import lottery
+from creditcycles.numerics.moments import interval, mean, sd
+from creditcycles.papers.labels import axis, caveat, dataset, quantity, responses
+
+from .analysis.accuracy import (
     added_variance,
     edge_mass,
     euler_errors,
     fine_long_run,
     inflation,
 )
-from creditcycles.papers.cao_alvira.long_run import (
+from .analysis.distribution import (
     NEGLIGIBLE,
     TOLERATED,
     LongRun,
-    quantiles,
     refuse_slack_constraint,
-    split,
 )
-from creditcycles.papers.cao_alvira.parameters import Parameters
-from creditcycles.papers.cao_alvira.responses import SHOCKS, VARIABLES, impulse_responses
-from creditcycles.papers.cao_alvira.rule import Rule, outcome
-from creditcycles.papers.cao_alvira.stored import Variables, restore
-from creditcycles.papers.cao_alvira.variables import LAND, MEANINGS, RATE
-from creditcycles.papers.caveats import caveat
-from creditcycles.papers.labels import axis, dataset, quantity, responses
+from .analysis.responses import RESPONDING, SHOCKS, impulse_responses
+from .equations import LAND, RATE, VARIABLES
+from .parameters import Parameters
+from .solver.policy import Policy, outcome
+from .solver.storage import restore
 
 DOUBTFUL_EULER_ERROR = 2e-5
 DOUBTFUL_INFLATION = 0.01
@@ -39,10 +40,10 @@ LONG_RUN = ("mean_*", "sd_*", "*_probability", "*distribution", "irf")  # what r
 
 
 def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solution: xr.Dataset) -> xr.Dataset:
-    rule = restore(p, calibration, solution)
-    run = fine_long_run(rule, solution["long_run_box"].values, p.distribution_nodes)
-    outcomes, mass = outcome(rule, *run.states, run.action), run.mass
-    outside = edge_mass(rule, run)
+    policy = restore(p, calibration, solution)
+    run = fine_long_run(policy, solution["long_run_box"].values, p.distribution_nodes)
+    outcomes, mass = outcome(policy, *run.states, run.action), run.mass
+    outside = edge_mass(policy, run)
     # The Galerkin method's own error can turn μ negative, which says nothing of the economy: it only warns.
     if p.method == "converged":
         refuse_slack_constraint(run, outcomes["mu"], TOLERATED + outside)
@@ -51,24 +52,18 @@ def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solutio
         detail = f"the economy leaves the solution's mesh with probability {outside:.2g} a quarter; {remedy}"
         raise NoEquilibrium(Reason.GRID_EDGE, detail)
 
-    def mean(name: str) -> float:
-        return float(mass @ outcomes[name])
-
-    def deviation(name: str) -> float:
-        return float(np.sqrt(mass @ (outcomes[name] - mean(name)) ** 2))
-
-    rates = rule.expect(*rule.successors(run.action))[1]
-    capped = rates >= rule.setting.ceiling
-    mean_error, largest_error = euler_errors(rule, run)
+    rates = policy.expect(*policy.successors(run.action))[1]
+    capped = rates >= policy.setting.ceiling
+    mean_error, largest_error = euler_errors(policy, run)
     scalars = {
-        "mean_h": (mean("h_next"), "mean of farmers' land", LAND),
-        "sd_h": (deviation("h_next"), "standard deviation of farmers' land", LAND),
-        "mean_q": (mean("q"), "mean price of land", "goods"),
-        "mean_credit": (mean("b_next"), "mean loan", "goods"),
-        "mean_output": (mean("Y"), "mean output", "goods"),
-        "sd_output": (deviation("Y"), "standard deviation of output", "goods"),
-        "mean_rate": ((run.flow * rates).sum(), "mean loan rate", RATE),
-        "mean_informal_rate": (mean("informal_rate"), "mean informal rate", RATE),
+        "mean_h": (mean(mass, outcomes["h_next"]), "mean of farmers' land", LAND),
+        "sd_h": (sd(mass, outcomes["h_next"]), "standard deviation of farmers' land", LAND),
+        "mean_q": (mean(mass, outcomes["q"]), "mean price of land", "goods"),
+        "mean_credit": (mean(mass, outcomes["b_next"]), "mean loan", "goods"),
+        "mean_output": (mean(mass, outcomes["Y"]), "mean output", "goods"),
+        "sd_output": (sd(mass, outcomes["Y"]), "standard deviation of output", "goods"),
+        "mean_rate": (mean(run.flow, rates), "mean loan rate", RATE),
+        "mean_informal_rate": (mean(mass, outcomes["informal_rate"]), "mean informal rate", RATE),
         "binding_probability": (run.flow[capped].sum(), "probability that the ceiling binds", "1"),
         "rationing_probability": (
             mass[capped.all(axis=1)].sum(),
@@ -78,7 +73,7 @@ def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solutio
         "lowest_multiplier": (
             outcomes["mu"][mass > NEGLIGIBLE].min(),
             "lowest μ on the ergodic set",
-            MEANINGS["mu"][1],
+            VARIABLES["mu"][1],
         ),
         "euler_error_mean": (mean_error, "ergodic mean of the largest Euler residual, between nodes", "1"),
         "euler_error_max": (largest_error, "largest Euler residual on the ergodic set, between nodes", "1"),
@@ -88,14 +83,14 @@ def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solutio
     variables = {name: quantity(*entry) for name, entry in scalars.items()}
     variables |= {name: solution[name].variable for name in ("welfare_f", "welfare_g")}
     variables["irf"], coords = responses(
-        impulse_responses(rule, run, outcomes, p.periods), SHOCKS, list(VARIABLES), "relative deviation"
+        impulse_responses(policy, run, outcomes, p.periods), SHOCKS, list(RESPONDING), "relative deviation"
     )
-    for more, their_coords in (_distribution(rule, run), _rates(run, rates, capped)):
+    for more, their_coords in (_distribution(policy, run), _rates(run, rates, capped)):
         variables |= more
         coords |= their_coords
 
     warnings = _caveats(p, run, outcomes["mu"], mean_error, outside)
-    change = np.abs(mass @ run.operator - mass).sum()
+    change = np.abs(run.transition.forward(mass) - mass).sum()
     return dataset(variables, coords, residual=change, warnings=warnings)
 
 
@@ -119,18 +114,18 @@ def _caveats(p: Parameters, run: LongRun, multiplier: Array, euler: float, outsi
     return caveats
 
 
-def _distribution(rule: Rule, run: LongRun) -> tuple[Variables, Variables]:
-    j, h, b = rule.successors(run.action)
-    land, loans = (np.linspace(*quantiles(x, run.flow, 1e-12), DISTRIBUTION_NODES) for x in (h, b))
-    mass = run.flow.ravel() @ split((land, loans), (h, b), j, j.shape[1])
-    coords = axis("A", rule.setting.a, *MEANINGS["A"])
-    coords |= axis("h", land, *MEANINGS["h"]) | axis("b", loans, *MEANINGS["b"])
+def _distribution(policy: Policy, run: LongRun) -> tuple[Variables, Variables]:
+    j, h, b = policy.successors(run.action)
+    land, loans = (np.linspace(*interval(run.flow, x, 1e-12), DISTRIBUTION_NODES) for x in (h, b))
+    mass = run.flow.ravel() @ lottery((land, loans), (h, b), j, j.shape[1])
+    coords = axis("A", policy.setting.a, *VARIABLES["A"])
+    coords |= axis("h", land, *VARIABLES["h"]) | axis("b", loans, *VARIABLES["b"])
     mass = mass.reshape(-1, len(land), len(loans))
     return {"distribution": quantity(mass, "ergodic probability", "1", tuple(coords))}, coords
 
 
 def _rates(run: LongRun, rates: Array, capped: Array) -> tuple[Variables, Variables]:
-    low, high = quantiles(rates, run.flow, NEGLIGIBLE)
+    low, high = interval(run.flow, rates, NEGLIGIBLE)
     width = RATE_BIN * np.ceil((high - low) / RATE_BIN / RATE_BINS + 1e-9)
     edges = width * np.arange(np.floor(low / width), np.floor(high / width) + 2)
     below = np.histogram(np.clip(rates[~capped], low, high), edges, weights=run.flow[~capped])[0]

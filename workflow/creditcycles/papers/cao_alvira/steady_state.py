@@ -5,10 +5,12 @@ import xarray as xr
 from scipy.optimize import brentq
 from scipy.special import expit
 
+from creditcycles.analysis.stated_equations import CLOSED_FORM_ERROR, require_stated
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.papers.cao_alvira.parameters import Parameters
-from creditcycles.papers.cao_alvira.variables import describe
-from creditcycles.papers.labels import dataset
+from creditcycles.papers.labels import dataset, describe
+
+from .equations import VARIABLES, Action, Setting, economy, residuals
+from .parameters import Parameters
 
 FARTHEST_LOG_ODDS = 12.0
 
@@ -65,4 +67,13 @@ def steady_state(p: Parameters, calibration: xr.Dataset) -> xr.Dataset:
         "n_f": (y_f / p.a_f / h**p.alpha_f) ** (1 / (1 - p.alpha_f)),
         "n_g": (y_g / p.a_g / (1 - h) ** p.alpha_g) ** (1 / (1 - p.alpha_g)),
     }
-    return dataset(describe(values), residual=abs(price_gap(log_odds)), iterations=root.iterations)
+    _require_stated_equations(p, values)
+    return dataset(describe(values, VARIABLES), residual=abs(price_gap(log_odds)), iterations=root.iterations)
+
+
+def _require_stated_equations(p: Parameters, rest: dict[str, float]) -> None:
+    no_shocks = Setting(economy(p), np.array([p.a_f]), np.ones((1, 1)), np.array([np.inf]))
+    c_f, c_g, q, h, b, n_f, n_g = (np.array([rest[name]]) for name in ("c_f", "c_g", "q", "h", "b", "n_f", "n_g"))
+    always = Action(c_f**-p.tau, c_g**-p.tau, q, h, b, n_f, n_g)
+    missed = residuals(no_shocks, np.array([0]), h, b, always, always)
+    require_stated(missed, CLOSED_FORM_ERROR, "steady_state.py", "solver/period_equilibrium.py")

@@ -3,8 +3,9 @@
 import numpy as np
 import xarray as xr
 
-from creditcycles.papers.diaz_gimenez_puch.parameters import GOODS, RATE, Parameters
 from creditcycles.papers.labels import axis, dataset, quantity
+
+from .parameters import GOODS, RATE, Parameters
 
 STATES = ("high_wage", "low_wage", "retired")
 HIGH, LOW, RETIRED = range(3)

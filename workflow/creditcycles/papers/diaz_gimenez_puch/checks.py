@@ -1,16 +1,21 @@
 """What must hold at any calibration, and the box of calibrations that tries it."""
 
+import itertools
+
 import numpy as np
 
-from creditcycles.papers.diaz_gimenez_puch.calibrate import RETIRED
-from creditcycles.papers.diaz_gimenez_puch.parameters import PERIODS_A_YEAR
-from creditcycles.papers.diaz_gimenez_puch.plain import PlainEconomy
 from creditcycles.papers.inputs import Checks, Identity, Run
+
+from .calibrate import RETIRED
+from .equations import Plan
+from .parameters import PERIODS_A_YEAR, Parameters
+from .solver.household import Household
+from .solver.storage import restore
 
 SAMPLED_NODES = 40
 
 
-def identities(run: Run) -> dict[str, Identity]:
+def identities(run: Run[Parameters]) -> dict[str, Identity]:
     p, policy, result = run.p, run.solution, run.simulation
     mass, transition = result.distribution, run.calibration.transition.values
     shares = mass.sum(["house", "assets"]).values
@@ -34,25 +39,29 @@ def identities(run: Run) -> dict[str, Identity]:
     return checks | (_path_identities(run) if p.reform_years else {})
 
 
-def _regret(run: Run) -> float:
-    """The Bellman error at a sample of nodes, by the plain method's search over every choice."""
-    plain = PlainEconomy(run.p, top=float(run.simulation.grid_top))
-    value = run.solution.value.values[:, ~np.isnan(run.solution.value.values[0])]
-    future, scale = run.p.beta * plain.transition @ value, np.median(np.abs(value))
-    return max(
-        abs((plain.rewards(s, node) + future[s]).max() - value[s, node]) / max(abs(value[s, node]), scale)
-        for s in range(3)
-        for node in np.linspace(0, len(plain.a) - 1, SAMPLED_NODES).astype(int)
-    )
+def _regret(run: Run[Parameters]) -> float:
+    """The Bellman error at a sample of nodes, by trying every choice in the stated equations."""
+    economy, _ = restore(run.p, run.calibration, run.steady_state, run.solution)
+    grid, household = economy.grid, Household(economy, run.p.ltv)
+    value = run.solution.value.values[:, grid.exists]
+    every = Plan(np.arange(len(grid.a)), np.array([[0], [1]]))
+    future, scale, errors = household.future(value), np.median(np.abs(value)), []
+    for s, node in itertools.product(range(len(value)), np.linspace(0, len(grid.a) - 1, SAMPLED_NODES).astype(int)):
+        c = economy.consumption(s, grid.a[node], grid.k[node], every)
+        within_limit = np.rint(grid.a / grid.step) >= household.lowest(grid.house[node], grid.a[node], grid.house)
+        allowed = (c > 0) & within_limit & economy.may_choose(np.array(s), grid.k, every.works)
+        worth = economy.utility(s, grid.k, every.works)(np.where(allowed, c, 1)) + future[s]
+        errors.append(abs(worth[allowed].max() - value[s, node]) / max(abs(value[s, node]), scale))
+    return max(errors)
 
 
-def _harm(run: Run) -> float:
+def _harm(run: Run[Parameters]) -> float:
     value, reference = run.solution.value, run.solution.reference_value
     loss = np.sign(run.p.ltv - run.p.reference_ltv) * (reference - value)
     return max(float((loss / np.maximum(abs(value), abs(value).median())).max()), 0)
 
 
-def _path_identities(run: Run) -> dict[str, Identity]:
+def _path_identities(run: Run[Parameters]) -> dict[str, Identity]:
     p, path = run.p, run.simulation.path
     gap = path.sel(account="deficit") - path.sel(account=["seigniorage", "estate_tax"]).sum("account")
     # Everyone born after the last change lives as in the new steady state. Only survivors can differ.

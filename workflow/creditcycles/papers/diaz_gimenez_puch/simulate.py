@@ -5,11 +5,14 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from creditcycles.analysis.stated_equations import require_stated
+from creditcycles.declarations.labels import Variables
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.arrays import Array
-from creditcycles.papers.caveats import caveat
-from creditcycles.papers.diaz_gimenez_puch import welfare
-from creditcycles.papers.diaz_gimenez_puch.accounts import (
+from creditcycles.papers.labels import axis, caveat, dataset, quantity
+
+from .analysis import welfare
+from .analysis.accounts import (
     FLOWS,
     STOCKS,
     UNITS,
@@ -17,16 +20,15 @@ from creditcycles.papers.diaz_gimenez_puch.accounts import (
     government_budget,
     ledger,
 )
-from creditcycles.papers.diaz_gimenez_puch.model import Economy, Plan
-from creditcycles.papers.diaz_gimenez_puch.parameters import GOODS, PERIODS_A_YEAR, Parameters
-from creditcycles.papers.diaz_gimenez_puch.path import Path, annuity, by_year, follow
-from creditcycles.papers.diaz_gimenez_puch.population import advance, at_edge, invariant
-from creditcycles.papers.diaz_gimenez_puch.stored import grid_axes, on_grid, restore
-from creditcycles.papers.diaz_gimenez_puch.thresholds import thresholds
-from creditcycles.papers.labels import axis, dataset, quantity
+from .analysis.distribution import advance, at_edge, invariant
+from .analysis.reform_path import Path, annuity, by_year, follow
+from .analysis.thresholds import thresholds
+from .equations import Economy, Plan
+from .parameters import GOODS, PERIODS_A_YEAR, Parameters
+from .solver.storage import grid_axes, on_grid, restore
 
-Labelled = dict[str, xr.Variable]
 OF_WEALTH = "percent of total wealth"
+BUDGET_ERROR = 1e-9  # what the distribution's own error can leave in the government's budget, over wages
 YEARS_OBSERVED = 7  # 1982 to 1989
 
 
@@ -49,6 +51,8 @@ def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solutio
         sums = ledger(economy, plan) @ mass.ravel()
         entries = accounts(p, calibration, steady, sums, sums)
         _require_public_consumption(entries, limit)
+        missed = {"the government's budget": government_budget(entries) / entries["labor_income"]}
+        require_stated(missed, BUDGET_ERROR, "analysis/accounts.py")
         return Equilibrium(plan, mass, entries, welfare.Outlook(value, entries["public_consumption"]))
 
     new = equilibrium(plans[max(plans)], read("value"), f"ltv = {p.ltv:g}")
@@ -135,7 +139,7 @@ def _check_financing(g: Array, smoothed: float, bill_price: float) -> list[str]:
     return caveats
 
 
-def _levels(entries: dict[str, float]) -> Labelled:
+def _levels(entries: dict[str, float]) -> Variables:
     levels = {name: quantity(entries[name], text, UNITS[name]) for name, text in (FLOWS | STOCKS).items()}
     return levels | {
         f"{name}_to_output": quantity(entries[name] / entries["output"], f"{name} over output", "years")
@@ -143,7 +147,7 @@ def _levels(entries: dict[str, float]) -> Labelled:
     }
 
 
-def _welfare(economy: Economy, old: Equilibrium, new: welfare.Outlook, prefix: str, when: str) -> Labelled:
+def _welfare(economy: Economy, old: Equilibrium, new: welfare.Outlook, prefix: str, when: str) -> Variables:
     gains = welfare.gains(economy, old.outlook, new)
 
     def total(gain: Array, name: str) -> xr.Variable:
@@ -159,7 +163,7 @@ def _welfare(economy: Economy, old: Equilibrium, new: welfare.Outlook, prefix: s
     return {prefix + name: variable for name, variable in variables.items()}
 
 
-def _path(path: Path, smoothed: float) -> Labelled:
+def _path(path: Path, smoothed: float) -> Variables:
     yearly = {name: by_year(name, series) for name, series in path.accounts.items()}
     units = "as the scalar of the same name"
     return {

@@ -1,21 +1,26 @@
 """The household's policy under the limit, under the reference limit, and on the way between them."""
 
+import logging
+
 import numpy as np
 import xarray as xr
 
+from creditcycles.analysis.stated_equations import require_stated
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.switching import magnitude
-from creditcycles.papers.caveats import caveat
-from creditcycles.papers.diaz_gimenez_puch.calibrate import RETIRED
-from creditcycles.papers.diaz_gimenez_puch.grid import Grid
-from creditcycles.papers.diaz_gimenez_puch.household import Household, Solution, solve_household
-from creditcycles.papers.diaz_gimenez_puch.model import EVERY_STATE, NOTHING, Economy
-from creditcycles.papers.diaz_gimenez_puch.parameters import GOODS, Parameters
-from creditcycles.papers.diaz_gimenez_puch.population import EDGE_TOLERANCE, at_edge, invariant
-from creditcycles.papers.diaz_gimenez_puch.reform import reform_plans
-from creditcycles.papers.diaz_gimenez_puch.stored import grid_axes, label_plans, on_grid
-from creditcycles.papers.labels import dataset
+from creditcycles.papers.labels import caveat, dataset
+
+from .analysis.distribution import EDGE_TOLERANCE, at_edge, invariant
+from .calibrate import RETIRED
+from .equations import EVERY_STATE, NOTHING, Economy
+from .parameters import GOODS, Parameters
+from .solver.grid import Grid
+from .solver.household import TOLERANCE, Household, Solution, solve_household
+from .solver.reform import reform_plans
+from .solver.storage import grid_axes, label_plans, on_grid
+
+logger = logging.getLogger("creditcycles.solver")
 
 DOUBLINGS = 4
 # At the paper's values a period's high wage after tax is 37 steps. With 15 the welfare gain is still within 2% of a
@@ -26,6 +31,7 @@ LEAST_STEPS_IN_A_WAGE = 15
 def solve(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset) -> xr.Dataset:
     economy, stationary = _on_a_grid_that_fits(p, calibration, steady)
     grid, new, old = economy.grid, stationary[p.ltv], stationary[p.reference_ltv]
+    _require_stated_equations(economy, new)
     consumption = economy.consumption(EVERY_STATE, grid.a, grid.k, new.plan)
     variables = {
         "next_assets": on_grid(grid, grid.a[new.plan.portfolio], "assets a′ carried on", GOODS),
@@ -59,13 +65,14 @@ def _on_a_grid_that_fits(
     p: Parameters, calibration: xr.Dataset, steady: xr.Dataset
 ) -> tuple[Economy, dict[float, Solution]]:
     """Solve under every limit, raising the top of the grid until nobody reaches it."""
-    # Nobody saves towards a house that the grid puts out of reach, so no mass would show that it does.
+    # The grid must reach the largest house. Otherwise nobody saves for it, and no mass at the top shows the fault.
     lowest_top = max(p.max_assets, *p.houses) if p.extend_grid else p.max_assets
     for doubling in range(DOUBLINGS + 1 if p.extend_grid else 1):
         grid = Grid.spanning(p, steady.house.values, p.grid_step, lowest_top * 2**doubling)
         economy = Economy.of(p, calibration, steady, grid)
         stationary = {}
         for limit in dict.fromkeys([p.ltv, p.reference_ltv, *p.interim_ltv]):
+            logger.info("Households under the limit %g, with assets up to %.4g", limit, grid.assets[-1])
             stationary[limit] = solve_household(economy, limit)
             plan = stationary[limit].plan
             if (edge := invariant(economy, plan)[at_edge(economy, plan)].sum()) > EDGE_TOLERANCE:
@@ -81,6 +88,14 @@ def _on_a_grid_that_fits(
         + ". Raise max_assets"
         + ("" if p.extend_grid else ", or set extend_grid"),
     )
+
+
+def _require_stated_equations(economy: Economy, solved: Solution) -> None:
+    future = economy.p.beta * economy.transition @ solved.value
+    with np.errstate(invalid="ignore"):
+        worth = economy.reward(solved.plan) + np.take_along_axis(future, solved.plan.portfolio, axis=1)
+    missed = {"the budget or the utility": (worth - solved.value) / magnitude(solved.value)}
+    require_stated(missed, 100 * TOLERANCE, "solver/household.py", "analysis/accounts.py")
 
 
 def _midpoint_error(economy: Economy, value: Array) -> Array:

@@ -4,9 +4,9 @@ import numpy as np
 import xarray as xr
 
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.papers.caveats import caveat
-from creditcycles.papers.diaz_gimenez_puch.parameters import GOODS, RATE, Parameters
-from creditcycles.papers.labels import axis, dataset, quantity
+from creditcycles.papers.labels import axis, caveat, dataset, quantity
+
+from .parameters import GOODS, RATE, Parameters
 
 
 def steady_state(p: Parameters, calibration: xr.Dataset) -> xr.Dataset:

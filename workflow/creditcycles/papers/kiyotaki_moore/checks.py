@@ -4,8 +4,10 @@ import numpy as np
 
 from creditcycles.papers.inputs import Checks, Identity, Run
 
+from .parameters import Parameters
 
-def identities(run: Run) -> dict[str, Identity]:
+
+def identities(run: Run[Parameters]) -> dict[str, Identity]:
     p, rest = run.p, run.solution["rest"].values
     q, K, B = (np.vstack([[0, 0, 0], run.solution["path"].values]) + 1).T * rest[:, None]
     a = np.where(np.arange(len(q) - 1) == 0, p.a * (1 + p.shock), p.a)

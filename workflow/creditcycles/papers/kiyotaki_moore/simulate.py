@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from creditcycles.numerics.paths import extended
+from creditcycles.numerics.perfect_foresight import extended
 from creditcycles.numerics.qz import cycle, propagate
-from creditcycles.papers.caveats import caveat
-from creditcycles.papers.inputs import Responses, Run
-from creditcycles.papers.kiyotaki_moore.model import VARIABLES
-from creditcycles.papers.kiyotaki_moore.parameters import Parameters
-from creditcycles.papers.labels import arrays_of, dataset, quantity, responses
+from creditcycles.papers.labels import arrays_of, caveat, dataset, quantity, responses
+
+from .equations import DEBT, LAND, PRICE, VARIABLES
+from .parameters import Parameters
 
 SCALARS = {
     "impact_q": ("land price on impact", "fraction"),
@@ -30,23 +29,25 @@ SCALARS = {
 }
 
 
-def simulate_bare(p: Parameters, solution: Mapping[str, Any]) -> dict[str, Any]:
+def simulate_unlabelled(p: Parameters, solution: Mapping[str, Any]) -> dict[str, Any]:
     path, transition, (q, K, B) = solution["path"], solution["transition"], solution["rest"]
     linear = propagate(transition, p.shock * solution["impact"], p.periods)
     _, land_peak, debt_peak = np.abs(path).argmax(axis=0)
     persistence, cycle_length = cycle((solution["root_real"] + 1j * solution["root_imag"]).tolist())
-    loan_to_value = p.rate * B / (q * K) * ((1 + path[:-1, 2]) / ((1 + path[1:, 0]) * (1 + path[:-1, 1]))).max()
+    loan_to_value = (
+        p.rate * B / (q * K) * ((1 + path[:-1, DEBT]) / ((1 + path[1:, PRICE]) * (1 + path[:-1, LAND]))).max()
+    )
     beyond = f"Repayments reach {loan_to_value:.4f} times the value of farmers' land, which no lender would accept."
     return {
         "irf": extended(path, transition, p.periods).T[None],
         "linear_irf": linear.T[None],
         **{f"impact_{name}": path[0, column] for column, name in enumerate(VARIABLES)},
-        "peak_K": path[land_peak, 1],
-        "peak_B": path[debt_peak, 2],
+        "peak_K": path[land_peak, LAND],
+        "peak_B": path[debt_peak, DEBT],
         "peak_K_period": land_peak + 1,
         "peak_B_period": debt_peak + 1,
-        "first_price": q * (1 + path[0, 0]),
-        "linear_impact_q": linear[0, 0],
+        "first_price": q * (1 + path[0, PRICE]),
+        "linear_impact_q": linear[0, PRICE],
         "persistence": persistence,
         "cycle_length": cycle_length,
         **{name: solution[name] for name in ("lowest_shock", "residual", "iterations") if name in solution},
@@ -68,11 +69,4 @@ def label(arrays: Mapping[str, Any]) -> xr.Dataset:
 
 
 def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solution: xr.Dataset) -> xr.Dataset:
-    return label(simulate_bare(p, arrays_of(solution)))
-
-
-def productivity(run: Run) -> Responses:
-    """The model leaves output open: it fixes neither the fruit that farmers eat nor the gatherers' harvest."""
-    irf = run.simulation["irf"].sel(shock="tfp")
-    per_percent = irf * 0.01 / run.p.shock if run.p.shock else irf
-    return Responses(None, per_percent.sel(variable="q"), per_percent.sel(variable="B"), "quarter", 0.0)
+    return label(simulate_unlabelled(p, arrays_of(solution)))

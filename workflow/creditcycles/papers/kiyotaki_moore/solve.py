@@ -9,14 +9,17 @@ import xarray as xr
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.newton import Root
-from creditcycles.numerics.paths import System, follow, linear_path, solve_path
+from creditcycles.numerics.perfect_foresight import System, follow, linear_path, solve_path
 from creditcycles.numerics.qz import solve_linear
-from creditcycles.papers.kiyotaki_moore import model
-from creditcycles.papers.kiyotaki_moore.fold import lowest_shock
-from creditcycles.papers.kiyotaki_moore.parameters import Parameters
-from creditcycles.papers.kiyotaki_moore.shooting import best_shot
-from creditcycles.papers.kiyotaki_moore.steady_state import at_rest, intercept
-from creditcycles.papers.labels import axis, dataset, quantity
+from creditcycles.papers.labels import axis, dataset, describe
+
+from . import equations
+from .calibrate import intercept
+from .equations import LAND, PRICE
+from .parameters import Parameters
+from .solver.fold import lowest_shock
+from .solver.shooting import best_shot
+from .steady_state import at_rest
 
 
 def _refuse_past_fold(p: Parameters, fold: float) -> None:
@@ -31,23 +34,23 @@ def _exact(p: Parameters, system: System, rest: Array) -> Root:
         return solve_path(system, shocks, linear_path(system.rule, shocks))
     except NoEquilibrium:
         if p.shock < 0:
-            _refuse_past_fold(p, lowest_shock(system, rest[0] / p.a))
+            _refuse_past_fold(p, lowest_shock(system, rest[PRICE] / p.a))
     return follow(system, shocks)
 
 
 def _solve(p: Parameters, nu: float, rest: Array) -> dict[str, Any]:
-    constants = model.Constants(p.rate, p.lam, p.pi, p.phi, p.a, nu)
-    evaluate = partial(model.evaluate, np.array(constants), rest)
+    constants = equations.constants(p, nu)
+    evaluate = partial(equations.evaluate, np.array(constants), rest)
     rule = solve_linear(evaluate(np.zeros((3, 3)), np.zeros(2), True)[0])
     system = System(evaluate, rule, p.tolerance)
-    extras: dict[str, Any] = {"lowest_shock": lowest_shock(system, rest[0] / p.a)} if p.find_fold else {}
+    extras: dict[str, Any] = {"lowest_shock": lowest_shock(system, rest[PRICE] / p.a)} if p.find_fold else {}
     if p.method == "shooting":
         guesses = p.shooting_centre + p.shooting_width * np.linspace(-1, 1, p.shooting_guesses)
         path, residual, extras["kept_guess"] = best_shot(constants, rest, p.shock, guesses)
         iterations = p.shooting_guesses
     else:
         path, residual, iterations = _exact(p, system, rest)
-    lowest_land = rest[1] * (1 + path[:, 1].min())
+    lowest_land = rest[LAND] * (1 + path[:, LAND].min())
     if lowest_land <= max(nu, 0):
         detail = (
             f"farmers' land falls to {lowest_land:.4g} on the path, where it or its user cost K − ν is not positive"
@@ -66,9 +69,9 @@ def _solve(p: Parameters, nu: float, rest: Array) -> dict[str, Any]:
     }
 
 
-def solve_bare(p: Parameters) -> dict[str, Any]:
+def solve_unlabelled(p: Parameters) -> dict[str, Any]:
     nu = intercept(p)
-    return _solve(p, nu, np.array(at_rest(p, nu)))
+    return _solve(p, nu, at_rest(p, nu))
 
 
 LABELS = {
@@ -86,11 +89,10 @@ LABELS = {
 
 
 def solve(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset) -> xr.Dataset:
-    arrays = _solve(p, float(calibration["nu"]), np.array([float(steady[name]) for name in model.VARIABLES]))
+    arrays = _solve(p, float(calibration["nu"]), np.array([float(steady[name]) for name in equations.VARIABLES]))
     coords = (
         axis("period", np.arange(1, len(arrays["path"]) + 1), "period; the shock arrives in 1", "periods")
-        | axis("variable", list(model.VARIABLES), "variable")
-        | axis("lagged", list(model.VARIABLES), "variable, a period earlier")
+        | axis("variable", list(equations.VARIABLES), "variable")
+        | axis("lagged", list(equations.VARIABLES), "variable, a period earlier")
     )
-    variables = {name: quantity(values, *LABELS[name]) for name, values in arrays.items()}
-    return dataset(variables, coords, residual=arrays["residual"], iterations=arrays["iterations"])
+    return dataset(describe(arrays, LABELS), coords, residual=arrays["residual"], iterations=arrays["iterations"])

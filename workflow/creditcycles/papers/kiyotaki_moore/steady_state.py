@@ -1,43 +1,25 @@
-"""The calibration of ν, and the steady state. Both are closed forms."""
+"""The steady state, in closed form."""
 
+import numpy as np
 import xarray as xr
 
-from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.papers.kiyotaki_moore.parameters import Parameters
+from creditcycles.analysis.stated_equations import CLOSED_FORM_ERROR, require_stated, worst
+from creditcycles.numerics.arrays import Array
 from creditcycles.papers.labels import dataset, quantity
 
-
-def user_cost(p: Parameters) -> float:
-    wear = (1 - p.lam) * (1 - p.rate + p.pi * p.rate)
-    if p.rate == 1:
-        raise NoEquilibrium(Reason.NO_STEADY_STATE, "at R = 1 land has no finite price")
-    if p.a <= (1 - p.lam) * p.phi:
-        detail = (
-            f"fruit a = {p.a:g} does not cover replanting (1−λ)φ = {(1 - p.lam) * p.phi:g}, so farmers carry no debt"
-        )
-        raise NoEquilibrium(Reason.NO_STEADY_STATE, detail)
-    if p.lam * p.pi + wear <= 0:
-        detail = f"λπ + (1−λ)(1 − R + πR) = {p.lam * p.pi + wear:.3g} ≤ 0, so land has no positive user cost"
-        raise NoEquilibrium(Reason.NO_STEADY_STATE, detail)
-    u = (p.pi * p.a - wear * p.phi) / (p.lam * p.pi + wear)
-    if u <= 0:
-        raise NoEquilibrium(Reason.NO_STEADY_STATE, f"the user cost of land would be {u:.3g}, which is not positive")
-    return u
+from .calibrate import user_cost
+from .equations import constants, residuals
+from .parameters import Parameters
 
 
-def intercept(p: Parameters) -> float:
-    """ν in u(K) = K − ν."""
-    return user_cost(p) * (1 / p.eta - (p.nu_reading == "prose"))
-
-
-def at_rest(p: Parameters, nu: float) -> tuple[float, float, float]:
+def at_rest(p: Parameters, nu: float) -> Array:
+    """q, K and B."""
     u = user_cost(p)
     K = u + nu
-    return u * p.rate / (p.rate - 1), K, (p.a - (1 - p.lam) * p.phi) * K / (p.rate - 1)
-
-
-def calibrate(p: Parameters) -> xr.Dataset:
-    return dataset({"nu": quantity(intercept(p), "intercept ν of the user cost u(K) = K − ν", "land")})
+    rest = np.array([u * p.rate / (p.rate - 1), K, (p.a - (1 - p.lam) * p.phi) * K / (p.rate - 1)])
+    missed = residuals(constants(p, nu), rest, np.zeros((3, len(rest))))
+    require_stated(worst(missed), CLOSED_FORM_ERROR, "steady_state.py", "calibrate.py", "solver/shooting.py")
+    return rest
 
 
 def steady_state(p: Parameters, calibration: xr.Dataset) -> xr.Dataset:

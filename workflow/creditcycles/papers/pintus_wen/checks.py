@@ -4,8 +4,10 @@ import numpy as np
 
 from creditcycles.papers.inputs import Checks, Identity, Run
 
+from .parameters import Parameters
 
-def walras_error(run: Run) -> float:
+
+def walras_error(run: Run[Parameters]) -> float:
     """The goods market, C + C̃ + investment = Y, along both linear responses and relative to their size."""
     rest, irf = run.steady_state, run.simulation["irf"]
     Y, C, K = (float(rest[name]) * irf.sel(variable=name) for name in ("Y", "Cagg", "K"))
@@ -13,7 +15,7 @@ def walras_error(run: Run) -> float:
     return float(np.abs(excess).max() / max(float(np.abs(K).max() + np.abs(Y).max()), 1e-300))
 
 
-def identities(run: Run) -> dict[str, Identity]:
+def identities(run: Run[Parameters]) -> dict[str, Identity]:
     rest = {name: float(value) for name, value in run.steady_state.items()}
     tfp = {name: run.simulation["irf"].sel(shock="tfp", variable=name).values for name in ("Rnext", "B", "Q", "L")}
     repayment_gap = (tfp["Rnext"] + tfp["B"] - tfp["L"])[:-1] - tfp["Q"][1:]

@@ -8,13 +8,14 @@ import xarray as xr
 
 from creditcycles.errors import NoEquilibrium
 from creditcycles.numerics.qz import cycle
-from creditcycles.papers.caveats import caveat
-from creditcycles.papers.labels import arrays_of, dataset, quantity, responses
-from creditcycles.papers.pintus_wen.exact import exact_path
-from creditcycles.papers.pintus_wen.linear import LENDER_CONSUMPTION, MULTIPLIER, REPORTED, faults, unit_responses
-from creditcycles.papers.pintus_wen.model import SHOCKS
-from creditcycles.papers.pintus_wen.parameters import Parameters
+from creditcycles.papers.labels import arrays_of, caveat, dataset, quantity, responses
 
+from .analysis.linear_responses import LENDER_CONSUMPTION, MULTIPLIER, OUTPUT, REPORTED, faults, unit_responses
+from .equations import SHOCKS
+from .parameters import Parameters
+from .solver.exact_paths import exact_path
+
+TFP = SHOCKS.index("tfp")
 PEAK_WINDOW = 80  # periods in which peaks and faults are looked for, however few are reported
 SCALING_WITH = {"tfp": ("irf(tfp)", "lowest_multiplier"), "theta": ("irf(theta)",)}  # the rest are per unit of shock
 
@@ -89,13 +90,13 @@ def _too_large(p: Parameters, shock: str, size: float, low: list[float], high: l
     )
 
 
-def simulate_bare(p: Parameters, solution: Mapping[str, Any]) -> dict[str, Any]:
+def simulate_unlabelled(p: Parameters, solution: Mapping[str, Any]) -> dict[str, Any]:
     sizes = (p.shock_a, p.shock_theta)
     unit = unit_responses(solution["transition"], solution["impact"], solution["rest"], max(p.periods, PEAK_WINDOW))
     irf = unit * np.array(sizes)[:, None, None]
     low, high = irf.min(axis=2).tolist(), irf.max(axis=2).tolist()
     warnings = [_too_large(p, *each) for each in zip(SHOCKS, sizes, low, high, strict=True)]
-    output = unit[0, 0, :PEAK_WINDOW]
+    output = unit[TFP, OUTPUT, :PEAK_WINDOW]
     persistence, cycle_length = cycle(_endogenous_roots(p, solution))
     arrays = {
         "irf": irf[:, :, : p.periods],
@@ -104,7 +105,7 @@ def simulate_bare(p: Parameters, solution: Mapping[str, Any]) -> dict[str, Any]:
         "amplification": output.max(),
         "peak_period": output.argmax() + 1,
         "bust": output.min(),
-        "lowest_multiplier": 1 + min(low[0][MULTIPLIER], 0),
+        "lowest_multiplier": 1 + min(low[TFP][MULTIPLIER], 0),
         "residual": solution["residual"],
         "iterations": 0,
     }
@@ -125,4 +126,4 @@ def label(arrays: Mapping[str, Any]) -> xr.Dataset:
 
 
 def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solution: xr.Dataset) -> xr.Dataset:
-    return label(simulate_bare(p, arrays_of(solution)))
+    return label(simulate_unlabelled(p, arrays_of(solution)))

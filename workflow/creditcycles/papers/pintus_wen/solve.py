@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from creditcycles.errors import NoEquilibrium, Reason
+from creditcycles.analysis.stated_equations import CLOSED_FORM_ERROR, require_stated, worst
 from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.qz import solve_linear
-from creditcycles.papers.labels import axis, dataset, quantity
-from creditcycles.papers.pintus_wen import model
-from creditcycles.papers.pintus_wen.parameters import Parameters
-from creditcycles.papers.pintus_wen.steady_state import at_rest, land_weight
+from creditcycles.papers.labels import axis, dataset, describe
+
+from . import equations
+from .calibrate import land_weight
+from .parameters import Parameters
+from .steady_state import levels
 
 DEVIATIONS = "log deviation; change in level for R, log_Lam, log_Laml and mu"
 LABELS = {
@@ -24,23 +26,17 @@ LABELS = {
     "root_imag": ("finite non-zero roots, imaginary part", "1", "root"),
     "residual": ("relative error of the rule in the linear system", "1", ()),
 }
-_STILL, _NO_SHOCK = np.zeros((3, len(model.VARIABLES))), np.zeros(2)
-
-
-def constants(p: Parameters, b: float, *, may_go_slack: bool = False) -> Array:
-    values = vars(p) | {"b": b, "may_go_slack": may_go_slack}
-    return np.array([values[name] for name in model.Constants._fields], dtype=float)
 
 
 def linearised(p: Parameters, b: float, rest: Array) -> Array:
-    return model.evaluate(constants(p, b), rest, _STILL, _NO_SHOCK, True)[0]
+    return equations.at_rest(p, b, rest, derivatives=True)
 
 
 def _solve(p: Parameters, b: float, steady: Mapping[Any, Any]) -> dict[str, Any]:
-    rest = np.array([float(steady[name]) for name in model.VARIABLES])
-    error = np.abs(model.evaluate(constants(p, b), rest, _STILL, _NO_SHOCK, False)).max()
-    if not error < 1e-9:
-        raise NoEquilibrium(Reason.NOT_CONVERGED, f"the steady state leaves a residual of {error:.1e} in the equations")
+    rest = np.array([float(steady[name]) for name in equations.VARIABLES])
+    require_stated(
+        worst(equations.at_rest(p, b, rest, derivatives=False)), CLOSED_FORM_ERROR, "calibrate.py", "steady_state.py"
+    )
     rule = solve_linear(linearised(p, b, rest))
     return {
         "transition": rule.transition,
@@ -53,17 +49,16 @@ def _solve(p: Parameters, b: float, steady: Mapping[Any, Any]) -> dict[str, Any]
     }
 
 
-def solve_bare(p: Parameters) -> dict[str, Any]:
-    steady = at_rest(p)
+def solve_unlabelled(p: Parameters) -> dict[str, Any]:
+    steady = levels(p)
     return _solve(p, land_weight(p, steady), steady)
 
 
 def solve(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset) -> xr.Dataset:
     arrays = _solve(p, float(calibration["b"]), steady.variables)
     coords = (
-        axis("variable", model.VARIABLES, "variable")
-        | axis("lagged", model.VARIABLES, "variable, a period earlier")
-        | axis("shock", model.SHOCKS, "shock")
+        axis("variable", equations.VARIABLES, "variable")
+        | axis("lagged", equations.VARIABLES, "variable, a period earlier")
+        | axis("shock", equations.SHOCKS, "shock")
     )
-    variables = {name: quantity(values, *LABELS[name]) for name, values in arrays.items()}
-    return dataset(variables, coords, residual=arrays["residual"])
+    return dataset(describe(arrays, LABELS), coords, residual=arrays["residual"])

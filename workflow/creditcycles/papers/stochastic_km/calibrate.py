@@ -2,10 +2,11 @@
 
 import xarray as xr
 
+from creditcycles.analysis.chains import chain_moments
 from creditcycles.numerics.markov import sticky
-from creditcycles.papers.chains import chain_moments
 from creditcycles.papers.labels import axis, dataset, quantity
-from creditcycles.papers.stochastic_km.parameters import Parameters
+
+from .parameters import Parameters
 
 
 def calibrate(p: Parameters) -> xr.Dataset:

@@ -3,13 +3,15 @@
 import numpy as np
 
 from creditcycles.papers.inputs import Checks, Identity, Run
-from creditcycles.papers.stochastic_km.evaluate import histories
+
+from .parameters import Parameters
+from .queries import histories
 
 # Between nodes, the price that was expected for a state and the one that it brings differ a little.
 INTERPOLATION = 2e-4
 
 
-def identities(run: Run) -> dict[str, Identity]:
+def identities(run: Run[Parameters]) -> dict[str, Identity]:
     p, moments = run.p, run.simulation
     path = histories(run, 2, 2000, np.random.default_rng(0))
     before, now = path.isel(period=0), path.isel(period=1)

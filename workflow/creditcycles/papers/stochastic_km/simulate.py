@@ -6,32 +6,33 @@ import xarray as xr
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.distribution import lottery
-from creditcycles.papers import labels
-from creditcycles.papers.caveats import caveat
-from creditcycles.papers.labels import axis, dataset, quantity
-from creditcycles.papers.stochastic_km import bilinear, model
-from creditcycles.papers.stochastic_km.accuracy import euler_errors
-from creditcycles.papers.stochastic_km.chain import Chain, chain
-from creditcycles.papers.stochastic_km.parameters import Parameters
-from creditcycles.papers.stochastic_km.portfolios import Decisions
-from creditcycles.papers.stochastic_km.responses import SHOCKS, responses, top_share
-from creditcycles.papers.stochastic_km.stored import curve_of, least_land
-from creditcycles.papers.stochastic_km.variables import LAND
+from creditcycles.numerics.moments import mean, sd, skewness
+from creditcycles.papers.labels import caveat, dataset, quantity
+
+from . import equations
+from .analysis.accuracy import euler_errors
+from .analysis.distribution import LongRun, stored_long_run
+from .analysis.responses import impulse_responses
+from .equations import LAND
+from .parameters import Parameters
+from .solver import published_grid
+from .solver.portfolio_curve import Decisions
+from .solver.storage import curve_of
 
 MOST_AT_EDGE = 1e-4
 DOUBTFUL_ERROR = 1e-3  # a mean Euler error above this earns a warning
 VISITED = 1e-10  # the least mass of a state that counts for the largest error
-QUARTER = 0.25
 
 
-def _edge_mass(p: Parameters, economy: Chain, mass: Array, saving: Array) -> float:
+def _edge_mass(p: Parameters, run: LongRun, saving: Array) -> float:
     """The mass at the ends of the nodes. Too much of it is refused, with the economic cause."""
+    mass = run.mass
     poorest, richest = float(mass[..., 0].sum()), float(mass[..., -1].sum())
     if p.method == "published":
         outside = (
-            (economy.k <= bilinear.K[0] * (1 + 1e-12))
-            | (economy.k > bilinear.K[-1])
-            | (economy.omega > bilinear.OMEGA[-1])
+            (run.k <= published_grid.K[0] * (1 + 1e-12))
+            | (run.k > published_grid.K[-1])
+            | (run.omega > published_grid.OMEGA[-1])
         )
         if (beyond := float(mass[outside].sum())) > MOST_AT_EDGE:
             raise NoEquilibrium(
@@ -41,7 +42,7 @@ def _edge_mass(p: Parameters, economy: Chain, mass: Array, saving: Array) -> flo
         return beyond
     if poorest > MOST_AT_EDGE:
         shocks = mass.sum(axis=-1)
-        growth = float(np.sum(shocks * np.log(economy.decisions.saving[..., 0] / saving[0])))
+        growth = float(np.sum(shocks * np.log(run.decisions.saving[..., 0] / saving[0])))
         if growth <= 0:
             raise NoEquilibrium(
                 Reason.NOT_ERGODIC,
@@ -71,14 +72,8 @@ def _require_collateral(theta: float, now: Decisions, mass: Array) -> None:
         )
 
 
-def _moments(economy: Chain, mass: Array, output: Array) -> dict[str, xr.Variable]:
-    now = economy.decisions
-
-    def mean(values: Array) -> float:
-        return float(np.sum(mass * values))
-
-    def central(values: Array, power: int) -> float:
-        return mean((values - mean(values)) ** power)
+def _moments(run: LongRun, output: Array) -> dict[str, xr.Variable]:
+    now, mass = run.decisions, run.mass
 
     def chance_by_level(event: Array) -> Array:
         return (mass * event).sum(axis=(1, 2)) / mass.sum(axis=(1, 2))
@@ -89,70 +84,34 @@ def _moments(economy: Chain, mass: Array, output: Array) -> dict[str, xr.Variabl
             chance_by_level(limit), "chance that the collateral constraint binds", "share", "A"
         ),
         "floor_probability": quantity(chance_by_level(floor), "chance that the consumption floor binds", "share", "A"),
-        "binding_frequency": quantity(min(mean(limit), 1.0), "time at the collateral limit", "share"),
-        "floor_frequency": quantity(min(mean(floor), 1.0), "time at the consumption floor", "share"),
-        "mean_k": quantity(mean(now.k_next), "mean of farmers' land", LAND),
-        "sd_k": quantity(central(now.k_next, 2) ** 0.5, "standard deviation of farmers' land", LAND),
-        "mean_q": quantity(mean(now.q), "mean price of land", "goods"),
-        "mean_debt": quantity(mean(now.debt), "mean debt", "goods"),
-        "mean_output": quantity(mean(output), "mean output", "goods"),
-        "sd_output": quantity(central(output, 2) ** 0.5, "standard deviation of output", "goods"),
-        "skewness_output": quantity(central(output, 3) / central(output, 2) ** 1.5, "skewness of output", "1"),
+        "binding_frequency": quantity(min(mean(mass, limit), 1.0), "time at the collateral limit", "share"),
+        "floor_frequency": quantity(min(mean(mass, floor), 1.0), "time at the consumption floor", "share"),
+        "mean_k": quantity(mean(mass, now.k_next), "mean of farmers' land", LAND),
+        "sd_k": quantity(sd(mass, now.k_next), "standard deviation of farmers' land", LAND),
+        "mean_q": quantity(mean(mass, now.q), "mean price of land", "goods"),
+        "mean_debt": quantity(mean(mass, now.debt), "mean debt", "goods"),
+        "mean_output": quantity(mean(mass, output), "mean output", "goods"),
+        "sd_output": quantity(sd(mass, output), "standard deviation of output", "goods"),
+        "skewness_output": quantity(skewness(mass, output), "skewness of output", "1"),
     }
-
-
-def _responses(
-    economy: Chain, mass: Array, output: Array, periods: int
-) -> tuple[dict[str, xr.Variable], dict[str, xr.Variable]]:
-    now = economy.decisions
-    outcomes = {"q": now.q, "Y": output, "k": now.k_next, "debt": now.debt}
-    stacked = np.stack([values.ravel() for values in outcomes.values()])
-    leverage = now.debt / (now.q * now.k_next)
-    starts = mass, top_share(mass, -leverage, QUARTER), top_share(mass, leverage, QUARTER)
-    overall, *by_leverage = (responses(economy, economy.moved(start), stacked, periods) for start in starts)
-    irf, coords = labels.responses(overall, SHOCKS, list(outcomes), "relative deviation")
-    (rise, fall) = overall
-    variables = {
-        "irf": irf,
-        "irf_by_leverage": quantity(
-            by_leverage,
-            "impulse response, given leverage before the shock",
-            "relative deviation",
-            ("leverage", *coords),
-        ),
-        "loan_to_value": quantity(
-            [np.sum(start * leverage) for start in starts[1:]],
-            "mean debt over the value of land",
-            "share",
-            "leverage",
-        ),
-        "asymmetry": quantity(-fall[0, 0] / rise[0, 0], "land price on impact: fall over rise", "1"),
-        "asymmetry_output": quantity(-fall[1, 1] / rise[1, 1], "output in period 2: fall over rise", "1"),
-    }
-    return variables, coords | axis(
-        "leverage", ["low", "high"], "lowest and highest quarter of debt over the value of land"
-    )
 
 
 def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solution: xr.Dataset) -> xr.Dataset:
-    m, curve = model.economy(p), curve_of(p, solution)
+    m, curve = equations.economy(p), curve_of(p, solution)
     levels, transition = calibration["A"].values.copy(), calibration["transition"].values
-    economy = chain(m, curve, levels, transition, least_land(p))
-    portfolios = economy.ergodic()
-    mass = economy.shocked(portfolios)
-    edge_mass = _edge_mass(p, economy, mass, solution["saving"].values)
-    _require_collateral(p.theta, economy.decisions, mass)
+    run = stored_long_run(p, calibration, solution)
+    mass, edge_mass = run.mass, _edge_mass(p, run, solution["saving"].values)
+    _require_collateral(p.theta, run.decisions, mass)
 
-    output = model.output(m, levels[:, None, None], economy.k)
-    variables, coords = _responses(economy, mass, output, p.periods)
-    errors = np.array(
-        [euler_errors(m, curve, levels, chances, economy.decisions.part(j)) for j, chances in enumerate(transition)]
-    )
-    mean_error = float(np.sum(mass * errors))
+    output = equations.output(m, levels[:, None, None], run.k)
+    variables, coords = impulse_responses(run, output, p.periods)
+    errors = euler_errors(m, curve, levels, transition, run)
+    mean_error = mean(mass, errors)
     grids = solution["k"].values, solution["omega"].values
-    histogram = [mass[j].ravel() @ lottery(grids, [economy.k[j], economy.omega[j]]) for j in range(len(levels))]
-    by_saving = [economy.moved(mass * (levels == A)[:, None, None]).sum(axis=0) for A in levels]
-    variables |= _moments(economy, mass, output) | {
+    histogram = [mass[j].ravel() @ lottery(grids, [run.k[j], run.omega[j]]) for j in range(len(levels))]
+    landed = [run.transition.landed(mass * (levels == A)[:, None, None]) for A in levels]
+    by_saving = np.reshape(landed, mass.shape).sum(axis=1)
+    variables |= _moments(run, output) | {
         "distribution": quantity(
             np.reshape(histogram, solution["q"].shape),
             "ergodic mass of the state",
@@ -176,6 +135,6 @@ def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solutio
     return dataset(
         variables,
         coords | {name: solution[name].variable for name in ("A", "k", "omega", "saving")},
-        residual=float(np.abs(economy.moved(mass) - portfolios).sum()),
+        residual=float(np.abs(run.transition.landed(mass) - run.portfolios.ravel()).sum()),
         warnings=warnings,
     )

@@ -3,24 +3,27 @@
 import numpy as np
 import xarray as xr
 
+from creditcycles.analysis.stated_equations import require_stated, typical
 from creditcycles.papers.labels import axis, dataset, quantity
-from creditcycles.papers.stochastic_km import bilinear
-from creditcycles.papers.stochastic_km.chain import holdings
-from creditcycles.papers.stochastic_km.iteration import solve_curve
-from creditcycles.papers.stochastic_km.model import economy
-from creditcycles.papers.stochastic_km.parameters import Parameters
-from creditcycles.papers.stochastic_km.portfolios import SAVING, decide, padded
-from creditcycles.papers.stochastic_km.stored import labelled
-from creditcycles.papers.stochastic_km.variables import POLICIES, VARIABLES
+
+from .analysis.accuracy import at_nodes
+from .equations import POLICIES, VARIABLES, economy
+from .parameters import Parameters
+from .solver import published_grid
+from .solver.fixed_point import solve_curve
+from .solver.portfolio_curve import SAVING, decide, holdings, padded
+from .solver.storage import labelled
 
 
 def solve(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset) -> xr.Dataset:
     m, levels, on_grid = economy(p), calibration["A"].values.copy(), p.method == "published"
     transition = calibration["transition"].values.copy()
     curve, residual, iterations = solve_curve(m, levels, transition, steady, p.nodes, p.tolerance, on_grid)
+    missed = typical(at_nodes(m, curve, levels, transition, on_grid))
+    require_stated(missed, max(p.tolerance, 1e-8), "solver/backward_step.py")
     saving = curve[0, :, SAVING]
     if on_grid:
-        k, omega = bilinear.K, bilinear.OMEGA
+        k, omega = published_grid.K, published_grid.OMEGA
     else:
         k = np.linspace(0, 1, 51).clip(0.001, 0.999).round(3)
         omega = np.arange(0, saving[-1], 0.0025 * np.ceil(saving[-1] / 0.3)).round(4)

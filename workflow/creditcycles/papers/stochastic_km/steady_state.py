@@ -1,11 +1,14 @@
 """The economy without shocks, in closed form. The collateral constraint binds; the floor may."""
 
+import numpy as np
 import xarray as xr
 
+from creditcycles.analysis.stated_equations import CLOSED_FORM_ERROR, require_stated
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.papers.labels import dataset, quantity
-from creditcycles.papers.stochastic_km.parameters import Parameters
-from creditcycles.papers.stochastic_km.variables import VARIABLES
+from creditcycles.papers.labels import dataset, describe
+
+from .equations import VARIABLES, Future, Period, economy, farmers_return, marginal_utility, residuals
+from .parameters import Parameters
 
 
 def steady_state(p: Parameters, calibration: xr.Dataset) -> xr.Dataset:
@@ -49,4 +52,14 @@ def steady_state(p: Parameters, calibration: xr.Dataset) -> xr.Dataset:
         "mu": 1 - p.beta_f / p.beta_g,
         "eta": (worth - q) * farmers_user_cost / (p.beta_f * p.c) if affordable < worth else 0.0,
     }
-    return dataset({name: quantity(value, *VARIABLES[name]) for name, value in values.items()})
+    _require_stated_equations(p, values)
+    return dataset(describe(values, VARIABLES))
+
+
+def _require_stated_equations(p: Parameters, rest: dict[str, float]) -> None:
+    m, q, k, eta = economy(p), rest["q"], rest["k"], rest["eta"]
+    lambda_f, lambda_g = marginal_utility(m, rest["x_f"]) / (1 - eta), marginal_utility(m, rest["x_g"])
+    values = rest | {"A": 1.0, "k_next": k, "lambda_f": lambda_f, "lambda_g": lambda_g}
+    now = Period(**{name: values[name] for name in Period._fields})
+    then = Future(*np.array([[1.0, q, lambda_f, lambda_g, farmers_return(m, 1.0, q, lambda_f, eta)]]).T)
+    require_stated(residuals(m, now, then, [1.0]), CLOSED_FORM_ERROR, "steady_state.py", "solver/backward_step.py")

@@ -1,0 +1,73 @@
+"""Every paper has the same layout, and the code that is found in it by name has the right types."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from creditcycles.papers import catalogue
+from creditcycles.pipeline.jobs import ACTIONS
+from support import PAPERS, ROOT
+
+EVERY_PAPER_HAS = {
+    *("__init__.py", "about.py", "parameters.py", "experiments.yaml", "equations.py", "solver", "exhibits"),
+    *("calibrate.py", "steady_state.py", "solve.py", "simulate.py", "queries.py", "checks.py"),
+}
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_the_layout(paper):
+    folder = catalogue.find(paper).folder
+    assert {path.name for path in folder.iterdir()} - {"__pycache__", "analysis"} == EVERY_PAPER_HAS
+    assert {"figures.py", "tables.py", "scorecard.py", "published.csv"} <= set(os.listdir(folder / "exhibits"))  # noqa: PTH208
+
+
+def found_by_name(model):
+    """Each reference to code, with the type that the workflow takes it for."""
+    paper, of_p = model.paper, f"[{model.package}.Parameters]"
+    yield from zip(
+        model.stages.values(),
+        (f"{name}{of_p}" for name in ("Calibrate", "SteadyState", "Solve", "Simulate")),
+        strict=True,
+    )
+    yield from ((each.function, f"DrawFigure{of_p}") for each in paper.figures)
+    yield from ((each.function, f"MakeTable{of_p}") for each in paper.tables)
+    yield paper.measures, f"Mapping[str, Measure{of_p}]"
+    yield paper.checks, f"Checks{of_p}"
+    yield paper.policy, f"Policy{of_p}"
+    yield paper.histories, f"Histories{of_p}"
+    yield paper.productivity and paper.productivity.function, f"ProductivityResponses{of_p}"
+    if paper.bare:
+        yield paper.bare.solve, f"SolveUnlabelled{of_p}"
+        yield paper.bare.simulate, f"SimulateUnlabelled{of_p}"
+        yield paper.bare.label, "Label"
+
+
+@pytest.mark.slow
+def test_code_that_is_found_by_name_fits_its_protocol(tmp_path):
+    typed = [
+        (model.module(reference), reference.partition(":")[2], kind)
+        for model in map(catalogue.find, PAPERS)
+        for reference, kind in found_by_name(model)
+        if reference
+    ]
+    typed += [(*f"creditcycles.pipeline.{action}".split(":"), "Action") for action in set(ACTIONS.values())]
+    assert len(typed) > 90
+    misfit = ("creditcycles.papers.pintus_wen.solve", "solve", "Solve[creditcycles.papers.cao_alvira.Parameters]")
+    lines = [
+        "from collections.abc import Mapping",
+        "from creditcycles.papers.inputs import Checks",
+        "from creditcycles.declarations.protocols import *",
+        "from creditcycles.pipeline.jobs import Action",
+        *(
+            f"import {module}; _{i}: {kind} = {module}.{name}"
+            for i, (module, name, kind) in enumerate([*typed, misfit])
+        ),
+    ]
+    (tmp_path / "found.py").write_text("\n".join(lines))
+    said = subprocess.run(
+        [sys.executable, "-m", "mypy", tmp_path / "found.py"], cwd=ROOT, capture_output=True, text=True
+    )
+    errors = [line for line in said.stdout.splitlines() if ": error:" in line]
+    assert len(errors) == 1 and f"found.py:{len(lines)}:" in errors[0], said.stdout

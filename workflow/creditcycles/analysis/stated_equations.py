@@ -1,0 +1,43 @@
+"""Holding a solution to the equations that its paper states.
+
+A closed form or a fast method solves equations that were derived by hand from the stated ones. After an edit to
+`equations.py` it would go on solving the old model, with nothing to show for it.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from creditcycles.errors import NoEquilibrium, Reason
+from creditcycles.numerics.arrays import Array
+from creditcycles.words import listed
+
+MARGIN = 100  # a residual this many times the method's own error is not that error
+CLOSED_FORM_ERROR = 1e-11  # rounding, in a formula that subtracts large terms
+
+
+def require_stated(residuals: Mapping[str, Any], own_error: float, module: str, *next_modules: str) -> None:
+    """Refuse what `module` gave if it leaves these residuals, by equation, in the stated equations.
+
+    `next_modules` also derive their own forms, and are checked only once this one is right.
+    """
+    largest = {name: abs(each) if isinstance(each, float) else np.abs(each).max() for name, each in residuals.items()}
+    if missed := [f"{name} by {gap:.1e}" for name, gap in largest.items() if not gap <= MARGIN * own_error]:
+        then = f" So may {listed(next_modules)}." if next_modules else ""
+        raise NoEquilibrium(
+            Reason.EQUATIONS_NOT_MET,
+            f"the result of {module} misses {listed(missed)}, where its own error is about {own_error:.0e}. "
+            f"That module derives its formulas from equations.py by hand, and must follow a change to it.{then}",
+        )
+
+
+def worst(residuals: Array) -> dict[str, float]:
+    """The largest, named by the number of its equation. The first axis runs over the equations."""
+    position = int(np.abs(residuals).argmax())
+    return {f"equation {1 + position * len(residuals) // residuals.size}": residuals.item(position)}
+
+
+def typical(residuals: Mapping[str, Any]) -> dict[str, float]:
+    """The size that nine in ten of each equation's residuals stay within: a few nodes lie on kinks and jumps."""
+    return {name: float(np.nanquantile(np.abs(residual), 0.9)) for name, residual in residuals.items()}

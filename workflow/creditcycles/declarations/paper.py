@@ -1,0 +1,84 @@
+"""What a paper tells the workflow about itself.
+
+It imports none of its code, so that planning a run is quick and each result depends only on the modules that make it.
+The code is found by its name (see `papers.catalogue`). A field may name other code, as "module:function" inside the
+paper's folder. `protocols` has the signatures.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from creditcycles.declarations.caveats import EVERY_RESULT
+from creditcycles.declarations.schema import Settings
+
+EVERY_SCENARIO = ("*",)
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """A figure or a table.
+
+    It is left out of a build whose parameter file lacks one of its scenarios or sweeps.
+    """
+
+    name: str
+    function: str = ""  # by default the one with this name, in exhibits/*figures.py or exhibits/*tables.py
+    caption: str = ""
+    scenarios: tuple[str, ...] = ()
+    sweeps: tuple[str, ...] = ()
+    source: str = ""  # the source's exhibit, such as "Figure 3"; empty when the exhibit is ours
+    digits: int = 4  # significant digits of a table's LaTeX; its CSV keeps all
+    shows: tuple[str, ...] = EVERY_RESULT  # warnings on these results are printed under it; see caveats.py
+
+
+@dataclass(frozen=True)
+class Productivity:
+    """Where the figure across papers finds this model's response to a 1% productivity shock."""
+
+    scenario: str
+    function: str = "queries:productivity"
+    shows: tuple[str, ...] = ("irf",)  # as for an exhibit
+
+
+@dataclass(frozen=True)
+class Bare:
+    """A model that solves in less time than xarray takes to label it gives sweeps its unlabelled arrays."""
+
+    solve: str = "solve:solve_unlabelled"
+    simulate: str = "simulate:simulate_unlabelled"
+    label: str = "simulate:label"
+
+
+@dataclass(frozen=True)
+class Paper:
+    """A paper's `__init__.py` holds one of these, named `PAPER`."""
+
+    title: str
+    citation: str
+    question: str
+    parameters: type[Settings]
+    equations: Mapping[str, str] = field(default_factory=dict)  # name: LaTeX
+    errata: tuple[str, ...] = ()
+
+    # The four stages. Each takes the parameters and the datasets of all earlier stages.
+    calibrate: str = "calibrate:calibrate"
+    steady_state: str = "steady_state:steady_state"
+    solve: str = "solve:solve"
+    simulate: str = "simulate:simulate"
+
+    figures: tuple[Exhibit, ...] = ()
+    tables: tuple[Exhibit, ...] = ()
+    headline: tuple[str, ...] = ()  # the simulation's main scalars; a sweep's figure shows the first six
+    accuracy: tuple[str, ...] = ()  # the simulation's scalars that measure numerical error
+    collected: tuple[str, ...] = ()  # small arrays that a sweep keeps beside the scalars and `irf`
+    productivity: Productivity | None = None
+
+    # Optional code, which is used if it is there under the name beside it.
+    measures: str | None = None  # exhibits.scorecard:MEASURES, a `Measure` for each id in published.csv
+    checks: str | None = None  # checks:CHECKS
+    policy: str | None = None  # queries:policy
+    histories: str | None = None  # queries:histories
+
+    warm_up: Mapping[str, Any] | None = None  # keys of a tiny run that compiles every kernel
+    bare: Bare | None = None  # `Bare()`, if solve.py has `solve_unlabelled`

@@ -1,0 +1,74 @@
+"""The transition operator of a solved model, with its ergodic distribution and its impulse responses."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.distribution import stationary, stationary_by_iteration
+
+FEW_NODES = 2000  # up to here a factorisation is quick, however much it fills in
+
+
+@dataclass(frozen=True)
+class Transition:
+    """A period in two moves: a shock meets a node of the grid, and this arrival is shared among next period's nodes.
+
+    Arrays over arrivals have the shape of `chances`. Arrays over nodes are flat, in the same order.
+    """
+
+    chances: Array  # of each arrival, given its node
+    moves: sparse.csr_array  # (arrival, node), such as a `lottery`
+    shock_axis: int = -1  # of `chances`; its other axes run over the nodes
+
+    @cached_property
+    def _origin(self) -> Array:
+        """The node of each arrival."""
+        nodes = self.chances.take([0], axis=self.shock_axis)
+        return np.broadcast_to(np.arange(nodes.size).reshape(nodes.shape), self.chances.shape)
+
+    @cached_property
+    def _shocks(self) -> sparse.csr_array:
+        return sparse.csr_array((self.chances.ravel(), (self._origin.ravel(), np.arange(self.chances.size))))
+
+    @cached_property
+    def matrix(self) -> sparse.csr_array:
+        """(node, next period's node)."""
+        return self._shocks @ self.moves
+
+    def arrivals(self, mass: Array) -> Array:
+        """The mass of each arrival, from that of each node."""
+        return mass[self._origin] * self.chances
+
+    def landed(self, arrivals: Array) -> Array:
+        """The mass of each node, from that of each arrival."""
+        return arrivals.ravel() @ self.moves
+
+    def forward(self, mass: Array) -> Array:
+        """Next period's mass of each node."""
+        return self.matrix.T @ mass
+
+    def expectation(self, values: Array) -> Array:
+        """At each node, the mean over the shock of `values`, which has a row for each arrival."""
+        return self._shocks @ values
+
+    def ergodic(self, *, banded: bool = False) -> Array:
+        """The long-run mass of each node. A chain along one coordinate is `banded`, and factorises at any size."""
+        return (stationary if banded or self.matrix.shape[0] <= FEW_NODES else stationary_by_iteration)(self.matrix)
+
+    def responses(self, shocked: Sequence[Array], control: Array, outcomes: Array, periods: int) -> Array:
+        """Mean paths after each shock, relative to the path after the control, as (shock, variable, period).
+
+        `shocked` and `control` are the masses of period 1's arrivals, and `outcomes` is (arrival, variable).
+        The mass is carried forward, so there is no sampling error.
+        """
+        first = np.column_stack([each.ravel() for each in (*shocked, control)])
+        expected, mass = self.expectation(outcomes).T, self.moves.T @ first
+        means = np.empty((periods, outcomes.shape[1], first.shape[1]))
+        means[0] = outcomes.T @ first
+        for period in range(1, periods):
+            means[period], mass = expected @ mass, self.forward(mass)
+        return (means[..., :-1] / means[..., -1:] - 1).T

@@ -1,0 +1,66 @@
+"""The transition operator of a policy on a grid, and its ergodic distribution."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from creditcycles.errors import NoEquilibrium, Reason
+from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.distribution import lottery
+from creditcycles.numerics.moments import interval
+from creditcycles.numerics.transition import Transition
+
+from ..equations import Action
+from ..solver.policy import Policy
+
+NEGLIGIBLE = 1e-9  # a probability that counts as none
+TOLERATED = 1e-6  # a probability too small to show in any result
+
+
+class LongRun(NamedTuple):
+    """Arrays run over the grid's nodes, and where they concern next quarter, then over its productivity."""
+
+    grids: tuple[Array, Array]  # of the policy's two coordinates
+    states: tuple[Array, Array, Array]
+    action: Action
+    landing: tuple[Array, Array]  # next quarter's coordinates
+    transition: Transition
+    mass: Array
+
+    @property
+    def flow(self) -> Array:
+        """The probability of each landing point: the distribution before the grid rounds it."""
+        return self.transition.arrivals(self.mass)
+
+    def span(self, coordinate: int, tail: float = NEGLIGIBLE) -> tuple[float, float]:
+        return interval(self.flow, self.landing[coordinate], tail)
+
+
+def long_run(policy: Policy, grids: tuple[Array, Array]) -> LongRun:
+    count = len(policy.setting.a)
+    i, first, second = (each.ravel() for each in np.meshgrid(np.arange(count), *grids, indexing="ij"))
+    h, b = policy.state_at(i, first, second)
+    action = policy.act(i, h, b)
+    # A state that is never visited may have no equilibrium. It borrows another's, and must get no mass.
+    lost = ~np.isfinite(action).all(axis=0)
+    if lost.all():
+        raise NoEquilibrium(Reason.NOT_CONVERGED, "no market-clearing choice was found at any state")
+    action = Action(*(np.where(lost, x[lost.argmin()], x) for x in action))
+    following = policy.successors(action)
+    landing = policy.locate(*following)
+    transition = Transition(policy.setting.transition[i], lottery(grids, landing, following[0], count))
+    mass = transition.ergodic(banded=len(grids[1]) == 1)
+    if mass[lost].sum() > TOLERATED:
+        detail = f"no market-clearing choice was found at states of probability {mass[lost].sum():.1e}"
+        raise NoEquilibrium(Reason.NOT_CONVERGED, detail)
+    return LongRun(grids, (i, h, b), action, landing, transition, mass)
+
+
+def refuse_slack_constraint(run: LongRun, multiplier: Array, tolerated: float) -> None:
+    if (share := run.mass[multiplier < 0].sum()) > tolerated:
+        raise NoEquilibrium(
+            Reason.CONSTRAINT_SLACK,
+            f"the credit multiplier is negative on the ergodic set (probability {share:.2g}, lowest value "
+            f"{multiplier[run.mass > NEGLIGIBLE].min():.2g}): there farmers would not borrow up to the "
+            "limit, as the model assumes; lower beta_f, sigma or tau",
+        )

@@ -1,0 +1,199 @@
+"""The equilibrium conditions. They take scalars or arrays, real or complex, in Python or in a kernel.
+
+Loans and repayments are per unit of farmers' land: `loan` is b/h and `repaid` is R·b/h. A state is (i, h, b):
+the index of productivity, and the land and loan that farmers carry in.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+from numba.extending import register_jitable
+
+from creditcycles.numerics.arrays import Array
+
+from .parameters import Parameters
+
+LAND = "share of all land"
+RATE = "gross rate per quarter"
+
+VARIABLES = {
+    "A": ("farmers' productivity", "1"),
+    "h": ("farmers' land, carried in", LAND),
+    "b": ("farmers' loan, carried in", "goods"),
+    "q": ("price of land", "goods"),
+    "h_next": ("farmers' land, as chosen", LAND),
+    "b_next": ("farmers' loan, as chosen", "goods"),
+    "R": ("rate paid on the loan carried in", RATE),
+    "c_f": ("farmers' consumption", "goods"),
+    "c_g": ("gatherers' consumption", "goods"),
+    "n_f": ("farmers' labour", "1"),
+    "n_g": ("gatherers' labour", "1"),
+    "Y_f": ("farmers' output", "goods"),
+    "Y_g": ("gatherers' output", "goods"),
+    "Y": ("output", "goods"),
+    "lambda_g": ("gatherers' marginal utility, λ_g", "utils per good"),
+    "phi": ("farmers' expected cost of a unit of loan, Φ", "utils per good"),
+    "mu": (
+        "multiplier of the credit constraint, μ; where negative, farmers would borrow less",
+        "utils per good",
+    ),
+    "slack": ("repayment that the ceiling removes, valued by the lender, Π", "utils"),
+    "informal_rate": ("the most that a farmer would pay for an unsecured loan", RATE),
+    "V_f": ("farmers' lifetime utility", "utils"),
+    "V_g": ("gatherers' lifetime utility", "utils"),
+}
+
+Sides = tuple[Any, Any]  # of an equation
+EULER_EQUATIONS = ("gatherers' land", "gatherers' loans", "farmers' land")
+
+
+class Agent(NamedTuple):
+    beta: float
+    alpha: float
+    gamma: float
+    weight: float  # of labour in utility
+    log_supply: float  # log((1 − α) / weight)
+
+
+class Economy(NamedTuple):
+    farmer: Agent
+    gatherer: Agent
+    tau: float
+    kappa: float  # β_f·M
+    log_a_g: float
+
+
+def economy(p: Parameters) -> Economy:
+    def agent(beta: float, alpha: float, weight: float) -> Agent:
+        return Agent(beta, alpha, float(p.gamma), float(weight), float(np.log((1 - alpha) / weight)))
+
+    farmer, gatherer = agent(p.beta_f, p.alpha_f, p.gamma_f), agent(p.beta_g, p.alpha_g, p.gamma_g)
+    return Economy(farmer, gatherer, float(p.tau), p.beta_f * p.ltv, float(np.log(p.a_g)))
+
+
+class Setting(NamedTuple):
+    """An economy with its shocks and its ceiling."""
+
+    e: Economy
+    a: Array
+    transition: Array
+    ceiling: Array  # in each state of productivity
+
+    def without_ceiling(self) -> "Setting":
+        return self._replace(ceiling=np.full(len(self.a), np.inf))
+
+    def cap(self, i: Array, h: Array, b: Array) -> Array:
+        """The most that the ceiling lets a unit of land repay."""
+        return self.ceiling[i] * b / h
+
+    def rate(self, i: Array, h: Array, b: Array, q: Array) -> Array:
+        """Equations (3) and (12): the lender gets the collateral's value, up to the ceiling."""
+        collateral = self.e.kappa * q * h
+        binds = self.ceiling[i] * b.real < collateral.real
+        return np.where(binds, self.ceiling[i], collateral / np.where(binds, 1, b))
+
+
+def setting(p: Parameters, calibration: xr.Dataset) -> Setting:
+    a = calibration["A"].values
+    ceiling = p.usury_rate + p.usury_slope * (a / p.a_f - 1)
+    return Setting(economy(p), a, np.ascontiguousarray(calibration["transition"].values), ceiling)
+
+
+class Action(NamedTuple):
+    """A quarter's prices and choices."""
+
+    lambda_f: Array
+    lambda_g: Array
+    q: Array
+    h_next: Array
+    b_next: Array
+    n_f: Array
+    n_g: Array
+
+
+def labour_supply(agent: Agent, marginal_utility: Any, output: Any, n: Any) -> Sides:
+    """Equations (6) and (15): the cost of an hour, and its reward."""
+    return agent.weight * n**agent.gamma, (1 - agent.alpha) * marginal_utility * output / n
+
+
+@register_jitable
+def log_labour(agent: Agent, log_a: Any, log_land: Any, log_lambda: Any) -> Any:
+    """The same equations, solved for n."""
+    return (agent.log_supply + log_lambda + log_a + agent.alpha * log_land) * (1 / (agent.gamma + agent.alpha))
+
+
+@register_jitable
+def log_output(agent: Agent, log_a: Any, log_land: Any, log_n: Any) -> Any:
+    """Equations (29) and (33)."""
+    return log_a + agent.alpha * log_land + (1 - agent.alpha) * log_n
+
+
+@register_jitable
+def log_yield(agent: Agent, log_a: Any, log_land: Any, log_lambda: Any) -> Any:
+    """Output per unit of land, with labour supplied optimally."""
+    log_n = log_labour(agent, log_a, log_land, log_lambda)
+    return log_output(agent, log_a, log_land, log_n) - log_land
+
+
+@register_jitable
+def payoffs(
+    e: Economy, lambda_f: Any, lambda_g: Any, q: Any, yield_f: Any, yield_g: Any, rate: Any, loan: Any
+) -> tuple[Any, Any, Any]:
+    """What three positions pay next quarter, in discounted utility: the Euler equations' right sides.
+
+    They are a gatherer's land (7), a gatherer's loan (8), and a farmer's mortgaged land, which is (16)
+    less b/h times (17).
+    """
+    return (
+        e.gatherer.beta * lambda_g * (e.gatherer.alpha * yield_g + q),
+        e.gatherer.beta * lambda_g * rate,
+        e.farmer.beta * lambda_f * (e.farmer.alpha * yield_f + q - rate * loan),
+    )
+
+
+def costs(lambda_f: Any, lambda_g: Any, q: Any, loan_next: Any) -> tuple[Any, Any, Any]:
+    """What the same three positions cost today: the Euler equations' left sides."""
+    return q * lambda_g, lambda_g, (q - loan_next) * lambda_f
+
+
+@register_jitable
+def goods_market(c_f: Any, c_g: Any, y_f: Any, y_g: Any) -> Sides:
+    """Equation (34): uses, and sources."""
+    return c_f + c_g, y_f + y_g
+
+
+@register_jitable
+def farmers_budget(c_f: Any, y_f: Any, q: Any, h: Any, repaid: Any, h_next: Any, loan_next: Any) -> Sides:
+    """Equation (11): uses, and sources."""
+    return c_f + (q - loan_next) * h_next, y_f + (q - repaid) * h
+
+
+def outputs(s: Setting, i: Array, h: Array, n_f: Array, n_g: Array) -> tuple[Array, Array]:
+    return (
+        np.exp(log_output(s.e.farmer, np.log(s.a[i]), np.log(h), np.log(n_f))),
+        np.exp(log_output(s.e.gatherer, s.e.log_a_g, np.log(1 - h), np.log(n_g))),
+    )
+
+
+def residuals(s: Setting, i: Array, h: Array, b: Array, now: Action, later: Action) -> dict[str, Array]:
+    """How far each equation is from holding, free of units. `later` has next quarter's productivity last."""
+    e, j, h_next, b_next = s.e, np.arange(len(s.a)), now.h_next[..., None], now.b_next[..., None]
+    y_f, y_g = outputs(s, i, h, now.n_f, now.n_g)
+    c_f, c_g = now.lambda_f ** (-1 / e.tau), now.lambda_g ** (-1 / e.tau)
+    repaid, loan = s.rate(i, h, b, now.q) * b / h, now.b_next / now.h_next
+
+    y_f_next, y_g_next = outputs(s, j, h_next, later.n_f, later.n_g)
+    yields, rate_next = (y_f_next / h_next, y_g_next / (1 - h_next)), s.rate(j, h_next, b_next, later.q)
+    paid = payoffs(e, later.lambda_f, later.lambda_g, later.q, *yields, rate_next, b_next / h_next)
+    expected = ((s.transition[i] * payoff).sum(-1) for payoff in paid)
+    sides = {
+        "farmers' labour supply": labour_supply(e.farmer, now.lambda_f, y_f, now.n_f),
+        "gatherers' labour supply": labour_supply(e.gatherer, now.lambda_g, y_g, now.n_g),
+        "farmers' budget": farmers_budget(c_f, y_f, now.q, h, repaid, now.h_next, loan),
+        "goods market": goods_market(c_f, c_g, y_f, y_g),
+    }
+    sides |= zip(
+        EULER_EQUATIONS, zip(costs(now.lambda_f, now.lambda_g, now.q, loan), expected, strict=True), strict=True
+    )
+    return {name: left / right - 1 for name, (left, right) in sides.items()}

@@ -1,0 +1,39 @@
+"""What households plan while the limit moves from `reference_ltv` to `ltv`.
+
+Policy fixes every price and public consumption is separable, so a household's choices depend on the
+path of limits and not on what others do. The path needs no fixed point.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from creditcycles.numerics.arrays import Array
+
+from ..equations import Economy, Plan
+from ..parameters import PERIODS_A_YEAR
+from .household import Household, Solution
+
+
+def reform_plans(economy: Economy, stationary: Mapping[float, Solution]) -> tuple[dict[int, Plan], Array]:
+    """The plans by the period in which each starts, and the value at date 0 of living through them.
+
+    The old plan starts at −1. `stationary` holds the solution under each limit if it lasted for ever.
+    """
+    p = economy.p
+    dates = [round(year * PERIODS_A_YEAR) for year in p.reform_years]
+    limits = dict(zip([-1, *dates], [p.reference_ltv, *p.interim_ltv, p.ltv], strict=True))
+    plans = {date: stationary[limit].plan for date, limit in limits.items()}
+
+    value = stationary[p.ltv].value
+    for start, end in reversed(list(zip(limits, dates, strict=False))):
+        household = Household(economy, limits[start])
+        unaware = plans[start]
+        reward = economy.reward(unaware)
+        for period in reversed(range(max(start, 0), end)):
+            if p.announced:
+                best = household.bellman(value)
+                plans[period], value = Plan(best.portfolio, best.works), best.value
+            else:
+                value = reward + np.take_along_axis(household.future(value), unaware.portfolio, axis=1)
+    return dict(sorted(plans.items())), value

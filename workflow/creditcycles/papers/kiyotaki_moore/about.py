@@ -1,0 +1,20 @@
+"""The equations as the page shows them, and the source's errors."""
+
+EQUATIONS = {
+    "Land market (1)": r"q_t - \frac{q_{t+1}}{R} = K_t - \nu",
+    "Farmers' land (2)": (
+        r"K_t = (1-\pi)\lambda K_{t-1} "
+        r"+ \pi \frac{(a_t + q_t + \lambda\phi) K_{t-1} - R B_{t-1}}{\phi + q_t - q_{t+1}/R}"
+    ),
+    "Farmers' debt (3)": r"B_t = R B_{t-1} + q_t (K_t - K_{t-1}) + \phi (K_t - \lambda K_{t-1}) - a_t K_{t-1}",
+}
+
+ERRATA = (
+    "The notebook's text sets the elasticity u*/K* to η, but its code sets ν = u*/η, which makes it η/(1+η). "
+    "Only the text's reading gives the paper's 0.37% rise in the land price.",
+    "The shooting aims at q(100) = q*, though the path has not come to rest by then. Its q(1) is 12 steps of "
+    "its own grid too high.",
+    "Step 4 of the text minimises the distance of q(1) from q*, and means q(100).",
+    "The notebook leaves K(100) and B(100) at zero, spreads 101 points over a time axis from 0 to 101, and "
+    "never uses its parameter c.",
+)

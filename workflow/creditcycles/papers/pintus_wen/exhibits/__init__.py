@@ -1,0 +1,58 @@
+"""The figures and tables. Each is made by the function of its name in this folder."""
+
+from creditcycles.papers.paper import Exhibit
+
+PANELS = ("rn_cal1", "ra_cal1", "rn_cal2", "ra_cal2")
+
+FIGURES = (
+    Exhibit(
+        "figure1",
+        caption="Responses to a one-period productivity shock, calibration 1.",
+        scenarios=PANELS[:2],
+        source="Notes, Figure 1",
+        shows=("irf(tfp)",),
+    ),
+    Exhibit(
+        "figure2",
+        caption="Responses to a persistent productivity shock, calibration 2.",
+        scenarios=PANELS[2:],
+        source="Notes, Figure 2",
+        shows=("irf(tfp)",),
+    ),
+    Exhibit(
+        "figure3",
+        caption="Risk-averse lender, calibration 2, with σ_B = 4 beside Table 1's value.",
+        scenarios=("ra_cal2_sigma4", "ra_cal2"),
+        source="Notes, Figure 3",
+        shows=("irf(tfp)",),
+    ),
+    Exhibit(
+        "theta_shock",
+        caption="Linear responses to a rise in the pledged share θ.",
+        scenarios=PANELS,
+        shows=("irf(theta)",),
+    ),
+    Exhibit(
+        "exact_paths",
+        caption="Nonlinear paths, on which the constraint may go slack, against the linear ones.",
+        scenarios=("ra_cal1_exact",),
+    ),
+    Exhibit(
+        "boom_bust",
+        caption="When the economy booms and busts: over σ_B and habit, and over θ.",
+        sweeps=("sigma_b_habit", "theta"),
+        shows=("cycle_length", "persistence", "amplification"),
+    ),
+)
+
+TABLES = (
+    Exhibit(
+        "steady_state", caption="The steady state of each lender and calibration.", scenarios=PANELS, digits=5, shows=()
+    ),
+    Exhibit(
+        "eq38_roots",
+        caption="What equation (38) as printed does to the economy's own finite, non-zero roots.",
+        scenarios=PANELS,
+        shows=(),
+    ),
+)

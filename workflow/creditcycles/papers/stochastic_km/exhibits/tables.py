@@ -1,0 +1,34 @@
+"""The source's numbers beside ours."""
+
+import pandas as pd
+
+from creditcycles.papers.inputs import Inputs
+
+from ..parameters import Parameters
+from .scorecard import LEVELS, NUMBERS
+
+RESPONSES = {
+    "q": "Land price on impact",
+    "k": "Farmers' land on impact",
+    "debt": "Debt on impact",
+    "Y": "Output in period 2",
+}
+PUBLISHED = {f"binds_{level}": f"Collateral binds, {level} productivity (%)" for level in LEVELS} | {
+    f"{name}_{shock}": f"{label}, {shock} shock (%)"
+    for name, label in RESPONSES.items()
+    for shock in ("positive", "negative")
+}
+OURS = {
+    "mean_k": "Mean of farmers' land",
+    "sd_k": "Standard deviation of farmers' land",
+    "mean_q": "Mean land price",
+    "mean_debt": "Mean debt",
+    "euler_error": "Mean Euler error",
+}
+
+
+def results(inputs: Inputs[Parameters]) -> pd.DataFrame:
+    ours = [inputs.runs[name].simulation for name in ("published_grid", "baseline")]
+    rows = [[label, inputs.published[name], *map(NUMBERS[name], ours)] for name, label in PUBLISHED.items()]
+    rows += [[label, float("nan"), *(float(each[name]) for each in ours)] for name, label in OURS.items()]
+    return pd.DataFrame(rows, columns=["Quantity", "Published", "On its grid", "Converged"])
