@@ -39,6 +39,7 @@ def test_yaml_examples_are_valid(block):
     assert experiments.resolve(catalogue.find(paper), yaml_reader.parse(block, "the example")).scenarios
 
 
+@pytest.mark.slow
 def test_shell_examples_are_accepted(tmp_path, monkeypatch):
     """Commands of ours are run, and those of Snakemake are planned. CI runs the README's two in full."""
     project = Project.new(tmp_path / "project", *catalogue.folders())
@@ -70,6 +71,7 @@ def test_generated_pages_are_current():
     assert not stale, "run `python docs/generate.py`"
 
 
+@pytest.mark.slow
 def test_the_rule_graph_is_current(tmp_path):
     graph = Project.new(tmp_path / "project", *catalogue.folders()).snakemake("--rulegraph")
     drawn = re.findall(r">(\w+)</text>", (ROOT / "docs/rulegraph.svg").read_text(encoding="utf-8"))

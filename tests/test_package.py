@@ -13,6 +13,7 @@ from creditcycles.papers import catalogue
 from support import PAPERS, ROOT, Project, add_the_guides_paper
 
 
+@pytest.mark.slow
 def test_a_wheel_installs_read_only_and_its_project_runs(tmp_path):
     subprocess.run(
         [sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT], check=True, capture_output=True
@@ -55,6 +56,7 @@ def test_imports_run_one_way():
 
 
 @pytest.mark.parametrize("paper", PAPERS)
+@pytest.mark.slow
 def test_a_solutions_digest_covers_what_it_really_imports_and_no_plotting(paper):
     module = catalogue.find(paper).module(catalogue.find(paper).paper.solve)
     script = (

@@ -97,6 +97,7 @@ def test_a_users_warning_is_shown_where_its_result_is(farmers):
     assert sweep["warning"].str.contains("Steep").values.tolist() == [True, False, False]
 
 
+@pytest.mark.slow
 def test_what_a_shipped_scenario_carries_on_purpose_is_said_once(tmp_path):
     project = Project.new(tmp_path / "project", "cao_alvira")
     scenarios = {"galerkin": {"method": "galerkin"}, "mine": {"method": "galerkin", "sigma": 0.02}}

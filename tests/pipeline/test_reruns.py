@@ -191,6 +191,7 @@ def test_forcing_one_rule_redoes_all_below_it_and_nothing_above(farmers):
 
 
 @pytest.mark.filterwarnings("ignore::creditcycles.StaleResultWarning")  # the project has its own copy of the code
+@pytest.mark.slow
 def test_code_reruns_what_uses_it_and_never_old_kernels(tmp_path):
     project = Project.new(tmp_path / "project", "kiyotaki_moore", "farmers")
     package = shutil.copytree(ROOT / "workflow/creditcycles", project.folder / "workflow/creditcycles")

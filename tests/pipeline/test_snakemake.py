@@ -87,6 +87,7 @@ def test_a_users_rule_writes_among_ours_and_follows_its_params_with_or_without_h
     assert farmers.build("mine", "--no-hooks", "--config", "elasticity=9") == {"solutions": 1}
 
 
+@pytest.mark.slow
 def test_the_manuals_own_rule_runs(tmp_path):
     project = Project.new(tmp_path / "project", "pintus_wen")
     manual = (ROOT / "docs/own-rules.md").read_text(encoding="utf-8")
@@ -201,6 +202,7 @@ def test_rule_and_target_names_stay(farmers):
     assert set(names.split()) <= set(farmers.snakemake("--list-rules").split())
 
 
+@pytest.mark.slow
 def test_a_project_of_the_first_release_runs_with_its_own_rules_and_papers(tmp_path):
     project = Project.new(tmp_path / "project", "farmers")
     shutil.copytree(REFERENCE / "first_project", project.folder, dirs_exist_ok=True)

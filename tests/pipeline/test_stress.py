@@ -8,6 +8,7 @@ from support import PAPERS
 
 
 @pytest.mark.parametrize("paper", PAPERS)
+@pytest.mark.slow
 def test_seeded_calibrations_solve_and_pass_their_identities_or_are_refused(paper):
     model = catalogue.find(paper)
     rows = list(stress.trials(model, 60 if model.paper.bare else 4))

@@ -25,6 +25,7 @@ def test_identities_in_the_scenarios(solved, name):
     assert not broken(solved(name))
 
 
+@pytest.mark.slow
 def test_identities_at_seeded_calibrations():
     rng, binding = np.random.default_rng(7), 0
     for _ in range(8):
@@ -145,6 +146,7 @@ def test_consumption_equivalent_of_a_known_rise(tau):
     assert gain == pytest.approx(0.02)
 
 
+@pytest.mark.slow
 def test_lifetime_utility_is_the_discounted_sum_along_histories():
     result = run("cao_alvira", usury_rate=1.02, tau=2, gamma=1, beta_f=0.94, sigma=0.02)
     paths = histories(result, 200, 300, np.random.default_rng(1))

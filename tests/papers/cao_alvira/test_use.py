@@ -58,6 +58,7 @@ def test_policy_refuses_a_bad_state(solved, state, words):
         policy(solved("ceiling"), **state)
 
 
+@pytest.mark.slow
 def test_histories_are_seeded_and_have_the_ergodic_moments(solved):
     result = solved("ceiling")
     paths = histories(result, 30, 4000, np.random.default_rng(0))
@@ -112,6 +113,7 @@ def test_scorecard_rows(model, solved, scenarios):
     assert found["threshold"] == pytest.approx(0.373, abs=5e-4)
 
 
+@pytest.mark.slow
 def test_exhibits(model, solved, scenarios):
     def sweep(key, *names):
         points = [solved(name).simulation[list(model.paper.headline)] for name in names]

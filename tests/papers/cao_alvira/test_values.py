@@ -67,6 +67,7 @@ def test_moments_and_welfare(solved, name):
 
 
 @pytest.mark.parametrize("keys", OTHERS)
+@pytest.mark.slow
 def test_agrees_with_plain_time_iteration(keys):
     result = run("cao_alvira", **keys)
     s = setting(result.p, result.calibration)
@@ -79,6 +80,7 @@ def test_agrees_with_plain_time_iteration(keys):
 
 
 @pytest.mark.parametrize("keys", OTHERS[:2])
+@pytest.mark.slow
 def test_finer_grids_change_no_moment(keys):
     usual = run("cao_alvira", **keys).simulation
     finer = run("cao_alvira", **keys, elements=12, distribution_nodes=601).simulation
@@ -101,6 +103,7 @@ def test_small_shocks_leave_the_steady_state():
     assert float(result.simulation["mean_informal_rate"]) == pytest.approx(1 / 0.97, rel=1e-7)
 
 
+@pytest.mark.slow
 def test_galerkin_approaches_the_converged_solution(solved):
     def gap(result):
         h = np.linspace(0.1, 0.5, 17)

@@ -49,6 +49,7 @@ def test_entries_that_the_inferred_grid_closes():
         assert abs(miss(name, *INFERRED)) <= 1 < abs(miss(name)), name
 
 
+@pytest.mark.slow
 def test_entries_that_lie_within_the_rounding_of_the_inputs():
     printed = Parameters()
     nudges = [(key, getattr(printed, key) + step) for key in ("retirement", "death", "beta") for step in (-5e-5, 5e-5)]

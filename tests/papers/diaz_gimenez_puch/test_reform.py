@@ -49,6 +49,7 @@ def test_a_path_joins_the_steady_states_and_keeps_the_budget(name):
     assert abs(outlays - receipts).max() < 1e-13
 
 
+@pytest.mark.slow
 def test_an_announced_path_is_plain_backward_induction():
     result = solved(grid_step=0.03, ltv=0.4, reform_years=(0.25, 0.625), interim_ltv=(0.8,), announced=True)
     exists = result.solution.value.notnull().values[0]
@@ -99,6 +100,7 @@ def test_welfare_counts_the_path_beyond_the_horizon():
     assert float(short.reform_welfare_gain) == pytest.approx(-0.439, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_the_loss_from_the_reform_is_fiscal_and_its_sign_is_fragile():
     def reform(**keys):
         return run("diaz_gimenez_puch", **PATHS["surprise"] | keys).simulation

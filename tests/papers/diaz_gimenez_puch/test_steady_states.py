@@ -50,6 +50,7 @@ def test_accounts_welfare_and_thresholds_match_the_reference(case):
         {"ltv": 0.3, "old_loans": "called", "beta": 0.995, "transfer": 0.035},
     ],
 )
+@pytest.mark.slow
 def test_the_fast_method_agrees_with_the_plain_one(keys):
     result = run(PAPER, grid_step=0.015, **keys)
     plain = PlainEconomy(result.p, float(result.simulation.grid_top))
@@ -64,6 +65,7 @@ def test_the_fast_method_agrees_with_the_plain_one(keys):
     assert float(result.simulation.loans) == pytest.approx(loans, abs=1e-12)
 
 
+@pytest.mark.slow
 def test_quantecon_gives_the_same_values():
     pytest.importorskip("quantecon")
     from benchmarks.diaz_gimenez_puch import discrete_dp, product
@@ -73,6 +75,7 @@ def test_quantecon_gives_the_same_values():
     np.testing.assert_allclose(ours.mass, theirs.mass, atol=1e-12)
 
 
+@pytest.mark.slow
 def test_identities_hold_at_seeded_calibrations():
     rng, solved = np.random.default_rng(7), 0
     for _ in range(10):

@@ -56,6 +56,7 @@ def test_without_habit_there_is_no_cycle_and_a_shocks_root_is_not_the_economys()
 
 
 @pytest.mark.parametrize("name", ["ra_cal1", "ra_cal2"])
+@pytest.mark.slow
 def test_the_constraint_goes_slack_and_the_multiplier_is_never_negative(name):
     result = case(name, exact_paths=True)
     paths = result.simulation.sel(shock="theta")
@@ -116,6 +117,7 @@ def test_histories_of_a_lasting_shock_start_from_its_stationary_distribution():
     assert float(first.std()) == pytest.approx(1.18e-3, rel=0.02)
 
 
+@pytest.mark.slow
 def test_histories_are_seeded_and_have_the_variance_of_the_responses():
     solved = cc.solve(PAPER, shock_theta=0, shock_a=0.001, periods=300)
     paths = cc.histories(solved, periods=5, count=2000, seed=1)

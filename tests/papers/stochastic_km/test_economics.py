@@ -44,6 +44,7 @@ def test_identities(keys):
     assert not failures(quick(**keys))
 
 
+@pytest.mark.slow
 def test_identities_at_seeded_calibrations():
     rng, solved = np.random.default_rng(1), 0
     for _ in range(6):
@@ -107,6 +108,7 @@ def test_vanishing_persistence_gives_the_iid_solution():
     np.testing.assert_allclose(faint.irf, none.irf, rtol=1e-3)
 
 
+@pytest.mark.slow
 def test_many_levels_take_the_iterated_distribution_and_stay_equally_likely():
     found = quick(persistence=0.6, shock_states=5, nodes=450).simulation
     np.testing.assert_allclose(found.distribution.sum(["k", "omega"]), 0.2, rtol=1e-9)
@@ -133,12 +135,14 @@ def test_nearly_patient_farmers_are_not_trapped_at_the_top_node():
     assert found.binding_frequency < 0.01
 
 
+@pytest.mark.slow
 def test_an_economy_where_full_steps_overshoot_is_solved():
     keys = {"a": 0.7125, "c": 0.2337, "delta": 0.7107, "alpha": 0.5708, "sigma": 2.0956, "beta_f": 0.9598}
     assert not failures(quick(**keys, beta_g=0.9786, theta=0.9738, shock=0.0029, persistence=0.5752))
 
 
 @pytest.mark.parametrize("theta", [0.97, 1.0])
+@pytest.mark.slow
 def test_small_lasting_shocks_at_the_edge_of_the_box_are_solved(theta):
     solved = run("stochastic_km", theta=theta, persistence=0.9, shock=0.002, nodes=400)
     assert all(each.error <= each.tolerance for each in CHECKS.identities(solved).values())

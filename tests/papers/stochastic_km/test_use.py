@@ -50,6 +50,7 @@ def test_a_bad_state_is_refused(baseline, change):
 
 
 @pytest.mark.parametrize("keys", [{}, {"persistence": 0.5}])
+@pytest.mark.slow
 def test_histories_agree_with_the_operator(keys):
     solved = run("stochastic_km", nodes=300, **keys)
     paths, exact = histories(solved, 60, 20_000, np.random.default_rng(0)), solved.simulation

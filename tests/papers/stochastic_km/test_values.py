@@ -40,6 +40,7 @@ def test_errors_fall_with_the_nodes_and_the_published_grid_is_flagged(baseline, 
     assert "method: converged" in published_grid.simulation.attrs["warning"]
 
 
+@pytest.mark.slow
 def test_the_fast_solver_finds_the_plain_method_s_fixed_point():
     # Impatient agents, so that the plain method needs few sweeps; both constraints still switch.
     fast = run(
@@ -61,6 +62,7 @@ def test_the_fast_solver_finds_the_plain_method_s_fixed_point():
     np.testing.assert_allclose(fast.solution.mu, plain.mu, atol=2e-4)
 
 
+@pytest.mark.slow
 def test_a_fine_bilinear_grid_approaches_the_converged_solution(monkeypatch):
     keys = {"theta": 0.95, "nodes": 400}
     monkeypatch.setattr(published_grid, "OMEGA", np.linspace(0, 0.2, 400))

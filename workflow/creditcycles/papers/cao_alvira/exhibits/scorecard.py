@@ -1,21 +1,19 @@
 """What we compute for each row of published.csv."""
 
-from collections.abc import Callable
-
 import numpy as np
 import xarray as xr
 
+from creditcycles.declarations.protocols import Measure
 from creditcycles.papers.inputs import Finding, Inputs, require
 
 from ..parameters import Parameters
 from .slices import LOAN, at_mean_productivity
 
-Measure = Callable[[Inputs[Parameters]], float | Finding]
 # Claims on a binding ceiling are scored up to this land. Further up μ is negative, and the model does not hold.
 LAND = 0.40
 
 
-def _state(position: float) -> Measure:
+def _state(position: float) -> Measure[Parameters]:
     def measure(inputs: Inputs[Parameters]) -> float:
         states = inputs.runs["baseline"].calibration["A"].values
         return float(states[int(position * (len(states) - 1))])
@@ -80,7 +78,7 @@ def _multiplier(inputs: Inputs[Parameters]) -> Finding:
     return Finding(holds, f"Π reaches {float(capped['slack'].max()):.2f} by h = {LAND:.2f}, at b = {LOAN}")
 
 
-def _effect(name: str, sign: int) -> Measure:
+def _effect(name: str, sign: int) -> Measure[Parameters]:
     def measure(inputs: Inputs[Parameters]) -> Finding:
         free, capped, binds = _both(inputs)
         change = (capped[name] / free[name] - 1).values[binds.values]
@@ -100,7 +98,7 @@ def _asymmetry(inputs: Inputs[Parameters]) -> Finding:
     return Finding(bool(abs(capped.sum()) > abs(free.sum())), evidence)
 
 
-MEASURES: dict[str, Measure] = {
+MEASURES: dict[str, Measure[Parameters]] = {
     "state_low": _state(0),
     "state_middle": _state(0.5),
     "state_high": _state(1),

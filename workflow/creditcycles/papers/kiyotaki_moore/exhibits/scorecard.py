@@ -1,17 +1,14 @@
 """The computed side of published.csv."""
 
-from collections.abc import Callable
-
 import numpy as np
 
+from creditcycles.declarations.protocols import Measure
 from creditcycles.papers.inputs import Finding, Inputs, require
 
 from ..parameters import Parameters
 
-Measure = Callable[[Inputs[Parameters]], float | Finding]
 
-
-def _result(scenario: str, stage: str, name: str, scale: float = 1) -> Measure:
+def _result(scenario: str, stage: str, name: str, scale: float = 1) -> Measure[Parameters]:
     return lambda inputs: scale * float(getattr(inputs.runs[scenario], stage)[name])
 
 
@@ -36,7 +33,7 @@ def _returns(inputs: Inputs[Parameters]) -> Finding:
     return Finding(left < 0.01, f"{left:.2%} of the largest deviation is left in period {len(path)}")
 
 
-MEASURES: dict[str, Measure] = {
+MEASURES: dict[str, Measure[Parameters]] = {
     **{f"{name}_star": _result("notebook_nu", "steady_state", name) for name in "qKB"},
     "nu": _result("notebook_nu", "calibration", "nu"),
     "elasticity_prose": _result("baseline", "steady_state", "elasticity"),

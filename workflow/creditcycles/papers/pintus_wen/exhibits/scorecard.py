@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from creditcycles.declarations.protocols import Measure
 from creditcycles.errors import NoEquilibrium
 from creditcycles.numerics.qz import roots_of
 from creditcycles.papers.inputs import Finding, Inputs
@@ -16,11 +17,10 @@ from ..parameters import Parameters
 from ..simulate import TFP, simulate_unlabelled
 from ..solve import linearised, solve_unlabelled
 
-Measure = Callable[[Inputs[Parameters]], Finding]
 ROUNDING = 1e-10
 
 
-def _formula(sides: Callable[[Any], tuple[float, float]]) -> Measure:
+def _formula(sides: Callable[[Any], tuple[float, float]]) -> Measure[Parameters]:
     """A formula of the notes, in terms of the parameters and the steady state."""
 
     def measure(inputs: Inputs[Parameters]) -> Finding:
@@ -32,7 +32,7 @@ def _formula(sides: Callable[[Any], tuple[float, float]]) -> Measure:
     return measure
 
 
-def _no_effect(scenario: str, **changes: Any) -> Measure:
+def _no_effect(scenario: str, **changes: Any) -> Measure[Parameters]:
     """Changing these keys leaves the aggregate responses to productivity as they were."""
 
     def measure(inputs: Inputs[Parameters]) -> Finding:
@@ -48,7 +48,7 @@ def _no_effect(scenario: str, **changes: Any) -> Measure:
     return measure
 
 
-def _flat_land(scenario: str) -> Measure:
+def _flat_land(scenario: str) -> Measure[Parameters]:
     def measure(inputs: Inputs[Parameters]) -> Finding:
         largest = float(np.abs(inputs.runs[scenario].simulation["irf"].sel(shock="tfp", variable="L")).max())
         return Finding(largest < ROUNDING, f"the largest response is {largest:.0e}")
@@ -75,7 +75,7 @@ def _timing(inputs: Inputs[Parameters]) -> Finding:
     return Finding(two != four, f"output peaks in period {four} in place of {two}")
 
 
-MEASURES: dict[str, Measure] = {
+MEASURES: dict[str, Measure[Parameters]] = {
     "binds": _formula(lambda s: (s.mu, s.beta_l - s.beta)),
     "walras": _walras,
     "capital_output": _formula(lambda s: (s.K / s.Y, s.alpha * s.beta / (1 - s.beta * (1 - s.delta)))),
