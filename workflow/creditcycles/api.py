@@ -210,11 +210,7 @@ def histories(run: xr.DataTree, periods: int = 200, count: int = 1, seed: int | 
     """
     function: protocols.Histories[Settings]
     function, stages = _model_of(run, "histories")
-    asked = {
-        "periods": periods,
-        "count": count,
-        "seed": getattr(stages.p, "seed", 0) if seed is None else seed,
-    }
+    asked = {"periods": periods, "count": count, "seed": getattr(stages.p, "seed", 0) if seed is None else seed}
     for key, item in yaml_reader.wrap(asked, "histories").mapping("arguments").items():
         asked[key] = item.value if isinstance(item.value, int) else casting.whole(item)
         if asked[key] < (lowest := int(key != "seed")):

@@ -16,16 +16,7 @@ from creditcycles.words import is_number, unknown
 Values = dict[str, Any]
 
 _INFINITY = re.compile(r"[+-]?\.?(inf|infinity|∞)")
-_TRUTH = {
-    "true": True,
-    "yes": True,
-    "on": True,
-    "1": True,
-    "false": False,
-    "no": False,
-    "off": False,
-    "0": False,
-}
+_TRUTH = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 _BOUNDS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 
 

@@ -21,10 +21,7 @@ _LIBRARY_ADDRESS_SPACE = 900
 def megabytes_allowed() -> float:
     """The stated limit, or less where the machine or a cap on this process has less."""
     caps = [MEGABYTES, os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 1e6 - LIBRARY_MEGABYTES]
-    for kind, taken in (
-        (resource.RLIMIT_AS, _LIBRARY_ADDRESS_SPACE),
-        (resource.RLIMIT_DATA, LIBRARY_MEGABYTES),
-    ):
+    for kind, taken in ((resource.RLIMIT_AS, _LIBRARY_ADDRESS_SPACE), (resource.RLIMIT_DATA, LIBRARY_MEGABYTES)):
         if (cap := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
             caps.append(cap / 1e6 - taken)
     container = Path("/sys/fs/cgroup/memory.max")

@@ -63,10 +63,7 @@ def _value(model: Model, key: str) -> dict[str, Any]:
     for rule in model.paper.parameters.model_fields[key].metadata:
         schema |= {word: getattr(rule, name) for name, word in _JSON_BOUNDS.items() if hasattr(rule, name)}
     # Text is allowed for 80%, 1e-7 and inf.
-    return schema | {
-        "type": ["integer" if annotation is int else "number", "string"],
-        "pattern": r"^[-+.\d]|^[iI]nf",
-    }
+    return schema | {"type": ["integer" if annotation is int else "number", "string"], "pattern": r"^[-+.\d]|^[iI]nf"}
 
 
 def json_schema(model: Model) -> dict[str, Any]:

@@ -18,13 +18,7 @@ SETBACK = 3.0  # an extrapolation may raise the change by this factor before it 
 
 
 def anderson(
-    update: Callable[[Array], Array],
-    x: Array,
-    *,
-    tolerance: float,
-    max_iterations: int,
-    name: str,
-    memory: int = 20,
+    update: Callable[[Array], Array], x: Array, *, tolerance: float, max_iterations: int, name: str, memory: int = 20
 ) -> Root:
     """Find x with max |update(x) − x| ≤ `tolerance`, or raise an error that says how it failed.
 

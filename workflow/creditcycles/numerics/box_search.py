@@ -99,10 +99,4 @@ def _search_cube(function: Callable[[Array], Array], size: int) -> None:
     best = min(ends, key=lambda end: end.cost).x
     simplex = np.vstack([best, best + np.diag(np.where(best > 0.5, -0.02, 0.02))])
     options = {"maxfev": 30 * size, "initial_simplex": simplex, "xatol": _RESOLUTION, "fatol": 0}
-    minimize(
-        lambda x: np.linalg.norm(scaled(x)),
-        best,
-        method="Nelder-Mead",
-        bounds=[(0, 1)] * size,
-        options=options,
-    )
+    minimize(lambda x: np.linalg.norm(scaled(x)), best, method="Nelder-Mead", bounds=[(0, 1)] * size, options=options)

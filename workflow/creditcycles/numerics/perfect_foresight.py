@@ -117,12 +117,7 @@ def solve_path(system: System, shocks: Array, guess: Array, *, same_branch: bool
     iterations = 0
     while True:
         root = newton(
-            residuals,
-            direction,
-            guess,
-            tolerance=system.tolerance,
-            max_iterations=_NEWTON_STEPS,
-            name="the path",
+            residuals, direction, guess, tolerance=system.tolerance, max_iterations=_NEWTON_STEPS, name="the path"
         )
         iterations += root.iterations
         if same_branch and sign < 0:

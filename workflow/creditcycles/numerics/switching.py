@@ -132,14 +132,7 @@ def _paths(successor: Array) -> tuple[Array, Array]:
 
 @kernel
 def _pull(
-    x: Array,
-    s: int,
-    successor: Array,
-    switch: Array,
-    reward: Array,
-    floor: float,
-    order: Array,
-    starts: Array,
+    x: Array, s: int, successor: Array, switch: Array, reward: Array, floor: float, order: Array, starts: Array
 ) -> float:
     """Solve regime s given the others, in place, and return the largest relative change."""
     size, stay = len(successor), switch[s]

@@ -26,11 +26,7 @@ def _warnings(sweep: xr.Dataset, shown: Sequence[str]) -> list[str]:
 
 def describe(sweep: xr.Dataset, headline: Sequence[str]) -> dict[str, Any]:
     """Arrays are flat, the last key changing fastest."""
-    keys, names, points = (
-        selection.swept_keys(sweep),
-        selection.headline(sweep, headline),
-        sweep["status"].size,
-    )
+    keys, names, points = (selection.swept_keys(sweep), selection.headline(sweep, headline), sweep["status"].size)
     data = sweep[[*names, "status", "detail", "warning", *(["irf"] if "irf" in sweep else [])]]
     if "irf" in data:
         shock, variable, period = data["irf"].dims[-3:]

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 from creditcycles.declarations.inputs import Inputs
 from creditcycles.declarations.schema import Settings
+from creditcycles.errors import SOLVED
 from creditcycles.report import charts, selection, style
 
 MOST_LINES = 4  # a second key with more values than this makes a heat map
@@ -91,23 +92,16 @@ def _lines(panel: Axes, values: xr.DataArray, status: xr.DataArray) -> None:
     across, *by = (values[dim] for dim in values.dims)
     x = _positions(panel, across)
     charts.sweep_lines(panel, x, values, [style.plain(f"{key.name} = {value}") for key in by for value in key.values])
-    if (gaps := (status != "solved").values.reshape(len(x), -1).any(axis=1)).any():
+    if (gaps := (status != SOLVED).values.reshape(len(x), -1).any(axis=1)).any():
         floor = np.full(gaps.sum(), 0.04)
-        panel.plot(
-            x[gaps],
-            floor,
-            "x",
-            color=style.GREY,
-            transform=panel.get_xaxis_transform(),
-            label="no equilibrium",
-        )
+        panel.plot(x[gaps], floor, "x", color=style.GREY, transform=panel.get_xaxis_transform(), label="no equilibrium")
     panel.set(xlabel=_key_label(across), ylabel=_unit(values))
 
 
 def sweep(inputs: Inputs[Settings], headline: Sequence[str]) -> Figure:
     (data,) = inputs.sweeps.values()
     names = selection.headline(data, headline)
-    failed = Counter(each for each in data["status"].values.ravel() if each != "solved")
+    failed = Counter(each for each in data["status"].values.ravel() if each != SOLVED)
     notes = [
         f"No equilibrium at {count} of {data['status'].size} points: {reason}." for reason, count in failed.items()
     ]

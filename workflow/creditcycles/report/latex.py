@@ -26,9 +26,7 @@ def _width(header: str, cells: Sequence[str]) -> int:
     """Headers wrap at their longest word, and long text at a third of the line."""
     longest = max((len(text) + 3 * (is_number(text) and "e" in text) for text in cells), default=0)
     return max(
-        min(longest, LINE // 3 + 4),
-        min(len(header), 7),
-        *(min(len(word), 20) + 1 for word in header.split() or [""]),
+        min(longest, LINE // 3 + 4), min(len(header), 7), *(min(len(word), 20) + 1 for word in header.split() or [""])
     )
 
 

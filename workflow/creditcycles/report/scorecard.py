@@ -44,10 +44,7 @@ def _compared(row: Mapping[str, str], computed: float | Finding) -> tuple[bool, 
 
 
 def score(
-    row: Mapping[str, str],
-    measure: Measure[Settings] | None,
-    inputs: Inputs[Settings],
-    departures: Callable[[], str],
+    row: Mapping[str, str], measure: Measure[Settings] | None, inputs: Inputs[Settings], departures: Callable[[], str]
 ) -> dict[str, Any]:
     """`departures` says how the scenarios that the measure used differ from the paper's, if they do."""
     scored = dict.fromkeys(COLUMNS[1:], "") | {name: row[name] for name in ("exhibit", "quantity", "published")}

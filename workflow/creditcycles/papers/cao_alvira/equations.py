@@ -34,10 +34,7 @@ VARIABLES = {
     "Y": ("output", "goods"),
     "lambda_g": ("gatherers' marginal utility, λ_g", "utils per good"),
     "phi": ("farmers' expected cost of a unit of loan, Φ", "utils per good"),
-    "mu": (
-        "multiplier of the credit constraint, μ; where negative, farmers would borrow less",
-        "utils per good",
-    ),
+    "mu": ("multiplier of the credit constraint, μ; where negative, farmers would borrow less", "utils per good"),
     "slack": ("repayment that the ceiling removes, valued by the lender, Π", "utils"),
     "informal_rate": ("the most that a farmer would pay for an unsecured loan", RATE),
     "V_f": ("farmers' lifetime utility", "utils"),
@@ -94,10 +91,14 @@ class Setting(NamedTuple):
         return np.where(binds, self.ceiling[i], collateral / np.where(binds, 1, b))
 
 
+def ceiling_at(p: Parameters, a: Any) -> Any:
+    """The legal limit on the rate, at a level of productivity."""
+    return p.usury_rate + p.usury_slope * (a / p.a_f - 1)
+
+
 def setting(p: Parameters, calibration: xr.Dataset) -> Setting:
     a = calibration["A"].values
-    ceiling = p.usury_rate + p.usury_slope * (a / p.a_f - 1)
-    return Setting(economy(p), a, np.ascontiguousarray(calibration["transition"].values), ceiling)
+    return Setting(economy(p), a, np.ascontiguousarray(calibration["transition"].values), ceiling_at(p, a))
 
 
 class Action(NamedTuple):

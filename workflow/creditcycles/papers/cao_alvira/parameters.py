@@ -40,14 +40,7 @@ class Parameters(Settings):
         stage="solution",
     )
     ltv: float = parameter(
-        0.5,
-        "M",
-        "share of the land's value that backs a loan",
-        SHARE,
-        TABLE,
-        stage="steady_state",
-        gt=0,
-        le=1,
+        0.5, "M", "share of the land's value that backs a loan", SHARE, TABLE, stage="steady_state", gt=0, le=1
     )
     beta_f: float = parameter(
         0.97, "β_f", "farmers' discount factor", "per quarter", TABLE, stage="steady_state", gt=0, lt=1
@@ -78,9 +71,7 @@ class Parameters(Settings):
     )
 
     method: Literal["converged", "galerkin"] = solver_setting(
-        "converged",
-        "converged: cubic elements with the kink on an edge; galerkin: the paper's method",
-        "name",
+        "converged", "converged: cubic elements with the kink on an edge; galerkin: the paper's method", "name"
     )
     chain: Literal["tauchen_hussey", "rouwenhorst"] = solver_setting(
         "tauchen_hussey",

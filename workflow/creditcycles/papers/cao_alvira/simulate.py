@@ -10,19 +10,8 @@ from creditcycles.numerics.distribution import lottery
 from creditcycles.numerics.moments import interval, mean, sd
 from creditcycles.papers.labels import axis, caveat, dataset, quantity, responses
 
-from .analysis.accuracy import (
-    added_variance,
-    edge_mass,
-    euler_errors,
-    fine_long_run,
-    inflation,
-)
-from .analysis.distribution import (
-    NEGLIGIBLE,
-    TOLERATED,
-    LongRun,
-    refuse_slack_constraint,
-)
+from .analysis.accuracy import added_variance, edge_mass, euler_errors, fine_long_run, inflation
+from .analysis.distribution import NEGLIGIBLE, TOLERATED, LongRun, refuse_slack_constraint
 from .analysis.responses import RESPONDING, SHOCKS, impulse_responses
 from .equations import LAND, RATE, VARIABLES
 from .parameters import Parameters
@@ -132,10 +121,7 @@ def _rates(run: LongRun, rates: Array, capped: Array) -> tuple[Variables, Variab
     variables = {
         "rate_distribution": quantity(below, "probability of a loan rate in each bin, below the ceiling", "1", "rate"),
         "mass_at_ceiling": quantity(
-            (run.flow * capped).sum(axis=0),
-            "probability of this productivity and a rate at the ceiling",
-            "1",
-            "A",
+            (run.flow * capped).sum(axis=0), "probability of this productivity and a rate at the ceiling", "1", "A"
         ),
     }
     coords = axis("rate", edges[:-1] + width / 2, "loan rate, centre of the bin", RATE)

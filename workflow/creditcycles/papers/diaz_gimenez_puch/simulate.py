@@ -12,14 +12,7 @@ from creditcycles.numerics.arrays import Array
 from creditcycles.papers.labels import axis, caveat, dataset, quantity
 
 from .analysis import welfare
-from .analysis.accounts import (
-    FLOWS,
-    STOCKS,
-    UNITS,
-    accounts,
-    government_budget,
-    ledger,
-)
+from .analysis.accounts import FLOWS, STOCKS, UNITS, accounts, government_budget, ledger
 from .analysis.distribution import advance, at_edge, invariant
 from .analysis.reform_path import Path, annuity, by_year, follow
 from .analysis.thresholds import thresholds
@@ -68,9 +61,7 @@ def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solutio
         ),
         "bellman_error": quantity(solution.residual, "largest Bellman error at the nodes", "share of the value"),
         "bellman_error_between_nodes": quantity(
-            np.sum(new.mass * read("midpoint_error")),
-            "mean Bellman error between nodes",
-            "share of the value",
+            np.sum(new.mass * read("midpoint_error")), "mean Bellman error between nodes", "share of the value"
         ),
         "edge_mass": quantity(new.mass[at_edge(economy, new.plan)].sum(), "mass at the grid's top", "share"),
         "grid_top": quantity(grid.assets[-1], "top of the asset grid", GOODS),
@@ -175,8 +166,6 @@ def _path(path: Path, smoothed: float) -> Variables:
         ),
         "path_gap": quantity(path.gap, "mass not yet at the new steady state", "share"),
         "path_budget_error": quantity(
-            np.abs(government_budget(path.accounts)).max(),
-            "largest gap in a period's budget",
-            UNITS["deficit"],
+            np.abs(government_budget(path.accounts)).max(), "largest gap in a period's budget", UNITS["deficit"]
         ),
     }

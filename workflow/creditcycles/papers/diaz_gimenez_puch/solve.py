@@ -41,10 +41,7 @@ def solve(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset) -> xr.Data
         "value": on_grid(grid, new.value, "value v₁ of private consumption and leisure", "utility"),
         "reference_value": on_grid(grid, old.value, "v₁ under reference_ltv", "utility"),
         "midpoint_error": on_grid(
-            grid,
-            _midpoint_error(economy, new.value),
-            "Bellman error half a step higher",
-            "share of the value",
+            grid, _midpoint_error(economy, new.value), "Bellman error half a step higher", "share of the value"
         ),
     }
     plans = {-1: old.plan, 0: new.plan}

@@ -2,15 +2,7 @@
 
 from typing import Literal
 
-from creditcycles.papers.schema import (
-    GROSS_RATE,
-    SHARE,
-    Cost,
-    Settings,
-    parameter,
-    simulation_setting,
-    solver_setting,
-)
+from creditcycles.papers.schema import GROSS_RATE, SHARE, Cost, Settings, parameter, simulation_setting, solver_setting
 
 PAPER = "the paper's p. 237, as quoted by the notebook"
 

@@ -15,8 +15,7 @@ _LARGEST_LOG = 200  # beyond this, products of levels leave the range of doubles
 def _exp(log: float, name: str) -> float:
     if abs(log) > _LARGEST_LOG:
         raise NoEquilibrium(
-            Reason.NOT_CONVERGED,
-            f"{name} would be about 1e{log / math.log(10):.0f}, too extreme to compute with",
+            Reason.NOT_CONVERGED, f"{name} would be about 1e{log / math.log(10):.0f}, too extreme to compute with"
         )
     return math.exp(log)
 

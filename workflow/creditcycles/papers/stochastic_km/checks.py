@@ -29,10 +29,7 @@ def identities(run: Run[Parameters]) -> dict[str, Identity]:
         "floor: complementary slackness": (abs(np.minimum(above_floor, now.eta)).max(), 1e-10),
         "debt is repaid": (abs((repaid - before.debt) / (now.q * now.k)).mean(), loose * INTERPOLATION),
         "Euler equations": (moments.euler_error, loose * 1e-3),
-        "mass sums to one": (
-            abs(moments.distribution.sum() - 1) - moments.distribution.min().clip(max=0),
-            1e-10,
-        ),
+        "mass sums to one": (abs(moments.distribution.sum() - 1) - moments.distribution.min().clip(max=0), 1e-10),
         "land chosen is land inherited": (abs(inherited - moments.mean_k), 2e-3),
     }
     return {name: Identity(float(error), tolerance) for name, (error, tolerance) in errors.items()}

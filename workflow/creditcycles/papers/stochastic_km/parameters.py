@@ -13,13 +13,7 @@ class Parameters(Settings):
         0.7, "a", "farmers' tradable output", "goods per unit of land", FILE, stage="steady_state", gt=0
     )
     c: float = parameter(
-        0.3,
-        "c",
-        "farmers' output that they must consume",
-        "goods per unit of land",
-        FILE,
-        stage="steady_state",
-        ge=0,
+        0.3, "c", "farmers' output that they must consume", "goods per unit of land", FILE, stage="steady_state", ge=0
     )
     delta: float = parameter(0.9, "δ", "gatherers' relative productivity", "1", FILE, stage="steady_state", gt=0)
     alpha: float = parameter(0.7, "α", "gatherers' returns to land", "1", FILE, stage="steady_state", gt=0, lt=1)
@@ -27,14 +21,7 @@ class Parameters(Settings):
     beta_f: float = parameter(0.95, "β", "farmers' discount factor", "1", FILE, stage="steady_state", gt=0, lt=1)
     beta_g: float = parameter(0.98, "β′", "gatherers' discount factor", "1", FILE, stage="steady_state", gt=0, lt=1)
     theta: float = parameter(
-        0.9,
-        "θ",
-        "limit on debt, over land at its lowest next price",
-        SHARE,
-        FILE,
-        stage="steady_state",
-        gt=0,
-        le=1,
+        0.9, "θ", "limit on debt, over land at its lowest next price", SHARE, FILE, stage="steady_state", gt=0, le=1
     )
     shock: float = parameter(0.01, "Δ", "productivity runs from 1 − Δ to 1 + Δ", SHARE, "text", ge=1e-6, lt=1)
     shock_states: int = parameter(

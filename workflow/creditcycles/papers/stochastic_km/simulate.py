@@ -113,10 +113,7 @@ def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solutio
     by_saving = np.reshape(landed, mass.shape).sum(axis=1)
     variables |= _moments(run, output) | {
         "distribution": quantity(
-            np.reshape(histogram, solution["q"].shape),
-            "ergodic mass of the state",
-            "probability",
-            ("A", "k", "omega"),
+            np.reshape(histogram, solution["q"].shape), "ergodic mass of the state", "probability", ("A", "k", "omega")
         ),
         "saving_distribution": quantity(
             by_saving, "ergodic mass of productivity and the saving chosen", "probability", ("A", "saving")

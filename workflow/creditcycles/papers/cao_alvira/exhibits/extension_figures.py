@@ -10,6 +10,7 @@ from creditcycles.papers.inputs import Inputs, Run
 from creditcycles.report import charts
 from creditcycles.report.style import COLOURS, footnote, line, panels, shared_legend, zero_line
 
+from ..equations import ceiling_at
 from ..parameters import Parameters
 from .costs import COSTS, costs
 
@@ -52,10 +53,7 @@ def impulse_responses(inputs: Inputs[Parameters]) -> Figure:
             charts.responses(axes, irf, RESPONSES, inputs.periods, "Quarter", label=_label(run), **line(index))
     shared_legend(figure)
     size = 100 * float(run.simulation["irf"].sel(shock="positive", variable="A", period=1))
-    footnote(
-        figure,
-        [f"Productivity rises (lines that start above zero) or falls by {size:.1f}% in quarter 1."],
-    )
+    footnote(figure, [f"Productivity rises (lines that start above zero) or falls by {size:.1f}% in quarter 1."])
     return figure
 
 
@@ -67,7 +65,7 @@ def bunching(inputs: Inputs[Parameters]) -> Figure:
         below = below.where(below > 0.005, drop=True)
         width = float(run.simulation["rate"].attrs["bin_width"])
         panel.bar(100 * (below["rate"] - 1), below, 100 * width, color=COLOURS[0], lw=0, label="Below the ceiling")
-        ceiling = run.p.usury_rate + run.p.usury_slope * (atoms["A"] / run.p.a_f - 1)
+        ceiling = ceiling_at(run.p, atoms["A"])
         for level in np.unique(ceiling[np.isfinite(ceiling)]):
             if (share := float(atoms[ceiling == level].sum())) > 0.005:
                 panel.vlines(100 * (level - 1), 0.005, share, color=COLOURS[1])

@@ -32,14 +32,7 @@ LABELS = {
 def _draw(axes: Axes, name: str, smooth: xr.Dataset, nodal: xr.Dataset, index: int, label: str) -> None:
     style = line(index)
     axes.plot(smooth["h"], smooth[name], label=label, **style)
-    axes.plot(
-        nodal["h"],
-        nodal[name],
-        MARKERS[index % len(MARKERS)],
-        color=style["color"],
-        fillstyle="none",
-        mew=0.7,
-    )
+    axes.plot(nodal["h"], nodal[name], MARKERS[index % len(MARKERS)], color=style["color"], fillstyle="none", mew=0.7)
     axes.set(title=LABELS[name][0], ylabel=LABELS[name][1], xlabel=LAND)
 
 

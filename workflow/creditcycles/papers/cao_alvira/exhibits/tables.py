@@ -5,6 +5,7 @@ import pandas as pd
 
 from creditcycles.papers.inputs import Inputs
 
+from ..equations import ceiling_at
 from ..parameters import Parameters
 from .costs import COSTS, costs
 from .slices import LOAN, at_mean_productivity
@@ -72,12 +73,8 @@ def ceiling_rules(inputs: Inputs[Parameters]) -> pd.DataFrame:
         ]
     }
     for name, title in (("countercyclical",) * 2, ("ceiling", "fixed"), ("procyclical",) * 2):
-        p, a, moments = (
-            inputs.runs[name].p,
-            inputs.runs[name].calibration["A"].values,
-            inputs.runs[name].simulation,
-        )
-        ends = 100 * (p.usury_rate + p.usury_slope * (a[[0, -1]] / p.a_f - 1) - 1)
+        run = inputs.runs[name]
+        ends, moments = 100 * (ceiling_at(run.p, run.calibration["A"].values[[0, -1]]) - 1), run.simulation
         values = (*ends, 100 * moments["rationing_probability"].round(6), *costs(moments, free).values())
         table[title.capitalize()] = [float(value) for value in values]
     return pd.DataFrame(table)

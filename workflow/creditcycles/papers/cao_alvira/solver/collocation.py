@@ -61,13 +61,7 @@ class Collocation(Policy):
         s, wealth, forgiven = self.setting, self.wealth, self.forgiven
         mesh = (wealth.breaks, wealth.shapes, forgiven.breaks, forgiven.shapes)
         return Future(
-            np.log(s.a),
-            s.transition,
-            s.ceiling,
-            self.tilt,
-            tolerance,
-            *mesh,
-            self.values.reshape(*self.shape, VALUES),
+            np.log(s.a), s.transition, s.ceiling, self.tilt, tolerance, *mesh, self.values.reshape(*self.shape, VALUES)
         )
 
     def _along_edge(self, i: Array, h: Array) -> sparse.csr_array:

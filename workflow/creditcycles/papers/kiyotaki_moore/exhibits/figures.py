@@ -17,12 +17,7 @@ def figure3(inputs: Inputs[Parameters]) -> Figure:
     figure, (axes,) = style.panels(height=3.4)
     for index, name in enumerate("BKq"):
         label = f"{TITLES[name]}, ${name}_t/{name}^*$"
-        axes.plot(
-            [0, *irf["period"].values],
-            [1, *1 + irf.sel(variable=name).values],
-            label=label,
-            **style.line(index),
-        )
+        axes.plot([0, *irf["period"].values], [1, *1 + irf.sel(variable=name).values], label=label, **style.line(index))
     style.zero_line(axes, 1)
     axes.set(xlabel="Period (the shock arrives in 1)", ylabel="Ratio to the steady state")
     axes.legend()
@@ -46,8 +41,7 @@ def shock_size(inputs: Inputs[Parameters]) -> Figure:
     impact.set(title="Land price on impact", xlabel="Shock Δa (%)", ylabel="Deviation (%)")
 
     solved = sweep.isel(
-        shock=((sweep["status"] == "solved") & (sweep["shock"] != 0)).values,
-        period=slice(inputs.periods or 60),
+        shock=((sweep["status"] == "solved") & (sweep["shock"] != 0)).values, period=slice(inputs.periods or 60)
     )
     per_unit = solved[["irf", "linear_irf"]].sel(variable="K") / solved["shock"]
     paths.plot(per_unit["period"], per_unit["linear_irf"][:1].T, color="black", linewidth=0.8, label="Linear")
@@ -69,10 +63,7 @@ def fold(inputs: Inputs[Parameters]) -> Figure:
         axes, lowest["eta"], lowest.transpose("eta", "pi"), [f"π = {pi:g}" for pi in lowest["pi"].values]
     )
     axes.set(
-        xscale="log",
-        yscale="log",
-        xlabel="Elasticity of land supply η",
-        ylabel="Largest fall in a that has a path (%)",
+        xscale="log", yscale="log", xlabel="Elasticity of land supply η", ylabel="Largest fall in a that has a path (%)"
     )
     axes.set_xticks(lowest["eta"].values, [f"{eta:g}" for eta in lowest["eta"].values])
     axes.tick_params(axis="x", which="minor", bottom=False, labelbottom=False)
@@ -80,7 +71,6 @@ def fold(inputs: Inputs[Parameters]) -> Figure:
     axes.legend(ncols=2)
     if lowest.isnull().any():
         style.footnote(
-            figure,
-            ["Where a point is missing, a path exists for any fall in a, or the economy has no equilibrium."],
+            figure, ["Where a point is missing, a path exists for any fall in a, or the economy has no equilibrium."]
         )
     return figure

@@ -6,26 +6,14 @@ from creditcycles.papers.inputs import Inputs, require
 
 from ..parameters import Parameters
 
-READINGS = {
-    "baseline": "ν of the prose",
-    "notebook_nu": "ν of the code",
-    "notebook": "ν of the code, shooting",
-}
+READINGS = {"baseline": "ν of the prose", "notebook_nu": "ν of the code", "notebook": "ν of the code, shooting"}
 
 
 def steady_state(inputs: Inputs[Parameters]) -> pd.DataFrame:
-    rows = {
-        "q_star": "Land price q*",
-        "K_star": "Farmers' land K*",
-        "B_star": "Farmers' debt B*",
-        "nu": "Intercept ν",
-    }
+    rows = {"q_star": "Land price q*", "K_star": "Farmers' land K*", "B_star": "Farmers' debt B*", "nu": "Intercept ν"}
     table = pd.DataFrame({"Quantity": rows.values(), "Notebook": [inputs.published[row] for row in rows]})
     for name, run in inputs.runs.items():
-        table[READINGS[name]] = [
-            *(float(run.steady_state[each]) for each in "qKB"),
-            float(run.calibration["nu"]),
-        ]
+        table[READINGS[name]] = [*(float(run.steady_state[each]) for each in "qKB"), float(run.calibration["nu"])]
     return table
 
 

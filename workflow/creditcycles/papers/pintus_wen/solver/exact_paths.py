@@ -36,11 +36,7 @@ def exact_path(p: Parameters, solution: Mapping[str, Any], shocks: Array) -> dic
     slack = 1 - (1 + ahead["R"]) * x["B"] / (x["Theta"] * ahead["Q"] * x["L"])
     # Whichever of the two the solver drove to within its tolerance of zero is zero.
     mu, slack = np.where(x["mu"] < slack, 0, x["mu"]), np.where(x["mu"] < slack, slack, 0)
-    x |= {
-        "Cagg": x["C"] + x["Cl"],
-        "Rnext": 1 + ahead["R"],
-        "Phi": mu * np.exp(x["log_Lam"] - x["log_Lam"][0]),
-    }
+    x |= {"Cagg": x["C"] + x["Cl"], "Rnext": 1 + ahead["R"], "Phi": mu * np.exp(x["log_Lam"] - x["log_Lam"][0])}
     shown = slice(1, p.periods + 1)
     with np.errstate(divide="ignore"):  # the log of a multiplier that is zero
         logs = np.array([np.log(x[name][shown] / x[name][0]) for name in REPORTED])

@@ -11,16 +11,7 @@ from creditcycles.numerics.scalar_root import ABOVE, ROOT, SEARCHING, UNDEFINED,
 from .. import equations
 from ..equations import Economy
 from . import published_grid
-from .portfolio_curve import (
-    BOND_VALUE,
-    DESIRED_SHARE,
-    LAND_VALUE,
-    PRICES,
-    SAVING,
-    SLACK,
-    afford,
-    shadow_values,
-)
+from .portfolio_curve import BOND_VALUE, DESIRED_SHARE, LAND_VALUE, PRICES, SAVING, SLACK, afford, shadow_values
 
 MOST_LAND = 1 - 1e-9  # gatherers would pay any price for the rest
 

@@ -17,14 +17,7 @@ from ..analysis.distribution import long_run
 from ..equations import Economy, marginal_utility
 from . import nodes, published_grid
 from .backward_step import step_back
-from .portfolio_curve import (
-    DESIRED_SHARE,
-    PRICES,
-    SAVING,
-    SLACK,
-    decide,
-    padded,
-)
+from .portfolio_curve import DESIRED_SHARE, PRICES, SAVING, SLACK, decide, padded
 
 logger = logging.getLogger("creditcycles.solver")
 
@@ -147,13 +140,7 @@ def _unsettled(step: Step, saving: Array, x: Array, *_: float) -> Solved:
 
 @np.errstate(all="ignore")  # an attempt that diverges ends in NoEquilibrium
 def solve_curve(
-    m: Economy,
-    levels: Array,
-    transition: Array,
-    steady: xr.Dataset,
-    count: int,
-    tolerance: float,
-    on_grid: bool,
+    m: Economy, levels: Array, transition: Array, steady: xr.Dataset, count: int, tolerance: float, on_grid: bool
 ) -> Solved:
     """The curve on `count` nodes. With `on_grid`, next period is seen through the source's grid."""
     rows = 1 if (transition == transition[0]).all() else len(levels)  # i.i.d. shocks share one curve
