@@ -9,6 +9,7 @@ from pathlib import Path
 
 import xarray as xr
 
+import creditcycles as cc
 from creditcycles.config.scaffold import write_project
 from creditcycles.papers import catalogue
 from creditcycles.pipeline.stages import run_chain
@@ -17,6 +18,21 @@ ROOT = Path(__file__).parents[1]
 REFERENCE = Path(__file__).parent / "reference"
 PAPERS = list(catalogue.folders())
 SNAKEMAKE = [sys.executable, "-m", "snakemake"]
+
+
+def model_text(name):
+    """One of our own model files."""
+    folders = (REFERENCE / "model_files", ROOT / "workflow/benchmarks/models")
+    return next(file for folder in folders for file in folder.glob(f"{name}.mod")).read_text(encoding="utf-8")
+
+
+def solve_text(text, *edits, **keys):
+    """A model file in the working directory, after replacing each old text with a new."""
+    for old, new in edits:
+        assert old in text
+        text = text.replace(old, new, 1)
+    Path("my.mod").write_text(text, encoding="utf-8")
+    return cc.solve("my.mod", **keys)
 
 
 def run(paper, **keys):

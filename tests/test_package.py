@@ -40,8 +40,18 @@ def test_a_wheel_installs_read_only_and_its_project_runs(tmp_path):
 
 # Each imports only from itself and those after it.
 LAYERS = [
-    *("__main__", "cli", "api", "pipeline", "config", "storage", "papers", "report", "analysis", "declarations"),
-    *("numerics", "code_digest", "cache_paths", "words", "errors"),
+    *("__main__", "cli", "api", "pipeline", "config", "storage", "papers", "file_models", "report", "analysis"),
+    *(
+        "solvers",
+        "equations",
+        "declarations",
+        "numerics",
+        "code_digest",
+        "cache_paths",
+        "text_files",
+        "words",
+        "errors",
+    ),
 ]
 
 

@@ -37,9 +37,6 @@ on_purchases = plus(lambda economy, s, a, k, plan: -TAX * np.maximum(economy.gri
         ("diaz_gimenez_puch", "Economy.consumption", on_purchases, {"grid_step": 0.02}, "household.py misses"),
         ("diaz_gimenez_puch", "Economy.net_income", plus(lambda _, s, k, k_next, n: -TAX * n), {}, None),
         ("diaz_gimenez_puch", "Economy.saving", plus(lambda _, a: TAX * abs(a)), {"grid_step": 0.02}, "accounts.py"),
-        ("kiyotaki_moore", "evaluate", plus(lambda *_: TAX), {}, "steady_state.py misses equation"),
-        ("kiyotaki_moore", "evaluate", plus(lambda *x: x[3][0] * TAX), {"method": "shooting"}, "shooting.py misses"),
-        ("pintus_wen", "evaluate", plus(lambda *_: TAX), {}, "calibrate.py misses equation"),
     ],
 )
 def test_a_method_that_has_not_followed_is_named(monkeypatch, paper, function, edit, keys, words):

@@ -4,8 +4,12 @@ import pytest
 from creditcycles import NoEquilibrium
 from creditcycles.numerics.markov import draw_next, sticky, tauchen_hussey
 from creditcycles.numerics.newton import jacobian, newton
-from creditcycles.numerics.qz import solve_linear
+from creditcycles.numerics.qz import Pencil, propagate
 from creditcycles.numerics.small_linalg import solve_in_place
+
+
+def solve_linear(jacobian):
+    return Pencil(*np.ones((2, len(jacobian)), bool)).solve(jacobian)
 
 
 def system_with(stable, unstable, rng):
@@ -40,6 +44,16 @@ def test_small_solves_equal_lapacks(seed):
     matrix, right = augmented[:, :5].copy(), augmented[:, 5:].copy()
     assert solve_in_place(augmented) == np.sign(np.linalg.det(matrix))
     np.testing.assert_allclose(augmented[:, 5:], np.linalg.solve(matrix, right), rtol=1e-9)
+
+
+@pytest.mark.parametrize("periods", [1, 2, 7, 64, 65])
+@pytest.mark.parametrize("skew", [0, 1e4])
+def test_propagation_keeps_its_digits_under_a_rule_with_large_entries(periods, skew):
+    turn = np.array([[0.6, -0.8], [0.8, 0.6]])
+    transition, expected = turn @ [[0.9, skew], [0, 0.5]] @ turn.T, [np.array([1.0, 2.0])]
+    for _ in range(periods - 1):
+        expected.append(transition @ expected[-1])
+    np.testing.assert_allclose(propagate(transition, expected[0], periods), expected, rtol=1e-6)
 
 
 def test_newton_converges_or_raises():

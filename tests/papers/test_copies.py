@@ -2,6 +2,7 @@
 
 import shutil
 
+import numpy as np
 import pytest
 
 import creditcycles as cc
@@ -20,7 +21,7 @@ def project(tmp_path, monkeypatch):
 @pytest.mark.parametrize("paper", PAPERS)
 def test_a_copy_by_hand_runs_its_own_code(project, paper):
     shutil.copytree(catalogue.find(paper).folder, project.folder / "papers/mine")
-    project.append("papers/mine/equations.py", "raise RuntimeError('mine')\n")
+    project.append("papers/mine/steady_state.py", "raise RuntimeError('mine')\n")
     with pytest.raises(RuntimeError, match="mine"):
         cc.solve("mine")
 
@@ -55,6 +56,41 @@ def test_a_bad_name_writes_nothing(project, capsys, name, words):
     assert sorted(project.folder.rglob("*")) == before
 
 
+def test_a_new_parameter_variable_and_shock_need_only_the_model_file(project):
+    main(["copy", "pintus_wen", "mine"])
+    for old, new in (
+        ("\nmodel;", "\nvar invest gap; varexo e_k; parameters drag; drag = 0.5;\nmodel;"),
+        ("model;\n  #", "model;\n  invest = K - (1 - delta)*K(-1);\n  gap = drag*gap(-1) + e_k;\n  #"),
+        ("  Cl = R*B;", "  Cl = R*B;\n  invest = delta*K;"),
+        ("shocks;", "shocks;\n  var e_k; stderr 0.02;"),
+        ("sigma_b = 4;", "sigma_b = 5;"),
+    ):
+        project.edit("papers/mine/model.mod", old, new)
+    run = cc.solve("mine", drag=0.25, exact_paths=True, shock_theta=0)
+    irf, original = run["simulation"]["irf"], cc.solve("pintus_wen", sigma_b=5, shock_theta=0)["simulation"]["irf"]
+    np.testing.assert_allclose(irf.sel(original.coords), original, atol=1e-12)
+    capital = irf.sel(shock="tfp", variable="K").values
+    np.testing.assert_allclose(irf.sel(shock="tfp", variable="invest")[1:], np.diff(capital) / 0.025 + capital[:-1])
+    for name in ("irf", "exact_irf"):
+        assert run["simulation"][name].sel(shock="e_k", variable="gap")[:2].values == pytest.approx([0.02, 0.005])
+    assert float(cc.policy(run, gap=0.1)["gap"]) == pytest.approx(0.025)
+    assert cc.histories(run, 3)["invest"].shape == (1, 3)
+
+
+def test_a_copy_says_what_its_python_cannot_follow(project):
+    main(["copy", "kiyotaki_moore", "mine"])
+    project.edit("papers/mine/model.mod", "- a*(1 + e)*K(-1);", "- a*(1 + e/2)*K(-1);")
+    with pytest.raises(cc.NoEquilibrium, match=r"equations not met.*shooting.py misses Farmers' debt \(3\)"):
+        cc.solve("mine", "notebook")
+    project.edit("papers/mine/model.mod", "shocks;", "histval; K(0) = 5; end;\nshocks;")
+    with pytest.warns(cc.ResultWarning, match="does not use its model file's histval"):
+        cc.solve("mine")
+    project.edit("papers/mine/model.mod", "var\n", "var x\n")
+    project.edit("papers/mine/model.mod", "  [name='Land market", "  x = 0;\n  [name='Land market")
+    with pytest.raises(cc.ParameterError, match="q, K and B to be declared first"):
+        cc.solve("mine")
+
+
 def test_an_exhibit_with_no_function_is_named(project):
     shutil.copytree(catalogue.find("kiyotaki_moore").folder, project.folder / "papers/mine")
     project.edit("papers/mine/exhibits/figures.py", "def fold(", "def folds(")
@@ -72,7 +108,7 @@ def test_a_copy_is_built_beside_its_original_and_an_edit_moves_only_the_copy(pro
     assert impacts[0] == impacts[1] > 0.006
     assert "Kiyotaki–Moore (mine)" in (project.results / "index.html").read_text(encoding="utf-8")
 
-    project.edit("papers/mine/equations.py", "(1 + shock)", "(1 + shock / 2)")
+    project.edit("papers/mine/model.mod", "values (shock)", "values (shock/2)")
     planned, _ = project.planned()
     assert "mine/baseline/solution.nc" in planned and not [name for name in planned if name.startswith("kiyotaki")]
     project.snakemake("results/mine/baseline/simulation.nc")

@@ -11,7 +11,7 @@ from creditcycles.pipeline.jobs import ACTIONS
 from support import PAPERS, ROOT
 
 EVERY_PAPER_HAS = {
-    *("__init__.py", "about.py", "parameters.py", "experiments.yaml", "equations.py", "solver", "exhibits"),
+    *("__init__.py", "about.py", "parameters.py", "experiments.yaml", "solver", "exhibits"),
     *("calibrate.py", "steady_state.py", "solve.py", "simulate.py", "queries.py", "checks.py"),
 }
 
@@ -19,7 +19,8 @@ EVERY_PAPER_HAS = {
 @pytest.mark.parametrize("paper", PAPERS)
 def test_the_layout(paper):
     folder = catalogue.find(paper).folder
-    assert {path.name for path in folder.iterdir()} - {"__pycache__", "analysis"} == EVERY_PAPER_HAS
+    statement = "model.mod" if catalogue.find(paper).file else "equations.py"
+    assert {path.name for path in folder.iterdir()} - {"__pycache__", "analysis"} == EVERY_PAPER_HAS | {statement}
     assert {"figures.py", "tables.py", "scorecard.py", "published.csv"} <= set(os.listdir(folder / "exhibits"))  # noqa: PTH208
 
 

@@ -15,7 +15,7 @@ from benchmarks.compilation import compile_times
 from benchmarks.harness import Comparison
 from creditcycles.report import figures, style, tables
 
-MODULES = ("cheap_models", "diaz_gimenez_puch", "stochastic_km", "cao_alvira", "libraries", "overhead")
+MODULES = ("cheap_models", "model_files", "diaz_gimenez_puch", "stochastic_km", "cao_alvira", "libraries", "overhead")
 DISAGREE = "answers differ"
 
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -9,36 +11,40 @@ from scipy.optimize import fsolve
 
 from benchmarks import dynare_peer
 from benchmarks.harness import Comparison, Timing, measure
+from creditcycles.config import project
 from creditcycles.numerics.arrays import Array
 from creditcycles.papers import catalogue
-from creditcycles.papers.kiyotaki_moore.calibrate import intercept
-from creditcycles.papers.kiyotaki_moore.parameters import Parameters
-from creditcycles.papers.kiyotaki_moore.steady_state import at_rest
+from creditcycles.papers.pintus_wen.analysis.linear_responses import REPORTED
 from creditcycles.pipeline.stages import run_chain, seen_by
 
 POINTS = 200
 AGREEMENT = 1e-8
-COMPARED = ("Y", "Cagg", "Q", "L", "K", "B", "Rnext")
+COMPARED = ("Y", "Q", "L", "K", "B", "C", "Ll")
 
 
-def _draw(box: Mapping[str, tuple[float, float]]) -> dict[str, list[float]]:
+def _file(paper: str) -> Path:
+    """Dynare is given the very file that we solve."""
+    return catalogue.find(paper).folder / catalogue.MODEL_FILE
+
+
+def draw(box: Mapping[str, tuple[float, float]], count: int = POINTS) -> dict[str, list[float]]:
     rng = np.random.default_rng(0)
-    return {key: rng.uniform(*ends, POINTS).tolist() for key, ends in box.items()}
+    return {key: rng.uniform(*ends, count).tolist() for key, ends in box.items()}
 
 
-def sweep(paper: str, points: Mapping[str, Sequence[float]]) -> list[Array]:
+def sweep(paper: str, points: Mapping[str, Sequence[float]], result: str = "irf") -> list[Array]:
     """What a sweep does at each point, from its parameters to its responses."""
-    model = catalogue.find(paper)
+    model = project.model(paper)
     assert model.paper.bare
     solve, simulate = model.code(model.paper.bare.solve), model.code(model.paper.bare.simulate)
     answers = []
     for point in zip(*points.values(), strict=True):
         p = seen_by(model, "simulation", model.defaults | dict(zip(points, point, strict=True)))
-        answers.append(simulate(p, solve(p))["irf"])
+        answers.append(simulate(p, solve(p))[result])
     return answers
 
 
-def _row(
+def per_point(
     work: str,
     peer: str,
     times: int,
@@ -48,7 +54,7 @@ def _row(
     allowed: float,
     note: str = "",
 ) -> Comparison:
-    seconds = ours.seconds / POINTS
+    seconds = ours.seconds / len(ours.answer)
     if theirs is None:
         return Comparison(work, peer, f"{times} times faster", seconds, None, megabytes=ours.megabytes)
     met = theirs.seconds >= times * seconds
@@ -68,7 +74,7 @@ def _row(
 
 
 def pintus_wen() -> Comparison:
-    points = _draw(
+    points = draw(
         {
             "sigma_b": (1, 10),
             "sigma_l": (0, 1),
@@ -83,9 +89,8 @@ def pintus_wen() -> Comparison:
     if dynare_peer.installed():
         theirs = measure(
             dynare_peer.sweep,
-            "pintus_wen",
-            "-DSHOCK_THETA=0.01",
-            {key.replace("beta", "beta_b"): values for key, values in points.items()},
+            _file("pintus_wen"),
+            points,
             "[info, oo_, options_, M_] = stoch_simul(M_, options_, oo_, {"
             + ";".join(f"'{name}'" for name in COMPARED)
             + "});",
@@ -98,11 +103,13 @@ def pintus_wen() -> Comparison:
             + "]",
             repeats=0,
         ).answer
-        error = np.abs(np.array(ours.answer)[:, :, : len(COMPARED)].reshape(POINTS, -1) - theirs.answer).max()
-    return _row(
+        error = np.abs(
+            np.array(ours.answer)[:, :, list(map(REPORTED.index, COMPARED))].reshape(POINTS, -1) - theirs.answer
+        ).max()
+    return per_point(
         "Pintus–Wen, steady state to 80-period responses, per point",
         "Dynare, re-solving in one process",
-        30,
+        40,
         ours,
         theirs,
         error,
@@ -110,11 +117,16 @@ def pintus_wen() -> Comparison:
     )
 
 
-def _notebook() -> float:
+def _notebook_start() -> tuple[Any, float, Array]:
+    """The parameters, ν and the steady state, which are not part of the time."""
+    model = catalogue.find("kiyotaki_moore")
+    p, calibration, _, solution, _ = run_chain(model, model.defaults | {"nu_reading": "code"})
+    return SimpleNamespace(**vars(p)), float(calibration["nu"]), solution["rest"].values
+
+
+def _notebook(p: Any, nu: float, rest: Array) -> float:
     """The notebook's method: fsolve for each of 99 periods and 1,000 first prices. Returns q(1)/q* − 1."""
-    p = Parameters(nu_reading="code")
-    nu = intercept(p)
-    rest, R, lam, pi, phi = at_rest(p, nu), p.rate, p.lam, p.pi, p.phi
+    R, lam, pi, phi = p.rate, p.lam, p.pi, p.phi
 
     def equations(unknowns: Array, q: float, old_K: float, old_B: float, a: float) -> list[float]:
         next_q, K, B = unknowns
@@ -137,8 +149,8 @@ def _level_residual(points: Mapping[str, Sequence[float]]) -> float:
     """The largest residual of the three equations as Dynare states them, in levels."""
     model, largest = catalogue.find("kiyotaki_moore"), 0.0
     for point in zip(*points.values(), strict=True):
-        p = Parameters.model_validate(dict(zip(points, point, strict=True)))
-        _, calibration, _, solution, _ = run_chain(model, dict(p))
+        p: Any
+        p, calibration, _, solution, _ = run_chain(model, model.defaults | dict(zip(points, point, strict=True)))
         levels = (1 + np.vstack([np.zeros(3), solution["path"]])) * solution["rest"].values
         (_, old_K, old_B), (q, K, B), next_q = levels[:-2].T, levels[1:-1].T, levels[2:, 0]
         a = p.a * (1 + p.shock * (np.arange(len(q)) == 0))
@@ -154,14 +166,13 @@ def _level_residual(points: Mapping[str, Sequence[float]]) -> float:
 
 
 def kiyotaki_moore() -> Iterator[Comparison]:
-    points = _draw({"pi": (0.08, 0.3), "eta": (0.05, 0.2)})
+    points = draw({"pi": (0.08, 0.3), "eta": (0.05, 0.2)})
     ours, theirs, error = measure(sweep, "kiyotaki_moore", points, repeats=9), None, None
     if dynare_peer.installed():
         theirs = measure(
             dynare_peer.sweep,
-            "kiyotaki_moore",
-            "-DHORIZON=400",
-            {"pi_inv": points["pi"], "eta": points["eta"]},
+            _file("kiyotaki_moore"),
+            points,
             "steady; perfect_foresight_setup; perfect_foresight_solver;",
             "reshape((oo_.endo_simul(:, 2:101) ./ oo_.steady_state - 1)', 1, [])",
             repeats=0,
@@ -169,7 +180,7 @@ def kiyotaki_moore() -> Iterator[Comparison]:
         error = np.abs(np.reshape(ours.answer, (POINTS, -1)) - theirs.answer).max()
     work = "Kiyotaki–Moore path, per point"
     residual = _level_residual(points)
-    row = _row(work, "Dynare, bytecode, 400 periods", 20, ours, theirs, error, AGREEMENT)
+    row = per_point(work, "Dynare, bytecode, 400 periods", 35, ours, theirs, error, AGREEMENT)
     yield replace(
         row,
         target=f"{row.target}, residual under 1e-11",
@@ -178,10 +189,10 @@ def kiyotaki_moore() -> Iterator[Comparison]:
     )
 
     same = measure(sweep, "kiyotaki_moore", {"nu_reading": ["code"] * POINTS}, repeats=9)
-    notebook = measure(_notebook, repeats=0)
+    notebook = measure(_notebook, *_notebook_start(), repeats=0)
     error = abs(notebook.answer - same.answer[0][0, 0, 0])
     note = "The gap is the notebook's own error in q(1), from aiming at q(100) = q*."
-    yield _row(work, "The notebook's 99,000 calls of fsolve", 3000, same, notebook, error, 2e-5, note)
+    yield per_point(work, "The notebook's 99,000 calls of fsolve", 3000, same, notebook, error, 2e-5, note)
 
 
 def compare() -> list[Comparison]:

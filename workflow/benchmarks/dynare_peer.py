@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks.harness import Timing, peak_megabytes
 
 SCRIPT = """
-dynare {model} noclearall nolog {flags}
+dynare {model} noclearall nolog
 options_.noprint = 1; options_.verbosity = 0;
 points = load('points.txt'); names = {{{names}}};
 answers = []; seconds = zeros(rows(points), 1);
@@ -26,25 +26,33 @@ end
 save -ascii -double answers.txt answers
 save -ascii -double seconds.txt seconds
 """
+# What solves a path again, and that path as one row.
+PATH = (
+    "perfect_foresight_setup; perfect_foresight_solver;",
+    "reshape(oo_.endo_simul(:, 2:end-1)', 1, [])",
+)
 
 
 def installed() -> bool:
     return bool(shutil.which("octave")) and _octave("exit(exist('dynare') == 0)", Path.cwd()).returncode == 0
 
 
+def command(script: str) -> list[str]:
+    return ["octave", "--no-gui", "--quiet", "--no-history", "--eval", script]
+
+
 def _octave(script: str, folder: Path) -> subprocess.CompletedProcess[str]:
-    command = ["octave", "--no-gui", "--quiet", "--no-history", "--eval", script]
-    return subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+    return subprocess.run(command(script), cwd=folder, capture_output=True, text=True, check=False)
 
 
-def sweep(model: str, flags: str, points: Mapping[str, Sequence[float]], solve: str, answer: str) -> Timing:
+def sweep(file: Path, points: Mapping[str, Sequence[float]], solve: str, answer: str) -> Timing:
     """The answers, a row a point, and the median time of a point. `solve` and `answer` are Octave code."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        shutil.copy(Path(__file__).parent / "dynare" / f"{model}.mod", folder)
+        shutil.copy(file, folder)
         np.savetxt(folder / "points.txt", np.column_stack(list(points.values())))
         names = ", ".join(f"'{each}'" for each in points)
-        done = _octave(SCRIPT.format(model=model, flags=flags, names=names, solve=solve, answer=answer), folder)
+        done = _octave(SCRIPT.format(model=file.stem, names=names, solve=solve, answer=answer), folder)
         if not (folder / "seconds.txt").exists():
             raise RuntimeError(f"Dynare failed:\n{done.stdout[-2000:]}{done.stderr[-2000:]}")
         seconds, answers = np.loadtxt(folder / "seconds.txt"), np.loadtxt(folder / "answers.txt")

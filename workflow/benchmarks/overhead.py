@@ -19,8 +19,10 @@ REPEATS = 3
 
 PLAIN_LOOP = """
 import numpy as np
-from creditcycles.papers.pintus_wen import parameters, simulate, solve
-points = [parameters.Parameters(sigma_b=s, habit=h) for s in np.linspace(1, 10, {0}) for h in np.linspace(0, 0.95, {0})]
+from creditcycles.papers import catalogue
+from creditcycles.papers.pintus_wen import simulate, solve
+Parameters = catalogue.find("pintus_wen").paper.parameters
+points = [Parameters(sigma_b=s, habit=h) for s in np.linspace(1, 10, {0}) for h in np.linspace(0, 0.95, {0})]
 answers = [simulate.simulate_unlabelled(p, solve.solve_unlabelled(p)) for p in points]
 """
 # A small parent, so that the peak it reports is the command's and not inherited from this process.

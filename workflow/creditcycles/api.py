@@ -1,9 +1,12 @@
 """The functions that users call."""
 
+import importlib
 import json
+import logging
 import os
 import warnings
 from collections.abc import Iterable, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -32,26 +35,35 @@ def _warn(messages: Iterable[object], depth: int = 0) -> None:
 
 
 def _headline(paper: str, root: Path | None) -> Sequence[str]:
-    """Results still load where their paper's code is not at hand."""
-    return catalogue.find(paper, root).paper.headline if paper in catalogue.folders(root) else ()
+    """Results still load where their paper is not at hand, or its model file has a mistake."""
+    try:
+        return catalogue.find(paper, root).paper.headline
+    except ParameterError:
+        return ()
 
 
-def _tree(stages: Sequence[xr.Dataset], root: Path | None) -> xr.DataTree:
+@cache
+def _say_once(note: str) -> None:
+    if note:
+        logging.getLogger("creditcycles").warning("Note: %s", note)
+
+
+def _tree(stages: Sequence[xr.Dataset], headline: Sequence[str]) -> xr.DataTree:
     """A run as users get it, after any warning on its main results."""
     simulation = stages[-1]
     # The first release's warnings do not say what they affect, and most are on a minor result.
     if caveats.names_its_results(simulation.attrs.get("warning", "")):
-        _warn(notes.on_main_results(simulation, _headline(simulation.attrs["paper"], root)), depth=1)
+        _warn(notes.on_main_results(simulation, headline), depth=1)
     run = xr.DataTree.from_dict(dict(zip(STAGES, stages, strict=True)))
     run.attrs = {name: simulation.attrs[name] for name in ("paper", "parameters")}
     return run
 
 
-def solve(paper: str, scenario: str | None = None, **keys: Any) -> xr.DataTree:
+def solve(paper: str | os.PathLike[str], scenario: str | None = None, **keys: Any) -> xr.DataTree:
     """Compute a scenario in memory. Nothing is written.
 
     Args:
-        paper: Such as "pintus_wen". `creditcycles papers` lists them.
+        paper: Such as "pintus_wen". `creditcycles papers` lists them. Or the path of a model file, as "rbc.mod".
         scenario: One of the parameter file's, by default its first. The file is that of the project around the
             working directory, or else the shipped one.
         **keys: Values that replace the scenario's, for any keys of `parameters`, `solver` or `simulation`.
@@ -68,12 +80,14 @@ def solve(paper: str, scenario: str | None = None, **keys: Any) -> xr.DataTree:
     >>> round(float(run["simulation"]["cycle_length"]))
     49
     """
-    root = project.around()
-    model = catalogue.find(paper, root)
+    root, paper = project.around(), os.fspath(paper)
+    model = project.model(paper)
     scenarios = experiments.read(model, root, sweeps=False).scenarios
     name = experiments.named("scenario", next(iter(scenarios)) if scenario is None else scenario, scenarios, paper)
     case = experiments.changed(model, scenarios[name], yaml_reader.wrap(keys, paper))
-    return _tree(compute_all(model, case.values, case.targets), root)
+    if model.file:
+        _say_once(model.file.note)
+    return _tree(compute_all(model, case.values, case.targets), model.paper.headline)
 
 
 def load(paper: str | os.PathLike[str], scenario: str | None = None, path: Folder = None) -> xr.DataTree:
@@ -98,7 +112,7 @@ def load(paper: str | os.PathLike[str], scenario: str | None = None, path: Folde
     if scenario is None and path is None and str(paper) != folder.name:
         paper, scenario, path = folder.parent.name, folder.name, folder.parent.parent
     results = Results.locate(str(paper), path)
-    return _tree(results.scenario(scenario), results.project)
+    return _tree(results.scenario(scenario), _headline(results.paper, results.project))
 
 
 def load_sweep(paper: str, sweep: str, path: Folder = None) -> xr.Dataset:
@@ -150,7 +164,7 @@ def load_point(paper: str, sweep: str, path: Folder = None, **point: Any) -> xr.
     axes = json.loads(data.attrs["swept"])
     where = f"sweep {sweep}"
     given = yaml_reader.wrap({key: _value(label, axes.get(key, ())) for key, label in point.items()}, where).mapping(
-        "keys"
+        "keys", model.exact_keys
     )
     if set(given) != set(axes):
         raise ParameterError(f"{where}: give a value for each of its keys, and no other: {', '.join(axes)}.")
@@ -158,16 +172,19 @@ def load_point(paper: str, sweep: str, path: Folder = None, **point: Any) -> xr.
     for key, value in chosen.items():
         if (list(value) if isinstance(value, tuple) else value) not in axes[key]:
             raise given[key].error(f"{casting.show(value)} is not a point. Allowed: {casting.show(axes[key][:50])}.")
-    return _tree(results.point(model, sweep, data, chosen), results.project)
+    return _tree(results.point(model, sweep, data, chosen), model.paper.headline)
 
 
 def _model_of(run: xr.DataTree, feature: str) -> tuple[Any, Run[Settings]]:
     if not isinstance(run, xr.DataTree) or not set(STAGES) <= set(run.children):
         raise ParameterError(f"{feature} takes what cc.solve, cc.load or cc.load_point returns.")
-    model: Model = catalogue.find(run["simulation"].attrs["paper"], project.around())
+    stages = [run.children[stage].to_dataset() for stage in STAGES]
+    if (paper := stages[-1].attrs["paper"]).lower().endswith(catalogue.MODEL_SUFFIXES):
+        return getattr(importlib.import_module("creditcycles.file_models.queries"), feature), Run(Settings(), *stages)
+    model: Model = catalogue.find(paper, project.around())
     if not (reference := getattr(model.paper, feature)):
         raise ParameterError(f"{model.name} has no {feature}: see its `irf`.")
-    return model.code(reference), as_run(model, [run.children[stage].to_dataset() for stage in STAGES])
+    return model.code(reference), as_run(model, stages)
 
 
 def policy(run: xr.DataTree, **state: Any) -> xr.Dataset:

@@ -11,10 +11,12 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+import xarray as xr
+
 import creditcycles
 from creditcycles.config import casting, experiments, project, scaffold, template, yaml_reader
 from creditcycles.declarations import caveats
-from creditcycles.declarations.labels import scalars
+from creditcycles.declarations.labels import LEVEL, scalars
 from creditcycles.errors import NoEquilibrium, ParameterError, Reason, ResultWarning, UserError
 from creditcycles.papers import catalogue
 from creditcycles.storage.store import Store
@@ -36,7 +38,7 @@ def papers(arguments: argparse.Namespace) -> None:
     if arguments.paper is None:
         _print_rows([(name, catalogue.find(name, root).title) for name in catalogue.folders(root)])
         return
-    model = catalogue.find(arguments.paper, root)
+    model = project.model(arguments.paper)
     if arguments.yaml:
         print(template.parameter_file(model), end="")
         return
@@ -65,6 +67,19 @@ def copy(arguments: argparse.Namespace) -> None:
     print(f"Wrote papers/{name}/ and params/{name}.yaml. Edit them, and run `snakemake --cores 8 {name}`.")
 
 
+def add(arguments: argparse.Namespace) -> None:
+    file = arguments.file
+    model = scaffold.add_model_file(file, arguments.name, _project(), project.around(file.parent))
+    _print_note(model)
+    name = model.name
+    print(f"Wrote papers/{name}/model.mod and params/{name}.yaml. Edit them, and run `snakemake --cores 8 {name}`.")
+
+
+def _print_note(model: catalogue.Model) -> None:
+    if model.file and model.file.note:
+        print(f"Note: {model.file.note}")
+
+
 def check(arguments: argparse.Namespace) -> None:
     if not arguments.files:
         studies = {f"params/{name}.yaml": each for name, each in project.studies(_project()).items()}
@@ -72,6 +87,9 @@ def check(arguments: argparse.Namespace) -> None:
         studies = {}
         for file in arguments.files:
             root = project.around(file.parent)
+            if file.suffix.lower() in catalogue.MODEL_SUFFIXES:
+                studies[str(file)] = experiments.resolve(catalogue.from_file(file, root), None)
+                continue
             if not arguments.paper and file.stem not in catalogue.folders(root):
                 raise ParameterError(f"{file}: is not named after a paper. Say which it is for with --paper.")
             studies[str(file)] = experiments.resolve(
@@ -79,6 +97,7 @@ def check(arguments: argparse.Namespace) -> None:
             )
     for name, each in studies.items():
         print(f"{name} is valid." if len(studies) > 1 else "Valid.")
+        _print_note(each.model)
         for scenario, case in each.scenarios.items():
             changes = [
                 f"{k}={casting.show(v)}" for k, v in case.values.items() if v != casting.rounded(each.model.defaults[k])
@@ -92,6 +111,27 @@ def check(arguments: argparse.Namespace) -> None:
                 for key, axis in grid.axes.items()
             ]
             print(f"  sweep {sweep}: {' × '.join(spans)}")
+
+
+def _meaning(values: xr.DataArray) -> str:
+    words = [values.long_name] * (values.long_name != values.name) + [f"[{values.units}]"] * (values.units != LEVEL)
+    return " ".join(words)
+
+
+def _print_by_variable(simulation: xr.Dataset) -> list[str]:
+    """A model file's results, of which each variable has its own. Returns their names."""
+    columns = {name: simulation[name] for name in ("sd", "autocorrelation") if name in simulation}
+    for shock in simulation["shock"].values if "irf" in simulation else ():
+        columns[f"impact of {shock}"] = simulation["irf"].sel(shock=shock, period=1)
+    if "path" in simulation:
+        path = simulation["path"]
+        columns |= {"path: first": path.isel(period=0), "lowest": path.min("period"), "highest": path.max("period")}
+    if columns:
+        print("simulation:")
+        cells = [[f"{x:.8g}" for x in column.values] for column in columns.values()]
+        names = (f"  {name}" for name in simulation["variable"].values)
+        _print_rows([("", *columns), *zip(names, *cells, strict=True)])
+    return [name for name in ("sd", "autocorrelation", "irf", "path") if name in simulation]
 
 
 def solve(arguments: argparse.Namespace) -> None:
@@ -115,14 +155,15 @@ def solve(arguments: argparse.Namespace) -> None:
             ", ".join(f"{key} = {value:.8g}" for key, value in run["calibration"]["fitted"].to_series().items()),
         )
     shown: list[str] = []
-    for stage in ("calibration", "steady_state", "simulation"):
-        found = {name: run[stage][name] for name in scalars(run[stage].to_dataset())}
+    is_generic = "steady_state" in run["simulation"].data_vars
+    for stage in ("calibration", "steady_state", "solution" if is_generic else "simulation"):
+        found = {name: run[stage].to_dataset()[name] for name in scalars(run[stage].to_dataset())}
         shown += found
         if found:
             print(f"{stage}:")
-        _print_rows(
-            [(f"  {name}", f"{each.item():.8g}", f"{each.long_name} [{each.units}]") for name, each in found.items()]
-        )
+        _print_rows([(f"  {name}", f"{each.item():.8g}", _meaning(each)) for name, each in found.items()])
+    if is_generic:
+        shown += _print_by_variable(run["simulation"].to_dataset())
     on_these = caveats.parse(run["simulation"].attrs.get("warning", ""), shown)
     for line in dict.fromkeys([*map(str, on_these), *(str(each.message) for each in raised)]):
         print(f"Warning: {line}")
@@ -159,36 +200,44 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=creditcycles.__version__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    def add(group: Any, name: str, action: Callable[[argparse.Namespace], None], meaning: str) -> Any:
+    def offer(group: Any, name: str, action: Callable[[argparse.Namespace], None], meaning: str) -> Any:
         command = group.add_parser(name, help=meaning, description=f"{meaning[0].upper()}{meaning[1:]}.")
         command.set_defaults(action=action)
         return command
 
-    command = add(commands, "init", init, "write a project in which `snakemake --cores 8` runs")
+    command = offer(commands, "init", init, "write a project in which `snakemake --cores 8` runs")
     command.add_argument("folder", type=Path, help="where to write it; made if it is not there")
 
-    command = add(commands, "papers", papers, "list the papers, or one paper's parameters")
-    command.add_argument("paper", nargs="?", help="the paper whose keys to list, with their defaults and ranges")
+    command = offer(commands, "papers", papers, "list the papers, or one paper's parameters")
+    command.add_argument(
+        "paper", nargs="?", help="the paper or model file whose keys to list, with their defaults and ranges"
+    )
     command.add_argument("--yaml", action="store_true", help="print the paper's parameter file as shipped")
 
-    command = add(commands, "copy", copy, "copy a paper into this project, as a model of your own to edit")
+    command = offer(commands, "copy", copy, "copy a paper into this project, as a model of your own to edit")
     command.add_argument("paper", help="the paper to copy, such as pintus_wen")
     command.add_argument("name", help="the copy's name: it gets papers/NAME/ and params/NAME.yaml")
 
-    command = add(commands, "check", check, "check parameter files, and list what they ask for")
+    command = offer(commands, "add", add, "add a model file in Dynare's language to this project, as a paper")
+    command.add_argument(
+        "file", type=Path, help="such as path/to/model.mod; it is copied, with the files that it includes"
+    )
+    command.add_argument("name", nargs="?", help="the paper's name; by default the file's, in lower case")
+
+    command = offer(commands, "check", check, "check parameter files or model files, and list what they ask for")
     command.add_argument("files", nargs="*", type=Path, help="the files; by default, all of this project's")
     command.add_argument("--paper", help="the paper, for a file that is not named after it")
 
-    command = add(commands, "solve", solve, "solve one case and print its scalars; writes nothing")
-    command.add_argument("paper", help="such as cao_alvira")
+    command = offer(commands, "solve", solve, "solve one case and print its main numbers; writes nothing")
+    command.add_argument("paper", help="such as cao_alvira, or the path of a model file")
     changes = "a scenario, by default the first; then any changes to it, such as usury_rate=1.02"
     command.add_argument("words", nargs="*", metavar="[SCENARIO] KEY=VALUE", help=changes)
     command.add_argument("-v", "--verbose", action="store_true", help="show the solvers' iterations")
 
     store = commands.add_parser("store", help="list or prune stored results")
     actions = store.add_subparsers(required=True, metavar="ACTION")
-    add(actions, "list", store_list, "list every stored file, with its parameters")
-    add(actions, "prune", store_prune, "remove what params/ no longer asks for")
+    offer(actions, "list", store_list, "list every stored file, with its parameters")
+    offer(actions, "prune", store_prune, "remove what params/ no longer asks for")
     return parser
 
 

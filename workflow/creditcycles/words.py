@@ -17,9 +17,14 @@ def listed(names: Iterable[object]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
+def nearest(name: object, known: Iterable[object]) -> str:
+    """Such as " Did you mean 'beta'?", or else nothing."""
+    names = {str(each).lower(): each for each in known}
+    found = difflib.get_close_matches(str(name).lower(), names, n=1, cutoff=0.5)
+    return f" Did you mean '{names[found[0]]}'?" if found else ""
+
+
 def unknown(kind: str, name: object, known: Iterable[object], shown: Iterable[str] = ()) -> str:
     """The words for a name that is not among those known, with the nearest one."""
     names = [str(each) for each in known]
-    nearest = difflib.get_close_matches(str(name).lower(), names, n=1, cutoff=0.5)
-    hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
-    return f"unknown {kind} '{name}'.{hint} Allowed: {', '.join(shown or names) or 'none'}."
+    return f"unknown {kind} '{name}'.{nearest(name, names)} Allowed: {', '.join(shown or names) or 'none'}."

@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 
 from creditcycles import NoEquilibrium
-from creditcycles.papers.kiyotaki_moore.equations import Constants
 from creditcycles.papers.kiyotaki_moore.solver.shooting import shoot
 from support import REFERENCE, run
 
@@ -33,11 +32,8 @@ def test_shooting_refuses_guesses_that_miss_the_main_branch(keys):
 def test_running_the_equations_forward_retraces_the_path(seed):
     pi, eta, shock = np.random.default_rng(seed).uniform([0.05, 0.1, -0.015], [0.9, 1.0, 0.3])
     p, calibration, _, solution, simulation = run(PAPER, pi=pi, eta=eta, shock=shock, periods=300)
-    constants, rest = (
-        Constants(p.rate, p.lam, p.pi, p.phi, p.a, float(calibration["nu"])),
-        solution["rest"].values,
-    )
-    forward = shoot(constants, rest, shock, np.array([float(simulation["first_price"])]), 300)[:, :, 0]
+    nu, rest = float(calibration["nu"]), solution["rest"].values
+    forward = shoot(p, nu, rest, np.array([float(simulation["first_price"])]), 300)[:, :, 0]
     np.testing.assert_allclose(simulation["irf"][0].T, forward / rest - 1, rtol=0, atol=1e-9)
 
 

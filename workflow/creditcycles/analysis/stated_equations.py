@@ -1,7 +1,7 @@
 """Holding a solution to the equations that its paper states.
 
 A closed form or a fast method solves equations that were derived by hand from the stated ones. After an edit to
-`equations.py` it would go on solving the old model, with nothing to show for it.
+those it would go on solving the old model, with nothing to show for it.
 """
 
 from collections.abc import Mapping
@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.numerics.arrays import Array
 from creditcycles.words import listed
 
 MARGIN = 100  # a residual this many times the method's own error is not that error
@@ -28,14 +27,8 @@ def require_stated(residuals: Mapping[str, Any], own_error: float, module: str, 
         raise NoEquilibrium(
             Reason.EQUATIONS_NOT_MET,
             f"the result of {module} misses {listed(missed)}, where its own error is about {own_error:.0e}. "
-            f"That module derives its formulas from equations.py by hand, and must follow a change to it.{then}",
+            f"That module derives its formulas from the stated equations by hand, and must follow them.{then}",
         )
-
-
-def worst(residuals: Array) -> dict[str, float]:
-    """The largest, named by the number of its equation. The first axis runs over the equations."""
-    position = int(np.abs(residuals).argmax())
-    return {f"equation {1 + position * len(residuals) // residuals.size}": residuals.item(position)}
 
 
 def typical(residuals: Mapping[str, Any]) -> dict[str, float]:

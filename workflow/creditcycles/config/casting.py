@@ -29,6 +29,8 @@ def rounded(value: Any) -> Any:
 
 def show(value: Any) -> str:
     """A value as it is written in a parameter file."""
+    if value is None:
+        return "null"
     if isinstance(value, tuple | list):
         return f"[{', '.join(map(show, value))}]"
     if isinstance(value, float):
@@ -65,7 +67,8 @@ def whole(item: Item) -> int:
 
 
 def kind(model: Model, key: str) -> Any:
-    return model.paper.parameters.model_fields[key].annotation
+    annotation = model.paper.parameters.model_fields[key].annotation
+    return float if annotation == float | None else annotation
 
 
 def allowed(model: Model, key: str) -> str:
@@ -101,11 +104,22 @@ def _cast(model: Model, key: str, annotation: Any, item: Item) -> Any:
     return words[text]
 
 
+def key_named(model: Model, name: str) -> str | None:
+    """In the schema's spelling."""
+    alike = (key for key in model.keys if key.lower() == name.lower() and key not in model.exact_keys)
+    return name if name in model.keys else next(alike, None)
+
+
+def refuse_calibrated(model: Model, item: Item) -> None:
+    if model.file and (place := model.file.calibrated.get(item.key)):
+        raise item.error(f"is set by steady_state_model ({place}), so it cannot be changed here. Edit that line.")
+
+
 def known_key(model: Model, item: Item, others: tuple[str, ...] = ()) -> str:
-    """The key that an entry names, in the schema's spelling."""
-    for key in model.keys:
-        if key.lower() == item.key.lower():
-            return key
+    """The key that an entry names."""
+    if key := key_named(model, item.key):
+        return key
+    refuse_calibrated(model, item)
     place = Item(None, item.where)
     if ":" in item.key:
         raise place.error(f"'{item.key}' needs a space after its colon.")
@@ -113,6 +127,8 @@ def known_key(model: Model, item: Item, others: tuple[str, ...] = ()) -> str:
 
 
 def cast(model: Model, key: str, item: Item) -> Any:
+    if item.value is None and model.defaults[key] is None:
+        return None  # the model file works it out
     return _cast(model, key, kind(model, key), item)
 
 

@@ -104,7 +104,7 @@ def _changes(model: Model, entries: Mapping[str, Item], others: tuple[str, ...])
     for name, entry in entries.items():
         if name in others:
             continue
-        for item in entry.mapping("keys").values() if name in KEY_SECTIONS else [entry]:
+        for item in entry.mapping("keys", model.exact_keys).values() if name in KEY_SECTIONS else [entry]:
             key = known_key(model, item, (*KEY_SECTIONS, *others))
             if key in changes:
                 raise item.error(f"is given twice (first at {changes[key].where}). Keep one.")
@@ -115,7 +115,7 @@ def _changes(model: Model, entries: Mapping[str, Item], others: tuple[str, ...])
 def _targets(model: Model, item: Item, values: Values) -> Targets:
     fields = _fields(item, ("free", "targets", "tolerance"), required=("free", "targets"))
     free = {}
-    for entry in fields["free"].mapping("parameters with their ranges").values():
+    for entry in fields["free"].mapping("parameters with their ranges", model.exact_keys).values():
         key = known_key(model, entry)
         if kind(model, key) is not float:
             raise entry.error("only a key that takes any real number can be free.")
@@ -126,7 +126,10 @@ def _targets(model: Model, item: Item, values: Values) -> Targets:
         for end in (low, high):
             check(model, values | {key: end}, {key: entry}, entry)
         free[key] = (low, high)
-    targets = {each.key: number(each) for each in fields["targets"].mapping("results with values").values()}
+    targets = {
+        each.key: number(each)
+        for each in fields["targets"].mapping("results with values", fields["targets"].value or ()).values()
+    }
     if not free or len(free) != len(targets):
         raise item.error(f"needs as many free parameters ({len(free)}) as targets ({len(targets)}), one or more.")
     tolerance = number(fields["tolerance"]) if "tolerance" in fields else TARGET_TOLERANCE
@@ -147,7 +150,7 @@ def changed(model: Model, scenario: Scenario, changes: Item) -> Scenario:
 
 
 def _scenario(model: Model, item: Item, base: Mapping[str, Item], calibrate: Item | None) -> Scenario:
-    entries = item.mapping("the keys that this scenario changes")
+    entries = item.mapping("the keys that this scenario changes", model.exact_keys)
     own = _changes(model, entries, ("calibrate",))
     given = {**base, **own}
     values = cast_all(model, given)
@@ -208,7 +211,7 @@ def _axis(model: Model, key: str, item: Item) -> list[Any]:
 
 
 def _sweep(model: Model, item: Item, scenarios: Mapping[str, Scenario]) -> Sweep:
-    entries = item.mapping("the keys to sweep")
+    entries = item.mapping("the keys to sweep", model.exact_keys)
     base = next(iter(scenarios.values()))
     if choice := entries.get("scenario"):
         base = scenarios[named("scenario", choice.value, scenarios, choice.where)]
@@ -260,7 +263,9 @@ def _refuse_newer(item: Item | None) -> None:
 
 def shipped_text(model: Model) -> str:
     file = model.folder / "experiments.yaml"
-    return file.read_text(encoding="utf-8") if file.exists() else "scenarios:\n  baseline: {}\nsweeps: {}\n"
+    if file.exists() and not model.is_a_lone_file:
+        return file.read_text(encoding="utf-8")
+    return "scenarios:\n  baseline: {}\nsweeps: {}\n"
 
 
 def figure_names(model: Model, sweeps: Mapping[str, Any]) -> list[str]:
@@ -281,7 +286,7 @@ def resolve(model: Model, file: Item | None, overrides: Sequence[Item] = (), *, 
     base: dict[str, Item] = {}
     calibrate = None
     for layer in filter(None, [file, *overrides]):
-        entries = layer.mapping("sections such as `parameters`")
+        entries = layer.mapping("sections such as `parameters`", model.exact_keys)
         _refuse_newer(entries.get("format_version"))
         base |= _changes(model, entries, SECTIONS[len(KEY_SECTIONS) :])
         calibrate = entries.get("calibrate", calibrate)
@@ -291,7 +296,8 @@ def resolve(model: Model, file: Item | None, overrides: Sequence[Item] = (), *, 
                 sections[section] = {}
             for name, item in new.items():
                 if section != "sweeps" and name in sections[section]:
-                    item = replace(item, value=sections[section][name].mapping("keys") | item.mapping("keys"))
+                    below, above = (each.mapping("keys", model.exact_keys) for each in (sections[section][name], item))
+                    item = replace(item, value=below | above)
                 sections[section][name] = item
             if section == "scenarios" and not new:
                 raise entries[section].error("is empty. Give at least one, such as `baseline: {}`.")
@@ -306,7 +312,7 @@ def resolve(model: Model, file: Item | None, overrides: Sequence[Item] = (), *, 
         return Study(model, scenarios, {}, {})
 
     def has_base(sweep: Item) -> bool:
-        choice = sweep.mapping("keys").get("scenario")
+        choice = sweep.mapping("keys", model.exact_keys).get("scenario")
         return not choice or choice.value in scenarios
 
     wanted = {
@@ -320,7 +326,7 @@ def resolve(model: Model, file: Item | None, overrides: Sequence[Item] = (), *, 
         item.key
         for item in shipped["sweeps"].values()
         if item.key in wanted
-        and list(wanted[item.key].axes) != list(_changes(model, item.mapping("keys"), ("scenario",)))
+        and list(wanted[item.key].axes) != list(_changes(model, item.mapping("keys", model.exact_keys), ("scenario",)))
     )
     return Study(model, scenarios, wanted, figures, reshaped)
 

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from creditcycles.config import experiments, yaml_reader
+from creditcycles.config.casting import key_named, refuse_calibrated
 from creditcycles.config.yaml_reader import Item
 from creditcycles.papers.catalogue import Model
 from creditcycles.words import unknown
@@ -43,7 +44,7 @@ def _plain(file: Path) -> Mapping[str, Any]:
 
 def _only(layer: Item, keys: Collection[str]) -> Item:
     return replace(
-        layer, value={name: each for name, each in layer.mapping("papers or keys").items() if each.key in keys}
+        layer, value={name: each for name, each in layer.mapping("papers or keys", keys).items() if each.key in keys}
     )
 
 
@@ -88,15 +89,18 @@ def foreign_keys(config: Config, papers: Mapping[str, Model], rules: str) -> dic
 def by_paper(papers: Mapping[str, Model], layer: Item) -> dict[str, list[Item]]:
     """Entries named after a paper are laid on its file. A key given alone goes to the one paper that has it."""
     found: dict[str, list[Item]] = {name: [] for name in papers}
-    for name, item in layer.mapping("papers or keys").items():
+    exact = {key for model in papers.values() for key in model.exact_keys}
+    for name, item in layer.mapping("papers or keys", exact).items():
         if name in papers:
             found[name].append(item)
             continue
-        owners = [paper for paper, model in papers.items() if name in map(str.lower, model.keys)]
+        owners = [paper for paper, model in papers.items() if key_named(model, item.key)]
         example = f"--config {(owners or list(papers))[0]}='{{{name}: ...}}'"
         if name in experiments.SECTIONS:
             raise item.error(f"must stand under the name of its paper, as in {example}.")
         if not owners:
+            for model in papers.values():
+                refuse_calibrated(model, item)
             raise Item(None, item.where).error(unknown("paper or key", item.key, _names(papers), shown=papers))
         if len(owners) > 1:
             raise item.error(f"is a key of {' and '.join(owners)}. Name the paper, as in {example}.")

@@ -1,5 +1,6 @@
 """A project: a folder with `params/`, and all the studies that it asks for."""
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -13,13 +14,21 @@ from creditcycles.words import unknown
 
 def around(start: Path | None = None) -> Path | None:
     """The project that holds this folder, if any does."""
-    start = (start or Path.cwd()).absolute()
+    start = Path(os.path.normpath((start or Path.cwd()).absolute()))
     for folder in (start, *start.parents):
         if (folder / "params").is_dir():
             names = catalogue.folders(folder)
             if any((folder / "params" / f"{name}.yaml").exists() for name in names):
                 return folder
     return None
+
+
+def model(name: str) -> Model:
+    """A paper of the project around the working directory, or else a model file by its path."""
+    if not name.lower().endswith(catalogue.MODEL_SUFFIXES):
+        return catalogue.find(name, around())
+    path = Path(name).expanduser()
+    return catalogue.from_file(path, around(path.parent))
 
 
 def models(project: Path) -> dict[str, Model]:

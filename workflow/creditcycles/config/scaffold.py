@@ -8,6 +8,7 @@ from pathlib import Path
 from creditcycles import RULES
 from creditcycles.config import template
 from creditcycles.config.experiments import SECTIONS
+from creditcycles.equations.macros import Expansion
 from creditcycles.errors import UserError
 from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import Model
@@ -64,17 +65,46 @@ def _names_in_use(project: Path) -> set[str]:
     return {*rules, "benchmark", "logs", *SECTIONS, *(name for model in papers for name in (model.name, *model.keys))}
 
 
+def _new_folder(name: str, project: Path, remedy: str = "Choose another name.") -> Path:
+    if not re.fullmatch(r"[a-z][a-z0-9_]{0,59}", name):
+        raise UserError(
+            f"'{name}' cannot name a paper. Use up to 60 of a-z, 0-9 and _, starting with a letter. {remedy}"
+        )
+    folder = project / "papers" / name
+    if taken := [path for path in (folder, project / "params" / f"{name}.yaml") if path.exists()]:
+        raise UserError(f"{taken[0]} exists. Nothing was written. {remedy}")
+    if name in _names_in_use(project):
+        raise UserError(f"'{name}' already names a paper, a rule or a key. {remedy}")
+    return folder
+
+
 def copy_paper(paper: str, name: str, project: Path) -> None:
     """Make `papers/<name>` and its parameter file, from the paper and the parameters that this project has."""
-    original = catalogue.find(paper, project)
-    if not re.fullmatch(r"[a-z][a-z0-9_]{0,59}", name):
-        raise UserError(f"'{name}' cannot name a paper. Use up to 60 of a-z, 0-9 and _, starting with a letter.")
-    folder, parameters = project / "papers" / name, project / "params" / f"{paper}.yaml"
-    if taken := [path for path in (folder, parameters.with_stem(name)) if path.exists()]:
-        raise UserError(f"{taken[0]} exists. Nothing was written: choose another name.")
-    if name in _names_in_use(project):
-        raise UserError(f"'{name}' already names a paper, a rule or a key. Choose another name.")
-    _copy(original.folder, folder)
+    original, parameters = catalogue.find(paper, project), project / "params" / f"{paper}.yaml"
+    _copy(original.folder, _new_folder(name, project))
     content = parameters.read_bytes() if parameters.exists() else b""
+    if original.file and content == template.parameter_file(original).encode():
+        content = b""  # nothing of the user's to keep, so the copy's values are left to its model file
     content = content.replace(f"schema/{paper}.json".encode(), f"schema/{name}.json".encode())
     write_parameters(catalogue.find(name, project), project, content)
+
+
+def add_model_file(path: Path, name: str | None, project: Path, within: Path | None) -> Model:
+    """Make `papers/<name>` and its parameter file, from a model file and those that it includes."""
+    catalogue.from_file(path, within)  # a mistake is found before anything is written
+    home = path.parent.resolve()
+    included = Expansion(path, str(path), within or home).files[1:]
+    if outside := [file for file in included if not file.is_relative_to(home) or file == home / catalogue.MODEL_FILE]:
+        raise UserError(f"{path} includes {outside[0]}, which could not be kept beside it. Move or rename that file.")
+    name = name or re.sub(r"[^a-z0-9]+", "_", path.stem.lower()).strip("_")
+    folder = _new_folder(name, project, f"Give it a name of your own: creditcycles add {path} NAME")
+    _copy(path, folder / catalogue.MODEL_FILE)
+    for file in included:
+        _copy(file, folder / file.relative_to(home))
+    try:
+        model = catalogue.find(name, project)
+    except UserError:
+        shutil.rmtree(folder)
+        raise
+    write_parameters(model, project)
+    return model

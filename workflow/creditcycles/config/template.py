@@ -21,6 +21,7 @@ def _comment(model: Model, key: str) -> str:
         f"Unit: {about.unit}" if about.unit not in ("", "1") else "",
         f"Source: {about.source}" if about.source else "",
         f"Allowed: {allowed(model, key)}",
+        "With null, the model file works it out" if model.defaults[key] is None else "",
     ]
     return ". ".join(filter(None, facts)) + "."
 
@@ -31,12 +32,19 @@ def parameter_file(model: Model) -> str:
         *textwrap.wrap(model.paper.citation, 110, initial_indent="# ", subsequent_indent="# "),
         f"format_version: {FORMAT_VERSION}",
     ]
+    # Else this file would hide a later edit to a value in the model file.
+    mark = "# " if model.file and not model.is_packaged else ""
+    if mark:
+        lines += [
+            "",
+            f"# The values are those of papers/{model.name}/model.mod. To replace one, remove the # before its key.",
+        ]
     for section in KEY_SECTIONS:
         keys = [key for key, about in model.keys.items() if about.section == section]
         lines += ["", f"{section}:" if keys else f"{section}: {{}}"]
         for key in keys:
             lines += textwrap.wrap(_comment(model, key), 110, initial_indent="  # ", subsequent_indent="  # ")
-            lines.append(f"  {key}: {show(model.defaults[key])}")
+            lines.append(f"  {mark}{key}: {show(model.defaults[key])}")
     figures = (
         "# Settings of single figures, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}"
     )
@@ -63,7 +71,10 @@ def _value(model: Model, key: str) -> dict[str, Any]:
     for rule in model.paper.parameters.model_fields[key].metadata:
         schema |= {word: getattr(rule, name) for name, word in _JSON_BOUNDS.items() if hasattr(rule, name)}
     # Text is allowed for 80%, 1e-7 and inf.
-    return schema | {"type": ["integer" if annotation is int else "number", "string"], "pattern": r"^[-+.\d]|^[iI]nf"}
+    return schema | {
+        "type": ["integer" if annotation is int else "number", "string", *["null"] * (model.defaults[key] is None)],
+        "pattern": r"^[-+.\d]|^[iI]nf",
+    }
 
 
 def json_schema(model: Model) -> dict[str, Any]:

@@ -3,9 +3,8 @@
 Scalars stay text: the schema casts them, so YAML's own guesses (`1e-7` a string, `010` eight) never apply.
 """
 
-import codecs
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
@@ -16,14 +15,9 @@ import yaml
 
 from creditcycles.config import limits
 from creditcycles.errors import ParameterError
+from creditcycles.text_files import read_text
 
 DECIMAL_COMMA = "has a decimal comma. Write a point, as in 0.5"
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 @dataclass(frozen=True)
@@ -37,20 +31,23 @@ class Item:
     def error(self, problem: str) -> ParameterError:
         return ParameterError(f"{self.where}: {self.key + ': ' if self.key else ''}{problem}")
 
-    def mapping(self, expected: str) -> dict[str, "Item"]:
-        """The entries under this item, by their names in lower case."""
+    def mapping(self, expected: str, exact: Container[str] = ()) -> dict[str, "Item"]:
+        """The entries under this item, by their names in lower case. Names among the `exact` ones keep their case."""
         if self.value is None:
             return {}
         if not isinstance(self.value, dict):
             found = "a list" if isinstance(self.value, list) else f"'{str(self.value)[:60]}'"
             raise self.error(f"expected {expected}, each as `name: value`, but found {found}.")
-        return self.value
+        entries: dict[str, Item] = {}
+        for item in self.value.values():
+            _add(entries, item.key if item.key in exact else item.key.lower(), item)
+        return entries
 
 
-def _add(entries: dict[str, Item], item: Item) -> None:
-    if first := entries.get(item.key.lower()):
+def _add(entries: dict[str, Item], name: str, item: Item) -> None:
+    if first := entries.get(name):
         raise item.error(f"is given twice (first at {first.where}). Keep one.")
-    entries[item.key.lower()] = item
+    entries[name] = item
 
 
 def wrap(value: Any, where: str, key: str = "", depth: int = 0) -> Item:
@@ -62,20 +59,11 @@ def wrap(value: Any, where: str, key: str = "", depth: int = 0) -> Item:
     if isinstance(value, Mapping):
         entries: dict[str, Item] = {}
         for name, each in value.items():
-            _add(entries, wrap(each, where, str(name), depth + 1))
+            _add(entries, str(name), wrap(each, where, str(name), depth + 1))
         return Item(entries, where, key)
     if isinstance(value, list | tuple):
         return Item([wrap(each, where, key, depth + 1) for each in value], where, key)
     return Item(value, where, key)
-
-
-def _decode(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and 4 * data.count(0) > len(data):
-        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    # Keys and values are ASCII, so bytes of a legacy code page are harmless in a comment and refused elsewhere.
-    text = data.decode(encoding or "utf-8", errors="replace").lstrip("\ufeff").rstrip("\x1a")
-    return re.sub(r"\r\n?", "\n", text).replace("\xa0", " ")
 
 
 def _place(name: str, mark: Any, key: str) -> Item:
@@ -141,9 +129,9 @@ def _mapping(node: yaml.Node, here: Item, name: str) -> dict[str, Item]:
     for key, value in node.value:
         if not isinstance(key, yaml.ScalarNode):
             raise _place(name, key.start_mark, here.key).error("a key must be a plain name.")
-        _add(entries, _item(value, _place(name, key.start_mark, key.value.strip()), name))
-    inherited = entries.pop("<<").mapping("keys to merge") if "<<" in entries else {}
-    return inherited | entries
+        _add(entries, key.value.strip(), _item(value, _place(name, key.start_mark, key.value.strip()), name))
+    merged = entries.pop("<<", replace(here, value=None))
+    return {each.key: each for each in merged.mapping("keys to merge", merged.value or ()).values()} | entries
 
 
 def _item(node: yaml.Node, here: Item, name: str) -> Item:
@@ -178,12 +166,4 @@ def parse(text: str, name: str) -> Item:
 
 def read(path: Path, name: str | None = None) -> Item:
     name = name or str(path)
-    try:
-        with path.open("rb") as file:
-            data = file.read(limits.FILE_BYTES + 1)
-    except OSError as error:
-        raise ParameterError(f"{name}: cannot be read: {error.strerror}.") from None
-    if len(data) > limits.FILE_BYTES:
-        size = path.stat().st_size / 1e6
-        raise ParameterError(f"{name}: is {size:,.1f} MB, and the limit is {limits.FILE_BYTES / 1e6:g} MB.")
-    return parse(_decode(data), name)
+    return parse(read_text(path, name, limits.FILE_BYTES), name)

@@ -8,6 +8,8 @@ import xarray as xr
 
 Labels = Mapping[str, tuple[Any, ...]]  # name: (long name, units), or (long name, units, dimensions)
 Variables = dict[str, xr.Variable]
+LEVEL = "as in the model file"  # the unit of a variable that states none
+IN_LEVELS = "deviation in levels"  # the unit of responses that are not drawn as percentages
 
 
 def quantity(values: Any, long_name: str, units: str, dims: str | Sequence[str] = ()) -> xr.Variable:

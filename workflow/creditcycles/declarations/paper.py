@@ -57,7 +57,7 @@ class Paper:
     title: str
     citation: str
     question: str
-    parameters: type[Settings]
+    parameters: type[Settings] = Settings  # with a model.mod, that file gives the keys
     equations: Mapping[str, str] = field(default_factory=dict)  # name: LaTeX
     errata: tuple[str, ...] = ()
 

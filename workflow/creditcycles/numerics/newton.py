@@ -1,6 +1,7 @@
 """Newton's method with a line search, and derivatives that are exact to rounding."""
 
 import logging
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -31,6 +32,10 @@ def jacobian(function: Callable[[Array], Array], x: Array) -> Array:
     size = len(x)
     steps = np.eye(size).reshape(size, size, *[1] * (x.ndim - 1))
     return np.asarray(function(x[:, None] + 1j * COMPLEX_STEP * steps)).imag / COMPLEX_STEP
+
+
+def _norm(r: Array) -> float:
+    return math.sqrt(np.vdot(r, r))
 
 
 def newton(
@@ -64,8 +69,8 @@ def newton(
                 step = direction(x, r)
             except np.linalg.LinAlgError:
                 raise failure("met a singular Jacobian") from None
-            length, norm = 1.0, np.linalg.norm(r)
-            while not np.linalg.norm(trial := residuals(x - length * step)) < (1 - LEAST_GAIN * length) * norm:
+            length, norm = 1.0, _norm(r)
+            while not _norm(trial := residuals(x - length * step)) < (1 - LEAST_GAIN * length) * norm:
                 length /= 2
                 if length < SHORTEST_STEP:
                     raise failure("found no step that lowers the residuals")

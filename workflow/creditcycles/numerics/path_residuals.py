@@ -1,40 +1,52 @@
-"""Residuals and exact derivatives of a dynamic system, f(last, now, next, shocks) = 0, along a path.
-
-Paths are deviations d from rest, with x = rest + scale·d. The first and last rows of a path are its
-boundary, and the shocks hit the first period between them.
-"""
+"""A function of (last, now, next, shocks, constants), at each period of a path."""
 
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
 
 from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.jit import kernel
-from creditcycles.numerics.newton import COMPLEX_STEP
+from creditcycles.numerics.native import Native
+
+_NO_WEIGHTS = np.empty(0)
 
 
-# Inlined, because numba cannot cache a kernel that takes a function as an argument.
-@kernel(inline="always")
-def evaluate(equations: Any, p: Any, rest: Array, scale: Array, path: Array, shocks: Array, derivatives: bool) -> Array:
-    """Residuals as (period, equation, 1), or derivatives by [last, now, next, shocks] along the last axis.
+@intrinsic
+def _call(_: Any, address: Any, outputs: Any, inputs: Any, context: Any) -> Any:
+    """A ctypes function would do as a kernel's argument, but numba takes longer over its type than over a path."""
 
-    `equations(p, inputs)` takes those four joined in one complex vector.
-    """
-    size = len(rest)
-    width = 3 * size + len(shocks)
-    result = np.zeros((len(path) - 2, size, width if derivatives else 1))
-    inputs = np.zeros(width, np.complex128)
+    def emit(_: Any, builder: Any, __: Any, arguments: Any) -> None:
+        pointer = ir.IntType(8).as_pointer()
+        function = builder.inttoptr(arguments[0], ir.FunctionType(ir.VoidType(), [pointer] * 3).as_pointer())
+        builder.call(function, [builder.inttoptr(each, pointer) for each in arguments[1:]])
+
+    return types.void(address, outputs, inputs, context), emit
+
+
+@kernel
+def _along(
+    address: int, context: int, result: Array, at_rest: Array, path: Array, shocks: Array, weights: Array
+) -> None:
+    size, inputs = path.shape[1], at_rest.copy()
     for t in range(len(result)):
         for date in range(3):
             for i in range(size):
-                inputs[date * size + i] = rest[i] + scale[i] * path[t + date, i]
-        for i in range(len(shocks)):
-            inputs[3 * size + i] = shocks[i] if t == 0 else 0.0
-        for j in range((width if t == 0 else 3 * size) if derivatives else 1):
-            step = 1j * COMPLEX_STEP * (scale[j % size] if j < 3 * size else 1.0)
-            inputs[j] += step
-            residuals = equations(p, inputs)
-            inputs[j] -= step
-            for i in range(size):
-                result[t, i, j] = residuals[i].imag / COMPLEX_STEP if derivatives else residuals[i].real
+                inputs[date * size + i] = at_rest[date * size + i] + path[t + date, i]
+        for i in range(shocks.shape[1]):
+            inputs[3 * size + i] = at_rest[3 * size + i] + (shocks[t, i] if t < len(shocks) else 0.0)
+        _call(address, result[t].ctypes.data, inputs.ctypes.data, context)
+        for i in range(len(weights)):
+            result[t, i] *= weights[i]
+
+
+def along(function: Native, at_rest: Array, path: Array, shocks: Array, weights: Array = _NO_WEIGHTS) -> Array:
+    """(period, output), times any `weights`. `path` and `shocks` are deviations from the inputs `at_rest`, by period.
+
+    The first and last rows of `path` are its boundary. `shocks` starts between them, and is zero after its last row.
+    """
+    result = np.empty((len(path) - 2, function.outputs))
+    _along(function.address, function.context, result, at_rest, path, shocks, weights)
     return result

@@ -1,8 +1,12 @@
-"""The stable solution of a linear rational-expectations system, by the QZ decomposition."""
+"""The stable solution of a linear rational-expectations system, by the QZ decomposition.
+
+LAPACK is called directly: for a small model, the checks in SciPy's functions take longer than the work.
+"""
 
 import cmath
 import math
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +14,13 @@ from scipy.linalg import lapack
 
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.arrays import Array
-from creditcycles.numerics.jit import kernel
-from creditcycles.numerics.small_linalg import add_product, eliminate, solve_in_place
 
 TOLERANCE = 1e-8
+UNIT_ROOT = 1e-6  # as in Dynare, a root this near the unit circle is on it, and counts as stable
 _NEGLIGIBLE = 1e-5  # a repeated root at zero is computed only to about the square root of rounding
+_LARGE_RULE = 300
+_ROUNDING = 1e-10
+_SINGULAR = 1e-13  # beside a row's largest entry
 
 
 class Rule(NamedTuple):
@@ -26,138 +32,135 @@ class Rule(NamedTuple):
     residual: float
 
 
-@kernel
-def _used(block: Array) -> Array:
-    used = np.zeros(block.shape[1], np.bool_)
-    for i in range(block.shape[0]):
-        for j in range(block.shape[1]):
-            used[j] |= block[i, j] != 0
-    return used
-
-
-@kernel
-def _pencil(jacobian: Array) -> tuple[Array, Array, Array, Array]:
-    """D y(+1) = E y in y = (lagged variables, forward-looking ones). Static variables are eliminated."""
-    size = len(jacobian)
-    lags, leads = _used(jacobian[:, :size]), _used(jacobian[:, 2 * size : 3 * size])
-    back, forward, static = np.nonzero(lags)[0], np.nonzero(leads)[0], np.nonzero(~(lags | leads))[0]
-    skip, states = len(static), len(back)
-    count = states + len(forward)
-    # Columns: static variables, then D, then E. Rows past `size` tie a variable's two copies together.
-    work = np.zeros((skip + count, skip + 2 * count))
-    for i in range(size):
-        largest = 0.0
-        for entry in jacobian[i, : 3 * size]:
-            largest = max(largest, abs(entry))
-        for k, j in enumerate(static):
-            work[i, k] = jacobian[i, size + j] / largest
-        for k, j in enumerate(back):
-            work[i, skip + k] = jacobian[i, size + j] / largest
-            work[i, skip + count + k] = -jacobian[i, j] / largest
-        for k, j in enumerate(forward):
-            work[i, skip + states + k] = jacobian[i, 2 * size + j] / largest
-            work[i, skip + count + states + k] = 0.0 if lags[j] else -jacobian[i, size + j] / largest
-    row = size
-    for k, j in enumerate(back):
-        for m, other in enumerate(forward):
-            if j == other:
-                work[row, skip + k] = work[row, skip + count + states + m] = 1.0
-                row += 1
-    eliminate(work, skip)
-    return work[skip:, skip : skip + count], work[skip:, skip + count :], back, forward
-
-
-@kernel
-def _rule(jacobian: Array, vectors: Array, back: Array, forward: Array) -> tuple[Array, Array, float]:
-    """The rule on the stable subspace, and how far it is from solving the system."""
-    size, width = jacobian.shape
-    states = len(back)
-    subspace = vectors[:, :states].T.copy()
-    solve_in_place(subspace)
-    expectation = np.zeros((size, size))
-    for m, i in enumerate(forward):
-        for k, j in enumerate(back):
-            expectation[i, j] = subspace[k, states + m]
-    system = np.empty((size, width - size))
-    for i in range(size):
-        for j in range(size):
-            system[i, j], system[i, size + j] = jacobian[i, size + j], -jacobian[i, j]
-        for j in range(3 * size, width):
-            system[i, j - size] = -jacobian[i, j]
-    add_product(system[:, :size], jacobian[:, 2 * size : 3 * size], expectation)
-    solve_in_place(system)
-    error, largest = 0.0, 1.0
-    for i in forward:
-        for j in back:
-            gap = abs(system[i, size + j] - expectation[i, j])
-            error, largest = max(error, gap if gap == gap else np.inf), max(largest, abs(expectation[i, j]))
-    return system[:, size : 2 * size].copy(), system[:, 2 * size :].copy(), error / largest
+def _dependent() -> NoEquilibrium:
+    return NoEquilibrium(Reason.INDETERMINATE, "the linear equations are not independent")
 
 
 def _decompose(future: Array, present: Array) -> tuple[list[complex], Array]:
     """Roots, and Schur vectors with the stable ones first."""
-    if np.isfinite(future.sum() + present.sum()):
-        s, t, _, real, imag, scale, _, z, _, info = lapack.dgges(bool, present, future, jobvsl=0)
-        pairs = list(zip((real + 1j * imag).tolist(), scale.tolist(), strict=True))
-        if info == 0 and all(abs(top) + abs(bottom) > 1e-13 for top, bottom in pairs):
-            roots = [top / bottom if bottom else complex(math.inf) for top, bottom in pairs]
-            ordered = lapack.dtgsen([abs(root) < 1 for root in roots], s, t, z, z, ijob=0, wantq=0)
-            if ordered[-1] != 0:
-                raise NoEquilibrium(Reason.NOT_CONVERGED, "QZ could not part the stable roots from the others")
-            return roots, ordered[6]
-    raise NoEquilibrium(Reason.INDETERMINATE, "the linear equations are not independent")
+    s, t, _, real, imag, scale, _, z, _, info = lapack.dgges(bool, present, future, jobvsl=0)
+    triples = list(zip(real.tolist(), imag.tolist(), scale.tolist(), strict=True))
+    if info or not min([abs(a) + abs(b) + abs(bottom) for a, b, bottom in triples]) > _SINGULAR:
+        raise _dependent()
+    roots = [complex(a / bottom, b / bottom) if bottom else complex(math.inf) for a, b, bottom in triples]
+    ordered = lapack.dtgsen([abs(root) < 1 + UNIT_ROOT for root in roots], s, t, z, z, ijob=0, wantq=0)
+    if ordered[-1] != 0:
+        raise NoEquilibrium(Reason.NOT_CONVERGED, "QZ could not part the stable roots from the others")
+    return roots, ordered[6]
 
 
 def _proper(roots: Iterable[complex]) -> Array:
     kept = [root for root in roots if _NEGLIGIBLE < abs(root) < 1 / _NEGLIGIBLE]
-    return np.array(sorted(kept, key=lambda root: (abs(root), root.imag)), dtype=complex)
+    # The moduli of a conjugate pair differ by rounding, which must not decide their order.
+    return np.array(sorted(kept, key=lambda root: abs(root) + 1e-9 * root.imag), dtype=complex)
 
 
-def roots_of(jacobian: Array) -> tuple[Array, int, int]:
-    """Finite non-zero roots, the count outside the unit circle, and the count that uniqueness needs."""
-    future, present, _, forward = _pencil(jacobian)
-    roots, _ = _decompose(future, present)
-    return _proper(roots), sum(abs(root) >= 1 for root in roots), len(forward)
+def _unstable(roots: Iterable[complex]) -> int:
+    return len([root for root in roots if abs(root) >= 1 + UNIT_ROOT])
 
 
-def solve_linear(jacobian: Array) -> Rule:
-    """`jacobian` has a row an equation, and columns [last, now, next, shocks]."""
-    future, present, back, forward = _pencil(jacobian)
-    roots, vectors = _decompose(future, present)
-    unstable = sum(abs(root) >= 1 for root in roots)
-    if unstable != len(forward):
-        raise NoEquilibrium(
-            Reason.INDETERMINATE if unstable < len(forward) else Reason.EXPLOSIVE,
-            f"the Blanchard–Kahn condition fails: {unstable} roots lie outside the unit circle (infinite ones "
-            f"included) for {len(forward)} forward-looking variables",
+class Pencil:
+    """D y(+1) = E y in y = (lagged variables, forward-looking ones), for systems with these lags and leads.
+
+    A Jacobian has a row for each equation, and the columns [last, now, next, shocks].
+    """
+
+    def __init__(self, lags: Array, leads: Array) -> None:
+        self.back, self.forward, static = map(np.flatnonzero, (lags, leads, ~(lags | leads)))
+        self._size, self._static, self._count = len(lags), len(static), len(self.back) + len(self.forward)
+        last, now, ahead = np.split(np.eye(3 * self._size), 3, axis=1)
+        # A Jacobian times this has the columns of the static variables, then D, then E.
+        future, present = (
+            [now[:, self.back], ahead[:, self.forward]],
+            [last[:, self.back], (now * ~lags)[:, self.forward]],
         )
-    transition, impact, residual = _rule(jacobian, vectors, back, forward)
-    if not math.isfinite(residual):
-        raise NoEquilibrium(Reason.EXPLOSIVE, "the Blanchard–Kahn rank condition fails")
-    if residual > TOLERANCE:
-        raise NoEquilibrium(
-            Reason.NOT_CONVERGED,
-            f"the linear system is ill-conditioned: its rule is off by {residual:.1e}, above {TOLERANCE:.0e}",
+        self._arrange = np.hstack([now[:, static], *future, -np.hstack(present)])
+        # A variable with both a lag and a lead is in y twice, and a row ties the two together.
+        both = np.eye(self._size)[lags & leads]
+        self._ties = np.hstack([both[:, self.back], np.zeros((len(both), self._count)), both[:, self.forward]])
+        self._led = 2 * self._size + self.forward
+
+    def _stable_subspace(self, jacobian: Array) -> tuple[list[complex], Array]:
+        static, count = self._static, self._count
+        work = jacobian[:, : 3 * self._size].dot(self._arrange)
+        if static:
+            triangle, reflectors, _, _ = lapack.dgeqrf(work[:, :static])
+            if not min(map(abs, triangle.diagonal().tolist())) > _SINGULAR:
+                raise _dependent()
+            work = lapack.dormqr("L", "T", triangle, reflectors, work, work.shape[1])[0][static:, static:]
+        if not count:
+            return [], np.empty((0, 0))
+        work = np.concatenate([work, self._ties])
+        return _decompose(work[:, :count], work[:, count:])
+
+    def _scaled(self, jacobian: Array) -> Array:
+        largest = np.abs(jacobian[:, : 3 * self._size]).max(axis=1, keepdims=True)
+        if not (min(sizes := largest.ravel().tolist()) > 0 and sum(sizes) < math.inf):
+            raise _dependent()
+        return jacobian / largest
+
+    def roots(self, jacobian: Array) -> tuple[Array, int, int]:
+        """Finite non-zero roots, the count outside the unit circle, and the count that uniqueness needs."""
+        roots, _ = self._stable_subspace(self._scaled(jacobian))
+        return _proper(roots), _unstable(roots), len(self.forward)
+
+    def solve(self, jacobian: Array) -> Rule:
+        size, back, forward, states = self._size, self.back, self.forward, len(self.back)
+        jacobian = self._scaled(jacobian)
+        roots, vectors = self._stable_subspace(jacobian)
+        if (unstable := _unstable(roots)) != len(forward):
+            raise NoEquilibrium(
+                Reason.INDETERMINATE if unstable < len(forward) else Reason.EXPLOSIVE,
+                f"the Blanchard–Kahn condition fails: {unstable} roots lie outside the unit circle (infinite ones "
+                f"included) for {len(forward)} forward-looking variables",
+            )
+        # On the stable subspace, next period's forward-looking variables follow from today's states.
+        expectation, today, singular = np.zeros((len(forward), size)), jacobian[:, size : 2 * size], 0
+        if states and len(forward):
+            _, _, slopes, singular = lapack.dgesv(vectors[:states, :states].T, vectors[states:, :states].T)
+            expectation[:, back] = slopes.T
+            today = today + jacobian.take(self._led, axis=1).dot(expectation)
+        _, _, solved, no_rule = lapack.dgesv(
+            -today, np.concatenate([jacobian[:, :size], jacobian[:, 3 * size :]], axis=1)
         )
-    return Rule(transition, impact, _proper(roots), residual)
+        transition = solved[:, :size]
+        missed = transition.take(forward, axis=0) - expectation
+        residual = math.sqrt(np.vdot(missed, missed) / max(np.vdot(expectation, expectation), 1))
+        if singular or no_rule or not math.isfinite(residual):
+            raise NoEquilibrium(Reason.EXPLOSIVE, "the Blanchard–Kahn rank condition fails")
+        if residual > TOLERANCE:
+            raise NoEquilibrium(
+                Reason.NOT_CONVERGED,
+                f"the linear system is ill-conditioned: its rule is off by {residual:.1e}, above {TOLERANCE:.0e}",
+            )
+        return Rule(transition, solved[:, size:], _proper(roots), residual)
 
 
-@kernel
+def squares_well(transition: Array) -> bool:
+    """Where entries are large they may nearly cancel in a product, and powers of the matrix lose their digits."""
+    return bool(np.vdot(transition, transition) < _LARGE_RULE**2)
+
+
 def propagate(transition: Array, start: Array, periods: int) -> Array:
-    """(period, variable): `start`, and what the rule makes of it."""
-    states = np.nonzero(_used(transition))[0]
-    path = np.zeros((periods, len(start)))
-    for i in range(len(start)):
-        path[0, i] = start[i]
-    for t in range(1, periods):
-        for j in states:
-            for i in range(len(start)):
-                path[t, i] += transition[i, j] * path[t - 1, j]
+    """`start`, and what the rule makes of it, along a new first axis. Its last axis runs over the variables."""
+    path = np.empty((periods, *start.shape))
+    path[0], rows, power = start, path.reshape(-1, len(transition)), transition.T
+    # Each product doubles the periods that are known.
+    known = step = len(rows) // periods
+    while 0 < 2 * known < len(rows):
+        rows[:known].dot(power, rows[known : 2 * known])
+        known, power = 2 * known, power.dot(power)
+    rows[: len(rows) - known].dot(power, rows[known:])
+    if not squares_well(transition):
+        missed = rows[:-step].dot(transition.T) - rows[step:]
+        if not np.vdot(missed, missed) <= _ROUNDING**2 * np.vdot(rows, rows):
+            for earlier, later in pairwise(path):
+                earlier.dot(transition.T, later)
     return path
 
 
 def cycle(roots: Iterable[complex]) -> tuple[float, float]:
     """The largest modulus among stable roots, and the length of the most persistent cycle (NaN if none)."""
-    stable = sorted((root for root in roots if abs(root) < 1), key=abs)
+    stable = sorted((root for root in roots if abs(root) < 1 + UNIT_ROOT), key=abs)
     turning = [root for root in stable if root.imag > _NEGLIGIBLE]
     return abs(stable[-1]) if stable else 0.0, math.tau / cmath.phase(turning[-1]) if turning else math.nan

@@ -40,13 +40,3 @@ def solve_in_place(augmented: Array) -> float:
                 total -= augmented[k, i] * augmented[i, j]
             augmented[k, j] = total / augmented[k, k]
     return sign
-
-
-@kernel
-def add_product(target: Array, left: Array, right: Array) -> None:
-    """target += left @ right, skipping the zeros of `left`."""
-    for i in range(left.shape[0]):
-        for k in range(left.shape[1]):
-            if left[i, k] != 0:
-                for j in range(right.shape[1]):
-                    target[i, j] += left[i, k] * right[k, j]

@@ -5,16 +5,22 @@ import importlib.util
 import sys
 import zlib
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
 from creditcycles import code_digest
 from creditcycles.declarations.paper import Bare, Exhibit, Paper
-from creditcycles.declarations.schema import STAGES, Key, Stage
+from creditcycles.declarations.schema import STAGES, Key, Settings, Stage
+from creditcycles.equations import reader
+from creditcycles.equations.model_file import ModelFile
 from creditcycles.errors import ParameterError
+from creditcycles.file_models.keys import FileSettings
+from creditcycles.file_models.paper import with_file
 from creditcycles.words import unknown
 
+MODEL_FILE = "model.mod"
+MODEL_SUFFIXES = (".mod", ".dyn")
 # Where a paper's optional code is, unless its `Paper` says otherwise.
 USUAL_PLACES = {
     "measures": "exhibits.scorecard:MEASURES",
@@ -32,6 +38,7 @@ class Model:
     package: str
     folder: Path
     paper: Paper
+    file: ModelFile | None = None
 
     def module(self, reference: str) -> str:
         name = reference.partition(":")[0]
@@ -42,23 +49,29 @@ class Model:
 
     @property
     def is_packaged(self) -> bool:
-        return self.package.startswith("creditcycles.")
+        return self.package.startswith("creditcycles.papers.")
+
+    @property
+    def is_a_lone_file(self) -> bool:
+        """Such a model has no folder of its own, and no parameter file."""
+        return self.name.lower().endswith(MODEL_SUFFIXES)
 
     @cached_property
     def title(self) -> str:
         """A copy of a shipped paper also shows its own name, until it is given another title."""
-        is_taken = not self.is_packaged and self.paper.title in (find(name).paper.title for name in folders())
+        is_taken = not self.is_packaged and self.paper.title in (_load(each).paper.title for each in folders().values())
         return f"{self.paper.title} ({self.name})" if is_taken else self.paper.title
 
     @cached_property
     def published(self) -> Path | None:
         """The file of the source's own numbers."""
         places = (self.folder / "exhibits" / "published.csv", self.folder / "published.csv")
-        return next(filter(Path.exists, places), None)
+        return None if self.is_a_lone_file else next(filter(Path.exists, places), None)
 
     def digest(self, *references: str, on_disk: bool = False) -> str:
         try:
-            return (code_digest.digest_on_disk if on_disk else code_digest.digest)(*map(self.module, references))
+            code = (code_digest.digest_on_disk if on_disk else code_digest.digest)(*map(self.module, references))
+            return code + self.file.digest if self.file else code
         except ModuleNotFoundError as error:
             raise ParameterError(f"{self.folder / '__init__.py'} names code that is not there. {error}.") from None
 
@@ -75,6 +88,11 @@ class Model:
         }
 
     @cached_property
+    def exact_keys(self) -> set[str]:
+        """The keys whose letter case counts: a user's model file may have both R and r."""
+        return set(self.keys) if self.file and not self.is_packaged else set()
+
+    @cached_property
     def defaults(self) -> dict[str, Any]:
         return {name: field.default for name, field in self.paper.parameters.model_fields.items()}
 
@@ -89,20 +107,47 @@ class Model:
 
 def folders(project: Path | None = None) -> dict[str, Path]:
     parents = [code_digest.PACKAGE / "papers", *([project / "papers"] if project else [])]
-    return {file.parent.name: file.parent for parent in parents for file in sorted(parent.glob("*/__init__.py"))}
+    found = (sorted([*parent.glob("*/__init__.py"), *parent.glob(f"*/{MODEL_FILE}")]) for parent in parents)
+    return {file.parent.name: file.parent for files in found for file in files}
 
 
 def find(name: str, project: Path | None = None) -> Model:
+    """Its model file is read afresh, so that a notebook sees an edit."""
     known = folders(project)
     if name not in known:
         raise ParameterError(unknown("paper", name, known))
-    return _load(known[name])
+    model = _load(folder := known[name])
+    keys = model.paper.parameters
+    # A paper in Python may keep a model.mod only to check itself against.
+    if not issubclass(keys, FileSettings) and not (keys is Settings and (folder / MODEL_FILE).exists()):
+        return model
+    within = folder if model.is_packaged else project
+    return _of_file(model, reader.read(folder / MODEL_FILE, f"papers/{name}/{MODEL_FILE}", within))
+
+
+def from_file(path: Path, project: Path | None = None) -> Model:
+    """A model file that lies anywhere. Its includes must lie in `project`, or else in its own folder."""
+    if not path.is_file():
+        raise ParameterError(f"{path}: there is no such model file in {path.absolute().parent}.")
+    return _of_file(_undeclared(path.name, path.parent), reader.read(path, str(path), project))
+
+
+@lru_cache(maxsize=32)
+def _of_file(model: Model, file: ModelFile) -> Model:
+    return replace(model, paper=with_file(model.paper, file), file=file)
+
+
+@cache
+def _undeclared(name: str, folder: Path) -> Model:
+    return Model(name, "creditcycles.file_models", folder, Paper(name, citation="", question=""))
 
 
 @cache
 def _load(folder: Path) -> Model:
     if folder.is_relative_to(code_digest.PACKAGE):
         package = f"creditcycles.papers.{folder.name}"
+    elif not (folder / "__init__.py").exists():
+        return _undeclared(folder.name, folder)
     else:
         # A notebook may open two projects whose papers have the same name.
         package = f"creditcycles_project_{folder.name}_{zlib.crc32(bytes(folder.absolute())):08x}"

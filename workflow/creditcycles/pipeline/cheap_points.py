@@ -80,10 +80,11 @@ def simulate(job: Job, model: Model, points: Sequence[Values]) -> Iterator[Point
     with job.store.turn(f"{model.name}/points/{Path(job.name).name}"):
         outcomes = _stage(job, model, "simulation", points, _stage(job, model, "solution", points))
     layouts: dict[Any, xr.Dataset] = {}
+    about = {"file": model.file} if model.file else {}
     for outcome in outcomes:
         if isinstance(outcome, NoEquilibrium):
             yield outcome
             continue
         if (shapes := point_cache.shapes(outcome)) not in layouts:
-            layouts[shapes] = collected(model, model.code(model.paper.bare.label)(outcome))
+            layouts[shapes] = collected(model, model.code(model.paper.bare.label)({**outcome, **about}))
         yield Point(layouts[shapes], outcome)

@@ -1,5 +1,6 @@
-"""Calibration to targets: solve for free parameters so that scalars of the simulation take given values."""
+"""Calibration to targets: solve for free parameters so that results take given values."""
 
+import itertools
 import json
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
@@ -7,7 +8,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from creditcycles.declarations.inputs import Run
 from creditcycles.declarations.labels import axis, quantity, scalars
+from creditcycles.declarations.schema import Settings
 from creditcycles.errors import NoEquilibrium, ParameterError, Reason
 from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.box_search import search_box
@@ -26,12 +29,24 @@ def fitted_values(calibration: xr.Dataset) -> dict[str, float]:
     return dict(zip(map(str, calibration["free"].values), calibration["fitted"].values.tolist(), strict=True))
 
 
-def _moments(simulation: xr.Dataset, targets: Mapping[str, Any]) -> Array:
-    known = {name.lower(): simulation[name] for name in scalars(simulation)}
-    for name in targets["targets"]:
-        if name.lower() not in known:
-            raise ParameterError(f"{targets['where']}: calibrate: {unknown('target', name, known)}")
-    return np.array([float(known[name.lower()]) for name in targets["targets"]])
+def _numbers(run: Run[Settings]) -> dict[str, float]:
+    """What a target can name: a scalar of the simulation or of the steady state, or an item such as sd(y)."""
+    found = {name: float(data[name]) for data in (run.steady_state, run.simulation) for name in scalars(data)}
+    for name, values in run.simulation.items():
+        if set(values.dims) <= {"shock", "variable", "other"} and values.dims:
+            labels = itertools.product(*(values[dim].values for dim in values.dims))
+            found |= {f"{name}({','.join(label)})": x for label, x in zip(labels, values.values.flat, strict=True)}
+    return found
+
+
+def _moments(run: Run[Settings], targets: Mapping[str, Any]) -> Array:
+    exact = _numbers(run)
+    known = {name.lower(): value for name, value in exact.items()} | exact
+    names = [each if (each := name.replace(" ", "")) in exact else each.lower() for name in targets["targets"]]
+    if lacking := [name for name in names if name not in known]:
+        shown = [*(name for name in exact if "(" not in name), *[name for name in exact if "(" in name][:3]]
+        raise ParameterError(f"{targets['where']}: calibrate: {unknown('target', lacking[0], exact, shown)}")
+    return np.array([known[name] for name in names])
 
 
 def _listed(names: Iterable[str], numbers: Array) -> str:
@@ -52,7 +67,7 @@ def calibrate_to_targets(
 
     def misses(point: Array) -> Array:
         try:
-            moments = _moments(run_chain(model, at(point)).simulation, targets)
+            moments = _moments(run_chain(model, at(point)), targets)
             outcome = _listed(names, moments)
         except NoEquilibrium as failure:
             failures.append(failure)

@@ -28,6 +28,7 @@ ACTIONS = {
     "page": "front_page:write_page",
 }
 
+_SOURCES = (".py", ".mod", ".dyn", ".inc", ".csv", ".html", ".css", ".js")
 CodeState = dict[str, tuple[int, int]]
 
 
@@ -66,7 +67,7 @@ def _state(file: str) -> tuple[int, int]:
 def code_state() -> CodeState:
     """The size and date of each file of the package and of the project's own papers."""
     found = (file for root in (PACKAGE, Path("papers")) for file in root.rglob("[!.]*.*"))
-    return {str(file): _state(str(file)) for file in found if file.suffix in (".py", ".csv", ".html", ".css", ".js")}
+    return {str(file): _state(str(file)) for file in found if file.suffix in _SOURCES}
 
 
 def require_same_code(job: Job) -> None:

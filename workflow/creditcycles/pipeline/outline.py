@@ -216,14 +216,17 @@ def _add_page(outline: Outline, studies: Mapping[str, Study]) -> None:
         (papers[step.paper][step.kind] if step.paper else across).append(step.params["exhibit"])
         inputs["exhibits"] += step.outputs
     code = code_digest.digest("creditcycles.pipeline.front_page", *(each.model.package for each in studies.values()))
+    files = [each.model.file.digest for each in studies.values() if each.model.file]
     templates = text_digest((code_digest.PACKAGE / "report" / "templates").iterdir())
-    params = {"papers": papers, "figures": across, "code": digest(code, templates)}
+    params = {"papers": papers, "figures": across, "code": digest(code, templates, files)}
     outline.add(Step("page", "", "", ["results/index.html"], inputs, params), "all")
 
 
 def outline_of(studies: Mapping[str, Study], *, cluster: bool = False) -> Outline:
     outline = Outline(list(studies), [name for name, study in studies.items() if study.model.paper.checks])
     for paper, study in studies.items():
+        if study.model.file and study.model.file.note:
+            outline.notes.append(f"Note: {study.model.file.note}")
         for name, scenario in study.scenarios.items():
             if_none = f"{paper}: scenario {name} has no equilibrium."
             for step in _stages(study, name, scenario.values, scenario, scenario.cost, if_none):

@@ -10,7 +10,7 @@ import seaborn as sns
 import xarray as xr
 from matplotlib.axes import Axes
 
-from creditcycles.report import style
+from creditcycles.report import selection, style
 
 GAP_COLOUR = "#D9D9D9"
 MOST_MARKERS = 40
@@ -25,12 +25,13 @@ def responses(
     xlabel: str = "Period",
     **line: Any,
 ) -> None:
-    """One line in percent on each panel, from an `irf` over variable and period. `titles` names the variables."""
+    """One line on each panel, from an `irf` over variable and period. `titles` names the variables."""
+    factor, unit = selection.response_unit(irf)
     irf = irf.isel(period=slice(periods)).reindex(variable=list(titles))
     for panel, (name, title) in zip(axes, titles.items(), strict=False):
         # Rounded, so that a variable that does not move is drawn flat.
-        panel.plot(irf["period"], 100 * irf.sel(variable=name).round(12), **line)
-        panel.set(title=title, xlabel=xlabel, ylabel="Deviation (%)" if style.is_first_column(panel) else "")
+        panel.plot(irf["period"], factor * irf.sel(variable=name).round(12), **line)
+        panel.set(title=title, xlabel=xlabel, ylabel=f"Deviation ({unit})" if style.is_first_column(panel) else "")
         style.zero_line(panel)
 
 

@@ -30,7 +30,7 @@ def describe(sweep: xr.Dataset, headline: Sequence[str]) -> dict[str, Any]:
     data = sweep[[*names, "status", "detail", "warning", *(["irf"] if "irf" in sweep else [])]]
     if "irf" in data:
         shock, variable, period = data["irf"].dims[-3:]
-        data = data.isel({variable: slice(selection.MOST), period: slice(MOST_PERIODS)})
+        data = data.sel({variable: list(selection.variables(data))}).isel({period: slice(MOST_PERIODS)})
     while sum(each.size for each in data.values()) + 20 * data["status"].size > MOST_NUMBERS:
         longest = max(keys, key=lambda key: data.sizes[key])
         size = data.sizes[longest]
@@ -58,11 +58,13 @@ def describe(sweep: xr.Dataset, headline: Sequence[str]) -> dict[str, Any]:
         "warnings": _warnings(data, names),
     }
     if "irf" in data:
+        factor, unit = selection.response_unit(data["irf"])
         described["irf"] = {
+            "unit": unit,
             "shocks": data[shock].values.tolist(),
             "variables": data[variable].values.tolist(),
             "periods": data.sizes[period],
             "warnings": [_warnings(data, [*names, f"irf({each})"]) for each in data[shock].values],
-            "values": _numbers(100 * data["irf"].round(11), 4),
+            "values": _numbers(factor * data["irf"].round(11), 4),
         }
     return described

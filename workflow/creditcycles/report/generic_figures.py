@@ -19,7 +19,7 @@ from creditcycles.report import charts, selection, style
 MOST_LINES = 4  # a second key with more values than this makes a heat map
 
 
-def _grid(count: int, extra_height: float = 0.0, per_row: int = 3) -> tuple[Figure, list[Axes]]:
+def grid(count: int, extra_height: float = 0.0, per_row: int = 3) -> tuple[Figure, list[Axes]]:
     columns = 2 if count == 4 else min(max(count, 1), per_row)
     rows = max(math.ceil(count / columns), 1)
     figure, axes = style.panels(rows, columns, height=0.7 + 1.9 * rows + extra_height)
@@ -39,7 +39,7 @@ def _unit(values: xr.DataArray) -> str:
 def _bars(inputs: Inputs[Settings], headline: Sequence[str]) -> Figure:
     first = next(iter(inputs.runs.values())).simulation
     names = selection.headline(first, headline)
-    figure, axes = _grid(len(names), 0.25 * max(len(inputs.runs) - 8, 0))
+    figure, axes = grid(len(names), 0.25 * max(len(inputs.runs) - 8, 0))
     for panel, name in zip(axes, names, strict=True):
         values = [float(run.simulation.get(name, np.nan)) for run in inputs.runs.values()]
         panel.plot(values, list(inputs.runs), "o")
@@ -58,9 +58,9 @@ def responses(inputs: Inputs[Settings], headline: Sequence[str]) -> Figure:
     if not runs:
         return _bars(inputs, headline)
     first = next(iter(runs.values()))
-    shocks, variables = list(first["shock"].values), first["variable"].values[: selection.MOST]
-    figure, axes = _grid(len(variables), 0.15 * (len(runs) // 3))
-    titles = {variable: style.plain(variable) for variable in variables}
+    shocks = list(first["shock"].values)
+    titles = {name: style.plain(title) for name, title in selection.variables(first).items()}
+    figure, axes = grid(len(titles), 0.15 * (len(runs) // 3))
     for index, (name, simulation) in enumerate(runs.items()):
         charts.responses(axes, simulation["irf"].isel(shock=0), titles, inputs.periods, label=name, **style.line(index))
     style.shared_legend(figure, columns=min(4, max(1, 85 // (8 + max(map(len, runs))))))
@@ -116,7 +116,7 @@ def sweep(inputs: Inputs[Settings], headline: Sequence[str]) -> Figure:
     if not as_map:
         data = data.transpose(*sorted(drawn, key=lambda key: (not _is_scale(data[key]), -data.sizes[key])))
 
-    figure, axes = _grid(len(names), 0.35 + 0.12 * len(notes), per_row=2 if as_map else 3)
+    figure, axes = grid(len(names), 0.35 + 0.12 * len(notes), per_row=2 if as_map else 3)
     for panel, name in zip(axes, names, strict=True):
         if as_map:
             charts.heat_map(panel, data[name], label=_unit(data[name]))

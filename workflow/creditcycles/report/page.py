@@ -17,8 +17,11 @@ MOST_ROWS = 200
 
 
 def _mathml(latex: str) -> Markup:
-    # The namespace is implied in HTML. Formulas are a paper's code, not a user's text.
-    return Markup(convert(latex, display="block").replace(' xmlns="http://www.w3.org/1998/Math/MathML"', ""))
+    # The namespace is implied in HTML. A formula is a paper's code, or else comes from a model file's checked names.
+    try:
+        return Markup(convert(latex, display="block").replace(' xmlns="http://www.w3.org/1998/Math/MathML"', ""))
+    except Exception:  # its errors on bad TeX have no common class
+        return Markup("<code>{}</code>").format(latex)
 
 
 def render(sections: Sequence[Mapping[str, Any]], scorecard: pd.DataFrame, figures: Sequence[Mapping[str, Any]]) -> str:

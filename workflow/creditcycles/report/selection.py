@@ -1,6 +1,7 @@
 """What the generic figures, tables and sliders show of a result."""
 
 import re
+import textwrap
 from collections.abc import Sequence
 
 import xarray as xr
@@ -40,6 +41,19 @@ def axis_label(key: xr.DataArray) -> str:
     symbol = key.attrs.get("symbol", "")
     notes = ", ".join(filter(None, [symbol if symbol != key.name else "", unit(key)]))
     return f"{key.name} ({notes})" if notes else str(key.name)
+
+
+def variables(data: xr.Dataset) -> dict[str, str]:
+    """Those whose responses are drawn, with their titles. A model file says which come first."""
+    dim = data["irf"].dims[-2] if "irf" in data else "variable"
+    names = data[dim].attrs.get("leading", "").split() or data[dim].values.tolist()
+    titles = data["long_name"] if "long_name" in data.coords else data[dim]
+    return {name: textwrap.fill(str(titles.sel({dim: name}).item()), 26) for name in names[:MOST]}
+
+
+def response_unit(irf: xr.DataArray) -> tuple[float, str]:
+    """The factor by which responses are drawn, and their unit then."""
+    return (1, "levels") if irf.attrs.get("units") == labels.IN_LEVELS else (100, "%")
 
 
 def first_response(data: xr.Dataset) -> list[str]:

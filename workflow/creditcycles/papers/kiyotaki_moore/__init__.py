@@ -2,7 +2,7 @@
 
 from creditcycles.papers.paper import Paper, Productivity
 
-from .about import EQUATIONS, ERRATA
+from .about import ERRATA
 from .exhibits import FIGURES, TABLES
 from .parameters import Parameters
 
@@ -14,7 +14,6 @@ PAPER = Paper(
     ),
     question=("How does one good period become a long cycle in land prices and debt, when land is collateral?"),
     parameters=Parameters,
-    equations=EQUATIONS,
     errata=ERRATA,
     figures=FIGURES,
     tables=TABLES,

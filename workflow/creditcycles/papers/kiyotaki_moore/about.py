@@ -1,13 +1,4 @@
-"""The equations as the page shows them, and the source's errors."""
-
-EQUATIONS = {
-    "Land market (1)": r"q_t - \frac{q_{t+1}}{R} = K_t - \nu",
-    "Farmers' land (2)": (
-        r"K_t = (1-\pi)\lambda K_{t-1} "
-        r"+ \pi \frac{(a_t + q_t + \lambda\phi) K_{t-1} - R B_{t-1}}{\phi + q_t - q_{t+1}/R}"
-    ),
-    "Farmers' debt (3)": r"B_t = R B_{t-1} + q_t (K_t - K_{t-1}) + \phi (K_t - \lambda K_{t-1}) - a_t K_{t-1}",
-}
+"""The source's errors."""
 
 ERRATA = (
     "The notebook's text sets the elasticity u*/K* to η, but its code sets ν = u*/η, which makes it η/(1+η). "

@@ -8,8 +8,9 @@ from .parameters import Parameters
 
 
 def identities(run: Run[Parameters]) -> dict[str, Identity]:
-    p, rest = run.p, run.solution["rest"].values
-    q, K, B = (np.vstack([[0, 0, 0], run.solution["path"].values]) + 1).T * rest[:, None]
+    p, solution = run.p, run.solution.sel(variable=list("qKB"))
+    rest = solution["rest"].values
+    q, K, B = (np.vstack([[0, 0, 0], solution["path"].values]) + 1).T * rest[:, None]
     a = np.where(np.arange(len(q) - 1) == 0, p.a * (1 + p.shock), p.a)
     u = K[1:] - float(run.calibration["nu"])
     discount = p.rate ** -np.arange(len(u), dtype=float)

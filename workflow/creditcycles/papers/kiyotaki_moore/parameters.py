@@ -1,26 +1,12 @@
-"""The keys of params/kiyotaki_moore.yaml."""
+"""The keys of params/kiyotaki_moore.yaml that are not parameters of model.mod."""
 
 from typing import Literal
 
-from creditcycles.papers.schema import GROSS_RATE, SHARE, Cost, Settings, parameter, simulation_setting, solver_setting
+from creditcycles.file_models.keys import FileSettings
+from creditcycles.papers.schema import Cost, simulation_setting, solver_setting
 
-PAPER = "the paper's p. 237, as quoted by the notebook"
 
-
-class Parameters(Settings):
-    rate: float = parameter(1.01, "R", "Interest rate", GROSS_RATE, PAPER, ge=1)
-    lam: float = parameter(0.975, "λ", "Trees that survive a period", SHARE, PAPER, gt=0, le=1)
-    pi: float = parameter(0.1, "π", "Chance that a farmer can plant in a period", SHARE, PAPER, gt=0, le=1)
-    phi: float = parameter(20.0, "φ", "Cost of planting a unit of land", "fruit", PAPER, ge=0)
-    a: float = parameter(1.0, "a", "Tradable fruit from a unit of land", "fruit per period", PAPER, gt=0)
-    eta: float = parameter(0.1, "η", "Elasticity of the supply of land to farmers, at rest", "1", PAPER, gt=0)
-    nu_reading: Literal["prose", "code"] = parameter(
-        "prose", "ν", "How ν follows from η: prose gives u/K = η, code sets ν = u/η", "", "the notebook"
-    )
-    shock: float = parameter(
-        0.01, "Δa", "Surprise change of a, in period 1 only", "fraction of a", PAPER, stage="solution", ge=-1
-    )
-
+class Parameters(FileSettings):
     method: Literal["exact", "shooting"] = solver_setting(
         "exact", "Newton on the whole path, or the notebook's shooting", ""
     )

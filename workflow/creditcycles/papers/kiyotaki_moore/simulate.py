@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from creditcycles.file_models.results import caveats_of_own_stages
 from creditcycles.numerics.perfect_foresight import extended
 from creditcycles.numerics.qz import cycle, propagate
 from creditcycles.papers.labels import arrays_of, caveat, dataset, quantity, responses
 
-from .equations import DEBT, LAND, PRICE, VARIABLES
 from .parameters import Parameters
+from .steady_state import DEBT, LAND, PRICE, VARIABLES
 
 SCALARS = {
     "impact_q": ("land price on impact", "fraction"),
@@ -30,33 +31,34 @@ SCALARS = {
 
 
 def simulate_unlabelled(p: Parameters, solution: Mapping[str, Any]) -> dict[str, Any]:
-    path, transition, (q, K, B) = solution["path"], solution["transition"], solution["rest"]
+    path, transition, (q, K, B) = solution["path"], solution["transition"], solution["rest"][: len(VARIABLES)]
     linear = propagate(transition, p.shock * solution["impact"], p.periods)
-    _, land_peak, debt_peak = np.abs(path).argmax(axis=0)
+    peaks, declared = np.abs(path).argmax(axis=0), len(p.file.variables)
     persistence, cycle_length = cycle((solution["root_real"] + 1j * solution["root_imag"]).tolist())
     loan_to_value = (
         p.rate * B / (q * K) * ((1 + path[:-1, DEBT]) / ((1 + path[1:, PRICE]) * (1 + path[:-1, LAND]))).max()
     )
     beyond = f"Repayments reach {loan_to_value:.4f} times the value of farmers' land, which no lender would accept."
+    warnings = [caveat(beyond, "irf", "impact_*", "peak_*", "first_price")] if loan_to_value > 1 + 1e-9 else []
     return {
-        "irf": extended(path, transition, p.periods).T[None],
-        "linear_irf": linear.T[None],
+        "irf": extended(path, transition, p.periods).T[None, :declared],
+        "linear_irf": linear.T[None, :declared],
         **{f"impact_{name}": path[0, column] for column, name in enumerate(VARIABLES)},
-        "peak_K": path[land_peak, LAND],
-        "peak_B": path[debt_peak, DEBT],
-        "peak_K_period": land_peak + 1,
-        "peak_B_period": debt_peak + 1,
+        "peak_K": path[peaks[LAND], LAND],
+        "peak_B": path[peaks[DEBT], DEBT],
+        "peak_K_period": peaks[LAND] + 1,
+        "peak_B_period": peaks[DEBT] + 1,
         "first_price": q * (1 + path[0, PRICE]),
         "linear_impact_q": linear[0, PRICE],
         "persistence": persistence,
         "cycle_length": cycle_length,
         **{name: solution[name] for name in ("lowest_shock", "residual", "iterations") if name in solution},
-        "warning": caveat(beyond, "irf", "impact_*", "peak_*", "first_price") if loan_to_value > 1 + 1e-9 else "",
+        "warning": "\n".join([*warnings, *caveats_of_own_stages(p.file, uses=("foreseen",))]),
     }
 
 
 def label(arrays: Mapping[str, Any]) -> xr.Dataset:
-    irf, coords = responses(arrays["irf"], ["tfp"], list(VARIABLES), "x/x* − 1")
+    irf, coords = responses(arrays["irf"], ["tfp"], list(arrays["file"].variables), "x/x* − 1")
     linear = quantity(arrays["linear_irf"], "impulse response, to first order", "x/x* − 1", tuple(coords))
     scalars = {name: quantity(arrays[name], *about) for name, about in SCALARS.items() if name in arrays}
     return dataset(
@@ -69,4 +71,4 @@ def label(arrays: Mapping[str, Any]) -> xr.Dataset:
 
 
 def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solution: xr.Dataset) -> xr.Dataset:
-    return label(simulate_unlabelled(p, arrays_of(solution)))
+    return label(simulate_unlabelled(p, arrays_of(solution)) | {"file": p.file})

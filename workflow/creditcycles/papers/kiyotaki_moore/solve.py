@@ -1,77 +1,62 @@
 """The path after the surprise, on the branch through the steady state."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from creditcycles.equations.one_period import one_period
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.newton import Root
-from creditcycles.numerics.perfect_foresight import System, follow, linear_path, solve_path
-from creditcycles.numerics.qz import solve_linear
+from creditcycles.numerics.perfect_foresight import Disturbance, System, first_guess, follow, solve_path
 from creditcycles.papers.labels import axis, dataset, describe
+from creditcycles.solvers.exact_path import foreseen, system_of
+from creditcycles.solvers.first_order import in_levels, relative_scale, rule_in_units
 
-from . import equations
-from .calibrate import intercept
-from .equations import LAND, PRICE
 from .parameters import Parameters
 from .solver.fold import lowest_shock
 from .solver.shooting import best_shot
-from .steady_state import at_rest
+from .steady_state import LAND, rest_of
 
 
-def _refuse_past_fold(p: Parameters, fold: float) -> None:
-    if p.shock < fold:
-        detail = f"no path exists for a shock of {p.shock:g}: the branch through the steady state folds at {fold:.6g}"
-        raise NoEquilibrium(Reason.NO_PATH, detail)
-
-
-def _exact(p: Parameters, system: System, rest: Array) -> Root:
-    shocks = np.array([p.shock, 0.0])
+def _exact(p: Parameters, system: System, surprise: Disturbance) -> Root:
     try:
-        return solve_path(system, shocks, linear_path(system.rule, shocks))
+        return solve_path(system, surprise, first_guess(system, surprise), same_branch=True)
     except NoEquilibrium:
-        if p.shock < 0:
-            _refuse_past_fold(p, lowest_shock(system, rest[PRICE] / p.a))
-    return follow(system, shocks)
+        if p.shock < 0 and p.shock < (fold := lowest_shock(p)):
+            detail = f"for a shock of {p.shock:g}: the branch through the steady state folds at {fold:.6g}"
+            raise NoEquilibrium(Reason.NO_PATH, f"no path exists {detail}") from None
+    return follow(system, surprise, same_branch=True)
 
 
-def _solve(p: Parameters, nu: float, rest: Array) -> dict[str, Any]:
-    constants = equations.constants(p, nu)
-    evaluate = partial(equations.evaluate, np.array(constants), rest)
-    rule = solve_linear(evaluate(np.zeros((3, 3)), np.zeros(2), True)[0])
-    system = System(evaluate, rule, p.tolerance)
-    extras: dict[str, Any] = {"lowest_shock": lowest_shock(system, rest[PRICE] / p.a)} if p.find_fold else {}
+def solve_unlabelled(p: Parameters) -> dict[str, Any]:
+    rest = rest_of(p)
+    scale, nu = relative_scale(rest), rest.setup.values["nu"]
+    rule = rule_in_units(rest, scale)
+    system, surprise = system_of(rest, in_levels(rule, scale), scale, p.tolerance), Disturbance(foreseen(rest))
+    extras: dict[str, Any] = {"lowest_shock": lowest_shock(p)} if p.find_fold else {}
     if p.method == "shooting":
         guesses = p.shooting_centre + p.shooting_width * np.linspace(-1, 1, p.shooting_guesses)
-        path, residual, extras["kept_guess"] = best_shot(constants, rest, p.shock, guesses)
+        path, residual, extras["kept_guess"] = best_shot(p, nu, system, surprise, guesses)
         iterations = p.shooting_guesses
     else:
-        path, residual, iterations = _exact(p, system, rest)
-    lowest_land = rest[LAND] * (1 + path[:, LAND].min())
-    if lowest_land <= max(nu, 0):
+        path, residual, iterations = _exact(p, system, surprise)
+    if (lowest_land := rest.levels[LAND] + path[:, LAND].min()) <= max(nu, 0):
         detail = (
             f"farmers' land falls to {lowest_land:.4g} on the path, where it or its user cost K − ν is not positive"
         )
         raise NoEquilibrium(Reason.INFEASIBLE, detail)
     return {
-        "path": path,
-        "rest": rest,
+        "path": path / scale,
+        "rest": rest.levels,
         "transition": rule.transition,
-        "impact": rule.impact[:, 0],
+        "impact": rule.impact[:, rest.model.system.shocks.index("e")],
         "root_real": rule.roots.real,
         "root_imag": rule.roots.imag,
         "residual": residual,
         "iterations": iterations,
         **extras,
     }
-
-
-def solve_unlabelled(p: Parameters) -> dict[str, Any]:
-    nu = intercept(p)
-    return _solve(p, nu, at_rest(p, nu))
 
 
 LABELS = {
@@ -89,10 +74,10 @@ LABELS = {
 
 
 def solve(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset) -> xr.Dataset:
-    arrays = _solve(p, float(calibration["nu"]), np.array([float(steady[name]) for name in equations.VARIABLES]))
+    arrays, variables = solve_unlabelled(p), one_period(p.file).variables
     coords = (
         axis("period", np.arange(1, len(arrays["path"]) + 1), "period; the shock arrives in 1", "periods")
-        | axis("variable", list(equations.VARIABLES), "variable")
-        | axis("lagged", list(equations.VARIABLES), "variable, a period earlier")
+        | axis("variable", variables, "variable")
+        | axis("lagged", variables, "variable, a period earlier")
     )
     return dataset(describe(arrays, LABELS), coords, residual=arrays["residual"], iterations=arrays["iterations"])

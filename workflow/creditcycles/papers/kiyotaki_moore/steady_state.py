@@ -1,35 +1,38 @@
-"""The steady state, in closed form."""
+"""The steady state of model.mod, or the economic reason why there is none."""
 
-import numpy as np
 import xarray as xr
 
-from creditcycles.analysis.stated_equations import CLOSED_FORM_ERROR, require_stated, worst
-from creditcycles.numerics.arrays import Array
+from creditcycles.errors import NoEquilibrium, Reason
+from creditcycles.file_models.keys import overrides
+from creditcycles.file_models.results import labelled, require_names
 from creditcycles.papers.labels import dataset, quantity
+from creditcycles.solvers.steady_state import Rest, at_rest
 
-from .calibrate import user_cost
-from .equations import constants, residuals
 from .parameters import Parameters
 
+# Every result has these first. A copy may add others after them.
+VARIABLES = ("q", "K", "B")
+PRICE, LAND, DEBT = range(3)
 
-def at_rest(p: Parameters, nu: float) -> Array:
-    """q, K and B."""
-    u = user_cost(p)
-    K = u + nu
-    rest = np.array([u * p.rate / (p.rate - 1), K, (p.a - (1 - p.lam) * p.phi) * K / (p.rate - 1)])
-    missed = residuals(constants(p, nu), rest, np.zeros((3, len(rest))))
-    require_stated(worst(missed), CLOSED_FORM_ERROR, "steady_state.py", "calibrate.py", "solver/shooting.py")
+
+def rest_of(p: Parameters) -> Rest:
+    require_names(p.file, (*VARIABLES, "e", "nu"), first=VARIABLES)
+    if p.rate == 1:
+        raise NoEquilibrium(Reason.NO_STEADY_STATE, "at R = 1 land has no finite price")
+    if p.a <= (replanting := (1 - p.lam) * p.phi):
+        detail = f"fruit a = {p.a:g} does not cover replanting (1−λ)φ = {replanting:g}, so farmers carry no debt"
+        raise NoEquilibrium(Reason.NO_STEADY_STATE, detail)
+    rest = at_rest(p.file, overrides(p))
+    if (u := rest.setup.values["K"] - rest.setup.values["nu"]) <= 0:
+        raise NoEquilibrium(Reason.NO_STEADY_STATE, f"the user cost of land would be {u:.3g}, which is not positive")
     return rest
 
 
 def steady_state(p: Parameters, calibration: xr.Dataset) -> xr.Dataset:
-    q, K, B = at_rest(p, float(calibration["nu"]))
-    return dataset(
-        {
-            "q": quantity(q, "land price", "fruit per unit of land"),
-            "K": quantity(K, "farmers' land", "land"),
-            "B": quantity(B, "farmers' debt", "fruit"),
-            "u": quantity(user_cost(p), "user cost of land", "fruit per unit of land"),
-            "elasticity": quantity(user_cost(p) / K, "elasticity of the supply of land to farmers", "1"),
-        }
-    )
+    values = rest_of(p).setup.values
+    u = values["K"] - values["nu"]
+    land_market = {
+        "u": quantity(u, "user cost of land", "fruit per unit of land"),
+        "elasticity": quantity(u / values["K"], "elasticity of the supply of land to farmers", "1"),
+    }
+    return dataset(labelled(p.file.variables, values) | land_market)

@@ -2,7 +2,7 @@
 
 from creditcycles.papers.paper import Paper, Productivity
 
-from .about import EQUATIONS, ERRATA
+from .about import ERRATA
 from .exhibits import FIGURES, TABLES
 from .parameters import Parameters
 
@@ -14,12 +14,10 @@ PAPER = Paper(
     ),
     question=("Can habit and borrowing against land turn a small productivity shock into a boom that ends in a bust?"),
     parameters=Parameters,
-    equations=EQUATIONS,
     errata=ERRATA,
     figures=FIGURES,
     tables=TABLES,
     headline=("cycle_length", "persistence", "amplification", "peak_period"),
     collected=("exact_irf", "exact_mu"),
     productivity=Productivity("ra_cal1", shows=()),
-    warm_up={"exact_paths": True, "shock_theta": 0.0},
 )

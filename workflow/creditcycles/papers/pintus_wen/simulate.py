@@ -7,17 +7,15 @@ import numpy as np
 import xarray as xr
 
 from creditcycles.errors import NoEquilibrium
+from creditcycles.file_models.results import caveats_of_own_stages, shock_sizes
 from creditcycles.numerics.qz import cycle
 from creditcycles.papers.labels import arrays_of, caveat, dataset, quantity, responses
 
-from .analysis.linear_responses import LENDER_CONSUMPTION, MULTIPLIER, OUTPUT, REPORTED, faults, unit_responses
-from .equations import SHOCKS
+from .analysis.linear_responses import LENDER_CONSUMPTION, MULTIPLIER, OUTPUT, faults, reporting, shock_names
 from .parameters import Parameters
-from .solver.exact_paths import exact_path
 
-TFP = SHOCKS.index("tfp")
 PEAK_WINDOW = 80  # periods in which peaks and faults are looked for, however few are reported
-SCALING_WITH = {"tfp": ("irf(tfp)", "lowest_multiplier"), "theta": ("irf(theta)",)}  # the rest are per unit of shock
+SCALING_WITH = {"tfp": ("lowest_multiplier",)}  # besides its responses; the other results are per unit of shock
 
 LABELS: dict[str, tuple[Any, ...]] = {
     "cycle_length": ("cycle length (NaN if no cycle)", "periods"),
@@ -45,23 +43,24 @@ def _endogenous_roots(p: Parameters, solution: Mapping[str, Any]) -> list[comple
     return roots
 
 
-def _exact(
-    p: Parameters, solution: Mapping[str, Any], sizes: tuple[float, float], warnings: list[str]
-) -> dict[str, Any]:
+def _exact(p: Parameters, sizes: list[float], warnings: list[str]) -> dict[str, Any]:
     """One shock's lack of a path does not take away the other's."""
+    from .solver.exact_paths import exact_path  # late: numba takes longer to load than the linear model to solve
+
+    names = shock_names(p.file)
     arrays: dict[str, Any] = {
-        "exact_irf": np.full((2, len(REPORTED), p.periods), np.nan),
-        "exact_mu": np.full((2, p.periods), np.nan),
-        "exact_slack": np.full((2, p.periods), np.nan),
+        "exact_irf": np.full((len(names), len(reporting(p.file).names), p.periods), np.nan),
+        "exact_mu": np.full((len(names), p.periods), np.nan),
+        "exact_slack": np.full((len(names), p.periods), np.nan),
     }
     roots, failures = [], []
     for row, shocks in enumerate(np.diag(sizes)):
         try:
-            path = exact_path(p, solution, shocks)
+            path = exact_path(p, shocks)
         except NoEquilibrium as failure:
             failures.append(failure)
             warnings.append(
-                caveat(f"{SHOCKS[row]} shock: the nonlinear path is NaN, {failure}.", f"exact_*({SHOCKS[row]})")
+                caveat(f"{names[row]} shock: the nonlinear path is NaN, {failure}.", f"exact_*({names[row]})")
             )
             continue
         roots.append(path["root"])
@@ -79,7 +78,7 @@ def _too_large(p: Parameters, shock: str, size: float, low: list[float], high: l
     """A warning on a linear response that spans `low` to `high`, or else nothing."""
     if not (found := faults(low, high, p.land_ratio)):
         return ""
-    what, affected = "a first-order solution", SCALING_WITH[shock]
+    what, affected = "a first-order solution", (f"irf({shock})", *SCALING_WITH.get(shock, ()))
     # A risk-neutral lender's consumption enters no other equation. At low θ it is tiny, so its log moves far.
     low, high = ([0.0 if i == LENDER_CONSUMPTION else x for i, x in enumerate(side)] for side in (low, high))
     if p.sigma_l == 0 and not faults(low, high, p.land_ratio):
@@ -91,12 +90,14 @@ def _too_large(p: Parameters, shock: str, size: float, low: list[float], high: l
 
 
 def simulate_unlabelled(p: Parameters, solution: Mapping[str, Any]) -> dict[str, Any]:
-    sizes = (p.shock_a, p.shock_theta)
-    unit = unit_responses(solution["transition"], solution["impact"], solution["rest"], max(p.periods, PEAK_WINDOW))
+    shocks, sizes = shock_names(p.file), shock_sizes(p)
+    periods, tfp = max(p.periods, PEAK_WINDOW), shocks.index("tfp")
+    unit = reporting(p.file).unit_responses(solution["transition"], solution["impact"], solution["rest"], periods)
     irf = unit * np.array(sizes)[:, None, None]
     low, high = irf.min(axis=2).tolist(), irf.max(axis=2).tolist()
-    warnings = [_too_large(p, *each) for each in zip(SHOCKS, sizes, low, high, strict=True)]
-    output = unit[TFP, OUTPUT, :PEAK_WINDOW]
+    warnings = [_too_large(p, *each) for each in zip(shocks, sizes, low, high, strict=True)]
+    warnings += caveats_of_own_stages(p.file, uses=("stderr", "variance"))
+    output = unit[tfp, OUTPUT, :PEAK_WINDOW]
     persistence, cycle_length = cycle(_endogenous_roots(p, solution))
     arrays = {
         "irf": irf[:, :, : p.periods],
@@ -105,17 +106,19 @@ def simulate_unlabelled(p: Parameters, solution: Mapping[str, Any]) -> dict[str,
         "amplification": output.max(),
         "peak_period": output.argmax() + 1,
         "bust": output.min(),
-        "lowest_multiplier": 1 + min(low[TFP][MULTIPLIER], 0),
+        "lowest_multiplier": 1 + min(low[tfp][MULTIPLIER], 0),
         "residual": solution["residual"],
         "iterations": 0,
     }
     if p.exact_paths:
-        arrays |= _exact(p, solution, sizes, warnings)
+        arrays |= _exact(p, sizes, warnings)
     return arrays | {"warning": "\n".join(filter(None, warnings))}
 
 
 def label(arrays: Mapping[str, Any]) -> xr.Dataset:
-    irf, coords = responses(arrays["irf"], SHOCKS, REPORTED, "log deviation")
+    irf, coords = responses(
+        arrays["irf"], shock_names(arrays["file"]), reporting(arrays["file"]).names, "log deviation"
+    )
     return dataset(
         {"irf": irf} | {name: quantity(arrays[name], *about) for name, about in LABELS.items() if name in arrays},
         coords,
@@ -126,4 +129,4 @@ def label(arrays: Mapping[str, Any]) -> xr.Dataset:
 
 
 def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solution: xr.Dataset) -> xr.Dataset:
-    return label(simulate_unlabelled(p, arrays_of(solution)))
+    return label(simulate_unlabelled(p, arrays_of(solution)) | {"file": p.file})

@@ -1,20 +1,17 @@
-"""The first-order solution, from exact derivatives of the nonlinear equations."""
+"""The first-order solution, in log deviations."""
 
-from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
-from creditcycles.analysis.stated_equations import CLOSED_FORM_ERROR, require_stated, worst
+from creditcycles.equations.one_period import one_period
 from creditcycles.numerics.arrays import Array
-from creditcycles.numerics.qz import solve_linear
 from creditcycles.papers.labels import axis, dataset, describe
+from creditcycles.solvers.first_order import pencil_of, rule_in_units, scaled
 
-from . import equations
-from .calibrate import land_weight
+from .analysis.linear_responses import reporting, shock_names
 from .parameters import Parameters
-from .steady_state import levels
+from .steady_state import rest_of
 
 DEVIATIONS = "log deviation; change in level for R, log_Lam, log_Laml and mu"
 LABELS = {
@@ -28,37 +25,28 @@ LABELS = {
 }
 
 
-def linearised(p: Parameters, b: float, rest: Array) -> Array:
-    return equations.at_rest(p, b, rest, derivatives=True)
+def roots_of(p: Parameters) -> tuple[Array, int, int]:
+    """Finite non-zero roots, the count outside the unit circle, and the count that uniqueness needs."""
+    rest = rest_of(p)
+    return pencil_of(rest.model).roots(scaled(rest, reporting(p.file).scale(rest.levels)))
 
 
-def _solve(p: Parameters, b: float, steady: Mapping[Any, Any]) -> dict[str, Any]:
-    rest = np.array([float(steady[name]) for name in equations.VARIABLES])
-    require_stated(
-        worst(equations.at_rest(p, b, rest, derivatives=False)), CLOSED_FORM_ERROR, "calibrate.py", "steady_state.py"
-    )
-    rule = solve_linear(linearised(p, b, rest))
+def solve_unlabelled(p: Parameters) -> dict[str, Any]:
+    rest = rest_of(p)
+    rule = rule_in_units(rest, reporting(p.file).scale(rest.levels))
     return {
         "transition": rule.transition,
-        "impact": rule.impact,
-        "rest": rest,
-        "b": b,
+        "impact": rule.impact[:, : len(p.file.shocks)],
+        "rest": rest.levels,
+        "b": rest.setup.values["b"],
         "root_real": rule.roots.real,
         "root_imag": rule.roots.imag,
         "residual": rule.residual,
     }
 
 
-def solve_unlabelled(p: Parameters) -> dict[str, Any]:
-    steady = levels(p)
-    return _solve(p, land_weight(p, steady), steady)
-
-
 def solve(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset) -> xr.Dataset:
-    arrays = _solve(p, float(calibration["b"]), steady.variables)
-    coords = (
-        axis("variable", equations.VARIABLES, "variable")
-        | axis("lagged", equations.VARIABLES, "variable, a period earlier")
-        | axis("shock", equations.SHOCKS, "shock")
-    )
+    arrays, variables = solve_unlabelled(p), one_period(p.file).variables
+    coords = axis("variable", variables, "variable") | axis("lagged", variables, "variable, a period earlier")
+    coords |= axis("shock", shock_names(p.file), "shock")
     return dataset(describe(arrays, LABELS), coords, residual=arrays["residual"])

@@ -1,40 +1,30 @@
-"""The steady state: the allocation that the calibration rests on, with its marginal utilities."""
-
-import math
+"""The steady state of model.mod, or the economic reason why there is none."""
 
 import xarray as xr
 
-from creditcycles.papers.labels import dataset, describe
+from creditcycles.errors import NoEquilibrium, Reason
+from creditcycles.file_models.keys import overrides
+from creditcycles.file_models.results import labelled
+from creditcycles.papers.labels import dataset, quantity
+from creditcycles.solvers.steady_state import Rest, at_rest
 
-from .calibrate import allocation
 from .parameters import Parameters
 
-LABELS = {
-    "Y": ("output", "goods"),
-    "C": ("borrower's consumption", "goods"),
-    "Cl": ("lender's consumption", "goods"),
-    "Cagg": ("aggregate consumption", "goods"),
-    "K": ("capital", "goods"),
-    "L": ("borrower's land", "land"),
-    "Ll": ("lender's land", "land"),
-    "B": ("debt", "goods"),
-    "Q": ("land price", "goods per unit of land"),
-    "A": ("productivity", "1"),
-    "Theta": ("pledged share of land's value", "share"),
-    "R": ("net interest rate", "per period"),
-    "mu": ("multiplier on collateral over marginal utility, Φ/Λ", "1"),
-    "log_Lam": ("log of the borrower's marginal utility", "1"),
-    "log_Laml": ("log of the lender's marginal utility", "1"),
-}
 
-
-def levels(p: Parameters) -> dict[str, float]:
-    rest = allocation(p)
-    return rest | {
-        "log_Lam": -p.sigma_b * math.log((1 - p.habit) * rest["C"]),
-        "log_Laml": -p.sigma_l * math.log(rest["Cl"]),
-    }
+def rest_of(p: Parameters) -> Rest:
+    if p.beta >= p.beta_l:
+        detail = f"the borrower (β = {p.beta:g}) is as patient as the lender (β̃ = {p.beta_l:g})"
+        raise NoEquilibrium(Reason.CONSTRAINT_SLACK, detail)
+    try:
+        return at_rest(p.file, overrides(p))
+    except NoEquilibrium:
+        if p.theta < (highest := (1 - p.beta) / (p.beta_l - p.beta)):
+            raise
+    detail = f"θ = {p.theta:g} is not below (1−β)/(β̃−β) = {highest:.5g}, so land has no finite price"
+    raise NoEquilibrium(Reason.NO_STEADY_STATE, detail)
 
 
 def steady_state(p: Parameters, calibration: xr.Dataset) -> xr.Dataset:
-    return dataset(describe(levels(p), LABELS))
+    values = rest_of(p).setup.values
+    both = quantity(values["C"] + values["Cl"], "aggregate consumption", "goods")
+    return dataset(labelled(p.file.variables, values) | {"Cagg": both})

@@ -55,7 +55,7 @@ function responseCharts({ irf, status }, point, shock) {
   // One scale for all points, so that a change shows as movement.
   return irf.variables.map((name, variable) =>
     chart({
-      title: `Response of ${name} (%)`,
+      title: `Response of ${name} (${irf.unit})`,
       values: path(point, variable),
       range: span([0, ...status.flatMap((_, at) => path(at, variable))]),
       ends: ["period 1", irf.periods],

@@ -5,27 +5,60 @@ smoothly through the fold, and the shock that each one needs is lowest there.
 """
 
 import math
+from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
+from creditcycles.equations.expressions import Name, call, difference, substituted
+from creditcycles.equations.model_file import ModelFile
 from creditcycles.errors import NoEquilibrium
-from creditcycles.numerics.perfect_foresight import System, linear_path, solve_path
+from creditcycles.file_models.keys import overrides
+from creditcycles.numerics.perfect_foresight import Disturbance, first_guess, solve_path
+from creditcycles.solvers.exact_path import system_of
+from creditcycles.solvers.first_order import linear_rule, relative_scale
+from creditcycles.solvers.steady_state import at_rest
 
-from ..equations import PRICE
+from ..parameters import Parameters
+from ..steady_state import PRICE
 
 _SHORTEST_STEP = 1e-9
 
 
-def lowest_shock(system: System, price_in_fruit: float) -> float:
-    """NaN where paths exist down to Δa = −1. `price_in_fruit` is q*/a."""
+@lru_cache(maxsize=4)
+def _indexed_by_the_sum(file: ModelFile) -> ModelFile:
+    """The model with one more shock, a switch. While that is 1, the shock e is the change in a + q, over a."""
+    jump = difference(Name("q"), call("steady_state", Name("q")))
+    changes = {Name("e"): difference(Name("e"), call("*", Name("switch"), jump, call("over", Name("a"))))}
+    equations = [
+        replace(each, left=substituted(each.left, changes), right=substituted(each.right, changes))
+        for each in file.equations
+    ]
+    shorthands = {name: substituted(value, changes) for name, value in file.shorthands.items()}
+    return replace(file, shocks=file.shocks | {"switch": file.shocks["e"]}, equations=equations, shorthands=shorthands)
+
+
+def lowest_shock(p: Parameters) -> float:
+    """NaN where paths exist down to Δa = −1."""
     from scipy.optimize import minimize_scalar
 
-    path = 0 * linear_path(system.rule, np.array([0.01, 0.0]))
+    rest = at_rest(_indexed_by_the_sum(p.file), overrides(p))
+    system, price_in_fruit = (
+        system_of(rest, linear_rule(rest), relative_scale(rest), p.tolerance),
+        rest.levels[PRICE] / p.a,
+    )
+
+    def surprise(total: float) -> Disturbance:
+        return Disturbance(
+            np.array([[{"e": total, "switch": 1.0}.get(name, 0.0) for name in rest.model.system.shocks]])
+        )
+
+    path = 0 * first_guess(system, surprise(0.01))
 
     def shock_for(total: float) -> float:
         nonlocal path
-        path = solve_path(system, np.array([total, 1.0]), path, same_branch=False).x
-        return total - price_in_fruit * path[0, PRICE]
+        path = solve_path(system, surprise(total), path).x
+        return total - path[0, PRICE] / p.a
 
     totals, shocks, step = [0.0, 0.0], [0.0], 1e-3 * price_in_fruit
     while len(shocks) < 2 or shocks[-1] < shocks[-2]:

@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 from creditcycles.papers.inputs import Inputs
 from creditcycles.report import charts, style
 
-from ..equations import VARIABLES
 from ..parameters import Parameters
 
 TITLES = {
@@ -81,7 +80,7 @@ def exact_paths(inputs: Inputs[Parameters]) -> Figure:
         state = run.solution["impact"].sel(shock=shock).values * (run.p.shock_a, run.p.shock_theta)[row]
         linear = []
         for _ in simulation["period"]:
-            linear.append(float(run.steady_state["mu"]) + state[VARIABLES.index("mu")])
+            linear.append(float(run.steady_state["mu"]) + state[run.solution.get_index("variable").get_loc("mu")])
             state = run.solution["transition"].values @ state
         if "exact_irf" in simulation:
             _draw(

@@ -8,14 +8,13 @@ import numpy as np
 
 from creditcycles.declarations.protocols import Measure
 from creditcycles.errors import NoEquilibrium
-from creditcycles.numerics.qz import roots_of
 from creditcycles.papers.inputs import Finding, Inputs
 
 from ..analysis.linear_responses import REPORTED
 from ..checks import walras_error
 from ..parameters import Parameters
-from ..simulate import TFP, simulate_unlabelled
-from ..solve import linearised, solve_unlabelled
+from ..simulate import simulate_unlabelled
+from ..solve import roots_of, solve_unlabelled
 
 ROUNDING = 1e-10
 
@@ -42,7 +41,9 @@ def _no_effect(scenario: str, **changes: Any) -> Measure[Parameters]:
             changed = simulate_unlabelled(p, solve_unlabelled(p))["irf"]
         except NoEquilibrium as failure:
             return Finding(False, str(failure))
-        gap = np.abs(changed - run.simulation["irf"].values)[TFP, : REPORTED.index("C")].max()
+        gap = float(
+            abs(changed - run.simulation["irf"]).sel(shock="tfp", variable=list(REPORTED[: REPORTED.index("C")])).max()
+        )
         return Finding(gap < ROUNDING, f"responses move by {gap:.0e}")
 
     return measure
@@ -63,7 +64,7 @@ def _walras(inputs: Inputs[Parameters]) -> Finding:
 
 def _unique(inputs: Inputs[Parameters]) -> Finding:
     run = inputs.runs["ra_cal1"]
-    _, unstable, forward = roots_of(linearised(run.p, float(run.solution["b"]), run.solution["rest"].values))
+    _, unstable, forward = roots_of(run.p)
     return Finding(
         unstable == forward,
         f"{unstable} unstable roots for {forward} forward-looking variables, with (3) in every state",

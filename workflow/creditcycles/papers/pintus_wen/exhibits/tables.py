@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from creditcycles.numerics.qz import roots_of
 from creditcycles.papers.inputs import Inputs
 
 from ..parameters import Parameters
-from ..solve import linearised
+from ..solve import roots_of
 
 
 def steady_state(inputs: Inputs[Parameters]) -> pd.DataFrame:
@@ -35,7 +34,7 @@ def eq38_roots(inputs: Inputs[Parameters]) -> pd.DataFrame:
         for printed in (False, True):
             # Without persistence in the shocks, only the economy's own roots are left.
             p = run.p.model_copy(update={"printed_eq38": printed, "rho_a": 0.0, "rho_theta": 0.0})
-            roots, unstable, forward = roots_of(linearised(p, float(run.solution["b"]), run.solution["rest"].values))
+            roots, unstable, forward = roots_of(p)
             rows.append(
                 {
                     "Scenario": scenario,

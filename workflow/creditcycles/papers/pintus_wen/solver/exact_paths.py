@@ -1,33 +1,28 @@
 """Ours: nonlinear perfect-foresight paths, on which the collateral constraint may go slack."""
 
-from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.arrays import Array
-from creditcycles.numerics.perfect_foresight import System, extended, follow
-from creditcycles.numerics.qz import Rule
+from creditcycles.numerics.perfect_foresight import Disturbance, extended, follow
+from creditcycles.solvers.exact_path import system_of
+from creditcycles.solvers.first_order import linear_rule
 
-from .. import equations
-from ..analysis.linear_responses import REPORTED
+from ..analysis.linear_responses import REPORTED, reporting
 from ..parameters import Parameters
+from ..steady_state import rest_of
 
-TOLERANCE = 1e-12
 
+def exact_path(p: Parameters, shocks: Array) -> dict[str, Any]:
+    """Log deviations of what is reported, with the levels of the multiplier and of the unused credit limit."""
+    rest, report = rest_of(p), reporting(p.file)
+    system = system_of(rest, linear_rule(rest), report.scale(rest.levels))
+    root = follow(system, Disturbance(shocks[None]))
 
-def exact_path(p: Parameters, solution: Mapping[str, Any], shocks: Array) -> dict[str, Any]:
-    """Log deviations of `REPORTED`, with the levels of the multiplier and of the unused credit limit."""
-    rest, transition = solution["rest"], solution["transition"]
-    rule = Rule(transition, solution["impact"], solution["root_real"] + 1j * solution["root_imag"], 0.0)
-    evaluate = partial(equations.evaluate, equations.constants(p, float(solution["b"]), may_go_slack=True), rest)
-    root = follow(System(evaluate, rule, TOLERANCE), shocks, same_branch=False)
-
-    deviations = np.vstack([np.zeros(len(rest)), extended(root.x, transition, max(len(root.x), p.periods + 1))])
-    scale = np.where(np.arange(len(rest)) < equations.PROPORTIONAL, rest, 1.0)
-    x = dict(zip(equations.VARIABLES, (rest + scale * deviations).T, strict=True))
+    deviations = extended(root.x, system.rule.transition, max(len(root.x), p.periods + 1))
+    x = dict(zip(report.column, np.vstack([rest.levels, rest.levels + deviations]).T, strict=True))
     for name, words in (("Ll", "land"), ("Cl", "consumption")):
         if x[name].min() <= 0:
             raise NoEquilibrium(Reason.INFEASIBLE, f"the lender's {words} would fall to {x[name].min():.3g}")
@@ -38,6 +33,10 @@ def exact_path(p: Parameters, solution: Mapping[str, Any], shocks: Array) -> dic
     mu, slack = np.where(x["mu"] < slack, 0, x["mu"]), np.where(x["mu"] < slack, slack, 0)
     x |= {"Cagg": x["C"] + x["Cl"], "Rnext": 1 + ahead["R"], "Phi": mu * np.exp(x["log_Lam"] - x["log_Lam"][0])}
     shown = slice(1, p.periods + 1)
+    in_logs = [name in REPORTED or system.scale[report.column[name]] == x[name][0] for name in report.names]
     with np.errstate(divide="ignore"):  # the log of a multiplier that is zero
-        logs = np.array([np.log(x[name][shown] / x[name][0]) for name in REPORTED])
+        logs = [
+            np.log(x[name][shown] / x[name][0]) if is_log else x[name][shown] - x[name][0]
+            for name, is_log in zip(report.names, in_logs, strict=True)
+        ]
     return {"exact_irf": logs, "exact_mu": mu[shown], "exact_slack": slack[shown], "root": root}

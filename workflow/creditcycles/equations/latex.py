@@ -1,0 +1,160 @@
+"""A file's equations in LaTeX, in the order in which their author wrote them."""
+
+import re
+import unicodedata
+
+from creditcycles.equations.expressions import Call, Expression, Name, operand
+from creditcycles.equations.model_file import Equation, ModelFile
+
+_LETTERS = """alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi
+psi omega"""
+_CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+_GREEK = {
+    name: unicodedata.lookup(
+        f"GREEK {'SMALL' if name.islower() else 'CAPITAL'} LETTER {name.lower().replace('mbd', 'md')}"
+    )
+    for name in f"{_LETTERS} {_CAPITALS}".split()
+}
+_ACCENTS = {"tilde": "\u0303", "bar": "\u0304", "overline": "\u0304", "hat": "\u0302", "underline": "\u0332"}
+_COMMANDS = {
+    *_GREEK,
+    *_ACCENTS,
+    *(f"var{name}" for name in ("epsilon", "theta", "pi", "rho", "sigma", "phi", "kappa")),
+    *(
+        "widehat",
+        "widetilde",
+        "dot",
+        "check",
+        "frac",
+        "ell",
+        "ast",
+        "star",
+        "prime",
+        "cdot",
+        "log",
+        "ln",
+        "left",
+        "right",
+    ),
+    *("text", "textrm", "mathrm", "mathcal", "mathbb", "mathbf", "mathit"),
+}
+_COMPARISONS = {"<": "<", ">": ">", "<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne"}
+_COMPARISON, _SUM, _PRODUCT, _POWER, _ATOM = range(5)  # how tightly each holds together
+
+
+def _is_usable(tex: str) -> bool:
+    """A name from a file goes onto a web page, so it may hold only symbols and the commands that style them."""
+    depths = [tex[:end].count("{") - tex[:end].count("}") for end in range(min(len(tex), 100) + 1)]
+    plain = re.fullmatch(r"(?:[A-Za-z0-9{}^_ ,.*+\-/()'|]|\\[A-Za-z,]){1,100}", tex)
+    return bool(plain) and min(depths) == 0 == depths[-1] and set(re.findall(r"\\([A-Za-z]+)", tex)) <= _COMMANDS
+
+
+def tex_of(file: ModelFile, name: str) -> str:
+    symbol = file.variables.get(name) or file.shocks.get(name) or file.parameters.get(name)
+    if symbol and _is_usable(symbol.tex):
+        return symbol.tex
+    stem, _, index = name.strip("_").partition("_")
+
+    def word(text: str) -> str:
+        return rf"\{text}" if text in _GREEK else text if len(text) == 1 else rf"\mathrm{{{text.replace('_', ',')}}}"
+
+    return f"{word(stem)}_{{{word(index)}}}" if index else word(stem)
+
+
+def symbol_of(tex: str) -> str:
+    """A TeX name as plain text, such as σ_B. It is empty where that cannot be done."""
+    text = re.sub(r"\\(?:var)?([A-Za-z]+) ?", lambda found: _GREEK.get(found[1], found[0]), tex[:100])
+    for command, accent in _ACCENTS.items():
+        text = re.sub(rf"\\{command}\s*(?:\{{(\w)\}}|(\w))", rf"\1\2{accent}", text)
+    return "" if "\\" in text else re.sub(r"[{}]", "", text)
+
+
+class _Writer:
+    def __init__(self, file: ModelFile) -> None:
+        self.file = file
+
+    def name(self, name: Name) -> str:
+        tex = tex_of(self.file, name.name)
+        if name.name not in self.file.variables and name.name not in self.file.shocks:
+            return tex
+        date = f"t{name.lead:+}" if name.lead else "t"
+        indexed = re.fullmatch(r"([^_^]+)_(?:\{([^{}]*)\}|(\w|\\[A-Za-z]+))", tex)
+        if indexed and _is_usable(indexed[1]):
+            return f"{indexed[1]}_{{{indexed[2] or indexed[3]},{date}}}"
+        return f"{{{tex}}}_{{{date}}}" if re.search("[_^]", tex) else f"{tex}_{{{date}}}"
+
+    def write(self, part: Expression, least: int = _COMPARISON) -> str:
+        text, tightness = self._written(part)
+        return text if tightness >= least else rf"\left({text}\right)"
+
+    def _factors(self, factors: list[Expression], least: int) -> str:
+        texts = [self.write(each, _PRODUCT if len(factors) > 1 else least) for each in factors]
+        return " ".join(
+            (r"\cdot " if i and text[0].isdigit() else r"\, " * bool(i)) + text for i, text in enumerate(texts)
+        )
+
+    def _written(self, part: Expression) -> tuple[str, int]:
+        if isinstance(part, Name):
+            return self.name(part), _ATOM
+        if not isinstance(part, Call):
+            digits, _, power = f"{part:.12g}".replace("inf", r"\infty").partition("e")
+            return (rf"{digits} \times 10^{{{int(power)}}}", _PRODUCT) if power else (digits, _ATOM)
+        function, (first, *others) = part
+        if function == "+":
+            terms = [
+                f"+ {self.write(each, _SUM)}" if operand(each, "minus") is None else self.write(each) for each in others
+            ]
+            return " ".join([self.write(first, _SUM), *terms]), _SUM
+        if function == "minus":
+            return f"- {self.write(first, _PRODUCT)}", _SUM
+        if function == "*":
+            below = [inner for each in others if (inner := operand(each, "over")) is not None]
+            above = [each for each in part.arguments if operand(each, "over") is None]
+            if not below:
+                return self._factors(above, _PRODUCT), _PRODUCT
+            return rf"\frac{{{self._factors(above, _SUM)}}}{{{self._factors(below, _SUM)}}}", _POWER
+        if function == "^":
+            base = self.write(first, _ATOM)
+            return f"{{{base}}}^{{{self.write(others[0])}}}", _POWER
+        if function in _COMPARISONS:
+            return f"{self.write(first, _SUM)} {_COMPARISONS[function]} {self.write(others[0], _SUM)}", _COMPARISON
+        return self._function(function, first, others)
+
+    def _function(self, function: str, first: Expression, others: list[Expression]) -> tuple[str, int]:
+        if function == "expectation":
+            return rf"E_{{t{first:+g}}}\left[{self.write(others[0])}\right]", _ATOM
+        if function == "steady_state":
+            return (
+                rf"\overline{{{tex_of(self.file, first.name) if isinstance(first, Name) else self.write(first)}}}",
+                _ATOM,
+            )
+        inside = ", ".join(map(self.write, [first, *others]))
+        forms = {
+            "sqrt": rf"\sqrt{{{inside}}}",
+            "abs": rf"\left|{inside}\right|",
+            "diff": rf"\Delta\left({inside}\right)",
+        }
+        return forms.get(function, rf"\mathrm{{{function}}}\left({inside}\right)"), _POWER
+
+    def equation(self, equation: Equation) -> str:
+        left, right, bounds = self.write(equation.left, _SUM), self.write(equation.right, _SUM), equation.bounds
+        if bounds is None:
+            return f"{left} = {right}"
+        variable = self.name(Name(bounds.variable))
+        if bounds.upper is None and bounds.lower is not None:
+            return rf"{left} \ge {right} \quad \perp \quad {variable} \ge {self.write(bounds.lower)}"
+        assert bounds.upper is not None
+        sign, lower = (r"\le", "") if bounds.lower is None else ("=", rf"{self.write(bounds.lower)} \le ")
+        return rf"{left} {sign} {right} \quad \perp \quad {lower}{variable} \le {self.write(bounds.upper)}"
+
+
+def equations_of(file: ModelFile) -> dict[str, str]:
+    """By title. As in Dynare, each holds in expectation."""
+    writer, written = _Writer(file), {}
+    for number, equation in enumerate(file.equations, 1):
+        marks = [f"{tag} {equation.tags[tag]}".strip() for tag in ("bind", "relax", "static") if tag in equation.tags]
+        title = ", ".join([equation.title[0].upper() + equation.title[1:], *marks])
+        written[f"{title} ({number})" if title in written else title] = writer.equation(equation)
+    for name, value in file.shorthands.items():
+        written[f"Definition of {name}"] = rf"{tex_of(file, name)} \equiv {writer.write(value)}"
+    return written

@@ -1,0 +1,10 @@
+"""Limits on a model file, well above real use."""
+
+FILE_BYTES = 1_000_000  # of each file, and of the text that its macros and includes expand to
+INCLUDES = 100
+MACRO_STEPS = 200_000  # lines and directives visited, and items of arrays made
+NESTING = 50  # of brackets, of macro blocks and of includes
+TERMS = 200_000  # in all equations, with their `#` variables written out
+VARIABLES = 1_000  # with one more for each period of a lead or a lag beyond the first
+PARAMETERS = 5_000
+PERIODS = 100_000

@@ -1,0 +1,106 @@
+"""What a model file says. Places and notes are left out of its digest, so that a new comment changes no result."""
+
+import hashlib
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from creditcycles.equations.expressions import Expression
+from creditcycles.equations.scanner import Place
+
+NOWHERE = Place("", 0)
+
+
+@dataclass(frozen=True)
+class Symbol:
+    name: str
+    tex: str
+    labels: dict[str, str]  # such as long_name
+    place: Place = field(repr=False)
+
+    @property
+    def long_name(self) -> str:
+        return self.labels.get("long_name") or self.name
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """An equation holds while its variable is strictly between these."""
+
+    variable: str
+    lower: Expression | None
+    upper: Expression | None
+
+
+@dataclass(frozen=True)
+class Equation:
+    left: Expression
+    right: Expression
+    tags: dict[str, str]
+    bounds: Bounds | None
+    title: str  # its name, or else its number
+    place: Place = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Regime:
+    """An entry of `occbin_constraints`: when the `bind` equations take over, and when they give way again."""
+
+    bind: Expression
+    relax: Expression | None
+
+
+Kind = Literal[
+    "set", "history", "endval", "steady",
+    "stderr", "variance", "covariance", "correlation", "foreseen", "multiplied", "surprise", "overwrite",
+]  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Statement:
+    """One step of those that give parameters, starting values and shocks their numbers, in the file's order."""
+
+    kind: Kind
+    names: tuple[str, ...] = ()
+    value: Expression = 0.0
+    periods: tuple[int, int] = (0, 0)  # the first and the last
+    place: Place = field(default=NOWHERE, repr=False)
+
+
+@dataclass(eq=False)
+class ModelFile:
+    variables: dict[str, Symbol] = field(default_factory=dict)
+    shocks: dict[str, Symbol] = field(default_factory=dict)
+    parameters: dict[str, Symbol] = field(default_factory=dict)
+    predetermined: list[str] = field(default_factory=list)
+    shorthands: dict[str, Expression] = field(default_factory=dict)  # the `#` variables
+    equations: list[Equation] = field(default_factory=list)
+    regimes: dict[str, Regime] = field(default_factory=dict)
+    statements: list[Statement] = field(default_factory=list)
+    closed_form: list[Statement] | None = None  # steady_state_model
+    is_linear: bool = False
+    checks_steady_state: bool = True
+
+    # From the first simulation command.
+    order: int = 1
+    periods: int = 40  # of results
+    horizon: int | None = None  # of perfect foresight, after which the path is set to its end
+    listed: tuple[str, ...] = ()
+
+    warnings: list[str] = field(default_factory=list)
+    note: str = field(default="", repr=False)  # what was passed over
+    place: Place = field(default=NOWHERE, repr=False)  # of the model block
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(repr(self).encode()).hexdigest()[:16]
+
+    @cached_property
+    def calibrated(self) -> dict[str, Place]:
+        """The parameters that steady_state_model sets."""
+        return {each.names[0]: each.place for each in self.closed_form or () if each.names[0] in self.parameters}
+
+    @cached_property
+    def has_path(self) -> bool:
+        timed = any(each.kind in ("foreseen", "multiplied", "surprise") for each in self.statements)
+        return timed or self.horizon is not None

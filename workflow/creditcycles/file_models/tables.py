@@ -1,0 +1,29 @@
+"""The table that every model file gets."""
+
+import pandas as pd
+
+from creditcycles.declarations.inputs import Inputs
+from creditcycles.declarations.schema import Settings
+
+COLUMNS = {"steady_state": "Steady state", "sd": "Standard deviation", "autocorrelation": "Autocorrelation"}
+
+
+def variables(inputs: Inputs[Settings]) -> pd.DataFrame:
+    frames = []
+    for scenario, run in inputs.runs.items():
+        simulation = run.simulation
+        names = {
+            "Scenario": scenario,
+            "Variable": simulation["variable"].values,
+            "Meaning": simulation["long_name"].values,
+        }
+        frames.append(
+            pd.DataFrame(
+                names | {title: simulation[name].values for name, title in COLUMNS.items() if name in simulation}
+            )
+        )
+    table = pd.concat(frames, ignore_index=True)
+    if table["Meaning"].equals(table["Variable"]):
+        del table["Meaning"]
+    table.attrs["keys"] = 2
+    return table
