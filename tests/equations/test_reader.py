@@ -145,7 +145,7 @@ def test_one_note_lists_what_was_passed_over():
 
 def test_latex_keeps_the_authors_order_and_only_safe_names():
     assert equations_of(parsed(GROWTH))["Production"] == (
-        r"y_{t} = \mathrm{exp}\left(z_{t}\right) \, {k_{t-1}}^{\alpha} \, {n_{t}}^{1 - \alpha}"
+        r"y_{t} = \mathrm{exp}\left(z_{t}\right) \, k_{t-1}^{\alpha} \, n_{t}^{1 - \alpha}"
     )
     unsafe = GROWTH.replace("$y$", r"$\text{<script>}$").replace("$k$", r"$\href{x}{k}$")
     assert equations_of(parsed(unsafe)) == equations_of(parsed(GROWTH))

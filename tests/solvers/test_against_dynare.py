@@ -61,6 +61,11 @@ def test_every_way_to_write_a_constraint_gives_the_same_path(name, edits):
     require_the_path(solve_text(model_text(name), *edits), name)
 
 
+def test_a_symengine_without_llvm_gives_the_same_path(monkeypatch):
+    monkeypatch.setattr("symengine.have_llvm", False)
+    require_the_path(solve_text(model_text("lower_bound")), "lower_bound")
+
+
 def test_a_surprise_moves_nothing_before_it_comes():
     def path(block, periods):
         edits = ("shocks;", block), ("periods 1 8; values -0.05 -0.03", f"periods {periods}; values -0.1")

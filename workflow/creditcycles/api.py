@@ -80,7 +80,7 @@ def solve(paper: str | os.PathLike[str], scenario: str | None = None, **keys: An
     >>> round(float(run["simulation"]["cycle_length"]))
     49
     """
-    root, paper = project.around(), os.fspath(paper)
+    root, paper = project.around(), str(paper)
     model = project.model(paper)
     scenarios = experiments.read(model, root, sweeps=False).scenarios
     name = experiments.named("scenario", next(iter(scenarios)) if scenario is None else scenario, scenarios, paper)

@@ -204,7 +204,9 @@ def _axis(model: Model, key: str, item: Item) -> list[Any]:
         raise item.error("the sweep is empty. Give a list such as [1, 2] or {from: 1, to: 2, points: 5}.")
     values: dict[Any, None] = {}
     for each in items:
-        if (value := cast(model, key, each)) in values:
+        if (value := cast(model, key, each)) is None:
+            raise each.error("a sweep needs numbers, and null is none.")
+        if value in values:
             raise each.error(f"the sweep has {show(value)} twice. Keep one.")
         values[value] = None
     return sorted(values) if kind(model, key) in (int, float) else list(values)

@@ -9,9 +9,9 @@ from creditcycles.words import listed
 def require_complete(space: Workspace) -> None:
     """As many equations as variables, and a value for each parameter that is needed."""
     file, system = space.file, one_period(space.file)
-    used = {
-        name for each in (*system.residuals, *system.conditions, *system.constants.values()) for name in names_in(each)
-    }
+    used = {name for each in (*system.residuals, *system.conditions) for name in names_in(each)}
+    for name, value in reversed(system.constants.items()):
+        used.update(names_in(value) if name in used else ())
     unused = [name for name in file.variables if name not in used]
     count = len(system.titles) - len(system.static_rows) - len(system.auxiliaries)
     if count != len(file.variables):

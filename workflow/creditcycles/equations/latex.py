@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
+from itertools import groupby
 
 from creditcycles.equations.expressions import Call, Expression, Name, operand
 from creditcycles.equations.model_file import Equation, ModelFile
@@ -51,9 +53,10 @@ def _is_usable(tex: str) -> bool:
 
 def tex_of(file: ModelFile, name: str) -> str:
     symbol = file.variables.get(name) or file.shocks.get(name) or file.parameters.get(name)
-    if symbol and _is_usable(symbol.tex):
-        return symbol.tex
-    stem, _, index = name.strip("_").partition("_")
+    if symbol and symbol.tex.strip() and _is_usable(symbol.tex):
+        inner = symbol.tex.strip().removeprefix("{").removesuffix("}")
+        return inner if _is_usable(inner) and inner.strip() else symbol.tex
+    stem, _, index = (name.strip("_") or "x").partition("_")
 
     def word(text: str) -> str:
         return rf"\{text}" if text in _GREEK else text if len(text) == 1 else rf"\mathrm{{{text.replace('_', ',')}}}"
@@ -67,6 +70,10 @@ def symbol_of(tex: str) -> str:
     for command, accent in _ACCENTS.items():
         text = re.sub(rf"\\{command}\s*(?:\{{(\w)\}}|(\w))", rf"\1\2{accent}", text)
     return "" if "\\" in text else re.sub(r"[{}]", "", text)
+
+
+def _joined(factors: Sequence[str]) -> str:
+    return factors[0] + "".join((r" \cdot " if each[0].isdigit() else r" \, ") + each for each in factors[1:])
 
 
 class _Writer:
@@ -87,11 +94,20 @@ class _Writer:
         text, tightness = self._written(part)
         return text if tightness >= least else rf"\left({text}\right)"
 
-    def _factors(self, factors: list[Expression], least: int) -> str:
-        texts = [self.write(each, _PRODUCT if len(factors) > 1 else least) for each in factors]
-        return " ".join(
-            (r"\cdot " if i and text[0].isdigit() else r"\, " * bool(i)) + text for i, text in enumerate(texts)
-        )
+    def _factors(self, factors: list[Expression], alone: int) -> str:
+        return _joined([self.write(each, _PRODUCT if len(factors) > 1 else alone) for each in factors])
+
+    def _product(self, factors: Sequence[Expression]) -> str:
+        """A fraction ends with its divisors, so a*b/c*d is (a b over c) d."""
+        texts, above = [], list[Expression]()
+        for divides, group in groupby(factors, lambda each: operand(each, "over") is not None):
+            run = list(group)
+            if divides:
+                below = [each.arguments[0] for each in run if isinstance(each, Call)]
+                numerator = self._factors(above or [1.0], _SUM)
+                texts.append(rf"\frac{{{numerator}}}{{{self._factors(below, _SUM)}}}")
+            above = [] if divides else run
+        return _joined([*texts, self._factors(above, _PRODUCT)] if above else texts)
 
     def _written(self, part: Expression) -> tuple[str, int]:
         if isinstance(part, Name):
@@ -108,14 +124,12 @@ class _Writer:
         if function == "minus":
             return f"- {self.write(first, _PRODUCT)}", _SUM
         if function == "*":
-            below = [inner for each in others if (inner := operand(each, "over")) is not None]
-            above = [each for each in part.arguments if operand(each, "over") is None]
-            if not below:
-                return self._factors(above, _PRODUCT), _PRODUCT
-            return rf"\frac{{{self._factors(above, _SUM)}}}{{{self._factors(below, _SUM)}}}", _POWER
+            if (negated := operand(first, "minus")) is not None:
+                return f"- {self.write(Call('*', (negated, *others)), _PRODUCT)}", _SUM
+            return self._product(part.arguments), _PRODUCT
         if function == "^":
             base = self.write(first, _ATOM)
-            return f"{{{base}}}^{{{self.write(others[0])}}}", _POWER
+            return f"{f'{{{base}}}' if '^' in base else base}^{{{self.write(others[0])}}}", _POWER
         if function in _COMPARISONS:
             return f"{self.write(first, _SUM)} {_COMPARISONS[function]} {self.write(others[0], _SUM)}", _COMPARISON
         return self._function(function, first, others)

@@ -97,6 +97,8 @@ class Matlab:
             if _CHANGES_THE_MODEL.search(assignment[1].partition("(")[0]):
                 raise place.error(f"`{shown}` changes the model, and needs MATLAB. {REMEDY}")
             return self._assign(assignment[1].strip(), assignment[2], shown, place)
+        elif word in self._commands:
+            raise place.error(f"Dynare takes all of this line for MATLAB. Start `{shown}` on a line of its own.")
         elif word in _RUNS_OTHER_CODE or word in self._scripts or word.startswith("set_shock"):
             raise place.error(f"`{shown}` needs MATLAB, and may set the model's values. {REMEDY}")
         elif statement == word and word not in _HARMLESS_ALONE.split() and word not in self._space:
@@ -104,8 +106,6 @@ class Matlab:
                 f"`{shown}` is no command of Dynare's.{nearest(word, self._commands)} If it is a script, it needs "
                 f"MATLAB and may set the model's values. {REMEDY}"
             )
-        elif word in self._commands and self._space.passed_over[-1:] == [("MATLAB", place)]:
-            raise place.error(f"Dynare takes all of this line for MATLAB. Start `{shown}` on a line of its own.")
         return False
 
     def _assign(self, target: str, text: str, shown: str, place: Place) -> bool:

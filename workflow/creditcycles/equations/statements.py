@@ -16,7 +16,7 @@ class Setup:
     values: Values  # of parameters, variables and shocks, as they last stood
     start: Values | None = None  # the same before endval
     end: Values | None = None  # the same before they were moved to rest, if the file itself does not do that
-    is_steady: bool = False  # whether `steady` came after the variables were last set
+    is_steady: bool = False  # whether `steady` came after the last assignment
     history: dict[tuple[str, int], float] = field(default_factory=dict)
     stderr: Values = field(default_factory=dict)
     pairs: dict[tuple[str, ...], tuple[str, float]] = field(default_factory=dict)  # a covariance or a correlation
@@ -39,6 +39,11 @@ def _steps(file: ModelFile, for_sizes: bool) -> list[tuple[Statement, Evaluator]
     return steps[::-1]
 
 
+@lru_cache(maxsize=16)
+def _unset(file: ModelFile) -> Values:
+    return dict.fromkeys(file.parameters, math.nan) | dict.fromkeys([*file.variables, *file.shocks], 0.0)
+
+
 def carry_out(
     file: ModelFile, overrides: Mapping[str, float], steady: Callable[[Values], object], *, for_sizes: bool = False
 ) -> Setup:
@@ -46,15 +51,14 @@ def carry_out(
 
     With `for_sizes`, what the shocks' sizes do not depend on is left out.
     """
-    setup = Setup(dict.fromkeys([*file.variables, *file.shocks], 0.0))
+    setup = Setup(_unset(file).copy())
     values = setup.values
     for statement, evaluate in _steps(file, for_sizes):
         kind, names = statement.kind, statement.names
         if kind == "set":
             name = names[0]
             values[name] = overrides[name] if name in overrides else evaluate(values)
-            if setup.is_steady and (name in file.variables or name in file.shocks):
-                setup.is_steady = False
+            setup.is_steady = False
         elif kind == "steady":
             steady(values)
             setup.is_steady = True

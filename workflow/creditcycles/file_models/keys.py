@@ -21,7 +21,7 @@ _BOUND = re.compile(rf"([<>]=?) *({NUMBER.pattern})", re.ASCII)
 _BOUNDS = {">": "gt", ">=": "ge", "<": "lt", "<=": "le"}
 # Words of the parameter file and arguments of `cc.solve`. A parameter with such a name gets a longer key.
 _TAKEN = """parameters solver simulation calibrate scenarios scenario sweeps sweep figures format_version paper path
-periods method shock_states nodes seed file sources"""
+periods method shock_states nodes seed file sources status detail warning"""
 
 
 class FileSettings(Settings):

@@ -1,5 +1,6 @@
 """What the stages of any paper with a model file have in common, whether they are ours or its own."""
 
+import math
 from collections.abc import Mapping
 from functools import lru_cache
 
@@ -23,7 +24,7 @@ def labelled(symbols: Mapping[str, Symbol], values: Mapping[str, float]) -> Vari
     return {
         name: quantity(values[name], symbol.long_name, symbol.labels.get("unit") or LEVEL)
         for name, symbol in symbols.items()
-        if name in values
+        if not math.isnan(values.get(name, math.nan))
     }
 
 

@@ -27,10 +27,13 @@ def headline(data: xr.Dataset, preferred: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(fitted + ([name for name in preferred if name in known] or known)))[:MOST]
 
 
+def _capital(name: str) -> str:
+    return name[:1].upper() + name[1:] if name[:1].isascii() and name[1:2].isalpha() else name
+
+
 def short_name(values: xr.DataArray) -> str:
     """The long name, without its note on NaN."""
-    name = re.sub(r" \(NaN .*", "", values.attrs["long_name"])
-    return name[:1].upper() + name[1:] if name[:1].isascii() and name[1:2].isalpha() else name
+    return _capital(re.sub(r" \(NaN .*", "", values.attrs["long_name"]))
 
 
 def unit(values: xr.DataArray) -> str:
@@ -47,8 +50,12 @@ def variables(data: xr.Dataset) -> dict[str, str]:
     """Those whose responses are drawn, with their titles. A model file says which come first."""
     dim = data["irf"].dims[-2] if "irf" in data else "variable"
     names = data[dim].attrs.get("leading", "").split() or data[dim].values.tolist()
-    titles = data["long_name"] if "long_name" in data.coords else data[dim]
-    return {name: textwrap.fill(str(titles.sel({dim: name}).item()), 26) for name in names[:MOST]}
+    meanings = dict(
+        zip(data[dim].values.tolist(), data.coords.get("long_name", data[dim]).values.tolist(), strict=True)
+    )
+    return {
+        name: name if meanings[name] == name else textwrap.fill(_capital(meanings[name]), 26) for name in names[:MOST]
+    }
 
 
 def response_unit(irf: xr.DataArray) -> tuple[float, str]:

@@ -107,7 +107,7 @@ def exact_path(file: ModelFile, rest: Rest, rule: Rule, periods: int) -> Root:
         rows, end = last, None
     else:
         rows = max(periods, file.horizon or last + _THEN_HORIZON)
-        end = _levels(rest, setup.end) - rest.levels if setup.end and file.horizon else 0 * rest.levels
+        end = _levels(rest, setup.end) - rest.levels if setup.end else 0 * rest.levels
     shocks = foreseen(rest, rows)
 
     path, residual, iterations = (_start(rest) - rest.levels)[None], 0.0, 0

@@ -1,6 +1,7 @@
 """The steady state: from steady_state_model, which is checked, or else by a search from initval."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 from functools import lru_cache, partial
 from typing import NamedTuple
@@ -83,7 +84,7 @@ def _require_numbers(file: ModelFile, values: Values) -> None:
     """Names the first assignment that has no real value, since all that follows from it has none."""
     for each in (*file.statements, *(file.closed_form or ())):
         is_lacking = each.kind == "set" and math.isnan(values.get(each.names[0], 0.0))
-        if is_lacking and not math.isfinite(evaluator(each.value)(values)):
+        if is_lacking and not math.isfinite(evaluator(each.value)(defaultdict(float, values))):
             detail = f"{each.place}: {each.names[0].removeprefix('$')} has no real value at these parameters"
             raise NoEquilibrium(Reason.NO_STEADY_STATE, detail)
 
@@ -109,7 +110,7 @@ def _settle(file: ModelFile, values: Values, *, continued: bool) -> None:
     for name, evaluate in _closed_form(file):
         values[name] = evaluate(values)
     model.complete(values)
-    if file.closed_form is not None or not file.checks_steady_state:
+    if file.closed_form is not None:
         return
     inputs = model.at_rest(values)
     x, found = search(_static(model, inputs), inputs[: model.size], _static_form(model)[2])
@@ -134,7 +135,7 @@ def setup_of(file: ModelFile, overrides: Mapping[str, float], *, for_sizes: bool
 def at_rest(file: ModelFile, overrides: Mapping[str, float], *, continued: bool = True) -> Rest:
     """The steady state at the values that the file ends with: those of endval, if it has one."""
     model, setup = compiled(file), carry_out(file, overrides, partial(_settle, file, continued=continued))
-    if not setup.is_steady and file.closed_form is None:
+    if file.horizon and not setup.is_steady and file.closed_form is None:
         setup.end = dict(setup.values)
     _settle(file, setup.values, continued=continued)
     inputs = model.at_rest(setup.values)
