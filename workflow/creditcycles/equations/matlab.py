@@ -93,7 +93,7 @@ class Matlab:
                 raise self._space.undeclared(setting[1], place)
             self._space.assign(setting[1], self._scalar(setting[2], place), place)
             return True
-        elif assignment := _ASSIGNMENT.fullmatch(statement):
+        elif (assignment := _ASSIGNMENT.fullmatch(statement)) and assignment[1].count("(") == assignment[1].count(")"):
             if _CHANGES_THE_MODEL.search(assignment[1].partition("(")[0]):
                 raise place.error(f"`{shown}` changes the model, and needs MATLAB. {REMEDY}")
             return self._assign(assignment[1].strip(), assignment[2], shown, place)
