@@ -31,7 +31,7 @@ def test_a_wheel_installs_read_only_and_its_project_runs(tmp_path):
     add_the_guides_paper(project.folder)
     assert project.build("results/farmers/baseline/simulation.nc")["simulations"] == 1
     project.call([sys.executable, "-m", "creditcycles", "copy", "pintus_wen", "mine"])
-    assert (project.folder / "papers/mine/equations.py").stat().st_mode & 0o200
+    assert (project.folder / "papers/mine/model.mod").stat().st_mode & 0o200
     assert not (project.folder / "workflow/rules").exists()
     assert sorted(site.rglob("*")) == installed
     for path in installed:

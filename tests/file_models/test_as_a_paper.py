@@ -143,11 +143,11 @@ def test_the_guides_example(tmp_path):
         old, new = ("".join(line[1:] for line in hunk.splitlines(True) if line[0] != other) for other in "+-")
         project.edit("papers/leaning/model.mod", old, new)
     Path(project.folder, "params/leaning.yaml").write_text(blocks["yaml"])
-    project.snakemake("results/leaning/sweeps/lean.nc", "results/pintus_wen/ra_cal1/simulation.nc")
+    project.snakemake("results/leaning/sweeps/lean.nc", "results/pintus_wen/rn_cal1/simulation.nc")
     project.call([sys.executable, "-c", blocks["python"]])
     assert (project.folder / "leaning.png").stat().st_size > 10_000
 
     credit = cc.load_sweep("leaning", "lean", project.folder)["irf"].sel(shock="tfp", variable="B")
-    original = cc.load("pintus_wen", "ra_cal1", project.folder)["simulation"]["irf"].sel(shock="tfp", variable="B")
+    original = cc.load("pintus_wen", "rn_cal1", project.folder)["simulation"]["irf"].sel(shock="tfp", variable="B")
     np.testing.assert_allclose(credit.sel(lean=0), original, atol=1e-12)
     assert (np.diff(credit.sel(period=1)) < 0).all()

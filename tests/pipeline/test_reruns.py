@@ -206,11 +206,11 @@ def test_code_reruns_what_uses_it_and_never_old_kernels(tmp_path):
         "results/farmers/baseline/simulation.nc",
     ]
 
-    def linear_impact():
-        return float(cc.load_sweep("kiyotaki_moore", "eta", path=project.folder)["linear_irf"][0, 0, 0, 0])
+    def impact():
+        return float(cc.load_sweep("kiyotaki_moore", "eta", path=project.folder)["irf"][0, 0, 0, 0])
 
     assert project.build(*targets)["solutions"] == 2 + 1
-    before = linear_impact()
+    before = impact()
     project.edit("params/kiyotaki_moore.yaml", "0.2]", "0.2, 0.3]")
     assert project.planned(*targets)[0] == {f"kiyotaki_moore/sweeps/eta{end}.nc" for end in ("", "/part-1-of-1")}
     assert project.build(*targets) == {"solutions": 1, "simulations": 1, "sweeps": 1}
@@ -225,8 +225,8 @@ def test_code_reruns_what_uses_it_and_never_old_kernels(tmp_path):
 
     # A kernel that others call from another file, which numba's own cache would miss.
     project.edit(
-        package / "numerics/small_linalg.py", "= total / augmented[k, k]", "= total / augmented[k, k] * (1 + 1e-12)"
+        package / "numerics/small_linalg.py", "= total / augmented[k, k]", "= total / augmented[k, k] * (1 + 1e-9)"
     )
     assert project.build(*targets) == {"solutions": 3, "simulations": 1 + 3, "sweeps": 1}
-    assert linear_impact() != before
-    assert linear_impact() == pytest.approx(before, rel=1e-8)
+    assert impact() != before
+    assert impact() == pytest.approx(before, rel=1e-8)
