@@ -30,5 +30,5 @@ def compile_times() -> pd.DataFrame:
                 float(subprocess.check_output([sys.executable, "-c", WARM_UP, paper], env=environment))
                 for _ in range(2)
             )
-        rows.append({"paper": paper, "compile_seconds": cold - warm})
+        rows.append({"paper": paper, "compile_seconds": max(cold - warm, 0)})
     return pd.DataFrame(rows)
