@@ -15,6 +15,7 @@ from creditcycles.report.scorecard import CAUSES
 
 WARNED_ON_PURPOSE = {
     *("cao_alvira/galerkin", "cao_alvira/galerkin_ceiling", "stochastic_km/published_grid"),
+    "mendoza/first_order",
     *(f"diaz_gimenez_puch/{name}" for name in ("reform", "reform_announced", "reform_phased")),
 }
 

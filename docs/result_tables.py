@@ -149,6 +149,10 @@ def pages() -> dict[Path, str]:
         "stochastic_km": stochastic,
     }
     blocks = {DOCS / "papers" / f"{paper}.md": make() for paper, make in makers.items()}
+    for paper in ("bianchi", "mendoza"):
+        frame = built(paper, "results")
+        formats = {name: "{:.4g}" if position else "{}" for position, name in enumerate(frame)}
+        blocks[DOCS / "papers" / f"{paper}.md"] = {"results": shown(frame, formats)}
     blocks[DOCS / "replication.md"] = replication()
     return {page: filled(page, **each) for page, each in blocks.items()}
 

@@ -22,7 +22,7 @@ SNAKEMAKE = [sys.executable, "-m", "snakemake"]
 
 def model_text(name):
     """One of our own model files."""
-    folders = (REFERENCE / "model_files", ROOT / "workflow/benchmarks/models")
+    folders = (REFERENCE / "model_files", REFERENCE / "global_models", ROOT / "workflow/benchmarks/models")
     return next(file for folder in folders for file in folder.glob(f"{name}.mod")).read_text(encoding="utf-8")
 
 

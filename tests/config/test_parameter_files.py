@@ -217,3 +217,10 @@ def test_keywords_and_config_follow_the_same_rules(tmp_path):
     ]:
         with pytest.raises(cc.ParameterError, match=f"--config.*{words}"):
             project.studies(tmp_path, [yaml_reader.wrap(config, "--config")])
+
+
+def test_a_key_given_alone_keeps_going_to_the_paper_that_had_it_first(caplog):
+    papers = {name: catalogue.find(name) for name in PAPERS}
+    changes = overrides.by_paper(papers, yaml_reader.wrap({"nodes": 400}, "--config"))
+    assert [name for name, items in changes.items() if items] == ["stochastic_km"]
+    assert "For bianchi or mendoza, write --config bianchi=" in caplog.text

@@ -151,3 +151,27 @@ def test_the_guides_example(tmp_path):
     original = cc.load("pintus_wen", "rn_cal1", project.folder)["simulation"]["irf"].sel(shock="tfp", variable="B")
     np.testing.assert_allclose(credit.sel(lean=0), original, atol=1e-12)
     assert (np.diff(credit.sel(period=1)) < 0).all()
+
+
+@pytest.mark.slow
+def test_scenarios_that_differ_in_method_are_built_and_drawn_together(tmp_path, monkeypatch):
+    project = Project.new(tmp_path / "project", "pintus_wen")
+    monkeypatch.chdir(project.folder)
+    Path("floor.mod").write_text(model_text("irreversible"), encoding="utf-8")
+    assert main(["add", "floor.mod", "mine"]) == 0
+    Path("params/pintus_wen.yaml").unlink()
+    Path("params/mine.yaml").write_text(
+        "scenarios:\n  local: {}\n  exact: {method: global}\n"
+        "  fitted: {method: global, calibrate: {free: {floor: {from: 0.9, to: 0.99}}, "
+        "targets: {binding_frequency(floor): 0.109}, tolerance: 0.02}}\n"
+        "sweeps:\n  risk: {method: [linear, global], stderr_e: [0.005, 0.013]}\n"
+    )
+    project.snakemake()
+    for name in ("policies", "distributions", "responses", "responses_by_sign", "sweep_risk"):
+        assert Path(f"results/mine/figures/{name}.png").stat().st_size
+    stored, fresh = cc.load("mine", "exact"), cc.solve("mine", "exact")
+    np.testing.assert_array_equal(cc.histories(stored, seed=1)["i"], cc.histories(fresh, seed=1)["i"])
+    sweep = cc.load_sweep("mine", "risk")
+    assert sweep["any_binding"].sel({"method": "linear"}).isnull().all()
+    assert sweep["any_binding"].sel({"method": "global", "stderr_e": 0.013}) == stored["simulation"]["any_binding"]
+    assert sweep["irf"].notnull().all()

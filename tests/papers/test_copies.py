@@ -21,9 +21,9 @@ def project(tmp_path, monkeypatch):
 @pytest.mark.parametrize("paper", PAPERS)
 def test_a_copy_by_hand_runs_its_own_code(project, paper):
     shutil.copytree(catalogue.find(paper).folder, project.folder / "papers/mine")
-    project.append("papers/mine/steady_state.py", "raise RuntimeError('mine')\n")
+    project.append("papers/mine/simulate.py", "raise RuntimeError('mine')\n")
     with pytest.raises(RuntimeError, match="mine"):
-        cc.solve("mine")
+        (model := catalogue.find("mine", project.folder)).code(model.paper.simulate)
 
 
 @pytest.mark.parametrize("paper", PAPERS)

@@ -10,23 +10,31 @@ from creditcycles.papers import catalogue
 from creditcycles.pipeline.jobs import ACTIONS
 from support import PAPERS, ROOT
 
-EVERY_PAPER_HAS = {
-    *("__init__.py", "about.py", "parameters.py", "experiments.yaml", "solver", "exhibits"),
-    *("calibrate.py", "steady_state.py", "solve.py", "simulate.py", "queries.py", "checks.py"),
+EVERY_PAPER_HAS = {"__init__.py", "experiments.yaml", "simulate.py", "checks.py", "exhibits"}
+WITH_ITS_OWN_METHOD = {
+    "about.py",
+    "parameters.py",
+    "calibrate.py",
+    "steady_state.py",
+    "solve.py",
+    "queries.py",
+    "solver",
 }
 
 
 @pytest.mark.parametrize("paper", PAPERS)
 def test_the_layout(paper):
     folder = catalogue.find(paper).folder
-    statement = "model.mod" if catalogue.find(paper).file else "equations.py"
-    assert {path.name for path in folder.iterdir()} - {"__pycache__", "analysis"} == EVERY_PAPER_HAS | {statement}
+    found, statement = set(os.listdir(folder)), "model.mod" if catalogue.find(paper).file else "equations.py"  # noqa: PTH208
+    assert EVERY_PAPER_HAS | {statement} | (WITH_ITS_OWN_METHOD if "solver" in found else set()) <= found
+    assert found <= EVERY_PAPER_HAS | WITH_ITS_OWN_METHOD | {statement, "model.mod", "analysis", "__pycache__"}
     assert {"figures.py", "tables.py", "scorecard.py", "published.csv"} <= set(os.listdir(folder / "exhibits"))  # noqa: PTH208
 
 
 def found_by_name(model):
     """Each reference to code, with the type that the workflow takes it for."""
-    paper, of_p = model.paper, f"[{model.package}.Parameters]"
+    has_keys = (model.folder / "parameters.py").exists()
+    paper, of_p = model.paper, f"[{model.package}.Parameters]" if has_keys else "[FileSettings]"
     yield from zip(
         model.stages.values(),
         (f"{name}{of_p}" for name in ("Calibrate", "SteadyState", "Solve", "Simulate")),
@@ -58,6 +66,7 @@ def test_code_that_is_found_by_name_fits_its_protocol(tmp_path):
     misfit = ("creditcycles.papers.pintus_wen.solve", "solve", "Solve[creditcycles.papers.cao_alvira.Parameters]")
     lines = [
         "from collections.abc import Mapping",
+        "from creditcycles.file_models.keys import FileSettings",
         "from creditcycles.papers.inputs import Checks",
         "from creditcycles.declarations.protocols import *",
         "from creditcycles.pipeline.jobs import Action",

@@ -15,7 +15,10 @@ from benchmarks.compilation import compile_times
 from benchmarks.harness import Comparison
 from creditcycles.report import figures, style, tables
 
-MODULES = ("cheap_models", "model_files", "diaz_gimenez_puch", "stochastic_km", "cao_alvira", "libraries", "overhead")
+MODULES = (
+    *("cheap_models", "model_files", "diaz_gimenez_puch", "stochastic_km", "cao_alvira", "global_files"),
+    *("libraries", "overhead"),
+)
 DISAGREE = "answers differ"
 
 

@@ -68,8 +68,10 @@ def copy(arguments: argparse.Namespace) -> None:
 
 
 def add(arguments: argparse.Namespace) -> None:
-    file = arguments.file
-    model = scaffold.add_model_file(file, arguments.name, _project(), project.around(file.parent))
+    file, root = arguments.file, _project()
+    if not file.is_file() and str(file) in catalogue.folders(root):
+        file = scaffold.model_file_of(str(file), arguments.name, root)
+    model = scaffold.add_model_file(file, arguments.name, root, project.around(file.parent))
     _print_note(model)
     name = model.name
     print(f"Wrote papers/{name}/model.mod and params/{name}.yaml. Edit them, and run `snakemake --cores 8 {name}`.")
@@ -120,7 +122,7 @@ def _meaning(values: xr.DataArray) -> str:
 
 def _print_by_variable(simulation: xr.Dataset) -> list[str]:
     """A model file's results, of which each variable has its own. Returns their names."""
-    columns = {name: simulation[name] for name in ("sd", "autocorrelation") if name in simulation}
+    columns = {name: simulation[name] for name in ("mean", "sd", "autocorrelation") if name in simulation}
     for shock in simulation["shock"].values if "irf" in simulation else ():
         columns[f"impact of {shock}"] = simulation["irf"].sel(shock=shock, period=1)
     if "path" in simulation:
@@ -131,7 +133,13 @@ def _print_by_variable(simulation: xr.Dataset) -> list[str]:
         cells = [[f"{x:.8g}" for x in column.values] for column in columns.values()]
         names = (f"  {name}" for name in simulation["variable"].values)
         _print_rows([("", *columns), *zip(names, *cells, strict=True)])
-    return [name for name in ("sd", "autocorrelation", "irf", "path") if name in simulation]
+    if "euler_error" in simulation:
+        frequencies = simulation["binding_frequency"].to_series().items()
+        rows = [(f"  binding_frequency({name})", f"{share:.6g}") for name, share in frequencies]
+        _print_rows([*rows, ("  euler_error", f"{simulation['euler_error'].item():.2g}")])
+    return [
+        name for name in ("mean", "sd", "autocorrelation", "irf", "path", "binding_frequency") if name in simulation
+    ]
 
 
 def solve(arguments: argparse.Namespace) -> None:
@@ -220,7 +228,9 @@ def _parser() -> argparse.ArgumentParser:
 
     command = offer(commands, "add", add, "add a model file in Dynare's language to this project, as a paper")
     command.add_argument(
-        "file", type=Path, help="such as path/to/model.mod; it is copied, with the files that it includes"
+        "file",
+        type=Path,
+        help="such as path/to/model.mod; it is copied, with the files that it includes. Or a paper, for its model.mod",
     )
     command.add_argument("name", nargs="?", help="the paper's name; by default the file's, in lower case")
 

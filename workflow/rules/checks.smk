@@ -12,7 +12,7 @@ rule run_benchmark:
             *expand("results/benchmark/compile.{format}", format=["csv", "tex"]),
             *expand(
                 "results/benchmark/convergence_{paper}.{format}",
-                paper=["cao_alvira", "diaz_gimenez_puch", "stochastic_km"],
+                paper=["cao_alvira", "diaz_gimenez_puch", "stochastic_km", "global_files"],
                 format=["csv", "tex", "pdf", "png"],
             ),
         ],

@@ -68,7 +68,7 @@ def whole(item: Item) -> int:
 
 def kind(model: Model, key: str) -> Any:
     annotation = model.paper.parameters.model_fields[key].annotation
-    return float if annotation == float | None else annotation
+    return next((each for each in (float, int) if annotation == each | None), annotation)
 
 
 def allowed(model: Model, key: str) -> str:
@@ -128,7 +128,7 @@ def known_key(model: Model, item: Item, others: tuple[str, ...] = ()) -> str:
 
 def cast(model: Model, key: str, item: Item) -> Any:
     if item.value is None and model.defaults[key] is None:
-        return None  # the model file works it out
+        return None  # it is worked out
     return _cast(model, key, kind(model, key), item)
 
 

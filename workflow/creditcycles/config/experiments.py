@@ -179,12 +179,12 @@ def _range(model: Model, key: str, item: Item) -> list[Item]:
         if abs(steps - round(steps)) > Decimal("1e-6"):
             raise fields["step"].error(f"{step} does not divide the range. Change it, or give `points`.")
         count = round(steps) + 1
-    _refuse_points(model, item, count)
+    _refuse_points(model, item, count, bool(model.paper.bare))
     return [replace(item, value=float(start + (stop - start) * i / max(count - 1, 1))) for i in range(count)]
 
 
-def _refuse_points(model: Model, item: Item, count: int) -> None:
-    allowed = limits.SWEEP_POINTS if model.paper.bare else limits.STORED_POINTS
+def _refuse_points(model: Model, item: Item, count: int, is_cheap: bool) -> None:
+    allowed = limits.SWEEP_POINTS if is_cheap else limits.STORED_POINTS
     if count > allowed:
         points, cost = float(min(count, 10**300)), model.paper.parameters().cost()
         forecast = limits.forecast(points * cost.seconds, _sweep_megabytes(points, cost))
@@ -223,7 +223,7 @@ def _sweep(model: Model, item: Item, scenarios: Mapping[str, Scenario]) -> Sweep
     _refuse_free(base.targets, swept)
     axes = {key: _axis(model, key, each) for key, each in swept.items()}
     count = math.prod(map(len, axes.values()))
-    _refuse_points(model, item, count)
+    _refuse_points(model, item, count, model.is_cheap(base.values, axes))
     given = {**base.given, **swept}
     seconds, megabytes = 0.0, 0.0
     for point in grid(base.values, axes):

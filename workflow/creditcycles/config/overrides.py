@@ -1,6 +1,7 @@
 """Snakemake's `config`, as changes to the parameter files."""
 
 import difflib
+import logging
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -15,6 +16,8 @@ from creditcycles.config.casting import key_named, refuse_calibrated
 from creditcycles.config.yaml_reader import Item
 from creditcycles.papers.catalogue import Model
 from creditcycles.words import unknown
+
+logger = logging.getLogger(__name__)
 
 _LIKE_A_MISSPELLING = 0.8  # difflib's ratio, which "habbit" and "habit" pass
 
@@ -102,7 +105,13 @@ def by_paper(papers: Mapping[str, Model], layer: Item) -> dict[str, list[Item]]:
             for model in papers.values():
                 refuse_calibrated(model, item)
             raise Item(None, item.where).error(unknown("paper or key", item.key, _names(papers), shown=papers))
-        if len(owners) > 1:
+        earliest = min(papers[paper].paper.edition for paper in owners)
+        later = [paper for paper in owners if papers[paper].paper.edition > earliest]
+        if len(owners) - len(later) > 1:
             raise item.error(f"is a key of {' and '.join(owners)}. Name the paper, as in {example}.")
-        found[owners[0]].append(replace(layer, value={name: item}))
+        (owner,) = set(owners) - set(later)
+        if later:
+            example = f"--config {later[0]}='{{{name}: ...}}'"
+            logger.warning("Note: %s goes to %s. For %s, write %s.", item.key, owner, " or ".join(later), example)
+        found[owner].append(replace(layer, value={name: item}))
     return found

@@ -81,12 +81,22 @@ def _new_folder(name: str, project: Path, remedy: str = "Choose another name.") 
 def copy_paper(paper: str, name: str, project: Path) -> None:
     """Make `papers/<name>` and its parameter file, from the paper and the parameters that this project has."""
     original, parameters = catalogue.find(paper, project), project / "params" / f"{paper}.yaml"
-    _copy(original.folder, _new_folder(name, project))
+    _copy(original.folder, folder := _new_folder(name, project))
+    if not original.file:  # its Python is what is solved, so an edit to a restatement would change nothing
+        (folder / catalogue.MODEL_FILE).unlink(missing_ok=True)
     content = parameters.read_bytes() if parameters.exists() else b""
     if original.file and content == template.parameter_file(original).encode():
         content = b""  # nothing of the user's to keep, so the copy's values are left to its model file
     content = content.replace(f"schema/{paper}.json".encode(), f"schema/{name}.json".encode())
     write_parameters(catalogue.find(name, project), project, content)
+
+
+def model_file_of(paper: str, name: str | None, project: Path) -> Path:
+    if not (file := catalogue.folders(project)[paper] / catalogue.MODEL_FILE).exists():
+        raise UserError(f"{paper} has no model file. For a copy of its Python, use `creditcycles copy`.")
+    if not name:
+        raise UserError(f"Give the new paper a name: creditcycles add {paper} NAME")
+    return file
 
 
 def add_model_file(path: Path, name: str | None, project: Path, within: Path | None) -> Model:

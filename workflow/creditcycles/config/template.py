@@ -21,7 +21,7 @@ def _comment(model: Model, key: str) -> str:
         f"Unit: {about.unit}" if about.unit not in ("", "1") else "",
         f"Source: {about.source}" if about.source else "",
         f"Allowed: {allowed(model, key)}",
-        "With null, the model file works it out" if model.defaults[key] is None else "",
+        "With null, the model file works it out" if model.defaults[key] is None and about.section != "solver" else "",
     ]
     return ". ".join(filter(None, facts)) + "."
 

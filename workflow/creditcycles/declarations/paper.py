@@ -30,6 +30,7 @@ class Exhibit:
     source: str = ""  # the source's exhibit, such as "Figure 3"; empty when the exhibit is ours
     digits: int = 4  # significant digits of a table's LaTeX; its CSV keeps all
     shows: tuple[str, ...] = EVERY_RESULT  # warnings on these results are printed under it; see caveats.py
+    when: Mapping[str, Any] = field(default_factory=dict)  # it is made only if a scenario has these values
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class Bare:
     solve: str = "solve:solve_unlabelled"
     simulate: str = "simulate:simulate_unlabelled"
     label: str = "simulate:label"
+    unless: Mapping[str, Any] = field(default_factory=dict)  # values of keys with which it is not that quick
 
 
 @dataclass(frozen=True)
@@ -82,3 +84,6 @@ class Paper:
 
     warm_up: Mapping[str, Any] | None = None  # keys of a tiny run that compiles every kernel
     bare: Bare | None = None  # `Bare()`, if solve.py has `solve_unlabelled`
+    defaults: Mapping[str, Any] = field(default_factory=dict)  # for the keys that any model file has, such as method
+    edition: int = 1  # a key that --config gives alone goes to the paper of the earliest, so that it keeps its meaning
+    note: str = ""  # on the standing of its sources

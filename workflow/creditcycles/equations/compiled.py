@@ -1,27 +1,19 @@
 """A system's residuals and their exact derivatives, as functions of numbers."""
 
-import ctypes
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import cached_property, lru_cache
-from typing import Any
 
 import numpy as np
 import symengine
 
-from creditcycles.equations.expressions import Call, Expression, Name, evaluator, functions, names_in, operand
+from creditcycles.equations.expressions import Call, Expression, Name, evaluator, names_in, operand
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.equations.one_period import System, one_period
+from creditcycles.equations.symbolic import interpreted, native, symbolic, symbols_for
 from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.native import Native
 
-_OF_SYMBOLS = functions(
-    symengine, symengine.Pow, lambda condition, yes, no: symengine.Piecewise((yes, condition), (no, True))
-)
-_OF_SYMBOLS |= {"+": symengine.Add, "*": symengine.Mul}
 _NOT_REAL = (type(symengine.zoo), type(symengine.nan), symengine.ComplexDouble, type(symengine.I))
-# With more outputs than this, optimising a function takes longer than it saves along a path.
-_WORTH_OPTIMISING = 300
 
 
 def _without_dates(part: Expression) -> Expression:
@@ -39,8 +31,8 @@ class Compiled:
         dated += [*map(Name, system.shocks), *(Call("steady_state", (Name(name),)) for name in system.variables)]
         used = dict.fromkeys(name for each in (*system.residuals, *system.conditions) for name in names_in(each))
         self._constants = [name for name in used if name not in {*system.variables, *system.shocks}]
-        self._inputs = [symengine.Symbol(f"u{i}") for i in range(len(dated) + len(self._constants))]
-        self._symbols = dict(zip([*dated, *map(Name, self._constants)], self._inputs, strict=True))
+        self._symbols = symbols_for([*dated, *map(Name, self._constants)])
+        self._inputs = list(self._symbols.values())
         self._derived = [(name, evaluator(value)) for name, value in system.constants.items()]
         self._derived += [(name, evaluator(_without_dates(value))) for name, value in system.auxiliaries.items()]
 
@@ -48,10 +40,10 @@ class Compiled:
         self._residuals, self._derivatives, entries = [], [], []
         for row, (residual, place) in enumerate(zip(system.residuals, system.places, strict=True)):
             try:
-                self._residuals.append(symbolic := symengine.sympify(self._symbolic(residual)))
-                columns = sorted(position[each] for each in symbolic.free_symbols if each in position)
-                self._derivatives += [symbolic.diff(self._inputs[column]) for column in columns]
-                if symbolic.atoms(*_NOT_REAL):
+                self._residuals.append(formula := symbolic(residual, self._symbols))
+                columns = sorted(position[each] for each in formula.free_symbols if each in position)
+                self._derivatives += [formula.diff(self._inputs[column]) for column in columns]
+                if formula.atoms(*_NOT_REAL):
                     raise ValueError
             except (RuntimeError, ValueError, TypeError):
                 raise place.error("part of this equation is never a real number, as with a division by zero.") from None
@@ -59,45 +51,19 @@ class Compiled:
         self.rows, self.columns = np.array(entries, dtype=int).reshape(-1, 2).T
         self._shape = (len(system.residuals), len(dated))
         self._places = self.rows * len(dated) + self.columns
-        self._all = self._function([*self._residuals, *self._derivatives])
+        self._all = interpreted(self._inputs, [*self._residuals, *self._derivatives])
         # Which of the derivatives are by the three dates, in the equations that hold along a path.
         self.dynamic = (self.rows < self.size) & (self.columns < 3 * self.size)
-
-    def _symbolic(self, part: Expression) -> Any:
-        if isinstance(part, float):
-            return part
-        if isinstance(part, Name):
-            return self._symbols[part]
-        if (name := operand(part, "steady_state")) is not None:
-            return self._symbols[part if part in self._symbols else name]
-        arguments = [self._symbolic(each) for each in part.arguments]
-        if not all(isinstance(each, float) for each in arguments):
-            return _OF_SYMBOLS[part.function](*arguments)
-        if math.isnan(value := evaluator(Call(part.function, tuple(arguments)))({})):
-            raise ValueError
-        return value
-
-    def _function(self, outputs: Sequence[Any], *, native: bool = False) -> Any:
-        """A tree of closures is ready at once. Machine code takes a moment to make, and is far faster."""
-        if native and symengine.have_llvm:
-            level = 2 if len(outputs) < _WORTH_OPTIMISING else 0
-            return symengine.Lambdify(self._inputs, outputs, backend="llvm", cse=True, opt_level=level)
-        return symengine.Lambdify(self._inputs, outputs, backend="lambda", cse=len(outputs) > 1)
-
-    def _native(self, outputs: Sequence[Any]) -> Native:
-        function = self._function([symengine.sympify(each) for each in outputs], native=True)
-        pointer, context = function.as_ctypes()
-        return Native(int(ctypes.cast(pointer, ctypes.c_void_p).value or 0), context.value, len(outputs), function)
 
     @cached_property
     def along_a_path(self) -> tuple[Native, Native]:
         """The residuals, and the `dynamic` derivatives."""
         derivatives = [each for each, wanted in zip(self._derivatives, self.dynamic, strict=True) if wanted]
-        return self._native(self._residuals[: self.size]), self._native(derivatives)
+        return native(self._inputs, self._residuals[: self.size]), native(self._inputs, derivatives)
 
     @cached_property
     def conditions(self) -> Native:
-        return self._native([self._symbolic(each) for each in self.system.conditions])
+        return native(self._inputs, [symbolic(each, self._symbols) for each in self.system.conditions])
 
     def complete(self, values: dict[str, float]) -> None:
         """Add the values that follow from those of the file's own names."""

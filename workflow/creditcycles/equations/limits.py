@@ -8,3 +8,6 @@ TERMS = 200_000  # in all equations, with their `#` variables written out
 VARIABLES = 1_000  # with one more for each period of a lead or a lag beyond the first
 PARAMETERS = 5_000
 PERIODS = 100_000
+GLOBAL_STATES = 3  # endogenous ones
+GLOBAL_SHOCKS = 8
+CHAIN_STATES = 400

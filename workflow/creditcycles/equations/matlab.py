@@ -4,7 +4,9 @@ import re
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
+from creditcycles.equations import chain_lines
 from creditcycles.equations.expressions import Expression
+from creditcycles.equations.model_file import Statement
 from creditcycles.equations.scanner import Line, Place, Scanner
 from creditcycles.equations.workspace import Workspace, in_matlab
 from creditcycles.errors import ParameterError
@@ -96,6 +98,8 @@ class Matlab:
         elif (assignment := _ASSIGNMENT.fullmatch(statement)) and assignment[1].count("(") == assignment[1].count(")"):
             if _CHANGES_THE_MODEL.search(assignment[1].partition("(")[0]):
                 raise place.error(f"`{shown}` changes the model, and needs MATLAB. {REMEDY}")
+            if (chain := chain_lines.TARGET.fullmatch(assignment[1].strip())) is not None:
+                return self._chain(chain[1] or "1", chain[2], assignment[2], place)
             return self._assign(assignment[1].strip(), assignment[2], shown, place)
         elif word in self._commands:
             raise place.error(f"Dynare takes all of this line for MATLAB. Start `{shown}` on a line of its own.")
@@ -107,6 +111,15 @@ class Matlab:
                 f"MATLAB and may set the model's values. {REMEDY}"
             )
         return False
+
+    def _chain(self, number: str, field: str, text: str, place: Place) -> bool:
+        self.refuse_if_conditional("a chain", place)
+        if field != chain_lines.TRANSITION and self._space.kind(field) not in ("variable", "shock"):
+            raise self._space.undeclared(field, place)
+        for cell, entry in chain_lines.entries(text, place):
+            value = self._space.require(self._scalar(entry, place))
+            self._space.file.statements.append(Statement("chain", (number, field), value, cell, place))
+        return True
 
     def _assign(self, target: str, text: str, shown: str, place: Place) -> bool:
         space = self._space

@@ -52,7 +52,7 @@ class Regime:
 
 Kind = Literal[
     "set", "history", "endval", "steady",
-    "stderr", "variance", "covariance", "correlation", "foreseen", "multiplied", "surprise", "overwrite",
+    "stderr", "variance", "covariance", "correlation", "foreseen", "multiplied", "surprise", "overwrite", "chain",
 ]  # fmt: skip
 
 
@@ -63,7 +63,7 @@ class Statement:
     kind: Kind
     names: tuple[str, ...] = ()
     value: Expression = 0.0
-    periods: tuple[int, int] = (0, 0)  # the first and the last
+    periods: tuple[int, int] = (0, 0)  # the first and the last; or in a chain, the row and the column
     place: Place = field(default=NOWHERE, repr=False)
 
 

@@ -20,6 +20,9 @@ class Setup:
     history: dict[tuple[str, int], float] = field(default_factory=dict)
     stderr: Values = field(default_factory=dict)
     pairs: dict[tuple[str, ...], tuple[str, float]] = field(default_factory=dict)  # a covariance or a correlation
+    chains: dict[str, dict[str, dict[tuple[int, int], float]]] = field(
+        default_factory=dict
+    )  # by number, field and cell
     timed: list[tuple[Statement, float]] = field(default_factory=list)
 
 
@@ -72,6 +75,11 @@ def carry_out(
             setup.stderr[names[0]] = math.sqrt(variance) if (variance := evaluate(values)) >= 0 else math.nan
         elif kind in ("covariance", "correlation"):
             setup.pairs[tuple(sorted(names))] = kind, evaluate(values)
+        elif kind == "chain":
+            fields = setup.chains.setdefault(names[0], {})
+            if statement.periods == (0, 0):
+                fields[names[1]] = {}
+            fields[names[1]][statement.periods] = evaluate(values)
         elif kind == "overwrite":
             are_surprises = names == ("surprise",)
             setup.timed = [each for each in setup.timed if (each[0].kind == "surprise") != are_surprises]

@@ -1,5 +1,6 @@
 """What a model file adds to a paper's declaration, or else all of it."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 from creditcycles.declarations.paper import EVERY_SCENARIO, Bare, Exhibit, Paper
@@ -11,16 +12,33 @@ from creditcycles.file_models.keys import keys_of
 _HERE = "creditcycles.file_models"
 HEADLINE_VARIABLES = 3
 
+STAGE_FIELDS = ("calibrate", "steady_state", "solve", "simulate")
+
+_GLOBAL = {"method": "global"}
 _TABLE = Exhibit(
     "variables",
     f"{_HERE}.tables:variables",
-    "The steady state of each variable, and its standard deviation and autocorrelation to first order.",
+    "Each variable's steady state, standard deviation and autocorrelation, and in a global solution its mean.",
     EVERY_SCENARIO,
-    shows=("steady_state", "sd", "autocorrelation"),
+    shows=("steady_state", "mean", "sd", "autocorrelation"),
 )
 _PATHS = Exhibit(
-    "paths", f"{_HERE}.figures:paths", "The exact path of every scenario.", EVERY_SCENARIO, shows=("path",)
+    "paths",
+    f"{_HERE}.figures:paths",
+    "The exact path of every scenario.",
+    EVERY_SCENARIO,
+    shows=("path",),
+    when={"method": "linear"},
 )
+_GLOBAL_FIGURES = tuple(
+    Exhibit(name, f"{_HERE}.global_method.figures:{name}", caption, EVERY_SCENARIO, shows=(shows,), when=_GLOBAL)
+    for name, shows, caption in (
+        ("policies", "policy", "Today's values against a state, by scenario."),
+        ("distributions", "distribution", "The long-run distribution of each state."),
+        ("responses_by_sign", "irf_negative", "Mean responses to a rise and to a fall of one standard deviation."),
+    )
+)
+_COLLECTED = ("steady_state", "mean", "sd", "correlation", "autocorrelation", "variance_share", "path")
 
 
 def leading(file: ModelFile) -> list[str]:
@@ -29,23 +47,33 @@ def leading(file: ModelFile) -> list[str]:
 
 
 def headline(file: ModelFile) -> tuple[str, ...]:
-    results = ("steady_state", "sd") if file.shocks else ("steady_state",)
+    results = ("steady_state", "mean", "sd") if file.shocks else ("steady_state", "mean")
     return tuple(f"{result}_{name}" for result in results for name in leading(file)[:HEADLINE_VARIABLES])
 
 
-def with_file(paper: Paper, file: ModelFile) -> Paper:
-    """A paper that declares keys of its own has stages of its own. Any other gets those that serve every file."""
-    stated = replace(paper, parameters=keys_of(file, paper.parameters), equations=paper.equations or equations_of(file))
+def _joined(own: tuple[Exhibit, ...], ours: Collection[Exhibit]) -> tuple[Exhibit, ...]:
+    """A paper's own exhibit replaces ours of the same name."""
+    return (*own, *(each for each in ours if each.name not in {exhibit.name for exhibit in own}))
+
+
+def with_file(paper: Paper, file: ModelFile, own_stages: Collection[str]) -> Paper:
+    """A paper that declares keys of its own has stages of its own. Any other gets ours for those that it lacks."""
+    keys = keys_of(file, paper.parameters, paper.defaults)
+    stated = replace(paper, parameters=keys, equations=paper.equations or equations_of(file))
     if paper.parameters is not Settings:
         return stated
+    linear = f"{_HERE}.linear.stages"
+    bare = Bare(f"{linear}:solve_unlabelled", f"{linear}:simulate_unlabelled", f"{linear}:label", unless=_GLOBAL)
+    drawn = [*[_PATHS] * file.has_path, *_GLOBAL_FIGURES[: 3 if file.shocks else 1]]
     return replace(
         stated,
-        **{name: f"{_HERE}.stages:{name}" for name in ("calibrate", "steady_state", "solve", "simulate")},  # type: ignore[arg-type]
-        bare=Bare(*(f"{_HERE}.stages:{name}" for name in ("solve_unlabelled", "simulate_unlabelled", "label"))),
-        policy=f"{_HERE}.queries:policy",
-        histories=f"{_HERE}.queries:histories",
-        figures=(*paper.figures, *[_PATHS] * file.has_path),
-        tables=(*paper.tables, _TABLE),
-        headline=(*(paper.headline or headline(file)), "steady_state", "path"),
-        collected=("steady_state", "sd", "correlation", "autocorrelation", "variance_share", "path"),
+        **{name: f"{_HERE}.stages:{name}" for name in STAGE_FIELDS if name not in own_stages},  # type: ignore[arg-type]
+        bare=None if own_stages else bare,
+        policy=paper.policy or f"{_HERE}.queries:policy",
+        histories=paper.histories or f"{_HERE}.queries:histories",
+        figures=_joined(paper.figures, drawn),
+        tables=_joined(paper.tables, [_TABLE]),
+        headline=(*(paper.headline or headline(file)), "steady_state", "path", "binding_frequency"),
+        accuracy=(*paper.accuracy, "euler_error", "moments_moved", "binding_moved"),
+        collected=(*paper.collected, *_COLLECTED, "binding_frequency", "irf_negative"),
     )

@@ -1,56 +1,28 @@
-"""Questions to a model file's first-order rule. They need only its stored results."""
+"""`cc.policy` and `cc.histories` for any model file. They need only its stored results."""
 
-import re
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from creditcycles.analysis.queries import label_histories, states
-from creditcycles.declarations.caveats import parse
 from creditcycles.declarations.inputs import Run
 from creditcycles.declarations.schema import Settings
-from creditcycles.errors import ParameterError
-from creditcycles.solvers.second_moments import random_paths
+from creditcycles.file_models.linear import queries as linear
+from creditcycles.file_models.results import is_global
 
 
-def _labels(run: Run[Settings]) -> dict[str, tuple[str, str]]:
-    return {str(name): (each.attrs["long_name"], each.attrs["units"]) for name, each in run.steady_state.items()}
+def _method(run: Run[Settings]) -> ModuleType:
+    if not is_global(run):
+        return linear
+    from creditcycles.file_models.global_method import queries
 
-
-def _warnings(run: Run[Settings], *, of_shocks: bool) -> list[str]:
-    found = parse(run.simulation.attrs.get("warning", ""), ["irf"])
-    return [each.text for each in found if of_shocks or "variance" not in each.text]
-
-
-def _a_period_earlier(name: str) -> str:
-    """An auxiliary variable is named for what it holds, so k(-1) gives k(-2). Any other keeps its name."""
-    return re.sub(r"\((-?\d+)\)$", lambda date: f"({int(date[1]) - 1})", name)
+    return queries
 
 
 def policy(run: Run[Settings], /, **state: Any) -> xr.Dataset:
-    """Levels, from last period's levels and this period's shocks. Each is at its steady state unless it is given."""
-    solution, labels = run.solution, _labels(run)
-    transition, rest = solution["transition"].values, solution["rest"].values
-    lagged = np.flatnonzero(transition.any(axis=0))
-    names = [*map(_a_period_earlier, solution["lagged"].values[lagged].tolist()), *solution["shock"].values.tolist()]
-    at_rest = np.concatenate([rest[lagged], solution["shock_mean"].values])
-    if not names:
-        raise ParameterError("policy: this model has no state and no shock. See its steady state.")
-    asked = states(dict(zip(names, at_rest, strict=True)) | state, names)
-    deviations = np.stack([asked.values[name] for name in names], axis=-1) - at_rest
-    levels = rest + deviations @ np.hstack([transition[:, lagged], solution["impact"].values]).T
-    return asked.answer(
-        {}, {name: levels[..., i] for i, name in enumerate(labels)}, labels, _warnings(run, of_shocks=False)
-    )
+    return _method(run).policy(run, **state)
 
 
 def histories(run: Run[Settings], periods: int, count: int, rng: np.random.Generator) -> xr.Dataset:
-    """Levels under normal shocks, from the stationary distribution."""
-    if "shock_factor" not in run.simulation:
-        raise ParameterError("histories: this model has no shocks.")
-    solution, labels = run.solution, _labels(run)
-    impulses = solution["impact"].values @ run.simulation["shock_factor"].values
-    levels = solution["rest"].values + random_paths(solution["transition"].values, impulses, periods, count, rng)
-    paths = {name: levels[..., i] for i, name in enumerate(labels)}
-    return label_histories(paths, labels, warnings=_warnings(run, of_shocks=True))
+    return _method(run).histories(run, periods, count, rng)

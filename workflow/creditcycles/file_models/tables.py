@@ -5,7 +5,12 @@ import pandas as pd
 from creditcycles.declarations.inputs import Inputs
 from creditcycles.declarations.schema import Settings
 
-COLUMNS = {"steady_state": "Steady state", "sd": "Standard deviation", "autocorrelation": "Autocorrelation"}
+COLUMNS = {
+    "steady_state": "Steady state",
+    "mean": "Mean",
+    "sd": "Standard deviation",
+    "autocorrelation": "Autocorrelation",
+}
 
 
 def variables(inputs: Inputs[Settings]) -> pd.DataFrame:
@@ -23,6 +28,7 @@ def variables(inputs: Inputs[Settings]) -> pd.DataFrame:
             )
         )
     table = pd.concat(frames, ignore_index=True)
+    table = table[[*names, *(title for title in COLUMNS.values() if title in table)]]
     if table["Meaning"].equals(table["Variable"]):
         del table["Meaning"]
     table.attrs["keys"] = 2

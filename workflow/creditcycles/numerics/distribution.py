@@ -1,7 +1,7 @@
 """Distributions on grids: sharing a point among nodes, and the stationary distribution of a matrix."""
 
-import itertools
 from collections.abc import Sequence
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -14,27 +14,35 @@ from creditcycles.numerics.anderson import anderson
 from creditcycles.numerics.arrays import Array
 
 
-def lottery(grids: Sequence[Array], points: Sequence[Array], layer: Any = 0, layers: int = 1) -> sparse.csr_array:
+def _shares(grid: Array, point: Array, nodes: int) -> tuple[Array, Array]:
+    """The nearest nodes of each point, and their Lagrange weights."""
+    point = np.clip(point, grid[0], grid[-1])
+    edges = grid if nodes == 2 else (grid[1:] + grid[:-1]) / 2
+    near = np.clip(np.searchsorted(edges, point, side="right") - 1, 0, len(grid) - nodes)[:, None] + np.arange(nodes)
+    at, weights = grid[near.T], np.ones((nodes, len(point)))
+    for own, other in permutations(range(nodes), 2):
+        weights[own] *= (point - at[other]) / (at[own] - at[other])
+    return near, weights.T
+
+
+def lottery(
+    grids: Sequence[Array], points: Sequence[Array], layer: Any = 0, layers: int = 1, nodes: int = 2
+) -> sparse.csr_array:
     """Row i splits point i among the corners of its cell of the product grid, keeping its mean.
 
     A point outside the grid goes to the edge, where a count of the mass will show it. With `layers`, there is a
-    grid for each value of a leading discrete state, and `layer` is each point's.
+    grid for each value of a leading discrete state, and `layer` is each point's. With three `nodes` along each axis
+    the split adds no variance either, but some shares are negative.
     """
-    cells, shares, shape = [], [], [layers]
+    count, width = np.size(points[0] if len(points) else layer), layers
+    columns, weights = np.broadcast_to(np.ravel(layer), count)[:, None], np.ones((count, 1))
     for grid, point in zip(grids, map(np.ravel, points), strict=True):
         if len(grid) > 1:
-            cell = np.clip(np.searchsorted(grid, point, side="right") - 1, 0, len(grid) - 2)
-            cells.append(cell)
-            shares.append(np.clip((point - grid[cell]) / (grid[cell + 1] - grid[cell]), 0, 1))
-            shape.append(len(grid))
-    columns, weights = [], []
-    for corner in itertools.product((0, 1), repeat=len(cells)):
-        nodes = [cell + up for cell, up in zip(cells, corner, strict=True)]
-        columns.append(np.ravel_multi_index([np.ravel(layer), *nodes], shape))
-        weights.append(np.prod([s if up else 1 - s for s, up in zip(shares, corner, strict=True)], axis=0))
-    rows = np.arange(len(cells[0]) + 1) * len(columns)
-    entries = (np.stack(weights, axis=1).ravel(), np.stack(columns, axis=1).ravel(), rows)
-    return sparse.csr_array(entries, shape=(len(cells[0]), int(np.prod(shape))))
+            near, shares = _shares(grid, point, nodes)
+            columns = (columns[:, :, None] * len(grid) + near[:, None, :]).reshape(count, -1)
+            weights, width = (weights[:, :, None] * shares[:, None, :]).reshape(count, -1), width * len(grid)
+    rows = np.arange(count + 1) * weights.shape[1]
+    return sparse.csr_array((weights.ravel(), columns.ravel(), rows), shape=(count, width))
 
 
 def recurrent_states(transition: sparse.csr_array) -> Array:

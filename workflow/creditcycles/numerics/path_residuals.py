@@ -1,29 +1,13 @@
 """A function of (last, now, next, shocks, constants), at each period of a path."""
 
-from typing import Any
-
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 
 from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.jit import kernel
 from creditcycles.numerics.native import Native
+from creditcycles.numerics.native_call import call
 
 _NO_WEIGHTS = np.empty(0)
-
-
-@intrinsic
-def _call(_: Any, address: Any, outputs: Any, inputs: Any, context: Any) -> Any:
-    """A ctypes function would do as a kernel's argument, but numba takes longer over its type than over a path."""
-
-    def emit(_: Any, builder: Any, __: Any, arguments: Any) -> None:
-        pointer = ir.IntType(8).as_pointer()
-        function = builder.inttoptr(arguments[0], ir.FunctionType(ir.VoidType(), [pointer] * 3).as_pointer())
-        builder.call(function, [builder.inttoptr(each, pointer) for each in arguments[1:]])
-
-    return types.void(address, outputs, inputs, context), emit
 
 
 @kernel
@@ -37,7 +21,7 @@ def _along(
                 inputs[date * size + i] = at_rest[date * size + i] + path[t + date, i]
         for i in range(shocks.shape[1]):
             inputs[3 * size + i] = at_rest[3 * size + i] + (shocks[t, i] if t < len(shocks) else 0.0)
-        _call(address, result[t].ctypes.data, inputs.ctypes.data, context)
+        call(address, result[t].ctypes.data, inputs.ctypes.data, context)
         for i in range(len(weights)):
             result[t, i] *= weights[i]
 

@@ -7,10 +7,13 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from creditcycles.numerics.anderson import anderson
 from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.distribution import stationary, stationary_by_iteration
 
 FEW_NODES = 2000  # up to here a factorisation is quick, however much it fills in
+_PERIODS_A_STEP = 10  # a step of Anderson's method costs as much as several periods
+_SETTLED = 1e-5  # the largest change in a step, beside the mean mass of a node
 
 
 @dataclass(frozen=True)
@@ -72,3 +75,36 @@ class Transition:
         for period in range(1, periods):
             means[period], mass = expected @ mass, self.forward(mass)
         return (means[..., :-1] / means[..., -1:] - 1).T
+
+
+@dataclass(frozen=True)
+class ChainTransition:
+    """The same in the other order: each node's mass moves within its state of a chain, and then the chain moves.
+
+    Masses are (state of the chain, node). No matrix holds both moves, since it would grow with the chain's square.
+    """
+
+    chain: Array
+    moves: Sequence[sparse.csr_array]  # one, or else one for each next state of the chain
+
+    @cached_property
+    def _arrivals(self) -> list[sparse.csc_array]:
+        return [each.T for each in self.moves]
+
+    def forward(self, mass: Array, chain: Array | None = None) -> Array:
+        """Next period's mass, under other chances for this period if `chain` is given."""
+        chain = self.chain if chain is None else chain
+        moved = [(each @ mass.ravel()).reshape(mass.shape) for each in self._arrivals]
+        if len(moved) == 1:
+            return chain.T @ moved[0]
+        return np.array([chances @ each for chances, each in zip(chain.T, moved, strict=True)])
+
+    def ergodic(self, guess: Array) -> Array:
+        def some_periods_on(mass: Array) -> Array:
+            for _ in range(_PERIODS_A_STEP):
+                mass, last = self.forward(mass), mass
+            return (mass + last) / 2  # which also settles a cycle
+
+        tolerance = min(_SETTLED / guess.size, 1e-10)
+        found = anderson(some_periods_on, guess, tolerance=tolerance, max_iterations=2000, name="the distribution")
+        return found.x / found.x.sum()

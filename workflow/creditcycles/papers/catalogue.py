@@ -4,6 +4,7 @@ import importlib
 import importlib.util
 import sys
 import zlib
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
@@ -16,11 +17,12 @@ from creditcycles.equations import reader
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.errors import ParameterError
 from creditcycles.file_models.keys import FileSettings
-from creditcycles.file_models.paper import with_file
+from creditcycles.file_models.paper import STAGE_FIELDS, with_file
 from creditcycles.words import unknown
 
 MODEL_FILE = "model.mod"
 MODEL_SUFFIXES = (".mod", ".dyn")
+_UNDECLARED = "creditcycles.file_models"  # the package of a paper that has no Python
 # Where a paper's optional code is, unless its `Paper` says otherwise.
 USUAL_PLACES = {
     "measures": "exhibits.scorecard:MEASURES",
@@ -74,6 +76,11 @@ class Model:
             return code + self.file.digest if self.file else code
         except ModuleNotFoundError as error:
             raise ParameterError(f"{self.folder / '__init__.py'} names code that is not there. {error}.") from None
+
+    def is_cheap(self, values: Mapping[str, Any], axes: Mapping[str, Sequence[Any]]) -> bool:
+        """Whether every point of a sweep over `axes` can be left as unlabelled arrays."""
+        bare = self.paper.bare
+        return bool(bare and not any(slow in axes.get(key, [values.get(key)]) for key, slow in bare.unless.items()))
 
     @cached_property
     def stages(self) -> dict[Stage, str]:
@@ -134,12 +141,14 @@ def from_file(path: Path, project: Path | None = None) -> Model:
 
 @lru_cache(maxsize=32)
 def _of_file(model: Model, file: ModelFile) -> Model:
-    return replace(model, paper=with_file(model.paper, file), file=file)
+    references = {} if model.package == _UNDECLARED else {name: getattr(model.paper, name) for name in STAGE_FIELDS}
+    own = [name for name, reference in references.items() if code_digest.locate(model.module(reference))]
+    return replace(model, paper=with_file(model.paper, file, own), file=file)
 
 
 @cache
 def _undeclared(name: str, folder: Path) -> Model:
-    return Model(name, "creditcycles.file_models", folder, Paper(name, citation="", question=""))
+    return Model(name, _UNDECLARED, folder, Paper(name, citation="", question=""))
 
 
 @cache

@@ -33,9 +33,10 @@ def _numbers(run: Run[Settings]) -> dict[str, float]:
     """What a target can name: a scalar of the simulation or of the steady state, or an item such as sd(y)."""
     found = {name: float(data[name]) for data in (run.steady_state, run.simulation) for name in scalars(data)}
     for name, values in run.simulation.items():
-        if set(values.dims) <= {"shock", "variable", "other"} and values.dims:
+        if set(values.dims) <= {"shock", "variable", "other", "constraint"} and values.dims:
             labels = itertools.product(*(values[dim].values for dim in values.dims))
-            found |= {f"{name}({','.join(label)})": x for label, x in zip(labels, values.values.flat, strict=True)}
+            items = (f"{name}({','.join(label)})".replace(" ", "") for label in labels)
+            found |= dict(zip(items, values.values.flat, strict=True))
     return found
 
 

@@ -36,7 +36,7 @@ def _in_use(store: Store, studies: Mapping[str, Study]) -> Iterator[Path]:
     for study in studies.values():
         model = study.model
         for sweep in study.sweeps.values():
-            if model.paper.bare and not sweep.base.targets:
+            if model.is_cheap(sweep.base.values, sweep.axes) and not sweep.base.targets:
                 for stage in STAGES[2:]:
                     yield from (store.root / points_folder(model, stage)).glob("*.npz")
             else:

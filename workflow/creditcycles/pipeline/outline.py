@@ -118,7 +118,7 @@ def _add_sweep(outline: Outline, study: Study, name: str, sweep: Sweep, cluster:
         "code": digest(code, model.paper.collected),
     }
     each = Cost(sweep.cost.seconds / len(names), sweep.cost.megabytes)
-    cheap = bool(model.paper.bare and not base.targets)
+    cheap = model.is_cheap(base.values, sweep.axes) and not base.targets
     can_have_files = not cheap and len(names) <= POINTS_WITH_FILES
     in_parts = not can_have_files or (cluster and each.seconds * _runs(base) < SECONDS_WORTH_SUBMITTING)
     targets = ("all", "sweeps", paper)
@@ -164,6 +164,8 @@ def _add_exhibits(outline: Outline, study: Study, kind: str) -> None:
     for exhibit, generic in _declared(study, kind):
         every = exhibit.scenarios == EVERY_SCENARIO
         scenarios = tuple(study.scenarios) if every else exhibit.scenarios
+        if exhibit.when and not any(exhibit.when.items() <= each.values.items() for each in study.scenarios.values()):
+            continue
         usable = set(study.sweeps) - (set() if generic else study.reshaped)
         lacking = [f"scenario {name}" for name in scenarios if name not in study.scenarios]
         lacking += [f"sweep {name} over its shipped keys" for name in exhibit.sweeps if name not in usable]

@@ -42,7 +42,9 @@ def _judge(model: Model, checks: Checks[Settings], keys: dict[str, Any]) -> tupl
         for name, each in run.simulation.items()
         if name in (*scalars(run.simulation), "irf") and each.isnull().any() and "NaN" not in each.attrs["long_name"]
     ]
-    return (WRONG if faults else SOLVED), "; ".join(faults)
+    # A miss that the user would be told of is a failure to converge. One in silence is worse.
+    is_told = "have not settled" in run.simulation.attrs.get("warning", "")
+    return (SOLVED if not faults else Reason.NOT_CONVERGED if is_told else WRONG), "; ".join(faults)
 
 
 def trials(model: Model, draws: int = DRAWS) -> Iterator[dict[str, Any]]:
@@ -51,7 +53,7 @@ def trials(model: Model, draws: int = DRAWS) -> Iterator[dict[str, Any]]:
     checks, rng = model.code(model.paper.checks), np.random.default_rng(SEED)
     for number in range(1, draws + 1):
         drawn = {key: rng.uniform(*ends) for key, ends in checks.box.items()}
-        drawn = {key: round(value) if kind(model, key) is int else value for key, value in drawn.items()}
+        drawn = {key: value if (of := kind(model, key)) is float else of(round(value)) for key, value in drawn.items()}
         status, detail = _judge(model, checks, {**checks.settings, **drawn})
         yield {"draw": number, "status": status, "detail": detail, **drawn}
 

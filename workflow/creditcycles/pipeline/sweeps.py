@@ -57,7 +57,7 @@ def write_part(job: Job, paths: Sequence[Path]) -> None:
     model, (axes, names, targets) = catalogue.find(job.paper, Path.cwd()), job.details
     everywhere = zip(point_names(axes), grid(job.params["parameters"], axes), strict=True)
     points = {name: values for name, values in everywhere if name in names}
-    if model.paper.bare and not targets:
+    if model.is_cheap(job.params["parameters"], axes) and not targets:
         outcomes = cheap_points.simulate(job, model, list(points.values()))
     else:
         outcomes = _read_points(model, _solve_each(job, model, points, targets), targets)

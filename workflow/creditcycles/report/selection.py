@@ -36,8 +36,20 @@ def short_name(values: xr.DataArray) -> str:
     return _capital(re.sub(r" \(NaN .*", "", values.attrs["long_name"]))
 
 
+def wrapped(text: str) -> str:
+    """To the width of a small panel."""
+    return textwrap.fill(text, 26)
+
+
+def shock_title(data: xr.Dataset, shock: str) -> str:
+    if "shock_long_name" not in data.coords:
+        return f"Shock to {shock}"
+    meaning = str(data["shock_long_name"].values[data["irf"].get_index(data["irf"].dims[-3]).get_loc(shock)])
+    return f"Shock {shock}" if meaning == shock else _capital(meaning)
+
+
 def unit(values: xr.DataArray) -> str:
-    return "" if values.attrs["units"] in ("", "1") else values.attrs["units"]
+    return "" if values.attrs["units"] in ("", "1", labels.LEVEL) else values.attrs["units"]
 
 
 def axis_label(key: xr.DataArray) -> str:

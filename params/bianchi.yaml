@@ -1,0 +1,58 @@
+# yaml-language-server: $schema=schema/bianchi.json
+# Bianchi, J. (2011), Overborrowing and systemic externalities in the business cycle, American Economic Review
+# 101(7).
+format_version: 1
+
+parameters:
+  # β: Discount factor. Unit: per year. Source: the author's code. Allowed: a number > 0 and < 1.
+  beta: 0.906
+  # r: World interest rate. Unit: per year. Source: the author's code. Allowed: a number > -1.
+  r: 0.04
+  # σ: Relative risk aversion. Source: the author's code. Allowed: a number > 0.
+  sigma: 2
+  # e: Elasticity of substitution between the two goods. Source: the author's code. Allowed: a number > 0.
+  elasticity: 0.83
+  # ω: Weight of tradables in consumption. Unit: share. Source: the author's code. Allowed: a number > 0 and <
+  # 1.
+  omega: 0.307
+  # κ: Part of income that can be pledged. Unit: share. Source: the author's code. Allowed: a number > 0.
+  kappa: 0.3235
+  # P: A planner borrows, who sees how spending moves the price of collateral. Allowed: true or false.
+  planner: false
+  # Standard deviation of shock to tradables. Allowed: a number ≥ 0. With null, the model file works it out.
+  stderr_e_T: null
+  # Standard deviation of shock to nontradables. Allowed: a number ≥ 0. With null, the model file works it
+  # out.
+  stderr_e_N: null
+
+solver:
+  # linear: first order, with exact paths where asked for; global: on a mesh of the states. Allowed: linear or
+  # global.
+  method: global
+  # global: how a process becomes a Markov chain, unless the file states one. Allowed: rouwenhorst or
+  # tauchen_hussey.
+  chain: tauchen_hussey
+  # global: states of that chain for each shock; null for 7, 5 or 3, with one, two or more shocks. Unit:
+  # count. Allowed: a whole number ≥ 2 and ≤ 400.
+  shock_states: 4
+  # global: nodes along each state; null to add them until the moments settle. Unit: count. Allowed: a whole
+  # number ≥ 5.
+  nodes: null
+  # global: the lowest and the highest b on the mesh; [] to find them by simulation. Allowed: a list of
+  # numbers.
+  bounds_b: []
+
+simulation:
+  # Length of the results. Unit: periods. Allowed: a whole number ≥ 1 and ≤ 100000.
+  periods: 20
+
+scenarios:
+  market: {}                  # households borrow, and take the price of collateral as given
+  planner: {planner: true}    # a planner borrows for them; its results compare it with the market
+
+sweeps:
+  # Ours. Past about 0.346 the market's equilibrium is no longer unique.
+  kappa: {scenario: planner, kappa: [0.26, 0.28, 0.3, 0.3235, 0.34]}
+
+# Settings of single figures, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}
+figures: {}

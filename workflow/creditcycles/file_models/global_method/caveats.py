@@ -1,0 +1,83 @@
+"""What can spoil a global solution, in words."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from creditcycles.declarations.caveats import caveat
+from creditcycles.equations.model_file import ModelFile
+from creditcycles.errors import NoEquilibrium, Reason
+from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.markov import Chain, moments
+from creditcycles.solvers.first_order import linear_rule
+from creditcycles.solvers.global_solution import refinement
+from creditcycles.solvers.global_solution.accuracy import fold_chances
+from creditcycles.solvers.global_solution.long_run import LongRun
+from creditcycles.solvers.global_solution.shocks import Shocks
+from creditcycles.solvers.steady_state import Rest
+
+DOUBTFUL_CHAIN = 0.25  # the miss in a standard deviation, or in the speed of reversion
+LARGE_EULER_ERROR = 1e-3
+
+
+def of_the_file(file: ModelFile, rest: Rest) -> Iterator[str]:
+    yield from map(caveat, file.warnings)
+    if file.has_path:
+        yield caveat("The file's shocks at given periods, and its starting values, serve only method: linear.", "irf*")
+    try:
+        linear_rule(rest)
+    except NoEquilibrium as failure:
+        if failure.reason == Reason.INDETERMINATE and not rest.model.system.has_kinks:
+            yield caveat(f"This equilibrium may be one of many. To first order, {failure.detail}.")
+
+
+def of_the_chain(shocks: Shocks) -> Iterator[str]:
+    for name, (sd, rho) in shocks.processes.items():
+        own = moments(Chain(shocks.units[:, shocks.names.index(name)], shocks.transition))
+        if max(abs(own.sd / sd - 1), abs((1 - own.autocorrelation) / (1 - rho) - 1)) > DOUBTFUL_CHAIN:
+            yield caveat(
+                f"The chain of {name} is far from its process. Its standard deviation is {own.sd:.3g} for {sd:.3g}, "
+                f"and its autocorrelation {own.autocorrelation:.4g} for {rho:.4g}. Raise shock_states, or use "
+                "chain: rouwenhorst."
+            )
+
+
+def of_the_mesh(found: refinement.Solution) -> Iterator[str]:
+    remedy = f"Raise nodes above {max(found.rule.mesh.shape, default=1)}."
+    if found.moments_moved > refinement.SETTLED_MOMENTS:
+        yield caveat(
+            f"The moments have not settled. At the last refinement, those of {found.least_settled} moved by "
+            f"{found.moments_moved:.2g} of its standard deviation. {remedy}"
+        )
+    if found.binding_moved > refinement.SETTLED_BINDING:
+        yield caveat(
+            "A binding frequency has not settled. At the last refinement it moved by "
+            f"{100 * found.binding_moved:.2g} points. {remedy}",
+            "*binding*",
+        )
+    for state, chances in zip(found.rule.economy.form.states, found.beyond, strict=True):
+        if chances.sum() > refinement.RARE:
+            yield caveat(
+                f"The economy leaves the mesh. In {100 * chances.sum():.2g}% of periods {state} is "
+                f"{('below', 'above')[chances.argmax()]} it, and is counted at its edge. Widen bounds_{state}."
+            )
+
+
+def of_the_folds(run: LongRun) -> Iterator[str]:
+    for constraint, chance in zip(run.rule.economy.form.constraints, fold_chances(run), strict=True):
+        if chance > refinement.RARE:
+            yield caveat(
+                f"The constraint '{constraint}' admits two solutions. In {100 * chance:.2g}% of periods, relaxing it "
+                "would feed on itself, so slack and binding equilibria can coexist. These results follow one of them."
+            )
+
+
+def of_the_long_run(run: LongRun, errors: Array) -> Iterator[str]:
+    yield from of_the_folds(run)
+    # Where a policy jumps, the error stays large on any mesh, so the mean would not do.
+    if not (euler_error := np.median(errors)) <= LARGE_EULER_ERROR:
+        yield caveat(
+            f"The equations hold poorly between the nodes: the median error is {euler_error:.1e}. Raise nodes."
+        )
+    if len(run.mass) == 1:
+        yield caveat("No shock has a variance, so the long run is the steady state.", "sd*", "irf*", "distribution")

@@ -1,0 +1,1 @@
+"""`method: linear`: the first-order rule, its moments and responses, and exact paths."""

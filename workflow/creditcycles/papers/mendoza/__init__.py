@@ -1,0 +1,30 @@
+"""Mendoza (2010), as the GDSGE toolbox states it: leverage builds up in good times, and ends in a sudden stop."""
+
+from creditcycles.papers.paper import Paper
+
+from .exhibits import FIGURES, TABLES
+
+PAPER = Paper(
+    title="Mendoza",
+    citation=(
+        "Mendoza, E. G. (2010), Sudden stops, financial crises, and leverage, American Economic Review 100(5), "
+        "through an example of Cao, Luo and Nie's GDSGE toolbox."
+    ),
+    edition=2,
+    note=(
+        "Beyond the five sources. Its published figures are second-hand: they are GDSGE's, for a model with a constant "
+        "discount factor, and the article was not seen."
+    ),
+    question="How do ordinary shocks become a sudden stop, when debt and working capital are secured on capital?",
+    defaults={"method": "global"},
+    errata=(
+        "GDSGE's prose squares a in one statement of investment, reverses the signs of the investment terms in the "
+        "return on capital, and drops 1 + τ from one statement of the wage. We follow its model file.",
+        "GDSGE's 13.2% of periods with a binding constraint counts an interpolated multiplier. "
+        "Solving at each state gives less than half of that.",
+    ),
+    figures=FIGURES,
+    tables=TABLES,
+    headline=("mean_k", "mean_b", "any_binding", "sudden_stop_probability", "sd_gdp", "sd_b"),
+    warm_up={"nodes": 6},
+)
