@@ -28,6 +28,14 @@ rule sweeps:
         "sweeps"
 
 
+# Also those that a parameter file marks `on_request`.
+rule sensitivity:
+    input:
+        build.target("sensitivity"),
+    message:
+        "sensitivity"
+
+
 for paper in build.papers:
 
     rule:

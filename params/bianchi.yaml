@@ -54,5 +54,6 @@ sweeps:
   # Ours. Past about 0.346 the market's equilibrium is no longer unique.
   kappa: {scenario: planner, kappa: [0.26, 0.28, 0.3, 0.3235, 0.34]}
 
-# Settings of single figures, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}
+# Settings of a figure, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}
+# Or your own figures, such as  mine: {scenarios: [a, b], variables: [output, credit], shock: e}
 figures: {}

@@ -84,5 +84,6 @@ sweeps:
   # Rules with the mean ceiling 1.0175, from countercyclical to procyclical.
   usury_slope: {scenario: ceiling, usury_slope: [-0.045, -0.03, -0.015, 0, 0.015, 0.03, 0.045]}
 
-# Settings of single figures, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}
+# Settings of a figure, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}
+# Or your own figures, such as  mine: {scenarios: [a, b], variables: [output, credit], shock: e}
 figures: {}

@@ -63,5 +63,6 @@ sweeps:
     pi: [0.02, 0.05, 0.1, 0.2, 0.5, 1]
     eta: [0.02, 0.05, 0.1, 0.2, 0.5]
 
-# Settings of single figures, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}
+# Settings of a figure, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}
+# Or your own figures, such as  mine: {scenarios: [a, b], variables: [output, credit], shock: e}
 figures: {}

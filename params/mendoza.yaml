@@ -70,5 +70,6 @@ scenarios:
 
 sweeps: {}
 
-# Settings of single figures, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}
+# Settings of a figure, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}
+# Or your own figures, such as  mine: {scenarios: [a, b], variables: [output, credit], shock: e}
 figures: {}

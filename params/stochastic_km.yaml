@@ -55,5 +55,6 @@ sweeps:
   theta: {theta: {from: 0.80, to: 1.00, step: 0.01}}   # ours: where the asymmetry comes from
   persistence: {persistence: [0, 0.2, 0.4, 0.6, 0.8, 0.9]}   # ours: the same, as shocks last longer
 
-# Settings of single figures, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}
+# Settings of a figure, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}
+# Or your own figures, such as  mine: {scenarios: [a, b], variables: [output, credit], shock: e}
 figures: {}

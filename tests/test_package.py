@@ -40,7 +40,19 @@ def test_a_wheel_installs_read_only_and_its_project_runs(tmp_path):
 
 # Each imports only from itself and those after it.
 LAYERS = [
-    *("__main__", "cli", "api", "pipeline", "config", "storage", "papers", "file_models", "report", "analysis"),
+    *(
+        "__main__",
+        "cli",
+        "notebook",
+        "api",
+        "pipeline",
+        "config",
+        "storage",
+        "papers",
+        "file_models",
+        "report",
+        "analysis",
+    ),
     *(
         "solvers",
         "equations",
@@ -49,6 +61,7 @@ LAYERS = [
         "code_digest",
         "cache_paths",
         "text_files",
+        "progress",
         "words",
         "errors",
     ),

@@ -45,6 +45,8 @@ def found_by_name(model):
     yield paper.measures, f"Mapping[str, Measure{of_p}]"
     yield paper.checks, f"Checks{of_p}"
     yield paper.policy, f"Policy{of_p}"
+    yield paper.dynamics, f"LawOfMotion{of_p}"
+    yield paper.answer, f"Answer{of_p}"
     yield paper.histories, f"Histories{of_p}"
     yield paper.productivity and paper.productivity.function, f"ProductivityResponses{of_p}"
     if paper.bare:

@@ -5,6 +5,8 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
+import creditcycles as cc
+
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 
 
@@ -26,8 +28,26 @@ def page(built):
     assert trouble == []
 
 
-def test_it_fits_a_phone_and_every_link_leads_to_a_file(page, built):
+def open_all(page):
     page.evaluate("document.querySelectorAll('details').forEach((each) => (each.open = true))")
+
+
+def test_it_opens_with_each_papers_answer_in_the_readmes_order(page, built):
+    assert page.locator("main > section").evaluate_all("all => all.map((x) => x.id)")[:2] == [
+        "pintus_wen",
+        "cao_alvira",
+    ]
+    peak = float(cc.load("pintus_wen", path=built.folder)["simulation"]["amplification"])
+    assert f"{peak:+.2f}%" in page.locator("#pintus_wen .answer").inner_text()
+    assert page.locator("#pintus_wen img:visible").count() == 1 and not page.locator("table:visible").count()
+    page.click("#cao_alvira .replication a")
+    assert set(page.locator("#scores tbody tr:visible").evaluate_all("all => all.map((x) => x.dataset.paper)")) == {
+        "cao_alvira"
+    }
+
+
+def test_it_fits_a_phone_and_every_link_leads_to_a_file(page, built):
+    open_all(page)
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     links = page.eval_on_selector_all(
         "[src], [href]", "all => all.map((x) => x.getAttribute('src') ?? x.getAttribute('href'))"
@@ -38,6 +58,7 @@ def test_it_fits_a_phone_and_every_link_leads_to_a_file(page, built):
 
 
 def test_the_scorecard_filters_by_keyboard(page):
+    open_all(page)
     page.focus("#filter-verdict")
     page.keyboard.type("differs")
     assert set(page.locator("#scores tbody tr:visible .verdict").all_inner_texts()) == {"differs"}
@@ -47,6 +68,7 @@ def test_the_scorecard_filters_by_keyboard(page):
 
 
 def test_each_slider_redraws_its_charts_and_a_gap_says_why(page):
+    open_all(page)
     for sweep in page.locator(".sweep").all():
         for slider in sweep.locator("input").all():
             before = sweep.locator(".charts").inner_html()

@@ -1,9 +1,10 @@
-"""Five models of collateral constraints.
+"""Models of collateral constraints.
 
 >>> import creditcycles as cc
 >>> run = cc.solve("pintus_wen", "ra_cal1", sigma_b=6)
 """
 
+import importlib
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,7 @@ from creditcycles.errors import NoEquilibrium, ParameterError, ResultError, Resu
 
 if TYPE_CHECKING:
     from creditcycles.api import histories, load, load_point, load_sweep, policy, solve
+    from creditcycles.notebook import events, moments, plot, sweep, table
 
 __version__ = "1.0.0"
 __all__ = [
@@ -20,12 +22,17 @@ __all__ = [
     "ResultError",
     "ResultWarning",
     "StaleResultWarning",
+    "events",
     "histories",
     "load",
     "load_point",
     "load_sweep",
+    "moments",
+    "plot",
     "policy",
     "solve",
+    "sweep",
+    "table",
 ]
 
 # A wheel carries the workflow's files inside the package. In a checkout they lie around it.
@@ -37,9 +44,8 @@ RULES = _FILES / "workflow" / "rules" / "all.smk"  # what a Snakefile includes
 def __getattr__(name: str) -> Any:
     # Late, because every job and every start of Snakemake imports this package.
     if name in __all__:
-        from creditcycles import api
-
-        return getattr(api, name)
+        api = importlib.import_module("creditcycles.api")
+        return getattr(api if hasattr(api, name) else importlib.import_module("creditcycles.notebook"), name)
     raise AttributeError(f"module 'creditcycles' has no attribute {name!r}")
 
 

@@ -1,6 +1,5 @@
-"""The functions that users call."""
+"""The functions that users call to solve a model or load its results, and to ask for its policy and histories."""
 
-import importlib
 import json
 import logging
 import os
@@ -8,28 +7,31 @@ import warnings
 from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 
 from creditcycles.config import casting, experiments, limits, project, yaml_reader
 from creditcycles.declarations import caveats, protocols
-from creditcycles.declarations.inputs import Run
 from creditcycles.declarations.schema import STAGES, Settings
 from creditcycles.errors import ParameterError, ResultWarning
 from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import Model
-from creditcycles.pipeline.compute import as_run, compute_all
+from creditcycles.pipeline.compute import compute_all
 from creditcycles.pipeline.loading import Results
+from creditcycles.progress import Progress
 from creditcycles.report import notes, selection
+
+if TYPE_CHECKING:
+    from creditcycles.pipeline.questions import Subject
 
 Folder = str | os.PathLike[str] | None
 
 _HISTORY_BYTES = 200  # a period of one history
 
 
-def _warn(messages: Iterable[object], depth: int = 0) -> None:
+def warn(messages: Iterable[object], depth: int = 0) -> None:
     for message in messages:
         warnings.warn(str(message), ResultWarning, stacklevel=3 + depth)
 
@@ -53,10 +55,19 @@ def _tree(stages: Sequence[xr.Dataset], headline: Sequence[str]) -> xr.DataTree:
     simulation = stages[-1]
     # The first release's warnings do not say what they affect, and most are on a minor result.
     if caveats.names_its_results(simulation.attrs.get("warning", "")):
-        _warn(notes.on_main_results(simulation, headline), depth=1)
+        warn(notes.on_main_results(simulation, headline), depth=1)
     run = xr.DataTree.from_dict(dict(zip(STAGES, stages, strict=True)))
     run.attrs = {name: simulation.attrs[name] for name in ("paper", "parameters")}
     return run
+
+
+def case_of(paper: str | os.PathLike[str], scenario: str | None) -> tuple[Model, experiments.Scenario]:
+    model = project.model(str(paper))
+    scenarios = experiments.read(model, project.around(), sweeps=False).scenarios
+    name = experiments.named("scenario", next(iter(scenarios)) if scenario is None else scenario, scenarios, str(paper))
+    if model.file:
+        _say_once(model.file.note)
+    return model, scenarios[name]
 
 
 def solve(paper: str | os.PathLike[str], scenario: str | None = None, **keys: Any) -> xr.DataTree:
@@ -80,14 +91,11 @@ def solve(paper: str | os.PathLike[str], scenario: str | None = None, **keys: An
     >>> round(float(run["simulation"]["cycle_length"]))
     49
     """
-    root, paper = project.around(), str(paper)
-    model = project.model(paper)
-    scenarios = experiments.read(model, root, sweeps=False).scenarios
-    name = experiments.named("scenario", next(iter(scenarios)) if scenario is None else scenario, scenarios, paper)
-    case = experiments.changed(model, scenarios[name], yaml_reader.wrap(keys, paper))
-    if model.file:
-        _say_once(model.file.note)
-    return _tree(compute_all(model, case.values, case.targets), model.paper.headline)
+    model, case = case_of(paper, scenario)
+    case = experiments.changed(model, case, yaml_reader.wrap(keys, str(paper)))
+    with Progress(f"Solving {model.name}") as progress:
+        stages = compute_all(model, case.values, case.targets, progress.say)
+    return _tree(stages, model.paper.headline)
 
 
 def load(paper: str | os.PathLike[str], scenario: str | None = None, path: Folder = None) -> xr.DataTree:
@@ -133,7 +141,7 @@ def load_sweep(paper: str, sweep: str, path: Folder = None) -> xr.Dataset:
     results = Results.locate(paper, path)
     data = results.sweep(sweep)
     warned = notes.of_points(data, selection.main_results(data, _headline(paper, results.project)))
-    _warn(f"Sweep {sweep}, {where}: {caveat}" for where, caveat in warned)
+    warn(f"Sweep {sweep}, {where}: {caveat}" for where, caveat in warned)
     return data
 
 
@@ -175,16 +183,30 @@ def load_point(paper: str, sweep: str, path: Folder = None, **point: Any) -> xr.
     return _tree(results.point(model, sweep, data, chosen), model.paper.headline)
 
 
-def _model_of(run: xr.DataTree, feature: str) -> tuple[Any, Run[Settings]]:
-    if not isinstance(run, xr.DataTree) or not set(STAGES) <= set(run.children):
-        raise ParameterError(f"{feature} takes what cc.solve, cc.load or cc.load_point returns.")
-    stages = [run.children[stage].to_dataset() for stage in STAGES]
-    if (paper := stages[-1].attrs["paper"]).lower().endswith(catalogue.MODEL_SUFFIXES):
-        return getattr(importlib.import_module("creditcycles.file_models.queries"), feature), Run(Settings(), *stages)
-    model: Model = catalogue.find(paper, project.around())
-    if not (reference := getattr(model.paper, feature)):
-        raise ParameterError(f"{model.name} has no {feature}: see its `irf`.")
-    return model.code(reference), as_run(model, stages)
+def is_a_run(run: object) -> bool:
+    return isinstance(run, xr.DataTree) and set(STAGES) <= set(run.children)
+
+
+def subject_of(run: xr.DataTree, function: str) -> "Subject":
+    from creditcycles.pipeline.questions import Subject
+
+    if not is_a_run(run):
+        raise ParameterError(f"{function} takes what cc.solve, cc.load or cc.load_point returns.")
+    return Subject([run.children[stage].to_dataset() for stage in STAGES], project.around())
+
+
+def simulated(subject: "Subject", periods: Any, count: Any, seed: Any, where: str) -> xr.Dataset:
+    function: protocols.Histories[Settings] = subject.code("histories")
+    asked = {"periods": periods, "count": count, "seed": getattr(subject.run.p, "seed", 0) if seed is None else seed}
+    for key, item in yaml_reader.wrap(asked, where).mapping("arguments").items():
+        asked[key] = item.value if isinstance(item.value, int) else casting.whole(item)
+        if asked[key] < (lowest := int(key != "seed")):
+            raise item.error(f"must be {lowest} or more, not {item.value}.")
+    size = float(asked["periods"]) * asked["count"]
+    if problem := limits.excess(1e-6 * size + 1e-4 * asked["periods"], _HISTORY_BYTES * size / 1e6, limits.RUN_SECONDS):
+        raise ParameterError(f"{where}: {count} histories of {periods} periods {problem}.")
+    with Progress(f"Simulating {subject.name}"):
+        return function(subject.run, asked["periods"], asked["count"], np.random.default_rng(asked["seed"]))
 
 
 def policy(run: xr.DataTree, **state: Any) -> xr.Dataset:
@@ -202,10 +224,10 @@ def policy(run: xr.DataTree, **state: Any) -> xr.Dataset:
     >>> cc.policy(cc.solve("cao_alvira"), h=[0.28, 0.3], b=3.6, A=0.9)["q"].dims
     ('point',)
     """
-    function: protocols.Policy[Settings]
-    function, stages = _model_of(run, "policy")
-    answer = function(stages, **state)
-    _warn(answer.attrs.get("warning", "").splitlines())
+    subject = subject_of(run, "policy")
+    function: protocols.Policy[Settings] = subject.code("policy")
+    answer = function(subject.run, **state)
+    warn(answer.attrs.get("warning", "").splitlines())
     return answer
 
 
@@ -225,16 +247,6 @@ def histories(run: xr.DataTree, periods: int = 200, count: int = 1, seed: int | 
     >>> cc.histories(cc.solve("cao_alvira"), periods=40, count=3, seed=1)["q"].shape
     (3, 40)
     """
-    function: protocols.Histories[Settings]
-    function, stages = _model_of(run, "histories")
-    asked = {"periods": periods, "count": count, "seed": getattr(stages.p, "seed", 0) if seed is None else seed}
-    for key, item in yaml_reader.wrap(asked, "histories").mapping("arguments").items():
-        asked[key] = item.value if isinstance(item.value, int) else casting.whole(item)
-        if asked[key] < (lowest := int(key != "seed")):
-            raise item.error(f"must be {lowest} or more, not {item.value}.")
-    size = float(asked["periods"]) * asked["count"]
-    if problem := limits.excess(1e-6 * size + 1e-4 * asked["periods"], _HISTORY_BYTES * size / 1e6, limits.RUN_SECONDS):
-        raise ParameterError(f"histories: {count} of {periods} periods {problem}.")
-    paths = function(stages, asked["periods"], asked["count"], np.random.default_rng(asked["seed"]))
-    _warn(paths.attrs.get("warning", "").splitlines())
+    paths = simulated(subject_of(run, "histories"), periods, count, seed, "histories")
+    warn(paths.attrs.get("warning", "").splitlines())
     return paths

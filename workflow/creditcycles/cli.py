@@ -14,6 +14,7 @@ from typing import Any
 import xarray as xr
 
 import creditcycles
+from creditcycles import progress
 from creditcycles.config import casting, experiments, project, scaffold, template, yaml_reader
 from creditcycles.declarations import caveats
 from creditcycles.declarations.labels import LEVEL, scalars
@@ -107,6 +108,8 @@ def check(arguments: argparse.Namespace) -> None:
             if case.targets:
                 changes.append(f"(fits {', '.join(case.targets['free'])} to {case.targets['targets']})")
             print(f"  scenario {scenario}: {' '.join(changes) or 'defaults'}")
+        for title, plan in each.sensitivity.items():
+            print(f"  sensitivity {title}: {plan.points:,} draws of {', '.join(plan.ranges)}")
         for sweep, grid in each.sweeps.items():
             spans = [
                 f"{key} {casting.show(axis[0])} to {casting.show(axis[-1])} ({len(axis)})"
@@ -143,6 +146,7 @@ def _print_by_variable(simulation: xr.Dataset) -> list[str]:
 
 
 def solve(arguments: argparse.Namespace) -> None:
+    progress.enabled = sys.stderr.isatty() and not arguments.verbose
     if arguments.verbose:
         logging.basicConfig(format="%(message)s")
         logging.getLogger("creditcycles").setLevel(logging.INFO)

@@ -1,5 +1,6 @@
 """What a parameter file asks for: scenarios, sweeps, calibration targets and figure settings."""
 
+import dataclasses
 import itertools
 import math
 import re
@@ -11,6 +12,7 @@ from typing import Any, TypedDict
 
 from creditcycles.config import limits, yaml_reader
 from creditcycles.config.casting import Values, cast, cast_all, check, kind, known_key, number, show, whole
+from creditcycles.config.sampling import Sampling, names, sampling
 from creditcycles.config.yaml_reader import Item
 from creditcycles.declarations.schema import Cost
 from creditcycles.errors import ParameterError
@@ -19,10 +21,12 @@ from creditcycles.storage.digests import digest
 from creditcycles.words import unknown
 
 KEY_SECTIONS = ("parameters", "solver", "simulation")
-NAMED_SECTIONS = ("scenarios", "sweeps", "figures")
+NAMED_SECTIONS = ("scenarios", "sweeps", "sensitivity", "figures")
 SECTIONS = (*KEY_SECTIONS, "calibrate", *NAMED_SECTIONS, "format_version")
 FORMAT_VERSION = 1
 FIGURE_SETTINGS = {"width": (2, 20), "height": (1, 20), "dpi": (30, 600), "periods": (2, 100_000)}
+FIGURE_CHOICES = ("scenarios", "sweep", "variables", "shock")  # any of these makes a figure of the user's own
+MOST_PANELS = 24
 TARGET_TOLERANCE = 1e-3
 
 _SAFE_NAME = re.compile(r"[A-Za-z0-9]([A-Za-z0-9_.-]{0,58}[A-Za-z0-9])?")
@@ -61,6 +65,7 @@ class Study:
     sweeps: dict[str, Sweep]
     figures: dict[str, dict[str, Any]]
     reshaped: frozenset[str] = frozenset()  # shipped sweeps that now have other keys than their exhibits draw
+    sensitivity: dict[str, Sampling] = dataclasses.field(default_factory=dict)
 
 
 def grid(base: Values, axes: Mapping[str, Sequence[Any]]) -> Iterator[Values]:
@@ -212,12 +217,23 @@ def _axis(model: Model, key: str, item: Item) -> list[Any]:
     return sorted(values) if kind(model, key) in (int, float) else list(values)
 
 
-def _sweep(model: Model, item: Item, scenarios: Mapping[str, Scenario]) -> Sweep:
+def _base(entries: Mapping[str, Item], scenarios: Mapping[str, Scenario]) -> Scenario:
+    choice = entries.get("scenario")
+    return scenarios[named("scenario", choice.value, scenarios, choice.where) if choice else next(iter(scenarios))]
+
+
+def _sensitivity(model: Model, item: Item, scenarios: Mapping[str, Scenario], sweeps: Mapping[str, Sweep]) -> Sampling:
+    entries = item.mapping("the keys to draw, with their ranges", model.exact_keys)
+    if item.key.lower() in map(str.lower, sweeps):
+        raise item.error("is also the name of a sweep, and its file would be that sweep's. Rename one.")
+    if (base := _base(entries, scenarios)).targets:
+        raise item.error("cannot start from a scenario that is calibrated to targets. Name another as `scenario`.")
+    return sampling(model, item, entries, base.values)
+
+
+def sweep_of(model: Model, item: Item, scenarios: Mapping[str, Scenario]) -> Sweep:
     entries = item.mapping("the keys to sweep", model.exact_keys)
-    base = next(iter(scenarios.values()))
-    if choice := entries.get("scenario"):
-        base = scenarios[named("scenario", choice.value, scenarios, choice.where)]
-    swept = _changes(model, entries, ("scenario",))
+    base, swept = _base(entries, scenarios), _changes(model, entries, ("scenario",))
     if not swept:
         raise item.error("the sweep is empty. Give it a key with a list or a range, or remove it.")
     _refuse_free(base.targets, swept)
@@ -234,9 +250,28 @@ def _sweep(model: Model, item: Item, scenarios: Mapping[str, Scenario]) -> Sweep
     return Sweep(base, axes, Cost(seconds, megabytes))
 
 
-def _figure(item: Item) -> dict[str, Any]:
-    settings: dict[str, Any] = {}
-    for name, field in _fields(item, (*FIGURE_SETTINGS, "title")).items():
+def _choices(
+    item: Item, fields: Mapping[str, Item], scenarios: Mapping[str, Any], sweeps: Mapping[str, Any]
+) -> dict[str, Any]:
+    """What a figure of the user's own shows. Its variables and shock are checked against the results."""
+    if "sweep" in fields and "scenarios" in fields:
+        raise item.error("draws either `scenarios` or a `sweep`. Keep one.")
+    chosen: dict[str, Any] = {name: names(fields[name]) for name in FIGURE_CHOICES if name in fields}
+    for name in ("sweep", "shock"):
+        if len(chosen.get(name, ())) > 1:
+            raise fields[name].error("must be one name. For another, add a figure.")
+    if len(chosen.get("variables", ())) > MOST_PANELS:
+        raise fields["variables"].error(f"has more than the {MOST_PANELS} that a figure can hold.")
+    for name, kind_of, known in (("scenarios", "scenario", scenarios), ("sweep", "sweep", sweeps)):
+        if name in chosen:
+            chosen[name] = [named(kind_of, each, known, fields[name].where) for each in chosen[name]]
+    return chosen
+
+
+def _figure(item: Item, scenarios: Mapping[str, Any], sweeps: Mapping[str, Any]) -> dict[str, Any]:
+    fields = _fields(item, (*FIGURE_SETTINGS, "title", *FIGURE_CHOICES))
+    settings = _choices(item, fields, scenarios, sweeps)
+    for name, field in ((name, each) for name, each in fields.items() if name not in FIGURE_CHOICES):
         if name == "title":
             if isinstance(field.value, list | dict):
                 raise field.error("must be text. Put it in quotes.")
@@ -270,8 +305,20 @@ def shipped_text(model: Model) -> str:
     return "scenarios:\n  baseline: {}\nsweeps: {}\n"
 
 
-def figure_names(model: Model, sweeps: Mapping[str, Any]) -> list[str]:
-    return [*(each.name for each in model.paper.figures), "responses", *(f"sweep_{name}" for name in sweeps)]
+def _figures(model: Model, items: Mapping[str, Item], study: Study) -> dict[str, dict[str, Any]]:
+    known = [*(each.name for each in model.paper.figures), "responses", *(f"sweep_{name}" for name in study.sweeps)]
+    known += [f"sensitivity_{name}" for name in study.sensitivity]
+    figures = {}
+    for item in items.values():
+        settings = _figure(item, study.scenarios, study.sweeps)
+        if not set(settings) & set(FIGURE_CHOICES):
+            where = f"{item.where} (for a figure of your own, give it `variables`)"
+            figures[named("figure", item.key, dict.fromkeys(known), where)] = settings
+        elif item.key.lower() in map(str.lower, known):
+            raise item.error("is a figure that this paper already has. Give yours another name.")
+        else:
+            figures[_name(item, {})] = settings
+    return figures
 
 
 def is_shipped(model: Model, values: Mapping[str, Any]) -> bool:
@@ -285,6 +332,8 @@ def resolve(model: Model, file: Item | None, overrides: Sequence[Item] = (), *, 
     defaults = yaml_reader.parse(shipped_text(model), f"the defaults of {model.name}").mapping("sections")
     shipped = {name: defaults[name].mapping(name) if name in defaults else {} for name in NAMED_SECTIONS}
     sections = {name: dict(entries) for name, entries in shipped.items()}
+    if file:  # one that was written without this section has not asked for thousands of points
+        sections["sensitivity"] = {}
     base: dict[str, Item] = {}
     calibrate = None
     for layer in filter(None, [file, *overrides]):
@@ -297,7 +346,7 @@ def resolve(model: Model, file: Item | None, overrides: Sequence[Item] = (), *, 
             if layer is file or not new:
                 sections[section] = {}
             for name, item in new.items():
-                if section != "sweeps" and name in sections[section]:
+                if section in ("scenarios", "figures") and name in sections[section]:
                     below, above = (each.mapping("keys", model.exact_keys) for each in (sections[section][name], item))
                     item = replace(item, value=below | above)
                 sections[section][name] = item
@@ -318,19 +367,19 @@ def resolve(model: Model, file: Item | None, overrides: Sequence[Item] = (), *, 
         return not choice or choice.value in scenarios
 
     wanted = {
-        _name(item, shipped["sweeps"]): _sweep(model, item, scenarios)
+        _name(item, shipped["sweeps"]): sweep_of(model, item, scenarios)
         for name, item in sections["sweeps"].items()
         if item is not shipped["sweeps"].get(name) or has_base(item)
     }
-    known = dict.fromkeys(figure_names(model, wanted))
-    figures = {named("figure", item.key, known, item.where): _figure(item) for item in sections["figures"].values()}
+    drawn = {_name(item, {}): _sensitivity(model, item, scenarios, wanted) for item in sections["sensitivity"].values()}
     reshaped = frozenset(
         item.key
         for item in shipped["sweeps"].values()
         if item.key in wanted
         and list(wanted[item.key].axes) != list(_changes(model, item.mapping("keys", model.exact_keys), ("scenario",)))
     )
-    return Study(model, scenarios, wanted, figures, reshaped)
+    study = Study(model, scenarios, wanted, {}, reshaped, drawn)
+    return replace(study, figures=_figures(model, sections["figures"], study))
 
 
 def read(model: Model, project: Path | None, overrides: Sequence[Item] = (), *, sweeps: bool = True) -> Study:

@@ -4,7 +4,7 @@ import textwrap
 from typing import Any, Literal, get_args, get_origin
 
 from creditcycles.config.casting import allowed, kind, show
-from creditcycles.config.experiments import FIGURE_SETTINGS, FORMAT_VERSION, KEY_SECTIONS, shipped_text
+from creditcycles.config.experiments import FIGURE_CHOICES, FIGURE_SETTINGS, FORMAT_VERSION, KEY_SECTIONS, shipped_text
 from creditcycles.papers.catalogue import Model
 
 _JSON_BOUNDS = {"gt": "exclusiveMinimum", "ge": "minimum", "lt": "exclusiveMaximum", "le": "maximum"}
@@ -46,7 +46,8 @@ def parameter_file(model: Model) -> str:
             lines += textwrap.wrap(_comment(model, key), 110, initial_indent="  # ", subsequent_indent="  # ")
             lines.append(f"  {mark}{key}: {show(model.defaults[key])}")
     figures = (
-        "# Settings of single figures, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}"
+        "# Settings of a figure, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}\n"
+        "# Or your own figures, such as  mine: {scenarios: [a, b], variables: [output, credit], shock: e}"
     )
     return "\n".join([*lines, "", shipped_text(model).strip(), "", figures, "figures: {}", ""])
 
@@ -97,12 +98,17 @@ def json_schema(model: Model) -> dict[str, Any]:
         for section in KEY_SECTIONS
     }
     figure = {name: {"type": "number", "minimum": a, "maximum": b} for name, (a, b) in FIGURE_SETTINGS.items()}
+    names, flag = {"type": ["string", "array"]}, {"type": "boolean"}
+    drawn = {key: {"anyOf": [{"$ref": "#/definitions/_range"}, {"type": "array"}]} for key in refs}
     top = sections | {
         "format_version": {"const": FORMAT_VERSION},
         "calibrate": {"$ref": "#/definitions/_calibrate"},
         "scenarios": _named(_closed(refs | {"calibrate": {"$ref": "#/definitions/_calibrate"}})),
         "sweeps": _named(_closed(swept | {"scenario": {"type": "string"}})),
-        "figures": _named(_closed(figure | {"title": {"type": "string"}})),
+        "figures": _named(_closed(figure | {"title": {"type": "string"}} | dict.fromkeys(FIGURE_CHOICES, names))),
+        "sensitivity": _named(
+            _closed(drawn | {"scenario": names, "results": names, "draws": number, "on_request": flag})
+        ),
     }
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",

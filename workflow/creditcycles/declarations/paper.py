@@ -13,6 +13,7 @@ from creditcycles.declarations.caveats import EVERY_RESULT
 from creditcycles.declarations.schema import Settings
 
 EVERY_SCENARIO = ("*",)
+COMMON_NAMES = ("output", "consumption", "credit", "asset_price")  # by which any model's variables can be asked for
 
 
 @dataclass(frozen=True)
@@ -87,3 +88,16 @@ class Paper:
     defaults: Mapping[str, Any] = field(default_factory=dict)  # for the keys that any model file has, such as method
     edition: int = 1  # a key that --config gives alone goes to the paper of the earliest, so that it keeps its meaning
     note: str = ""  # on the standing of its sources
+
+    # Words for figures and tables, by the labels of `irf`. A model file has its own.
+    variables: Mapping[str, str] = field(default_factory=dict)
+    shocks: Mapping[str, str] = field(default_factory=dict)
+    common: Mapping[str, str] = field(default_factory=dict)  # its names for output, consumption, credit, asset_price
+    drawn_at: Mapping[str, tuple[str, float]] = field(default_factory=dict)  # shock: its size's key, the most to draw
+    hp_filter: float = 1600  # the smoothing in its table of moments
+    dynamics: str | None = None  # queries:dynamics, for exact moments
+
+    # On the front page.
+    rank: int = 100
+    answer: str | None = None  # exhibits.answer:answer, a sentence or two from the results
+    lead_figure: str = "responses"

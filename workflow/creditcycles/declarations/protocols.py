@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 import numpy as np
 import xarray as xr
 
+from creditcycles.declarations.dynamics import Dynamics
 from creditcycles.declarations.inputs import Finding, Inputs, Responses, Run
 from creditcycles.declarations.schema import Settings
 
@@ -57,6 +58,14 @@ class Policy(Protocol[P]):
 
 class Histories(Protocol[P]):
     def __call__(self, run: Run[P], periods: int, count: int, rng: np.random.Generator, /) -> xr.Dataset: ...
+
+
+class LawOfMotion(Protocol[P]):
+    def __call__(self, run: Run[P], /) -> Dynamics: ...
+
+
+class Answer(Protocol[P]):
+    def __call__(self, inputs: Inputs[P], /) -> str: ...
 
 
 class ProductivityResponses(Protocol[P]):

@@ -21,8 +21,8 @@ ASSUMED_STDERR = 0.01  # in a file that gives no shock a variance
 _BOUND = re.compile(rf"([<>]=?) *({NUMBER.pattern})", re.ASCII)
 _BOUNDS = {">": "gt", ">=": "ge", "<": "lt", "<=": "le"}
 # Words of the parameter file and arguments of `cc.solve`. A parameter with such a name gets a longer key.
-_TAKEN = """parameters solver simulation calibrate scenarios scenario sweeps sweep figures format_version paper path
-periods method chain shock_states nodes seed file sources status detail warning"""
+_TAKEN = """parameters solver simulation calibrate scenarios scenario sweeps sweep figures sensitivity format_version
+paper path periods method chain shock_states nodes seed file sources status detail warning"""
 
 
 class FileSettings(Settings):

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from creditcycles.declarations.paper import EVERY_SCENARIO, Bare, Exhibit, Paper
+from creditcycles.declarations.paper import COMMON_NAMES, EVERY_SCENARIO, Bare, Exhibit, Paper
 from creditcycles.declarations.schema import Settings
 from creditcycles.equations.latex import equations_of
 from creditcycles.equations.model_file import ModelFile
@@ -14,6 +14,12 @@ HEADLINE_VARIABLES = 3
 
 STAGE_FIELDS = ("calibrate", "steady_state", "solve", "simulate")
 
+_USUAL_WORDS = {
+    **dict.fromkeys(["output", "gdp", "y"], "output"),
+    **dict.fromkeys(["consumption", "c"], "consumption"),
+    **dict.fromkeys(["credit", "debt", "loans"], "credit"),
+    **dict.fromkeys(["asset price", "land price", "house price", "price of land", "price of capital"], "asset_price"),
+}
 _GLOBAL = {"method": "global"}
 _TABLE = Exhibit(
     "variables",
@@ -24,7 +30,7 @@ _TABLE = Exhibit(
 )
 _PATHS = Exhibit(
     "paths",
-    f"{_HERE}.figures:paths",
+    "creditcycles.report.generic_figures:paths",
     "The exact path of every scenario.",
     EVERY_SCENARIO,
     shows=("path",),
@@ -46,6 +52,21 @@ def leading(file: ModelFile) -> list[str]:
     return list(dict.fromkeys([*file.listed, *file.variables]))
 
 
+def common_names(file: ModelFile) -> dict[str, str]:
+    """By a label such as common='credit'; or else by the long name; or else, for y and c, by the name."""
+    found: dict[str, str] = {}
+    for name, symbol in file.variables.items():
+        if (label := symbol.labels.get("common")) and label not in COMMON_NAMES:
+            raise symbol.place.error(f"{name} has common='{label}'. Allowed: {', '.join(COMMON_NAMES)}.")
+        if label:
+            found.setdefault(label, name)
+    for words in (lambda symbol: symbol.long_name.removeprefix("log "), lambda symbol: symbol.name):
+        for name, symbol in file.variables.items():
+            if usual := _USUAL_WORDS.get(words(symbol).lower()):
+                found.setdefault(usual, name)
+    return {name: found[name] for name in COMMON_NAMES if name in found}
+
+
 def headline(file: ModelFile) -> tuple[str, ...]:
     results = ("steady_state", "mean", "sd") if file.shocks else ("steady_state", "mean")
     return tuple(f"{result}_{name}" for result in results for name in leading(file)[:HEADLINE_VARIABLES])
@@ -60,6 +81,7 @@ def with_file(paper: Paper, file: ModelFile, own_stages: Collection[str]) -> Pap
     """A paper that declares keys of its own has stages of its own. Any other gets ours for those that it lacks."""
     keys = keys_of(file, paper.parameters, paper.defaults)
     stated = replace(paper, parameters=keys, equations=paper.equations or equations_of(file))
+    stated = replace(stated, common=paper.common or common_names(file))
     if paper.parameters is not Settings:
         return stated
     linear = f"{_HERE}.linear.stages"
@@ -71,6 +93,8 @@ def with_file(paper: Paper, file: ModelFile, own_stages: Collection[str]) -> Pap
         bare=None if own_stages else bare,
         policy=paper.policy or f"{_HERE}.queries:policy",
         histories=paper.histories or f"{_HERE}.queries:histories",
+        dynamics=paper.dynamics or (f"{_HERE}.queries:dynamics" if file.shocks else None),
+        lead_figure="paths" if file.has_path and paper.lead_figure == "responses" else paper.lead_figure,
         figures=_joined(paper.figures, drawn),
         tables=_joined(paper.tables, [_TABLE]),
         headline=(*(paper.headline or headline(file)), "steady_state", "path", "binding_frequency"),

@@ -13,7 +13,7 @@ from creditcycles.declarations.labels import LEVEL, Variables, axis, quantity
 from creditcycles.declarations.schema import Settings
 from creditcycles.equations.model_file import ModelFile, Symbol
 from creditcycles.file_models.keys import ASSUMED_STDERR, FileSettings, given_stderr, overrides
-from creditcycles.file_models.paper import HEADLINE_VARIABLES, leading
+from creditcycles.file_models.paper import HEADLINE_VARIABLES, common_names, leading
 from creditcycles.numerics.arrays import Array
 from creditcycles.solvers.first_order import shock_factor
 from creditcycles.solvers.steady_state import setup_of
@@ -52,6 +52,7 @@ def is_global(run: Run[Settings]) -> bool:
 def variable_coordinates(file: ModelFile) -> Variables:
     coords = axis("variable", list(file.variables), "variable")
     coords["variable"].attrs["leading"] = " ".join(leading(file))
+    coords["variable"].attrs["common"] = " ".join(f"{name}={own}" for name, own in common_names(file).items())
     meanings = [each.long_name for each in file.variables.values()]
     return coords | {"long_name": quantity(meanings, "meaning", "1", "variable")}
 

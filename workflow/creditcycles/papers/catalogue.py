@@ -29,6 +29,8 @@ USUAL_PLACES = {
     "checks": "checks:CHECKS",
     "policy": "queries:policy",
     "histories": "queries:histories",
+    "dynamics": "queries:dynamics",
+    "answer": "exhibits.answer:answer",
 }
 
 

@@ -18,7 +18,7 @@ from creditcycles.papers.catalogue import Model
 from creditcycles.pipeline import cases, jobs
 from creditcycles.pipeline.dependencies import points_folder, stage_code
 from creditcycles.pipeline.jobs import Job
-from creditcycles.pipeline.stacking import Point, collected
+from creditcycles.pipeline.stacking import Point, of_arrays
 from creditcycles.pipeline.stages import seen_by
 from creditcycles.storage import netcdf, point_cache
 from creditcycles.storage.point_cache import Outcome
@@ -80,11 +80,5 @@ def simulate(job: Job, model: Model, points: Sequence[Values]) -> Iterator[Point
     with job.store.turn(f"{model.name}/points/{Path(job.name).name}"):
         outcomes = _stage(job, model, "simulation", points, _stage(job, model, "solution", points))
     layouts: dict[Any, xr.Dataset] = {}
-    about = {"file": model.file} if model.file else {}
     for outcome in outcomes:
-        if isinstance(outcome, NoEquilibrium):
-            yield outcome
-            continue
-        if (shapes := point_cache.shapes(outcome)) not in layouts:
-            layouts[shapes] = collected(model, model.code(model.paper.bare.label)({**outcome, **about}))
-        yield Point(layouts[shapes], outcome)
+        yield outcome if isinstance(outcome, NoEquilibrium) else of_arrays(model, outcome, layouts)

@@ -33,10 +33,13 @@ def compute(
     return stamped.assign_attrs(fitting.attributes(targets))
 
 
-def compute_all(model: Model, values: Mapping[str, Any], targets: Any) -> list[xr.Dataset]:
+def compute_all(
+    model: Model, values: Mapping[str, Any], targets: Any, say: Callable[[str], None] = lambda _: None
+) -> list[xr.Dataset]:
     results: list[xr.Dataset] = []
     for stage in STAGES:
-        results.append(compute(model, stage, values, targets, results))
+        say(stage.replace("_", " "))
+        results.append(compute(model, stage, values, targets, results, say))
     return results
 
 

@@ -8,13 +8,14 @@ from typing import Any
 
 from creditcycles.declarations.inputs import Inputs, Run, Unavailable
 from creditcycles.declarations.schema import STAGES, Settings
-from creditcycles.errors import NoEquilibrium, UserError
+from creditcycles.errors import NoEquilibrium, ParameterError, UserError
 from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import Model
 from creditcycles.pipeline.compute import as_run
 from creditcycles.pipeline.jobs import Job
 from creditcycles.report import notes
 from creditcycles.report.scorecard import CAUSES
+from creditcycles.report.vocabulary import worded
 from creditcycles.storage import netcdf
 from creditcycles.storage.store import Notes
 from creditcycles.words import is_number, unknown
@@ -60,10 +61,19 @@ def _of_a_paper(job: Job) -> tuple[Any, list[str]]:
     if failures and not (runs and exhibit["every_scenario"]):
         raise failures[0]
     sweeps = {path.stem: netcdf.read(path) for path in job.inputs.get("sweeps", ())}
-    inputs = Inputs(runs, sweeps, job.params.get("settings", {}).get("periods"), published_numbers(model))
-    headline = [] if exhibit["headline"] is None else [exhibit["headline"]]
+    settings, arguments = job.params.get("settings", {}), list[Any]()
+    if exhibit["headline"] is not None:  # one of those that any paper gets
+        arguments.append(exhibit["headline"])
+        runs = {name: run._replace(simulation=worded(run.simulation, model.paper)) for name, run in runs.items()}
+        sweeps = {name: worded(data, model.paper) for name, data in sweeps.items()}
+    if "variables" in settings or "shock" in settings:
+        arguments += [settings.get("variables"), settings.get("shock", [None])[0]]
     try:
-        made = model.code(exhibit["function"])(inputs, *headline)
+        made = model.code(exhibit["function"])(
+            Inputs(runs, sweeps, settings.get("periods"), published_numbers(model)), *arguments
+        )
+    except ParameterError as mistake:
+        raise UserError(f"params/{job.paper}.yaml: {job.kind} {job.name}: {mistake}") from None
     except Unavailable as lack:
         remedy = f"Restore that in params/, or rename the scenario, and the {job.kind} is left out."
         raise UserError(f"{job.paper}: {job.kind} {job.name} cannot be made. {lack} {remedy}") from None

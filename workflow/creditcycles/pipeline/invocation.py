@@ -157,7 +157,8 @@ class Invocation(logging.Handler):
             for record in (each for each in records if each.path in altered):
                 self.ledger.forget(record)  # the user vouches for it as it is
             return
-        for line in self.ledger.tidy({path for outline in outlines for path in outline.targets["all"]}):
+        asked = {path for each in outlines for target in ("all", "sensitivity") for path in each.targets[target]}
+        for line in self.ledger.tidy(asked):
             say(line)
         for file in _TALLIES.glob("*"):
             file.unlink()

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from creditcycles.code_digest import PACKAGE
 from creditcycles.errors import UserError
@@ -21,6 +21,8 @@ ACTIONS = {
     "kernels": "cases:compile_paper",
     "part": "sweeps:write_part",
     "sweep": "sweeps:write_sweep",
+    "drawn_part": "sensitivity:write_part",
+    "drawn_sweep": "sensitivity:write_sweep",
     "figure": "exhibits:write_figure",
     "table": "exhibits:write_table",
     "scores": "scoring:write_scores",
@@ -30,6 +32,13 @@ ACTIONS = {
 
 _SOURCES = (".py", ".mod", ".dyn", ".inc", ".csv", ".html", ".css", ".js")
 CodeState = dict[str, tuple[int, int]]
+
+
+class Draws(NamedTuple):
+    """The details of a job of a sweep's two rules, when its points are those of a sensitivity analysis."""
+
+    plan: Any  # a `Sampling`
+    rows: range
 
 
 @dataclass
@@ -80,7 +89,7 @@ def perform(job: Job) -> Entry:
     """The job's files: from the store, or else computed and stored."""
 
     def write(paths: list[Path]) -> Notes | None:
-        module, function = ACTIONS[job.kind].split(":")
+        module, function = ACTIONS[f"drawn_{job.kind}" if isinstance(job.details, Draws) else job.kind].split(":")
         require_same_code(job)
         notes = getattr(importlib.import_module(f"creditcycles.pipeline.{module}"), function)(job, paths)
         require_same_code(job)

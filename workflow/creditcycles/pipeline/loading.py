@@ -14,6 +14,7 @@ import xarray as xr
 
 from creditcycles.config import experiments, project
 from creditcycles.config.casting import show
+from creditcycles.config.sampling import Sampling
 from creditcycles.declarations.schema import STAGES
 from creditcycles.errors import NoEquilibrium, ParameterError, ResultError, StaleResultWarning
 from creditcycles.papers import catalogue
@@ -25,13 +26,13 @@ from creditcycles.storage import netcdf, results
 from creditcycles.storage.store import Store
 
 
-def _difference(data: xr.Dataset, scenario: experiments.Scenario) -> str | None:
+def _difference(data: xr.Dataset, values: Mapping[str, Any], targets: Any) -> str | None:
     """How a file's parameters differ from those that are asked for now."""
-    free = scenario.targets["free"] if scenario.targets else ()
+    free = targets["free"] if targets else ()
     for key, value in netcdf.parameters(data).items():
-        if key not in free and value != scenario.values.get(key, value):
-            return f"it has {key} = {show(value)}, and the file now says {show(scenario.values[key])}"
-    if data.attrs.get("calibrate") != fitting.attributes(scenario.targets).get("calibrate"):
+        if key not in free and value != values.get(key, value):
+            return f"it has {key} = {show(value)}, and the file now says {show(values[key])}"
+    if data.attrs.get("calibrate") != fitting.attributes(targets).get("calibrate"):
         return "its `calibrate` section has changed"
     return None
 
@@ -90,18 +91,34 @@ class Results:
         name = self._name("scenario", name, built, listed)
         stages = results.read_case(self.folder / self.paper / name, self._remedy)
         last = stages[-1]
-        self._warn_if_stale(f"scenario {name}", last, name in listed, lambda: _difference(last, listed[name]))
+        self._warn_if_stale(
+            f"scenario {name}",
+            last,
+            name in listed,
+            lambda: _difference(last, listed[name].values, listed[name].targets),
+        )
         return stages
 
     def sweep(self, name: str) -> xr.Dataset:
-        listed = self._study.sweeps if self._study else {}
+        listed: dict[str, experiments.Sweep | Sampling] = {}
+        if self._study:
+            listed = {**self._study.sweeps, **self._study.sensitivity}
         built = {file.stem: file for file in sorted((self.folder / self.paper).glob("sweeps/*.nc"))}
         name = self._name("sweep", name, built, listed)
         data = results.read(self.folder / self.paper / "sweeps" / f"{name}.nc", self._remedy)
 
         def difference() -> str | None:
-            same_points = data.attrs["swept"] == json.dumps(listed[name].axes)
-            return _difference(data, listed[name].base) if same_points else "its points have changed"
+            asked = listed[name]
+            axes, values, targets = (
+                (asked.design, asked.values, None)
+                if isinstance(asked, Sampling)
+                else (asked.axes, asked.base.values, asked.base.targets)
+            )
+            return (
+                _difference(data, values, targets)
+                if data.attrs["swept"] == json.dumps(axes)
+                else "its points have changed"
+            )
 
         self._warn_if_stale(f"sweep {name}", data, name in listed, difference)
         return data

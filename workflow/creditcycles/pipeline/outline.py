@@ -13,9 +13,12 @@ from typing import Any, NamedTuple
 from creditcycles import code_digest
 from creditcycles.config.casting import Values
 from creditcycles.config.experiments import Scenario, Study, Sweep, grid, point_names
+from creditcycles.config.sampling import Sampling
 from creditcycles.declarations.paper import EVERY_SCENARIO, Exhibit
 from creditcycles.declarations.schema import STAGES, Cost
 from creditcycles.pipeline.dependencies import request, stage_code, stage_kind, stage_params, text_digest
+from creditcycles.pipeline.exhibit_list import exhibits_of
+from creditcycles.pipeline.jobs import Draws
 from creditcycles.storage.digests import digest
 
 POINTS_WITH_FILES = 200  # Snakemake spends about 20 ms on a job, and a point has four
@@ -139,34 +142,59 @@ def _add_sweep(outline: Outline, study: Study, name: str, sweep: Sweep, cluster:
     outline.add(Step("sweep", paper, name, outputs, inputs, params, Cost(0, each.megabytes), None, if_none), *targets)
 
 
+def _sensitivity_targets(paper: str, plan: Sampling) -> tuple[str, ...]:
+    return ("sensitivity",) if plan.on_request else ("sensitivity", "all", paper)
+
+
+def _add_sensitivity(outline: Outline, study: Study, name: str, plan: Sampling) -> None:
+    paper, targets = study.model.name, _sensitivity_targets(study.model.name, plan)
+    code = digest(stage_code(study.model, "simulation"), code_digest.digest("creditcycles.pipeline.sensitivity"))
+    params, parts = {"parameters": plan.values, "calibrate": None, "code": code}, list[str]()
+    count = min(MOST_PARTS, plan.points, math.ceil(plan.points * plan.cost.seconds / PART_SECONDS))
+    for number in range(count):
+        rows, part = (
+            range(number * plan.points // count, (number + 1) * plan.points // count),
+            f"{name}/part-{number + 1}-of-{count}",
+        )
+        cost = Cost(len(rows) * plan.cost.seconds, plan.cost.megabytes)
+        own = params | {"points": [plan.design, str(rows)]}
+        parts += outline.add(
+            Step("part", paper, part, _sweep_files(paper, [part]), {"solutions": []}, own, cost, Draws(plan, rows)),
+            *targets,
+        )
+    inputs, swept = {"points": [], "parts": parts}, plan.design | {"results": plan.results}
+    if_none = f"{paper}: sensitivity {name} has no solved draw. The first:"
+    outline.add(
+        Step(
+            "sweep",
+            paper,
+            name,
+            _sweep_files(paper, [name]),
+            inputs,
+            params | {"swept": swept},
+            Cost(0, 100),
+            Draws(plan, range(0)),
+            if_none,
+        ),
+        *targets,
+    )
+
+
 def _exhibit(kind: str, paper: str, about: dict[str, Any], inputs: dict[str, list[str]], **params: Any) -> Step:
     stem = "/".join(filter(None, ["results", paper, f"{kind}s", about["name"]]))
     outputs, if_none = [stem + suffix for suffix in FORMATS[kind]], f"{stem} cannot be made."
     return Step(kind, paper, about["name"], outputs, inputs, {"exhibit": about, **params}, if_none=if_none)
 
 
-def _declared(study: Study, kind: str) -> Iterator[tuple[Exhibit, bool]]:
-    """A paper's own exhibits and then those that every paper gets, each with whether it is one of the latter."""
-    yield from ((each, False) for each in getattr(study.model.paper, f"{kind}s"))
-    module = f"creditcycles.report.generic_{kind}s"
-    if kind == "figure":
-        yield Exhibit("responses", f"{module}:responses", "The main results of every scenario.", EVERY_SCENARIO), True
-    else:
-        yield Exhibit("scenarios", f"{module}:scenarios", "Every scalar result, by scenario.", EVERY_SCENARIO), True
-    for name, sweep in study.sweeps.items():
-        caption = f"The main results over {' and '.join(sweep.axes)}."
-        yield Exhibit(f"sweep_{name}", f"{module}:sweep", caption, sweeps=(name,)), True
-
-
 def _add_exhibits(outline: Outline, study: Study, kind: str) -> None:
     model, paper = study.model, study.model.name
     published = text_digest(filter(None, [model.published]))
-    for exhibit, generic in _declared(study, kind):
+    for exhibit, generic, needs_code in exhibits_of(study, kind):
+        if (kind, paper, exhibit.name) in outline.steps:
+            continue
         every = exhibit.scenarios == EVERY_SCENARIO
         scenarios = tuple(study.scenarios) if every else exhibit.scenarios
-        if exhibit.when and not any(exhibit.when.items() <= each.values.items() for each in study.scenarios.values()):
-            continue
-        usable = set(study.sweeps) - (set() if generic else study.reshaped)
+        usable = {*study.sweeps, *study.sensitivity} - (set() if generic else study.reshaped)
         lacking = [f"scenario {name}" for name in scenarios if name not in study.scenarios]
         lacking += [f"sweep {name} over its shipped keys" for name in exhibit.sweeps if name not in usable]
         if lacking:
@@ -175,10 +203,14 @@ def _add_exhibits(outline: Outline, study: Study, kind: str) -> None:
         headline = model.paper.headline if generic else None
         about = vars(exhibit) | {"scenarios": scenarios, "every_scenario": every, "headline": headline}
         inputs = {"scenarios": _files(paper, scenarios), "sweeps": _sweep_files(paper, exhibit.sweeps)}
-        code = model.digest(exhibit.function, _EXHIBITS, f"creditcycles.report.{kind}s")
+        code = model.digest(exhibit.function, _EXHIBITS, f"creditcycles.report.{kind}s", *filter(None, [needs_code]))
+        words = [getattr(model.paper, name) for name in ("variables", "shocks", "common", "drawn_at")]
         settings = {"settings": study.figures.get(exhibit.name, {})} if kind == "figure" else {}
-        step = _exhibit(kind, paper, about, inputs, code=code if generic else digest(code, published), **settings)
-        outline.add(step, "all", paper, *(["sweeps"] if exhibit.sweeps and not scenarios else []))
+        step = _exhibit(kind, paper, about, inputs, code=digest(code, words if generic else published), **settings)
+        if plan := next(filter(None, map(study.sensitivity.get, exhibit.sweeps)), None):
+            outline.add(step, *_sensitivity_targets(paper, plan))
+        else:
+            outline.add(step, "all", paper, *(["sweeps"] if exhibit.sweeps and not scenarios else []))
 
 
 def _add_productivity(outline: Outline, studies: Iterable[Study]) -> None:
@@ -212,15 +244,16 @@ def _add_page(outline: Outline, studies: Mapping[str, Study]) -> None:
     papers: dict[str, dict[str, list[Any]]] = {}
     for paper, study in studies.items():
         papers[paper] = {"scenarios": list(study.scenarios), "sweeps": list(study.sweeps), "figure": [], "table": []}
-        inputs["results"] += _files(paper, study.scenarios, STAGES[2:]) + _sweep_files(paper, study.sweeps)
-    across: list[Any] = []
-    for step in (step for step in outline.steps.values() if step.kind in FORMATS):
+        inputs["results"] += _files(paper, study.scenarios) + _sweep_files(paper, study.sweeps)
+    across, built = list[Any](), set(outline.targets["all"])
+    for step in (step for step in outline.steps.values() if step.kind in FORMATS and step.outputs[0] in built):
         (papers[step.paper][step.kind] if step.paper else across).append(step.params["exhibit"])
         inputs["exhibits"] += step.outputs
     code = code_digest.digest("creditcycles.pipeline.front_page", *(each.model.package for each in studies.values()))
+    answers = [each.model.digest(each.model.paper.answer) for each in studies.values() if each.model.paper.answer]
     files = [each.model.file.digest for each in studies.values() if each.model.file]
     templates = text_digest((code_digest.PACKAGE / "report" / "templates").iterdir())
-    params = {"papers": papers, "figures": across, "code": digest(code, templates, files)}
+    params = {"papers": papers, "figures": across, "code": digest(code, templates, files, answers)}
     outline.add(Step("page", "", "", ["results/index.html"], inputs, params), "all")
 
 
@@ -235,6 +268,8 @@ def outline_of(studies: Mapping[str, Study], *, cluster: bool = False) -> Outlin
                 outline.add(step, "all", paper)
         for name, sweep in study.sweeps.items():
             _add_sweep(outline, study, name, sweep, cluster)
+        for name, plan in study.sensitivity.items():
+            _add_sensitivity(outline, study, name, plan)
         for kind in FORMATS:
             _add_exhibits(outline, study, kind)
     _add_productivity(outline, studies.values())

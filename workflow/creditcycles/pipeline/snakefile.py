@@ -120,8 +120,8 @@ class Build:
         return [path for path in self.outline.targets[wildcards.paper] if (path in swept) == (wildcards.of == "sweeps")]
 
     def target(self, name: str) -> Lookup:
-        """The inputs of a target rule: `all`, `sweeps` or a paper."""
-        papers = self.papers if name in ("all", "sweeps") else [name]
+        """The inputs of a target rule: `all`, `sweeps`, `sensitivity` or a paper."""
+        papers = self.papers if name in ("all", "sweeps") else [name] * (name != "sensitivity" or name in self.papers)
         kinds = ["sweeps"] if name == "sweeps" else ["scenarios", "sweeps"]
         verdicts = [f"{FOLDER}/published/{paper}/{kind}" for paper in papers for kind in kinds]
         return lambda _: [*self.outline.targets[name], *verdicts]

@@ -8,9 +8,10 @@ import xarray as xr
 
 from creditcycles.config.casting import show
 from creditcycles.declarations import caveats
-from creditcycles.declarations.labels import axis, quantity, scalars
+from creditcycles.declarations.labels import arrays_of, axis, quantity, scalars
 from creditcycles.errors import SOLVED, NoEquilibrium
 from creditcycles.papers.catalogue import Model
+from creditcycles.storage import netcdf, point_cache
 
 POINT = "sweep_point"
 
@@ -23,6 +24,24 @@ class Point(NamedTuple):
 def collected(model: Model, simulation: xr.Dataset) -> xr.Dataset:
     kept = {*scalars(simulation), "irf", *model.paper.collected}
     return simulation[[name for name, each in simulation.items() if name in kept and each.dtype.kind in "fiub"]]
+
+
+def of_simulation(model: Model, simulation: xr.Dataset, targets: Any, layouts: dict[Any, xr.Dataset]) -> Point:
+    """Points that look alike share their labels, in `layouts`."""
+    data = collected(model, simulation)
+    for key in targets["free"] if targets else ():
+        data[key] = quantity(netcdf.parameters(simulation)[key], f"fitted {key}", model.keys[key].unit)
+    layout = repr([list(data), [each.values.tolist() for each in data.coords.values()]])
+    return Point(layouts.setdefault(layout, data), {"warning": "", **simulation.attrs, **arrays_of(data)})
+
+
+def of_arrays(model: Model, arrays: Mapping[str, Any], layouts: dict[Any, xr.Dataset]) -> Point:
+    """The same from a cheap model's unlabelled arrays, which are labelled only once for each shape."""
+    assert model.paper.bare
+    if (shapes := point_cache.shapes(arrays)) not in layouts:
+        about = {"file": model.file} if model.file else {}
+        layouts[shapes] = collected(model, model.code(model.paper.bare.label)({**arrays, **about}))
+    return Point(layouts[shapes], arrays)
 
 
 def _worst(results: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
@@ -83,12 +102,12 @@ def join(rows: Sequence[xr.Dataset], names: Sequence[str]) -> xr.Dataset:
     return joined.drop_attrs(deep=False).assign_attrs(_worst([row.attrs for row in rows]))
 
 
-def _coordinate(model: Model, key: str, values: Sequence[Any]) -> xr.Variable:
+def coordinate(model: Model, key: str, values: Sequence[Any]) -> xr.Variable:
     labels = [show(value) for value in values] if isinstance(values[0], tuple) else values
     meaning = model.paper.parameters.model_fields[key].description or key
-    coordinate = quantity(labels, meaning, model.keys[key].unit or "1", key)
-    coordinate.attrs["symbol"] = model.keys[key].symbol
-    return coordinate
+    labelled = quantity(labels, meaning, model.keys[key].unit or "1", key)
+    labelled.attrs["symbol"] = model.keys[key].symbol
+    return labelled
 
 
 def on_the_grid(model: Model, axes: Mapping[str, Sequence[Any]], row: xr.Dataset) -> xr.Dataset:
@@ -101,5 +120,5 @@ def on_the_grid(model: Model, axes: Mapping[str, Sequence[Any]], row: xr.Dataset
         name: xr.Variable((*axes, *each.dims[1:]), each.values.reshape(*shape, *each.shape[1:]), each.attrs)
         for name, each in row.items()
     }
-    coords = {key: _coordinate(model, key, values) for key, values in axes.items()}
+    coords = {key: coordinate(model, key, values) for key, values in axes.items()}
     return xr.Dataset(variables, {**coords, **row.coords.variables}, row.attrs)

@@ -10,7 +10,6 @@ import xarray as xr
 
 from creditcycles.config.casting import Values
 from creditcycles.config.experiments import grid, point_names
-from creditcycles.declarations.labels import arrays_of, quantity
 from creditcycles.errors import SOLVED, NoEquilibrium
 from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import Model
@@ -29,16 +28,9 @@ def _read_points(
     layouts: dict[str, xr.Dataset] = {}
     for path, values in simulations:
         try:
-            simulation = cases.read_input(path, values)
+            yield stacking.of_simulation(model, cases.read_input(path, values), targets, layouts)
         except NoEquilibrium as failure:
             yield failure
-            continue
-        data = stacking.collected(model, simulation)
-        for key in targets["free"] if targets else ():
-            data[key] = quantity(netcdf.parameters(simulation)[key], f"fitted {key}", model.keys[key].unit)
-        layout = repr([list(data), [each.values.tolist() for each in data.coords.values()]])
-        arrays = {"warning": "", **simulation.attrs, **arrays_of(data)}
-        yield Point(layouts.setdefault(layout, data), arrays)
 
 
 def _stamp(job: Job, model: Model, data: xr.Dataset, stage: str) -> xr.Dataset:

@@ -15,6 +15,14 @@ from creditcycles.report import selection, style
 GAP_COLOUR = "#D9D9D9"
 MOST_MARKERS = 40
 MOST_TICKS = 6
+_ROUNDING = 1e-10  # beside the largest value
+
+
+def without_noise(values: xr.DataArray) -> xr.DataArray:
+    """Rounded, so that what does not move is drawn flat and not on an axis of 1e-12."""
+    largest = float(np.abs(values.fillna(0)).max())
+    digits = -math.ceil(math.log10(_ROUNDING * min(max(largest, 0.01), 1e20)))
+    return values.copy(data=values.values.round(digits) + 0.0)
 
 
 def responses(

@@ -61,8 +61,8 @@ def describe(sweep: xr.Dataset, headline: Sequence[str]) -> dict[str, Any]:
         factor, unit = selection.response_unit(data["irf"])
         described["irf"] = {
             "unit": unit,
-            "shocks": data[shock].values.tolist(),
-            "variables": data[variable].values.tolist(),
+            "shocks": [selection.shock_title(data, each) for each in data[shock].values.tolist()],
+            "variables": [selection.title(data, each) for each in data[variable].values.tolist()],
             "periods": data.sizes[period],
             "warnings": [_warnings(data, [*names, f"irf({each})"]) for each in data[shock].values],
             "values": _numbers(factor * data["irf"].round(11), 4),

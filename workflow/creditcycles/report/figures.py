@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from creditcycles.report.style import COLOURS, house_style, plain, small_print
 
-__all__ = ["house_style", "save"]
+__all__ = ["house_style", "save", "tidy_axes"]
 
 DPI = 200
 
@@ -27,6 +27,23 @@ def _thin_crowded_ticks(axes: Axes) -> None:
             locator.set_params(nbins=bins, steps=[1, 2, 4, 5, 10])
 
 
+def _widen_flat_axis(axes: Axes) -> None:
+    """Else its ticks would count the last digits of a constant."""
+    low, high = axes.get_ylim()
+    if axes.get_autoscaley_on() and abs(high - low) < 1e-9 * max(abs(low), abs(high), 0.01):
+        margin = 0.05 * abs(low) if abs(low) > 1e-9 else 0.05
+        axes.set_ylim(low - margin, high + margin)
+
+
+def tidy_axes(figure: Figure) -> None:
+    if engine := figure.get_layout_engine():
+        for axes in figure.axes:
+            _widen_flat_axis(axes)
+        engine.execute(figure)
+        for axes in figure.axes:
+            _thin_crowded_ticks(axes)
+
+
 def save(figure: Figure, exhibit: Mapping[str, Any], paths: Sequence[Path]) -> None:
     settings, (pdf, png) = exhibit["settings"], paths
     figure.set_size_inches(settings.get("width", figure.get_figwidth()), settings.get("height", figure.get_figheight()))
@@ -34,9 +51,7 @@ def save(figure: Figure, exhibit: Mapping[str, Any], paths: Sequence[Path]) -> N
     figure.set_dpi(dpi)
     # Laid out once for both files: that is most of the cost of a figure.
     if engine := figure.get_layout_engine():
-        engine.execute(figure)
-        for axes in figure.axes:
-            _thin_crowded_ticks(axes)
+        tidy_axes(figure)
         engine.execute(figure)
         figure.set_layout_engine(None)
     box = None

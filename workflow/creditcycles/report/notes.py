@@ -39,10 +39,14 @@ def _shown(exhibit: Mapping[str, Any], results: Sequence[xr.Dataset]) -> Sequenc
     """A paper's own exhibit says what it shows. The generic ones choose by the results."""
     if (headline := exhibit["headline"]) is None or not results:
         return exhibit["shows"]
+    if tuple(exhibit["shows"]) != caveats.EVERY_RESULT:
+        return exhibit["shows"]
     if exhibit["name"] == "scenarios":
         return [name for data in results for name in selection.scalars(data)]
-    responses = [name for data in results if not exhibit["sweeps"] for name in selection.first_response(data)]
-    return responses[:1] or selection.headline(results[0], headline)
+    if "result" in results[0].coords and "total_order" in results[0]:
+        return results[0]["result"].values.tolist()
+    shocks = [each for data in results if not exhibit["sweeps"] and "irf" in data for each in data["shock"].values]
+    return [f"irf({each})" for each in shocks] or selection.headline(results[0], headline)
 
 
 def of_exhibit(

@@ -35,10 +35,11 @@ def render(sections: Sequence[Mapping[str, Any]], scorecard: pd.DataFrame, figur
     environment.filters |= {"mathml": _mathml, "cell": cell}
     environment.tests["numeric"] = is_number
     rows: Any = scorecard.to_dict("records")
+    counts = tally(rows)
     return environment.get_template("index.html").render(
         sections=sections,
         scorecard=[row | {"outcome": outcome(row)} for row in rows],
-        tally=tally(rows),
+        tally={each["name"]: counts[each["name"]] for each in sections if each["name"] in counts},
         outcomes=OUTCOMES,
         figures=figures,
         most_rows=MOST_ROWS,

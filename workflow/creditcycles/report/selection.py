@@ -9,6 +9,7 @@ import xarray as xr
 from creditcycles.declarations import labels
 
 MOST = 6
+LONGEST_TITLE = 60
 
 
 def swept_keys(sweep: xr.Dataset) -> list[str]:
@@ -36,14 +37,14 @@ def short_name(values: xr.DataArray) -> str:
     return _capital(re.sub(r" \(NaN .*", "", values.attrs["long_name"]))
 
 
-def wrapped(text: str) -> str:
+def wrapped(text: str, width: int = 26) -> str:
     """To the width of a small panel."""
-    return textwrap.fill(text, 26)
+    return textwrap.fill(text, width)
 
 
 def shock_title(data: xr.Dataset, shock: str) -> str:
     if "shock_long_name" not in data.coords:
-        return f"Shock to {shock}"
+        return f"Shock {shock}"
     meaning = str(data["shock_long_name"].values[data["irf"].get_index(data["irf"].dims[-3]).get_loc(shock)])
     return f"Shock {shock}" if meaning == shock else _capital(meaning)
 
@@ -52,22 +53,37 @@ def unit(values: xr.DataArray) -> str:
     return "" if values.attrs["units"] in ("", "1", labels.LEVEL) else values.attrs["units"]
 
 
-def axis_label(key: xr.DataArray) -> str:
+def key_title(key: xr.DataArray) -> str:
+    """The first words of a key's meaning, and its symbol."""
+    words = re.split(r"[;,:(]", re.sub(r"^(global|converged|galerkin): ", "", key.attrs["long_name"]))[0].strip()
+    if len(words) > LONGEST_TITLE or key.dtype.kind in "UO":
+        words = str(key.name).replace("_", " ")
     symbol = key.attrs.get("symbol", "")
-    notes = ", ".join(filter(None, [symbol if symbol != key.name else "", unit(key)]))
-    return f"{key.name} ({notes})" if notes else str(key.name)
+    return _capital(words) + f" {symbol}" * (symbol not in ("", key.name) and symbol not in words.split())
+
+
+def axis_label(key: xr.DataArray) -> str:
+    return key_title(key) + f" ({unit(key)})" * (unit(key) not in ("", "name", "word"))
+
+
+def key_value(key: xr.DataArray, value: object) -> str:
+    name = key.attrs.get("symbol") or str(key.name).replace("_", " ")
+    return f"{name} = {value:.6g}" if isinstance(value, float) else f"{name} = {value}"
+
+
+def title(data: xr.Dataset, name: str) -> str:
+    """Of a variable or a scalar, in words."""
+    if "long_name" in data.coords and name in (names := data[data["long_name"].dims[0]].values.tolist()):
+        meaning = str(data["long_name"].values[names.index(name)])
+        return name if meaning == name else _capital(meaning)
+    return short_name(data[name]) if name in data.data_vars else name
 
 
 def variables(data: xr.Dataset) -> dict[str, str]:
     """Those whose responses are drawn, with their titles. A model file says which come first."""
     dim = data["irf"].dims[-2] if "irf" in data else "variable"
     names = data[dim].attrs.get("leading", "").split() or data[dim].values.tolist()
-    meanings = dict(
-        zip(data[dim].values.tolist(), data.coords.get("long_name", data[dim]).values.tolist(), strict=True)
-    )
-    return {
-        name: name if meanings[name] == name else textwrap.fill(_capital(meanings[name]), 26) for name in names[:MOST]
-    }
+    return {name: wrapped(title(data, name)) for name in names[:MOST]}
 
 
 def response_unit(irf: xr.DataArray) -> tuple[float, str]:

@@ -1,5 +1,7 @@
 """One colour-blind-safe look for every figure, at the size it is printed."""
 
+import math
+import re
 import textwrap
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -9,7 +11,7 @@ import matplotlib as mpl
 import matplotlib.style
 import seaborn as sns
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.rcsetup import cycler
 
 TEXT_WIDTH = 6.5  # inches
@@ -52,6 +54,31 @@ def panels(rows: int = 1, columns: int = 1, height: float | None = None, **optio
     return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
 
 
+def _shape(count: int, per_row: int) -> tuple[int, int]:
+    columns = 2 if count == 4 else min(max(count, 1), per_row)
+    return max(math.ceil(count / columns), 1), columns
+
+
+def _first(axes: list[Axes], count: int) -> list[Axes]:
+    for spare in axes[count:]:
+        spare.remove()
+    return axes[:count]
+
+
+def grid(count: int, extra_height: float = 0.0, per_row: int = 3) -> tuple[Figure, list[Axes]]:
+    rows, columns = _shape(count, per_row)
+    figure, axes = panels(rows, columns, height=0.7 + 1.9 * rows + extra_height)
+    return figure, _first(axes, count)
+
+
+def blocks(count: int, each: int, extra_height: float = 0.0) -> tuple[Figure, list[tuple[SubFigure, list[Axes]]]]:
+    """Grids of `each` panels, one below another, each with room for a heading."""
+    rows, columns = _shape(each, 3)
+    figure = Figure(figsize=(TEXT_WIDTH, 0.5 + count * (0.3 + 1.8 * rows) + extra_height), layout="constrained")
+    parts = figure.subfigures(count, squeeze=False).flat
+    return figure, [(part, _first(list(part.subplots(rows, columns, squeeze=False).flat), each)) for part in parts]
+
+
 def line(index: int) -> dict[str, Any]:
     """Colour and dashes of the index-th series, so that lines differ in grey print too."""
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
@@ -77,6 +104,11 @@ def shared_legend(figure: Figure, columns: int = 4, **options: Any) -> None:
 def plain(text: object) -> str:
     """A user's text as a label, which matplotlib will not read as mathematics."""
     return str(text).replace("$", r"\$")
+
+
+def with_subscripts(text: str) -> str:
+    """A label in which a symbol such as σ_B is set as mathematics."""
+    return re.sub(r"([α-ω])_(\w+)", r"$\1_{\2}$", plain(text))
 
 
 def small_print(figure: Figure, notes: Iterable[str]) -> str:

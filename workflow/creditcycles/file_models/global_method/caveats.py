@@ -74,6 +74,10 @@ def of_the_folds(run: LongRun) -> Iterator[str]:
 
 def of_the_long_run(run: LongRun, errors: Array) -> Iterator[str]:
     yield from of_the_folds(run)
+    if (lost := np.abs(run.mass[run.unsolved]).sum()) > 1e-3 * refinement.RARE:
+        yield caveat(
+            f"In {lost:.0e} of all periods the economy reaches a node with no solution.", "distribution", "policy"
+        )
     # Where a policy jumps, the error stays large on any mesh, so the mean would not do.
     if not (euler_error := np.median(errors)) <= LARGE_EULER_ERROR:
         yield caveat(

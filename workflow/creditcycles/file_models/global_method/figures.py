@@ -17,7 +17,6 @@ from creditcycles.file_models.linear.queries import shocks_that_give
 from creditcycles.file_models.results import is_global
 from creditcycles.numerics.moments import interval
 from creditcycles.report import charts, selection, style
-from creditcycles.report.generic_figures import grid
 
 TAIL = 1e-3  # of the distribution, left out at each end
 
@@ -68,7 +67,7 @@ def draw_distributions(panel: Axes, runs: Mapping[str, Run[Settings]], state: st
 def distributions(inputs: Inputs[Settings]) -> Figure:
     runs = _global(inputs)
     states = next(iter(runs.values())).solution["state"].values.tolist()
-    figure, axes = grid(max(len(states), 1), 0.3)
+    figure, axes = style.grid(max(len(states), 1), 0.3)
     for panel, state in zip(axes, states, strict=False):
         draw_distributions(panel, runs, state)
     if states:
@@ -99,7 +98,7 @@ def policies(inputs: Inputs[Settings]) -> Figure:
     shocks = solution["chain_level"][level].to_series().to_dict()
     held = {name.removesuffix("_lag"): mean for name, mean in solution["mean_state"].to_series().items()}
     held = {f"{name}(-1)" if name in shocks else name: mean for name, mean in held.items()}
-    figure, axes = grid(len(titles), 0.3 + 0.15 * (len(inputs.runs) // 3))
+    figure, axes = style.grid(len(titles), 0.3 + 0.15 * (len(inputs.runs) // 3))
     left_out: list[str] = []
     if held:
         state, (name, _) = str(solution["state"][-1].item()), held.popitem()

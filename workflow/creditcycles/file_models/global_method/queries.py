@@ -8,6 +8,7 @@ import xarray as xr
 
 from creditcycles.analysis.queries import ROUNDING, States, label_histories, states
 from creditcycles.declarations.caveats import parse
+from creditcycles.declarations.dynamics import Markov
 from creditcycles.declarations.inputs import Run
 from creditcycles.declarations.schema import Settings
 from creditcycles.errors import ParameterError
@@ -16,6 +17,7 @@ from creditcycles.file_models.global_method.stored import CHAIN
 from creditcycles.file_models.results import labels_of
 from creditcycles.numerics.arrays import Array
 from creditcycles.solvers.global_solution.long_run import fine_mesh, histories_from
+from creditcycles.solvers.global_solution.responses import innovations
 from creditcycles.solvers.global_solution.rule import Rule
 from creditcycles.words import listed
 
@@ -92,3 +94,15 @@ def histories(run: Run[Settings], periods: int, count: int, rng: np.random.Gener
     drawn = histories_from(rule, fine_mesh(rule.mesh), mass, _BURN_IN + periods, count, rng)
     _, levels, x = (each[:, _BURN_IN:] for each in drawn)
     return label_histories(*_outcomes(run, rule, x, levels), warnings=list(_warnings(run, rule, x, within=True)))
+
+
+def dynamics(run: Run[Settings]) -> Markov:
+    long_run, names = stored.long_run_of(run.solution), list(labels_of(run))
+    mass, shocks = long_run.mass, run.solution["shock"].values.tolist()
+    return Markov(
+        dict(zip(names, long_run.values(names).reshape(mass.size, -1).T, strict=True)),
+        mass.ravel(),
+        lambda each: long_run.transition.forward(each.reshape(mass.shape)).ravel(),
+        shocks,
+        [each.ravel() for each in innovations(long_run, stored.shocks_of(run.solution))] if len(shocks) > 1 else (),
+    )

@@ -9,6 +9,7 @@ import xarray as xr
 
 from creditcycles.analysis.queries import label_histories, states
 from creditcycles.declarations.caveats import parse
+from creditcycles.declarations.dynamics import Linear
 from creditcycles.declarations.inputs import Run
 from creditcycles.declarations.schema import Settings
 from creditcycles.errors import ParameterError
@@ -61,3 +62,12 @@ def histories(run: Run[Settings], periods: int, count: int, rng: np.random.Gener
     levels = solution["rest"].values + random_paths(solution["transition"].values, impulses, periods, count, rng)
     paths = {name: levels[..., i] for i, name in enumerate(labels)}
     return label_histories(paths, labels, warnings=_warnings(run, of_shocks=True))
+
+
+def dynamics(run: Run[Settings]) -> Linear:
+    solution, names = run.solution, list(labels_of(run))
+    impulses = solution["impact"].values @ run.simulation["shock_factor"].values
+    rest, shocks = solution["rest"].values, solution["shock"].values.tolist()
+    return Linear(
+        names, rest[: len(names)], np.eye(len(names), len(rest)), solution["transition"].values, impulses, shocks
+    )

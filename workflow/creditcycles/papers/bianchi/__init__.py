@@ -26,4 +26,7 @@ PAPER = Paper(
     tables=TABLES,
     headline=("mean_debt", "sd_debt", "crisis_probability", "mean_tax", "welfare_gain", "largest_psi"),
     warm_up={"shock_states": 2, "nodes": 10},
+    hp_filter=100,
+    rank=6,
+    lead_figure="crises",
 )

@@ -14,6 +14,7 @@ var
   mu     $\mu$       (long_name='multiplier on the credit limit', unit='utils')
   Psi    $\Psi$      (long_name='credit that one more unit of tradable consumption frees', unit='1')
   wedge  $w$         (long_name='wedge in the households’ Euler equation', unit='share')
+  debt   $d$         (long_name='foreign debt', unit='tradables')
   V      $V$         (long_name='lifetime utility', unit='utils')
   yT     $y^T$       (long_name='endowment of tradables', unit='tradables')
   yN     $y^N$       (long_name='endowment of nontradables', unit='nontradables');
@@ -73,6 +74,9 @@ model;
   [name='GDP']
   gdp = yT + pN*yN;
 
+  [name='Debt']
+  debt = -b;
+
   [name='Current account']
   ca = (b - b(-1))/gdp;
 
@@ -94,7 +98,7 @@ model;
 end;
 
 initval;
-  yT = 1; yN = 1; b = -1; cT = 0.96; c = 1; pN = 2.1; gdp = 3.1; rer = 3.1;
+  yT = 1; yN = 1; b = -1; debt = 1; cT = 0.96; c = 1; pN = 2.1; gdp = 3.1; rer = 3.1;
   uT = 0.33; lam = 0.33; mu = 0.02; Psi = 0.87; wedge = 0.06;
 end;
 

@@ -22,4 +22,17 @@ PAPER = Paper(
     accuracy=("euler_error_mean", "euler_error_max", "edge_mass", "sd_inflation"),
     productivity=Productivity("baseline"),
     warm_up={"method": "converged", "elements": 2, "distribution_nodes": 21, "periods": 2},
+    variables={
+        "A": "farmers' productivity",
+        "q": "land price",
+        "Y": "output",
+        "h": "farmers' land",
+        "b": "farmers' loan",
+        "c_f": "farmers' consumption",
+        "c_g": "gatherers' consumption",
+    },
+    shocks={"positive": "rise in farmers' productivity", "negative": "fall in farmers' productivity"},
+    common={"output": "Y", "consumption": "Y", "credit": "b", "asset_price": "q"},  # all output is consumed
+    rank=4,
+    lead_figure="cost_of_a_ceiling",
 )

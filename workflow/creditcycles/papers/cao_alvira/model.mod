@@ -4,7 +4,7 @@
 
 var
   h    $h$          (long_name='farmers’ land', unit='share of all land')
-  b    $b$          (long_name='farmers’ loan', unit='goods')
+  b    $b$          (long_name='farmers’ loan', unit='goods', common='credit')
   q    $q$          (long_name='price of land', unit='goods')
   Y    $Y$          (long_name='output', unit='goods')
   c_f  $c_f$        (long_name='farmers’ consumption', unit='goods')

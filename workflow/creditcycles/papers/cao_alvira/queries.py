@@ -6,11 +6,13 @@ import numpy as np
 import xarray as xr
 
 from creditcycles.analysis.queries import label_histories, stacked, states
+from creditcycles.declarations.dynamics import Markov
 from creditcycles.errors import ParameterError
 from creditcycles.numerics.markov import draw_next
 from creditcycles.papers.inputs import Responses, Run
 
 from .analysis.accuracy import fine_long_run
+from .analysis.responses import RESPONDING
 from .equations import VARIABLES
 from .parameters import Parameters
 from .solver.policy import outcome
@@ -53,6 +55,16 @@ def histories(run: Run[Parameters], periods: int, count: int, rng: np.random.Gen
         quarters.append({"A": solved.setting.a[i], "h": h, "b": b} | outcome(solved, i, h, b, now))
         h, b = now.h_next, now.b_next
     return label_histories(stacked(quarters), VARIABLES, period=("period", "quarters"))
+
+
+def dynamics(run: Run[Parameters]) -> Markov:
+    """Land `h` and the loan `b` are as chosen, as in the responses."""
+    solved = restore(run.p, run.calibration, run.solution)
+    ergodic = fine_long_run(solved, run.solution["long_run_box"].values, run.p.distribution_nodes)
+    outcomes = {"A": solved.setting.a[ergodic.states[0]]} | outcome(solved, *ergodic.states, ergodic.action)
+    values = {name: outcomes[each] for name, each in RESPONDING.items()}
+    values |= {name: outcomes[name] for name in ("h_next", "b_next", "Y_f", "Y_g", "n_f", "n_g", "mu", "informal_rate")}
+    return Markov(values, ergodic.mass, ergodic.transition.forward, ["productivity"])
 
 
 def productivity(run: Run[Parameters]) -> Responses:

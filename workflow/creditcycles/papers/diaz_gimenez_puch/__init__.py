@@ -22,6 +22,9 @@ PAPER = Paper(
     tables=TABLES,
     headline=("loans", "ownership", "output", "deposits", "public_consumption", "welfare_gain", "reform_welfare_gain"),
     accuracy=("bellman_error", "bellman_error_between_nodes", "edge_mass", "budget_error"),
-    collected=("threshold",),
+    collected=("threshold", "quintile_wealth", "quintile_debt", "quintile_ownership"),
     warm_up={"grid_step": 0.02},
+    common={"output": "output", "consumption": "private_consumption", "credit": "loans"},
+    rank=5,
+    lead_figure="reform",
 )

@@ -19,3 +19,15 @@ scenarios:
     calibrate: {free: {retiree_weight: {from: 0.2, to: 2}}, targets: {deposits_to_output: 0.91}, tolerance: 0.002}
 sweeps:
   ltv: {ltv: {from: 0.5, to: 0.8, step: 0.025}}   # between the paper's two limits
+sensitivity:
+  # Ours: is the reform's loss robust? It takes minutes, so only `snakemake sensitivity` builds it.
+  welfare:
+    on_request: true
+    scenario: reform
+    results: [reform_welfare_gain, welfare_gain]
+    draws: 64
+    public_weight: {from: 0.002, to: 0.0125}
+    retiree_weight: {from: 0.35, to: 0.6}
+    risk_aversion: {from: 3, to: 5}
+    housing_share: {from: 0.095, to: 0.12}
+    loan_cost: {from: 0.0015, to: 0.0035}

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from creditcycles.analysis import inequality
 from creditcycles.analysis.stated_equations import require_stated
 from creditcycles.declarations.labels import Variables
 from creditcycles.errors import NoEquilibrium, Reason
@@ -54,6 +55,7 @@ def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solutio
     variables = {
         **_levels(new.accounts),
         **_welfare(economy, old, new.outlook, "", "between steady states"),
+        **_inequality(economy, new.mass),
         "distribution": on_grid(grid, new.mass, "invariant measure of households", "share", 0),
         "reference_distribution": on_grid(grid, old.mass, "the same under reference_ltv", "share", 0),
         "threshold": quantity(
@@ -73,6 +75,7 @@ def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solutio
         grid_axes(grid)
         | axis("event", list(intervals), "what a household with the high or low wage does")
         | axis("end", ["lowest", "highest"], "end of the interval")
+        | axis("quintile", np.arange(1, 6), "fifth of households by net worth, from the poorest")
     )
     warnings = []
     if p.reform_years:
@@ -135,6 +138,19 @@ def _levels(entries: dict[str, float]) -> Variables:
     return levels | {
         f"{name}_to_output": quantity(entries[name] / entries["output"], f"{name} over output", "years")
         for name in ("deposits", "loans")
+    }
+
+
+def _inequality(economy: Economy, mass: Array) -> Variables:
+    mass, a, k = mass.sum(axis=0), economy.grid.a, economy.grid.k
+    wealth, debt, owners = inequality.group_means(mass, a + k, [a + k, np.maximum(-a, 0), k > 0], 5)
+    return {
+        "gini": quantity(
+            inequality.gini(mass, a + k), "Gini coefficient of net worth (NaN if its mean is not positive)", "1"
+        ),
+        "quintile_wealth": quantity(wealth, "mean net worth", GOODS, "quintile"),
+        "quintile_debt": quantity(debt, "mean debt", GOODS, "quintile"),
+        "quintile_ownership": quantity(owners, "households that own a house", "share", "quintile"),
     }
 
 

@@ -21,4 +21,9 @@ PAPER = Paper(
     collected=("linear_irf",),
     productivity=Productivity("baseline"),
     warm_up={},
+    variables={"q": "land price", "K": "farmers' land", "B": "farmers' debt"},
+    shocks={"tfp": "change in the harvest"},
+    common={"credit": "B", "asset_price": "q"},
+    rank=1,
+    lead_figure="figure3",
 )

@@ -27,4 +27,7 @@ PAPER = Paper(
     tables=TABLES,
     headline=("mean_k", "mean_b", "any_binding", "sudden_stop_probability", "sd_gdp", "sd_b"),
     warm_up={"nodes": 6},
+    hp_filter=100,
+    rank=7,
+    lead_figure="sudden_stops",
 )

@@ -30,9 +30,9 @@ CHECKS = Checks(
         "omega": (1.7, 2.2),
         "gamma": (0.28, 0.31),
         "delta": (0.07, 0.11),
-        "a": (1.5, 4.0),
+        "a": (1.5, 3.3),
         "phi": (0.1, 0.4),
-        "kappa": (0.12, 0.35),
+        "kappa": (0.12, 0.3),  # past κ·a = 1, selling capital no longer relaxes the constraint
         "tau": (0.1, 0.2),
     },
     settings={"nodes": 20},

@@ -12,6 +12,7 @@ var
   nx        $nx$       (long_name='net exports over GDP', unit='share')
   b_gdp     $b^{gdp}$  (long_name='bonds carried in, over GDP', unit='share')
   leverage  $\ell$     (long_name='bonds less working capital, over the value of capital', unit='share')
+  credit    $D$        (long_name='credit, with working capital', unit='goods', common='credit')
   wc        $W$        (long_name='working capital', unit='goods')
   Y         $Y$        (long_name='gross output', unit='goods')
   L         $L$        (long_name='labour', unit='1')
@@ -109,8 +110,11 @@ model;
   [name='collateral', mcp='mu > 0']
   leverage + kappa = 0;
 
+  [name='Credit']
+  credit = R*wc - b/R;
+
   [name='Leverage']
-  leverage*q*k = b/R - R*wc;
+  leverage*q*k = -credit;
 
   [name='GDP']
   gdp = Y - p*v;
@@ -134,7 +138,7 @@ end;
 
 initval;
   A = 7; R = 1.08571; p = 1.02784; q = 1; k = 778; b = -76; Y = 443; gdp = 399; L = 18.5; v = 42;
-  c = 273; i = 68; d = 0.087; wc = 78; lam = 4e-5; mu = 0.001; leverage = -0.2;
+  c = 273; i = 68; d = 0.087; wc = 78; credit = 155; lam = 4e-5; mu = 0.001; leverage = -0.2;
 end;
 
 shocks;

@@ -3,7 +3,7 @@
 from creditcycles.papers.paper import Paper, Productivity
 
 from .about import ERRATA
-from .exhibits import FIGURES, TABLES
+from .exhibits import FIGURES, SMALL_THETA_SHOCK, TABLES
 from .parameters import Parameters
 
 PAPER = Paper(
@@ -20,4 +20,22 @@ PAPER = Paper(
     headline=("cycle_length", "persistence", "amplification", "peak_period"),
     collected=("exact_irf", "exact_mu"),
     productivity=Productivity("ra_cal1", shows=()),
+    variables={
+        "Y": "output",
+        "Cagg": "consumption",
+        "Q": "land price",
+        "L": "borrower's land",
+        "K": "capital",
+        "B": "debt",
+        "Rnext": "gross interest rate",
+        "C": "borrower's consumption",
+        "Cl": "lender's consumption",
+        "Ll": "lender's land",
+        "Phi": "multiplier Φ",
+    },
+    shocks={"tfp": "shock to productivity", "theta": "shock to the pledged share θ"},
+    common={"output": "Y", "consumption": "Cagg", "credit": "B", "asset_price": "Q"},
+    drawn_at={"theta": ("shock_theta", SMALL_THETA_SHOCK)},
+    rank=3,
+    lead_figure="figure1",
 )

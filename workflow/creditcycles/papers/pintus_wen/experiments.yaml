@@ -15,3 +15,14 @@ sweeps:
   sigma_b_habit:
     sigma_b: {from: 1, to: 10, points: 19}
     habit: {from: 0, to: 0.95, step: 0.05}
+
+sensitivity:
+  # Ours: near calibration 1, which parameters make the boom large, and which make it last.
+  boom:
+    results: [amplification, persistence]
+    draws: 256
+    sigma_b: {from: 2, to: 8}
+    habit: {from: 0.85, to: 0.95}
+    theta: {from: 0.5, to: 1}
+    beta: {from: 0.4, to: 0.6}
+    gamma: {from: 0.02, to: 0.1}

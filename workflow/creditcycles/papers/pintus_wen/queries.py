@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from creditcycles.analysis.queries import label_histories, states
+from creditcycles.declarations.dynamics import Linear
 from creditcycles.declarations.labels import Labels
 from creditcycles.file_models.results import shock_sizes
 from creditcycles.numerics.arrays import Array
@@ -50,17 +51,28 @@ def policy(run: Run[Parameters], /, **state: Any) -> xr.Dataset:
     return asked.answer({}, *_reported(run, now))
 
 
-def histories(run: Run[Parameters], periods: int, count: int, rng: np.random.Generator) -> xr.Dataset:
-    """Normal shocks, whose deviations are `shock_a` and `shock_theta`, from the stationary distribution."""
-    _, transition, impact, _ = _rule(run)
+def dynamics(run: Run[Parameters]) -> Linear:
+    """In log deviations. The shocks' standard deviations are `shock_a` and `shock_theta`."""
+    (report, transition, impact, rest), shocks = _rule(run), run.solution["shock"].values.tolist()
     sizes = dict(zip(shock_names(run.p.file), shock_sizes(run.p), strict=True))
-    impulses = impact * [sizes[name] for name in run.solution["shock"].values]
-    values, labels, warnings = _reported(run, random_paths(transition, impulses, periods, count, rng))
+    impulses = impact * [sizes[name] for name in shocks]
+    return Linear(
+        report.names, np.zeros(len(report.names)), report.matrix(transition, rest), transition, impulses, shocks
+    )
+
+
+def histories(run: Run[Parameters], periods: int, count: int, rng: np.random.Generator) -> xr.Dataset:
+    """Normal shocks, from the stationary distribution."""
+    motion = dynamics(run)
+    values, labels, warnings = _reported(run, random_paths(motion.transition, motion.impulses, periods, count, rng))
     return label_histories(values, labels, warnings=warnings)
 
 
-def productivity(run: Run[Parameters]) -> Responses:
+def unit_responses(run: Run[Parameters]) -> xr.DataArray:
     irf, (report, transition, impact, rest) = run.simulation["irf"], _rule(run)
-    tfp = irf.copy(data=0.01 * report.unit_responses(transition, impact, rest, irf.sizes["period"])).sel(shock="tfp")
-    output, price, debt = (tfp.sel(variable=name) for name in ("Y", "Q", "B"))
+    return irf.copy(data=report.unit_responses(transition, impact, rest, irf.sizes["period"]))
+
+
+def productivity(run: Run[Parameters]) -> Responses:
+    output, price, debt = (0.01 * unit_responses(run).sel(shock="tfp", variable=name) for name in ("Y", "Q", "B"))
     return Responses(output, price, debt, "quarter", run.p.rho_a)

@@ -25,4 +25,9 @@ PAPER = Paper(
     collected=("binding_probability",),
     productivity=Productivity("baseline"),
     warm_up={"nodes": 50, "periods": 2},
+    variables={"q": "land price", "Y": "output", "k": "farmers' land", "debt": "farmers' debt"},
+    shocks={"positive": "rise in productivity", "negative": "fall in productivity"},
+    common={"output": "Y", "consumption": "Y", "credit": "debt", "asset_price": "q"},  # all output is consumed
+    rank=2,
+    lead_figure="asymmetric_responses",
 )

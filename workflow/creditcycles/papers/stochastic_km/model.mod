@@ -6,7 +6,7 @@
 var
   k         $k$          (long_name='farmers’ land', unit='share of all land')
   q         $q$          (long_name='price of land', unit='goods')
-  debt      $d$          (long_name='farmers’ debt, at face value', unit='goods')
+  debt      $d$          (long_name='farmers’ debt, at face value', unit='goods', common='credit')
   Y         $Y$          (long_name='output', unit='goods')
   x_f       $x_f$        (long_name='farmers’ consumption', unit='goods')
   x_g       $x_g$        (long_name='gatherers’ consumption', unit='goods')

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from creditcycles.analysis.queries import label_histories, stacked, states
+from creditcycles.declarations.dynamics import Markov
 from creditcycles.errors import ParameterError
 from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.markov import draw_next
@@ -54,6 +55,20 @@ def histories(run: Run[Parameters], periods: int, count: int, rng: np.random.Gen
         i, scale = draw_next(transition, i, rng), np.maximum(least_land(run.p) / now.k_next, 1)
         k, omega = scale * now.k_next, scale * now.omega_next[i, np.arange(count)]
     return label_histories(stacked(path), VARIABLES)
+
+
+def dynamics(run: Run[Parameters]) -> Markov:
+    """Land `k` is as chosen, as in the responses."""
+    ergodic = stored_long_run(run.p, run.calibration, run.solution)
+    A, transition = np.broadcast_to(run.calibration["A"].values[:, None, None], ergodic.k.shape), ergodic.transition
+    values = {"A": A, "k": ergodic.decisions.k_next, "omega": ergodic.omega}
+    values |= _outcome(equations.economy(run.p), A, ergodic.k, ergodic.decisions)
+    return Markov(
+        {name: each.ravel() for name, each in values.items()},
+        ergodic.mass.ravel(),
+        lambda mass: transition.arrivals(transition.landed(mass)).ravel(),
+        ["productivity"],
+    )
 
 
 def productivity(run: Run[Parameters]) -> Responses:

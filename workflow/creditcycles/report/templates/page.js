@@ -13,6 +13,13 @@ function filterScorecard() {
     document.getElementById("filter-count").value = `${rows.filter((row) => !row.hidden).length} of ${rows.length} rows`;
   }
   for (const control of [paper, verdict, text]) control.addEventListener("input", apply);
+  for (const link of document.querySelectorAll('a[href="#scorecard"]')) {
+    link.addEventListener("click", () => {
+      document.querySelector("#scorecard details").open = true;
+      paper.value = link.dataset.paper ?? "";
+      apply();
+    });
+  }
   apply();
 }
 
@@ -55,7 +62,7 @@ function responseCharts({ irf, status }, point, shock) {
   // One scale for all points, so that a change shows as movement.
   return irf.variables.map((name, variable) =>
     chart({
-      title: `Response of ${name} (${irf.unit})`,
+      title: `${name}: response (${irf.unit})`,
       values: path(point, variable),
       range: span([0, ...status.flatMap((_, at) => path(at, variable))]),
       ends: ["period 1", irf.periods],

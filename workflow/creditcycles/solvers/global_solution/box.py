@@ -10,6 +10,7 @@ import numpy as np
 
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.mesh import Mesh
 from creditcycles.solvers.global_solution import placement
 from creditcycles.solvers.global_solution.iteration import Iteration
 from creditcycles.solvers.global_solution.placement import Cloud
@@ -42,6 +43,12 @@ def state_scale(economy: Economy) -> Array:
     return economy.handed_on(period.scale)[0]
 
 
+def _held_near(mesh: Mesh, states: Array) -> Array:
+    """Within one width of the box, since a policy that is extrapolated any further says nothing."""
+    low, high = np.reshape([axis[[0, -1]] for axis in mesh.axes], (-1, 2)).T
+    return (np.clip(mesh.coordinates(states), 2 * low - high, 2 * high - low) - mesh.shift) @ np.linalg.inv(mesh.turn).T
+
+
 def rough(economy: Economy, rest: Rest, start: Start, choices: Choices) -> tuple[Rule, Cloud]:
     """Solve on a few nodes, simulate, and move the box to where that goes, until it stays inside."""
     states, rule, count = start.cloud, None, len(economy.form.states)
@@ -64,7 +71,13 @@ def rough(economy: Economy, rest: Rest, start: Start, choices: Choices) -> tuple
         iteration = Iteration(
             placement.moved_to(rule, mesh, rule.log_signs) if rule else first_rule(economy, rest, start, mesh)
         )
-        iteration.plain(10)
+        try:
+            iteration.plain(10)
+        except NoEquilibrium as failure:
+            if rule is None:
+                raise
+            # That says nothing of the economy, since it is our own search that has led here.
+            raise NoEquilibrium(Reason.NOT_CONVERGED, f"the search for a box lost its way: {failure.detail}") from None
         rule, earlier, converged = iteration.rule, states, False
         with suppress(NoEquilibrium):
             converged, rule = bool(iteration.converge(1e-3, 60)), iteration.rule
@@ -72,8 +85,10 @@ def rough(economy: Economy, rest: Rest, start: Start, choices: Choices) -> tuple
             (iteration := Iteration(rule)).plain(40)
             rule = iteration.rule
         cloud = placement.simulated(rule, states, 10_000, reach=0.5)
-        states, beyond = cloud.states, mesh.beyond(cloud.states).mean(axis=0)
+        states, beyond = _held_near(mesh, cloud.states), mesh.beyond(cloud.states).mean(axis=0)
         beyond[list(choices.bounds)] = 0
+        if beyond.sum() > 0.5:  # the box then grows, where it would else march off after a rough guess
+            states = np.vstack([states, earlier[:: max(len(earlier) // 2000, 1)]])
         logger.info(
             "Box %d, after %d sweeps: %s; %.1f%% of a simulation lies outside; %.0f%% of the nodes are unsolved",
             number,
@@ -85,7 +100,7 @@ def rough(economy: Economy, rest: Rest, start: Start, choices: Choices) -> tuple
         if converged and beyond.sum() < 1e-3 and (number > 1 or not count):
             return rule, cloud
     assert rule
-    if beyond.sum() < 1e-3:
+    if beyond.sum() < 1e-3 or not converged:
         raise NoEquilibrium(
             Reason.NOT_CONVERGED, f"time iteration does not settle on a rough mesh{described(rule, ' with ')}"
         )

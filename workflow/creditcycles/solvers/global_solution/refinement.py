@@ -30,7 +30,6 @@ SETTLED_MOMENTS = 0.01  # the most that a mean or a standard deviation may move,
 SETTLED_BINDING = 0.002
 MOST_BEYOND = 1e-5  # the chance of leaving the box
 RARE = 1e-4  # a chance too small to move a moment
-MOST_UNSOLVED = 1e-6  # the mass at states with no solution
 MOST_NODES = 120_000  # in all states of the chain together
 
 # By the number of states.
@@ -38,6 +37,7 @@ _FIRST_NODES = (1, 40, 300, 800)
 _GROWTH = (1, 2, 2.5, 2.5)
 _ATTEMPTS = ((0.0, 120), (0.2, 120), (0.4, 1000))  # how far the nodes are nudged, and the most sweeps
 _FAR_OUT = 0.01  # with this chance of leaving it, the box is in the wrong place
+_SPIKY = 20  # a kurtosis
 _MOST_REPEATS = 6
 
 
@@ -103,6 +103,15 @@ def _converged(start: Rule) -> tuple[Iteration, float]:
     raise last
 
 
+def _judged(run: LongRun, names: list[str], moments: Moments) -> Array:
+    """Those that must settle. A multiplier, which is often zero or has rare spikes, is judged by its constraint."""
+    values, weights = run.values(names).reshape(run.mass.size, -1), run.mass.ravel()
+    squares = (values - moments.mean) ** 2
+    is_spiky = weights @ squares**2 > _SPIKY * moments.sd**4
+    is_state = np.isin(names, run.rule.economy.form.carried)
+    return (moments.sd > 0) & (is_state | (~is_spiky & (weights @ (values == 0) < 0.01)))
+
+
 def _moved(before: Moments | None, after: Moments, judged: Array) -> tuple[Array, float]:
     """How far each variable's moments moved, in its standard deviations, and how far a binding frequency did."""
     if before is None:
@@ -114,7 +123,7 @@ def _moved(before: Moments | None, after: Moments, judged: Array) -> tuple[Array
 
 def _require_solved(run: LongRun) -> None:
     mass = run.mass
-    if (lost := np.abs(mass[run.unsolved]).sum()) > MOST_UNSOLVED:
+    if (lost := np.abs(mass[run.unsolved]).sum()) > RARE:
         level, node = np.unravel_index(np.argmax(mass * run.unsolved), mass.shape)
         economy = run.rule.economy
         names, values = (
@@ -144,9 +153,7 @@ def _refined(rule: Rule, cloud: Cloud, choices: Choices, names: list[str]) -> So
         rule, sweeps = iteration.rule, sweeps + iteration.sweeps
         run = LongRun(rule, cloud.states)
         cloud, moments, beyond = run.cloud, run.moments(names), run.beyond()
-        # A multiplier is zero most of the time, and is judged by how often its constraint binds.
-        judged = (moments.sd > 0) & (np.tensordot(run.mass, run.values(names) == 0, 2) < 0.01)
-        gaps, binding = _moved(before if count else moments, moments, judged)
+        gaps, binding = _moved(before if count else moments, moments, _judged(run, names, moments))
         moved = float(gaps.max()), binding
         logger.info(
             "Nodes %s, after %d sweeps: moments moved by %.2g standard deviations, binding by %.2g; %.1e leaves",
@@ -181,7 +188,8 @@ def solve(form: Recursive, rest: Rest, shocks: Shocks, factor: Array, choices: C
         except NoEquilibrium as failure:
             logger.info("That failed. %s", failure)
             failures.append(failure)
-    chief = next((each for each in failures if each.reason != Reason.NOT_CONVERGED), failures[0])
+    # If one start fails only to converge, another's failure is no proof that there is no equilibrium.
+    chief = next((each for each in failures if each.reason == Reason.NOT_CONVERGED), failures[0])
     hints = [f"See that {listed(f'bounds_{form.states[i]}' for i in choices.bounds)} can be met"] * bool(choices.bounds)
     try:
         linear_rule(rest)

@@ -43,3 +43,13 @@ def responses(run: LongRun, shocks: Shocks, names: list[str], periods: int, sign
             paths[k, :, period], change = change.ravel() @ values, run.transition.forward(change)
     weights = np.eye(len(paths)) + np.linalg.pinv(reached) @ (sign * shocks.impulses - reached)
     return np.tensordot(weights.T, paths, 1)
+
+
+def innovations(run: LongRun, shocks: Shocks) -> list[Array]:
+    """For each shock, the ergodic mass times its innovation. They are made uncorrelated in order, with variance one."""
+    weights = run.mass.sum(axis=1)[:, None] * shocks.transition
+    found: list[Array] = []
+    for each in np.moveaxis(surprises(shocks.units, shocks.transition) @ np.linalg.pinv(shocks.impulses).T, -1, 0):
+        own = each - sum(earlier * np.sum(weights * earlier * each) for earlier in found)
+        found.append(own / size if (size := np.sqrt(np.sum(weights * own**2))) > 1e-6 else 0 * own)
+    return [run.transition.forward(run.mass, shocks.transition * each) for each in found]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creditcycles.equations.expressions import evaluator
+from creditcycles.equations.expressions import Call, evaluator
 from creditcycles.equations.recursive.compiled import constants_of
 from creditcycles.equations.recursive.constraints import is_kink, stripped
 from creditcycles.equations.recursive.expectations import looks_ahead
@@ -76,6 +76,16 @@ def _kept_for_ever(form: Recursive, rest: Rest, lags: list[int]) -> Array:
     return slopes * scale[:, None] / scale[lags]
 
 
+def _towards_slack(rest: Rest, slopes: Array, scale: Array) -> Array | None:
+    """In units of `scale`: the direction in which states that are kept for ever relax the constraints."""
+    size, direction = rest.model.size, np.zeros(len(scale))
+    for row, residual in enumerate(rest.model.system.residuals[:size]):
+        if isinstance(kink := stripped(residual), Call) and is_kink(kink):
+            gradient = rest.jacobian[row, : 3 * size].reshape(3, size).sum(axis=0) @ slopes * scale
+            direction += gradient / (np.linalg.norm(gradient) + 1e-300) * (1 if kink.function == "min" else -1)
+    return direction / length if (length := np.linalg.norm(direction)) > 1e-6 else None
+
+
 def starts(form: Recursive, rest: Rest, factor: Array) -> list[Start]:
     """The first-order rule, if it is unique and stable. Then the guess that the states are kept for ever."""
     own, lags = _columns(form, rest)
@@ -93,6 +103,12 @@ def starts(form: Recursive, rest: Rest, factor: Array) -> list[Start]:
     )
     for name, _, slopes in narrow if own else ():
         wide.append(Start(f"{name}, in a wide box", centre + _WIDE_SPREAD * scale * noise, slopes))
+    # Deep in a binding constraint, a first guess can have no solution at all.
+    if (away := _towards_slack(rest, narrow[-1].slopes, scale)) is not None:
+        cloud = centre + _WIDE_SPREAD * scale * (2 * away + 0.5 * noise)
+        narrow.insert(
+            len(narrow) - 1, Start("states kept for ever, where constraints are slack", cloud, narrow[-1].slopes)
+        )
     # A stand-in moves with prices, and so may jump far.
     return wide + narrow if form.stand_in >= 0 else narrow + wide
 

@@ -12,7 +12,7 @@ FIGURES = (
     Exhibit(
         "policies",
         caption="Next period's assets and this period's spending, by wage and limit. The jumps are purchases and "
-        "sales. Spending is jagged because saving moves in steps of the grid.",
+        "sales. It is solved on a grid nine times finer than the paper's.",
         scenarios=LIMITS,
         shows=("next_assets", "consumption"),
     ),
@@ -22,6 +22,12 @@ FIGURES = (
         "indebted owners, and leaves net worth much as it was.",
         scenarios=LIMITS,
         shows=("distribution",),
+    ),
+    Exhibit(
+        "sweep_ltv",
+        caption="Steady states as the limit rises, on a grid five times finer than the paper's.",
+        sweeps=("ltv",),
+        shows=("loans", "ownership", "output", "*_consumption", "gini"),
     ),
     Exhibit(
         "reform",
@@ -71,6 +77,13 @@ TABLES = (
         caption="The effect of raising the limit with one size of house and with several.",
         scenarios=(*LIMITS, "ltv50_four_houses", "ltv80_four_houses"),
         source="Footnote 23",
+    ),
+    Exhibit(
+        "inequality",
+        caption="Households by fifths of net worth, under each limit. Wealth and debt are in high yearly wages.",
+        scenarios=LIMITS,
+        digits=3,
+        shows=("gini", "quintile_*"),
     ),
     Exhibit(
         "reform_years", caption="The surprise reform, year by year.", scenarios=("reform",), shows=("yearly_path",)

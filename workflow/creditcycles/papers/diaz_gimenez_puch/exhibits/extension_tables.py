@@ -111,3 +111,20 @@ def reforms(inputs: Inputs[Parameters]) -> pd.DataFrame:
             }
         )
     return pd.DataFrame(rows)
+
+
+def inequality(inputs: Inputs[Parameters]) -> pd.DataFrame:
+    rows = []
+    for run in inputs.runs.values():
+        wealth, debt, owners = (run.simulation[f"quintile_{name}"].values for name in ("wealth", "debt", "ownership"))
+        limit, nothing = f"{run.p.ltv:.0%}", float("nan")
+        rows += [
+            [limit, "Mean net worth", *wealth, wealth.mean()],
+            [limit, "Share of net worth (%)", *(100 * wealth / wealth.sum()), 100],
+            [limit, "Mean debt", *debt, debt.mean()],
+            [limit, "Owners (%)", *(100 * owners), 100 * owners.mean()],
+            [limit, "Gini coefficient", *[nothing] * len(wealth), float(run.simulation["gini"])],
+        ]
+    table = pd.DataFrame(rows, columns=["Limit", "Quantity", "Poorest", "Second", "Third", "Fourth", "Richest", "All"])
+    table.attrs["keys"] = 2
+    return table

@@ -1,23 +1,31 @@
 """Policies and wealth in the two steady states. The paper has no figures."""
 
+import json
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import seaborn as sns
+import xarray as xr
 from matplotlib.figure import Figure
 
+from creditcycles.errors import SOLVED, NoEquilibrium
 from creditcycles.papers.inputs import Inputs
-from creditcycles.report.style import COLOURS, DASHES, line, panels, shared_legend, zero_line
+from creditcycles.report import charts
+from creditcycles.report.style import COLOURS, DASHES, footnote, line, panels, shared_legend, zero_line
 
 from ..parameters import Parameters
+from . import finer_grid
 
 WORKERS = {"high_wage": "High wage", "low_wage": "Low wage"}
 BIN = 0.1
+POLICY_STEP, SWEEP_STEP = 0.0003, 0.0005  # of the asset grid
 
 
 def policies(inputs: Inputs[Parameters]) -> Figure:
     figure, axes = panels(2, 2)
-    for dashes, run in zip(DASHES, inputs.runs.values(), strict=False):
+    for dashes, stored in zip(DASHES, inputs.runs.values(), strict=False):
+        run = finer_grid.solved(stored.p, POLICY_STEP)
         reached = run.simulation.threshold.sel(event="wealth_reached", end="highest").item()
         for row, house in enumerate(run.solution.house.values[[0, -1]]):
             shown = run.solution.sel(house=house, assets=slice(-run.p.ltv * house, max(reached - house, 1)))
@@ -30,7 +38,7 @@ def policies(inputs: Inputs[Parameters]) -> Figure:
                 }
                 chosen = shown.sel(state=state)
                 axes[2 * row].plot(shown.assets, chosen.next_assets, linewidth=1, **style)
-                axes[2 * row + 1].plot(shown.assets, chosen.consumption, linewidth=0.7, **style)
+                axes[2 * row + 1].plot(shown.assets, chosen.consumption, linewidth=1, **style)
             axes[2 * row].set(title=f"{tenure}: next assets", ylabel="a′, high yearly wages")
             axes[2 * row + 1].set(title=f"{tenure}: spending", ylabel="c, high yearly wages")
     for each in axes:
@@ -38,6 +46,7 @@ def policies(inputs: Inputs[Parameters]) -> Figure:
     for each in axes[::2]:
         zero_line(each)
     shared_legend(figure, columns=2)
+    footnote(figure, ["The teeth before a purchase or a sale are the model's: each is one period less to wait for it."])
     return figure
 
 
@@ -65,4 +74,45 @@ def wealth(inputs: Inputs[Parameters]) -> Figure:
         each.set(title=title, xlabel=f"{name}, high yearly wages", ylabel=f"% of households per {BIN:g}")
     axes[3].set(title="Lorenz curve", xlabel="Poorest households, %", ylabel="Share of net worth, %")
     shared_legend(figure)
+    return figure
+
+
+def _finer_sweep(sweep: xr.Dataset, names: list[str]) -> xr.Dataset:
+    """A point that was fitted to targets, or that has no equilibrium on the finer grid, stays as it is."""
+    finer = sweep[names].copy(deep=True)
+    for limit in sweep["ltv"].values[sweep["status"].values == SOLVED] if "calibrate" not in sweep.attrs else ():
+        with suppress(NoEquilibrium):
+            p = Parameters(**json.loads(sweep.attrs["parameters"]), ltv=limit)
+            simulation = finer_grid.solved(p, SWEEP_STEP).simulation
+            for name in names:
+                finer[name].loc[limit] = simulation[name]
+    return finer
+
+
+def sweep_ltv(inputs: Inputs[Parameters]) -> Figure:
+    uses = {
+        "output": "Output",
+        "private_consumption": "Private consumption",
+        "public_consumption": "Public consumption",
+    }
+    stored = inputs.sweeps["ltv"]
+    sweep = _finer_sweep(stored, [*uses, "loans", "deposits", "ownership", "gini"])
+    (figure, axes), limits, first = (
+        panels(2, 2, height=4.9),
+        100 * sweep["ltv"],
+        sweep.isel(ltv=int(sweep["output"].notnull().values.argmax())),
+    )
+    charts.sweep_lines(axes[0], limits, sweep[["loans", "deposits"]].to_dataframe(), ["Loans", "Deposits"])
+    axes[0].set(title="Loans and deposits", ylabel="High yearly wages")
+    changes = 100 * (sweep - first)[list(uses)] / first["output"]
+    charts.sweep_lines(axes[1], limits, changes.to_dataframe()[list(uses)], list(uses.values()), first=2)
+    axes[1].set(title="Output and consumption", ylabel="Change, % of first output")
+    charts.sweep_lines(axes[2], limits, 100 * sweep["ownership"], first=6)
+    axes[2].set(title="Owners", ylabel="% of households")
+    charts.sweep_lines(axes[3], limits, sweep["gini"], first=6)
+    axes[3].set(title="Inequality of net worth", ylabel="Gini coefficient")
+    for each in axes:
+        each.set_xlabel("Largest loan, % of the house")
+    shared_legend(figure, columns=3)
+    footnote(figure, ["Small steps remain on any grid, since a down payment takes a whole number of periods to save."])
     return figure

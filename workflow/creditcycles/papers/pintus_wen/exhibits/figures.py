@@ -11,6 +11,8 @@ from creditcycles.papers.inputs import Inputs
 from creditcycles.report import charts, style
 
 from ..parameters import Parameters
+from ..queries import unit_responses
+from . import SMALL_THETA_SHOCK
 
 TITLES = {
     "Y": "Output",
@@ -64,9 +66,10 @@ def figure3(inputs: Inputs[Parameters]) -> Figure:
 def theta_shock(inputs: Inputs[Parameters]) -> Figure:
     figure, axes = style.panels(2, 3, height=5.0)
     for index, (scenario, run) in enumerate(inputs.runs.items()):
-        irf = run.simulation["irf"].sel(shock="theta")
-        _draw(axes, irf, ("Y", "Cagg", "L", "Q", "Rnext", "Phi"), inputs.periods, label=scenario, **style.line(index))
-    style.shared_legend(figure)
+        irf = SMALL_THETA_SHOCK * unit_responses(run).sel(shock="theta")
+        label = f"Risk-{'averse' if run.p.sigma_l else 'neutral'} lender, calibration {scenario[-1]}"
+        _draw(axes, irf, ("Y", "Cagg", "L", "Q", "Rnext", "Phi"), inputs.periods, label=label, **style.line(index))
+    style.shared_legend(figure, columns=2)
     return figure
 
 
