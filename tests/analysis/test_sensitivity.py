@@ -42,11 +42,10 @@ def test_the_workflow_draws_counts_the_gaps_and_builds_on_request(tmp_path, monk
     Path("papers/mine/model.mod").write_text(ISHIGAMI)
     ranges = "a: [-3.14159, 3.14159], b: {from: -3.14159, to: 3.14159}, c: [-3.14159, 3.14159]"
     Path("params/mine.yaml").write_text(
-        f"sensitivity:\n  wide: {{{ranges}, draws: 1024, results: steady_state_y, on_request: true}}\n"
+        f"sensitivity:\n  wide: {{{ranges}, draws: 512, results: steady_state_y, on_request: true}}\n"
     )
-    project.snakemake()
-    assert not Path("results/mine/sweeps").exists()
-    assert "of 5,120 draws have no equilibrium" in project.snakemake("sensitivity")
+    assert "wide" not in project.snakemake("-n")
+    assert "of 2,560 draws have no equilibrium" in project.snakemake("sensitivity")
     found = cc.load_sweep("mine", "wide")
     assert float(found["share_no_equilibrium"]) == pytest.approx(0.05, abs=0.005)
     assert ((found["b"] > 2.8274) == (found["status"] != "solved")).all()

@@ -48,21 +48,25 @@ def _values(found: xr.Dataset, name: str, states: Array, levels: Array) -> Array
     return rule.economy.values([name], rule.at(states, levels), levels)[:, 0]
 
 
-def _bianchi() -> Comparison:
-    ours, truth = measure(solution, "bianchi", {}, repeats=7), solution("bianchi", {"nodes": 1500})
+def _bianchi() -> Iterator[Comparison]:
+    truth, peer = solution("bianchi", {"nodes": 1500}), None
     states, levels = _sample(truth)
-    exact, mine = (_values(each, "cT", states, levels) for each in (truth, ours.answer))
-    about = "Bianchi, the market", "dolo, 201 points", "100 times faster at equal error", ours.seconds
-    if not dolo_peer.installed():
-        return Comparison(*about, None)
-    text = (Path(__file__).parent / "models/bianchi_for_dolo.yaml").read_text(encoding="utf-8")
-    chain = {"values": truth["chain_level"], "transitions": truth["chain_transition"]}
-    model = string.Template(text).substitute(catalogue.find("bianchi").defaults)
-    peer = dolo_peer.first_control(model, chain, np.column_stack([levels, states]))
-    error, its_error = (float(np.abs(each / exact - 1).mean()) for each in (mine, peer.answer))
-    met, gap = peer.seconds >= 100 * ours.seconds and error <= its_error, float(np.abs(mine / peer.answer - 1).mean())
-    note = f"Mean error in consumption {error:.1e}; the peer's is {its_error:.1e}."
-    return Comparison(*about, peer.seconds, met, ours.megabytes, peer.megabytes, gap, 1e-4, note)
+    if dolo_peer.installed():
+        text = (Path(__file__).parent / "models/bianchi_for_dolo.yaml").read_text(encoding="utf-8")
+        model = string.Template(text).substitute(catalogue.find("bianchi").defaults)
+        chain = {"values": truth["chain_level"], "transitions": truth["chain_transition"]}
+        peer = dolo_peer.first_control(model, chain, np.column_stack([levels, states]))
+    for mesh, nodes in (("30 nodes, for about the peer's error", 30), ("the default mesh", None)):
+        ours = measure(solution, "bianchi", {"nodes": nodes}, repeats=11)
+        about = f"Bianchi's market, {mesh}", "dolo, 201 points", "100 times faster at equal error", ours.seconds
+        if peer is None:
+            yield Comparison(*about, None)
+            continue
+        exact, mine = (_values(each, "cT", states, levels) for each in (truth, ours.answer))
+        error, its_error = (float(np.abs(each / exact - 1).mean()) for each in (mine, peer.answer))
+        met, gap = peer.seconds >= 100 * ours.seconds and error <= its_error, np.abs(mine / peer.answer - 1).mean()
+        note = f"Mean error in consumption {error:.1e}; the peer's is {its_error:.1e}."
+        yield Comparison(*about, peer.seconds, met, ours.megabytes, peer.megabytes, float(gap), 1e-4, note)
 
 
 def plain_economy(found: xr.Dataset) -> plain.Economy:
@@ -119,7 +123,7 @@ def _compile_seconds() -> float:
 
 
 def compare() -> Iterator[Comparison]:
-    yield _bianchi()
+    yield from _bianchi()
     yield _mendoza()
     yield _usury()
     seconds = measure(_compile_seconds, repeats=0).answer

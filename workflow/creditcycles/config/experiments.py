@@ -1,36 +1,29 @@
-"""What a parameter file asks for: scenarios, sweeps, calibration targets and figure settings."""
+"""What a parameter file asks for: scenarios, sweeps, calibration targets, sensitivity and figures."""
 
-import dataclasses
 import itertools
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypedDict
 
 from creditcycles.config import limits, yaml_reader
 from creditcycles.config.casting import Values, cast, cast_all, check, kind, known_key, number, show, whole
-from creditcycles.config.sampling import Sampling, names, sampling
+from creditcycles.config.entries import fields_of, file_name, named
+from creditcycles.config.figures import figures_of
+from creditcycles.config.sampling import Sampling, sampling
 from creditcycles.config.yaml_reader import Item
 from creditcycles.declarations.schema import Cost
-from creditcycles.errors import ParameterError
 from creditcycles.papers.catalogue import Model
 from creditcycles.storage.digests import digest
-from creditcycles.words import unknown
 
 KEY_SECTIONS = ("parameters", "solver", "simulation")
 NAMED_SECTIONS = ("scenarios", "sweeps", "sensitivity", "figures")
 SECTIONS = (*KEY_SECTIONS, "calibrate", *NAMED_SECTIONS, "format_version")
 FORMAT_VERSION = 1
-FIGURE_SETTINGS = {"width": (2, 20), "height": (1, 20), "dpi": (30, 600), "periods": (2, 100_000)}
-FIGURE_CHOICES = ("scenarios", "sweep", "variables", "shock")  # any of these makes a figure of the user's own
-MOST_PANELS = 24
 TARGET_TOLERANCE = 1e-3
-
-_SAFE_NAME = re.compile(r"[A-Za-z0-9]([A-Za-z0-9_.-]{0,58}[A-Za-z0-9])?")
-_RESERVED = re.compile(r"figures|tables|sweeps|(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
 class Targets(TypedDict):
@@ -65,7 +58,7 @@ class Study:
     sweeps: dict[str, Sweep]
     figures: dict[str, dict[str, Any]]
     reshaped: frozenset[str] = frozenset()  # shipped sweeps that now have other keys than their exhibits draw
-    sensitivity: dict[str, Sampling] = dataclasses.field(default_factory=dict)
+    sensitivity: dict[str, Sampling] = field(default_factory=dict)
 
 
 def grid(base: Values, axes: Mapping[str, Sequence[Any]]) -> Iterator[Values]:
@@ -85,24 +78,6 @@ def point_names(axes: Mapping[str, Sequence[Any]]) -> list[str]:
     return ["/".join(point) for point in itertools.product(*named_values)]
 
 
-def named(kind: str, name: object, known: Mapping[str, Any], where: str) -> str:
-    """The one of `known` that a user means, whatever the letter case."""
-    for each in known:
-        if each.lower() == str(name).lower():
-            return each
-    raise ParameterError(f"{where}: {unknown(kind, name, known)}")
-
-
-def _fields(item: Item, allowed: Sequence[str], required: Sequence[str] = ()) -> dict[str, Item]:
-    fields = item.mapping(", ".join(allowed))
-    for name, field in fields.items():
-        if name not in allowed:
-            raise item.error(unknown("entry", field.key, allowed))
-    if missing := [name for name in required if name not in fields]:
-        raise item.error(f"needs `{missing[0]}`.")
-    return {name: replace(field, key=f"{item.key}.{name}") for name, field in fields.items()}
-
-
 def _changes(model: Model, entries: Mapping[str, Item], others: tuple[str, ...]) -> dict[str, Item]:
     """The keys among these entries. Keys are unique in a paper, so their section is optional."""
     changes: dict[str, Item] = {}
@@ -118,13 +93,13 @@ def _changes(model: Model, entries: Mapping[str, Item], others: tuple[str, ...])
 
 
 def _targets(model: Model, item: Item, values: Values) -> Targets:
-    fields = _fields(item, ("free", "targets", "tolerance"), required=("free", "targets"))
+    fields = fields_of(item, ("free", "targets", "tolerance"), required=("free", "targets"))
     free = {}
     for entry in fields["free"].mapping("parameters with their ranges", model.exact_keys).values():
         key = known_key(model, entry)
         if kind(model, key) is not float:
             raise entry.error("only a key that takes any real number can be free.")
-        ends = _fields(entry, ("from", "to"), required=("from", "to"))
+        ends = fields_of(entry, ("from", "to"), required=("from", "to"))
         low, high = sorted(number(end) for end in ends.values())
         if low == high:
             raise entry.error("`from` and `to` must differ.")
@@ -167,7 +142,7 @@ def _scenario(model: Model, item: Item, base: Mapping[str, Item], calibrate: Ite
 
 
 def _range(model: Model, key: str, item: Item) -> list[Item]:
-    fields = _fields(item, ("from", "to", "points", "step"), required=("from", "to"))
+    fields = fields_of(item, ("from", "to", "points", "step"), required=("from", "to"))
     if ("points" in fields) == ("step" in fields):
         raise item.error("a range needs either `points` or `step`.")
     if kind(model, key) not in (int, float):
@@ -250,49 +225,6 @@ def sweep_of(model: Model, item: Item, scenarios: Mapping[str, Scenario]) -> Swe
     return Sweep(base, axes, Cost(seconds, megabytes))
 
 
-def _choices(
-    item: Item, fields: Mapping[str, Item], scenarios: Mapping[str, Any], sweeps: Mapping[str, Any]
-) -> dict[str, Any]:
-    """What a figure of the user's own shows. Its variables and shock are checked against the results."""
-    if "sweep" in fields and "scenarios" in fields:
-        raise item.error("draws either `scenarios` or a `sweep`. Keep one.")
-    chosen: dict[str, Any] = {name: names(fields[name]) for name in FIGURE_CHOICES if name in fields}
-    for name in ("sweep", "shock"):
-        if len(chosen.get(name, ())) > 1:
-            raise fields[name].error("must be one name. For another, add a figure.")
-    if len(chosen.get("variables", ())) > MOST_PANELS:
-        raise fields["variables"].error(f"has more than the {MOST_PANELS} that a figure can hold.")
-    for name, kind_of, known in (("scenarios", "scenario", scenarios), ("sweep", "sweep", sweeps)):
-        if name in chosen:
-            chosen[name] = [named(kind_of, each, known, fields[name].where) for each in chosen[name]]
-    return chosen
-
-
-def _figure(item: Item, scenarios: Mapping[str, Any], sweeps: Mapping[str, Any]) -> dict[str, Any]:
-    fields = _fields(item, (*FIGURE_SETTINGS, "title", *FIGURE_CHOICES))
-    settings = _choices(item, fields, scenarios, sweeps)
-    for name, field in ((name, each) for name, each in fields.items() if name not in FIGURE_CHOICES):
-        if name == "title":
-            if isinstance(field.value, list | dict):
-                raise field.error("must be text. Put it in quotes.")
-            settings[name] = str(field.value or "")[:200]
-            continue
-        settings[name] = whole(field) if name == "periods" else number(field, percent=False)
-        low, high = FIGURE_SETTINGS[name]
-        if not low <= settings[name] <= high:
-            raise field.error(f"{field.value} cannot be used. Allowed: {low} to {high}.")
-    return settings
-
-
-def _name(item: Item, shipped: Mapping[str, Item]) -> str:
-    if not _SAFE_NAME.fullmatch(item.key) or _RESERVED.fullmatch(item.key):
-        raise Item(None, item.where).error(
-            f"'{item.key[:70]}' cannot name a file of results. Use up to 60 of A-Z, a-z and 0-9, with _ - . "
-            "between them, and none of: figures, tables, sweeps, or a Windows device such as con."
-        )
-    return shipped.get(item.key.lower(), item).key
-
-
 def _refuse_newer(item: Item | None) -> None:
     if item and whole(item) > FORMAT_VERSION:
         raise item.error(f"is {item.value}, but this version reads up to {FORMAT_VERSION}. Upgrade creditcycles.")
@@ -303,22 +235,6 @@ def shipped_text(model: Model) -> str:
     if file.exists() and not model.is_a_lone_file:
         return file.read_text(encoding="utf-8")
     return "scenarios:\n  baseline: {}\nsweeps: {}\n"
-
-
-def _figures(model: Model, items: Mapping[str, Item], study: Study) -> dict[str, dict[str, Any]]:
-    known = [*(each.name for each in model.paper.figures), "responses", *(f"sweep_{name}" for name in study.sweeps)]
-    known += [f"sensitivity_{name}" for name in study.sensitivity]
-    figures = {}
-    for item in items.values():
-        settings = _figure(item, study.scenarios, study.sweeps)
-        if not set(settings) & set(FIGURE_CHOICES):
-            where = f"{item.where} (for a figure of your own, give it `variables`)"
-            figures[named("figure", item.key, dict.fromkeys(known), where)] = settings
-        elif item.key.lower() in map(str.lower, known):
-            raise item.error("is a figure that this paper already has. Give yours another name.")
-        else:
-            figures[_name(item, {})] = settings
-    return figures
 
 
 def is_shipped(model: Model, values: Mapping[str, Any]) -> bool:
@@ -356,7 +272,7 @@ def resolve(model: Model, file: Item | None, overrides: Sequence[Item] = (), *, 
     # A bad value is refused even where every scenario replaces it.
     check(model, cast_all(model, base), base, file or Item(None, model.name))
     scenarios = {
-        _name(item, shipped["scenarios"]): _scenario(model, item, base, calibrate)
+        file_name(item, shipped["scenarios"]): _scenario(model, item, base, calibrate)
         for item in sections["scenarios"].values()
     }
     if not sweeps:
@@ -367,19 +283,21 @@ def resolve(model: Model, file: Item | None, overrides: Sequence[Item] = (), *, 
         return not choice or choice.value in scenarios
 
     wanted = {
-        _name(item, shipped["sweeps"]): sweep_of(model, item, scenarios)
+        file_name(item, shipped["sweeps"]): sweep_of(model, item, scenarios)
         for name, item in sections["sweeps"].items()
         if item is not shipped["sweeps"].get(name) or has_base(item)
     }
-    drawn = {_name(item, {}): _sensitivity(model, item, scenarios, wanted) for item in sections["sensitivity"].values()}
+    drawn = {
+        file_name(item, {}): _sensitivity(model, item, scenarios, wanted) for item in sections["sensitivity"].values()
+    }
     reshaped = frozenset(
         item.key
         for item in shipped["sweeps"].values()
         if item.key in wanted
         and list(wanted[item.key].axes) != list(_changes(model, item.mapping("keys", model.exact_keys), ("scenario",)))
     )
-    study = Study(model, scenarios, wanted, {}, reshaped, drawn)
-    return replace(study, figures=_figures(model, sections["figures"], study))
+    figures = figures_of(model, sections["figures"], scenarios, wanted, drawn)
+    return Study(model, scenarios, wanted, figures, reshaped, drawn)
 
 
 def read(model: Model, project: Path | None, overrides: Sequence[Item] = (), *, sweeps: bool = True) -> Study:

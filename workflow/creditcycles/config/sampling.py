@@ -5,6 +5,7 @@ from typing import Any
 
 from creditcycles.config import limits
 from creditcycles.config.casting import Values, check, kind, known_key, number, whole
+from creditcycles.config.entries import names
 from creditcycles.config.yaml_reader import Item
 from creditcycles.declarations.schema import Cost
 from creditcycles.papers.catalogue import Model
@@ -37,16 +38,6 @@ def _ends(item: Item) -> list[float]:
     if not isinstance(ends, list) or len(ends) != 2 or number(ends[0]) == number(ends[1]):
         raise item.error("needs a range with two different ends, such as {from: 0.5, to: 0.9}.")
     return sorted(map(number, ends))
-
-
-def names(item: Item | None) -> list[str]:
-    """A name, or a list of them."""
-    if item is None:
-        return []
-    items = item.value if isinstance(item.value, list) else [item]
-    if not items or any(each.value is None or isinstance(each.value, list | dict) for each in items):
-        raise item.error("must be a name, or a list of names such as [a, b].")
-    return list(dict.fromkeys(str(each.value) for each in items))
 
 
 def sampling(model: Model, item: Item, entries: dict[str, Item], values: Values) -> Sampling:

@@ -4,7 +4,8 @@ import textwrap
 from typing import Any, Literal, get_args, get_origin
 
 from creditcycles.config.casting import allowed, kind, show
-from creditcycles.config.experiments import FIGURE_CHOICES, FIGURE_SETTINGS, FORMAT_VERSION, KEY_SECTIONS, shipped_text
+from creditcycles.config.experiments import FORMAT_VERSION, KEY_SECTIONS, shipped_text
+from creditcycles.config.figures import FIGURE_CHOICES, FIGURE_SETTINGS
 from creditcycles.papers.catalogue import Model
 
 _JSON_BOUNDS = {"gt": "exclusiveMinimum", "ge": "minimum", "lt": "exclusiveMaximum", "le": "maximum"}

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from creditcycles.config.experiments import FIGURE_CHOICES, Study
+from creditcycles.config.experiments import Study
+from creditcycles.config.figures import FIGURE_CHOICES
 from creditcycles.declarations.paper import EVERY_SCENARIO, Exhibit
 
 MOMENTS_SHOW = ("mean*", "sd*", "irf", "*correlation")  # the results whose warnings concern moments

@@ -85,11 +85,13 @@ def responses(runs: Runs, asked: Sequence[str] | None, shock: str | None, period
             for label, variable in own.items():
                 irf = charts.without_noise(runs[label]["irf"].sel(shock=chosen[label])).sel(variable=[variable])
                 irf = _in_percent(runs[label], irf, variable, label) if is_mixed else irf
-                line = {"label": style.plain(label), **style.line(list(runs).index(label))}
+                line = {"label": style.with_subscripts(label), **style.line(list(runs).index(label))}
                 charts.responses([panel], irf, {variable: _title(name, runs, own)}, periods, **line)
         titles = dict.fromkeys(selection.shock_title(runs[label], each) for label, each in chosen.items())
-        block.suptitle(style.plain("; ".join(titles)), x=0.01, ha="left", fontweight="bold")
+        block.suptitle(style.plain(selection.wrapped("; ".join(titles), 85)), x=0.01, ha="left", fontweight="bold")
     _legend(figure, runs)
+    if len({data.attrs.get("paper") for data in runs.values()}) > 1:
+        style.footnote(figure, ["Each model has its own size of shock, and counts its own periods."])
     if shock is None and (more := next(iter(runs.values())).sizes["shock"] - MOST_SHOCKS) > 0:
         style.footnote(figure, [f"{more} more shocks are not drawn. Name one under `figures`."])
     return figure
@@ -173,6 +175,7 @@ def compare(
         asked = asked or selection.headline(first, headline)
         return scalars(runs, asked), [*asked, *(vocabulary.common(first).get(name, name) for name in asked)]
     if kind == "path":
-        return paths(runs, asked, periods), list(_PATHS)
+        own = [vocabulary.common(first).get(name, name) for name in asked or ()]
+        return paths(runs, asked, periods), [f"{path}({name})" for path in _PATHS for name in own] or list(_PATHS)
     shown = {each for block in _shocks(runs, shock) for each in block.values()}
     return responses(runs, asked, shock, periods), [f"irf({each})" for each in shown]

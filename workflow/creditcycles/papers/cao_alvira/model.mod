@@ -54,10 +54,10 @@ step = sqrt(3)*(0.5 + rho/4 + (0.5 - rho/4)/sqrt(1 - rho^2));
 same = exp(1.5 - (step*(1 - rho))^2/2);
 inward = 4*exp(-(step*rho)^2/2);
 across = exp(1.5 - (step*(1 + rho))^2/2);
-all = same + inward + across;
+total = same + inward + across;
 outward = 1/(2 + 4*exp(step^2/2 - 1.5));
 chain.A = [a_f - sigma*step, a_f, a_f + sigma*step];
-chain.transition = [same/all, inward/all, across/all; outward, 1 - 2*outward, outward; across/all, inward/all, same/all];
+chain.transition = [same/total, inward/total, across/total; outward, 1 - 2*outward, outward; across/total, inward/total, same/total];
 
 model;
   # M_f = beta_f*(c_f(+1)/c_f)^(-tau);

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import seaborn as sns
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from creditcycles.errors import SOLVED, NoEquilibrium
@@ -20,6 +21,15 @@ from . import finer_grid
 WORKERS = {"high_wage": "High wage", "low_wage": "Low wage"}
 BIN = 0.1
 POLICY_STEP, SWEEP_STEP = 0.0003, 0.0005  # of the asset grid
+
+
+def _draw_spending(panel: Axes, chosen: xr.Dataset, style: dict[str, Any]) -> None:
+    """Its mean and range in each bin of assets. No bin straddles a purchase or a sale."""
+    frame = chosen[["consumption", "next_house"]].to_dataframe().reset_index().dropna(subset="consumption")
+    bins = frame.groupby([frame["assets"].to_numpy() // BIN, "next_house"])
+    found = bins["consumption"].agg(["mean", "min", "max"]).assign(assets=bins["assets"].mean()).sort_values("assets")
+    panel.plot(found["assets"], found["mean"], linewidth=1, **style)
+    panel.fill_between(found["assets"], found["min"], found["max"], color=style["color"], alpha=0.15, linewidth=0)
 
 
 def policies(inputs: Inputs[Parameters]) -> Figure:
@@ -38,7 +48,7 @@ def policies(inputs: Inputs[Parameters]) -> Figure:
                 }
                 chosen = shown.sel(state=state)
                 axes[2 * row].plot(shown.assets, chosen.next_assets, linewidth=1, **style)
-                axes[2 * row + 1].plot(shown.assets, chosen.consumption, linewidth=1, **style)
+                _draw_spending(axes[2 * row + 1], chosen, style)
             axes[2 * row].set(title=f"{tenure}: next assets", ylabel="a′, high yearly wages")
             axes[2 * row + 1].set(title=f"{tenure}: spending", ylabel="c, high yearly wages")
     for each in axes:
@@ -46,7 +56,13 @@ def policies(inputs: Inputs[Parameters]) -> Figure:
     for each in axes[::2]:
         zero_line(each)
     shared_legend(figure, columns=2)
-    footnote(figure, ["The teeth before a purchase or a sale are the model's: each is one period less to wait for it."])
+    footnote(
+        figure,
+        [
+            f"Spending is the mean within {BIN:g} of assets, and the band its range. On any grid it swings before a "
+            "purchase or a sale, whose date moves by whole periods."
+        ],
+    )
     return figure
 
 
