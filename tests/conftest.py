@@ -22,7 +22,8 @@ def pytest_collection_modifyitems(items):
             if name in item.fixturenames:
                 item.add_marker(pytest.mark.xdist_group(name))
                 item.add_marker("slow")
-        if not {"slow", "slurm"} & {mark.name for mark in item.iter_markers()}:
+                break
+        if not {"slow", "long", "slurm"} & {mark.name for mark in item.iter_markers()}:
             item.add_marker("quick")
 
 

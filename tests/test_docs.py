@@ -40,6 +40,7 @@ def test_yaml_examples_are_valid(block):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_shell_examples_are_accepted(tmp_path, monkeypatch):
     """Commands of ours are run, and those of Snakemake are planned. CI runs the README's two in full."""
     project = Project.new(tmp_path / "project", *catalogue.folders())

@@ -137,7 +137,7 @@ def test_a_figure_from_the_parameter_file(farmers):
 @pytest.mark.parametrize(
     ("entry", "words"),
     [
-        ("mine: {dpi: 100}", "give it `variables`.*unknown figure 'mine'"),
+        ("mine: {dpi: 100}", "unknown figure 'mine'.*give it `variables`"),
         ("figure1: {variables: Y}", "already has"),
         ("mine: {scenarios: [nope]}", "unknown scenario 'nope'"),
         ("mine: {variables: []}", "list of names"),

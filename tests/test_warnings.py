@@ -58,9 +58,10 @@ def test_a_map_is_silent_about_a_shock_that_it_does_not_show(built):
     assert (sweep["detail"] == "").all()
     figures = built.results / "pintus_wen/figures"
     warned = {file.stem for file in figures.glob("*.png") if b"too large" in file.read_bytes()}
-    assert warned == {"theta_shock", "exact_paths"}
+    assert warned == {"exact_paths"}
 
 
+@pytest.mark.long
 def test_a_users_warning_is_shown_where_its_result_is(farmers):
     farmers.edit(
         "papers/farmers/model.py",
@@ -98,6 +99,7 @@ def test_a_users_warning_is_shown_where_its_result_is(farmers):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_what_a_shipped_scenario_carries_on_purpose_is_said_once(tmp_path):
     project = Project.new(tmp_path / "project", "cao_alvira")
     scenarios = {"galerkin": {"method": "galerkin"}, "mine": {"method": "galerkin", "sigma": 0.02}}

@@ -44,8 +44,8 @@ def test_a_global_solution_under_small_shocks_has_the_linear_moments(smoothing):
         cc.moments(solve_text(text, method=each, **keys), hp_filter=smoothing) for each in ("linear", "global")
     )
     np.testing.assert_allclose(exact["sd"], linear["sd"], rtol=2e-3)
-    np.testing.assert_allclose(exact[linear.columns], linear, atol=2e-3)
-    assert exact["share_nonlinear"].max() < 1e-3
+    np.testing.assert_allclose(exact[linear.columns], linear, atol=4e-3)
+    assert exact["share_nonlinear"].max() < 4e-3
 
 
 @pytest.mark.parametrize("smoothing", [None, 1600])

@@ -99,6 +99,7 @@ sweeps: {rho: {rho: [0.5, 0.9, 1.5], stderr_e_z: [0.007, 0.01]}}
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_in_the_workflow_an_equation_reruns_its_model_and_a_comment_nothing(project):
     for name in ("growth", "lower_bound"):
         assert main(["add", str(ROOT / f"workflow/benchmarks/models/{name}.mod")]) == 0

@@ -99,6 +99,7 @@ def test_an_exhibit_with_no_function_is_named(project):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_a_copy_is_built_beside_its_original_and_an_edit_moves_only_the_copy(project):
     scenarios = "scenarios: {baseline: {shock: 0.02}}\nsweeps: {pi: {pi: [0.1, 0.2]}}\n"
     (project.folder / "params/kiyotaki_moore.yaml").write_text(scenarios)

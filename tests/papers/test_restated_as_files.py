@@ -52,11 +52,18 @@ def manuals_edits(heading):
         yield tuple("\n".join(line[1:] for line in lines if line[0] != other) for other in "+-")
 
 
-def test_the_manuals_tax_and_shock_to_theta(tmp_path, monkeypatch):
+@pytest.fixture
+def copied(tmp_path, monkeypatch):
     monkeypatch.chdir(Project.new(tmp_path / "project", "pintus_wen").folder)
     assert main(["add", "stochastic_km", "mine"]) == 0
-    text = (tmp_path / "project/papers/mine/model.mod").read_text(encoding="utf-8")
-    taxed = solve_text(text, *manuals_edits("**A tax on borrowing**"), method="global", nodes=12)["simulation"]
+    return (tmp_path / "project/papers/mine/model.mod").read_text(encoding="utf-8")
+
+
+def test_the_manuals_tax(copied):
+    taxed = solve_text(copied, *manuals_edits("**A tax on borrowing**"), method="global")["simulation"]
     assert float(taxed["mean_debt"]) == pytest.approx(9, rel=0.02) and taxed["binding_frequency"][1] < 1e-3
-    shaken = solve_text(text, *manuals_edits("**A shock to θ**"), method="global", nodes=12)["simulation"]
+
+
+def test_the_manuals_shock_to_theta(copied):
+    shaken = solve_text(copied, *manuals_edits("**A shock to θ**"), method="global", nodes=12)["simulation"]
     assert shaken["irf"].sel(shock="e_theta", variable="debt", period=1) > 0

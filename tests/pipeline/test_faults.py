@@ -13,6 +13,8 @@ import xarray as xr
 import creditcycles as cc
 from support import SNAKEMAKE, Project, computed, wait_for
 
+pytestmark = pytest.mark.long
+
 SIMULATION = "farmers/baseline/simulation.nc"
 
 
@@ -91,6 +93,7 @@ def test_an_open_file_neither_blocks_a_rebuild_nor_changes(farmers):
         assert float(xr.load_dataset(farmers.results / SIMULATION)["impact_q"]) == 0.002
 
 
+@pytest.mark.sample
 def test_damaged_files_are_named_and_rebuilt(farmers):
     expected = farmers.readable()
     truncated, *_ = sorted(farmers.results.glob(".store/farmers/solution/*.nc"))
@@ -142,6 +145,7 @@ def test_it_runs_with_no_writable_home_and_without_file_locks(farmers, tmp_path)
     assert list((tmp_path / "temporary").rglob("*.nbi"))
 
 
+@pytest.mark.sample
 def test_bad_parameters_stop_the_run_before_any_job_and_lose_nothing(farmers):
     before = farmers.readable()
     farmers.edit("params/farmers.yaml", "elasticity: 2", "elasticty: 2")

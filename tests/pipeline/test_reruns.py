@@ -9,6 +9,8 @@ import xarray as xr
 import creditcycles as cc
 from support import ROOT, Project, computed
 
+pytestmark = pytest.mark.long
+
 PARAMS = "params/farmers.yaml"
 PAGE = {"index.html"}
 CLI = [sys.executable, "-m", "creditcycles"]
@@ -74,6 +76,7 @@ def test_comments_touch_branches_and_lost_records_run_nothing(farmers):
     assert farmers.readable() == before
 
 
+@pytest.mark.sample
 def test_a_plot_setting_redraws_that_figure(farmers):
     before = farmers.readable()
     farmers.edit(PARAMS, "sweeps:", "figures: {responses: {periods: 5, title: 'Costs in $ & $ <b>'}}\nsweeps:")

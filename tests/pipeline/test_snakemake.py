@@ -15,6 +15,8 @@ import pytest
 
 from support import REFERENCE, ROOT, SNAKEMAKE, Project, computed
 
+pytestmark = pytest.mark.long
+
 PARAMS = "params/farmers.yaml"
 SOLUTION = "farmers/baseline/solution.nc"
 SIMULATION = "farmers/baseline/simulation.nc"
@@ -32,6 +34,7 @@ rule mine:
 """
 
 
+@pytest.mark.sample
 def test_a_users_copy_of_a_scenario_is_never_deleted(farmers):
     shutil.copytree(farmers.results / "farmers/baseline", farmers.results / "farmers/keep")
     kept = {name: content for name, content in farmers.readable().items() if "/keep/" in name}
@@ -203,6 +206,7 @@ def test_rule_and_target_names_stay(farmers):
 
 
 @pytest.mark.slow
+@pytest.mark.sample
 def test_a_project_of_the_first_release_runs_with_its_own_rules_and_papers(tmp_path):
     project = Project.new(tmp_path / "project", "farmers")
     shutil.copytree(REFERENCE / "first_project", project.folder, dirs_exist_ok=True)

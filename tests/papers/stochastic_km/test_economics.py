@@ -136,6 +136,7 @@ def test_nearly_patient_farmers_are_not_trapped_at_the_top_node():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_an_economy_where_full_steps_overshoot_is_solved():
     keys = {"a": 0.7125, "c": 0.2337, "delta": 0.7107, "alpha": 0.5708, "sigma": 2.0956, "beta_f": 0.9598}
     assert not failures(quick(**keys, beta_g=0.9786, theta=0.9738, shock=0.0029, persistence=0.5752))
@@ -143,6 +144,7 @@ def test_an_economy_where_full_steps_overshoot_is_solved():
 
 @pytest.mark.parametrize("theta", [0.97, 1.0])
 @pytest.mark.slow
+@pytest.mark.long
 def test_small_lasting_shocks_at_the_edge_of_the_box_are_solved(theta):
     solved = run("stochastic_km", theta=theta, persistence=0.9, shock=0.002, nodes=400)
     assert all(each.error <= each.tolerance for each in CHECKS.identities(solved).values())

@@ -41,6 +41,7 @@ def test_errors_fall_with_the_nodes_and_the_published_grid_is_flagged(baseline, 
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_fast_solver_finds_the_plain_method_s_fixed_point():
     # Impatient agents, so that the plain method needs few sweeps; both constraints still switch.
     fast = run(

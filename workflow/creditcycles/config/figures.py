@@ -7,6 +7,7 @@ from creditcycles.config.casting import number, whole
 from creditcycles.config.entries import fields_of, file_name, named, names
 from creditcycles.config.yaml_reader import Item
 from creditcycles.papers.catalogue import Model
+from creditcycles.words import unknown
 
 FIGURE_SETTINGS = {"width": (2, 20), "height": (1, 20), "dpi": (30, 600), "periods": (2, 100_000)}
 FIGURE_CHOICES = ("scenarios", "sweep", "variables", "shock")  # any of these makes a figure of the user's own
@@ -60,8 +61,10 @@ def figures_of(
     for item in items.values():
         settings = _figure(item, scenarios, sweeps)
         if not set(settings) & set(FIGURE_CHOICES):
-            where = f"{item.where} (for a figure of your own, give it `variables`)"
-            figures[named("figure", item.key, dict.fromkeys(known), where)] = settings
+            if item.key.lower() not in map(str.lower, known):
+                remedy = "For a figure of your own, give it `variables`."
+                raise Item(None, item.where).error(f"{unknown('figure', item.key, known)} {remedy}")
+            figures[named("figure", item.key, dict.fromkeys(known), item.where)] = settings
         elif item.key.lower() in map(str.lower, known):
             raise item.error("is a figure that this paper already has. Give yours another name.")
         else:

@@ -22,7 +22,7 @@ logger = logging.getLogger(__name__)
 
 MARGIN = 0.25
 _ROUGH_NODES = (1, 20, 11, 7)  # along each axis, by the number of states
-_MOST_ROUNDS = 25
+_MOST_ROUNDS, _MOST_GROWTHS = 25, 12
 
 
 class Choices(NamedTuple):
@@ -49,7 +49,49 @@ def _held_near(mesh: Mesh, states: Array) -> Array:
     return (np.clip(mesh.coordinates(states), 2 * low - high, 2 * high - low) - mesh.shift) @ np.linalg.inv(mesh.turn).T
 
 
-def rough(economy: Economy, rest: Rest, start: Start, choices: Choices) -> tuple[Rule, Cloud]:
+def _first_sweeps(iteration: Iteration, sweeps: int, *, is_the_users_box: bool) -> None:
+    try:
+        iteration.plain(sweeps)
+    except NoEquilibrium as failure:
+        if is_the_users_box:
+            raise
+        # That says nothing of the economy, since it is our own search that has led here.
+        raise NoEquilibrium(Reason.NOT_CONVERGED, f"the search for a box lost its way: {failure.detail}") from None
+
+
+def _log(number: int, iteration: Iteration, rule: Rule, beyond: Array) -> None:
+    outside, unsolved = 100 * beyond.sum(), 100 * (1 - rule.solved.mean())
+    form = "Box %d, after %d sweeps: %s; %.1f%% of a simulation lies outside; %.0f%% of the nodes are unsolved"
+    logger.info(form, number, iteration.sweeps, described(rule), outside, unsolved)
+
+
+def _grown(economy: Economy, rest: Rest, start: Start, choices: Choices) -> tuple[Rule, Cloud]:
+    """An even mesh that only ever grows. With a stand-in, early policies are too wild for a box to follow them."""
+    states, rule, count = start.cloud, None, len(economy.form.states)
+    ends, is_free = np.column_stack([states.min(axis=0), states.max(axis=0)]), np.ones((count, 1), bool)
+    for axis, bounds in choices.bounds.items():
+        ends[axis], is_free[axis] = bounds, False
+    for number in range(1, _MOST_GROWTHS + 1):
+        mesh = Mesh(
+            tuple(np.linspace(low, high, _ROUGH_NODES[count]) for low, high in ends), np.eye(count), np.zeros(count)
+        )
+        iteration = Iteration(
+            placement.moved_to(rule, mesh, rule.log_signs) if rule else first_rule(economy, rest, start, mesh)
+        )
+        _first_sweeps(iteration, 40, is_the_users_box=rule is None and bool(choices.bounds))
+        rule, width = iteration.rule, ends[:, 1] - ends[:, 0]
+        states = placement.simulated(rule, states, 10_000, reach=0.5).states
+        _log(number, iteration, rule, beyond := mesh.beyond(states).mean(axis=0) * is_free)
+        with suppress(NoEquilibrium):
+            if beyond.sum() < 1e-3 and iteration.converge(1e-3, 60):
+                return iteration.rule, placement.simulated(iteration.rule, states, 10_000, reach=0.5)
+        lower = np.maximum(ends[:, 0] - 0.3 * width, np.where(ends[:, 0] > 0, 0.4 * ends[:, 0], -np.inf))
+        ends = np.where(beyond > 5e-4, np.column_stack([lower, ends[:, 1] + 0.2 * width]), ends)
+    assert rule
+    raise NoEquilibrium(Reason.NOT_CONVERGED, f"time iteration does not settle inside a box{described(rule, ' with ')}")
+
+
+def _followed(economy: Economy, rest: Rest, start: Start, choices: Choices) -> tuple[Rule, Cloud]:
     """Solve on a few nodes, simulate, and move the box to where that goes, until it stays inside."""
     states, rule, count = start.cloud, None, len(economy.form.states)
     earlier, margins = states, np.full((count, 2), MARGIN)
@@ -71,32 +113,19 @@ def rough(economy: Economy, rest: Rest, start: Start, choices: Choices) -> tuple
         iteration = Iteration(
             placement.moved_to(rule, mesh, rule.log_signs) if rule else first_rule(economy, rest, start, mesh)
         )
-        try:
-            iteration.plain(10)
-        except NoEquilibrium as failure:
-            if rule is None:
-                raise
-            # That says nothing of the economy, since it is our own search that has led here.
-            raise NoEquilibrium(Reason.NOT_CONVERGED, f"the search for a box lost its way: {failure.detail}") from None
+        _first_sweeps(iteration, 10, is_the_users_box=rule is None and bool(choices.bounds or not count))
         rule, earlier, converged = iteration.rule, states, False
         with suppress(NoEquilibrium):
             converged, rule = bool(iteration.converge(1e-3, 60)), iteration.rule
         if not converged:
-            (iteration := Iteration(rule)).plain(40)
+            _first_sweeps(iteration := Iteration(rule), 40, is_the_users_box=False)
             rule = iteration.rule
         cloud = placement.simulated(rule, states, 10_000, reach=0.5)
         states, beyond = _held_near(mesh, cloud.states), mesh.beyond(cloud.states).mean(axis=0)
         beyond[list(choices.bounds)] = 0
         if beyond.sum() > 0.5:  # the box then grows, where it would else march off after a rough guess
             states = np.vstack([states, earlier[:: max(len(earlier) // 2000, 1)]])
-        logger.info(
-            "Box %d, after %d sweeps: %s; %.1f%% of a simulation lies outside; %.0f%% of the nodes are unsolved",
-            number,
-            iteration.sweeps,
-            described(rule),
-            100 * beyond.sum(),
-            100 * (1 - rule.solved.mean()),
-        )
+        _log(number, iteration, rule, beyond)
         if converged and beyond.sum() < 1e-3 and (number > 1 or not count):
             return rule, cloud
     assert rule
@@ -110,3 +139,7 @@ def rough(economy: Economy, rest: Rest, start: Start, choices: Choices) -> tuple
         f"{economy.form.states[axis]} keeps {('falling', 'rising')[side]}: after {_MOST_ROUNDS} moves of the box, to "
         f"{described(rule)}, a simulation still leaves it",
     )
+
+
+def rough(economy: Economy, rest: Rest, start: Start, choices: Choices) -> tuple[Rule, Cloud]:
+    return (_grown if economy.form.stand_in >= 0 else _followed)(economy, rest, start, choices)

@@ -101,16 +101,20 @@ def starts(form: Recursive, rest: Rest, factor: Array) -> list[Start]:
     narrow.append(
         Start("states kept for ever", centre + _FIRST_SPREAD * scale * noise, _kept_for_ever(form, rest, lags))
     )
+    away, spread = _towards_slack(rest, narrow[-1].slopes, relative_scale(rest)[lags]), noise.copy()
+    if (i := form.stand_in) >= 0 and away is not None:  # a stand-in moves with prices, and jumps far off its limit
+        spread[:, i] = 1.2 * noise[:, i] + 1.7 * np.sign(away[i] * narrow[-1].slopes[own[i], i])
     for name, _, slopes in narrow if own else ():
-        wide.append(Start(f"{name}, in a wide box", centre + _WIDE_SPREAD * scale * noise, slopes))
+        wide.append(Start(f"{name}, in a wide box", centre + _WIDE_SPREAD * scale * spread, slopes))
+    if form.stand_in >= 0:
+        return wide
     # Deep in a binding constraint, a first guess can have no solution at all.
-    if (away := _towards_slack(rest, narrow[-1].slopes, scale)) is not None:
+    if away is not None:
         cloud = centre + _WIDE_SPREAD * scale * (2 * away + 0.5 * noise)
         narrow.insert(
             len(narrow) - 1, Start("states kept for ever, where constraints are slack", cloud, narrow[-1].slopes)
         )
-    # A stand-in moves with prices, and so may jump far.
-    return wide + narrow if form.stand_in >= 0 else narrow + wide
+    return narrow + wide
 
 
 def first_rule(economy: Economy, rest: Rest, start: Start, mesh: Mesh) -> Rule:
