@@ -124,11 +124,10 @@ sensitivity:
     scenario: reform
     results: [reform_welfare_gain, welfare_gain]
     draws: 64
-    public_weight: {from: 0.002, to: 0.0125}
+    tax_rate: {from: 0.17, to: 0.25}
+    public_weight: {from: 0.004, to: 0.0125}
     retiree_weight: {from: 0.35, to: 0.6}
     risk_aversion: {from: 3, to: 5}
-    housing_share: {from: 0.095, to: 0.12}
-    loan_cost: {from: 0.0015, to: 0.0035}
 
 # Settings of a figure, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}
 # Or your own figures, such as  mine: {scenarios: [a, b], variables: [output, credit], shock: e}

@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from support import Project
+from support import ROOT, Project
 
 # Read before numpy starts its threads: the tests run side by side, one to a core.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
@@ -38,6 +38,10 @@ def built(tmp_path_factory):
     """Two real papers, built once. Tests only read it."""
     project = Project.new(tmp_path_factory.mktemp("built") / "project", "pintus_wen", "cao_alvira")
     (project.folder / "params/cao_alvira.yaml").write_text(SMALL_USURY_STUDY)
+    # The store is keyed by code and parameters, so whatever the checkout has built can serve.
+    for paper in ("pintus_wen", "cao_alvira"):
+        if (stored := ROOT / "results/.store" / paper).exists():
+            shutil.copytree(stored, project.results / ".store" / paper)
     project.snakemake()
     return project
 

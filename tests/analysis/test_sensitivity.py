@@ -29,12 +29,20 @@ def test_the_indices_of_ishigamis_function_lie_in_their_intervals():
         assert np.isnan(found[name].values[1]).all()
 
 
+def test_the_shipped_one_is_in_the_default_build(built):
+    found = cc.load_sweep("pintus_wen", "boom", built.folder)
+    assert found["total_order"].sel(result="persistence").idxmax().item() == "habit"
+    draw = found.isel(draw=700)
+    again = cc.solve("pintus_wen", **{key: float(draw[key]) for key in found["parameter"].values})
+    assert float(again["simulation"]["amplification"]) == pytest.approx(float(draw["amplification"]))
+
+
 def test_one_key_causes_all():
     (x,) = sensitivity.design({"x": (0, 1)}, 256).values()
     assert sensitivity.indices({"y": x**2}, ["x"])[0]["total_order"].item() == pytest.approx(1, abs=0.03)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_the_workflow_draws_counts_the_gaps_and_builds_on_request(tmp_path, monkeypatch):
     project = Project.new(tmp_path / "project")
     monkeypatch.chdir(project.folder)

@@ -154,7 +154,7 @@ def test_the_guides_example(tmp_path):
     assert (np.diff(credit.sel(period=1)) < 0).all()
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_scenarios_that_differ_in_method_are_built_and_drawn_together(tmp_path, monkeypatch):
     project = Project.new(tmp_path / "project", "pintus_wen")
     monkeypatch.chdir(project.folder)

@@ -64,6 +64,7 @@ def test_the_manuals_tax(copied):
     assert float(taxed["mean_debt"]) == pytest.approx(9, rel=0.02) and taxed["binding_frequency"][1] < 1e-3
 
 
+@pytest.mark.long
 def test_the_manuals_shock_to_theta(copied):
-    shaken = solve_text(copied, *manuals_edits("**A shock to θ**"), method="global", nodes=12)["simulation"]
+    shaken = solve_text(copied, *manuals_edits("**A shock to θ**"), method="global")["simulation"]
     assert shaken["irf"].sel(shock="e_theta", variable="debt", period=1) > 0

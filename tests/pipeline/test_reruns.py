@@ -76,7 +76,6 @@ def test_comments_touch_branches_and_lost_records_run_nothing(farmers):
     assert farmers.readable() == before
 
 
-@pytest.mark.sample
 def test_a_plot_setting_redraws_that_figure(farmers):
     before = farmers.readable()
     farmers.edit(PARAMS, "sweeps:", "figures: {responses: {periods: 5, title: 'Costs in $ & $ <b>'}}\nsweeps:")

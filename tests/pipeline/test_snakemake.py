@@ -34,7 +34,6 @@ rule mine:
 """
 
 
-@pytest.mark.sample
 def test_a_users_copy_of_a_scenario_is_never_deleted(farmers):
     shutil.copytree(farmers.results / "farmers/baseline", farmers.results / "farmers/keep")
     kept = {name: content for name, content in farmers.readable().items() if "/keep/" in name}

@@ -25,7 +25,7 @@ def test_identities_in_the_scenarios(solved, name):
     assert not broken(solved(name))
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_identities_at_seeded_calibrations():
     rng, binding = np.random.default_rng(7), 0
     for _ in range(8):

@@ -136,7 +136,7 @@ def _require_solved(run: LongRun) -> None:
 
 
 def _refined(rule: Rule, cloud: Cloud, choices: Choices, names: list[str]) -> Solution:
-    count, sweeps, before = len(rule.mesh.axes), 0, None
+    count, sweeps, reached, before = len(rule.mesh.axes), 0, 0.0, None
     margins, moved = np.full((count, 2), MARGIN), (np.inf, np.inf)
     totals, repeats = deque(_totals(rule.economy, choices) if count else [1]), _MOST_REPEATS
     while totals:
@@ -144,13 +144,13 @@ def _refined(rule: Rule, cloud: Cloud, choices: Choices, names: list[str]) -> So
         try:
             iteration, residual = _converged(_finer(rule, cloud, total, margins, choices) if count else rule)
         except NoEquilibrium as failure:
-            if choices.nodes or not np.isfinite(moved[0]):
+            if (choices.nodes and reached < np.prod(choices.nodes)) or not np.isfinite(moved[0]):
                 raise
             logger.info(
                 "Keeping the last mesh, on which the moments have not settled. On a finer one, %s", failure.detail
             )
             break
-        rule, sweeps = iteration.rule, sweeps + iteration.sweeps
+        rule, sweeps, reached = iteration.rule, sweeps + iteration.sweeps, total
         run = LongRun(rule, cloud.states)
         cloud, moments, beyond = run.cloud, run.moments(names), run.beyond()
         gaps, binding = _moved(before if count else moments, moments, _judged(run, names, moments))
