@@ -132,7 +132,7 @@ def compare() -> Iterator[Comparison]:
 
 def convergence() -> pd.DataFrame:
     rows = []
-    for name, counts in (("bianchi", (20, 80, 320, 1280)), ("mendoza", (10, 20, 40, 80))):
+    for name, counts in (("bianchi", (20, 80, 320, 1280)), ("mendoza", (10, 20, 40, 60))):
         for count in counts:
             with warnings.catch_warnings(action="ignore"):
                 timing = measure(solution, name, {"nodes": count}, repeats=1)

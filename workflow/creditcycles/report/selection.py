@@ -59,7 +59,9 @@ def key_title(key: xr.DataArray) -> str:
     if len(words) > LONGEST_TITLE or key.dtype.kind in "UO":
         words = str(key.name).replace("_", " ")
     symbol = key.attrs.get("symbol", "")
-    return _capital(words) + f" {symbol}" * (symbol not in ("", key.name) and symbol not in words.split())
+    return (words if words == key.name else _capital(words)) + f" {symbol}" * (
+        symbol not in ("", key.name) and symbol not in words.split()
+    )
 
 
 def axis_label(key: xr.DataArray) -> str:

@@ -55,7 +55,8 @@ def _label(state: xr.DataArray) -> str:
 def draw_distributions(panel: Axes, runs: Mapping[str, Run[Settings]], state: str, sign: int = 1) -> None:
     ends = np.array([interval(*_marginal(run, state), TAIL) for run in runs.values()])
     low, high = sorted(sign * np.array([ends.min(), ends.max()]))
-    edges = np.linspace(low, high, 41) if high > low else low + np.array([-0.5, 0.5])
+    is_still = high - low <= 1e-6 * abs(high)
+    edges = low + 0.05 * (abs(low) or 1) * np.linspace(-1, 1, 42) if is_still else np.linspace(low, high, 41)
     for index, (name, run) in enumerate(runs.items()):
         bars = {"bins": edges.tolist(), "element": "step", "fill": False, "label": name}
         shares = _binned(*_marginal(run, state), np.sort(sign * edges))[::sign]
@@ -70,11 +71,10 @@ def distributions(inputs: Inputs[Settings]) -> Figure:
     figure, axes = style.grid(max(len(states), 1), 0.3)
     for panel, state in zip(axes, states, strict=False):
         draw_distributions(panel, runs, state)
-    if states:
-        style.shared_legend(figure)
-    else:
-        axes[0].set_axis_off()
-        style.footnote(figure, ["The model has no endogenous state."])
+    for index, (name, run) in enumerate({} if states else runs.items()):
+        axes[0].plot(100 * run.simulation["distribution"], "o", color=style.line(index)["color"], label=name)
+        axes[0].set(xlabel="State of the shocks, which is the model's only state", ylabel="Percent of periods")
+    style.shared_legend(figure)
     return figure
 
 
@@ -105,12 +105,17 @@ def policies(inputs: Inputs[Settings]) -> Figure:
         x, xlabel = _usual_range(*_marginal(first, state)), _label(simulation[state])
         answers = {each: _policy(run, held | {name: x}, shocks) for each, run in inputs.runs.items()}
     else:  # with no state of its own, the economy follows its shocks
-        levels = np.argsort(solution["chain_level"].values[:, :1].sum(axis=1), kind="stable")
-        x, xlabel, shocks = np.arange(float(len(levels))), "State of the shocks, in order of the first", {}
-        runs = {each: run for each, run in _global(inputs).items() if run.solution.sizes[CHAIN] == len(levels)}
-        answers = dict.fromkeys(inputs.runs) | {
-            each: queries.policy(run, **{CHAIN: levels}) for each, run in runs.items()
-        }
+        if not shocks:
+            raise NoEquilibrium(Reason.INFEASIBLE, "the model has no state and no shock, so no policy to draw")
+        name, levels = next(iter(shocks)), solution["chain_level"].to_pandas()
+        del shocks[name]
+        along = levels[np.isclose(levels[list(shocks)], list(shocks.values())).all(axis=1)].sort_values(name)
+        x, xlabel = along[name].to_numpy(), style.plain(selection.title(simulation, name))
+        answers = {}
+        for each, run in inputs.runs.items():
+            points = [_policy(run, {}, row.to_dict()) for _, row in along.iterrows()]
+            known = [point for point in points if point is not None]
+            answers[each] = xr.concat(known, "point") if len(known) == len(points) else None
     for index, (scenario, answer) in enumerate(answers.items()):
         if answer is None:
             left_out.append(scenario)
