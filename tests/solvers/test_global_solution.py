@@ -100,8 +100,14 @@ def test_two_constraints_each_hold_and_have_their_own_frequency():
 
 
 def test_a_floor_on_investment_makes_responses_asymmetric():
-    investment = solve("irreversible")["simulation"].sel(shock="e", variable="i", period=1)
+    investment = solve("irreversible", shock_states=7)["simulation"].sel(shock="e", variable="i", period=1)
     assert investment["irf"] > -1.1 * investment["irf_negative"] > 0
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_process_whose_steady_state_is_a_rounded_zero_stays_in_levels():
+    solution = solve("irreversible", ("a = 0;", "a = 1e-30;"), shock_states=3)["solution"]
+    np.testing.assert_allclose(solution["a"], np.array([-1, 0, 1]) * 0.013 * (2 / (1 - 0.9**2)) ** 0.5, atol=1e-12)
 
 
 def test_a_chain_in_the_file_replaces_the_process():
@@ -120,6 +126,7 @@ def test_the_users_bounds_and_nodes_are_the_mesh():
     ("name", "keys", "words"),
     [
         ("buffer_stock", {"nodes": 5}, "moments have not settled"),
+        ("irreversible", {}, "too coarse to say how often 'floor' binds"),
         ("brock_mirman", {"bounds_k": [0.18, 0.2]}, "leaves the mesh.*Widen bounds_k"),
         ("lucas_tree", {"chain": "tauchen_hussey", "shock_states": 3, "rho": 0.95}, "chain of d is far from"),
     ],

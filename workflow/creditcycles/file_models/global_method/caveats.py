@@ -1,6 +1,6 @@
 """What can spoil a global solution, in words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from creditcycles.solvers.steady_state import Rest
 
 DOUBTFUL_CHAIN = 0.25  # the miss in a standard deviation, or in the speed of reversion
 LARGE_EULER_ERROR = 1e-3
+ALL_BUT_SURE = 0.01  # a chance this close to zero or one
 
 
 def of_the_file(file: ModelFile, rest: Rest) -> Iterator[str]:
@@ -69,6 +70,17 @@ def of_the_folds(run: LongRun) -> Iterator[str]:
             yield caveat(
                 f"The constraint '{constraint}' admits two solutions. In {100 * chance:.2g}% of periods, relaxing it "
                 "would feed on itself, so slack and binding equilibria can coexist. These results follow one of them."
+            )
+
+
+def of_a_coarse_chain(constraints: Sequence[str], frequencies: Array, given_the_shocks: Array) -> Iterator[str]:
+    """A constraint that binds always or never in each state of the chain has only the chain's own frequencies."""
+    for constraint, frequency, chances in zip(constraints, frequencies, given_the_shocks.T, strict=True):
+        if np.nanmax(np.minimum(chances, 1 - chances)) < ALL_BUT_SURE < min(frequency, 1 - frequency):
+            yield caveat(
+                f"The chain is too coarse to say how often '{constraint}' binds. It does so always or never in each of "
+                f"the {len(chances)} states of the shocks, so its frequency moves in steps. Set shock_states higher.",
+                "*binding*",
             )
 
 

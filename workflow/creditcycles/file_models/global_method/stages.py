@@ -76,8 +76,9 @@ def simulation(p: FileSettings, solution: xr.Dataset, run: LongRun) -> xr.Datase
     """For a paper that goes on to derive results of its own from `run`."""
     file, form, shocks = p.file, run.rule.economy.form, stored.shocks_of(solution)
     names, errors, symbols = list(file.variables), euler_errors(run), file.variables | file.shocks
-    arrays = {
-        "steady_state": at_rest(file, overrides(p)).levels[: len(names)],
+    rest = at_rest(file, overrides(p))
+    arrays: dict[str, Any] = {
+        "steady_state": rest.levels[: len(names)],
         **_moments(run, names),
         **_chain_moments(shocks),
         "euler_error": errors.mean(),
@@ -98,6 +99,9 @@ def simulation(p: FileSettings, solution: xr.Dataset, run: LongRun) -> xr.Datase
     coords |= {"exogenous": solution["exogenous"].variable}
     coords |= stored.chain_coordinates(shocks, symbols, {*variables, *coords})
     warnings = list(caveats.of_the_long_run(run, errors))
+    if not p.shock_states and not rest.setup.chains:  # the chain is our choice, and not the user's
+        frequencies, given_the_shocks = arrays["binding_frequency"], arrays["binding_probability"]
+        warnings += caveats.of_a_coarse_chain(form.constraints, frequencies, given_the_shocks)
     return dataset(variables, coords, residual=solution.attrs["residual"], warnings=warnings)
 
 

@@ -32,7 +32,7 @@ CHECKS = Checks(
         "delta": (0.07, 0.11),
         "a": (1.5, 3.3),
         "phi": (0.1, 0.4),
-        "kappa": (0.12, 0.3),  # past κ·a = 1, selling capital no longer relaxes the constraint
+        "kappa": (0.12, 0.3),  # with more of both κ and a, fire sales can feed on themselves and give two equilibria
         "tau": (0.1, 0.2),
     },
     settings={"nodes": 20},

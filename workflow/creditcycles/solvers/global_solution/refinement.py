@@ -178,6 +178,7 @@ def _refined(rule: Rule, cloud: Cloud, choices: Choices, names: list[str]) -> So
     )
 
 
+@np.errstate(all="ignore")  # an attempt that diverges ends in NoEquilibrium
 def solve(form: Recursive, rest: Rest, shocks: Shocks, factor: Array, choices: Choices, names: list[str]) -> Solution:
     """`factor` is the Cholesky factor of the shocks' covariance, and `names` are the variables that must settle."""
     economy, failures = economy_of(form, rest, shocks), []

@@ -23,6 +23,7 @@ from creditcycles.words import listed
 METHODS = {"rouwenhorst": vector_chains.rouwenhorst, "tauchen_hussey": vector_chains.tauchen_hussey}
 USUAL_SIZES = (7, 5, 3)  # states for each of one, two, and three or more shocks
 _LINEAR = 1e-7  # a process's residual, beside its terms, when it is linear
+_ROUNDED_ZERO = 1e-12  # a steady state this small is zero, and has no log
 _ROW_SUM = 1e-4  # rows that were typed with a few digits are scaled to sum to one
 
 
@@ -67,6 +68,7 @@ def _given(file: ModelFile, rest: Rest) -> Iterator[tuple[list[str], Chain]]:
         yield names, Chain(states, transition / sums)
 
 
+@np.errstate(all="ignore")  # units that are wrong for a process can overflow, which counts as a miss
 def _misses(rest: Rest, process: _Process, rows: Sequence[int], factor: Array) -> Array:
     """How far each of its equations is from holding, a few standard deviations from rest."""
     size, system, rng = rest.model.size, rest.model.system, np.random.default_rng(0)
@@ -97,7 +99,7 @@ def _linear_process(rest: Rest, factor: Array, given: Sequence[str]) -> tuple[_P
         today = -np.diag(slopes[:, size + columns])[:, None]
         motion, impact = slopes[:, columns] / today, slopes[:, 3 * size : 3 * size + len(factor)] / today
         trials = []
-        for choice in product(*[(False, True) if level > 0 else (False,) for level in levels]):
+        for choice in product(*[(False, True) if level > _ROUNDED_ZERO else (False,) for level in levels]):
             units = np.where(in_logs := np.array(choice, bool), levels, 1)
             process = _Process(names, levels, in_logs, motion * units / units[:, None], impact / units[:, None])
             trials.append((_misses(rest, process, rows, factor) > _LINEAR, process))
@@ -192,7 +194,8 @@ def chain_of(file: ModelFile, rest: Rest, factor: Array, method: str, size: int 
     if process.names:
         impulses.append(process.impact @ factor)
         made = _discretised(file, process, impulses[-1], method, size, prod(len(each.states) for each in chains))
-        levels = np.where(process.in_logs, process.rest * np.exp(made.states), process.rest + made.states)
+        levels = process.rest + made.states
+        levels[:, process.in_logs] = process.rest[process.in_logs] * np.exp(made.states[:, process.in_logs])
         chains.append(Chain(levels, made.transition))
         covariance = vector_chains.long_run_covariance(process.motion, impulses[-1])
         moments = zip(process.names, np.diag(covariance), np.diag(process.motion @ covariance), strict=True)
