@@ -10,6 +10,15 @@ from creditcycles.cli import _parser, main
 from support import PAPERS, Project
 
 
+def test_a_response_that_is_zero_but_for_rounding_is_printed_as_zero(capsys):
+    assert main(["solve", "bianchi", "nodes=30"]) == 0
+    printed = capsys.readouterr().out
+    of_e_t, of_e_n = [line for line in printed.splitlines() if line.startswith("  yT ")][-1].split()[-2:]
+    assert float(of_e_t) > 0.01
+    assert of_e_n == "0"
+    assert "orientation" not in printed
+
+
 def test_the_command(capsys, tmp_path):
     def call(*words, status=0):
         assert main(words) == status

@@ -22,6 +22,9 @@ from creditcycles.errors import NoEquilibrium, ParameterError, Reason, ResultWar
 from creditcycles.papers import catalogue
 from creditcycles.storage.store import Store
 
+_ROUNDING = 1e-13  # of a variable's size: what is left of a response that is zero
+_INTERNAL = ("orientation",)  # stored only so that a solution can be evaluated again
+
 
 def _print_rows(rows: Sequence[Sequence[str]]) -> None:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -127,7 +130,9 @@ def _print_by_variable(simulation: xr.Dataset) -> list[str]:
     """A model file's results, of which each variable has its own. Returns their names."""
     columns = {name: simulation[name] for name in ("mean", "sd", "autocorrelation") if name in simulation}
     for shock in simulation["shock"].values if "irf" in simulation else ():
-        columns[f"impact of {shock}"] = simulation["irf"].sel(shock=shock, period=1)
+        impact = simulation["irf"].sel(shock=shock, period=1)
+        size = abs(simulation["irf"]).max(["shock", "period"]) + abs(simulation["steady_state"])
+        columns[f"impact of {shock}"] = xr.where(abs(impact) < _ROUNDING * size, 0, impact)
     if "path" in simulation:
         path = simulation["path"]
         columns |= {"path: first": path.isel(period=0), "lowest": path.min("period"), "highest": path.max("period")}
@@ -169,7 +174,8 @@ def solve(arguments: argparse.Namespace) -> None:
     shown: list[str] = []
     is_generic = "steady_state" in run["simulation"].data_vars
     for stage in ("calibration", "steady_state", "solution" if is_generic else "simulation"):
-        found = {name: run[stage].to_dataset()[name] for name in scalars(run[stage].to_dataset())}
+        data = run[stage].to_dataset()
+        found = {name: data[name] for name in scalars(data) if stage != "solution" or name not in _INTERNAL}
         shown += found
         if found:
             print(f"{stage}:")
