@@ -3,6 +3,7 @@
 import ast
 import hashlib
 import json
+import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -26,8 +27,9 @@ def locate(module: str) -> Path | None:
     top, *parts = module.split(".")
     if top not in ROOTS:
         return None
-    base = ROOTS[top].joinpath(*parts)
-    return next((file for file in (base.with_suffix(".py"), base / "__init__.py") if file.is_file()), None)
+    base = "/".join([str(ROOTS[top]), *parts])
+    # In plain strings, since every start asks this thousands of times.
+    return next(map(Path, filter(os.path.isfile, (f"{base}.py", f"{base}/__init__.py"))), None)
 
 
 def _imports(tree: ast.AST, package: str) -> Iterator[tuple[str, str]]:
