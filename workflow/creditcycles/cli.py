@@ -129,10 +129,11 @@ def _meaning(values: xr.DataArray) -> str:
 def _print_by_variable(simulation: xr.Dataset) -> list[str]:
     """A model file's results, of which each variable has its own. Returns their names."""
     columns = {name: simulation[name] for name in ("mean", "sd", "autocorrelation") if name in simulation}
-    for shock in simulation["shock"].values if "irf" in simulation else ():
-        impact = simulation["irf"].sel(shock=shock, period=1)
+    if "irf" in simulation:
+        impact = simulation["irf"].sel(period=1)
         size = abs(simulation["irf"]).max(["shock", "period"]) + abs(simulation["steady_state"])
-        columns[f"impact of {shock}"] = xr.where(abs(impact) < _ROUNDING * size, 0, impact)
+        impact = xr.where(abs(impact) < _ROUNDING * size, 0, impact)
+        columns |= {f"impact of {shock}": impact.sel(shock=shock) for shock in simulation["shock"].values}
     if "path" in simulation:
         path = simulation["path"]
         columns |= {"path: first": path.isel(period=0), "lowest": path.min("period"), "highest": path.max("period")}
