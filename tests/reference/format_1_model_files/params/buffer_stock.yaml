@@ -1,0 +1,5 @@
+format_version: 1
+solver: {method: global, nodes: 30, shock_states: 3}
+simulation: {periods: 8}
+scenarios:
+  baseline: {}

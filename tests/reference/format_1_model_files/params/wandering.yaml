@@ -1,0 +1,4 @@
+format_version: 1
+simulation: {periods: 12}
+scenarios:
+  baseline: {}
