@@ -10,7 +10,7 @@ from pathlib import Path
 
 from creditcycles.config import casting, scaffold, template
 from creditcycles.papers import catalogue
-from creditcycles.papers.catalogue import Model
+from creditcycles.papers.catalogue import LoadedPaper
 
 DOCS = Path(__file__).parent
 
@@ -20,7 +20,7 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join("| " + " | ".join(cell.replace("|", r"\|") for cell in line) + " |" for line in lines)
 
 
-def keys(model: Model) -> str:
+def keys(model: LoadedPaper) -> str:
     rows = [
         (
             f"`{key}`",
@@ -38,7 +38,7 @@ def keys(model: Model) -> str:
     return f"### `{model.name}`\n\n{table(headers, rows)}"
 
 
-def exhibits(model: Model) -> str:
+def exhibits(model: LoadedPaper) -> str:
     rows = [
         (each.source or "ours", each.caption, f"`{rule}`", f"`{rule}/{each.name}.{extension}`")
         for rule, extension in (("figures", "pdf"), ("tables", "tex"))
@@ -49,7 +49,7 @@ def exhibits(model: Model) -> str:
     return f"### {model.paper.title}\n\n{model.paper.citation}\n\n{listing}"
 
 
-def box(model: Model) -> tuple[str, str, str]:
+def box(model: LoadedPaper) -> tuple[str, str, str]:
     assert model.paper.checks
     checks = model.code(model.paper.checks)
     drawn = ", ".join(f"`{key}` {low:g} to {high:g}" for key, (low, high) in checks.box.items())

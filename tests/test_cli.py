@@ -6,7 +6,8 @@ import sys
 
 import pytest
 
-from creditcycles.cli import _parser, main
+from creditcycles.cli import main
+from creditcycles.cli.parser import parser_of_commands
 from support import PAPERS, Project
 
 
@@ -45,7 +46,7 @@ def test_help_describes_every_command_and_argument():
             else:
                 yield action
 
-    assert len(found := list(arguments(_parser()))) > 20
+    assert len(found := list(arguments(parser_of_commands()))) > 20
     assert [each.dest for each in found if not each.help] == []
 
 

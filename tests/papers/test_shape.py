@@ -37,7 +37,7 @@ def found_by_name(model):
     paper, of_p = model.paper, f"[{model.package}.Parameters]" if has_keys else "[FileSettings]"
     yield from zip(
         model.stages.values(),
-        (f"{name}{of_p}" for name in ("Calibrate", "SteadyState", "Solve", "Simulate")),
+        (f"{name}{of_p}" for name in ("Calibrate", "FindSteadyState", "Solve", "Simulate")),
         strict=True,
     )
     yield from ((each.function, f"DrawFigure{of_p}") for each in paper.figures)

@@ -21,11 +21,13 @@ from benchmarks.reference_solvers import mendoza as plain
 from creditcycles.equations import reader
 from creditcycles.equations.recursive.compiled import functions_of
 from creditcycles.equations.recursive.form import recursive
-from creditcycles.file_models.global_method import stages, stored
+from creditcycles.file_models.keys import options_of
+from creditcycles.file_models.results import model_of
+from creditcycles.methods.global_solution import stages, stored
+from creditcycles.methods.global_solution.mesh_solver.accuracy import euler_errors
+from creditcycles.methods.global_solution.mesh_solver.many_periods import chain_paths
 from creditcycles.numerics.arrays import Array
 from creditcycles.papers import catalogue
-from creditcycles.solvers.global_solution.accuracy import euler_errors
-from creditcycles.solvers.global_solution.many_periods import chain_paths
 
 ERROR = "mean relative error of the expectations, on the ergodic set"
 USURY = catalogue.folders()["cao_alvira"] / "model.mod"
@@ -34,7 +36,8 @@ PLAIN_GRID = 60, 600
 
 def solution(name: str, keys: dict[str, Any]) -> xr.Dataset:
     model = catalogue.from_file(USURY) if name == "usury" else catalogue.find(name)
-    return stages.solve(model.paper.parameters(**{"method": "global", **keys}))  # type: ignore[arg-type]
+    p: Any = model.paper.parameters(**{"method": "global", **keys})
+    return stages.solve(model_of(p), options_of(p)).to_dataset()
 
 
 def _sample(truth: xr.Dataset) -> tuple[Array, Array]:

@@ -17,7 +17,7 @@ from creditcycles.declarations import caveats, protocols
 from creditcycles.declarations.schema import STAGES, Settings
 from creditcycles.errors import ParameterError, ResultWarning
 from creditcycles.papers import catalogue
-from creditcycles.papers.catalogue import Model
+from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.compute import compute_all
 from creditcycles.pipeline.loading import Results
 from creditcycles.progress import Progress
@@ -61,7 +61,7 @@ def _tree(stages: Sequence[xr.Dataset], headline: Sequence[str]) -> xr.DataTree:
     return run
 
 
-def case_of(paper: str | os.PathLike[str], scenario: str | None) -> tuple[Model, experiments.Scenario]:
+def case_of(paper: str | os.PathLike[str], scenario: str | None) -> tuple[LoadedPaper, experiments.Scenario]:
     model = project.model(str(paper))
     scenarios = experiments.read(model, project.around(), sweeps=False).scenarios
     name = experiments.named("scenario", next(iter(scenarios)) if scenario is None else scenario, scenarios, str(paper))

@@ -92,7 +92,7 @@ def sweep(paper: str | os.PathLike[str], scenario: str | None = None, **keys: An
     if SOLVED not in row["status"].values:
         raise NoEquilibrium(row["status"].values[0], f"no point was solved. At the first, {row['detail'].values[0]}")
     held = {key: x for key, x in case.values.items() if key not in {*axes, *(case.targets or {}).get("free", ())}}  # type: ignore[call-overload]
-    code = stage_code(model, "simulation", bool(case.targets))
+    code = stage_code(model, "simulation", case.values, axes, fitted=bool(case.targets))
     data = netcdf.stamp(stacking.on_the_grid(model, axes, row), model.name, "sweep", held, code)
     warned = notes.of_points(data, selection.main_results(data, model.paper.headline))
     api.warn(f"Sweep, {where}: {caveat}" for where, caveat in warned)

@@ -10,8 +10,8 @@ from scipy import linalg, signal
 
 from creditcycles.declarations.dynamics import Dynamics, Linear, Markov
 from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.lyapunov import second_moments
 from creditcycles.numerics.qz import UNIT_ROOT
-from creditcycles.solvers.second_moments import second_moments
 
 _FREQUENCIES = 4096
 _FADED = 1e-9  # a weight of the filter, or a squared response beside the variance, that no longer counts

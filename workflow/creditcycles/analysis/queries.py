@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from creditcycles.analysis.histories import random_histories
 from creditcycles.declarations.labels import Labels, axis, dataset, describe
+from creditcycles.declarations.solution import Solution
 from creditcycles.errors import ParameterError
 from creditcycles.numerics.arrays import Array
 from creditcycles.words import listed
@@ -129,3 +131,24 @@ def label_histories(
     count, periods = next(iter(paths.values())).shape
     coords = axis("history", np.arange(count), history) | axis("period", np.arange(1, periods + 1), *period)
     return dataset(describe(paths, labels, tuple(coords)), coords, warnings=warnings)
+
+
+def policy_of(solution: Solution, given: Mapping[str, Any], labels: Labels, warnings: Sequence[str] = ()) -> xr.Dataset:
+    """What `cc.policy` returns for any solution."""
+    state = solution.complete_state(given)
+    asked = states(state, list(state))
+    report = solution.policy(asked.values)
+    return asked.answer({}, report.values, {**labels, **report.labels}, [*warnings, *report.warnings])
+
+
+def histories_of(
+    solution: Solution,
+    periods: int,
+    count: int,
+    rng: np.random.Generator,
+    labels: Labels,
+    warnings: Sequence[str] = (),
+) -> xr.Dataset:
+    """What `cc.histories` returns for any solution."""
+    report = solution.report(random_histories(solution, periods, count, rng).values)
+    return label_histories(report.values, {**labels, **report.labels}, warnings=[*warnings, *report.warnings])

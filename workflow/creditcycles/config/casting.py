@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from creditcycles.config import limits
 from creditcycles.config.yaml_reader import DECIMAL_COMMA, Item
 from creditcycles.declarations.schema import GROSS_RATE, SHARE, Conflict, Cost
-from creditcycles.papers.catalogue import Model
+from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.words import is_number, unknown
 
 Values = dict[str, Any]
@@ -66,12 +66,12 @@ def whole(item: Item) -> int:
     return int(value)
 
 
-def kind(model: Model, key: str) -> Any:
+def kind(model: LoadedPaper, key: str) -> Any:
     annotation = model.paper.parameters.model_fields[key].annotation
     return next((each for each in (float, int) if annotation == each | None), annotation)
 
 
-def allowed(model: Model, key: str) -> str:
+def allowed(model: LoadedPaper, key: str) -> str:
     """The range of a key, in words."""
     if get_origin(kind(model, key)) is Literal:
         return " or ".join(map(str, get_args(kind(model, key))))
@@ -87,7 +87,7 @@ def allowed(model: Model, key: str) -> str:
     return f"{noun} {' and '.join(bounds)}".strip() + (", or inf" if model.keys[key].infinite else "")
 
 
-def _cast(model: Model, key: str, annotation: Any, item: Item) -> Any:
+def _cast(model: LoadedPaper, key: str, annotation: Any, item: Item) -> Any:
     if annotation is float:
         about = model.keys[key]
         return number(item, percent=not about.unit.startswith("percent"), infinite=about.infinite)
@@ -104,18 +104,18 @@ def _cast(model: Model, key: str, annotation: Any, item: Item) -> Any:
     return words[text]
 
 
-def key_named(model: Model, name: str) -> str | None:
+def key_named(model: LoadedPaper, name: str) -> str | None:
     """In the schema's spelling."""
     alike = (key for key in model.keys if key.lower() == name.lower() and key not in model.exact_keys)
     return name if name in model.keys else next(alike, None)
 
 
-def refuse_calibrated(model: Model, item: Item) -> None:
+def refuse_calibrated(model: LoadedPaper, item: Item) -> None:
     if model.file and (place := model.file.calibrated.get(item.key)):
         raise item.error(f"is set by steady_state_model ({place}), so it cannot be changed here. Edit that line.")
 
 
-def known_key(model: Model, item: Item, others: tuple[str, ...] = ()) -> str:
+def known_key(model: LoadedPaper, item: Item, others: tuple[str, ...] = ()) -> str:
     """The key that an entry names."""
     if key := key_named(model, item.key):
         return key
@@ -126,13 +126,13 @@ def known_key(model: Model, item: Item, others: tuple[str, ...] = ()) -> str:
     raise place.error(unknown(f"{model.name} key", item.key, [*model.keys, *others]))
 
 
-def cast(model: Model, key: str, item: Item) -> Any:
+def cast(model: LoadedPaper, key: str, item: Item) -> Any:
     if item.value is None and model.defaults[key] is None:
         return None  # it is worked out
     return _cast(model, key, kind(model, key), item)
 
 
-def cast_all(model: Model, given: Mapping[str, Item]) -> Values:
+def cast_all(model: LoadedPaper, given: Mapping[str, Item]) -> Values:
     """Every key of the paper: as given, or else its default."""
     return {
         key: cast(model, key, given[key]) if key in given else rounded(default)
@@ -140,7 +140,7 @@ def cast_all(model: Model, given: Mapping[str, Item]) -> Values:
     }
 
 
-def _hint(model: Model, key: str, value: Any) -> str:
+def _hint(model: LoadedPaper, key: str, value: Any) -> str:
     if isinstance(value, float):
         if model.keys[key].unit == SHARE and 1 < value <= 100:
             return f" It is a share: for {value:g}% write {value / 100:g} or {value:g}%."
@@ -157,7 +157,7 @@ def _cost(settings: Any) -> Cost:
         return Cost(math.inf, math.inf)
 
 
-def check(model: Model, values: Values, given: Mapping[str, Item], origin: Item) -> Cost:
+def check(model: LoadedPaper, values: Values, given: Mapping[str, Item], origin: Item) -> Cost:
     """Refuse values that are out of range, in conflict or too expensive. Returns their forecast cost."""
     try:
         cost = _cost(model.paper.parameters.model_validate(values))
@@ -179,7 +179,7 @@ def check(model: Model, values: Values, given: Mapping[str, Item], origin: Item)
     return cost
 
 
-def _cost_without(model: Model, values: Values, key: str) -> float:
+def _cost_without(model: LoadedPaper, values: Values, key: str) -> float:
     """The cost with one key back at its default: the key that lowers it most is the one to name."""
     cost = _cost(model.paper.parameters.model_construct(**values | {key: model.defaults[key]}))
     return cost.seconds + cost.megabytes

@@ -16,7 +16,7 @@ from creditcycles.config.figures import figures_of
 from creditcycles.config.sampling import Sampling, sampling
 from creditcycles.config.yaml_reader import Item
 from creditcycles.declarations.schema import Cost
-from creditcycles.papers.catalogue import Model
+from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.storage.digests import digest
 
 KEY_SECTIONS = ("parameters", "solver", "simulation")
@@ -53,7 +53,7 @@ class Sweep:
 
 @dataclass(frozen=True)
 class Study:
-    model: Model
+    model: LoadedPaper
     scenarios: dict[str, Scenario]
     sweeps: dict[str, Sweep]
     figures: dict[str, dict[str, Any]]
@@ -78,7 +78,7 @@ def point_names(axes: Mapping[str, Sequence[Any]]) -> list[str]:
     return ["/".join(point) for point in itertools.product(*named_values)]
 
 
-def _changes(model: Model, entries: Mapping[str, Item], others: tuple[str, ...]) -> dict[str, Item]:
+def _changes(model: LoadedPaper, entries: Mapping[str, Item], others: tuple[str, ...]) -> dict[str, Item]:
     """The keys among these entries. Keys are unique in a paper, so their section is optional."""
     changes: dict[str, Item] = {}
     for name, entry in entries.items():
@@ -92,7 +92,7 @@ def _changes(model: Model, entries: Mapping[str, Item], others: tuple[str, ...])
     return changes
 
 
-def _targets(model: Model, item: Item, values: Values) -> Targets:
+def _targets(model: LoadedPaper, item: Item, values: Values) -> Targets:
     fields = fields_of(item, ("free", "targets", "tolerance"), required=("free", "targets"))
     free = {}
     for entry in fields["free"].mapping("parameters with their ranges", model.exact_keys).values():
@@ -124,12 +124,12 @@ def _refuse_free(targets: Targets | None, given: Mapping[str, Item]) -> None:
             raise item.error(f"is solved for by `calibrate` ({targets['where']}), so it cannot be set here.")
 
 
-def changed(model: Model, scenario: Scenario, changes: Item) -> Scenario:
+def changed(model: LoadedPaper, scenario: Scenario, changes: Item) -> Scenario:
     """A scenario with some keys changed, as by the keywords of `cc.solve`."""
     return _scenario(model, changes, scenario.given, scenario.calibrate)
 
 
-def _scenario(model: Model, item: Item, base: Mapping[str, Item], calibrate: Item | None) -> Scenario:
+def _scenario(model: LoadedPaper, item: Item, base: Mapping[str, Item], calibrate: Item | None) -> Scenario:
     entries = item.mapping("the keys that this scenario changes", model.exact_keys)
     own = _changes(model, entries, ("calibrate",))
     given = {**base, **own}
@@ -141,7 +141,7 @@ def _scenario(model: Model, item: Item, base: Mapping[str, Item], calibrate: Ite
     return Scenario(values, targets, cost, given, calibrate)
 
 
-def _range(model: Model, key: str, item: Item) -> list[Item]:
+def _range(model: LoadedPaper, key: str, item: Item) -> list[Item]:
     fields = fields_of(item, ("from", "to", "points", "step"), required=("from", "to"))
     if ("points" in fields) == ("step" in fields):
         raise item.error("a range needs either `points` or `step`.")
@@ -163,7 +163,7 @@ def _range(model: Model, key: str, item: Item) -> list[Item]:
     return [replace(item, value=float(start + (stop - start) * i / max(count - 1, 1))) for i in range(count)]
 
 
-def _refuse_points(model: Model, item: Item, count: int, is_cheap: bool) -> None:
+def _refuse_points(model: LoadedPaper, item: Item, count: int, is_cheap: bool) -> None:
     allowed = limits.SWEEP_POINTS if is_cheap else limits.STORED_POINTS
     if count > allowed:
         points, cost = float(min(count, 10**300)), model.paper.parameters().cost()
@@ -175,7 +175,7 @@ def _sweep_megabytes(points: float, cost: Cost) -> float:
     return cost.megabytes + 3 * points * cost.kept_megabytes  # the points, their stack, and a copy to write
 
 
-def _axis(model: Model, key: str, item: Item) -> list[Any]:
+def _axis(model: LoadedPaper, key: str, item: Item) -> list[Any]:
     if isinstance(item.value, dict):
         items = _range(model, key, item)
     else:
@@ -197,7 +197,9 @@ def _base(entries: Mapping[str, Item], scenarios: Mapping[str, Scenario]) -> Sce
     return scenarios[named("scenario", choice.value, scenarios, choice.where) if choice else next(iter(scenarios))]
 
 
-def _sensitivity(model: Model, item: Item, scenarios: Mapping[str, Scenario], sweeps: Mapping[str, Sweep]) -> Sampling:
+def _sensitivity(
+    model: LoadedPaper, item: Item, scenarios: Mapping[str, Scenario], sweeps: Mapping[str, Sweep]
+) -> Sampling:
     entries = item.mapping("the keys to draw, with their ranges", model.exact_keys)
     if item.key.lower() in map(str.lower, sweeps):
         raise item.error("is also the name of a sweep, and its file would be that sweep's. Rename one.")
@@ -206,7 +208,7 @@ def _sensitivity(model: Model, item: Item, scenarios: Mapping[str, Scenario], sw
     return sampling(model, item, entries, base.values)
 
 
-def sweep_of(model: Model, item: Item, scenarios: Mapping[str, Scenario]) -> Sweep:
+def sweep_of(model: LoadedPaper, item: Item, scenarios: Mapping[str, Scenario]) -> Sweep:
     entries = item.mapping("the keys to sweep", model.exact_keys)
     base, swept = _base(entries, scenarios), _changes(model, entries, ("scenario",))
     if not swept:
@@ -230,20 +232,20 @@ def _refuse_newer(item: Item | None) -> None:
         raise item.error(f"is {item.value}, but this version reads up to {FORMAT_VERSION}. Upgrade creditcycles.")
 
 
-def shipped_text(model: Model) -> str:
+def shipped_text(model: LoadedPaper) -> str:
     file = model.folder / "experiments.yaml"
     if file.exists() and not model.is_a_lone_file:
         return file.read_text(encoding="utf-8")
     return "scenarios:\n  baseline: {}\nsweeps: {}\n"
 
 
-def is_shipped(model: Model, values: Mapping[str, Any]) -> bool:
+def is_shipped(model: LoadedPaper, values: Mapping[str, Any]) -> bool:
     """Whether these are the values of one of the package's own scenarios, whose warnings are there on purpose."""
     scenarios = resolve(model, None, sweeps=False).scenarios.values() if model.is_packaged else ()
     return any(all(each.values.get(key) == value for key, value in values.items()) for each in scenarios)
 
 
-def resolve(model: Model, file: Item | None, overrides: Sequence[Item] = (), *, sweeps: bool = True) -> Study:
+def resolve(model: LoadedPaper, file: Item | None, overrides: Sequence[Item] = (), *, sweeps: bool = True) -> Study:
     """The study of a file and of the overrides laid on it. A section that the file lacks is the shipped one."""
     defaults = yaml_reader.parse(shipped_text(model), f"the defaults of {model.name}").mapping("sections")
     shipped = {name: defaults[name].mapping(name) if name in defaults else {} for name in NAMED_SECTIONS}
@@ -300,7 +302,7 @@ def resolve(model: Model, file: Item | None, overrides: Sequence[Item] = (), *, 
     return Study(model, scenarios, wanted, figures, reshaped, drawn)
 
 
-def read(model: Model, project: Path | None, overrides: Sequence[Item] = (), *, sweeps: bool = True) -> Study:
+def read(model: LoadedPaper, project: Path | None, overrides: Sequence[Item] = (), *, sweeps: bool = True) -> Study:
     """The study in a project's file for this paper, or the shipped one where there is no such file."""
     name = f"params/{model.name}.yaml"
     file = yaml_reader.read(project / name, name) if project and (project / name).exists() else None

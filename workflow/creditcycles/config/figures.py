@@ -6,7 +6,7 @@ from typing import Any
 from creditcycles.config.casting import number, whole
 from creditcycles.config.entries import fields_of, file_name, named, names
 from creditcycles.config.yaml_reader import Item
-from creditcycles.papers.catalogue import Model
+from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.words import unknown
 
 FIGURE_SETTINGS = {"width": (2, 20), "height": (1, 20), "dpi": (30, 600), "periods": (2, 100_000)}
@@ -49,7 +49,7 @@ def _figure(item: Item, scenarios: Mapping[str, Any], sweeps: Mapping[str, Any])
 
 
 def figures_of(
-    model: Model,
+    model: LoadedPaper,
     items: Mapping[str, Item],
     scenarios: Mapping[str, Any],
     sweeps: Mapping[str, Any],

@@ -14,7 +14,7 @@ import yaml
 from creditcycles.config import experiments, yaml_reader
 from creditcycles.config.casting import key_named, refuse_calibrated
 from creditcycles.config.yaml_reader import Item
-from creditcycles.papers.catalogue import Model
+from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.words import unknown
 
 logger = logging.getLogger(__name__)
@@ -69,11 +69,11 @@ def layers(config: Config, keys: Collection[str]) -> Iterator[Item]:
     yield yaml_reader.wrap({key: config.merged[key] for key in keys if key not in traced}, "config")
 
 
-def _names(papers: Mapping[str, Model]) -> list[str]:
+def _names(papers: Mapping[str, LoadedPaper]) -> list[str]:
     return [*papers, *dict.fromkeys(key for model in papers.values() for key in model.keys)]
 
 
-def foreign_keys(config: Config, papers: Mapping[str, Model], rules: str) -> dict[str, bool]:
+def foreign_keys(config: Config, papers: Mapping[str, LoadedPaper], rules: str) -> dict[str, bool]:
     """The keys that are left to a user's own `rules`, each with whether those are seen to read it.
 
     A key that is not seen there may still serve a script. It is taken for a mistake if it came from the command
@@ -89,7 +89,7 @@ def foreign_keys(config: Config, papers: Mapping[str, Model], rules: str) -> dic
     return foreign
 
 
-def by_paper(papers: Mapping[str, Model], layer: Item) -> dict[str, list[Item]]:
+def by_paper(papers: Mapping[str, LoadedPaper], layer: Item) -> dict[str, list[Item]]:
     """Entries named after a paper are laid on its file. A key given alone goes to the one paper that has it."""
     found: dict[str, list[Item]] = {name: [] for name in papers}
     exact = {key for model in papers.values() for key in model.exact_keys}

@@ -8,7 +8,7 @@ from creditcycles.config import experiments, overrides
 from creditcycles.config.yaml_reader import Item
 from creditcycles.errors import ParameterError
 from creditcycles.papers import catalogue
-from creditcycles.papers.catalogue import Model
+from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.words import unknown
 
 
@@ -23,7 +23,7 @@ def around(start: Path | None = None) -> Path | None:
     return None
 
 
-def model(name: str) -> Model:
+def model(name: str) -> LoadedPaper:
     """A paper of the project around the working directory, or else a model file by its path."""
     if not name.lower().endswith(catalogue.MODEL_SUFFIXES):
         return catalogue.find(name, around())
@@ -31,7 +31,7 @@ def model(name: str) -> Model:
     return catalogue.from_file(path, around(path.parent))
 
 
-def models(project: Path) -> dict[str, Model]:
+def models(project: Path) -> dict[str, LoadedPaper]:
     """The papers that have a parameter file here."""
     known = catalogue.folders(project)
     files = [file for file in sorted(project.glob("params/[!.]*")) if file.suffix.lower() in (".yaml", ".yml")]

@@ -8,7 +8,7 @@ from creditcycles.config.casting import Values, check, kind, known_key, number, 
 from creditcycles.config.entries import names
 from creditcycles.config.yaml_reader import Item
 from creditcycles.declarations.schema import Cost
-from creditcycles.papers.catalogue import Model
+from creditcycles.papers.catalogue import LoadedPaper
 
 SETTINGS = ("scenario", "draws", "results", "on_request")
 DRAWS = 256
@@ -40,7 +40,7 @@ def _ends(item: Item) -> list[float]:
     return sorted(map(number, ends))
 
 
-def sampling(model: Model, item: Item, entries: dict[str, Item], values: Values) -> Sampling:
+def sampling(model: LoadedPaper, item: Item, entries: dict[str, Item], values: Values) -> Sampling:
     """`values` are those of its scenario."""
     ranges, costs = {}, []
     for entry in (each for name, each in entries.items() if name not in SETTINGS):

@@ -11,7 +11,7 @@ from creditcycles.config.experiments import SECTIONS
 from creditcycles.equations.macros import Expansion
 from creditcycles.errors import UserError
 from creditcycles.papers import catalogue
-from creditcycles.papers.catalogue import Model
+from creditcycles.papers.catalogue import LoadedPaper
 
 ORIGINALS = RULES.parents[2]
 # The rules are not copied: a project includes the package's, and so is upgraded with it.
@@ -34,7 +34,7 @@ def _copy(original: Path, copy: Path) -> None:
             shutil.copyfile(file, target)
 
 
-def write_parameters(model: Model, project: Path, content: bytes | None = None) -> None:
+def write_parameters(model: LoadedPaper, project: Path, content: bytes | None = None) -> None:
     """A paper's parameter file, by default as shipped, and its schema for editors."""
     (project / "params" / "schema").mkdir(parents=True, exist_ok=True)
     (project / "params" / f"{model.name}.yaml").write_bytes(content or template.parameter_file(model).encode())
@@ -99,7 +99,7 @@ def model_file_of(paper: str, name: str | None, project: Path) -> Path:
     return file
 
 
-def add_model_file(path: Path, name: str | None, project: Path, within: Path | None) -> Model:
+def add_model_file(path: Path, name: str | None, project: Path, within: Path | None) -> LoadedPaper:
     """Make `papers/<name>` and its parameter file, from a model file and those that it includes."""
     catalogue.from_file(path, within)  # a mistake is found before anything is written
     home = path.parent.resolve()

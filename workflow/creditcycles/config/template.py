@@ -6,16 +6,16 @@ from typing import Any, Literal, get_args, get_origin
 from creditcycles.config.casting import allowed, kind, show
 from creditcycles.config.experiments import FORMAT_VERSION, KEY_SECTIONS, shipped_text
 from creditcycles.config.figures import FIGURE_CHOICES, FIGURE_SETTINGS
-from creditcycles.papers.catalogue import Model
+from creditcycles.papers.catalogue import LoadedPaper
 
 _JSON_BOUNDS = {"gt": "exclusiveMinimum", "ge": "minimum", "lt": "exclusiveMaximum", "le": "maximum"}
 
 
-def meaning(model: Model, key: str) -> str:
+def meaning(model: LoadedPaper, key: str) -> str:
     return (model.paper.parameters.model_fields[key].description or "").rstrip(".")
 
 
-def _comment(model: Model, key: str) -> str:
+def _comment(model: LoadedPaper, key: str) -> str:
     about = model.keys[key]
     facts = [
         f"{about.symbol}: {meaning(model, key)}" if about.symbol else meaning(model, key),
@@ -27,7 +27,7 @@ def _comment(model: Model, key: str) -> str:
     return ". ".join(filter(None, facts)) + "."
 
 
-def parameter_file(model: Model) -> str:
+def parameter_file(model: LoadedPaper) -> str:
     lines = [
         f"# yaml-language-server: $schema=schema/{model.name}.json",
         *textwrap.wrap(model.paper.citation, 110, initial_indent="# ", subsequent_indent="# "),
@@ -61,7 +61,7 @@ def _named(entry: dict[str, Any]) -> dict[str, Any]:
     return {"type": ["object", "null"], "additionalProperties": entry}
 
 
-def _value(model: Model, key: str) -> dict[str, Any]:
+def _value(model: LoadedPaper, key: str) -> dict[str, Any]:
     annotation = kind(model, key)
     schema: dict[str, Any] = {"description": _comment(model, key)}
     if get_origin(annotation) is Literal:
@@ -79,7 +79,7 @@ def _value(model: Model, key: str) -> dict[str, Any]:
     }
 
 
-def json_schema(model: Model) -> dict[str, Any]:
+def json_schema(model: LoadedPaper) -> dict[str, Any]:
     refs = {key: {"$ref": f"#/definitions/{key}"} for key in model.keys}
     number = {"type": ["number", "string"]}
     span = _closed(dict.fromkeys(["from", "to", "points", "step"], number))

@@ -33,7 +33,7 @@ class Caveat(NamedTuple):
 
     def __str__(self) -> str:
         names = _ALL if self.affects == EVERY_RESULT else ", ".join(self.affects)
-        return f"{self.text}{_AFFECTS}{names}."
+        return f"{' '.join(self.text.splitlines())}{_AFFECTS}{names}."
 
     def concerns(self, results: Iterable[str]) -> bool:
         return _any_overlap(self.affects, tuple(results))
@@ -57,7 +57,7 @@ def caveat(text: str, *affects: str) -> str:
     >>> caveat("The grid is coarse.", "mean_*", "irf(tfp)")
     'The grid is coarse. Affects: mean_*, irf(tfp).'
     """
-    return str(Caveat(" ".join(text.splitlines()), affects or EVERY_RESULT))
+    return str(Caveat(text, affects or EVERY_RESULT))
 
 
 def names_its_results(line: str) -> bool:

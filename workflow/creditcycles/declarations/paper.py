@@ -101,3 +101,6 @@ class Paper:
     rank: int = 100
     answer: str | None = None  # exhibits.answer:answer, a sentence or two from the results
     lead_figure: str = "responses"
+
+    solution: str | None = None  # queries:solution, which gives a run's `Solution`
+    takes_method: bool = False  # whether a paper with a model.mod and keys of its own also takes `method`

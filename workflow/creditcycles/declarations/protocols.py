@@ -12,6 +12,7 @@ import xarray as xr
 from creditcycles.declarations.dynamics import Dynamics
 from creditcycles.declarations.inputs import Finding, Inputs, Responses, Run
 from creditcycles.declarations.schema import Settings
+from creditcycles.declarations.solution import Solution
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,7 +25,7 @@ class Calibrate(Protocol[P]):
     def __call__(self, p: P, /) -> xr.Dataset: ...
 
 
-class SteadyState(Protocol[P]):
+class FindSteadyState(Protocol[P]):
     def __call__(self, p: P, calibration: xr.Dataset, /) -> xr.Dataset: ...
 
 
@@ -60,8 +61,12 @@ class Histories(Protocol[P]):
     def __call__(self, run: Run[P], periods: int, count: int, rng: np.random.Generator, /) -> xr.Dataset: ...
 
 
+class SolutionOf(Protocol[P]):
+    def __call__(self, run: Run[P], /) -> Solution: ...
+
+
 class LawOfMotion(Protocol[P]):
-    def __call__(self, run: Run[P], /) -> Dynamics: ...
+    def __call__(self, run: Run[P], /) -> Dynamics | None: ...
 
 
 class Answer(Protocol[P]):

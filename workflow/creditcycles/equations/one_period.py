@@ -16,7 +16,7 @@ _DEEPEST = 4 * limits.NESTING  # a bracket holds a sum, a product, a sign and a 
 
 
 @dataclass(eq=False)
-class System:
+class DynamicSystem:
     variables: list[str]  # the file's, and then the auxiliary ones
     shocks: list[str]  # the file's, and then a switch for each regime, which is positive while it binds
     residuals: list[Expression] = field(default_factory=list)
@@ -41,7 +41,9 @@ def _switch(regime: str) -> Name:
 class _Builder:
     def __init__(self, file: ModelFile) -> None:
         self.file, self.place, self.terms = file, file.place, 0
-        self.system = System(list(file.variables), [*file.shocks, *(_switch(name).name for name in file.regimes)])
+        self.system = DynamicSystem(
+            list(file.variables), [*file.shocks, *(_switch(name).name for name in file.regimes)]
+        )
         self.definitions: dict[str, Expression] = {}
         for name, value in file.shorthands.items():
             if all(map(self._is_constant, walk(value))):
@@ -141,7 +143,7 @@ class _Builder:
 
 
 @lru_cache(maxsize=16)
-def one_period(file: ModelFile) -> System:
+def one_period(file: ModelFile) -> DynamicSystem:
     builder = _Builder(file)
     system = builder.system
     if len(system.variables) > limits.VARIABLES or len(system.shocks) > limits.VARIABLES:

@@ -3,21 +3,22 @@
 import math
 import re
 import warnings
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
-from pydantic import AfterValidator, create_model
+from pydantic import create_model
 
-from creditcycles.declarations.schema import Cost, Settings, Stage, parameter, simulation_setting, solver_setting
-from creditcycles.equations import limits
+from creditcycles.declarations.paper import Paper
+from creditcycles.declarations.schema import Cost, Settings, Stage, parameter
 from creditcycles.equations.expressions import Name, evaluator, names_in
 from creditcycles.equations.latex import symbol_of
 from creditcycles.equations.model_file import ModelFile, Statement, Symbol
 from creditcycles.equations.one_period import one_period
-from creditcycles.equations.recursive.form import likely_states
+from creditcycles.file_models.method_keys import method_fields
+from creditcycles.methods import table
+from creditcycles.methods.protocol import Options
 from creditcycles.words import NUMBER
 
-ASSUMED_STDERR = 0.01  # in a file that gives no shock a variance
 _BOUND = re.compile(rf"([<>]=?) *({NUMBER.pattern})", re.ASCII)
 _BOUNDS = {">": "gt", ">=": "ge", "<": "lt", "<=": "le"}
 # Words of the parameter file and arguments of `cc.solve`. A parameter with such a name gets a longer key.
@@ -30,29 +31,23 @@ class FileSettings(Settings):
 
     file: ClassVar[ModelFile]
     sources: ClassVar[dict[str, tuple[str, tuple[str, ...]]]]  # key: the file's parameter, and any words for its values
+    option_keys: ClassVar[dict[str, str]]  # the name of each method's option: its key
 
     if TYPE_CHECKING:
 
         def __getattr__(self, key: str) -> Any: ...
 
     def cost(self) -> Cost:
-        if getattr(self, "method", "") == "global" and "shock_states" in vars(self):
-            return _global_cost(self)
-        system = one_period(self.file)
-        size, shocks, periods = float(len(system.variables)), len(system.shocks), getattr(self, "periods", 0)
-        horizon = max(periods, self.file.horizon or 1000) * self.file.has_path
-        kept = 8e-6 * size * ((shocks + self.file.has_path) * periods + size)
-        seconds = 1e-3 + 2e-9 * size**3 * (30 + shocks + horizon) + 1e-8 * size**2 * shocks * periods
-        return Cost(seconds, 10 + 4 * kept + 8e-6 * size**2 * (30 + 3 * shocks + horizon), 2e-3 + kept)
+        method = vars(self).get("method") if self.option_keys else None
+        if method not in table.FOLDERS:
+            return table.method_named(table.DEFAULT).cost(self.file, Options(periods=getattr(self, "periods", 0)))
+        return table.method_named(method).cost(self.file, options_of(self))
 
 
-def _global_cost(p: FileSettings) -> Cost:
-    states, shocks = min(len(likely_states(p.file)), limits.GLOBAL_STATES), min(len(p.file.shocks), 3)
-    chain = min(float(p.shock_states or 4) ** shocks, limits.CHAIN_STATES)
-    nodes, size = chain * (float(p.nodes) ** states if p.nodes else (1, 200, 2000, 4000)[states]), len(p.file.variables)
-    kept = 16e-6 * size * (len(p.file.shocks) * p.periods + size)
-    seconds = 0.3 + nodes * (2e-5 * size + 1e-7 * len(p.file.shocks) * p.periods)
-    return Cost(seconds, 150 + 4 * kept + nodes * (3e-3 + 4e-4 * size), 2e-3 + kept)
+def options_of(p: FileSettings) -> Options:
+    """The methods' options that this stage may read."""
+    given = vars(p)
+    return Options(**{name: given[key] for name, key in p.option_keys.items() if key in given})
 
 
 def overrides(p: FileSettings) -> dict[str, float]:
@@ -67,10 +62,6 @@ def overrides(p: FileSettings) -> dict[str, float]:
 
 def given_stderr(p: FileSettings) -> dict[str, float]:
     return {name: sd for name in p.file.shocks if (sd := vars(p).get(f"stderr_{name}")) is not None}
-
-
-def given_bounds(p: FileSettings) -> dict[str, tuple[float, ...]]:
-    return {name: ends for name in p.file.variables if (ends := vars(p).get(f"bounds_{name}"))}
 
 
 def _literal(statements: list[Statement]) -> float | None:
@@ -151,44 +142,26 @@ def _stderr_keys(file: ModelFile, has_own_keys: bool, stage: Stage) -> Iterator[
         yield f"stderr_{name}", (float if default is not None else float | None, field)
 
 
-def _interval(ends: tuple[float, ...]) -> tuple[float, ...]:
-    if ends and not (len(ends) == 2 and ends[0] < ends[1]):
-        raise ValueError("Give the lowest value and then the highest, such as [-1, 2], or [] to have them found.")
-    return ends
-
-
-def _method_keys(file: ModelFile, defaults: Mapping[str, Any]) -> Iterator[tuple[str, tuple[Any, Any]]]:
-    def key(
-        name: str, kind: Any, usual: Any, meaning: str, unit: str = "", **bounds: Any
-    ) -> tuple[str, tuple[Any, Any]]:
-        return name, (kind, solver_setting(defaults.get(name, usual), meaning, unit, **bounds))
-
-    meaning = "linear: first order, with exact paths where asked for; global: on a mesh of the states"
-    yield key("method", Literal["linear", "global"], "linear", meaning)
-    meaning = "global: how a process becomes a Markov chain, unless the file states one"
-    yield key("chain", Literal["rouwenhorst", "tauchen_hussey"], "rouwenhorst", meaning)
-    meaning = "global: states of that chain for each shock; null for 7, 5 or 3, with one, two or more shocks"
-    yield key("shock_states", int | None, None, meaning, "count", ge=2, le=limits.CHAIN_STATES)
-    meaning = "global: nodes along each state; null to add them until the moments settle"
-    yield key("nodes", int | None, None, meaning, "count", ge=5)
-    states = [name for name in likely_states(file) if name in file.variables]
-    for name in states if len(states) <= limits.GLOBAL_STATES else ():
-        meaning = f"global: the lowest and the highest {name} on the mesh; [] to find them by simulation"
-        yield key(f"bounds_{name}", Annotated[tuple[float, ...], AfterValidator(_interval)], (), meaning)
-    periods = simulation_setting(file.periods, "Length of the results", "periods", ge=1, le=limits.PERIODS)
-    yield "periods", (int, periods)
-
-
-def keys_of(file: ModelFile, declared: type[Settings], defaults: Mapping[str, Any]) -> type[Settings]:
-    """The file's keys, and then the `declared` ones, or else those that choose a method."""
+def keys_of(file: ModelFile, paper: Paper) -> type[Settings]:
+    """The file's keys, then those that choose a method, and then any that the paper declares."""
+    declared = paper.parameters
     has_own_keys = declared is not Settings
-    of_sizes: Stage = "simulation" if has_own_keys else "solution"  # a global solution depends on the risk
+    takes_method = paper.takes_method or not has_own_keys
+    of_sizes: Stage = "solution" if takes_method else "simulation"  # beyond first order, a solution depends on risk
     found = list(_parameter_keys(file, of_sizes))
     fields: dict[str, Any] = {key: field for key, _, _, field in found}
     fields |= _stderr_keys(file, has_own_keys, of_sizes)
-    fields |= () if has_own_keys else _method_keys(file, defaults)
+    option_keys = {}
+    for name, field in method_fields(file, paper.defaults).items() if takes_method else ():
+        # A parameter of the file keeps its name, and our key gives way.
+        key = f"method_{name}" if name in fields else name
+        option_keys[name] = key
+        if key not in declared.model_fields:
+            fields[key] = field
     with warnings.catch_warnings(action="ignore"):  # pydantic minds names such as model_type
         of_the_file = create_model("Parameters", __base__=FileSettings, **fields)
         keys: Any = create_model("Parameters", __base__=(declared, of_the_file)) if has_own_keys else of_the_file
-    keys.file, keys.sources = file, {key: (name, words) for key, name, words, _ in found}
+    keys.file = file
+    keys.sources = {key: (name, words) for key, name, words, _ in found}
+    keys.option_keys = option_keys
     return keys

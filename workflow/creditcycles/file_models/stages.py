@@ -1,39 +1,79 @@
-"""The four stages of any model file."""
+"""The four stages of any model file, with any method. Sweeps of a quick method take the last two as plain arrays."""
 
-from types import ModuleType
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
-import xarray as xr
-
+from creditcycles.declarations import caveats
 from creditcycles.declarations.labels import dataset
-from creditcycles.file_models.keys import FileSettings, overrides
-from creditcycles.file_models.linear import stages as linear
-from creditcycles.file_models.results import labelled
-from creditcycles.solvers.steady_state import at_rest, setup_of
+from creditcycles.declarations.solution import Solution
+from creditcycles.file_models.keys import FileSettings, options_of, overrides
+from creditcycles.file_models.results import labelled, model_of
+from creditcycles.methods import table
+from creditcycles.methods.protocol import Arrays
+from creditcycles.model.steady_state import find_steady_state, setup_of
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+# Among a point's plain arrays, these say how to label the others, and what its solver warned of.
+_METHOD = "method"
+_WARNING = "warning"
 
 
-def calibrate(p: FileSettings) -> xr.Dataset:
-    setup = at_rest(p.file, overrides(p)).setup if p.file.calibrated else setup_of(p.file, overrides(p))
+def calibrated_values(p: FileSettings) -> dict[str, float]:
+    if p.file.calibrated:
+        setup = find_steady_state(p.file, overrides(p)).setup
+    else:
+        setup = setup_of(p.file, overrides(p))
     # A parameter that only sizes a shock is a key of a later stage, which this one cannot see.
     later = {name for key, (name, _) in p.sources.items() if key not in vars(p)}
-    return dataset(labelled(p.file.parameters, {name: x for name, x in setup.values.items() if name not in later}))
+    return {name: value for name, value in setup.values.items() if name not in later}
 
 
-def steady_state(p: FileSettings, calibration: xr.Dataset) -> xr.Dataset:
-    rest = at_rest(p.file, overrides(p))
-    return dataset(labelled(p.file.variables, rest.setup.values), residual=rest.residual)
+def calibrate(p: FileSettings) -> "xr.Dataset":
+    return dataset(labelled(p.file.parameters, calibrated_values(p)))
 
 
-def _method(p: FileSettings) -> ModuleType:
-    if p.method == "linear":
-        return linear
-    from creditcycles.file_models.global_method import stages  # late: numba takes longer to load than most solves
-
-    return stages
+def steady_state(p: FileSettings, calibration: "xr.Dataset") -> "xr.Dataset":
+    steady = find_steady_state(p.file, overrides(p))
+    return dataset(labelled(p.file.variables, steady.setup.values), residual=steady.residual)
 
 
-def solve(p: FileSettings, calibration: xr.Dataset, steady: xr.Dataset) -> xr.Dataset:
-    return _method(p).solve(p)
+def _solve(p: FileSettings) -> tuple[Solution, str]:
+    """The solution, and the warnings on it as they are stored."""
+    model = model_of(p)
+    solution = table.method_named(p.method).solve(model, options_of(p))
+    return solution, caveats.joined([*model.caveats, *solution.caveats])
 
 
-def simulate(p: FileSettings, calibration: xr.Dataset, steady: xr.Dataset, solution: xr.Dataset) -> xr.Dataset:
-    return _method(p).simulate(p, solution)
+def _with_warning(data: "xr.Dataset", warning: str) -> "xr.Dataset":
+    return data.assign_attrs(warning=warning) if warning else data
+
+
+def solve(p: FileSettings, calibration: "xr.Dataset", steady: "xr.Dataset") -> "xr.Dataset":
+    solution, warning = _solve(p)
+    return _with_warning(solution.to_dataset().assign_attrs(method=p.method), warning)
+
+
+def simulate(p: FileSettings, calibration: "xr.Dataset", steady: "xr.Dataset", solution: "xr.Dataset") -> "xr.Dataset":
+    method = table.method_named(p.method)
+    simulation = method.simulate(model_of(p), options_of(p), method.load(solution, None))
+    return _with_warning(simulation.label(simulation.arrays), caveats.joined(simulation.caveats))
+
+
+def solve_unlabelled(p: FileSettings) -> dict[str, Any]:
+    solution, warning = _solve(p)
+    return {**table.quick_method_named(p.method).to_arrays(solution), _WARNING: warning}
+
+
+def simulate_unlabelled(p: FileSettings, solution: Arrays) -> dict[str, Any]:
+    method = table.quick_method_named(p.method)
+    simulation = method.simulate(model_of(p), options_of(p), method.from_arrays(p.file, solution))
+    warnings = [str(solution[_WARNING]), caveats.joined(simulation.caveats)]
+    return {**simulation.arrays, _METHOD: p.method, _WARNING: "\n".join(filter(None, warnings))}
+
+
+def label(arrays: Mapping[str, Any]) -> "xr.Dataset":
+    """`arrays` holds the model's `file` too."""
+    data = table.quick_method_named(str(arrays[_METHOD])).label(arrays["file"], arrays)
+    return _with_warning(data, str(arrays[_WARNING]))

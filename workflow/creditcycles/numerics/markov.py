@@ -46,14 +46,14 @@ def sticky(size: int, mean: float, rho: float, spread: float) -> Chain:
     return Chain(mean + spread * np.linspace(-1, 1, size), rho * np.eye(size) + (1 - rho) / size)
 
 
-class Moments(NamedTuple):
+class ChainMoments(NamedTuple):
     probability: Array
     sd: float
     autocorrelation: float
     innovation_sd: float
 
 
-def moments(chain: Chain) -> Moments:
+def moments(chain: Chain) -> ChainMoments:
     """In the long run, of a chain that has only one."""
     roots, vectors = np.linalg.eig(chain.transition.T)
     shares = vectors[:, roots.real.argmax()].real
@@ -61,7 +61,7 @@ def moments(chain: Chain) -> Moments:
     gap = chain.states - shares @ chain.states
     variance, expected = shares @ gap**2, chain.transition @ gap
     surprise = shares @ (chain.transition * (gap - expected[:, None]) ** 2).sum(axis=1)
-    return Moments(
+    return ChainMoments(
         shares, float(np.sqrt(variance)), float(shares @ (gap * expected) / variance), float(np.sqrt(surprise))
     )
 

@@ -14,7 +14,7 @@ from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.native import Native
 from creditcycles.numerics.newton import Root, newton
 from creditcycles.numerics.path_residuals import along
-from creditcycles.numerics.qz import Rule, cycle, propagate
+from creditcycles.numerics.qz import LinearRule, cycle, propagate
 from creditcycles.numerics.stacked import Pattern, solve_stacked
 
 LAST_DEVIATION = 1e-7
@@ -24,14 +24,14 @@ _SHORTEST_STAGE = 1e-6
 _MOST_STAGES = 300
 
 
-class System(NamedTuple):
+class PathSystem(NamedTuple):
     residuals: Native
     derivatives: Native
     pattern: Pattern
     at_rest: Array  # the functions' inputs
     scale: Array  # of each variable
     weights: Array  # of the residuals, so that one tolerance suits them all
-    rule: Rule
+    rule: LinearRule
     tolerance: float
 
 
@@ -46,7 +46,7 @@ class Disturbance(NamedTuple):
         return Disturbance(share * self.shocks, share * self.start, None if self.end is None else share * self.end)
 
 
-def with_boundary(system: System, disturbance: Disturbance, path: Array) -> Array:
+def with_boundary(system: PathSystem, disturbance: Disturbance, path: Array) -> Array:
     padded = np.empty((len(path) + 2, path.shape[1]))
     padded[0], padded[1:-1] = disturbance.start, path
     padded[-1] = system.rule.transition.dot(path[-1]) if disturbance.end is None else disturbance.end
@@ -60,7 +60,7 @@ def extended(path: Array, transition: Array, periods: int) -> Array:
     return np.concatenate([path[:-1], propagate(transition, path[-1], periods - len(path) + 1)])
 
 
-def _horizon(system: System, periods: int, deviations: Array) -> int:
+def _horizon(system: PathSystem, periods: int, deviations: Array) -> int:
     """Long enough for these deviations, of period `periods`, to die out even if they first grow fivefold.
 
     It is even, so that the stacked Jacobian's determinant is positive at the steady state whatever each block's sign.
@@ -75,8 +75,8 @@ def _horizon(system: System, periods: int, deviations: Array) -> int:
     return 2 * math.ceil(needed / 2)
 
 
-def first_guess(system: System, disturbance: Disturbance) -> Array:
-    """Rest for a path with a given end, and else the linear path after the first period's shocks."""
+def first_guess(system: PathSystem, disturbance: Disturbance) -> Array:
+    """SteadyState for a path with a given end, and else the linear path after the first period's shocks."""
     if disturbance.end is not None:
         return np.zeros((len(disturbance.shocks), len(system.scale)))
     rule = system.rule
@@ -86,7 +86,7 @@ def first_guess(system: System, disturbance: Disturbance) -> Array:
     return propagate(rule.transition, first, _horizon(system, len(disturbance.shocks) - 1, first))
 
 
-def solve_path(system: System, disturbance: Disturbance, guess: Array, *, same_branch: bool = False) -> Root:
+def solve_path(system: PathSystem, disturbance: Disturbance, guess: Array, *, same_branch: bool = False) -> Root:
     """The path near `guess`. The Jacobian's determinant changes sign at a fold, which `same_branch` refuses."""
     transition, is_open, sign = system.rule.transition, disturbance.end is None, 1.0
     closing, padded = np.multiply(transition, float(is_open), order="C"), guess
@@ -115,7 +115,7 @@ def solve_path(system: System, disturbance: Disturbance, guess: Array, *, same_b
         guess = extended(root.x, transition, _horizon(system, len(root.x), root.x[-4:]))
 
 
-def follow(system: System, disturbance: Disturbance, *, same_branch: bool = False) -> Root:
+def follow(system: PathSystem, disturbance: Disturbance, *, same_branch: bool = False) -> Root:
     """The path that shrinks to rest with the disturbance, found by raising that in stages as small as need be."""
     reached, stage, iterations, cause = 0.0, 1.0, 0, "the stages stay short"
     slope = first_guess(system, disturbance)

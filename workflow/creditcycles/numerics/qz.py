@@ -23,7 +23,7 @@ _ROUNDING = 1e-10
 _SINGULAR = 1e-13  # beside a row's largest entry
 
 
-class Rule(NamedTuple):
+class LinearRule(NamedTuple):
     """x = transition @ x(−1) + impact @ shocks."""
 
     transition: Array
@@ -104,7 +104,7 @@ class Pencil:
         roots, _ = self._stable_subspace(self._scaled(jacobian))
         return _proper(roots), _unstable(roots), len(self.forward)
 
-    def solve(self, jacobian: Array) -> Rule:
+    def solve(self, jacobian: Array) -> LinearRule:
         size, back, forward, states = self._size, self.back, self.forward, len(self.back)
         jacobian = self._scaled(jacobian)
         roots, vectors = self._stable_subspace(jacobian)
@@ -133,7 +133,7 @@ class Pencil:
                 Reason.NOT_CONVERGED,
                 f"the linear system is ill-conditioned: its rule is off by {residual:.1e}, above {TOLERANCE:.0e}",
             )
-        return Rule(transition, solved[:, size:], _proper(roots), residual)
+        return LinearRule(transition, solved[:, size:], _proper(roots), residual)
 
 
 def squares_well(transition: Array) -> bool:

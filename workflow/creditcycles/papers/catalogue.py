@@ -18,6 +18,7 @@ from creditcycles.equations.model_file import ModelFile
 from creditcycles.errors import ParameterError
 from creditcycles.file_models.keys import FileSettings
 from creditcycles.file_models.paper import STAGE_FIELDS, with_file
+from creditcycles.methods import table
 from creditcycles.words import unknown
 
 MODEL_FILE = "model.mod"
@@ -27,6 +28,7 @@ _UNDECLARED = "creditcycles.file_models"  # the package of a paper that has no P
 USUAL_PLACES = {
     "measures": "exhibits.scorecard:MEASURES",
     "checks": "checks:CHECKS",
+    "solution": "queries:solution",
     "policy": "queries:policy",
     "histories": "queries:histories",
     "dynamics": "queries:dynamics",
@@ -35,7 +37,7 @@ USUAL_PLACES = {
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class LoadedPaper:
     """A paper together with the place where its code and data are."""
 
     name: str
@@ -82,7 +84,16 @@ class Model:
     def is_cheap(self, values: Mapping[str, Any], axes: Mapping[str, Sequence[Any]]) -> bool:
         """Whether every point of a sweep over `axes` can be left as unlabelled arrays."""
         bare = self.paper.bare
-        return bool(bare and not any(slow in axes.get(key, [values.get(key)]) for key, slow in bare.unless.items()))
+        if not bare or not all(map(table.is_quick, self.methods(values, axes))):
+            return False
+        return not any(slow in axes.get(key, [values.get(key)]) for key, slow in bare.unless.items())
+
+    def methods(self, values: Mapping[str, Any], axes: Mapping[str, Sequence[Any]]) -> tuple[str, ...]:
+        """Those of the table that a scenario uses, or a sweep over `axes`."""
+        if not self.paper.takes_method:
+            return ()
+        asked = axes.get("method", [values.get("method")])
+        return tuple(name for name in table.FOLDERS if name in asked)
 
     @cached_property
     def stages(self) -> dict[Stage, str]:
@@ -120,7 +131,7 @@ def folders(project: Path | None = None) -> dict[str, Path]:
     return {file.parent.name: file.parent for files in found for file in files}
 
 
-def find(name: str, project: Path | None = None) -> Model:
+def find(name: str, project: Path | None = None) -> LoadedPaper:
     """Its model file is read afresh, so that a notebook sees an edit."""
     known = folders(project)
     if name not in known:
@@ -134,7 +145,7 @@ def find(name: str, project: Path | None = None) -> Model:
     return _of_file(model, reader.read(folder / MODEL_FILE, f"papers/{name}/{MODEL_FILE}", within))
 
 
-def from_file(path: Path, project: Path | None = None) -> Model:
+def from_file(path: Path, project: Path | None = None) -> LoadedPaper:
     """A model file that lies anywhere. Its includes must lie in `project`, or else in its own folder."""
     if not path.is_file():
         raise ParameterError(f"{path}: there is no such model file in {path.absolute().parent}.")
@@ -142,19 +153,19 @@ def from_file(path: Path, project: Path | None = None) -> Model:
 
 
 @lru_cache(maxsize=32)
-def _of_file(model: Model, file: ModelFile) -> Model:
+def _of_file(model: LoadedPaper, file: ModelFile) -> LoadedPaper:
     references = {} if model.package == _UNDECLARED else {name: getattr(model.paper, name) for name in STAGE_FIELDS}
     own = [name for name, reference in references.items() if code_digest.locate(model.module(reference))]
     return replace(model, paper=with_file(model.paper, file, own), file=file)
 
 
 @cache
-def _undeclared(name: str, folder: Path) -> Model:
-    return Model(name, _UNDECLARED, folder, Paper(name, citation="", question=""))
+def _undeclared(name: str, folder: Path) -> LoadedPaper:
+    return LoadedPaper(name, _UNDECLARED, folder, Paper(name, citation="", question=""))
 
 
 @cache
-def _load(folder: Path) -> Model:
+def _load(folder: Path) -> LoadedPaper:
     if folder.is_relative_to(code_digest.PACKAGE):
         package = f"creditcycles.papers.{folder.name}"
     elif not (folder / "__init__.py").exists():
@@ -170,7 +181,7 @@ def _load(folder: Path) -> Model:
     paper = getattr(importlib.import_module(package), "PAPER", None)
     if not isinstance(paper, Paper):
         raise ParameterError(f"{folder / '__init__.py'} must define PAPER = Paper(...).")
-    return Model(folder.name, package, folder, _with_its_code(paper, package, folder))
+    return LoadedPaper(folder.name, package, folder, _with_its_code(paper, package, folder))
 
 
 def _with_its_code(paper: Paper, package: str, folder: Path) -> Paper:

@@ -16,7 +16,7 @@ from creditcycles.declarations import caveats
 from creditcycles.declarations.schema import STAGES, Stage
 from creditcycles.errors import NoEquilibrium, UserError
 from creditcycles.papers import catalogue
-from creditcycles.papers.catalogue import Model
+from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline import jobs
 from creditcycles.pipeline.compute import compute
 from creditcycles.pipeline.dependencies import stage_code, stage_kind, stage_params
@@ -27,9 +27,9 @@ from creditcycles.storage import files, netcdf
 from creditcycles.storage.store import Notes
 
 
-def compile_kernels(model: Model, stage: Stage) -> None:
+def compile_kernels(model: LoadedPaper, stage: Stage) -> None:
     """One worker compiles them with a tiny run while the others wait, where each would else do it for itself."""
-    marker = compiled_marker(stage_code(model, stage))
+    marker = compiled_marker(stage_code(model, stage, model.defaults))
     if model.paper.warm_up is None or marker.exists():
         return
     with files.locked(marker.with_name("lock"), model.name):
@@ -90,7 +90,7 @@ def write_stage(job: Job, paths: Sequence[Path]) -> Notes | None:
     return {"expected" if experiments.is_shipped(model, values) else "warning": caveats.joined(found)}
 
 
-def simulate_in_store(job: Job, model: Model, values: Mapping[str, Any], targets: Any) -> Path:
+def simulate_in_store(job: Job, model: LoadedPaper, values: Mapping[str, Any], targets: Any) -> Path:
     """All four stages within one job. They share their entries in the store with the stage rules."""
     inputs: dict[str, list[Path]] = {}
     for stage in STAGES:

@@ -14,7 +14,7 @@ from creditcycles.config.casting import Values
 from creditcycles.declarations.labels import arrays_of
 from creditcycles.declarations.schema import Stage
 from creditcycles.errors import NoEquilibrium
-from creditcycles.papers.catalogue import Model
+from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline import cases, jobs
 from creditcycles.pipeline.dependencies import points_folder, stage_code
 from creditcycles.pipeline.jobs import Job
@@ -30,26 +30,31 @@ SAVE_SECONDS = 5
 _text = lru_cache(maxsize=4096, typed=True)(repr)  # most values are the same at every point
 
 
-def _key(model: Model, stage: Stage, values: Mapping[str, Any]) -> str:
+def _key(model: LoadedPaper, stage: Stage, values: Mapping[str, Any]) -> str:
     return hashlib.sha256(" ".join([_text(values[key]) for key in model.visible[stage]]).encode()).hexdigest()[:24]
 
 
-def _of_scenarios(job: Job, model: Model) -> Iterator[tuple[str, Outcome]]:
+def _of_scenarios(job: Job, model: LoadedPaper) -> Iterator[tuple[str, Outcome]]:
     """The solutions of scenarios that are points too."""
     for path in job.inputs.get("solutions", ()):
         with suppress(NoEquilibrium):
             data = netcdf.read(path)
-            if data.attrs["code_digest"] == stage_code(model, "solution"):
-                yield _key(model, "solution", netcdf.parameters(data)), arrays_of(data)
+            if data.attrs["code_digest"] == stage_code(model, "solution", netcdf.parameters(data)):
+                yield (
+                    _key(model, "solution", netcdf.parameters(data)),
+                    arrays_of(data) | {"warning": data.attrs.get("warning", "")},
+                )
 
 
 def _stage(
-    job: Job, model: Model, stage: Stage, points: Sequence[Values], solutions: Sequence[Outcome] = ()
+    job: Job, model: LoadedPaper, stage: Stage, points: Sequence[Values], solutions: Sequence[Outcome] = ()
 ) -> list[Outcome]:
     """Each point's arrays: from the store, from a scenario, or else computed."""
     assert model.paper.bare
     function = model.code(model.paper.bare.solve if stage == "solution" else model.paper.bare.simulate)
-    folder, keys = points_folder(model, stage), [_key(model, stage, values) for values in points]
+    axes, _, _ = job.details
+    folder = points_folder(model, stage, job.params["parameters"], axes)
+    keys = [_key(model, stage, values) for values in points]
     known = point_cache.load(job.store, folder, set(keys))
     if stage == "solution":
         known.update(_of_scenarios(job, model))
@@ -73,7 +78,7 @@ def _stage(
     return [known[key] for key in keys]
 
 
-def simulate(job: Job, model: Model, points: Sequence[Values]) -> Iterator[Point | NoEquilibrium]:
+def simulate(job: Job, model: LoadedPaper, points: Sequence[Values]) -> Iterator[Point | NoEquilibrium]:
     assert model.paper.bare
     cases.compile_kernels(model, "simulation")
     # Small sweeps, each of one part, take turns, so that a point that two of them share is solved once.

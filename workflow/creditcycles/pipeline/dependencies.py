@@ -1,12 +1,14 @@
 """What a result depends on: the keys that it reads and the code that makes it. These are a rule's `params`."""
 
-from collections.abc import Iterable, Mapping
-from functools import cache
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from creditcycles.declarations.schema import STAGES, Stage
-from creditcycles.papers.catalogue import Model
+from creditcycles.methods import table
+from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.jobs import entry_key
 from creditcycles.storage.digests import digest
 from creditcycles.storage.store import Store, promised_checksum
@@ -14,24 +16,41 @@ from creditcycles.storage.store import Store, promised_checksum
 _WRITERS = ("creditcycles.pipeline.stages", "creditcycles.storage.netcdf")
 
 
-def _code(model: Model, stage: Stage, fitted: bool, *, on_disk: bool) -> str:
+def _code(model: LoadedPaper, stage: Stage, methods: tuple[str, ...], fitted: bool, *, on_disk: bool) -> str:
+    of_methods = [table.module_of(name) for name in methods]
     if fitted:
-        return model.digest(*model.stages.values(), *_WRITERS, "creditcycles.pipeline.fitting", on_disk=on_disk)
+        references = [*model.stages.values(), *of_methods, "creditcycles.pipeline.fitting"]
+        return model.digest(*references, *_WRITERS, on_disk=on_disk)
     references = [model.stages[each] for each in STAGES[: STAGES.index(stage) + 1]]
-    if (cheap := model.paper.bare) and stage in ("solution", "simulation"):
-        references += [cheap.solve] if stage == "solution" else [cheap.solve, cheap.simulate, cheap.label]
+    if stage in ("solution", "simulation"):
+        references += of_methods
+        if cheap := model.paper.bare:
+            references += [cheap.solve] if stage == "solution" else [cheap.solve, cheap.simulate, cheap.label]
     return digest(references, model.digest(*references, *_WRITERS, on_disk=on_disk))[:16]
 
 
-@cache
-def stage_code(model: Model, stage: Stage, fitted: bool = False) -> str:
-    """Covers this stage and those before it. A fit runs the whole chain, so it depends on all of it."""
-    return _code(model, stage, fitted, on_disk=False)
+_loaded_code = cache(partial(_code, on_disk=False))
 
 
-def made_by_other_code(model: Model, attrs: Mapping[str, Any]) -> bool:
+def stage_code(
+    model: LoadedPaper,
+    stage: Stage,
+    values: Mapping[str, Any],
+    axes: Mapping[str, Sequence[Any]] | None = None,
+    *,
+    fitted: bool = False,
+) -> str:
+    """Covers this stage and those before it. A fit runs the whole chain, so it depends on all of it.
+
+    Of the methods, it covers only those that `values` name, or a sweep of them over `axes`.
+    """
+    return _loaded_code(model, stage, model.methods(values, axes or {}), fitted)
+
+
+def made_by_other_code(model: LoadedPaper, attrs: Mapping[str, Any]) -> bool:
     """Whether a run started now would compute this simulation or sweep again, because of the code."""
-    return attrs["code_digest"] != _code(model, "simulation", "calibrate" in attrs, on_disk=True)
+    methods = model.methods(json.loads(attrs["parameters"]), json.loads(attrs.get("swept", "{}")))
+    return attrs["code_digest"] != _code(model, "simulation", methods, "calibrate" in attrs, on_disk=True)
 
 
 def text_digest(files: Iterable[Path]) -> str:
@@ -48,19 +67,24 @@ def stage_kind(stage: Stage, targets: Mapping[str, Any] | None) -> str:
 
 
 def stage_params(
-    model: Model, stage: Stage, values: Mapping[str, Any], targets: Mapping[str, Any] | None
+    model: LoadedPaper, stage: Stage, values: Mapping[str, Any], targets: Mapping[str, Any] | None
 ) -> dict[str, Any]:
     keys = [key for key in model.keys if key not in targets["free"]] if targets else model.visible[stage]
-    params = {"parameters": {key: values[key] for key in keys}, "code": stage_code(model, stage, bool(targets))}
+    params = {
+        "parameters": {key: values[key] for key in keys},
+        "code": stage_code(model, stage, values, fitted=bool(targets)),
+    }
     return params | {"calibrate": request(targets)} if stage_kind(stage, targets) == "fit" else params
 
 
-def points_folder(model: Model, stage: Stage) -> str:
+def points_folder(
+    model: LoadedPaper, stage: Stage, values: Mapping[str, Any], axes: Mapping[str, Sequence[Any]]
+) -> str:
     """Where the store keeps the cheap points that the present code gives."""
-    return f"{model.name}/{stage}_points-{stage_code(model, stage)}"
+    return f"{model.name}/{stage}_points-{stage_code(model, stage, values, axes)}"
 
 
-def stored_stages(store: Store, model: Model, values: Mapping[str, Any], targets: Any) -> list[Path]:
+def stored_stages(store: Store, model: LoadedPaper, values: Mapping[str, Any], targets: Any) -> list[Path]:
     """The files of a case's stages, for as far as the store has them."""
     found: dict[str, Path] = {}
     for stage in STAGES:

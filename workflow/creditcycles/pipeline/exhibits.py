@@ -10,7 +10,7 @@ from creditcycles.declarations.inputs import Inputs, Run, Unavailable
 from creditcycles.declarations.schema import STAGES, Settings
 from creditcycles.errors import NoEquilibrium, ParameterError, UserError
 from creditcycles.papers import catalogue
-from creditcycles.papers.catalogue import Model
+from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.compute import as_run
 from creditcycles.pipeline.jobs import Job
 from creditcycles.report import notes
@@ -21,7 +21,7 @@ from creditcycles.storage.store import Notes
 from creditcycles.words import is_number, unknown
 
 
-def published_rows(model: Model) -> list[dict[str, str]]:
+def published_rows(model: LoadedPaper) -> list[dict[str, str]]:
     if not (file := model.published):
         return []
     with file.open(encoding="utf-8-sig", newline="") as stream:
@@ -33,12 +33,12 @@ def published_rows(model: Model) -> list[dict[str, str]]:
     return rows
 
 
-def published_numbers(model: Model) -> dict[str, float]:
+def published_numbers(model: LoadedPaper) -> dict[str, float]:
     published = {row["id"]: row["published"] for row in published_rows(model)}
     return {name: float(text) for name, text in published.items() if is_number(text) or text == "inf"}
 
 
-def scenarios(job: Job) -> Iterator[tuple[Model, str, Run[Settings] | NoEquilibrium]]:
+def scenarios(job: Job) -> Iterator[tuple[LoadedPaper, str, Run[Settings] | NoEquilibrium]]:
     """Each scenario among a job's inputs, which has four files in the folder `paper/name`."""
     for folder in dict.fromkeys(path.parent for path in job.inputs.get("scenarios", ())):
         model = catalogue.find(folder.parent.name, Path.cwd())

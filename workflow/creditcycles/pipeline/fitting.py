@@ -14,7 +14,7 @@ from creditcycles.declarations.schema import Settings
 from creditcycles.errors import NoEquilibrium, ParameterError, Reason
 from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.box_search import search_box
-from creditcycles.papers.catalogue import Model
+from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.dependencies import request
 from creditcycles.pipeline.stages import run_chain, run_stage
 from creditcycles.words import unknown
@@ -55,7 +55,7 @@ def _listed(names: Iterable[str], numbers: Array) -> str:
 
 
 def calibrate_to_targets(
-    model: Model, values: Mapping[str, Any], targets: Mapping[str, Any], say: Callable[[str], None]
+    model: LoadedPaper, values: Mapping[str, Any], targets: Mapping[str, Any], say: Callable[[str], None]
 ) -> xr.Dataset:
     """The calibration at the fitted values, with the fit beside it."""
     free, names, tolerance = list(targets["free"]), list(targets["targets"]), targets["tolerance"]

@@ -16,7 +16,7 @@ from creditcycles.declarations.inputs import Inputs, Run, Unavailable
 from creditcycles.declarations.schema import STAGES, Settings
 from creditcycles.errors import NoEquilibrium
 from creditcycles.papers import catalogue
-from creditcycles.papers.catalogue import Model
+from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.compute import as_run
 from creditcycles.pipeline.jobs import Job
 from creditcycles.report import explorer, notes, page, selection
@@ -56,7 +56,9 @@ def _scenario(folder: Path, simulation: xr.Dataset | NoEquilibrium, accuracy: Se
     return {"accuracy": measures, "stages": STAGES}
 
 
-def _warnings(model: Model, simulations: Mapping[str, xr.Dataset], answered_by: Sequence[str]) -> dict[str, list[str]]:
+def _warnings(
+    model: LoadedPaper, simulations: Mapping[str, xr.Dataset], answered_by: Sequence[str]
+) -> dict[str, list[str]]:
     """Those on main results stand beside the answer, unless they are on purpose and it does not rest on them."""
     urgent, others = {}, {}
     for name, data in simulations.items():
@@ -75,7 +77,7 @@ def _warnings(model: Model, simulations: Mapping[str, xr.Dataset], answered_by: 
 class _Scenarios(dict[str, Run[Settings]]):
     """Each solved one is read when it is asked for."""
 
-    def __init__(self, model: Model, folder: Path, solved: Collection[str]) -> None:
+    def __init__(self, model: LoadedPaper, folder: Path, solved: Collection[str]) -> None:
         self._model, self._folder, self._solved = model, folder, solved
 
     def __missing__(self, name: str) -> Run[Settings]:
@@ -85,7 +87,7 @@ class _Scenarios(dict[str, Run[Settings]]):
         return self[name]
 
 
-def _answer(model: Model, folder: Path, simulations: Mapping[str, xr.Dataset]) -> tuple[str, list[str]]:
+def _answer(model: LoadedPaper, folder: Path, simulations: Mapping[str, xr.Dataset]) -> tuple[str, list[str]]:
     """The paper's own words, or else the first scenario's main numbers. And the scenarios that they rest on."""
     if model.paper.answer:
         with suppress(Unavailable, ZeroDivisionError), np.errstate(all="ignore"):

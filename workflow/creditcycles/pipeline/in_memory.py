@@ -7,20 +7,20 @@ import xarray as xr
 
 from creditcycles.config.casting import Values
 from creditcycles.errors import NoEquilibrium
-from creditcycles.papers.catalogue import Model
+from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline import stacking
 from creditcycles.pipeline.compute import compute_all
 from creditcycles.pipeline.stacking import Point
 from creditcycles.pipeline.stages import seen_by
 
 
-def _unlabelled(model: Model, values: Values) -> dict[str, Any]:
+def _unlabelled(model: LoadedPaper, values: Values) -> dict[str, Any]:
     assert model.paper.bare
     solution = model.code(model.paper.bare.solve)(seen_by(model, "solution", values))
     return dict(model.code(model.paper.bare.simulate)(seen_by(model, "simulation", values), solution))
 
 
-def solver(model: Model, targets: Any, *, cheap: bool) -> Callable[[Values], Point | NoEquilibrium]:
+def solver(model: LoadedPaper, targets: Any, *, cheap: bool) -> Callable[[Values], Point | NoEquilibrium]:
     layouts: dict[Any, xr.Dataset] = {}
 
     def solve(values: Values) -> Point | NoEquilibrium:

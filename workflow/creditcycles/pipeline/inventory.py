@@ -38,7 +38,7 @@ def _in_use(store: Store, studies: Mapping[str, Study]) -> Iterator[Path]:
         for sweep in study.sweeps.values():
             if model.is_cheap(sweep.base.values, sweep.axes) and not sweep.base.targets:
                 for stage in STAGES[2:]:
-                    yield from (store.root / points_folder(model, stage)).glob("*.npz")
+                    yield from (store.root / points_folder(model, stage, sweep.base.values, sweep.axes)).glob("*.npz")
             else:
                 for values in grid(sweep.base.values, sweep.axes):
                     yield from stored_stages(store, model, values, sweep.base.targets)

@@ -18,7 +18,7 @@ from creditcycles.config.sampling import Sampling
 from creditcycles.declarations.schema import STAGES
 from creditcycles.errors import NoEquilibrium, ParameterError, ResultError, StaleResultWarning
 from creditcycles.papers import catalogue
-from creditcycles.papers.catalogue import Model
+from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline import fitting
 from creditcycles.pipeline.compute import compute_all
 from creditcycles.pipeline.dependencies import made_by_other_code, stored_stages
@@ -123,7 +123,7 @@ class Results:
         self._warn_if_stale(f"sweep {name}", data, name in listed, difference)
         return data
 
-    def point(self, model: Model, name: str, sweep: xr.Dataset, chosen: Mapping[str, Any]) -> list[xr.Dataset]:
+    def point(self, model: LoadedPaper, name: str, sweep: xr.Dataset, chosen: Mapping[str, Any]) -> list[xr.Dataset]:
         """From the point's own files if they are this sweep's, else from the store, else computed."""
         asked = netcdf.parameters(sweep) | dict(chosen)
         (label,) = experiments.point_names({key: [chosen[key]] for key in json.loads(sweep.attrs["swept"])})

@@ -114,7 +114,10 @@ def _parts(study: Study, name: str, sweep: Sweep, params: dict[str, Any], cheap:
 def _add_sweep(outline: Outline, study: Study, name: str, sweep: Sweep, cluster: bool) -> None:
     model, paper, base, names = study.model, study.model.name, sweep.base, point_names(sweep.axes)
     varying = {*sweep.axes, *(base.targets["free"] if base.targets else ())}
-    code = [stage_code(model, "simulation", bool(base.targets)), code_digest.digest("creditcycles.pipeline.sweeps")]
+    code = [
+        stage_code(model, "simulation", base.values, sweep.axes, fitted=bool(base.targets)),
+        code_digest.digest("creditcycles.pipeline.sweeps"),
+    ]
     params = {
         "parameters": {key: value for key, value in base.values.items() if key not in varying},
         "calibrate": request(base.targets),
@@ -148,7 +151,9 @@ def _sensitivity_targets(paper: str, plan: Sampling) -> tuple[str, ...]:
 
 def _add_sensitivity(outline: Outline, study: Study, name: str, plan: Sampling) -> None:
     paper, targets = study.model.name, _sensitivity_targets(study.model.name, plan)
-    code = digest(stage_code(study.model, "simulation"), code_digest.digest("creditcycles.pipeline.sensitivity"))
+    code = digest(
+        stage_code(study.model, "simulation", plan.values), code_digest.digest("creditcycles.pipeline.sensitivity")
+    )
     params, parts = {"parameters": plan.values, "calibrate": None, "code": code}, list[str]()
     count = min(MOST_PARTS, plan.points, math.ceil(plan.points * plan.cost.seconds / PART_SECONDS))
     for number in range(count):

@@ -45,7 +45,7 @@ class Subject:
 
     def code(self, feature: str) -> Any:
         if self._model is None:
-            return getattr(importlib.import_module("creditcycles.file_models.queries"), feature)
+            return getattr(importlib.import_module("creditcycles.methods.queries"), feature)
         if not self.has(feature):
             raise ParameterError(f"{self.name} has no {feature}: see its `irf`.")
         return self._model.code(getattr(self._model.paper, feature))
@@ -54,8 +54,8 @@ class Subject:
         """A table for each smoothing. Its rows have the names that were asked for."""
         if not self.has("dynamics") and not self.has("histories"):
             raise ParameterError(f"moments: {self.name} has no random shocks: see its `irf`.")
-        if self.has("dynamics"):
-            source = self.code("dynamics")(self.run)
+        source = self.code("dynamics")(self.run) if self.has("dynamics") else None
+        if source is not None:
             known, compute = moments.names_of(source), moments.exact
         else:
             source = self.code("histories")(self.run, *SIMULATED, np.random.default_rng(getattr(self.run.p, "seed", 0)))

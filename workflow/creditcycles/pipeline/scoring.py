@@ -10,7 +10,7 @@ from creditcycles.declarations.inputs import Inputs, Run, Unavailable
 from creditcycles.declarations.schema import Settings
 from creditcycles.errors import NoEquilibrium
 from creditcycles.papers import catalogue
-from creditcycles.papers.catalogue import Model
+from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.exhibits import published_numbers, published_rows, scenarios
 from creditcycles.pipeline.jobs import Job
 from creditcycles.report import notes, scorecard
@@ -33,7 +33,7 @@ class _Runs(dict[str, Run[Settings]]):
         return super().__getitem__(name)
 
 
-def _departures(model: Model, runs: _Runs, shipped: Mapping[str, experiments.Scenario]) -> str:
+def _departures(model: LoadedPaper, runs: _Runs, shipped: Mapping[str, experiments.Scenario]) -> str:
     """The keys that the user has moved from the paper's values in the scenarios just used, and what that spoils."""
     moved = {
         name: [

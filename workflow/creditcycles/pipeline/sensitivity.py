@@ -14,7 +14,7 @@ from creditcycles.config.yaml_reader import Item
 from creditcycles.declarations.labels import axis, quantity, scalars
 from creditcycles.errors import SOLVED, NoEquilibrium, ParameterError, Reason
 from creditcycles.papers import catalogue
-from creditcycles.papers.catalogue import Model
+from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline import cases, in_memory, stacking
 from creditcycles.pipeline.dependencies import stage_code
 from creditcycles.pipeline.jobs import Job
@@ -26,11 +26,16 @@ from creditcycles.storage.store import Notes
 MOST_RESULTS = 4  # by default
 
 
-def _write(job: Job, model: Model, data: xr.Dataset, stage: str, path: Path) -> None:
-    netcdf.write(netcdf.stamp(data, model.name, stage, job.params["parameters"], stage_code(model, "simulation")), path)
+def _write(job: Job, model: LoadedPaper, data: xr.Dataset, stage: str, path: Path) -> None:
+    netcdf.write(
+        netcdf.stamp(
+            data, model.name, stage, job.params["parameters"], stage_code(model, "simulation", job.params["parameters"])
+        ),
+        path,
+    )
 
 
-def _outcomes(model: Model, plan: Sampling, rows: range) -> Iterator[Point | NoEquilibrium]:
+def _outcomes(model: LoadedPaper, plan: Sampling, rows: range) -> Iterator[Point | NoEquilibrium]:
     drawn, layouts = sensitivity.design(plan.ranges, plan.draws), dict[int, xr.Dataset]()
     solve = in_memory.solver(model, None, cheap=model.is_cheap(plan.values, {}))
     for row in rows:

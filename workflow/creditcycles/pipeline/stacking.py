@@ -10,7 +10,7 @@ from creditcycles.config.casting import show
 from creditcycles.declarations import caveats
 from creditcycles.declarations.labels import arrays_of, axis, quantity, scalars
 from creditcycles.errors import SOLVED, NoEquilibrium
-from creditcycles.papers.catalogue import Model
+from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.storage import netcdf, point_cache
 
 POINT = "sweep_point"
@@ -21,12 +21,12 @@ class Point(NamedTuple):
     arrays: Mapping[str, Any]
 
 
-def collected(model: Model, simulation: xr.Dataset) -> xr.Dataset:
+def collected(model: LoadedPaper, simulation: xr.Dataset) -> xr.Dataset:
     kept = {*scalars(simulation), "irf", *model.paper.collected}
     return simulation[[name for name, each in simulation.items() if name in kept and each.dtype.kind in "fiub"]]
 
 
-def of_simulation(model: Model, simulation: xr.Dataset, targets: Any, layouts: dict[Any, xr.Dataset]) -> Point:
+def of_simulation(model: LoadedPaper, simulation: xr.Dataset, targets: Any, layouts: dict[Any, xr.Dataset]) -> Point:
     """Points that look alike share their labels, in `layouts`."""
     data = collected(model, simulation)
     for key in targets["free"] if targets else ():
@@ -35,7 +35,7 @@ def of_simulation(model: Model, simulation: xr.Dataset, targets: Any, layouts: d
     return Point(layouts.setdefault(layout, data), {"warning": "", **simulation.attrs, **arrays_of(data)})
 
 
-def of_arrays(model: Model, arrays: Mapping[str, Any], layouts: dict[Any, xr.Dataset]) -> Point:
+def of_arrays(model: LoadedPaper, arrays: Mapping[str, Any], layouts: dict[Any, xr.Dataset]) -> Point:
     """The same from a cheap model's unlabelled arrays, which are labelled only once for each shape."""
     assert model.paper.bare
     if (shapes := point_cache.shapes(arrays)) not in layouts:
@@ -102,7 +102,7 @@ def join(rows: Sequence[xr.Dataset], names: Sequence[str]) -> xr.Dataset:
     return joined.drop_attrs(deep=False).assign_attrs(_worst([row.attrs for row in rows]))
 
 
-def coordinate(model: Model, key: str, values: Sequence[Any]) -> xr.Variable:
+def coordinate(model: LoadedPaper, key: str, values: Sequence[Any]) -> xr.Variable:
     labels = [show(value) for value in values] if isinstance(values[0], tuple) else values
     meaning = model.paper.parameters.model_fields[key].description or key
     labelled = quantity(labels, meaning, model.keys[key].unit or "1", key)
@@ -110,7 +110,7 @@ def coordinate(model: Model, key: str, values: Sequence[Any]) -> xr.Variable:
     return labelled
 
 
-def on_the_grid(model: Model, axes: Mapping[str, Sequence[Any]], row: xr.Dataset) -> xr.Dataset:
+def on_the_grid(model: LoadedPaper, axes: Mapping[str, Sequence[Any]], row: xr.Dataset) -> xr.Dataset:
     """The swept keys become dimensions, the last changing fastest."""
     row = row.drop_vars(POINT)
     # A result that has a swept key's name gives way to it, as `shock` of `irf` does in a sweep of the shock.

@@ -15,7 +15,7 @@ from creditcycles.declarations.labels import scalars
 from creditcycles.declarations.schema import Settings
 from creditcycles.errors import SOLVED, NoEquilibrium, Reason
 from creditcycles.papers import catalogue
-from creditcycles.papers.catalogue import Model
+from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.compute import as_run, compute_all
 from creditcycles.storage.files import replacing
 
@@ -25,7 +25,7 @@ WRONG = "wrong"
 UNCONVERGED_SHARE = 0.02
 
 
-def _judge(model: Model, checks: Checks[Settings], keys: dict[str, Any]) -> tuple[str, str]:
+def _judge(model: LoadedPaper, checks: Checks[Settings], keys: dict[str, Any]) -> tuple[str, str]:
     base = next(iter(experiments.resolve(model, None, sweeps=False).scenarios.values()))
     scenario = experiments.changed(model, base, yaml_reader.wrap(keys, "the draw"))
     try:
@@ -47,7 +47,7 @@ def _judge(model: Model, checks: Checks[Settings], keys: dict[str, Any]) -> tupl
     return (SOLVED if not faults else Reason.NOT_CONVERGED if is_told else WRONG), "; ".join(faults)
 
 
-def trials(model: Model, draws: int = DRAWS) -> Iterator[dict[str, Any]]:
+def trials(model: LoadedPaper, draws: int = DRAWS) -> Iterator[dict[str, Any]]:
     """A row a draw. Fewer draws give the first rows of more."""
     assert model.paper.checks
     checks, rng = model.code(model.paper.checks), np.random.default_rng(SEED)

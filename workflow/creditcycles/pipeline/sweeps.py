@@ -12,7 +12,7 @@ from creditcycles.config.casting import Values
 from creditcycles.config.experiments import grid, point_names
 from creditcycles.errors import SOLVED, NoEquilibrium
 from creditcycles.papers import catalogue
-from creditcycles.papers.catalogue import Model
+from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline import cases, cheap_points, fitting, stacking
 from creditcycles.pipeline.dependencies import stage_code
 from creditcycles.pipeline.jobs import Job
@@ -23,7 +23,7 @@ from creditcycles.storage.store import Notes
 
 
 def _read_points(
-    model: Model, simulations: Iterable[tuple[Path, Values]], targets: Any
+    model: LoadedPaper, simulations: Iterable[tuple[Path, Values]], targets: Any
 ) -> Iterator[Point | NoEquilibrium]:
     layouts: dict[str, xr.Dataset] = {}
     for path, values in simulations:
@@ -33,13 +33,15 @@ def _read_points(
             yield failure
 
 
-def _stamp(job: Job, model: Model, data: xr.Dataset, stage: str) -> xr.Dataset:
+def _stamp(job: Job, model: LoadedPaper, data: xr.Dataset, stage: str, axes: Mapping[str, Sequence[Any]]) -> xr.Dataset:
     targets = job.params["calibrate"]
-    code = stage_code(model, "simulation", bool(targets))
+    code = stage_code(model, "simulation", job.params["parameters"], axes, fitted=bool(targets))
     return netcdf.stamp(data, model.name, stage, job.params["parameters"], code)
 
 
-def _solve_each(job: Job, model: Model, points: Mapping[str, Values], targets: Any) -> Iterator[tuple[Path, Values]]:
+def _solve_each(
+    job: Job, model: LoadedPaper, points: Mapping[str, Values], targets: Any
+) -> Iterator[tuple[Path, Values]]:
     for number, (name, values) in enumerate(points.items(), 1):
         print(f"{name} ({number:,} of {len(points):,})")
         yield cases.simulate_in_store(job, model, values, targets), values
@@ -54,10 +56,10 @@ def write_part(job: Job, paths: Sequence[Path]) -> None:
     else:
         outcomes = _read_points(model, _solve_each(job, model, points, targets), targets)
     row = stacking.in_a_row(dict(zip(points, outcomes, strict=True)))
-    netcdf.write(_stamp(job, model, row, "part of a sweep"), paths[0])
+    netcdf.write(_stamp(job, model, row, "part of a sweep", axes), paths[0])
 
 
-def _row(job: Job, model: Model) -> xr.Dataset:
+def _row(job: Job, model: LoadedPaper) -> xr.Dataset:
     fixed, axes = job.params["parameters"], job.params["swept"]
     names = point_names(axes)
     if simulations := job.inputs.get("points"):
@@ -75,7 +77,7 @@ def write_sweep(job: Job, paths: Sequence[Path]) -> Notes | None:
     statuses = row["status"].values.tolist()
     if SOLVED not in statuses:
         return cases.write_failure(job, "sweep", NoEquilibrium(statuses[0], str(row["detail"].values[0])), path)
-    data = _stamp(job, model, stacking.on_the_grid(model, axes, row), "sweep")
+    data = _stamp(job, model, stacking.on_the_grid(model, axes, row), "sweep", axes)
     netcdf.write(data.assign_attrs(swept=json.dumps(axes), **fitting.attributes(job.params["calibrate"])), path)
     job.computed["sweep"] += 1
     remarks = []

@@ -3,10 +3,10 @@
 from collections.abc import Collection
 
 from creditcycles.equations.expressions import Name, walk
-from creditcycles.equations.one_period import System
+from creditcycles.equations.one_period import DynamicSystem
 
 
-def dated_names(system: System) -> list[set[Name]]:
+def dated_names(system: DynamicSystem) -> list[set[Name]]:
     """The variables and shocks of each equation."""
     moving = {*system.variables, *system.shocks}
     return [
@@ -15,7 +15,7 @@ def dated_names(system: System) -> list[set[Name]]:
     ]
 
 
-def processes(system: System, refused: Collection[str] = ()) -> dict[str, tuple[int, str]]:
+def processes(system: DynamicSystem, refused: Collection[str] = ()) -> dict[str, tuple[int, str]]:
     """Each such variable, with the row of its equation and a shock that is its own.
 
     Its equation holds only it, lags of such variables, and shocks that no other kind of equation has.
@@ -37,7 +37,7 @@ def processes(system: System, refused: Collection[str] = ()) -> dict[str, tuple[
         found = kept
 
 
-def lagged(system: System, exogenous: Collection[str]) -> list[str]:
+def lagged(system: DynamicSystem, exogenous: Collection[str]) -> list[str]:
     """The states, apart from the chain: what appears lagged outside the rows of the `exogenous` variables."""
     own = {row for name, (row, _) in processes(system).items() if name in exogenous}
     names = {each for row, names in enumerate(dated_names(system)) if row not in own for each in names}

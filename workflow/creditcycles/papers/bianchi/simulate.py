@@ -8,14 +8,13 @@ import xarray as xr
 from creditcycles.analysis.events import windows
 from creditcycles.declarations import caveats
 from creditcycles.file_models import stages
-from creditcycles.file_models.global_method.caveats import of_the_folds
-from creditcycles.file_models.global_method.stages import simulation
-from creditcycles.file_models.global_method.stored import long_run_of
 from creditcycles.file_models.keys import FileSettings
 from creditcycles.file_models.results import require_names
+from creditcycles.methods.global_solution.caveats import of_the_folds
+from creditcycles.methods.global_solution.mesh_solver.long_run import LongRun
+from creditcycles.methods.global_solution.stored import long_run_of
 from creditcycles.numerics.arrays import Array
 from creditcycles.papers.labels import axis, caveat, describe
-from creditcycles.solvers.global_solution.long_run import LongRun
 
 from .solve import market
 
@@ -100,11 +99,13 @@ def simulate(p: FileSettings, calibration: xr.Dataset, steady: xr.Dataset, solut
         return stages.simulate(p, calibration, steady, solution)
     require_names(p.file, ("b", "gdp", "Psi", "wedge", "V", "planner", "sigma", "beta", *IN_CRISES))
     run = free = long_run_of(solution)
-    result, found = simulation(p, solution, run), dict[str, Any]()
+    result, found = stages.simulate(p, calibration, steady, solution), dict[str, Any]()
     warnings = result.attrs.get("warning", "").splitlines()
     if p.planner:
         free = long_run_of(of_market := stages.solve(market(p), calibration, steady))
-        inherited = caveats.parse("\n".join([of_market.attrs.get("warning", ""), *of_the_folds(free)]), COMPARED)
+        inherited = caveats.parse(
+            "\n".join([of_market.attrs.get("warning", ""), *map(str, of_the_folds(free))]), COMPARED
+        )
         warnings += [caveat(f"In the market economy: {each.text}", *COMPARED) for each in inherited]
     threshold = _threshold(free)
     crises, tax = _crises_and_tax(run, threshold)

@@ -7,11 +7,11 @@ import xarray as xr
 
 from creditcycles.equations.one_period import one_period
 from creditcycles.errors import NoEquilibrium, Reason
+from creditcycles.model.exact_path import foreseen, system_of
+from creditcycles.model.linearisation import in_levels, relative_scale, rule_in_units
 from creditcycles.numerics.newton import Root
-from creditcycles.numerics.perfect_foresight import Disturbance, System, first_guess, follow, solve_path
+from creditcycles.numerics.perfect_foresight import Disturbance, PathSystem, first_guess, follow, solve_path
 from creditcycles.papers.labels import axis, dataset, describe
-from creditcycles.solvers.exact_path import foreseen, system_of
-from creditcycles.solvers.first_order import in_levels, relative_scale, rule_in_units
 
 from .parameters import Parameters
 from .solver.fold import lowest_shock
@@ -19,7 +19,7 @@ from .solver.shooting import best_shot
 from .steady_state import LAND, rest_of
 
 
-def _exact(p: Parameters, system: System, surprise: Disturbance) -> Root:
+def _exact(p: Parameters, system: PathSystem, surprise: Disturbance) -> Root:
     try:
         return solve_path(system, surprise, first_guess(system, surprise), same_branch=True)
     except NoEquilibrium:

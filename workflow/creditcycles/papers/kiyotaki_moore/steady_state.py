@@ -5,8 +5,8 @@ import xarray as xr
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.file_models.keys import overrides
 from creditcycles.file_models.results import labelled, require_names
+from creditcycles.model.steady_state import SteadyState, find_steady_state
 from creditcycles.papers.labels import dataset, quantity
-from creditcycles.solvers.steady_state import Rest, at_rest
 
 from .parameters import Parameters
 
@@ -15,14 +15,14 @@ VARIABLES = ("q", "K", "B")
 PRICE, LAND, DEBT = range(3)
 
 
-def rest_of(p: Parameters) -> Rest:
+def rest_of(p: Parameters) -> SteadyState:
     require_names(p.file, (*VARIABLES, "e", "nu"), first=VARIABLES)
     if p.rate == 1:
         raise NoEquilibrium(Reason.NO_STEADY_STATE, "at R = 1 land has no finite price")
     if p.a <= (replanting := (1 - p.lam) * p.phi):
         detail = f"fruit a = {p.a:g} does not cover replanting (1−λ)φ = {replanting:g}, so farmers carry no debt"
         raise NoEquilibrium(Reason.NO_STEADY_STATE, detail)
-    rest = at_rest(p.file, overrides(p))
+    rest = find_steady_state(p.file, overrides(p))
     if (u := rest.setup.values["K"] - rest.setup.values["nu"]) <= 0:
         raise NoEquilibrium(Reason.NO_STEADY_STATE, f"the user cost of land would be {u:.3g}, which is not positive")
     return rest

@@ -3,7 +3,7 @@
 import numpy as np
 
 from creditcycles.file_models.keys import FileSettings
-from creditcycles.file_models.queries import histories
+from creditcycles.methods.queries import histories
 from creditcycles.papers.inputs import Checks, Identity, Run
 
 

@@ -5,10 +5,9 @@ import xarray as xr
 
 from creditcycles.analysis.events import windows
 from creditcycles.file_models import stages
-from creditcycles.file_models.global_method.stages import simulation
-from creditcycles.file_models.global_method.stored import long_run_of
 from creditcycles.file_models.keys import FileSettings
 from creditcycles.file_models.results import require_names
+from creditcycles.methods.global_solution.stored import long_run_of
 from creditcycles.papers.labels import axis, describe
 
 AROUND = 4  # years on each side
@@ -27,7 +26,7 @@ def simulate(p: FileSettings, calibration: xr.Dataset, steady: xr.Dataset, solut
         return stages.simulate(p, calibration, steady, solution)
     require_names(p.file, ("nx",))
     run, names = long_run_of(solution), list(p.file.variables)
-    result, economy = simulation(p, solution, run), run.rule.economy
+    result, economy = stages.simulate(p, calibration, steady, solution), run.rule.economy
     _, levels, x = run.histories(*HISTORIES, np.random.default_rng(0))
     surplus = economy.values(["nx"], x, levels)[..., 0] - float(result["mean"].sel(variable="nx"))
     stops = economy.binds(x).any(axis=-1) & (surplus > SURPLUS)

@@ -8,10 +8,10 @@ import xarray as xr
 from creditcycles.analysis.queries import label_histories, states
 from creditcycles.declarations.dynamics import Linear
 from creditcycles.declarations.labels import Labels
-from creditcycles.file_models.results import shock_sizes
+from creditcycles.file_models.results import model_of
 from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.lyapunov import random_paths
 from creditcycles.papers.inputs import Responses, Run
-from creditcycles.solvers.second_moments import random_paths
 
 from .analysis.linear_responses import Reporting, faults, shock_names
 from .parameters import Parameters
@@ -54,7 +54,7 @@ def policy(run: Run[Parameters], /, **state: Any) -> xr.Dataset:
 def dynamics(run: Run[Parameters]) -> Linear:
     """In log deviations. The shocks' standard deviations are `shock_a` and `shock_theta`."""
     (report, transition, impact, rest), shocks = _rule(run), run.solution["shock"].values.tolist()
-    sizes = dict(zip(shock_names(run.p.file), shock_sizes(run.p), strict=True))
+    sizes = dict(zip(shock_names(run.p.file), model_of(run.p).shock_sizes, strict=True))
     impulses = impact * [sizes[name] for name in shocks]
     return Linear(
         report.names, np.zeros(len(report.names)), report.matrix(transition, rest), transition, impulses, shocks

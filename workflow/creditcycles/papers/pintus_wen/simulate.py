@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from creditcycles.errors import NoEquilibrium
-from creditcycles.file_models.results import caveats_of_own_stages, shock_sizes
+from creditcycles.file_models.results import caveats_of_own_stages, model_of
 from creditcycles.numerics.qz import cycle
 from creditcycles.papers.labels import arrays_of, caveat, dataset, quantity, responses
 
@@ -90,7 +90,7 @@ def _too_large(p: Parameters, shock: str, size: float, low: list[float], high: l
 
 
 def simulate_unlabelled(p: Parameters, solution: Mapping[str, Any]) -> dict[str, Any]:
-    shocks, sizes = shock_names(p.file), shock_sizes(p)
+    shocks, sizes = shock_names(p.file), model_of(p).shock_sizes
     periods, tfp = max(p.periods, PEAK_WINDOW), shocks.index("tfp")
     unit = reporting(p.file).unit_responses(solution["transition"], solution["impact"], solution["rest"], periods)
     irf = unit * np.array(sizes)[:, None, None]

@@ -5,9 +5,9 @@ from typing import Any
 import xarray as xr
 
 from creditcycles.equations.one_period import one_period
+from creditcycles.model.linearisation import pencil_of, rule_in_units, scaled
 from creditcycles.numerics.arrays import Array
 from creditcycles.papers.labels import axis, dataset, describe
-from creditcycles.solvers.first_order import pencil_of, rule_in_units, scaled
 
 from .analysis.linear_responses import reporting, shock_names
 from .parameters import Parameters

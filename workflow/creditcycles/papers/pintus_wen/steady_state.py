@@ -5,18 +5,18 @@ import xarray as xr
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.file_models.keys import overrides
 from creditcycles.file_models.results import labelled
+from creditcycles.model.steady_state import SteadyState, find_steady_state
 from creditcycles.papers.labels import dataset, quantity
-from creditcycles.solvers.steady_state import Rest, at_rest
 
 from .parameters import Parameters
 
 
-def rest_of(p: Parameters) -> Rest:
+def rest_of(p: Parameters) -> SteadyState:
     if p.beta >= p.beta_l:
         detail = f"the borrower (β = {p.beta:g}) is as patient as the lender (β̃ = {p.beta_l:g})"
         raise NoEquilibrium(Reason.CONSTRAINT_SLACK, detail)
     try:
-        return at_rest(p.file, overrides(p))
+        return find_steady_state(p.file, overrides(p))
     except NoEquilibrium:
         if p.theta < (highest := (1 - p.beta) / (p.beta_l - p.beta)):
             raise

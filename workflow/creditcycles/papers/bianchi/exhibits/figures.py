@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from creditcycles.file_models.global_method.figures import draw_distributions
 from creditcycles.file_models.keys import FileSettings
-from creditcycles.file_models.queries import policy
+from creditcycles.methods.global_solution.figures import draw_distributions
+from creditcycles.methods.queries import policy
 from creditcycles.papers.inputs import Inputs, require
 from creditcycles.report import charts
 from creditcycles.report.style import GREY, footnote, line, panels, shared_legend, zero_line

@@ -14,10 +14,10 @@ from creditcycles.equations.expressions import Name, call, difference, substitut
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.errors import NoEquilibrium
 from creditcycles.file_models.keys import overrides
+from creditcycles.model.exact_path import system_of
+from creditcycles.model.linearisation import linear_rule, relative_scale
+from creditcycles.model.steady_state import find_steady_state
 from creditcycles.numerics.perfect_foresight import Disturbance, first_guess, solve_path
-from creditcycles.solvers.exact_path import system_of
-from creditcycles.solvers.first_order import linear_rule, relative_scale
-from creditcycles.solvers.steady_state import at_rest
 
 from ..parameters import Parameters
 from ..steady_state import PRICE
@@ -42,7 +42,7 @@ def lowest_shock(p: Parameters) -> float:
     """NaN where paths exist down to Δa = −1."""
     from scipy.optimize import minimize_scalar
 
-    rest = at_rest(_indexed_by_the_sum(p.file), overrides(p))
+    rest = find_steady_state(_indexed_by_the_sum(p.file), overrides(p))
     system, price_in_fruit = (
         system_of(rest, linear_rule(rest), relative_scale(rest), p.tolerance),
         rest.levels[PRICE] / p.a,

@@ -7,7 +7,7 @@ from creditcycles.equations.one_period import one_period
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.path_residuals import along
-from creditcycles.numerics.perfect_foresight import Disturbance, System
+from creditcycles.numerics.perfect_foresight import Disturbance, PathSystem
 
 from ..parameters import Parameters
 from ..steady_state import DEBT, LAND, PRICE, VARIABLES
@@ -33,7 +33,7 @@ def shoot(p: Parameters, nu: float, rest: Array, first_prices: Array, periods: i
 
 
 def best_shot(
-    p: Parameters, nu: float, system: System, surprise: Disturbance, guesses: Array
+    p: Parameters, nu: float, system: PathSystem, surprise: Disturbance, guesses: Array
 ) -> tuple[Array, float, int]:
     """The kept path as x − x*, its last price's relative distance from q*, and its place among the guesses."""
     if len(rest := system.at_rest[: len(system.scale)]) > len(VARIABLES):

@@ -8,8 +8,8 @@ import numpy as np
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.equations.one_period import one_period
 from creditcycles.file_models.results import require_names
+from creditcycles.model.linearisation import NEARLY_ZERO, impulse_responses
 from creditcycles.numerics.arrays import Array
-from creditcycles.solvers.first_order import NEARLY_ZERO, impulse_responses
 
 REPORTED = ("Y", "Cagg", "Q", "L", "K", "B", "Rnext", "C", "Cl", "Ll", "Phi")
 DERIVED = ("Cagg", "Rnext", "Phi")  # both sides' consumption, the expected gross return, and the multiplier

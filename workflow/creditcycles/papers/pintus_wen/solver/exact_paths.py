@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from creditcycles.errors import NoEquilibrium, Reason
+from creditcycles.model.exact_path import system_of
+from creditcycles.model.linearisation import linear_rule
 from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.perfect_foresight import Disturbance, extended, follow
-from creditcycles.solvers.exact_path import system_of
-from creditcycles.solvers.first_order import linear_rule
 
 from ..analysis.linear_responses import REPORTED, reporting
 from ..parameters import Parameters

@@ -1,1 +1,0 @@
-"""`method: global`: the solution on a mesh as a result, and what follows from it."""

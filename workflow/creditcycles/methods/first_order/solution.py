@@ -1,0 +1,84 @@
+"""The linear rule as a `Solution`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from creditcycles.declarations.caveats import Caveat
+from creditcycles.declarations.dynamics import Linear
+from creditcycles.declarations.labels import dataset
+from creditcycles.declarations.solution import Draws, Report, Step
+from creditcycles.equations.model_file import ModelFile
+from creditcycles.methods.local.expansion import Expansion
+from creditcycles.methods.protocol import Arrays
+from creditcycles.model.model import Model
+from creditcycles.numerics.arrays import Array, FloatArray
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+@dataclass(frozen=True, eq=False)
+class LinearSolution:
+    """Its states are last period's levels, and its shocks are in levels too."""
+
+    expansion: Expansion
+    constraints: Sequence[str] = ()
+    caveats: Sequence[Caveat] = ()
+
+    @classmethod
+    def of_model(cls, model: Model) -> Self:
+        return cls(Expansion.of_model(model))
+
+    @classmethod
+    def of_arrays(cls, file: ModelFile, arrays: Arrays) -> Self:
+        return cls(Expansion.of_arrays(file, arrays))
+
+    @classmethod
+    def of_datasets(cls, solution: "xr.Dataset", simulation: "xr.Dataset | None") -> Self:
+        return cls(Expansion.of_datasets(solution, simulation))
+
+    @property
+    def variables(self) -> Sequence[str]:
+        return self.expansion.variables
+
+    def step(self, states: FloatArray, shocks: FloatArray) -> Step:
+        expansion = self.expansion
+        rows = expansion.state_rows
+        from_the_past = (states - expansion.steady_state[rows]) @ expansion.transition[:, rows].T
+        from_the_shocks = (shocks - expansion.shock_mean) @ expansion.impact.T
+        levels = expansion.steady_state + (from_the_past + from_the_shocks)
+        return Step(levels[:, : len(self.variables)], levels[:, rows], np.empty((len(levels), 0), bool))
+
+    def draw(self, periods: int, count: int, rng: np.random.Generator) -> Draws:
+        return self.expansion.draw(periods, count, rng)
+
+    def report(self, values: FloatArray) -> Report:
+        return self.expansion.report(values)
+
+    def complete_state(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        return self.expansion.complete_state(given)
+
+    def policy(self, state: Mapping[str, Array]) -> Report:
+        states, shocks, shape = self.expansion.split(state)
+        values = self.step(states, shocks).values
+        return self.report(values.reshape(*shape, len(self.variables)))
+
+    def dynamics(self) -> Linear:
+        expansion = self.expansion
+        count = len(self.variables)
+        return Linear(
+            names=self.variables,
+            mean=expansion.steady_state[:count],
+            loadings=np.eye(count, len(expansion.all_variables)),
+            transition=expansion.transition,
+            impulses=expansion.impulses,
+            shocks=expansion.shocks,
+        )
+
+    def to_dataset(self) -> "xr.Dataset":
+        expansion = self.expansion
+        data = dataset(expansion.variables_to_store(), expansion.coordinates(), residual=expansion.arrays["residual"])
+        return data.assign_attrs(expansion.attributes)
