@@ -7,13 +7,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any
 
-from creditcycles.config import limits, yaml_reader
+from creditcycles.config import yaml_reader
 from creditcycles.config.casting import Values, cast, cast_all, check, kind, known_key, number, show, whole
 from creditcycles.config.entries import fields_of, file_name, named
 from creditcycles.config.figures import figures_of
 from creditcycles.config.sampling import Sampling, sampling
+from creditcycles.config.sweep_cost import refuse_points, total_cost
+from creditcycles.config.targets import Targets, refuse_free, targets_of
 from creditcycles.config.yaml_reader import Item
 from creditcycles.declarations.schema import Cost
 from creditcycles.papers.catalogue import LoadedPaper
@@ -23,16 +25,6 @@ KEY_SECTIONS = ("parameters", "solver", "simulation")
 NAMED_SECTIONS = ("scenarios", "sweeps", "sensitivity", "figures")
 SECTIONS = (*KEY_SECTIONS, "calibrate", *NAMED_SECTIONS, "format_version")
 FORMAT_VERSION = 1
-TARGET_TOLERANCE = 1e-3
-
-
-class Targets(TypedDict):
-    """Parameters to solve for, each within its range, so that scalars of the simulation take given values."""
-
-    free: dict[str, tuple[float, float]]
-    targets: dict[str, float]
-    tolerance: float
-    where: str
 
 
 @dataclass(frozen=True)
@@ -92,38 +84,6 @@ def _changes(model: LoadedPaper, entries: Mapping[str, Item], others: tuple[str,
     return changes
 
 
-def _targets(model: LoadedPaper, item: Item, values: Values) -> Targets:
-    fields = fields_of(item, ("free", "targets", "tolerance"), required=("free", "targets"))
-    free = {}
-    for entry in fields["free"].mapping("parameters with their ranges", model.exact_keys).values():
-        key = known_key(model, entry)
-        if kind(model, key) is not float:
-            raise entry.error("only a key that takes any real number can be free.")
-        ends = fields_of(entry, ("from", "to"), required=("from", "to"))
-        low, high = sorted(number(end) for end in ends.values())
-        if low == high:
-            raise entry.error("`from` and `to` must differ.")
-        for end in (low, high):
-            check(model, values | {key: end}, {key: entry}, entry)
-        free[key] = (low, high)
-    targets = {
-        each.key: number(each)
-        for each in fields["targets"].mapping("results with values", fields["targets"].value or ()).values()
-    }
-    if not free or len(free) != len(targets):
-        raise item.error(f"needs as many free parameters ({len(free)}) as targets ({len(targets)}), one or more.")
-    tolerance = number(fields["tolerance"]) if "tolerance" in fields else TARGET_TOLERANCE
-    if tolerance <= 0:
-        raise fields["tolerance"].error(f"must be above 0, not {tolerance:g}.")
-    return Targets(free=free, targets=targets, tolerance=tolerance, where=item.where)
-
-
-def _refuse_free(targets: Targets | None, given: Mapping[str, Item]) -> None:
-    for key, item in given.items():
-        if targets and key in targets["free"]:
-            raise item.error(f"is solved for by `calibrate` ({targets['where']}), so it cannot be set here.")
-
-
 def changed(model: LoadedPaper, scenario: Scenario, changes: Item) -> Scenario:
     """A scenario with some keys changed, as by the keywords of `cc.solve`."""
     return _scenario(model, changes, scenario.given, scenario.calibrate)
@@ -136,8 +96,8 @@ def _scenario(model: LoadedPaper, item: Item, base: Mapping[str, Item], calibrat
     values = cast_all(model, given)
     cost = check(model, values, given, item)
     calibrate = entries.get("calibrate", calibrate)
-    targets = _targets(model, calibrate, values) if calibrate and calibrate.value else None
-    _refuse_free(targets, own)
+    targets = targets_of(model, calibrate, values) if calibrate and calibrate.value else None
+    refuse_free(targets, own)
     return Scenario(values, targets, cost, given, calibrate)
 
 
@@ -159,20 +119,8 @@ def _range(model: LoadedPaper, key: str, item: Item) -> list[Item]:
         if abs(steps - round(steps)) > Decimal("1e-6"):
             raise fields["step"].error(f"{step} does not divide the range. Change it, or give `points`.")
         count = round(steps) + 1
-    _refuse_points(model, item, count, bool(model.paper.bare))
+    refuse_points(model, item, count, bool(model.paper.bare))
     return [replace(item, value=float(start + (stop - start) * i / max(count - 1, 1))) for i in range(count)]
-
-
-def _refuse_points(model: LoadedPaper, item: Item, count: int, is_cheap: bool) -> None:
-    allowed = limits.SWEEP_POINTS if is_cheap else limits.STORED_POINTS
-    if count > allowed:
-        points, cost = float(min(count, 10**300)), model.paper.parameters().cost()
-        forecast = limits.forecast(points * cost.seconds, _sweep_megabytes(points, cost))
-        raise item.error(f"has {points:,.12g} points, which would need {forecast}. The limit is {allowed:,}.")
-
-
-def _sweep_megabytes(points: float, cost: Cost) -> float:
-    return cost.megabytes + 3 * points * cost.kept_megabytes  # the points, their stack, and a copy to write
 
 
 def _axis(model: LoadedPaper, key: str, item: Item) -> list[Any]:
@@ -213,18 +161,13 @@ def sweep_of(model: LoadedPaper, item: Item, scenarios: Mapping[str, Scenario]) 
     base, swept = _base(entries, scenarios), _changes(model, entries, ("scenario",))
     if not swept:
         raise item.error("the sweep is empty. Give it a key with a list or a range, or remove it.")
-    _refuse_free(base.targets, swept)
+    refuse_free(base.targets, swept)
     axes = {key: _axis(model, key, each) for key, each in swept.items()}
     count = math.prod(map(len, axes.values()))
-    _refuse_points(model, item, count, model.is_cheap(base.values, axes))
+    refuse_points(model, item, count, model.is_cheap(base.values, axes))
     given = {**base.given, **swept}
-    seconds, megabytes = 0.0, 0.0
-    for point in grid(base.values, axes):
-        cost = check(model, point, given, item)
-        seconds, megabytes = seconds + cost.seconds, max(megabytes, _sweep_megabytes(count, cost))
-    if problem := limits.excess(seconds, megabytes, limits.SWEEP_SECONDS):
-        raise item.error(f"its {count:,} points {problem}. Sweep fewer points.")
-    return Sweep(base, axes, Cost(seconds, megabytes))
+    costs = [check(model, point, given, item) for point in grid(base.values, axes)]
+    return Sweep(base, axes, total_cost(item, costs))
 
 
 def _refuse_newer(item: Item | None) -> None:
