@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from creditcycles.declarations.caveats import Caveat
-from creditcycles.equations.expressions import Name
 from creditcycles.equations.model_file import ModelFile
-from creditcycles.equations.statements import Values
 from creditcycles.errors import NoEquilibrium, Reason
+from creditcycles.model import path_inputs
 from creditcycles.model.compiled import Compiled
 from creditcycles.model.linearisation import linear_rule, pencil_of, scaled
 from creditcycles.model.model import Model
@@ -39,47 +38,7 @@ def system_of(rest: SteadyState, rule: LinearRule, scale: Array, tolerance: floa
     return PathSystem(*rest.model.along_a_path, _pattern(rest.model), rest.inputs, scale, weights, rule, tolerance)
 
 
-def _levels(rest: SteadyState, values: Values) -> Array:
-    values = rest.setup.values | {name: values[name] for name in values if name not in rest.model.system.auxiliaries}
-    rest.model.complete(values)
-    return rest.model.steady_inputs(values)[: rest.model.size]
-
-
-def _start(rest: SteadyState) -> Array:
-    """The variables in period 0. With histval, all that it leaves out are zero."""
-    setup, system = rest.setup, rest.model.system
-    if not setup.history:
-        return _levels(rest, setup.start or setup.end or setup.values)
-    held = (system.auxiliaries.get(name, Name(name)) for name in system.variables)
-    return np.array([setup.history.get(each, 0.0) if isinstance(each, Name) else 0.0 for each in held])
-
-
-def _last_shock(rest: SteadyState) -> int:
-    return max((statement.periods[1] for statement, _ in rest.setup.timed), default=1)
-
-
-def foreseen(rest: SteadyState, periods: int | None = None) -> Array:
-    """(period, shock): the deviations that all know of from period 1, by default up to the last of them."""
-    names, shocks = rest.model.system.shocks, np.zeros((periods or _last_shock(rest), len(rest.model.system.shocks)))
-    for statement, value in rest.setup.timed:
-        (first, last), (name,) = statement.periods, statement.names
-        if last > len(shocks):
-            raise statement.place.error(f"period {last} lies past the horizon, {periods}. Raise `periods`.")
-        if statement.kind != "surprise":
-            now, mean = shocks[first - 1 : last, names.index(name)], rest.setup.values[name]
-            now[:] = (value * (now + mean) if statement.kind == "multiplied" else value) - mean
-    return shocks
-
-
-def _surprises(rest: SteadyState) -> dict[int, Array]:
-    """By their row, in order. The first period is always one."""
-    names = rest.model.system.shocks
-    found = {0: np.zeros(len(names))}
-    for statement, value in (each for each in rest.setup.timed if each[0].kind == "surprise"):
-        (first, last), (name,) = statement.periods, statement.names
-        for row in range(first - 1, last):
-            found.setdefault(row, np.zeros(len(names)))[names.index(name)] = value - rest.setup.values[name]
-    return dict(sorted(found.items()))
+foreseen = path_inputs.foreseen_shocks
 
 
 def _in_regimes(model: Compiled, system: PathSystem, disturbance: Disturbance) -> Root:
@@ -105,17 +64,19 @@ def exact_path(file: ModelFile, rest: SteadyState, rule: LinearRule, periods: in
     A file that sets up perfect foresight has a horizon, after which the path is at its end values, as in Dynare. Any
     other path goes on until it is at rest.
     """
-    system, setup = system_of(rest, rule, np.maximum(np.abs(rest.levels), 1)), rest.setup
-    last = _last_shock(rest)
+    system = system_of(rest, rule, np.maximum(np.abs(rest.levels), 1))
+    last = path_inputs.last_shock_period(rest)
     if file.horizon is None and cycle(rule.roots.tolist())[0] <= _SLOWEST_ROOT:
         rows, end = last, None
     else:
         rows = max(periods, file.horizon or last + _THEN_HORIZON)
-        end = _levels(rest, setup.end) - rest.levels if setup.end else 0 * rest.levels
+        end = path_inputs.terminal_levels(rest) - rest.levels
     shocks = foreseen(rest, rows)
 
-    path, residual, iterations = (_start(rest) - rest.levels)[None], 0.0, 0
-    for row, surprise in _surprises(rest).items():
+    path, residual, iterations = (path_inputs.starting_levels(rest) - rest.levels)[None], 0.0, 0
+    for row, surprise in enumerate(path_inputs.surprises(rest)):
+        if row > 0 and not surprise.any():
+            continue
         path, known = extended(path, rule.transition, row + 1), shocks[row:].copy()
         known[0] += surprise
         root = _in_regimes(rest.model, system, Disturbance(known, path[-1], end))
