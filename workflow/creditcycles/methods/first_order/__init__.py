@@ -12,6 +12,7 @@ from creditcycles.methods.protocol import Arrays, Option, Options, QuickMethod, 
 if TYPE_CHECKING:
     import xarray as xr
 
+    from creditcycles.declarations.labels import Labels
     from creditcycles.methods.first_order.solution import LinearSolution
     from creditcycles.model.model import Model
 
@@ -71,6 +72,12 @@ class FirstOrder:
         from creditcycles.methods.first_order.solution import LinearSolution
 
         return LinearSolution.of_arrays(file, arrays)
+
+    def labels(self) -> "Labels":
+        from creditcycles.methods.labelling import COMMON_RESULTS
+        from creditcycles.methods.local.expansion import LABELS
+
+        return {**LABELS, **COMMON_RESULTS}
 
     def label(self, file: ModelFile, arrays: Arrays) -> "xr.Dataset":
         from creditcycles.methods.labelling import label_simulation
