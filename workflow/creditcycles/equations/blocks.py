@@ -88,7 +88,7 @@ def _timed(scanner: Scanner, space: Workspace, kind: Kind, name: str, place: Pla
             raise scanner.unexpected("`;`")
         first = scanner.whole_number("a period", limits.PERIODS)
         last = scanner.whole_number("a period", limits.PERIODS) if scanner.accept(":") else first
-        if not 1 <= first <= last:
+        if not int(kind == "surprise") <= first <= last:
             raise scanner.place().error(
                 f"periods start at 1 and rise, unlike {first}:{last}. histval sets earlier ones."
             )

@@ -9,9 +9,9 @@ Chains that are independent of it are chain(2), chain(3) and so on.
 import re
 from collections.abc import Iterator
 
+from creditcycles.equations.model_file import TRANSITION as TRANSITION
 from creditcycles.equations.scanner import Place
 
-TRANSITION = "transition"
 TARGET = re.compile(r"chain *(?:\( *([0-9]{1,3}) *\))? *\. *(\w+)")
 
 

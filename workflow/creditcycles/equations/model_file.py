@@ -9,6 +9,7 @@ from creditcycles.equations.expressions import Expression
 from creditcycles.equations.scanner import Place
 
 NOWHERE = Place("", 0)
+TRANSITION = "transition"  # the field of a Markov chain that holds its probabilities
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,8 @@ class ModelFile:
     periods: int = 40  # of results
     horizon: int | None = None  # of perfect foresight, after which the path is set to its end
     listed: tuple[str, ...] = ()
+    linear_path: bool = False  # whether the path is that of the linearised model
+    qz_criterium: float | None = None  # the file's own bound on the modulus of a stable root
 
     warnings: list[str] = field(default_factory=list)
     note: str = field(default="", repr=False)  # what was passed over

@@ -21,7 +21,6 @@ _NOT_APPLIED = (
     "one_sided_hp_filter",
     "bandpass_filter",
     "relative_irf",
-    "linear_approximation",
 )
 _MOST_NAMED = 8
 
@@ -188,6 +187,9 @@ class _Reader:
 
     def _simulation(self, word: str, options: Mapping[str, str], place: Place) -> None:
         file, scanner = self.file, self.scanner
+        file.linear_path = "linear_approximation" in options
+        if "qz_criterium" in options:
+            file.qz_criterium = float(options["qz_criterium"])
         if word == "stoch_simul":
             file.order = self._count(options, "order", 2, place)
             file.periods = self._count(options, "irf", 40, place) or 40

@@ -24,6 +24,7 @@ class Setup:
         default_factory=dict
     )  # by number, field and cell
     timed: list[tuple[Statement, float]] = field(default_factory=list)
+    qz_criterium: float | None = None
 
 
 @lru_cache(maxsize=16)
@@ -54,7 +55,7 @@ def carry_out(
 
     With `for_sizes`, what the shocks' sizes do not depend on is left out.
     """
-    setup = Setup(_unset(file).copy())
+    setup = Setup(_unset(file).copy(), qz_criterium=file.qz_criterium)
     values = setup.values
     for statement, evaluate in _steps(file, for_sizes):
         kind, names = statement.kind, statement.names

@@ -1,10 +1,11 @@
 """The four stages of any model file, with any method. Sweeps of a quick method take the last two as plain arrays."""
 
+import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from creditcycles.declarations import caveats
-from creditcycles.declarations.labels import dataset
+from creditcycles.declarations.labels import LEVEL, dataset, quantity
 from creditcycles.declarations.solution import Solution
 from creditcycles.file_models.keys import FileSettings, options_of, overrides
 from creditcycles.file_models.results import labelled, model_of
@@ -35,7 +36,10 @@ def calibrate(p: FileSettings) -> "xr.Dataset":
 
 
 def steady_state(p: FileSettings, calibration: "xr.Dataset") -> "xr.Dataset":
-    steady = find_steady_state(p.file, overrides(p))
+    steady = model_of(p).steady_state_if_any
+    if steady is None:
+        missing = {name: quantity(math.nan, each.long_name, LEVEL) for name, each in p.file.variables.items()}
+        return dataset(missing, residual=0.0)
     return dataset(labelled(p.file.variables, steady.setup.values), residual=steady.residual)
 
 

@@ -8,6 +8,8 @@ import numpy as np
 
 from creditcycles.declarations.caveats import Caveat
 from creditcycles.equations.model_file import ModelFile
+from creditcycles.errors import NoEquilibrium
+from creditcycles.model.path_inputs import needs_steady_state
 from creditcycles.model.shocks import shock_factor
 from creditcycles.model.steady_state import EXACT, SteadyState, find_steady_state, setup_of
 from creditcycles.numerics.arrays import FloatArray
@@ -28,12 +30,23 @@ class Model:
     def steady_state(self) -> SteadyState:
         return find_steady_state(self.file, self.overrides)
 
+    @cached_property
+    def steady_state_if_any(self) -> SteadyState | None:
+        """None if there is none, and the file asks only for a path that can do without."""
+        try:
+            return self.steady_state
+        except NoEquilibrium:
+            if needs_steady_state(self.file):
+                raise
+            return None
+
     @property
     def caveats(self) -> list[Caveat]:
         """On the file and on its steady state. They hold for every method."""
         found = [Caveat(text) for text in self.file.warnings]
-        if self.steady_state.residual > EXACT:
-            residual = self.steady_state.residual
+        steady = self.steady_state_if_any
+        if steady is not None and steady.residual > EXACT:
+            residual = steady.residual
             found.append(
                 Caveat(f"The steady state solves the equations only to {residual:.1e}. Give it exact formulas.")
             )
