@@ -18,6 +18,8 @@ def test_the_step_is_that_of_the_whole_matrix(seed, last_is_singular):
     whole, residuals = whole[:, size:-size], rng.standard_normal((periods, size))
 
     pattern = Pattern(*np.indices((size, 3 * size)).reshape(2, -1), np.arange(size))
-    step, sign = solve_stacked(pattern, blocks.reshape(periods, -1) / 2, np.full(size, 2.0), residuals, closing)
+    step, sign = solve_stacked(
+        pattern, blocks.reshape(periods, -1) / 2, np.full(size, 2.0), residuals, closing, np.ones(size)
+    )
     np.testing.assert_allclose(whole @ step.ravel(), residuals.ravel(), atol=1e-8)
     assert sign == (0 if last_is_singular else np.sign(np.linalg.det(whole)))

@@ -1,6 +1,6 @@
 """The nonlinear path after the shocks and starting values that a file states, with its constraints honoured."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,23 +8,44 @@ import numpy as np
 from creditcycles.declarations.caveats import Caveat
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.model import path_inputs
-from creditcycles.model.compiled import Compiled
-from creditcycles.model.linearisation import linear_rule, pencil_of, scaled
+from creditcycles.model import path_caveats, path_inputs
+from creditcycles.model.compiled import Compiled, compiled
+from creditcycles.model.linearisation import linear_rule, pencil_of, relative_scale
 from creditcycles.model.model import Model
-from creditcycles.model.steady_state import SteadyState
-from creditcycles.numerics.arrays import Array
+from creditcycles.model.path_equations import balanced, weights_of
+from creditcycles.model.steady_state import SteadyState, setup_of
+from creditcycles.numerics.arrays import FloatArray
 from creditcycles.numerics.newton import Root
-from creditcycles.numerics.path_residuals import along
-from creditcycles.numerics.perfect_foresight import Disturbance, PathSystem, extended, follow, solve_path, with_boundary
+from creditcycles.numerics.perfect_foresight import (
+    Disturbance,
+    PathSolver,
+    PathSystem,
+    extended,
+    follow,
+    period_by_period,
+    refined,
+    solve_path,
+    with_boundary,
+)
 from creditcycles.numerics.qz import LinearRule, cycle
-from creditcycles.numerics.stacked import Pattern
+from creditcycles.numerics.regimes import RegimeSolver
+from creditcycles.numerics.stacked import Pattern, solve_stacked
 
-TOLERANCE = 1e-12
-NOT_AT_REST = 1e-3  # of a variable's largest deviation, left in the last period of a path
-_REGIME_GUESSES = 100
-_SLOWEST_ROOT = 0.998  # above it, a path with no stated horizon is not followed until it is at rest
-_THEN_HORIZON = 2000
+TOLERANCE = 1e-12  # on a residual, relative to its equation's largest term
+# A slope times a level can be far smaller than the term that it stands for, as in exp(z) or 1 + r near zero.
+# Rounding in that term may then keep a residual above the tolerance, and up to this much is accepted.
+_ROUNDING = 1e-7
+_SLOWEST_ROOT = 0.998  # above it, a path with no stated horizon would take too long to come to rest
+_PERIODS_IF_SLOW = 2000  # such a path ends this long after its last shock
+
+foreseen = path_inputs.foreseen_shocks
+
+
+class ExactPath(NamedTuple):
+    levels: FloatArray  # (variable, period), of the file's own variables
+    residual: float
+    iterations: int
+    caveats: list[Caveat]
 
 
 @lru_cache(maxsize=16)
@@ -32,84 +53,207 @@ def _pattern(model: Compiled) -> Pattern:
     return Pattern(model.rows[model.dynamic], model.columns[model.dynamic], pencil_of(model).back)
 
 
-def system_of(rest: SteadyState, rule: LinearRule, scale: Array, tolerance: float = TOLERANCE) -> PathSystem:
+def system_of(
+    steady: SteadyState, rule: LinearRule | None, scale: FloatArray, tolerance: float = TOLERANCE
+) -> PathSystem:
     """`rule` is in levels. The tolerance is relative to each equation's largest term, with variables of `scale`."""
-    weights = 1 / np.abs(scaled(rest, scale)[:, : 3 * len(scale)]).max(axis=1)
-    return PathSystem(*rest.model.along_a_path, _pattern(rest.model), rest.inputs, scale, weights, rule, tolerance)
+    residuals, derivatives = steady.model.along_a_path
+    return PathSystem(
+        residuals=residuals,
+        derivatives=derivatives,
+        pattern=_pattern(steady.model),
+        reference=steady.inputs,
+        scale=scale,
+        weights=weights_of(steady.jacobian, scale),
+        rule=rule,
+        tolerance=tolerance,
+    )
 
 
-foreseen = path_inputs.foreseen_shocks
+def _suits_the_path(steady: SteadyState) -> bool:
+    """A path that the file does not tie to the steady state may be far from it, unless that attracts it."""
+    if steady.setup.end is None:
+        return True
+    try:
+        linear_rule(steady)
+    except NoEquilibrium:
+        return False
+    return True
 
 
-def _in_regimes(model: Compiled, system: PathSystem, disturbance: Disturbance) -> Root:
-    """With occbin_constraints: guess when each binds, solve, and guess again until the path bears the guess out."""
-    root, count = follow(system, disturbance), len(model.system.conditions)
-    for _ in range(_REGIME_GUESSES):
-        shocks = np.pad(disturbance.shocks, [(0, max(len(root.x) - len(disturbance.shocks), 0)), (0, 0)])
-        if not count:
-            return root
-        binds = along(model.conditions, system.at_rest, with_boundary(system, disturbance, root.x), shocks)
-        if (binds == shocks[:, -count:]).all():
-            return root
-        shocks[:, -count:] = binds
-        disturbance, earlier = disturbance._replace(shocks=shocks), root.iterations
-        root = solve_path(system, disturbance, root.x)
-        root = root._replace(iterations=earlier + root.iterations)
-    raise NoEquilibrium(Reason.NO_PATH, f"after {_REGIME_GUESSES} guesses, no sequence of regimes bears itself out")
+def _stand_in_for_steady_state(model: Model) -> SteadyState:
+    """A point near the path, from the values that the file gives. The equations need not hold there."""
+    equations = compiled(model.file)
+    setup = setup_of(model.file, model.overrides)
+    setup.end = dict(setup.values)
+    values = setup.values
+    for name in model.file.variables:
+        if values[name] == 0:
+            values[name] = setup.history.get((name, 0), (setup.start or values)[name])
+
+    def point() -> tuple[SteadyState, bool]:
+        equations.complete(values)
+        inputs = equations.steady_inputs(values)
+        residuals, jacobian = equations.evaluate(inputs)
+        jacobian = jacobian[: equations.size, : -equations.size]
+        is_defined = np.isfinite(residuals[: equations.size]).all() and np.isfinite(jacobian).all()
+        return SteadyState(equations, setup, inputs, jacobian, 0.0), bool(is_defined)
+
+    stand_in, is_defined = point()
+    if not is_defined:
+        # A variable that the file gives no value is zero, where a logarithm or a ratio fails.
+        values.update({name: 1.0 for name in model.file.variables if values[name] == 0})
+        stand_in, _ = point()
+    return stand_in
 
 
-def exact_path(file: ModelFile, rest: SteadyState, rule: LinearRule, periods: int) -> Root:
-    """Deviations (period, variable), for `periods` or more.
+def _scale_of(reference: SteadyState) -> FloatArray:
+    """The size of each variable. Where all are zero, as in a linear model, it follows the size of the disturbance."""
+    scale = relative_scale(reference)
+    if reference.levels.any():
+        return scale
+    largest_shocks = np.abs(np.vstack([path_inputs.foreseen_shocks(reference), path_inputs.surprises(reference)]))
+    shock_slopes = np.abs(reference.jacobian[:, 3 * len(scale) :])
+    pushes = shock_slopes @ largest_shocks.max(axis=0) * weights_of(reference.jacobian, scale)
+    boundary = np.abs([path_inputs.starting_levels(reference), path_inputs.terminal_levels(reference)]) / scale
+    size = max(pushes.max(), boundary.max())
+    return size * scale if 0 < size < np.inf else scale
+
+
+def _with_steady_state_operator(system: PathSystem, reference: SteadyState) -> PathSystem:
+    """As in Dynare, STEADY_STATE(x) is the value of x that the file ends with, even if that is no steady state."""
+    if reference.setup.end is None:
+        return system
+    size = reference.model.size
+    first = 3 * size + len(reference.model.system.shocks)
+    inputs = system.reference.copy()
+    inputs[first : first + size] = path_inputs.terminal_levels(reference)
+    return system._replace(reference=inputs)
+
+
+def _solve_nonlinear(system: PathSystem, disturbance: Disturbance, guess: FloatArray, *, always_refine: bool) -> Root:
+    root = solve_path(system, disturbance, guess)
+    if always_refine or root.iterations == 0:
+        return refined(system, disturbance, root)
+    return root
+
+
+def _solve_linearised(jacobian: FloatArray, system: PathSystem, disturbance: Disturbance) -> Root:
+    """The path of the equations' first-order expansion, whose slopes by [last, now, next, shocks] are `jacobian`."""
+
+    def residuals(path: FloatArray) -> FloatArray:
+        bounded = with_boundary(system, disturbance, path)
+        deviations = np.hstack([bounded[:-2], bounded[1:-1], bounded[2:], disturbance.shocks])
+        return deviations @ jacobian.T * system.weights
+
+    size = len(system.scale)
+    unmoved = np.zeros((len(disturbance.shocks), size))
+    slopes = np.tile(jacobian[system.pattern.rows, system.pattern.columns], (len(unmoved), 1))
+    closing = np.zeros((size, size))
+    try:
+        step, _ = solve_stacked(system.pattern, slopes, system.weights, residuals(unmoved), closing, system.scale)
+    except np.linalg.LinAlgError:
+        step = np.full_like(unmoved, np.nan)
+    if not np.isfinite(step).all():
+        raise NoEquilibrium(Reason.NO_PATH, "the linearised equations do not determine a path")
+    largest_term = max(np.abs(step / system.scale).max(), 1.0)
+    return Root(-step, float(np.abs(residuals(-step)).max() / largest_term), 1)
+
+
+class _Problem:
+    """A file's path, in deviations from a reference point: the steady state, or else a stand-in for it."""
+
+    def __init__(self, model: Model) -> None:
+        self.file: ModelFile = model.file
+        steady = model.steady_state if self.file.linear_path else model.steady_state_if_any
+        if steady is not None and (self.file.linear_path or _suits_the_path(steady)):
+            self.reference = steady
+            self.is_steady = True
+        else:
+            self.reference = _stand_in_for_steady_state(model)
+            self.is_steady = False
+        self.scale = _scale_of(self.reference)
+        self.rule = linear_rule(self.reference) if self.file.horizon is None else None
+        self._equations = balanced(self.reference, self.scale)
+        system = system_of(self._equations, self.rule, self.scale)
+        system = system._replace(measures_each_period=True, rounding=_ROUNDING)
+        self._system = _with_steady_state_operator(system, self.reference)
+
+    def _horizon(self, periods: int) -> int | None:
+        """After it the path is set to its end values. With None, it goes on until it is at rest."""
+        if self.file.horizon is not None:
+            return max(periods, self.file.horizon)
+        largest_root, _ = cycle(self._system.closing_rule.roots.tolist())
+        if largest_root <= _SLOWEST_ROOT:
+            return None
+        return max(periods, path_inputs.last_shock_period(self.reference) + _PERIODS_IF_SLOW)
+
+    def _solve_foreseen(self, disturbance: Disturbance) -> Root:
+        """The path that everyone expects, once a surprise has come."""
+        if self.file.linear_path and disturbance.end is not None:
+            system = system_of(self.reference, None, self.scale)
+            return _solve_linearised(self.reference.jacobian, system, disturbance)
+        solve: PathSolver = partial(_solve_nonlinear, always_refine=not self.is_steady)
+        if self.file.regimes:
+            solve = RegimeSolver(self._equations.model.conditions, list(self.file.regimes), solve)
+        if self.is_steady or path_caveats.looks_ahead(self.reference):
+            return follow(self._system, disturbance, solve=solve)
+        return period_by_period(self._system, disturbance, solve)
+
+    def _lengthened(self, path: FloatArray, rows: int) -> FloatArray:
+        """Only a path with no given horizon can be too short, and that has died out."""
+        if rows <= len(path):
+            return path
+        return extended(path, self._system.closing_rule.transition, rows)
+
+    def solve(self, periods: int) -> Root:
+        """Deviations (period, variable), for `periods` or more. Each surprise starts a new path."""
+        reference = self.reference
+        horizon = self._horizon(periods)
+        shocks = path_inputs.foreseen_shocks(reference, horizon)
+        end = None if horizon is None else path_inputs.terminal_levels(reference) - reference.levels
+        path = (path_inputs.starting_levels(reference) - reference.levels)[None]  # row t is period t
+        residual = 0.0
+        iterations = 0
+        for elapsed, surprise in enumerate(path_inputs.surprises(reference)):
+            if elapsed > 0 and not surprise.any():
+                continue
+            past = self._lengthened(path, elapsed + 1)[: elapsed + 1]
+            expected = shocks[elapsed:].copy()
+            expected[0] += surprise
+            try:
+                root = self._solve_foreseen(Disturbance(expected, past[-1], end))
+            except NoEquilibrium as failure:
+                if elapsed == 0:
+                    raise
+                detail = f"counting from the surprise in period {elapsed + 1}, {failure.detail}"
+                raise NoEquilibrium(failure.reason, detail) from None
+            path = np.concatenate([past, root.x])
+            residual = max(residual, root.residual)
+            iterations += root.iterations
+        return Root(self._lengthened(path[1:], periods), residual, iterations)
+
+
+def path_of(model: Model, periods: int) -> ExactPath:
+    """The first `periods` of the path that the model's file asks for.
 
     A file that sets up perfect foresight has a horizon, after which the path is at its end values, as in Dynare. Any
     other path goes on until it is at rest.
     """
-    system = system_of(rest, rule, np.maximum(np.abs(rest.levels), 1))
-    last = path_inputs.last_shock_period(rest)
-    if file.horizon is None and cycle(rule.roots.tolist())[0] <= _SLOWEST_ROOT:
-        rows, end = last, None
-    else:
-        rows = max(periods, file.horizon or last + _THEN_HORIZON)
-        end = path_inputs.terminal_levels(rest) - rest.levels
-    shocks = foreseen(rest, rows)
+    problem = _Problem(model)
+    reference = problem.reference
+    on_histval = path_caveats.on_histval(reference, problem.scale)
+    try:
+        root = problem.solve(periods)
+    except NoEquilibrium as failure:
+        if not on_histval:
+            raise
+        raise NoEquilibrium(failure.reason, f"{failure.detail}. {on_histval}") from None
 
-    path, residual, iterations = (path_inputs.starting_levels(rest) - rest.levels)[None], 0.0, 0
-    for row, surprise in enumerate(path_inputs.surprises(rest)):
-        if row > 0 and not surprise.any():
-            continue
-        path, known = extended(path, rule.transition, row + 1), shocks[row:].copy()
-        known[0] += surprise
-        root = _in_regimes(rest.model, system, Disturbance(known, path[-1], end))
-        path, residual, iterations = (
-            np.concatenate([path, root.x]),
-            max(residual, root.residual),
-            iterations + root.iterations,
-        )
-    return Root(extended(path[1:], rule.transition, max(periods, len(path) - 1)), residual, iterations)
-
-
-class ExactPath(NamedTuple):
-    levels: Array  # (variable, period), of the file's own variables
-    residual: float
-    iterations: int
-    caveats: list[Caveat]
-
-
-def path_of(model: Model, periods: int) -> ExactPath:
-    """The path that the model's file asks for."""
-    steady = model.steady_state
-    names = list(model.file.variables)
-    count = len(names)
-    deviations, residual, iterations = exact_path(model.file, steady, linear_rule(steady), periods)
-    size = np.abs(deviations[:, :count]).max(axis=0)
-    left = np.abs(deviations[-1, :count]) / (size + 1e-6 * np.maximum(np.abs(steady.levels[:count]), 1))
-    caveats = []
-    if left.max() > NOT_AT_REST and np.abs(deviations[-1]).max() > 1e-6:
-        text = (
-            f"The path has not come to rest by its horizon, so its end shapes it. In period {len(deviations)}, "
-            f"{names[left.argmax()]} still has {left.max():.1%} of its largest deviation. Raise "
-            "`periods`, and see that `steady;` follows initval or endval."
-        )
-        caveats.append(Caveat(text, ("path",)))
-    levels = steady.levels + deviations[:periods]
-    return ExactPath(levels.T[:count], residual, iterations, caveats)
+    texts = [on_histval, path_caveats.on_linearisation(model.file)]
+    if problem.is_steady:
+        texts.append(path_caveats.on_the_horizon(reference, problem.scale, root.x))
+    texts.append(path_caveats.on_steady_state_operator(model.file, reference, problem.scale, problem.is_steady))
+    caveats = [Caveat(text, ("path",)) for text in texts if text]
+    levels = reference.levels + root.x[:periods]
+    return ExactPath(levels.T[: len(model.file.variables)], root.residual, root.iterations, caveats)

@@ -36,7 +36,7 @@ def best_shot(
     p: Parameters, nu: float, system: PathSystem, surprise: Disturbance, guesses: Array
 ) -> tuple[Array, float, int]:
     """The kept path as x − x*, its last price's relative distance from q*, and its place among the guesses."""
-    if len(rest := system.at_rest[: len(system.scale)]) > len(VARIABLES):
+    if len(rest := system.reference[: len(system.scale)]) > len(VARIABLES):
         raise NoEquilibrium(Reason.EQUATIONS_NOT_MET, "solver/shooting.py knows only q, K and B. Use the exact method")
     paths = shoot(p, nu, rest, rest[PRICE] * (1 + guesses)) - rest[:, None]
     misses = np.nan_to_num(paths[-1, PRICE] / rest[PRICE], nan=np.inf)
@@ -49,7 +49,7 @@ def best_shot(
             "the steady state. Move shooting_centre, or use the exact method",
         )
     missed = along(
-        system.residuals, system.at_rest, np.vstack([0 * rest, paths[:, :, best]]), surprise.shocks, system.weights
+        system.residuals, system.reference, np.vstack([0 * rest, paths[:, :, best]]), surprise.shocks, system.weights
     )
     by_equation = dict(zip(one_period(p.file).titles, missed.T, strict=False))
     require_stated(by_equation, CLOSED_FORM_ERROR, "solver/shooting.py")

@@ -21,7 +21,7 @@ def exact_path(p: Parameters, shocks: Array) -> dict[str, Any]:
     system = system_of(rest, linear_rule(rest), report.scale(rest.levels))
     root = follow(system, Disturbance(shocks[None]))
 
-    deviations = extended(root.x, system.rule.transition, max(len(root.x), p.periods + 1))
+    deviations = extended(root.x, system.closing_rule.transition, max(len(root.x), p.periods + 1))
     x = dict(zip(report.column, np.vstack([rest.levels, rest.levels + deviations]).T, strict=True))
     for name, words in (("Ll", "land"), ("Cl", "consumption")):
         if x[name].min() <= 0:
