@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from creditcycles.papers import catalogue
-from creditcycles.pipeline.jobs import ACTIONS
+from creditcycles.scheduling.jobs import ACTIONS
 from support import PAPERS, ROOT
 
 EVERY_PAPER_HAS = {"__init__.py", "experiments.yaml", "simulate.py", "checks.py", "exhibits"}

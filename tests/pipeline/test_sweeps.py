@@ -11,7 +11,8 @@ from benchmarks.one_process import build
 from creditcycles.config.experiments import point_names
 from creditcycles.config.project import studies
 from creditcycles.errors import UserError
-from creditcycles.pipeline import cheap_points, outline
+from creditcycles.pipeline import cheap_points
+from creditcycles.scheduling import outline
 from support import Project
 
 

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from creditcycles.cache_paths import prepare_process
 from creditcycles.config.project import studies
-from creditcycles.pipeline.jobs import Job, perform
-from creditcycles.pipeline.outline import Outline, outline_of
+from creditcycles.pipeline.jobs import Job
+from creditcycles.scheduling.jobs import perform
+from creditcycles.scheduling.outline import Outline, outline_of
 from creditcycles.storage.files import copy
 
 

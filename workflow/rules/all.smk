@@ -4,7 +4,7 @@ A rule names the files that it reads and writes, and its params are the keys and
 Snakemake decides from these what runs. See docs/architecture.md.
 """
 
-from creditcycles.pipeline import snakefile as _snakefile
+from creditcycles.scheduling import snakefile as _snakefile
 
 build = _snakefile.Build(workflow, config)
 

@@ -16,7 +16,7 @@ def _store() -> tuple[Store, dict[str, experiments.Study]]:
 
 
 def store_list(_: argparse.Namespace) -> None:
-    from creditcycles.pipeline import inventory
+    from creditcycles.scheduling import inventory
 
     stored = list(inventory.contents(*_store()))
     sizes = [each.path.stat().st_size for each in stored]
@@ -30,7 +30,7 @@ def store_list(_: argparse.Namespace) -> None:
 
 
 def store_prune(_: argparse.Namespace) -> None:
-    from creditcycles.pipeline import inventory
+    from creditcycles.scheduling import inventory
 
     count, size = inventory.prune(*_store())
     print(f"Removed {count} files, {size / 1e6:.1f} MB.")

@@ -1,1 +1,1 @@
-"""What the rules ask, and the work of their jobs: a stage, a fit, a sweep or an exhibit. No paper by name."""
+"""The work itself: a stage, a fit, a sweep or an exhibit. No Snakemake, and no paper by name."""

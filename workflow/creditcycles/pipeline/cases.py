@@ -97,5 +97,5 @@ def simulate_in_store(job: Job, model: LoadedPaper, values: Mapping[str, Any], t
         params = stage_params(model, stage, values, targets)
         where = targets and targets["where"]
         each = replace(job, kind=stage_kind(stage, targets), inputs=dict(inputs), params=params, details=where)
-        inputs[stage] = jobs.perform(each).files
+        inputs[stage] = jobs.through_the_store(each, write_stage).files
     return inputs["simulation"][0]

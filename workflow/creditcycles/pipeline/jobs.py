@@ -1,7 +1,6 @@
 """A job as a worker gets it, and its way through the store."""
 
 import gc
-import importlib
 import os
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
@@ -13,22 +12,6 @@ from creditcycles.code_digest import PACKAGE
 from creditcycles.errors import UserError
 from creditcycles.storage.digests import checksum, digest
 from creditcycles.storage.store import Entry, Notes, Store
-
-# Each is an `Action`. They are named and not imported, so that a worker loads only the libraries that it uses, and
-# a result depends only on the code of its own.
-ACTIONS = {
-    **dict.fromkeys(["calibration", "fit", "steady_state", "solution", "simulation"], "cases:write_stage"),
-    "kernels": "cases:compile_paper",
-    "part": "sweeps:write_part",
-    "sweep": "sweeps:write_sweep",
-    "drawn_part": "sensitivity:write_part",
-    "drawn_sweep": "sensitivity:write_sweep",
-    "figure": "exhibits:write_figure",
-    "table": "exhibits:write_table",
-    "scores": "scoring:write_scores",
-    "scorecard": "scoring:write_scorecard",
-    "page": "front_page:write_page",
-}
 
 _SOURCES = (".py", ".mod", ".dyn", ".inc", ".csv", ".html", ".css", ".js")
 CodeState = dict[str, tuple[int, int]]
@@ -85,13 +68,12 @@ def require_same_code(job: Job) -> None:
         raise UserError(f"{changed[0]} changed after this run began. Run snakemake again.")
 
 
-def perform(job: Job) -> Entry:
+def through_the_store(job: Job, action: Action) -> Entry:
     """The job's files: from the store, or else computed and stored."""
 
     def write(paths: list[Path]) -> Notes | None:
-        module, function = ACTIONS[f"drawn_{job.kind}" if isinstance(job.details, Draws) else job.kind].split(":")
         require_same_code(job)
-        notes = getattr(importlib.import_module(f"creditcycles.pipeline.{module}"), function)(job, paths)
+        notes = action(job, paths)
         require_same_code(job)
         gc.collect(1)  # a figure is a cycle of references, and a warm worker would pile up 30 MB for each
         return notes
@@ -103,5 +85,5 @@ def perform(job: Job) -> Entry:
 
 
 def receipt(name: str) -> str:
-    """Imported by the copied rules of a first-release project, which `build.py` passes over."""
+    """Imported by the copied rules of a first-release project, which are passed over."""
     return f"unused/{name}"

@@ -13,7 +13,7 @@ from creditcycles.errors import NoEquilibrium, ResultError, UserError
 from creditcycles.papers import catalogue
 from creditcycles.pipeline.dependencies import points_folder, stored_stages
 from creditcycles.pipeline.jobs import entry_key
-from creditcycles.pipeline.outline import outline_of
+from creditcycles.scheduling.outline import outline_of
 from creditcycles.storage import files, netcdf
 from creditcycles.storage.store import Store, promised_checksum
 

@@ -21,8 +21,8 @@ from typing import NamedTuple
 
 from creditcycles.cache_paths import prepare_process
 from creditcycles.errors import UserError
-from creditcycles.pipeline import jobs
 from creditcycles.pipeline.jobs import Job
+from creditcycles.scheduling import jobs
 from creditcycles.storage.store import Entry
 
 

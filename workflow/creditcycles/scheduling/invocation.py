@@ -18,9 +18,10 @@ from snakemake_interface_logger_plugins.common import LogEvent
 
 from creditcycles.config.overrides import Config
 from creditcycles.errors import UserError
-from creditcycles.pipeline import jobs, summary
-from creditcycles.pipeline.outline import Outline
-from creditcycles.pipeline.workers import Reply, Workers
+from creditcycles.pipeline import jobs
+from creditcycles.scheduling import summary
+from creditcycles.scheduling.outline import Outline
+from creditcycles.scheduling.workers import Reply, Workers
 from creditcycles.storage import files
 from creditcycles.storage.digests import digest
 from creditcycles.storage.ledger import Ledger

@@ -17,10 +17,10 @@ from creditcycles import RULES
 from creditcycles.config import limits, overrides, project
 from creditcycles.config.experiments import Study
 from creditcycles.errors import UserError
-from creditcycles.pipeline import summary
-from creditcycles.pipeline.invocation import FOLDER, Invocation, plain_errors, say
 from creditcycles.pipeline.jobs import Job
-from creditcycles.pipeline.outline import Outline, Step, outline_of
+from creditcycles.scheduling import summary
+from creditcycles.scheduling.invocation import FOLDER, Invocation, plain_errors, say
+from creditcycles.scheduling.outline import Outline, Step, outline_of
 from creditcycles.storage import files
 from creditcycles.storage.ledger import Record
 
