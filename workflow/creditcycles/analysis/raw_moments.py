@@ -1,28 +1,100 @@
-"""Unfiltered moments, as every method stores them."""
+"""Unfiltered moments as every method stores them, and the one test for a variable that does not move.
+
+Such a variable has a standard deviation of zero, and NaN for every ratio that would divide by it.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
 
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import FloatArray
 from creditcycles.numerics.lyapunov import Covariances, second_moments
 
-_ROUNDING = 1e-11
+# How finely values are known, as a share of their size.
+SOLVER_PRECISION = 1e-9  # those that a nonlinear solver gave, at nodes or along a history
+FORMULA_PRECISION = 1e-15  # those of a linear law of motion, whose deviations are not rounded to the level
 
 
-def summary(moments: Covariances, scale: Array) -> dict[str, Array]:
-    """Of the first variables, which have these typical sizes. Ratios are NaN for one that does not move."""
-    count = len(scale)
-    variance = np.where(moments.wandering[:count], np.nan, moments.by_shock[:, :count].sum(axis=0))
-    sd = np.sqrt(variance)
-    still = sd / scale <= _ROUNDING * np.fmax.reduce(sd / scale, initial=0)
-    divisor = np.where(still, np.nan, sd)
-    return {
-        "sd": np.where(still, 0, sd),
-        "correlation": np.clip(moments.covariance[:count, :count] / divisor / divisor[:, None], -1, 1),
-        "autocorrelation": moments.autocovariance[:count] / divisor**2,
-        "variance_share": moments.by_shock[:, :count] / divisor**2,
-    }
+def standard_deviations(variance: FloatArray, size: FloatArray, precision: float = SOLVER_PRECISION) -> FloatArray:
+    """Zero for a variable that moves by less than its values are known to. A variance that is NaN stays so.
+
+    Args:
+        variance: (variable,).
+        size: (variable,), each one's mean, or its natural scale where that is known. The sign does not matter.
+        precision: One of the two above.
+    """
+    sd = np.sqrt(np.maximum(variance, 0))
+    sd[sd <= precision * np.abs(size)] = 0
+    return sd
 
 
-def linear_moments(transition: Array, impulses: Array, levels: Array, has_unit_root: bool) -> dict[str, Array]:
+def divisor_of(sd: FloatArray) -> FloatArray:
+    """The standard deviations, with NaN in place of zero."""
+    return np.where(sd > 0, sd, np.nan)
+
+
+def _ratios(sd: FloatArray, covariance: FloatArray, autocovariance: FloatArray) -> dict[str, FloatArray]:
+    divisor = divisor_of(sd)
+    correlation = covariance / divisor / divisor[:, None]
+    autocorrelation = autocovariance / divisor**2
+    return {"sd": sd, "correlation": correlation.clip(-1, 1), "autocorrelation": autocorrelation.clip(-1, 1)}
+
+
+def summary(moments: Covariances, levels: FloatArray) -> dict[str, FloatArray]:
+    """`sd`, `correlation`, `autocorrelation` and `variance_share` of the first variables, which have these levels."""
+    count = len(levels)
+    by_shock = moments.by_shock[:, :count]
+    variance = by_shock.sum(axis=0)
+    variance[moments.wandering[:count]] = np.nan
+    sd = standard_deviations(variance, levels, FORMULA_PRECISION)
+    found = _ratios(sd, moments.covariance[:count, :count], moments.autocovariance[:count])
+    found["variance_share"] = by_shock / divisor_of(sd) ** 2
+    return found
+
+
+def linear_moments(
+    transition: FloatArray, impulses: FloatArray, levels: FloatArray, has_unit_root: bool
+) -> dict[str, FloatArray]:
     """Of x = transition @ x(−1) + impulses @ ε, for the first variables, whose steady states are `levels`."""
-    return summary(second_moments(transition, impulses, has_unit_root), np.maximum(np.abs(levels), 1))
+    return summary(second_moments(transition, impulses, has_unit_root), levels)
+
+
+def _size(mean: FloatArray, scale: FloatArray | None) -> FloatArray:
+    return mean if scale is None else np.maximum(np.abs(mean), scale)
+
+
+def mean_and_sd(values: FloatArray, mass: FloatArray, scale: FloatArray | None = None) -> tuple[FloatArray, FloatArray]:
+    """Of `values` (node, variable) under `mass` (node,).
+
+    `scale` is each variable's natural scale. Without it, rounding around a mean of zero counts as a move.
+    """
+    mean = mass @ values
+    variance = mass @ (values - mean) ** 2
+    return mean, standard_deviations(variance, _size(mean, scale))
+
+
+def markov_moments(
+    values: FloatArray, mass: FloatArray, forward: Callable[[FloatArray], FloatArray], scale: FloatArray | None = None
+) -> dict[str, FloatArray]:
+    """`mean`, `sd`, `correlation` and `autocorrelation` of a chain in its ergodic distribution.
+
+    `forward` gives next period's mass (node,) from any signed mass. The other arguments are those of `mean_and_sd`.
+    """
+    mean, sd = mean_and_sd(values, mass, scale)
+    deviations = values - mean
+    weighted = deviations.T * mass
+    carried_forward = np.array([forward(each) for each in weighted])
+    autocovariance = (carried_forward * deviations.T).sum(axis=1)
+    return {"mean": mean, **_ratios(sd, weighted @ deviations, autocovariance)}
+
+
+def sample_moments(paths: FloatArray, scale: FloatArray | None = None) -> dict[str, FloatArray]:
+    """`mean`, `sd`, `correlation` and `autocorrelation` of `paths` (period, history, variable), pooled."""
+    _, histories, count = paths.shape
+    pooled = paths.reshape(-1, count)
+    mean = pooled.mean(axis=0)
+    deviations = pooled - mean
+    covariance = deviations.T @ deviations / len(deviations)
+    autocovariance = (deviations[histories:] * deviations[:-histories]).mean(axis=0)
+    sd = standard_deviations(covariance.diagonal(), _size(mean, scale))
+    return {"mean": mean, **_ratios(sd, covariance, autocovariance)}

@@ -1,4 +1,4 @@
-"""The first-order rule around the steady state, and its responses to the shocks."""
+"""The first-order rule around the steady state, its responses to the shocks, and each variable's natural scale."""
 
 from functools import lru_cache
 
@@ -6,58 +6,146 @@ import numpy as np
 
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.model.compiled import Compiled
-from creditcycles.model.steady_state import SteadyState
-from creditcycles.numerics.arrays import Array
-from creditcycles.numerics.qz import LinearRule, Pencil, propagate
+from creditcycles.model.steady_state import SteadyState, equation_title
+from creditcycles.numerics.arrays import FloatArray
+from creditcycles.numerics.qz import STABLE_BELOW, LinearRule, Pencil, propagate
+from creditcycles.numerics.scaling import balance, dependence, generic_matrix, magnitudes_of, variable_scale
+from creditcycles.words import listed
 
-NEARLY_ZERO = 1e-6  # a level that gives no measure of how far its variable moves
+NEARLY_ZERO = 1e-6  # a paper reports a variable with a steady state below this in levels, and not as a share of that
+_ROUNDING = 1e-12  # a slope of the rule beside the largest effect of the same state or shock, in balanced units
+_MOST_NAMED = 12
 
 
 @lru_cache(maxsize=16)
 def pencil_of(model: Compiled) -> Pencil:
-    used = np.isin(np.arange(3 * model.size), model.columns[model.dynamic]).reshape(3, -1)
-    return Pencil(lags=used[0], leads=used[2])
+    is_used = np.zeros(3 * model.size, bool)
+    is_used[model.columns[model.dynamic]] = True
+    lags, _, leads = is_used.reshape(3, -1)
+    return Pencil(lags, leads)
 
 
-def scaled(rest: SteadyState, scale: Array) -> Array:
-    """The Jacobian by deviations in units of `scale`."""
-    return rest.jacobian * np.concatenate([scale, scale, scale, [1.0] * len(rest.model.system.shocks)])
+def _slopes(steady: SteadyState) -> FloatArray:
+    """(equation, date, variable), at last period, this one and the next."""
+    size = steady.model.size
+    return steady.jacobian[:, : 3 * size].reshape(size, 3, size)
 
 
-def rule_in_units(rest: SteadyState, scale: Array) -> LinearRule:
-    try:
-        return pencil_of(rest.model).solve(scaled(rest, scale))
-    except NoEquilibrium:
-        system, slopes = rest.model.system, rest.jacobian[:, : 3 * len(scale)]
-        for row, its_slopes in enumerate(slopes):
-            if not ((finite := np.isfinite(its_slopes).all()) and its_slopes.any()):
-                fault = "depends on no variable" if finite else "has no finite slope"
-                detail = f"{system.titles[row]} (line {system.places[row].line}) {fault} at the steady state"
-                raise NoEquilibrium(Reason.INDETERMINATE, detail) from None
-        raise
+def natural_scale(steady: SteadyState) -> FloatArray:
+    """The typical size of each variable. It is positive, and follows the variable's units.
+
+    It is the absolute steady state. Where that is zero or only rounding, it is the level at which the variable would
+    weigh as much in its equations as their other terms: about 1 for z in y = exp(z)·k, and about output for a debt in a
+    budget. Only the levels and the Jacobian are read, so the point need not solve the equations.
+    """
+    shock_slopes = steady.jacobian[:, 3 * steady.model.size :]
+    return variable_scale(_slopes(steady), steady.levels, shock_slopes)
 
 
-def in_levels(rule: LinearRule, scale: Array) -> LinearRule:
-    return LinearRule(
-        rule.transition * (scale[:, None] / scale), rule.impact * scale[:, None], rule.roots, rule.residual
-    )
-
-
-def relative_scale(rest: SteadyState) -> Array:
-    """The size of each variable at rest, or 1 where that is zero."""
-    scale = np.abs(rest.levels)
+def relative_scale(steady: SteadyState) -> FloatArray:
+    """The units of a report in relative deviations: each steady state, or 1 for a variable that has to be in levels."""
+    scale = np.abs(steady.levels)
     scale[scale < NEARLY_ZERO] = 1
     return scale
 
 
-def linear_rule(rest: SteadyState) -> LinearRule:
-    """In deviations of levels. It is solved for in relative ones, since levels may differ by orders of magnitude."""
-    scale = relative_scale(rest)
-    return in_levels(rule_in_units(rest, scale), scale)
+def scaled(steady: SteadyState, scale: FloatArray) -> FloatArray:
+    """The Jacobian by deviations in units of `scale`."""
+    of_shocks = [1.0] * len(steady.model.system.shocks)
+    return steady.jacobian * np.concatenate([scale, scale, scale, of_shocks])
 
 
-def impulse_responses(transition: Array, impulses: Array, periods: int, reported: Array | None = None) -> Array:
+def _faulty_equations(steady: SteadyState) -> str | None:
+    """Why there is no rule, if particular equations are to blame."""
+    slopes = _slopes(steady)
+    for row, its_slopes in enumerate(slopes):
+        if not np.isfinite(its_slopes).all():
+            return f"{equation_title(steady.model, row)} has no finite slope at the steady state"
+        if not its_slopes.any():
+            return f"{equation_title(steady.model, row)} depends on no variable at the steady state"
+
+    found = dependence(generic_matrix(slopes), magnitudes_of(slopes))
+    if not len(found.equations):
+        return None
+    equations = [equation_title(steady.model, row) for row in found.equations]
+    variables = [steady.model.system.variables[column] for column in found.variables]
+    return (
+        f"the linear equations are not independent. One of {_some(equations)} follows from the others, as a market's "
+        f"clearing does by Walras' law. That leaves {_some(variables)} undetermined. Replace one of those equations"
+    )
+
+
+def _some(names: list[str]) -> str:
+    if len(names) <= _MOST_NAMED:
+        return listed(names)
+    return listed([*names[:_MOST_NAMED], f"{len(names) - _MOST_NAMED} more"])
+
+
+def rule_in_units(steady: SteadyState, scale: FloatArray) -> LinearRule:
+    """The rule for deviations from the steady state in units of `scale`."""
+    stable_below = steady.setup.qz_criterium or STABLE_BELOW
+    try:
+        return pencil_of(steady.model).solve(scaled(steady, scale), stable_below)
+    except NoEquilibrium:
+        fault = _faulty_equations(steady)
+        if fault is None:
+            raise
+        raise NoEquilibrium(Reason.INDETERMINATE, fault) from None
+
+
+def in_levels(rule: LinearRule, scale: FloatArray) -> LinearRule:
+    """The same rule, from deviations in units of `scale` to deviations of levels."""
+    transition = rule.transition * (scale[:, None] / scale)
+    impact = rule.impact * scale[:, None]
+    return LinearRule(transition, impact, rule.roots, rule.residual)
+
+
+def _zero_the_rounding(effects: FloatArray) -> None:
+    sizes = np.abs(effects)
+    effects[sizes < _ROUNDING * sizes.max(axis=0)] = 0
+
+
+def _rule_and_its_units(steady: SteadyState) -> tuple[LinearRule, FloatArray]:
+    """The slopes alone nearly always give good units. Where negligible ones mislead, the levels give them."""
+    scale = balance(magnitudes_of(_slopes(steady)))
+    try:
+        rule = rule_in_units(steady, scale)
+        if rule.residual <= _ROUNDING:
+            return rule, scale
+    except NoEquilibrium as failure:
+        if failure.reason != Reason.NOT_CONVERGED:
+            raise
+        rule = None
+
+    other_scale = natural_scale(steady)
+    try:
+        other_rule = rule_in_units(steady, other_scale)
+    except NoEquilibrium:
+        if rule is None:
+            raise
+        return rule, scale
+    if rule is None or other_rule.residual < rule.residual:
+        return other_rule, other_scale
+    return rule, scale
+
+
+def linear_rule(steady: SteadyState) -> LinearRule:
+    """In deviations of levels. It is solved for in balanced units, so the file's own units do not matter.
+
+    Only here can rounding be told from a small effect. So it is set to zero here, and what does not move stays still.
+    """
+    rule, scale = _rule_and_its_units(steady)
+    _zero_the_rounding(rule.transition)
+    _zero_the_rounding(rule.impact)
+    return in_levels(rule, scale)
+
+
+def impulse_responses(
+    transition: FloatArray, impulses: FloatArray, periods: int, reported: FloatArray | None = None
+) -> FloatArray:
     """(shock, variable, period), from the effects (variable, shock) on impact. `reported` maps to other variables."""
     rows = propagate(transition, impulses.T, periods).reshape(-1, len(transition))
-    paths = (rows if reported is None else rows.dot(reported.T)).reshape(periods, impulses.shape[1], -1)
+    if reported is not None:
+        rows = rows.dot(reported.T)
+    paths = rows.reshape(periods, impulses.shape[1], -1)
     return np.ascontiguousarray(paths.transpose(1, 2, 0))

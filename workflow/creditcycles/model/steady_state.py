@@ -34,6 +34,10 @@ class SteadyState(NamedTuple):
         return self.inputs[: self.model.size]
 
 
+def equation_title(model: Compiled, row: int) -> str:
+    return f"{model.system.titles[row]} (line {model.system.places[row].line})"
+
+
 @lru_cache(maxsize=16)
 def _closed_form(file: ModelFile) -> list[tuple[str, Evaluator]]:
     return [(each.names[0], evaluator(each.value)) for each in file.closed_form or ()]

@@ -1,67 +1,145 @@
-"""Exact moments and random histories of x = transition @ x(−1) + impulses @ ε, with independent ε of variance one."""
+"""Exact moments and random histories of x = transition @ x(−1) + impulses @ ε, with independent ε of variance one.
+
+`transition` is (variable, variable) and `impulses` is (variable, shock). The states are the variables whose last value
+matters. No result depends on the units of a variable.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import schur
 
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import BoolArray, FloatArray
 from creditcycles.numerics.qz import UNIT_ROOT, squares_well
 
 _DOUBLINGS = 40  # enough for any root that is not a unit root
-_ROUNDING = 1e-11
+_FADED = 1e-11  # the norm of a power of the transition that adds nothing more to a variance
+_CANCELLED = 1e-14  # a variance beside those of its terms: what rounding leaves of terms that cancel
+_UNREACHED = 1e-9  # the effect of a unit root on a variable, beside the size of that variable's terms
+_RANK = 1e-13  # an eigenvalue of a correlation matrix, beside the largest, that is only rounding
 
 
 class Covariances(NamedTuple):
     """Of the stationary part. A variable that a unit root reaches is `wandering`, and has no moments."""
 
-    covariance: Array
-    autocovariance: Array  # of each variable with its own lag
-    by_shock: Array  # (shock, variable): the variance that each shock causes
-    wandering: Array
+    covariance: FloatArray  # (variable, variable)
+    autocovariance: FloatArray  # (variable,): of each with its own lag
+    by_shock: FloatArray  # (shock, variable): the variance that each shock causes
+    wandering: BoolArray
 
 
-def second_moments(transition: Array, impulses: Array, has_unit_root: bool) -> Covariances:
-    states = np.flatnonzero(transition.any(axis=0))
-    loadings, wandering = transition[:, states], np.zeros(len(transition), bool)
-    motion, pushes = loadings[states], impulses[states]
-    if has_unit_root or not squares_well(motion):
-        # With the unit roots first in a Schur form, the other coordinates move on their own. A triangular matrix
-        # also keeps its digits when it is squared.
-        triangle, basis, count = schur(motion, sort=lambda real, imag: np.hypot(real, imag) > 1 - UNIT_ROOT)
-        reach = np.abs(loadings @ basis[:, :count]).max(axis=1, initial=0)
-        wandering = reach > _ROUNDING * np.maximum(100 * np.abs(loadings).max(axis=1), 1)
-        stable = basis[:, count:]
-        loadings, motion, pushes = loadings @ stable, triangle[count:, count:], stable.T @ pushes
+class _StateSpace(NamedTuple):
+    """s = motion @ s(−1) + pushes @ ε, and x = loadings @ s(−1) + impulses @ ε."""
 
-    # Each pass doubles the periods that are summed, for all shocks at once.
-    spread, power = pushes.T[:, :, None] * pushes.T[:, None, :], motion
+    motion: FloatArray  # (state, state)
+    pushes: FloatArray  # (state, shock)
+    loadings: FloatArray  # (variable, state)
+
+
+def _state_sizes(system: _StateSpace) -> FloatArray:
+    """How far the shocks move each state, which gives it a unit of its own. It is zero for one that they never move."""
+    response = system.pushes
+    sizes = np.abs(response).max(axis=1, initial=0)
+    # A state that is ever reached is reached within as many periods as there are states.
+    for _ in range(len(system.motion)):
+        response = system.motion.dot(response)
+        sizes = np.maximum(sizes, np.abs(response).max(axis=1, initial=0))
+    terms = np.abs(system.motion).dot(sizes)
+    return np.where(sizes > _UNREACHED * terms, sizes, 0)
+
+
+def _stationary_part(system: _StateSpace) -> tuple[_StateSpace, BoolArray]:
+    """The system without its unit roots, and which variables those reach.
+
+    With the unit roots first in a Schur form, the other coordinates move on their own. A triangular matrix also keeps
+    its digits when it is squared.
+    """
+    sizes = _state_sizes(system)
+    moving = np.flatnonzero(sizes)
+    sizes = sizes[moving]
+    motion = system.motion[np.ix_(moving, moving)] * sizes / sizes[:, None]
+    pushes = system.pushes[moving] / sizes[:, None]
+    loadings = system.loadings[:, moving] * sizes
+    if not len(moving):
+        return _StateSpace(motion, pushes, loadings), np.zeros(len(loadings), bool)
+
+    triangle, basis, unit_roots = schur(motion, sort=lambda real, imag: np.hypot(real, imag) > 1 - UNIT_ROOT)
+    reach = np.abs(loadings @ basis[:, :unit_roots]).max(axis=1, initial=0)
+    wandering = reach > _UNREACHED * np.abs(loadings).max(axis=1)
+    stable = basis[:, unit_roots:]
+    return _StateSpace(triangle[unit_roots:, unit_roots:], stable.T @ pushes, loadings @ stable), wandering
+
+
+def _solve_lyapunov(motion: FloatArray, pushes: FloatArray) -> FloatArray:
+    """(shock, state, state): for each shock, the V that solves V = motion V motionᵀ + push pushᵀ, by doubling."""
+    variances = pushes.T[:, :, None] * pushes.T[:, None, :]
+    power = motion
+    periods = 1
     for _ in range(_DOUBLINGS):
-        spread, power = spread + power @ spread @ power.T, power.dot(power)
-        if np.vdot(power, power) < _ROUNDING**2:
+        variances = variances + power @ variances @ power.T
+        power = power.dot(power)
+        periods *= 2
+        # Before every chain of lags has run out, a power may be small only because of its units.
+        if periods >= len(motion) and np.vdot(power, power) < _FADED**2:
             break
-    with_states = spread.sum(axis=0).dot(loadings.T)
-    return Covariances(
-        loadings.dot(with_states) + impulses.dot(impulses.T),
-        (loadings * (motion.dot(with_states) + pushes.dot(impulses.T)).T).sum(axis=1),
-        np.maximum((loadings @ spread * loadings).sum(axis=-1), 0) + impulses.T**2,
-        wandering,
-    )
+    return variances
 
 
-def stationary_draws(transition: Array, impulses: Array, count: int, rng: np.random.Generator) -> Array:
+def second_moments(transition: FloatArray, impulses: FloatArray, has_unit_root: bool) -> Covariances:
+    """From the discrete Lyapunov equation of the states."""
+    states = np.flatnonzero(transition.any(axis=0))
+    loadings = transition[:, states]
+    system = _StateSpace(loadings[states], impulses[states], loadings)
+    wandering = np.zeros(len(transition), bool)
+    if has_unit_root or not squares_well(system.motion):
+        system, wandering = _stationary_part(system)
+    motion, pushes, stationary_loadings = system
+
+    state_variances = _solve_lyapunov(motion, pushes)
+    with_last_states = state_variances.sum(axis=0).dot(stationary_loadings.T)
+    covariance = stationary_loadings.dot(with_last_states) + impulses.dot(impulses.T)
+    with_states = motion.dot(with_last_states) + pushes.dot(impulses.T)
+    autocovariance = (stationary_loadings * with_states.T).sum(axis=1)
+
+    inherited = (stationary_loadings @ state_variances * stationary_loadings).sum(axis=-1)
+    by_shock = np.maximum(inherited, 0) + impulses.T**2
+    # A variable such as the gap between two that are equal is left with rounding, which is no variance.
+    terms = (loadings**2).dot(covariance.diagonal()[states])
+    by_shock *= by_shock.sum(axis=0) > _CANCELLED * terms
+    return Covariances(covariance, autocovariance, by_shock, wandering)
+
+
+def has_unit_root(transition: FloatArray) -> bool:
+    return bool(np.abs(np.linalg.eigvals(transition)).max() > 1 - UNIT_ROOT)
+
+
+def _square_root(covariance: FloatArray, sd: FloatArray) -> FloatArray:
+    """The symmetric square root of a covariance matrix, with each row accurate on its variable's own scale."""
+    # There are fewer states than variables, so the matrix is singular and has no Cholesky factor.
+    divisor = np.where(sd > 0, sd, np.inf)
+    variances, directions = np.linalg.eigh(covariance / divisor / divisor[:, None])
+    variances[variances < _RANK * variances.max()] = 0
+    factor = sd[:, None] * directions * np.sqrt(variances)
+    # Any rotation of a factor is a factor too. This one makes it symmetric.
+    left, _, right = np.linalg.svd(factor)
+    return factor @ (left @ right).T
+
+
+def stationary_draws(transition: FloatArray, impulses: FloatArray, count: int, rng: np.random.Generator) -> FloatArray:
     """(draw, variable), from the stationary distribution, with any unit root at zero."""
-    has_unit_root = bool(np.abs(np.linalg.eigvals(transition)).max() > 1 - UNIT_ROOT)
-    # There are fewer states than variables, so the covariance is singular and has no Cholesky factor.
-    variances, directions = np.linalg.eigh(second_moments(transition, impulses, has_unit_root).covariance)
-    variances[variances < 1e-13 * variances.max()] = 0
-    return rng.standard_normal((count, len(transition))) @ (directions * np.sqrt(variances) @ directions.T)
+    moments = second_moments(transition, impulses, has_unit_root(transition))
+    root = _square_root(moments.covariance, np.sqrt(moments.by_shock.sum(axis=0)))
+    return rng.standard_normal((count, len(transition))) @ root.T
 
 
-def random_paths(transition: Array, impulses: Array, periods: int, count: int, rng: np.random.Generator) -> Array:
+def random_paths(
+    transition: FloatArray, impulses: FloatArray, periods: int, count: int, rng: np.random.Generator
+) -> FloatArray:
     """(history, period, variable). They start from the stationary distribution."""
     now = stationary_draws(transition, impulses, count, rng)
     paths = np.empty((count, periods, len(transition)))
-    for t in range(periods):
-        now = paths[:, t] = now @ transition.T + rng.standard_normal((count, impulses.shape[1])) @ impulses.T
+    for period in range(periods):
+        innovations = rng.standard_normal((count, impulses.shape[1]))
+        now = now @ transition.T + innovations @ impulses.T
+        paths[:, period] = now
     return paths

@@ -13,22 +13,23 @@ import numpy as np
 from scipy.linalg import lapack
 
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import BoolArray, ComplexArray, FloatArray
 
-TOLERANCE = 1e-8
+TOLERANCE = 1e-8  # on the relative error of the rule in the linear system
 UNIT_ROOT = 1e-6  # as in Dynare, a root this near the unit circle is on it, and counts as stable
-_NEGLIGIBLE = 1e-5  # a repeated root at zero is computed only to about the square root of rounding
-_LARGE_RULE = 300
-_ROUNDING = 1e-10
-_SINGULAR = 1e-13  # beside a row's largest entry
+STABLE_BELOW = 1 + UNIT_ROOT
+_ZERO_ROOT = 1e-5  # a repeated root at zero is computed only to about the square root of rounding
+_LARGE_RULE = 300  # with a norm above this, each squaring of a matrix may lose five digits
+_PATH_TOLERANCE = 1e-10  # on the error of a propagated path, beside the size of its variable's terms
+_SINGULAR = 1e-13  # a pivot beside its row's largest entry
 
 
 class LinearRule(NamedTuple):
     """x = transition @ x(−1) + impact @ shocks."""
 
-    transition: Array
-    impact: Array
-    roots: Array  # finite and not zero, by modulus
+    transition: FloatArray  # (variable, variable)
+    impact: FloatArray  # (variable, shock)
+    roots: ComplexArray  # finite and not zero, by modulus
     residual: float
 
 
@@ -36,131 +37,188 @@ def _dependent() -> NoEquilibrium:
     return NoEquilibrium(Reason.INDETERMINATE, "the linear equations are not independent")
 
 
-def _decompose(future: Array, present: Array) -> tuple[list[complex], Array]:
-    """Roots, and Schur vectors with the stable ones first."""
-    s, t, _, real, imag, scale, _, z, _, info = lapack.dgges(bool, present, future, jobvsl=0)
-    triples = list(zip(real.tolist(), imag.tolist(), scale.tolist(), strict=True))
-    if info or not min([abs(a) + abs(b) + abs(bottom) for a, b, bottom in triples]) > _SINGULAR:
+def _decompose(future: FloatArray, present: FloatArray, stable_below: float) -> tuple[list[complex], FloatArray]:
+    """The roots of det(present − root · future) = 0, and the right Schur vectors with the stable ones first."""
+    # LAPACK wants a function to sort the roots by, even when it is told not to sort.
+    s, t, _, real_parts, imaginary_parts, denominators, _, vectors, _, failed = lapack.dgges(
+        bool, present, future, jobvsl=0
+    )
+    if failed:
         raise _dependent()
-    roots = [complex(a / bottom, b / bottom) if bottom else complex(math.inf) for a, b, bottom in triples]
-    ordered = lapack.dtgsen([abs(root) < 1 + UNIT_ROOT for root in roots], s, t, z, z, ijob=0, wantq=0)
+    roots = []
+    for real, imaginary, denominator in zip(
+        real_parts.tolist(), imaginary_parts.tolist(), denominators.tolist(), strict=True
+    ):
+        if not abs(real) + abs(imaginary) + abs(denominator) > _SINGULAR:  # a root of 0/0: every number is a root
+            raise _dependent()
+        roots.append(complex(real / denominator, imaginary / denominator) if denominator else complex(math.inf))
+
+    is_stable = [abs(root) < stable_below for root in roots]
+    ordered = lapack.dtgsen(is_stable, s, t, vectors, vectors, ijob=0, wantq=0)
     if ordered[-1] != 0:
         raise NoEquilibrium(Reason.NOT_CONVERGED, "QZ could not part the stable roots from the others")
     return roots, ordered[6]
 
 
-def _proper(roots: Iterable[complex]) -> Array:
-    kept = [root for root in roots if _NEGLIGIBLE < abs(root) < 1 / _NEGLIGIBLE]
+def _finite_and_not_zero(roots: Iterable[complex]) -> ComplexArray:
+    kept = [root for root in roots if _ZERO_ROOT < abs(root) < 1 / _ZERO_ROOT]
     # The moduli of a conjugate pair differ by rounding, which must not decide their order.
-    return np.array(sorted(kept, key=lambda root: abs(root) + 1e-9 * root.imag), dtype=complex)
+    kept.sort(key=lambda root: abs(root) + 1e-9 * root.imag)
+    return np.array(kept, dtype=complex)
 
 
-def _unstable(roots: Iterable[complex]) -> int:
-    return len([root for root in roots if abs(root) >= 1 + UNIT_ROOT])
+def _count_unstable(roots: Iterable[complex], stable_below: float) -> int:
+    return len([root for root in roots if abs(root) >= stable_below])
 
 
 class Pencil:
-    """D y(+1) = E y in y = (lagged variables, forward-looking ones), for systems with these lags and leads.
+    """Solves A x(−1) + B x + C E x(+1) + F shocks = 0 by Klein's method, for systems with these lags and leads.
 
-    A Jacobian has a row for each equation, and the columns [last, now, next, shocks].
+    The Jacobian [A, B, C, F] has a row for each equation. Its rows are scaled here, but the caller must choose units in
+    which the variables are comparable. A QR decomposition removes the static variables, which have no lag and no lead.
+    What is left is the pencil D y(+1) = E y in y = (the lagged variables, the forward-looking ones).
+
+    Args:
+        lags: (variable,), whether each appears with a lag.
+        leads: (variable,), whether each appears with a lead.
     """
 
-    def __init__(self, lags: Array, leads: Array) -> None:
-        self.back, self.forward, static = map(np.flatnonzero, (lags, leads, ~(lags | leads)))
-        self._size, self._static, self._count = len(lags), len(static), len(self.back) + len(self.forward)
+    def __init__(self, lags: BoolArray, leads: BoolArray) -> None:
+        self.back = np.flatnonzero(lags)
+        self.forward = np.flatnonzero(leads)
+        static = np.flatnonzero(~(lags | leads))
+        self._size = len(lags)
+        self._static_count = len(static)
+        self._pencil_size = len(self.back) + len(self.forward)
+        self._lead_columns = 2 * self._size + self.forward
+
+        # [A, B, C] times this matrix has the columns of the static variables, then those of D, then those of E.
         last, now, ahead = np.split(np.eye(3 * self._size), 3, axis=1)
-        # A Jacobian times this has the columns of the static variables, then D, then E.
-        future, present = (
-            [now[:, self.back], ahead[:, self.forward]],
-            [last[:, self.back], (now * ~lags)[:, self.forward]],
-        )
-        self._arrange = np.hstack([now[:, static], *future, -np.hstack(present)])
-        # A variable with both a lag and a lead is in y twice, and a row ties the two together.
+        now_without_lag = now * ~lags
+        future = np.hstack([now[:, self.back], ahead[:, self.forward]])
+        present = -np.hstack([last[:, self.back], now_without_lag[:, self.forward]])
+        self._arrange = np.hstack([now[:, static], future, present])
+
+        # A variable with both a lag and a lead is in y twice, and a row of [D, E] ties the two together.
         both = np.eye(self._size)[lags & leads]
-        self._ties = np.hstack([both[:, self.back], np.zeros((len(both), self._count)), both[:, self.forward]])
-        self._led = 2 * self._size + self.forward
+        between = np.zeros((len(both), self._pencil_size))
+        self._ties = np.hstack([both[:, self.back], between, both[:, self.forward]])
 
-    def _stable_subspace(self, jacobian: Array) -> tuple[list[complex], Array]:
-        static, count = self._static, self._count
-        work = jacobian[:, : 3 * self._size].dot(self._arrange)
-        if static:
-            triangle, reflectors, _, _ = lapack.dgeqrf(work[:, :static])
-            if not min(map(abs, triangle.diagonal().tolist())) > _SINGULAR:
-                raise _dependent()
-            work = lapack.dormqr("L", "T", triangle, reflectors, work, work.shape[1])[0][static:, static:]
-        if not count:
-            return [], np.empty((0, 0))
-        work = np.concatenate([work, self._ties])
-        return _decompose(work[:, :count], work[:, count:])
-
-    def _scaled(self, jacobian: Array) -> Array:
+    def _with_unit_rows(self, jacobian: FloatArray) -> FloatArray:
         largest = np.abs(jacobian[:, : 3 * self._size]).max(axis=1, keepdims=True)
-        if not (min(sizes := largest.ravel().tolist()) > 0 and sum(sizes) < math.inf):
+        sizes = largest.ravel().tolist()
+        if not (min(sizes) > 0 and sum(sizes) < math.inf):
             raise _dependent()
         return jacobian / largest
 
-    def roots(self, jacobian: Array) -> tuple[Array, int, int]:
-        """Finite non-zero roots, the count outside the unit circle, and the count that uniqueness needs."""
-        roots, _ = self._stable_subspace(self._scaled(jacobian))
-        return _proper(roots), _unstable(roots), len(self.forward)
+    def _stable_subspace(self, jacobian: FloatArray, stable_below: float) -> tuple[list[complex], FloatArray]:
+        static = self._static_count
+        size = self._pencil_size
+        arranged = jacobian[:, : 3 * self._size].dot(self._arrange)
+        if static:
+            triangle, reflectors, _, _ = lapack.dgeqrf(arranged[:, :static])
+            smallest_pivot = min(map(abs, triangle.diagonal().tolist()))
+            if not smallest_pivot > _SINGULAR:
+                raise _dependent()
+            rotated = lapack.dormqr("L", "T", triangle, reflectors, arranged, arranged.shape[1])[0]
+            arranged = rotated[static:, static:]
+        if not size:
+            return [], np.empty((0, 0))
+        pencil = np.concatenate([arranged, self._ties])
+        return _decompose(pencil[:, :size], pencil[:, size:], stable_below)
 
-    def solve(self, jacobian: Array) -> LinearRule:
-        size, back, forward, states = self._size, self.back, self.forward, len(self.back)
-        jacobian = self._scaled(jacobian)
-        roots, vectors = self._stable_subspace(jacobian)
-        if (unstable := _unstable(roots)) != len(forward):
+    def roots(self, jacobian: FloatArray) -> tuple[ComplexArray, int, int]:
+        """Finite non-zero roots, the count outside the unit circle, and the count that uniqueness needs."""
+        roots, _ = self._stable_subspace(self._with_unit_rows(jacobian), STABLE_BELOW)
+        return _finite_and_not_zero(roots), _count_unstable(roots, STABLE_BELOW), len(self.forward)
+
+    def _require_blanchard_kahn(self, unstable: int) -> None:
+        needed = len(self.forward)
+        if unstable != needed:
             raise NoEquilibrium(
-                Reason.INDETERMINATE if unstable < len(forward) else Reason.EXPLOSIVE,
+                Reason.INDETERMINATE if unstable < needed else Reason.EXPLOSIVE,
                 f"the Blanchard–Kahn condition fails: {unstable} roots lie outside the unit circle (infinite ones "
-                f"included) for {len(forward)} forward-looking variables",
+                f"included) for {needed} forward-looking variables",
             )
-        # On the stable subspace, next period's forward-looking variables follow from today's states.
-        expectation, today, singular = np.zeros((len(forward), size)), jacobian[:, size : 2 * size], 0
-        if states and len(forward):
-            _, _, slopes, singular = lapack.dgesv(vectors[:states, :states].T, vectors[states:, :states].T)
-            expectation[:, back] = slopes.T
-            today = today + jacobian.take(self._led, axis=1).dot(expectation)
-        _, _, solved, no_rule = lapack.dgesv(
-            -today, np.concatenate([jacobian[:, :size], jacobian[:, 3 * size :]], axis=1)
-        )
+
+    def solve(self, jacobian: FloatArray, stable_below: float = STABLE_BELOW) -> LinearRule:
+        """The one rule whose roots all have a modulus below `stable_below`. It raises if there are none, or many."""
+        size = self._size
+        states = len(self.back)
+        jacobian = self._with_unit_rows(jacobian)
+        roots, vectors = self._stable_subspace(jacobian, stable_below)
+        self._require_blanchard_kahn(_count_unstable(roots, stable_below))
+
+        # On the stable subspace, next period's forward-looking variables are `expectation` times today's variables.
+        expectation = np.zeros((len(self.forward), size))
+        today = jacobian[:, size : 2 * size]
+        lacks_rank = 0
+        if states and len(self.forward):
+            _, _, slopes, lacks_rank = lapack.dgesv(vectors[:states, :states].T, vectors[states:, :states].T)
+            expectation[:, self.back] = slopes.T
+            today = today + jacobian.take(self._lead_columns, axis=1).dot(expectation)
+
+        # That leaves today @ x = −A x(−1) − F shocks.
+        known = np.concatenate([jacobian[:, :size], jacobian[:, 3 * size :]], axis=1)
+        _, _, solved, is_singular = lapack.dgesv(-today, known)
         transition = solved[:, :size]
-        missed = transition.take(forward, axis=0) - expectation
+
+        # The rule must bear the expectation out. In comparable units, a slope of one is the yardstick.
+        missed = transition.take(self.forward, axis=0) - expectation
         residual = math.sqrt(np.vdot(missed, missed) / max(np.vdot(expectation, expectation), 1))
-        if singular or no_rule or not math.isfinite(residual):
+        if lacks_rank or is_singular or not math.isfinite(residual):
             raise NoEquilibrium(Reason.EXPLOSIVE, "the Blanchard–Kahn rank condition fails")
         if residual > TOLERANCE:
             raise NoEquilibrium(
                 Reason.NOT_CONVERGED,
                 f"the linear system is ill-conditioned: its rule is off by {residual:.1e}, above {TOLERANCE:.0e}",
             )
-        return LinearRule(transition, solved[:, size:], _proper(roots), residual)
+        return LinearRule(transition, solved[:, size:], _finite_and_not_zero(roots), residual)
 
 
-def squares_well(transition: Array) -> bool:
-    """Where entries are large they may nearly cancel in a product, and powers of the matrix lose their digits."""
+def squares_well(transition: FloatArray) -> bool:
+    """Where entries are large they may nearly cancel in a product, and powers of the matrix lose their digits.
+
+    Rounding does not depend on units, so a matrix that passes in any units is safe in all.
+    """
     return bool(np.vdot(transition, transition) < _LARGE_RULE**2)
 
 
-def propagate(transition: Array, start: Array, periods: int) -> Array:
+def _follows_the_rule(transition: FloatArray, earlier: FloatArray, later: FloatArray) -> bool:
+    """Whether each row of `later` is the rule's image of that of `earlier`, with each variable on its own scale."""
+    missed = np.abs(earlier.dot(transition.T) - later).max(axis=0, initial=0)
+    largest = np.abs(earlier).max(axis=0, initial=0)
+    return bool((missed <= _PATH_TOLERANCE * largest).all())
+
+
+def propagate(transition: FloatArray, start: FloatArray, periods: int) -> FloatArray:
     """`start`, and what the rule makes of it, along a new first axis. Its last axis runs over the variables."""
     path = np.empty((periods, *start.shape))
-    path[0], rows, power = start, path.reshape(-1, len(transition)), transition.T
+    path[0] = start
+    rows = path.reshape(-1, len(transition))
+    rows_per_period = len(rows) // periods
+
     # Each product doubles the periods that are known.
-    known = step = len(rows) // periods
+    known = rows_per_period
+    power = transition.T
     while 0 < 2 * known < len(rows):
-        rows[:known].dot(power, rows[known : 2 * known])
-        known, power = 2 * known, power.dot(power)
-    rows[: len(rows) - known].dot(power, rows[known:])
-    if not squares_well(transition):
-        missed = rows[:-step].dot(transition.T) - rows[step:]
-        if not np.vdot(missed, missed) <= _ROUNDING**2 * np.vdot(rows, rows):
-            for earlier, later in pairwise(path):
-                earlier.dot(transition.T, later)
+        rows[:known].dot(power, out=rows[known : 2 * known])
+        known *= 2
+        power = power.dot(power)
+    rows[: len(rows) - known].dot(power, out=rows[known:])
+
+    if squares_well(transition) or _follows_the_rule(transition, rows[:-rows_per_period], rows[rows_per_period:]):
+        return path
+    for earlier, later in pairwise(path):
+        earlier.dot(transition.T, out=later)
     return path
 
 
 def cycle(roots: Iterable[complex]) -> tuple[float, float]:
     """The largest modulus among stable roots, and the length of the most persistent cycle (NaN if none)."""
-    stable = sorted((root for root in roots if abs(root) < 1 + UNIT_ROOT), key=abs)
-    turning = [root for root in stable if root.imag > _NEGLIGIBLE]
-    return abs(stable[-1]) if stable else 0.0, math.tau / cmath.phase(turning[-1]) if turning else math.nan
+    stable = [root for root in roots if abs(root) < STABLE_BELOW]
+    stable.sort(key=abs)
+    turning = [root for root in stable if root.imag > _ZERO_ROOT]
+    persistence = abs(stable[-1]) if stable else 0.0
+    length = math.tau / cmath.phase(turning[-1]) if turning else math.nan
+    return persistence, length
