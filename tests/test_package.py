@@ -67,7 +67,9 @@ LAYERS = [
 
 
 def test_imports_run_one_way():
-    for file in set(code_digest.PACKAGE.rglob("*.py")) - {code_digest.PACKAGE / "__init__.py"}:
+    # A Snakefile of the first release imports pipeline/build.py by that name, and it only forwards to scheduling/.
+    exempt = {code_digest.PACKAGE / "__init__.py", code_digest.PACKAGE / "pipeline" / "build.py"}
+    for file in set(code_digest.PACKAGE.rglob("*.py")) - exempt:
         module = ".".join(file.relative_to(code_digest.PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__")
         parts, imported = module.split("."), [each.split(".") for each in code_digest.closure(module)]
         assert {each[1] for each in imported} <= set(LAYERS[LAYERS.index(parts[1]) :]), module
