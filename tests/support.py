@@ -18,6 +18,11 @@ ROOT = Path(__file__).parents[1]
 REFERENCE = Path(__file__).parent / "reference"
 PAPERS = list(catalogue.folders())
 SNAKEMAKE = [sys.executable, "-m", "snakemake"]
+SMALL_MODEL = """var y z; varexo e; parameters rho scale half;
+rho = 0.9; scale = 2; half = scale/2;
+model; z = rho*z(-1) + e; y = half + scale*z; end;
+shocks; var e; stderr 0.01; end;
+"""
 
 
 def model_text(name):

@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 import creditcycles as cc
-from creditcycles.config import experiments, overrides, project, template, yaml_reader
+from creditcycles.config import experiments, json_schema, overrides, project, template, yaml_reader
 from creditcycles.config.scaffold import write_project
 from creditcycles.papers import catalogue
 from support import PAPERS
@@ -34,9 +34,9 @@ def test_the_shipped_file_an_empty_one_and_the_json_schema_agree(paper):
     model = catalogue.find(paper)
     text = template.parameter_file(model)
     assert meaning(read(paper, text)) == meaning(read(paper, ""))
-    jsonschema.validate(yaml.safe_load(text), template.json_schema(model))
+    jsonschema.validate(yaml.safe_load(text), json_schema.of_paper(model))
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate({"parameters": {"no_such_key": 1}}, template.json_schema(model))
+        jsonschema.validate({"parameters": {"no_such_key": 1}}, json_schema.of_paper(model))
 
 
 @pytest.mark.parametrize(

@@ -1,98 +1,146 @@
 """The commands that write a project, add to it, and say what it asks for."""
 
 import argparse
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from creditcycles.cli.printing import print_rows
-from creditcycles.config import casting, experiments, project, scaffold, template, yaml_reader
+from creditcycles.config import (
+    casting,
+    experiments,
+    new_paper,
+    parameter_files,
+    project,
+    replaced_values,
+    scaffold,
+    template,
+    yaml_reader,
+)
+from creditcycles.config.experiments import Scenario, Study
 from creditcycles.errors import ParameterError, UserError
 from creditcycles.papers import catalogue
+from creditcycles.papers.catalogue import LoadedPaper
 
 
 def init(arguments: argparse.Namespace) -> None:
     scaffold.write_project(arguments.folder)
-    print(f"Wrote a project in {arguments.folder}. Edit its params/*.yaml, and run `snakemake --cores 8` there.")
+    advice = "Edit its params/*.yaml, and run `envs/run snakemake --cores 8` there."
+    print(f"Wrote a project in {arguments.folder}. {advice}")
+
+
+def _title(paper: str, root: Path | None) -> str:
+    """A paper with a mistake does not keep the others from being listed."""
+    try:
+        return catalogue.find(paper, root).title
+    except ParameterError:
+        return f"(cannot be loaded: `creditcycles papers {paper}` says why)"
+
+
+def _print_keys(model: LoadedPaper) -> None:
+    rows = [("key", "symbol", "default", "range", "meaning")]
+    for key, about in model.keys.items():
+        default = casting.show(model.defaults[key])
+        rows.append((key, about.symbol, default, casting.allowed(model, key), template.meaning(model, key)))
+    print_rows(rows)
 
 
 def papers(arguments: argparse.Namespace) -> None:
-    root = project.around()
     if arguments.paper is None:
-        print_rows([(name, catalogue.find(name, root).title) for name in catalogue.folders(root)])
-        return
-    model = project.model(arguments.paper)
-    if arguments.yaml:
-        print(template.parameter_file(model), end="")
-        return
-    rows = [
-        (
-            key,
-            about.symbol,
-            casting.show(model.defaults[key]),
-            casting.allowed(model, key),
-            template.meaning(model, key),
-        )
-        for key, about in model.keys.items()
-    ]
-    print_rows([("key", "symbol", "default", "range", "meaning"), *rows])
+        root = project.around()
+        print_rows([(name, _title(name, root)) for name in catalogue.folders(root)])
+    elif arguments.yaml:
+        print(template.parameter_file(project.model(arguments.paper)), end="")
+    else:
+        _print_keys(project.model(arguments.paper))
 
 
 def project_here() -> Path:
-    if root := project.around():
-        return root
-    raise UserError("This folder is not in a project. `creditcycles init DIR` writes one.")
+    root = project.around()
+    if root is None:
+        raise UserError("This folder is not in a project. `creditcycles init DIR` writes one.")
+    return root
+
+
+def _print_notes(notes: Iterable[str]) -> None:
+    for note in filter(None, notes):
+        print(f"Note: {note}")
 
 
 def copy(arguments: argparse.Namespace) -> None:
     name = arguments.name
-    scaffold.copy_paper(arguments.paper, name, project_here())
+    new_paper.copy_paper(arguments.paper, name, project_here())
     print(f"Wrote papers/{name}/ and params/{name}.yaml. Edit them, and run `snakemake --cores 8 {name}`.")
 
 
 def add(arguments: argparse.Namespace) -> None:
-    file, root = arguments.file, project_here()
+    file = arguments.file
+    root = project_here()
     if not file.is_file() and str(file) in catalogue.folders(root):
-        file = scaffold.model_file_of(str(file), arguments.name, root)
-    model = scaffold.add_model_file(file, arguments.name, root, project.around(file.parent))
-    _print_note(model)
+        file = new_paper.model_file_of(str(file), arguments.name, root)
+    model = new_paper.add_model_file(file, arguments.name, root, project.around(file.parent))
+    if model.file:
+        _print_notes([model.file.note])
     name = model.name
     print(f"Wrote papers/{name}/model.mod and params/{name}.yaml. Edit them, and run `snakemake --cores 8 {name}`.")
 
 
-def _print_note(model: catalogue.LoadedPaper) -> None:
-    if model.file and model.file.note:
-        print(f"Note: {model.file.note}")
+def _study_of(file: Path, paper: str | None) -> Study:
+    """Of a model file, or of a parameter file for `paper`."""
+    root = project.around(file.parent)
+    if file.suffix.lower() in catalogue.MODEL_SUFFIXES:
+        return experiments.resolve(catalogue.from_file(file, root), None)
+    if not paper and file.stem not in catalogue.folders(root):
+        raise ParameterError(f"{file}: is not named after a paper. Say which it is for with --paper.")
+    model = catalogue.find(paper or file.stem, root)
+    if root and file.parent.resolve() == (root / "params").resolve() and not paper:
+        parameter_files.find(model.name, root)  # refuses a name under which the build would not read it
+    return experiments.resolve(model, yaml_reader.read(file))
+
+
+def _changes(model: LoadedPaper, scenario: Scenario) -> str:
+    words = []
+    for key, value in scenario.values.items():
+        if key in scenario.given and value != casting.rounded(model.defaults[key]):
+            words.append(f"{key}={casting.show(value)}")
+    if scenario.targets:
+        words.append(f"(fits {', '.join(scenario.targets['free'])} to {scenario.targets['targets']})")
+    return " ".join(words) or "defaults"
+
+
+def _summary(study: Study) -> Iterator[str]:
+    for name, scenario in study.scenarios.items():
+        yield f"scenario {name}: {_changes(study.model, scenario)}"
+    for name, plan in study.sensitivity.items():
+        yield f"sensitivity {name}: {plan.points:,} draws of {', '.join(plan.ranges)}"
+    for name, sweep in study.sweeps.items():
+        spans = [
+            f"{key} {casting.show(axis[0])} to {casting.show(axis[-1])} ({len(axis)})"
+            for key, axis in sweep.axes.items()
+        ]
+        yield f"sweep {name}: {' × '.join(spans)}"
+
+
+def _rehearse(study: Study, file: str) -> list[str]:
+    has_targets = any(scenario.targets for scenario in study.scenarios.values())
+    if not (study.figures or study.sensitivity or has_targets):
+        return []
+    from creditcycles.pipeline import rehearsal  # late: it loads xarray, which most checks can do without
+
+    return rehearsal.rehearse(study, file)
 
 
 def check(arguments: argparse.Namespace) -> None:
-    if not arguments.files:
-        studies = {f"params/{name}.yaml": each for name, each in project.studies(project_here()).items()}
+    if arguments.files:
+        studies = {str(file): _study_of(file, arguments.paper) for file in arguments.files}
     else:
-        studies = {}
-        for file in arguments.files:
-            root = project.around(file.parent)
-            if file.suffix.lower() in catalogue.MODEL_SUFFIXES:
-                studies[str(file)] = experiments.resolve(catalogue.from_file(file, root), None)
-                continue
-            if not arguments.paper and file.stem not in catalogue.folders(root):
-                raise ParameterError(f"{file}: is not named after a paper. Say which it is for with --paper.")
-            studies[str(file)] = experiments.resolve(
-                catalogue.find(arguments.paper or file.stem, root), yaml_reader.read(file)
-            )
-    for name, each in studies.items():
-        print(f"{name} is valid." if len(studies) > 1 else "Valid.")
-        _print_note(each.model)
-        for scenario, case in each.scenarios.items():
-            changes = [
-                f"{k}={casting.show(v)}" for k, v in case.values.items() if v != casting.rounded(each.model.defaults[k])
-            ]
-            if case.targets:
-                changes.append(f"(fits {', '.join(case.targets['free'])} to {case.targets['targets']})")
-            print(f"  scenario {scenario}: {' '.join(changes) or 'defaults'}")
-        for title, plan in each.sensitivity.items():
-            print(f"  sensitivity {title}: {plan.points:,} draws of {', '.join(plan.ranges)}")
-        for sweep, grid in each.sweeps.items():
-            spans = [
-                f"{key} {casting.show(axis[0])} to {casting.show(axis[-1])} ({len(axis)})"
-                for key, axis in grid.axes.items()
-            ]
-            print(f"  sweep {sweep}: {' × '.join(spans)}")
+        studies = {f"params/{name}.yaml": study for name, study in project.studies(project_here()).items()}
+    for file, study in studies.items():
+        model = study.model
+        unchecked = _rehearse(study, file)
+        print(f"{file} is valid." if len(studies) > 1 else "Valid.")
+        if model.file:
+            root = project.around(Path(file).parent)
+            _print_notes([model.file.note, *replaced_values.notes(model, study.scenarios, root)])
+        _print_notes(unchecked)
+        for line in _summary(study):
+            print(f"  {line}")

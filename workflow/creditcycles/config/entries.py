@@ -1,19 +1,19 @@
 """The named entries of a parameter file's sections, and the fields inside one."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 from creditcycles.config.yaml_reader import Item
 from creditcycles.errors import ParameterError
 from creditcycles.words import unknown
 
 _SAFE_NAME = re.compile(r"[A-Za-z0-9]([A-Za-z0-9_.-]{0,58}[A-Za-z0-9])?")
+# The folders beside a scenario's, and the names that Windows keeps for devices.
 _RESERVED = re.compile(r"figures|tables|sweeps|(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
-def named(kind: str, name: object, known: Mapping[str, Any], where: str) -> str:
+def named(kind: str, name: object, known: Collection[str], where: str) -> str:
     """The one of `known` that a user means, whatever the letter case."""
     for each in known:
         if each.lower() == str(name).lower():
@@ -22,20 +22,23 @@ def named(kind: str, name: object, known: Mapping[str, Any], where: str) -> str:
 
 
 def fields_of(item: Item, allowed: Sequence[str], required: Sequence[str] = ()) -> dict[str, Item]:
+    """An entry's fields. Each has a key such as `mine.dpi`, so that its errors name the entry too."""
     fields = item.mapping(", ".join(allowed))
     for name, field in fields.items():
         if name not in allowed:
             raise item.error(unknown("entry", field.key, allowed))
-    if missing := [name for name in required if name not in fields]:
-        raise item.error(f"needs `{missing[0]}`.")
+    for name in required:
+        if name not in fields:
+            raise item.error(f"needs `{name}`.")
     return {name: replace(field, key=f"{item.key}.{name}") for name, field in fields.items()}
 
 
 def file_name(item: Item, shipped: Mapping[str, Item]) -> str:
+    """The name of an entry's results. One of the `shipped` entries keeps the letter case that its exhibits expect."""
     if not _SAFE_NAME.fullmatch(item.key) or _RESERVED.fullmatch(item.key):
-        raise Item(None, item.where).error(
-            f"'{item.key[:70]}' cannot name a file of results. Use up to 60 of A-Z, a-z and 0-9, with _ - . "
-            "between them, and none of: figures, tables, sweeps, or a Windows device such as con."
+        raise ParameterError(
+            f"{item.where}: '{item.key[:70]}' cannot name a file of results. Use up to 60 of A-Z, a-z and 0-9, with "
+            "_ - . between them, and none of: figures, tables, sweeps, or a Windows device such as con."
         )
     return shipped.get(item.key.lower(), item).key
 

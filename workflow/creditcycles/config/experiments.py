@@ -1,17 +1,20 @@
-"""What a parameter file asks for: scenarios, sweeps, calibration targets, sensitivity and figures."""
+"""What a parameter file asks for: scenarios, sweeps, calibration targets, sensitivity and figures.
+
+A study is made of layers: what its paper ships, then the parameter file, then each override such as `--config`.
+"""
 
 import itertools
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from creditcycles.config import yaml_reader
-from creditcycles.config.casting import Values, cast, cast_all, check, kind, known_key, number, show, whole
-from creditcycles.config.entries import fields_of, file_name, named
+from creditcycles.config import parameter_files, yaml_reader
+from creditcycles.config.axes import axis_of
+from creditcycles.config.casting import Values, cast_all, check, known_key, show, whole
+from creditcycles.config.entries import file_name, named
 from creditcycles.config.figures import figures_of
 from creditcycles.config.sampling import Sampling, sampling
 from creditcycles.config.sweep_cost import refuse_points, total_cost
@@ -23,17 +26,21 @@ from creditcycles.storage.digests import digest
 
 KEY_SECTIONS = ("parameters", "solver", "simulation")
 NAMED_SECTIONS = ("scenarios", "sweeps", "sensitivity", "figures")
-SECTIONS = (*KEY_SECTIONS, "calibrate", *NAMED_SECTIONS, "format_version")
+OTHER_SECTIONS = ("calibrate", *NAMED_SECTIONS, "format_version")
+SECTIONS = (*KEY_SECTIONS, *OTHER_SECTIONS)
 FORMAT_VERSION = 1
+_SAFE_IN_A_PATH = re.compile(r"[\w.+-]{1,60}", re.ASCII)
+
+Entries = dict[str, Item]  # by name
 
 
 @dataclass(frozen=True)
 class Scenario:
-    values: Values
+    values: Values  # of every key
     targets: Targets | None
     cost: Cost
-    given: Mapping[str, Item]
-    calibrate: Item | None
+    given: Mapping[str, Item]  # the keys that a layer sets, as they were written
+    calibrate: Item | None  # the targets as they were written
 
 
 @dataclass(frozen=True)
@@ -60,8 +67,12 @@ def grid(base: Values, axes: Mapping[str, Sequence[Any]]) -> Iterator[Values]:
 
 
 def _in_a_path(value: Any) -> str:
-    text = ("_".join(map(show, value)) or "none" if isinstance(value, tuple) else show(value)).replace(".inf", "inf")
-    return text if re.fullmatch(r"[\w.+-]{1,60}", text, re.ASCII) else digest(value)[:12]
+    if isinstance(value, tuple):
+        text = "_".join(map(show, value)) or "none"
+    else:
+        text = show(value)
+    text = text.replace(".inf", "inf")
+    return text if _SAFE_IN_A_PATH.fullmatch(text) else digest(value)[:12]
 
 
 def point_names(axes: Mapping[str, Sequence[Any]]) -> list[str]:
@@ -70,18 +81,31 @@ def point_names(axes: Mapping[str, Sequence[Any]]) -> list[str]:
     return ["/".join(point) for point in itertools.product(*named_values)]
 
 
-def _changes(model: LoadedPaper, entries: Mapping[str, Item], others: tuple[str, ...]) -> dict[str, Item]:
-    """The keys among these entries. Keys are unique in a paper, so their section is optional."""
-    changes: dict[str, Item] = {}
+def keys_among(model: LoadedPaper, entries: Mapping[str, Item], others: tuple[str, ...]) -> Entries:
+    """The model's keys among these entries, which may also have the names in `others`.
+
+    Keys are unique in a paper, so their section is optional.
+    """
+    keys: Entries = {}
     for name, entry in entries.items():
         if name in others:
             continue
-        for item in entry.mapping("keys", model.exact_keys).values() if name in KEY_SECTIONS else [entry]:
-            key = known_key(model, item, (*KEY_SECTIONS, *others))
-            if key in changes:
-                raise item.error(f"is given twice (first at {changes[key].where}). Keep one.")
-            changes[key] = item
-    return changes
+        items = list(entry.mapping("keys", model.exact_keys).values()) if name in KEY_SECTIONS else [entry]
+        for item in items:
+            yaml_reader.add_once(keys, known_key(model, item, (*KEY_SECTIONS, *others)), item)
+    return keys
+
+
+def _scenario(model: LoadedPaper, item: Item, base: Mapping[str, Item], calibrate: Item | None) -> Scenario:
+    entries = item.mapping("the keys that this scenario changes", model.exact_keys)
+    own_keys = keys_among(model, entries, ("calibrate",))
+    given = {**base, **own_keys}
+    values = cast_all(model, given)
+    cost = check(model, values, given, item)
+    calibrate = entries.get("calibrate", calibrate)
+    targets = targets_of(model, calibrate, values) if calibrate and calibrate.value else None
+    refuse_free(targets, own_keys)
+    return Scenario(values, targets, cost, given, calibrate)
 
 
 def changed(model: LoadedPaper, scenario: Scenario, changes: Item) -> Scenario:
@@ -89,60 +113,27 @@ def changed(model: LoadedPaper, scenario: Scenario, changes: Item) -> Scenario:
     return _scenario(model, changes, scenario.given, scenario.calibrate)
 
 
-def _scenario(model: LoadedPaper, item: Item, base: Mapping[str, Item], calibrate: Item | None) -> Scenario:
-    entries = item.mapping("the keys that this scenario changes", model.exact_keys)
-    own = _changes(model, entries, ("calibrate",))
-    given = {**base, **own}
-    values = cast_all(model, given)
-    cost = check(model, values, given, item)
-    calibrate = entries.get("calibrate", calibrate)
-    targets = targets_of(model, calibrate, values) if calibrate and calibrate.value else None
-    refuse_free(targets, own)
-    return Scenario(values, targets, cost, given, calibrate)
-
-
-def _range(model: LoadedPaper, key: str, item: Item) -> list[Item]:
-    fields = fields_of(item, ("from", "to", "points", "step"), required=("from", "to"))
-    if ("points" in fields) == ("step" in fields):
-        raise item.error("a range needs either `points` or `step`.")
-    if kind(model, key) not in (int, float):
-        raise item.error("is not a number, so it is swept with a list and not a range.")
-    # Decimals, so that a range through zero holds exactly zero.
-    start, stop = (Decimal(repr(number(fields[end]))) for end in ("from", "to"))
-    if "points" in fields:
-        count = whole(fields["points"])
-        if count < (1 if start == stop else 2):
-            raise fields["points"].error(f"is {count}, which cannot span the range. Write 2 or more.")
-    else:
-        step = abs(Decimal(repr(number(fields["step"]))))
-        steps = abs(stop - start) / step if step else Decimal("0.5")
-        if abs(steps - round(steps)) > Decimal("1e-6"):
-            raise fields["step"].error(f"{step} does not divide the range. Change it, or give `points`.")
-        count = round(steps) + 1
-    refuse_points(model, item, count, bool(model.paper.bare))
-    return [replace(item, value=float(start + (stop - start) * i / max(count - 1, 1))) for i in range(count)]
-
-
-def _axis(model: LoadedPaper, key: str, item: Item) -> list[Any]:
-    if isinstance(item.value, dict):
-        items = _range(model, key, item)
-    else:
-        items = item.value if isinstance(item.value, list) else [item] if item.value is not None else []
-    if not items:
-        raise item.error("the sweep is empty. Give a list such as [1, 2] or {from: 1, to: 2, points: 5}.")
-    values: dict[Any, None] = {}
-    for each in items:
-        if (value := cast(model, key, each)) is None:
-            raise each.error("a sweep needs numbers, and null is none.")
-        if value in values:
-            raise each.error(f"the sweep has {show(value)} twice. Keep one.")
-        values[value] = None
-    return sorted(values) if kind(model, key) in (int, float) else list(values)
-
-
 def _base(entries: Mapping[str, Item], scenarios: Mapping[str, Scenario]) -> Scenario:
+    """The scenario that a sweep starts from, by default the first."""
     choice = entries.get("scenario")
-    return scenarios[named("scenario", choice.value, scenarios, choice.where) if choice else next(iter(scenarios))]
+    if choice is None:
+        return next(iter(scenarios.values()))
+    return scenarios[named("scenario", choice.value, scenarios, choice.where)]
+
+
+def sweep_of(model: LoadedPaper, item: Item, scenarios: Mapping[str, Scenario]) -> Sweep:
+    entries = item.mapping("the keys to sweep", model.exact_keys)
+    base = _base(entries, scenarios)
+    swept = keys_among(model, entries, ("scenario",))
+    if not swept:
+        raise item.error("the sweep is empty. Give it a key with a list or a range, or remove it.")
+    refuse_free(base.targets, swept)
+    axes = {key: axis_of(model, key, each) for key, each in swept.items()}
+    count = math.prod(map(len, axes.values()))
+    refuse_points(model, item, count, model.is_cheap(base.values, axes))
+    given = {**base.given, **swept}
+    costs = [check(model, point, given, item) for point in grid(base.values, axes)]
+    return Sweep(base, axes, total_cost(item, costs))
 
 
 def _sensitivity(
@@ -151,28 +142,10 @@ def _sensitivity(
     entries = item.mapping("the keys to draw, with their ranges", model.exact_keys)
     if item.key.lower() in map(str.lower, sweeps):
         raise item.error("is also the name of a sweep, and its file would be that sweep's. Rename one.")
-    if (base := _base(entries, scenarios)).targets:
+    base = _base(entries, scenarios)
+    if base.targets:
         raise item.error("cannot start from a scenario that is calibrated to targets. Name another as `scenario`.")
     return sampling(model, item, entries, base.values)
-
-
-def sweep_of(model: LoadedPaper, item: Item, scenarios: Mapping[str, Scenario]) -> Sweep:
-    entries = item.mapping("the keys to sweep", model.exact_keys)
-    base, swept = _base(entries, scenarios), _changes(model, entries, ("scenario",))
-    if not swept:
-        raise item.error("the sweep is empty. Give it a key with a list or a range, or remove it.")
-    refuse_free(base.targets, swept)
-    axes = {key: _axis(model, key, each) for key, each in swept.items()}
-    count = math.prod(map(len, axes.values()))
-    refuse_points(model, item, count, model.is_cheap(base.values, axes))
-    given = {**base.given, **swept}
-    costs = [check(model, point, given, item) for point in grid(base.values, axes)]
-    return Sweep(base, axes, total_cost(item, costs))
-
-
-def _refuse_newer(item: Item | None) -> None:
-    if item and whole(item) > FORMAT_VERSION:
-        raise item.error(f"is {item.value}, but this version reads up to {FORMAT_VERSION}. Upgrade creditcycles.")
 
 
 def shipped_text(model: LoadedPaper) -> str:
@@ -182,71 +155,115 @@ def shipped_text(model: LoadedPaper) -> str:
     return "scenarios:\n  baseline: {}\nsweeps: {}\n"
 
 
-def is_shipped(model: LoadedPaper, values: Mapping[str, Any]) -> bool:
-    """Whether these are the values of one of the package's own scenarios, whose warnings are there on purpose."""
-    scenarios = resolve(model, None, sweeps=False).scenarios.values() if model.is_packaged else ()
-    return any(all(each.values.get(key) == value for key, value in values.items()) for each in scenarios)
+def _shipped_sections(model: LoadedPaper) -> dict[str, Entries]:
+    sections = yaml_reader.parse(shipped_text(model), f"the defaults of {model.name}").mapping("sections")
+    return {name: sections[name].mapping(name) if name in sections else {} for name in NAMED_SECTIONS}
+
+
+@dataclass
+class _Layers:
+    """The layers of a study, merged but not yet checked."""
+
+    model: LoadedPaper
+    sections: dict[str, Entries]  # those in NAMED_SECTIONS
+    keys: Entries = field(default_factory=dict)  # which hold in every scenario
+    calibrate: Item | None = None
+
+    def add(self, layer: Item, *, replaces_sections: bool) -> None:
+        """A parameter file replaces each section that it has. An override adds to it, or empties it with `{}`."""
+        entries = layer.mapping("sections such as `parameters`", self.model.exact_keys)
+        version = entries.get("format_version")
+        if version and whole(version) > FORMAT_VERSION:
+            raise version.error(
+                f"is {version.value}, but this version reads up to {FORMAT_VERSION}. Upgrade creditcycles."
+            )
+        self.keys |= keys_among(self.model, entries, OTHER_SECTIONS)
+        self.calibrate = entries.get("calibrate", self.calibrate)
+        for section in NAMED_SECTIONS:
+            if section in entries:
+                self._add_section(section, entries[section], replaces_sections)
+
+    def _add_section(self, section: str, written: Item, replaces: bool) -> None:
+        new = written.mapping(f"named {section}")
+        if section == "scenarios" and not new:
+            raise written.error("is empty. Give at least one, such as `baseline: {}`.")
+        if replaces or not new:
+            self.sections[section] = {}
+        entries = self.sections[section]
+        for name, item in new.items():
+            # A scenario or a figure is changed key by key. A sweep is replaced whole.
+            if section in ("scenarios", "figures") and name in entries:
+                below = entries[name].mapping("keys", self.model.exact_keys)
+                above = item.mapping("keys", self.model.exact_keys)
+                item = replace(item, value=below | above)
+            entries[name] = item
+
+
+def _sweeps(
+    model: LoadedPaper, items: Entries, shipped: Entries, scenarios: Mapping[str, Scenario]
+) -> dict[str, Sweep]:
+    sweeps = {}
+    for name, item in items.items():
+        # A shipped sweep is dropped with its scenario. One that the user wrote is refused without it.
+        if item is shipped.get(name):
+            choice = item.mapping("keys", model.exact_keys).get("scenario")
+            if choice and choice.value not in scenarios:
+                continue
+        sweeps[file_name(item, shipped)] = sweep_of(model, item, scenarios)
+    return sweeps
+
+
+def _reshaped(model: LoadedPaper, shipped: Entries, sweeps: Mapping[str, Sweep]) -> frozenset[str]:
+    names = set()
+    for item in shipped.values():
+        shipped_keys = keys_among(model, item.mapping("keys", model.exact_keys), ("scenario",))
+        if item.key in sweeps and list(sweeps[item.key].axes) != list(shipped_keys):
+            names.add(item.key)
+    return frozenset(names)
 
 
 def resolve(model: LoadedPaper, file: Item | None, overrides: Sequence[Item] = (), *, sweeps: bool = True) -> Study:
-    """The study of a file and of the overrides laid on it. A section that the file lacks is the shipped one."""
-    defaults = yaml_reader.parse(shipped_text(model), f"the defaults of {model.name}").mapping("sections")
-    shipped = {name: defaults[name].mapping(name) if name in defaults else {} for name in NAMED_SECTIONS}
-    sections = {name: dict(entries) for name, entries in shipped.items()}
-    if file:  # one that was written without this section has not asked for thousands of points
-        sections["sensitivity"] = {}
-    base: dict[str, Item] = {}
-    calibrate = None
-    for layer in filter(None, [file, *overrides]):
-        entries = layer.mapping("sections such as `parameters`", model.exact_keys)
-        _refuse_newer(entries.get("format_version"))
-        base |= _changes(model, entries, SECTIONS[len(KEY_SECTIONS) :])
-        calibrate = entries.get("calibrate", calibrate)
-        for section in (name for name in NAMED_SECTIONS if name in entries):
-            new = entries[section].mapping(f"named {section}")
-            if layer is file or not new:
-                sections[section] = {}
-            for name, item in new.items():
-                if section in ("scenarios", "figures") and name in sections[section]:
-                    below, above = (each.mapping("keys", model.exact_keys) for each in (sections[section][name], item))
-                    item = replace(item, value=below | above)
-                sections[section][name] = item
-            if section == "scenarios" and not new:
-                raise entries[section].error("is empty. Give at least one, such as `baseline: {}`.")
+    """The study of a file and of the overrides laid on it. A section that the file lacks is the shipped one.
+
+    With `sweeps=False` it has only its scenarios, which is quicker.
+    """
+    shipped = _shipped_sections(model)
+    layers = _Layers(model, {name: dict(entries) for name, entries in shipped.items()})
+    if file:
+        # A file that was written without this section has not asked for thousands of points.
+        layers.sections["sensitivity"] = {}
+        layers.add(file, replaces_sections=True)
+    for override in overrides:
+        layers.add(override, replaces_sections=False)
 
     # A bad value is refused even where every scenario replaces it.
-    check(model, cast_all(model, base), base, file or Item(None, model.name))
+    check(model, cast_all(model, layers.keys), layers.keys, file or Item(None, model.name))
     scenarios = {
-        file_name(item, shipped["scenarios"]): _scenario(model, item, base, calibrate)
-        for item in sections["scenarios"].values()
+        file_name(item, shipped["scenarios"]): _scenario(model, item, layers.keys, layers.calibrate)
+        for item in layers.sections["scenarios"].values()
     }
     if not sweeps:
         return Study(model, scenarios, {}, {})
 
-    def has_base(sweep: Item) -> bool:
-        choice = sweep.mapping("keys", model.exact_keys).get("scenario")
-        return not choice or choice.value in scenarios
-
-    wanted = {
-        file_name(item, shipped["sweeps"]): sweep_of(model, item, scenarios)
-        for name, item in sections["sweeps"].items()
-        if item is not shipped["sweeps"].get(name) or has_base(item)
+    grids = _sweeps(model, layers.sections["sweeps"], shipped["sweeps"], scenarios)
+    sensitivity = {
+        file_name(item, {}): _sensitivity(model, item, scenarios, grids)
+        for item in layers.sections["sensitivity"].values()
     }
-    drawn = {
-        file_name(item, {}): _sensitivity(model, item, scenarios, wanted) for item in sections["sensitivity"].values()
-    }
-    reshaped = frozenset(
-        item.key
-        for item in shipped["sweeps"].values()
-        if item.key in wanted
-        and list(wanted[item.key].axes) != list(_changes(model, item.mapping("keys", model.exact_keys), ("scenario",)))
-    )
-    figures = figures_of(model, sections["figures"], scenarios, wanted, drawn)
-    return Study(model, scenarios, wanted, figures, reshaped, drawn)
+    figures = figures_of(model, layers.sections["figures"], scenarios, grids, sensitivity)
+    return Study(model, scenarios, grids, figures, _reshaped(model, shipped["sweeps"], grids), sensitivity)
 
 
 def read(model: LoadedPaper, project: Path | None, overrides: Sequence[Item] = (), *, sweeps: bool = True) -> Study:
     """The study in a project's file for this paper, or the shipped one where there is no such file."""
-    name = f"params/{model.name}.yaml"
-    file = yaml_reader.read(project / name, name) if project and (project / name).exists() else None
+    path = parameter_files.find(model.name, project) if project else None
+    file = yaml_reader.read(path, f"params/{path.name}") if path else None
     return resolve(model, file, overrides, sweeps=sweeps)
+
+
+def is_shipped(model: LoadedPaper, values: Mapping[str, Any]) -> bool:
+    """Whether these are the values of one of the package's own scenarios, whose warnings are there on purpose."""
+    if not model.is_packaged:
+        return False
+    scenarios = resolve(model, None, sweeps=False).scenarios.values()
+    return any(all(each.values.get(key) == value for key, value in values.items()) for each in scenarios)

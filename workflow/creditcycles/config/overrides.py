@@ -14,6 +14,7 @@ import yaml
 from creditcycles.config import experiments, yaml_reader
 from creditcycles.config.casting import key_named, refuse_calibrated
 from creditcycles.config.yaml_reader import Item
+from creditcycles.errors import ParameterError
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.words import unknown
 
@@ -33,12 +34,16 @@ class Config(NamedTuple):
 
 
 def _merge(below: Any, above: Any) -> Any:
-    if isinstance(below, Mapping) and isinstance(above, Mapping):
-        return {**below, **{key: _merge(below.get(key), value) for key, value in above.items()}}
-    return above
+    """As Snakemake merges its sources: mappings key by key, and anything else whole."""
+    if not (isinstance(below, Mapping) and isinstance(above, Mapping)):
+        return above
+    merged = dict(below)
+    for key, value in above.items():
+        merged[key] = _merge(below.get(key), value)
+    return merged
 
 
-def _plain(file: Path) -> Mapping[str, Any]:
+def _as_snakemake_reads(file: Path) -> Mapping[str, Any]:
     try:
         return yaml.safe_load(file.read_bytes()) or {}
     except yaml.YAMLError:  # such as JSON with tabs, which Snakemake accepts
@@ -46,9 +51,19 @@ def _plain(file: Path) -> Mapping[str, Any]:
 
 
 def _only(layer: Item, keys: Collection[str]) -> Item:
-    return replace(
-        layer, value={name: each for name, each in layer.mapping("papers or keys", keys).items() if each.key in keys}
-    )
+    entries = layer.mapping("papers or keys", keys)
+    return replace(layer, value={name: each for name, each in entries.items() if each.key in keys})
+
+
+def _check_as_typed(arguments: Sequence[str], keys: Collection[str]) -> None:
+    """Read the arguments of --config as a YAML file, which refuses a repeated key or a decimal comma."""
+    lines = []
+    for argument in arguments:
+        key, _, value = argument.partition("=")
+        if key in keys:
+            indented = value.replace("\n", "\n  ")
+            lines.append(f"{key}: {indented}")
+    yaml_reader.parse("\n".join(lines), "--config")
 
 
 def layers(config: Config, keys: Collection[str]) -> Iterator[Item]:
@@ -57,20 +72,21 @@ def layers(config: Config, keys: Collection[str]) -> Iterator[Item]:
     Where a key is as its files and the command line say, our own reader takes it from there. Snakemake's reading
     has lost the line numbers, a repeated key and a decimal comma.
     """
-    entries = [each.replace("=", ": ", 1).replace("\n", "\n  ") for each in config.arguments]
-    yaml_reader.parse("\n".join(each for each in entries if each.partition(":")[0] in keys), "--config")
-    contents = {file: _plain(file) for file in config.files}
+    _check_as_typed(config.arguments, keys)
+    contents = {file: _as_snakemake_reads(file) for file in config.files}
     expected: dict[str, Any] = reduce(_merge, [*contents.values(), config.typed], {})
     traced = {key for key in keys if key in expected and expected[key] == config.merged[key]}
     for file, content in contents.items():
         if traced.intersection(content):
             yield _only(yaml_reader.read(file, file.name), traced)
     yield yaml_reader.wrap({key: value for key, value in config.typed.items() if key in traced}, "--config")
+    # The Snakefile itself has set or changed the rest.
     yield yaml_reader.wrap({key: config.merged[key] for key in keys if key not in traced}, "config")
 
 
-def _names(papers: Mapping[str, LoadedPaper]) -> list[str]:
-    return [*papers, *dict.fromkeys(key for model in papers.values() for key in model.keys)]
+def _papers_and_keys(papers: Mapping[str, LoadedPaper]) -> list[str]:
+    keys = dict.fromkeys(key for model in papers.values() for key in model.keys)
+    return [*papers, *keys]
 
 
 def foreign_keys(config: Config, papers: Mapping[str, LoadedPaper], rules: str) -> dict[str, bool]:
@@ -79,39 +95,54 @@ def foreign_keys(config: Config, papers: Mapping[str, LoadedPaper], rules: str) 
     A key that is not seen there may still serve a script. It is taken for a mistake if it came from the command
     line, or looks like one of ours.
     """
-    ours = [name.lower() for name in (*_names(papers), *experiments.SECTIONS)]
+    ours = [name.lower() for name in (*_papers_and_keys(papers), *experiments.SECTIONS)]
     foreign = {}
-    for key in (key for key in config.merged if str(key).lower() not in ours):
-        read = bool(re.search(rf"""config(\[|\.get\()\s*["']?{re.escape(str(key))}\b""", rules))
-        misspelt = difflib.get_close_matches(str(key).lower(), ours, cutoff=_LIKE_A_MISSPELLING)
-        if read or not (misspelt or key in config.from_command_line):
-            foreign[key] = read
+    for key in config.merged:
+        name = str(key)
+        if name.lower() in ours:
+            continue
+        is_read = bool(re.search(rf"""config(\[|\.get\()\s*["']?{re.escape(name)}\b""", rules))
+        is_misspelt = difflib.get_close_matches(name.lower(), ours, cutoff=_LIKE_A_MISSPELLING)
+        if is_read or not (is_misspelt or key in config.from_command_line):
+            foreign[key] = is_read
     return foreign
+
+
+def _example(paper: str, name: str) -> str:
+    return f"--config {paper}='{{{name}: ...}}'"
+
+
+def _owner(papers: Mapping[str, LoadedPaper], name: str, item: Item) -> str:
+    """The paper that is meant by a key which is given alone."""
+    owners = [paper for paper, model in papers.items() if key_named(model, item.key)]
+    if name in experiments.SECTIONS:
+        example = _example((owners or list(papers))[0], name)
+        raise item.error(f"must stand under the name of its paper, as in {example}.")
+    if not owners:
+        for model in papers.values():
+            refuse_calibrated(model, item)
+        problem = unknown("paper or key", item.key, _papers_and_keys(papers), shown=papers)
+        raise ParameterError(f"{item.where}: {problem}")
+
+    # A paper that a later release adds must not take a key from a command that worked before.
+    first_edition = min(papers[paper].paper.edition for paper in owners)
+    earliest = [paper for paper in owners if papers[paper].paper.edition == first_edition]
+    later = [paper for paper in owners if paper not in earliest]
+    if len(earliest) > 1:
+        raise item.error(f"is a key of {' and '.join(owners)}. Name the paper, as in {_example(owners[0], name)}.")
+    if later:
+        example = _example(later[0], name)
+        logger.warning("Note: %s goes to %s. For %s, write %s.", item.key, earliest[0], " or ".join(later), example)
+    return earliest[0]
 
 
 def by_paper(papers: Mapping[str, LoadedPaper], layer: Item) -> dict[str, list[Item]]:
     """Entries named after a paper are laid on its file. A key given alone goes to the one paper that has it."""
-    found: dict[str, list[Item]] = {name: [] for name in papers}
-    exact = {key for model in papers.values() for key in model.exact_keys}
-    for name, item in layer.mapping("papers or keys", exact).items():
+    changes: dict[str, list[Item]] = {name: [] for name in papers}
+    exact_keys = {key for model in papers.values() for key in model.exact_keys}
+    for name, item in layer.mapping("papers or keys", exact_keys).items():
         if name in papers:
-            found[name].append(item)
-            continue
-        owners = [paper for paper, model in papers.items() if key_named(model, item.key)]
-        example = f"--config {(owners or list(papers))[0]}='{{{name}: ...}}'"
-        if name in experiments.SECTIONS:
-            raise item.error(f"must stand under the name of its paper, as in {example}.")
-        if not owners:
-            for model in papers.values():
-                refuse_calibrated(model, item)
-            raise Item(None, item.where).error(unknown("paper or key", item.key, _names(papers), shown=papers))
-        earliest = min(papers[paper].paper.edition for paper in owners)
-        later = [paper for paper in owners if papers[paper].paper.edition > earliest]
-        if len(owners) - len(later) > 1:
-            raise item.error(f"is a key of {' and '.join(owners)}. Name the paper, as in {example}.")
-        (owner,) = set(owners) - set(later)
-        if later:
-            example = f"--config {later[0]}='{{{name}: ...}}'"
-            logger.warning("Note: %s goes to %s. For %s, write %s.", item.key, owner, " or ".join(later), example)
-        found[owner].append(replace(layer, value={name: item}))
-    return found
+            changes[name].append(item)
+        else:
+            changes[_owner(papers, name, item)].append(replace(layer, value={name: item}))
+    return changes

@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from creditcycles.config import experiments, overrides
+from creditcycles.config import experiments, overrides, parameter_files, private_imports
 from creditcycles.config.yaml_reader import Item
 from creditcycles.errors import ParameterError
 from creditcycles.papers import catalogue
@@ -12,14 +12,28 @@ from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.words import unknown
 
 
+def _includes_our_rules(snakefile: Path) -> bool:
+    try:
+        return b"from creditcycles" in snakefile.read_bytes()
+    except OSError:
+        return False
+
+
+def _is_a_project(folder: Path) -> bool:
+    """Its Snakefile tells, even when no parameter file is left. A project for notebooks alone has no Snakefile."""
+    if _includes_our_rules(folder / "Snakefile"):
+        return True
+    if not (folder / "params").is_dir():
+        return False
+    return any(parameter_files.meant_for(paper, folder) for paper in catalogue.folders(folder))
+
+
 def around(start: Path | None = None) -> Path | None:
     """The project that holds this folder, if any does."""
     start = Path(os.path.normpath((start or Path.cwd()).absolute()))
     for folder in (start, *start.parents):
-        if (folder / "params").is_dir():
-            names = catalogue.folders(folder)
-            if any((folder / "params" / f"{name}.yaml").exists() for name in names):
-                return folder
+        if _is_a_project(folder):
+            return folder
     return None
 
 
@@ -34,22 +48,27 @@ def model(name: str) -> LoadedPaper:
 def models(project: Path) -> dict[str, LoadedPaper]:
     """The papers that have a parameter file here."""
     known = catalogue.folders(project)
-    files = [file for file in sorted(project.glob("params/[!.]*")) if file.suffix.lower() in (".yaml", ".yml")]
-    for file in files:
-        if file.stem not in known:
+    files = [parameter_files.find(paper, project) for paper in known]
+    papers = [file.stem for file in sorted(filter(None, files))]
+    for file in parameter_files.yaml_files(project):
+        if file.stem not in papers:
             raise ParameterError(f"params/{file.name}: {unknown('paper', file.stem, known)}")
-        if file.suffix != ".yaml":
-            raise ParameterError(f"params/{file.name}: would not be read. Name it {file.stem}.yaml.")
-    if not files:
-        raise ParameterError("params/ holds no parameter file. `creditcycles init DIR` writes a project.")
-    return {file.stem: catalogue.find(file.stem, project) for file in files}
+    if not papers:
+        raise ParameterError(
+            "params/ holds no parameter file. Add a model with `creditcycles add FILE`, or bring back one of ours "
+            "with `creditcycles papers NAME --yaml > params/NAME.yaml`."
+        )
+    for paper in papers:
+        if known[paper].parent == project / "papers":
+            private_imports.refuse_missing(known[paper])
+    return {paper: catalogue.find(paper, project) for paper in papers}
 
 
 def studies(project: Path, layers: Sequence[Item] = ()) -> dict[str, experiments.Study]:
     """Each paper's study, with layers of overrides laid on its file in turn."""
     papers = models(project)
-    changes = [overrides.by_paper(papers, layer) for layer in layers]
-    return {
-        name: experiments.read(model, project, [item for layer in changes for item in layer[name]])
-        for name, model in papers.items()
-    }
+    changes: dict[str, list[Item]] = {name: [] for name in papers}
+    for layer in layers:
+        for name, items in overrides.by_paper(papers, layer).items():
+            changes[name] += items
+    return {name: experiments.read(paper, project, changes[name]) for name, paper in papers.items()}

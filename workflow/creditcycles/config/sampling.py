@@ -12,6 +12,7 @@ from creditcycles.papers.catalogue import LoadedPaper
 
 SETTINGS = ("scenario", "draws", "results", "on_request")
 DRAWS = 256
+_FEWEST_DRAWS = 8
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Sampling:
 
     @property
     def points(self) -> int:
+        """Saltelli's design solves two independent samples, and one mix of the two for each key."""
         return self.draws * (len(self.ranges) + 2)
 
     @property
@@ -33,35 +35,66 @@ class Sampling:
 
 
 def _ends(item: Item) -> list[float]:
-    fields = item.mapping("from and to") if isinstance(item.value, dict) else {}
-    ends = list(fields.values()) if set(fields) == {"from", "to"} else item.value
+    """The lower and the upper end, from {from: a, to: b} or [a, b]."""
+    ends = item.value
+    if isinstance(ends, dict):
+        fields = item.mapping("from and to")
+        ends = list(fields.values()) if set(fields) == {"from", "to"} else None
     if not isinstance(ends, list) or len(ends) != 2 or number(ends[0]) == number(ends[1]):
         raise item.error("needs a range with two different ends, such as {from: 0.5, to: 0.9}.")
     return sorted(map(number, ends))
 
 
+def _draws(item: Item | None) -> int:
+    """A Sobol sequence is balanced only at a power of two."""
+    if item is None:
+        return DRAWS
+    draws = whole(item)
+    if draws < _FEWEST_DRAWS or draws.bit_count() != 1:
+        raise item.error(
+            f"{draws} cannot be used. Allowed: a power of two from {_FEWEST_DRAWS}, such as 64, 256 or 1024."
+        )
+    return draws
+
+
+def _is_on_request(item: Item | None) -> bool:
+    if item is None:
+        return False
+    word = str(item.value).lower()
+    if word not in ("true", "false"):
+        raise item.error("must be true or false.")
+    return word == "true"
+
+
+def _refuse_too_many(item: Item, plan: Sampling) -> None:
+    if plan.points > limits.SWEEP_POINTS:
+        raise item.error(f"needs {plan.points:,} points, and the limit is {limits.SWEEP_POINTS:,}. Lower `draws`.")
+    problem = limits.excess(plan.points * plan.cost.seconds, plan.cost.megabytes, limits.SWEEP_SECONDS)
+    if problem:
+        raise item.error(f"its {plan.points:,} points {problem}. Lower `draws`.")
+
+
 def sampling(model: LoadedPaper, item: Item, entries: dict[str, Item], values: Values) -> Sampling:
     """`values` are those of its scenario."""
-    ranges, costs = {}, []
-    for entry in (each for name, each in entries.items() if name not in SETTINGS):
-        if kind(model, key := known_key(model, entry, SETTINGS)) is not float:
+    ranges = {}
+    costs = []
+    for name, entry in entries.items():
+        if name in SETTINGS:
+            continue
+        key = known_key(model, entry, SETTINGS)
+        if kind(model, key) is not float:
             raise entry.error("only a key that takes any real number can be drawn.")
         ranges[key] = _ends(entry)
         costs += [check(model, values | {key: end}, {key: entry}, entry) for end in ranges[key]]
     if not ranges:
         raise item.error("needs one or more keys with their ranges, such as beta: {from: 0.9, to: 0.99}.")
-    draws = whole(entries["draws"]) if "draws" in entries else DRAWS
-    if draws < 8 or draws & (draws - 1):
-        raise entries["draws"].error(
-            f"{draws} cannot be used. Allowed: a power of two from 8, such as 64, 256 or 1024."
-        )
-    on_request = str(entries["on_request"].value).lower() if "on_request" in entries else "false"
-    if on_request not in ("true", "false"):
-        raise entries["on_request"].error("must be true or false.")
-    fixed = {key: value for key, value in values.items() if key not in ranges}
-    found = Sampling(fixed, ranges, draws, names(entries.get("results")), on_request == "true", max(costs))
-    if found.points > limits.SWEEP_POINTS:
-        raise item.error(f"needs {found.points:,} points, and the limit is {limits.SWEEP_POINTS:,}. Lower `draws`.")
-    if problem := limits.excess(found.points * found.cost.seconds, found.cost.megabytes, limits.SWEEP_SECONDS):
-        raise item.error(f"its {found.points:,} points {problem}. Lower `draws`.")
-    return found
+    plan = Sampling(
+        values={key: value for key, value in values.items() if key not in ranges},
+        ranges=ranges,
+        draws=_draws(entries.get("draws")),
+        results=names(entries.get("results")),
+        on_request=_is_on_request(entries.get("on_request")),
+        cost=max(costs),
+    )
+    _refuse_too_many(item, plan)
+    return plan

@@ -1,0 +1,109 @@
+"""The JSON schema of a paper's parameter file, with which an editor completes keys and marks mistakes."""
+
+from collections.abc import Mapping
+from typing import Any, Literal, get_args, get_origin
+
+from creditcycles.config import replaced_values, template
+from creditcycles.config.casting import kind
+from creditcycles.config.experiments import FORMAT_VERSION, KEY_SECTIONS
+from creditcycles.config.figures import FIGURE_CHOICES, FIGURE_SETTINGS
+from creditcycles.papers.catalogue import LoadedPaper
+
+Schema = dict[str, Any]
+
+_BOUNDS = {"gt": "exclusiveMinimum", "ge": "minimum", "lt": "exclusiveMaximum", "le": "maximum"}
+_NUMBER: Schema = {"type": ["number", "string"]}  # text is allowed for 80%, 1e-7 and inf
+_NAMES: Schema = {"type": ["string", "array"]}
+_TEXT: Schema = {"type": "string"}
+
+
+def _reference(name: str) -> Schema:
+    return {"$ref": f"#/definitions/{name}"}
+
+
+def _with_only(properties: Mapping[str, Schema]) -> Schema:
+    """A mapping that may have these entries and no others."""
+    return {"type": ["object", "null"], "properties": properties, "additionalProperties": False}
+
+
+def _with_any_names(entry: Schema) -> Schema:
+    """A mapping whose entries the user names."""
+    return {"type": ["object", "null"], "additionalProperties": entry}
+
+
+def _number(model: LoadedPaper, key: str) -> Schema:
+    schema: Schema = {}
+    for rule in model.paper.parameters.model_fields[key].metadata:
+        schema |= {word: getattr(rule, name) for name, word in _BOUNDS.items() if hasattr(rule, name)}
+    types = ["integer" if kind(model, key) is int else "number", "string"]
+    if model.defaults[key] is None:
+        types.append("null")
+    return schema | {"type": types, "pattern": r"^[-+.\d]|^[iI]nf"}
+
+
+def _value(model: LoadedPaper, key: str) -> Schema:
+    annotation = kind(model, key)
+    if get_origin(annotation) is Literal:
+        return {"enum": list(get_args(annotation))}
+    if annotation is bool:
+        return {"type": "boolean"}
+    if annotation is str:
+        return {"type": ["string", "null"]}
+    if annotation in (int, float):
+        return _number(model, key)
+    return {"type": "array", "items": _NUMBER}
+
+
+def _definitions(model: LoadedPaper) -> dict[str, Schema]:
+    definitions = {key: {"description": template.description(model, key), **_value(model, key)} for key in model.keys}
+    for key in replaced_values.keys_of_the_file(model):
+        definitions[key]["default"] = model.defaults[key]
+    definitions["_range"] = _with_only(dict.fromkeys(["from", "to", "points", "step"], _NUMBER))
+    free = _with_only(dict.fromkeys(model.keys, _reference("_range")))
+    definitions["_calibrate"] = _with_only({"free": free, "targets": _with_any_names(_NUMBER), "tolerance": _NUMBER})
+    return definitions
+
+
+def _scenario(model: LoadedPaper) -> Schema:
+    keys = {key: _reference(key) for key in model.keys}
+    return _with_only({**keys, "calibrate": _reference("_calibrate")})
+
+
+def _sweep(model: LoadedPaper) -> Schema:
+    swept = {}
+    for key in model.keys:
+        listed = {"type": "array", "items": _reference(key)}
+        swept[key] = {"anyOf": [listed, _reference("_range"), _reference(key)]}
+    return _with_only({**swept, "scenario": _TEXT})
+
+
+def _figure() -> Schema:
+    sizes = {name: {"type": "number", "minimum": low, "maximum": high} for name, (low, high) in FIGURE_SETTINGS.items()}
+    return _with_only({**sizes, "title": _TEXT, **dict.fromkeys(FIGURE_CHOICES, _NAMES)})
+
+
+def _sensitivity(model: LoadedPaper) -> Schema:
+    drawn = {key: {"anyOf": [_reference("_range"), {"type": "array"}]} for key in model.keys}
+    settings = {"scenario": _NAMES, "results": _NAMES, "draws": _NUMBER, "on_request": {"type": "boolean"}}
+    return _with_only({**drawn, **settings})
+
+
+def of_paper(model: LoadedPaper) -> Schema:
+    sections = {}
+    for section in KEY_SECTIONS:
+        keys = [key for key, about in model.keys.items() if about.section == section]
+        sections[section] = _with_only({key: _reference(key) for key in keys})
+    sections |= {
+        "format_version": {"const": FORMAT_VERSION},
+        "calibrate": _reference("_calibrate"),
+        "scenarios": _with_any_names(_scenario(model)),
+        "sweeps": _with_any_names(_sweep(model)),
+        "figures": _with_any_names(_figure()),
+        "sensitivity": _with_any_names(_sensitivity(model)),
+    }
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": model.paper.title,
+        **_with_only(sections),
+        "definitions": _definitions(model),
+    }
