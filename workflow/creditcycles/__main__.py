@@ -1,16 +1,21 @@
 """Where the `creditcycles` command starts."""
 
+import atexit
 import gc
+import os
 import sys
+
+_OBJECTS_BETWEEN_SEARCHES = 500_000
 
 
 def main() -> int:
-    # Loading libraries is most of a short command. What they load is never garbage, so searching it is time lost.
-    gc.disable()
+    # Loading libraries is most of a short command. What they load is never garbage, so it is searched seldom.
+    gc.set_threshold(_OBJECTS_BETWEEN_SEARCHES)
+    atexit.register(gc.freeze)
+    # Every solver runs on one thread, so starting more is time lost too.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from creditcycles import cli
 
-    gc.freeze()
-    gc.enable()
     return cli.main()
 
 

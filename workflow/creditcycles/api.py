@@ -1,11 +1,9 @@
 """The functions that users call to solve a model or load its results, and to ask for its policy and histories."""
 
 import json
-import logging
 import os
 import warnings
 from collections.abc import Iterable, Sequence
-from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +18,7 @@ from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.compute import compute_all
 from creditcycles.pipeline.loading import Results
+from creditcycles.pipeline.one_case import changed_case
 from creditcycles.progress import Progress
 from creditcycles.report import notes, selection
 
@@ -28,7 +27,8 @@ if TYPE_CHECKING:
 
 Folder = str | os.PathLike[str] | None
 
-_HISTORY_BYTES = 200  # a period of one history
+# Where a run notes its project, whose Python may be needed to answer questions. An encoding is never saved.
+_PROJECT = "project"
 
 
 def warn(messages: Iterable[object], depth: int = 0) -> None:
@@ -44,30 +44,17 @@ def _headline(paper: str, root: Path | None) -> Sequence[str]:
         return ()
 
 
-@cache
-def _say_once(note: str) -> None:
-    if note:
-        logging.getLogger("creditcycles").warning("Note: %s", note)
-
-
-def _tree(stages: Sequence[xr.Dataset], headline: Sequence[str]) -> xr.DataTree:
+def _tree(stages: Sequence[xr.Dataset], headline: Sequence[str], root: Path | None, depth: int = 1) -> xr.DataTree:
     """A run as users get it, after any warning on its main results."""
     simulation = stages[-1]
     # The first release's warnings do not say what they affect, and most are on a minor result.
     if caveats.names_its_results(simulation.attrs.get("warning", "")):
-        warn(notes.on_main_results(simulation, headline), depth=1)
+        warn(notes.on_main_results(simulation, headline), depth)
     run = xr.DataTree.from_dict(dict(zip(STAGES, stages, strict=True)))
     run.attrs = {name: simulation.attrs[name] for name in ("paper", "parameters")}
+    if root:
+        run.encoding[_PROJECT] = str(root)
     return run
-
-
-def case_of(paper: str | os.PathLike[str], scenario: str | None) -> tuple[LoadedPaper, experiments.Scenario]:
-    model = project.model(str(paper))
-    scenarios = experiments.read(model, project.around(), sweeps=False).scenarios
-    name = experiments.named("scenario", next(iter(scenarios)) if scenario is None else scenario, scenarios, str(paper))
-    if model.file:
-        _say_once(model.file.note)
-    return model, scenarios[name]
 
 
 def solve(paper: str | os.PathLike[str], scenario: str | None = None, **keys: Any) -> xr.DataTree:
@@ -91,11 +78,13 @@ def solve(paper: str | os.PathLike[str], scenario: str | None = None, **keys: An
     >>> round(float(run["simulation"]["cycle_length"]))
     49
     """
-    model, case = case_of(paper, scenario)
-    case = experiments.changed(model, case, yaml_reader.wrap(keys, str(paper)))
+    return solve_case(*changed_case(paper, scenario, keys))
+
+
+def solve_case(model: LoadedPaper, case: experiments.Scenario) -> xr.DataTree:
     with Progress(f"Solving {model.name}") as progress:
         stages = compute_all(model, case.values, case.targets, progress.say)
-    return _tree(stages, model.paper.headline)
+    return _tree(stages, model.paper.headline, project.around(), depth=2)
 
 
 def load(paper: str | os.PathLike[str], scenario: str | None = None, path: Folder = None) -> xr.DataTree:
@@ -118,9 +107,11 @@ def load(paper: str | os.PathLike[str], scenario: str | None = None, path: Folde
     """
     folder = Path(paper).expanduser().absolute()
     if scenario is None and path is None and str(paper) != folder.name:
-        paper, scenario, path = folder.parent.name, folder.name, folder.parent.parent
+        scenario = folder.name
+        paper = folder.parent.name
+        path = folder.parent.parent
     results = Results.locate(str(paper), path)
-    return _tree(results.scenario(scenario), _headline(results.paper, results.project))
+    return _tree(results.scenario(scenario), _headline(results.paper, results.project), results.project)
 
 
 def load_sweep(paper: str, sweep: str, path: Folder = None) -> xr.Dataset:
@@ -168,48 +159,68 @@ def load_point(paper: str, sweep: str, path: Folder = None, **point: Any) -> xr.
     0.9
     """
     results = Results.locate(paper, path)
-    data, model = results.sweep(sweep), catalogue.find(paper, results.project)
+    data = results.sweep(sweep)
+    model = catalogue.find(paper, results.project)
     axes = json.loads(data.attrs["swept"])
     where = f"sweep {sweep}"
-    given = yaml_reader.wrap({key: _value(label, axes.get(key, ())) for key, label in point.items()}, where).mapping(
-        "keys", model.exact_keys
-    )
+    values = {key: _value(label, axes.get(key, ())) for key, label in point.items()}
+    given = yaml_reader.wrap(values, where).mapping("keys", model.exact_keys)
     if set(given) != set(axes):
         raise ParameterError(f"{where}: give a value for each of its keys, and no other: {', '.join(axes)}.")
     chosen = {key: casting.cast(model, key, item) for key, item in given.items()}
     for key, value in chosen.items():
         if (list(value) if isinstance(value, tuple) else value) not in axes[key]:
             raise given[key].error(f"{casting.show(value)} is not a point. Allowed: {casting.show(axes[key][:50])}.")
-    return _tree(results.point(model, sweep, data, chosen), model.paper.headline)
+    return _tree(results.point(model, sweep, data, chosen), model.paper.headline, results.project)
 
 
 def is_a_run(run: object) -> bool:
     return isinstance(run, xr.DataTree) and set(STAGES) <= set(run.children)
 
 
-def subject_of(run: xr.DataTree, function: str) -> "Subject":
+def project_of(run: xr.DataTree) -> Path | None:
+    """The project that a run came from, or else the one around the working directory."""
+    if _PROJECT in run.encoding and Path(run.encoding[_PROJECT]).is_dir():
+        return Path(run.encoding[_PROJECT])
+    return project.around()
+
+
+def subject_of(run: xr.DataTree | None, function: str) -> "Subject":
     from creditcycles.pipeline.questions import Subject
 
-    if not is_a_run(run):
+    if run is None or not is_a_run(run):
         raise ParameterError(f"{function} takes what cc.solve, cc.load or cc.load_point returns.")
-    return Subject([run.children[stage].to_dataset() for stage in STAGES], project.around())
+    return Subject([run.children[stage].to_dataset() for stage in STAGES], project_of(run))
 
 
-def simulated(subject: "Subject", periods: Any, count: Any, seed: Any, where: str) -> xr.Dataset:
+def _refuse_too_many(subject: "Subject", periods: int, count: int, where: str) -> None:
+    run = subject.run
+    variables = max(len(run.steady_state), run.solution.sizes.get("variable", 0))
+    shocks = run.solution.sizes.get("shock", 0)
+    # Each period keeps its values, states and shocks. The fixed part covers a paper's own working arrays.
+    bytes_a_period = 200 + 3 * 8 * (variables + shocks)
+    size = float(periods) * count
+    seconds = 1e-4 * periods + (1e-6 + 2e-8 * variables) * size
+    if problem := limits.excess(seconds, bytes_a_period * size / 1e6, limits.RUN_SECONDS):
+        raise ParameterError(f"{where}: {count} histories of {periods} periods and {variables} variables {problem}.")
+
+
+def simulated(subject: "Subject", periods: object, count: object, seed: object, where: str) -> xr.Dataset:
+    """Histories, from arguments as the user gave them."""
     function: protocols.Histories[Settings] = subject.code("histories")
-    asked = {"periods": periods, "count": count, "seed": getattr(subject.run.p, "seed", 0) if seed is None else seed}
-    for key, item in yaml_reader.wrap(asked, where).mapping("arguments").items():
+    given = {"periods": periods, "count": count, "seed": subject.seed if seed is None else seed}
+    asked = {}
+    for key, item in yaml_reader.wrap(given, where).mapping("arguments").items():
         asked[key] = item.value if isinstance(item.value, int) else casting.whole(item)
-        if asked[key] < (lowest := int(key != "seed")):
+        lowest = 0 if key == "seed" else 1
+        if asked[key] < lowest:
             raise item.error(f"must be {lowest} or more, not {item.value}.")
-    size = float(asked["periods"]) * asked["count"]
-    if problem := limits.excess(1e-6 * size + 1e-4 * asked["periods"], _HISTORY_BYTES * size / 1e6, limits.RUN_SECONDS):
-        raise ParameterError(f"{where}: {count} histories of {periods} periods {problem}.")
+    _refuse_too_many(subject, asked["periods"], asked["count"], where)
     with Progress(f"Simulating {subject.name}"):
         return function(subject.run, asked["periods"], asked["count"], np.random.default_rng(asked["seed"]))
 
 
-def policy(run: xr.DataTree, **state: Any) -> xr.Dataset:
+def policy(run: xr.DataTree | None = None, /, **state: Any) -> xr.Dataset:
     """The policy functions at any states, on the nodes or between them.
 
     Args:
@@ -224,6 +235,8 @@ def policy(run: xr.DataTree, **state: Any) -> xr.Dataset:
     >>> cc.policy(cc.solve("cao_alvira"), h=[0.28, 0.3], b=3.6, A=0.9)["q"].dims
     ('point',)
     """
+    if run is None:  # it was given by name, which is left free for a state that is called `run`
+        run = state.pop("run", None)
     subject = subject_of(run, "policy")
     function: protocols.Policy[Settings] = subject.code("policy")
     answer = function(subject.run, **state)

@@ -3,7 +3,7 @@
 import json
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, get_origin
 
 import numpy as np
@@ -15,9 +15,11 @@ from creditcycles.analysis import events as paths_around
 from creditcycles.config import casting, experiments, project, yaml_reader
 from creditcycles.declarations import caveats
 from creditcycles.errors import SOLVED, NoEquilibrium, ParameterError
+from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline import fitting, in_memory, questions, stacking
 from creditcycles.pipeline.dependencies import stage_code
 from creditcycles.pipeline.exhibit_list import MOMENTS_SHOW
+from creditcycles.pipeline.one_case import case_of
 from creditcycles.progress import Progress
 from creditcycles.report import notes, selection, vocabulary
 from creditcycles.storage import netcdf
@@ -35,20 +37,43 @@ _MOST_SMOOTHING = 1e7
 
 
 def _names(given: Names, where: str) -> list[str] | None:
-    try:
-        names = None if given is None else [given] if isinstance(given, str) else list(dict.fromkeys(given))
-    except TypeError:
-        names = []
-    if names is not None and not (names and all(isinstance(name, str) for name in names)):
+    if given is None:
+        return None
+    if isinstance(given, str):
+        return [given]
+    names = list(given) if isinstance(given, Iterable) else []
+    if not names or not all(isinstance(name, str) for name in names):
         raise ParameterError(f"{where}: `variables` must be a name or a list of names, not {given!r}.")
-    return names and list(map(str, names))
+    return list(dict.fromkeys(map(str, names)))
 
 
-def _whole(value: Any, name: str, where: str, low: int, high: float = math.inf) -> int:
-    item = yaml_reader.wrap({name: value}, where).mapping("arguments")[name]
-    if not low <= (number := casting.whole(item)) <= high:
-        raise item.error(f"{value} cannot be used. Allowed: {low} {'or more' if math.isinf(high) else f'to {high}'}.")
+def _argument(name: str, value: object, where: str) -> yaml_reader.Item:
+    """So that it is checked, and refused, as a key of a parameter file is."""
+    return yaml_reader.wrap({name: value}, where).mapping("arguments")[name]
+
+
+def _whole(value: object, name: str, where: str, low: int, high: float = math.inf) -> int:
+    item = _argument(name, value, where)
+    number = casting.whole(item)
+    if not low <= number <= high:
+        allowed = f"{low} or more" if math.isinf(high) else f"{low} to {high}"
+        raise item.error(f"{value} cannot be used. Allowed: {allowed}.")
     return number
+
+
+def _is_swept(model: LoadedPaper, item: yaml_reader.Item) -> bool:
+    key = casting.key_named(model, item.key)
+    if key is None:
+        return False
+    if get_origin(casting.kind(model, key)) is tuple:
+        return isinstance(item.value, list) and any(isinstance(each.value, list) for each in item.value)
+    return isinstance(item.value, list | dict)
+
+
+def _as_a_list_if_an_array(value: object) -> object:
+    if isinstance(value, range | xr.DataArray | pd.Series | pd.Index):
+        return np.asarray(value).tolist()
+    return value
 
 
 def sweep(paper: str | os.PathLike[str], scenario: str | None = None, **keys: Any) -> xr.Dataset:
@@ -66,24 +91,18 @@ def sweep(paper: str | os.PathLike[str], scenario: str | None = None, **keys: An
     >>> cc.sweep("pintus_wen", "ra_cal1", habit=[0.5, 0.7], theta=0.9)["persistence"].dims
     ('habit',)
     """
-    model, case = api.case_of(paper, scenario)
-    keys = {
-        key: np.asarray(x).tolist() if isinstance(x, range | xr.DataArray | pd.Series | pd.Index) else x
-        for key, x in keys.items()
-    }
+    model, case = case_of(paper, scenario)
+    keys = {key: _as_a_list_if_an_array(value) for key, value in keys.items()}
     items = yaml_reader.wrap(keys, str(paper)).mapping("keys", model.exact_keys)
-
-    def is_swept(item: yaml_reader.Item) -> bool:
-        if (key := casting.key_named(model, item.key)) and get_origin(casting.kind(model, key)) is tuple:
-            return isinstance(item.value, list) and any(isinstance(each.value, list) for each in item.value)
-        return bool(key) and isinstance(item.value, list | dict)
-
-    fixed, swept = ({name: item for name, item in items.items() if is_swept(item) == side} for side in (False, True))
+    swept = {name: item for name, item in items.items() if _is_swept(model, item)}
+    fixed = {name: item for name, item in items.items() if name not in swept}
     case = experiments.changed(model, case, yaml_reader.Item(fixed, str(paper)))
     if not swept:
         raise ParameterError("sweep: give one or more keys a list of values, as in habit=[0.5, 0.7].")
     axes = experiments.sweep_of(model, yaml_reader.Item(swept, str(paper), "sweep"), {"": case}).axes
-    names, cheap = experiments.point_names(axes), model.is_cheap(case.values, axes) and not case.targets
+
+    names = experiments.point_names(axes)
+    cheap = model.is_cheap(case.values, axes) and not case.targets
     with Progress(f"Sweeping {model.name}", len(names)) as progress:
         points = map(
             in_memory.solver(model, case.targets, cheap=cheap), progress.over(experiments.grid(case.values, axes))
@@ -91,7 +110,8 @@ def sweep(paper: str | os.PathLike[str], scenario: str | None = None, **keys: An
         row = stacking.in_a_row(dict(zip(names, points, strict=True)))
     if SOLVED not in row["status"].values:
         raise NoEquilibrium(row["status"].values[0], f"no point was solved. At the first, {row['detail'].values[0]}")
-    held = {key: x for key, x in case.values.items() if key not in {*axes, *(case.targets or {}).get("free", ())}}  # type: ignore[call-overload]
+    varying = {*axes, *(case.targets["free"] if case.targets else ())}
+    held = {key: value for key, value in case.values.items() if key not in varying}
     code = stage_code(model, "simulation", case.values, axes, fitted=bool(case.targets))
     data = netcdf.stamp(stacking.on_the_grid(model, axes, row), model.name, "sweep", held, code)
     warned = notes.of_points(data, selection.main_results(data, model.paper.headline))
@@ -115,10 +135,12 @@ def moments(run: xr.DataTree, variables: Names = None, hp_filter: float | None =
     >>> float(cc.moments(cc.solve("cao_alvira"), ["output", "q"], hp_filter=1600).loc["output", "corr_output"].round(6))
     1.0
     """
-    subject, smoothing = api.subject_of(run, "moments"), None
+    subject = api.subject_of(run, "moments")
+    smoothing = None
     if hp_filter is not None and hp_filter is not False:
-        item = yaml_reader.wrap({"hp_filter": hp_filter}, "moments").mapping("arguments")["hp_filter"]
-        if not 0 <= (smoothing := casting.number(item, percent=False)) <= _MOST_SMOOTHING:
+        item = _argument("hp_filter", hp_filter, "moments")
+        smoothing = casting.number(item, percent=False)
+        if not 0 <= smoothing <= _MOST_SMOOTHING:
             raise item.error(
                 f"{hp_filter} cannot be used. Allowed: 0 to {_MOST_SMOOTHING:g}, such as 1600 for quarters."
             )
@@ -146,8 +168,10 @@ def events(run: xr.DataTree, when: str, window: int = 4, periods: int = 100_000,
     >>> cc.events(cc.solve("stochastic_km"), "mu > 0", window=2, periods=5000)["q"].dims
     ('lag',)
     """
-    subject, window = api.subject_of(run, "events"), _whole(window, "window", "events", 0, _LONGEST_WINDOW)
-    length, aliases = _LENGTH + 2 * window, vocabulary.common(subject.simulation)
+    subject = api.subject_of(run, "events")
+    window = _whole(window, "window", "events", 0, _LONGEST_WINDOW)
+    length = _LENGTH + 2 * window
+    aliases = vocabulary.common(subject.simulation)
     count = max(math.ceil(_whole(periods, "periods", "events", 1) / length), _FEWEST_HISTORIES)
     found = paths_around.around(api.simulated(subject, length, count, seed, "events"), when, window, aliases)
     api.warn(found.attrs.get("warning", "").splitlines())
@@ -180,19 +204,22 @@ def plot(results: Results, variables: Names = None, shock: str | None = None, pe
     """
     from creditcycles.report import plotting  # late: matplotlib is slow to load
 
-    asked, root = _names(variables, "plot"), project.around()
-    periods = None if periods is None else _whole(periods, "periods", "plot", 2)
+    asked = _names(variables, "plot")
+    if periods is not None:
+        periods = _whole(periods, "periods", "plot", 2)
     if isinstance(results, xr.Dataset):
-        paper = questions.paper_of(results, root)
-        return plotting.of_dataset(
-            vocabulary.worded(results, paper), asked, shock, periods, paper.headline if paper else ()
-        )
-    simulations = {label: run["simulation"].to_dataset() for label, run in _by_label(results, "plot").items()}
-    papers = [questions.paper_of(data, root) for data in simulations.values()]
-    runs = {
-        label: vocabulary.worded(data, paper) for (label, data), paper in zip(simulations.items(), papers, strict=True)
-    }
-    return plotting.of_runs(runs, asked, shock, periods, papers[0].headline if papers[0] else ())
+        paper = questions.paper_of(results, project.around())
+        headline = paper.headline if paper else ()
+        return plotting.of_dataset(vocabulary.worded(results, paper), asked, shock, periods, headline)
+
+    simulations = {}
+    headlines = []
+    for label, run in _by_label(results, "plot").items():
+        simulation = run["simulation"].to_dataset()
+        paper = questions.paper_of(simulation, api.project_of(run))
+        simulations[label] = vocabulary.worded(simulation, paper)
+        headlines.append(paper.headline if paper else ())
+    return plotting.of_runs(simulations, asked, shock, periods, headlines[0])
 
 
 def table(results: Results, name: str | None = None) -> pd.DataFrame:

@@ -41,10 +41,15 @@ class Condition:
     def __init__(self, text: str, paths: Mapping[str, Array]) -> None:
         if not isinstance(text, str) or len(text) > LONGEST:
             raise ParameterError(f"events: the condition must be text of up to {LONGEST} characters, such as 'mu > 0'.")
-        self._text, self._paths, self._names, self.lag, self.lead = text, paths, list[str](), 0, 0
+        self._text = text
+        self._paths = paths
+        self._names: list[str] = []
+        self.lag = 0
+        self.lead = 0
         try:
+            tree = ast.parse(_TOKEN.sub(self._in_python, text).strip(), mode="eval")
             with np.errstate(all="ignore"):
-                found = self._truth(ast.parse(_TOKEN.sub(self._in_python, text).strip(), mode="eval").body)
+                found = self._truth(tree.body)
         except (SyntaxError, RecursionError, MemoryError, ValueError, TypeError, OverflowError):
             raise self._error(f"cannot be read. {_GRAMMAR}") from None
         self.holds: Array = np.broadcast_to(found, next(iter(paths.values())).shape)
@@ -65,14 +70,17 @@ class Condition:
     def _variable(self, name: str, lead: int) -> Array:
         if name not in self._paths:
             raise self._error(f"has an {unknown('variable', name, self._paths)}")
-        self.lag, self.lead, values = max(self.lag, -lead), max(self.lead, lead), self._paths[name]
+        self.lag = max(self.lag, -lead)
+        self.lead = max(self.lead, lead)
+        values = self._paths[name]
         if values.dtype.kind == "U" or not lead:
             return np.roll(values, -lead, axis=1)
         periods = np.arange(values.shape[1]) + lead
         return np.where((periods >= 0) & (periods < len(periods)), np.roll(values, -lead, axis=1), np.nan)
 
     def _truth(self, node: ast.expr) -> Array:
-        if (found := np.asarray(self._value(node))).dtype != bool:
+        found = np.asarray(self._value(node))
+        if found.dtype != bool:
             raise self._error("needs a comparison in each of its parts, such as mu > 0.")
         return found
 
@@ -85,7 +93,8 @@ class Condition:
             case ast.Name():
                 return self._variable(self._name(node), 0)
             case ast.Call(func=ast.Name() as head, args=[argument], keywords=[]):
-                name, inner = self._name(head), self._value(argument)
+                name = self._name(head)
+                inner = self._value(argument)
                 if name in _FUNCTIONS and not (name in self._paths and np.ndim(inner) == 0):
                     return _FUNCTIONS[name](inner)
                 if name in self._paths and np.ndim(inner) == 0 and inner == int(inner):

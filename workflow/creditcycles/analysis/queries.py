@@ -13,6 +13,7 @@ from creditcycles.errors import ParameterError
 from creditcycles.numerics.arrays import Array
 from creditcycles.words import listed
 
+HISTORY_DIMENSIONS = ("history", "period")
 ROUNDING = 0.02  # of a step between levels, so that a paper's printed 0.83 names the level 0.82955
 
 
@@ -28,11 +29,14 @@ class States(NamedTuple):
         """The position among `levels` of each value of a discrete state."""
         given = self.values[name][..., None]
         if levels.dtype.kind == "U":
-            matches, allowed = given == levels, levels.tolist()
+            matches = given == levels
+            allowed = levels.tolist()
         else:
             step = np.diff(levels).min() if len(levels) > 1 else 1
-            matches, allowed = np.abs(given - levels) <= ROUNDING * step, [f"{level:.8g}" for level in levels]
-        if not (known := matches.any(axis=-1)).all():
+            matches = np.abs(given - levels) <= ROUNDING * step
+            allowed = [f"{level:.8g}" for level in levels]
+        known = matches.any(axis=-1)
+        if not known.all():
             raise ParameterError(f"policy: {name} must be one of {', '.join(allowed)}, not {given[~known][0, 0]}.")
         return matches.argmax(axis=-1)
 
@@ -120,6 +124,11 @@ def stacked(periods: Sequence[Mapping[str, Array]]) -> dict[str, Array]:
     return {name: np.stack([each[name] for each in periods], axis=1) for name in periods[0]}
 
 
+def name_in_histories(name: str) -> str:
+    """A variable that has the name of a dimension gives way to it, as a result does in a sweep."""
+    return f"{name}_result" if name in HISTORY_DIMENSIONS else name
+
+
 def label_histories(
     paths: Mapping[str, Array],
     labels: Labels,
@@ -130,7 +139,8 @@ def label_histories(
 ) -> xr.Dataset:
     count, periods = next(iter(paths.values())).shape
     coords = axis("history", np.arange(count), history) | axis("period", np.arange(1, periods + 1), *period)
-    return dataset(describe(paths, labels, tuple(coords)), coords, warnings=warnings)
+    variables = describe(paths, labels, tuple(coords))
+    return dataset({name_in_histories(name): each for name, each in variables.items()}, coords, warnings=warnings)
 
 
 def policy_of(solution: Solution, given: Mapping[str, Any], labels: Labels, warnings: Sequence[str] = ()) -> xr.Dataset:

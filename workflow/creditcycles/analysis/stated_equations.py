@@ -21,8 +21,12 @@ def require_stated(residuals: Mapping[str, Any], own_error: float, module: str, 
 
     `next_modules` also derive their own forms, and are checked only once this one is right.
     """
-    largest = {name: abs(each) if isinstance(each, float) else np.abs(each).max() for name, each in residuals.items()}
-    if missed := [f"{name} by {gap:.1e}" for name, gap in largest.items() if not gap <= MARGIN * own_error]:
+    missed = []
+    for name, residual in residuals.items():
+        gap = abs(residual) if isinstance(residual, float) else np.abs(residual).max()
+        if not gap <= MARGIN * own_error:
+            missed.append(f"{name} by {gap:.1e}")
+    if missed:
         then = f" So may {listed(next_modules)}." if next_modules else ""
         raise NoEquilibrium(
             Reason.EQUATIONS_NOT_MET,

@@ -3,50 +3,96 @@
 import argparse
 import logging
 import sys
-import warnings
+from collections.abc import Sequence
+from typing import Any
 
-import xarray as xr
+import numpy as np
 
-import creditcycles
 from creditcycles import progress
+from creditcycles.cli.one_result import Result, Scalar, result_of
 from creditcycles.cli.printing import print_rows
 from creditcycles.config import yaml_reader
 from creditcycles.declarations import caveats
-from creditcycles.declarations.labels import LEVEL, scalars
-from creditcycles.errors import ParameterError, ResultWarning
+from creditcycles.declarations.labels import LEVEL
+from creditcycles.errors import ParameterError
+from creditcycles.numerics.arrays import FloatArray
+from creditcycles.pipeline.one_case import changed_case
 
 _ROUNDING = 1e-13  # of a variable's size: what is left of a response that is zero
 _INTERNAL = ("orientation",)  # stored only so that a solution can be evaluated again
+_MOMENTS = ("mean", "sd", "autocorrelation")
 
 
-def _meaning(values: xr.DataArray) -> str:
-    words = [values.long_name] * (values.long_name != values.name) + [f"[{values.units}]"] * (values.units != LEVEL)
-    return " ".join(words)
+def _scenario_and_keys(words: Sequence[str]) -> tuple[str | None, dict[str, Any]]:
+    """From words such as `ceiling usury_rate=1.02`. The scenario may also be written as `scenario=ceiling`."""
+    if words and "=" not in words[0]:
+        words = [f"scenario={words[0]}", *words[1:]]
+    keys: dict[str, Any] = {}
+    for word in words:
+        key, equals, text = word.partition("=")
+        if not equals or key in keys:
+            raise ParameterError(f"'{word}': write each change once, as key=value.")
+        if text.startswith("["):
+            keys[key] = [item.value for item in yaml_reader.parse(text, key).value]
+        else:
+            keys[key] = text
+    scenario = keys.pop("scenario", None)
+    return None if scenario is None else str(scenario), keys
 
 
-def _print_by_variable(simulation: xr.Dataset) -> list[str]:
-    """A model file's results, of which each variable has its own. Returns their names."""
-    columns = {name: simulation[name] for name in ("mean", "sd", "autocorrelation") if name in simulation}
-    if "irf" in simulation:
-        impact = simulation["irf"].sel(period=1)
-        size = abs(simulation["irf"]).max(["shock", "period"]) + abs(simulation["steady_state"])
-        impact = xr.where(abs(impact) < _ROUNDING * size, 0, impact)
-        columns |= {f"impact of {shock}": impact.sel(shock=shock) for shock in simulation["shock"].values}
-    if "path" in simulation:
-        path = simulation["path"]
-        columns |= {"path: first": path.isel(period=0), "lowest": path.min("period"), "highest": path.max("period")}
-    if columns:
-        print("simulation:")
-        cells = [[f"{x:.8g}" for x in column.values] for column in columns.values()]
-        names = (f"  {name}" for name in simulation["variable"].values)
-        print_rows([("", *columns), *zip(names, *cells, strict=True)])
-    if "euler_error" in simulation:
-        frequencies = simulation["binding_frequency"].to_series().items()
-        rows = [(f"  binding_frequency({name})", f"{share:.6g}") for name, share in frequencies]
-        print_rows([*rows, ("  euler_error", f"{simulation['euler_error'].item():.2g}")])
-    return [
-        name for name in ("mean", "sd", "autocorrelation", "irf", "path", "binding_frequency") if name in simulation
-    ]
+def _scalar_row(name: str, scalar: Scalar) -> tuple[str, str, str]:
+    words = []
+    if scalar.meaning != name:
+        words.append(scalar.meaning)
+    if scalar.unit != LEVEL:
+        words.append(f"[{scalar.unit}]")
+    return f"  {name}", f"{scalar.value:.8g}", " ".join(words)
+
+
+def _columns_by_variable(result: Result) -> dict[str, FloatArray]:
+    arrays = result.arrays
+    columns = {name: arrays[name] for name in _MOMENTS if name in arrays}
+    if "irf" in arrays:
+        irf = arrays["irf"]  # (shock, variable, period)
+        size = np.abs(irf).max(axis=(0, 2)) + np.abs(np.nan_to_num(arrays["steady_state"]))
+        for shock, impact in zip(result.shocks, irf[..., 0], strict=True):
+            columns[f"impact of {shock}"] = np.where(np.abs(impact) < _ROUNDING * size, 0, impact)
+    if "path" in arrays:
+        path = arrays["path"]  # (variable, period)
+        columns["path: first"] = path[:, 0]
+        columns["lowest"] = path.min(axis=1)
+        columns["highest"] = path.max(axis=1)
+    return columns
+
+
+def _print(result: Result) -> list[str]:
+    """Returns the names of the results that it printed."""
+    if result.fitted:
+        print("Fitted:", ", ".join(f"{key} = {value:.8g}" for key, value in result.fitted.items()))
+    columns = _columns_by_variable(result)
+    # Scalars such as sd_y would repeat the table of variables.
+    repeated = {f"{moment}_{name}" for moment in ("steady_state", *_MOMENTS) for name in result.variables}
+    printed = [name for name in ("steady_state", *_MOMENTS, "irf", "path") if name in result.arrays]
+    for stage, scalars in result.scalars.items():
+        left_out = {"solution": _INTERNAL, "simulation": repeated}.get(stage, ())
+        rows = [_scalar_row(name, scalar) for name, scalar in scalars.items() if name not in left_out]
+        printed += [name for name in scalars if name not in left_out]
+        has_table = stage == "simulation" and bool(columns)
+        if rows or has_table:
+            print(f"{stage}:")
+        if has_table:
+            cells = [[f"{value:.8g}" for value in column] for column in columns.values()]
+            names = [f"  {name}" for name in result.variables]
+            print_rows([("", *columns), *zip(names, *cells, strict=True)])
+        print_rows(rows)
+
+    of_constraints = []
+    for name in result.by_constraint:
+        for constraint, value in zip(result.constraints, result.arrays[name], strict=True):
+            shown = f"{value:.6g}" if isinstance(value, float) else str(value)
+            of_constraints.append((f"  {name}({constraint})", shown))
+    print_rows(of_constraints)
+    return [*printed, *result.by_constraint]
 
 
 def solve(arguments: argparse.Namespace) -> None:
@@ -54,33 +100,9 @@ def solve(arguments: argparse.Namespace) -> None:
     if arguments.verbose:
         logging.basicConfig(format="%(message)s")
         logging.getLogger("creditcycles").setLevel(logging.INFO)
-    words = arguments.words
-    scenario = words.pop(0) if words and "=" not in words[0] else None
-    keys = {}
-    for word in words:
-        key, equals, text = word.partition("=")
-        if not equals or key in keys:
-            raise ParameterError(f"'{word}': write each change once, as key=value.")
-        listed = yaml_reader.parse(text, key).value if text.startswith("[") else None
-        keys[key] = text if listed is None else [item.value for item in listed]
-    with warnings.catch_warnings(record=True, category=ResultWarning, action="always") as raised:
-        run = creditcycles.solve(arguments.paper, scenario, **keys)
-    if "fitted" in run["calibration"]:
-        print(
-            "Fitted:",
-            ", ".join(f"{key} = {value:.8g}" for key, value in run["calibration"]["fitted"].to_series().items()),
-        )
-    shown: list[str] = []
-    is_generic = "steady_state" in run["simulation"].data_vars
-    for stage in ("calibration", "steady_state", "solution" if is_generic else "simulation"):
-        data = run[stage].to_dataset()
-        found = {name: data[name] for name in scalars(data) if stage != "solution" or name not in _INTERNAL}
-        shown += found
-        if found:
-            print(f"{stage}:")
-        print_rows([(f"  {name}", f"{each.item():.8g}", _meaning(each)) for name, each in found.items()])
-    if is_generic:
-        shown += _print_by_variable(run["simulation"].to_dataset())
-    on_these = caveats.parse(run["simulation"].attrs.get("warning", ""), shown)
-    for line in dict.fromkeys([*map(str, on_these), *(str(each.message) for each in raised)]):
+    scenario, keys = _scenario_and_keys(arguments.words)
+    result = result_of(*changed_case(arguments.paper, scenario, keys))
+    printed = _print(result)
+    on_these = map(str, caveats.parse(result.warning, printed))
+    for line in dict.fromkeys([*on_these, *result.main_warnings]):
         print(f"Warning: {line}")

@@ -17,7 +17,8 @@ _ALL = "all results"
 
 
 def _overlap(first: str, second: str) -> bool:
-    (name, _, label), (other, _, other_label) = first.partition("("), second.partition("(")
+    name, _, label = first.partition("(")
+    other, _, other_label = second.partition("(")
     same_label = not label or not other_label or label == other_label
     return same_label and (fnmatchcase(name, other) or fnmatchcase(other, name))
 
@@ -86,5 +87,7 @@ def once_each(cases: Mapping[str, Iterable[Caveat]]) -> Iterator[tuple[str, Cave
             kinds.setdefault(each.kind, {}).setdefault(case, each)
     for alike in kinds.values():
         first, *others = alike
-        exact = len(set(alike.values())) == 1
-        yield ", ".join(alike) if exact else f"{first} (and likewise {', '.join(others)})", alike[first]
+        if len(set(alike.values())) == 1:
+            yield ", ".join(alike), alike[first]
+        else:
+            yield f"{first} (and likewise {', '.join(others)})", alike[first]

@@ -1,12 +1,15 @@
 """What the workflow hands to a paper's figures, tables and checks, and what they hand back."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Generic, NamedTuple, TypeVar
-
-import xarray as xr
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from creditcycles.declarations.schema import Settings
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 P = TypeVar("P", bound=Settings, covariant=True)  # the paper's `Parameters`
 
@@ -26,6 +29,7 @@ def require(data: xr.Dataset, result: str, setting: str) -> xr.DataArray:
     Returns:
         That variable. Without it, the user is told which setting to restore.
 
+    >>> import xarray as xr
     >>> float(require(xr.Dataset({"lowest_shock": -0.03}), "lowest_shock", "find_fold: true"))
     -0.03
     """

@@ -1,13 +1,20 @@
-"""Building the datasets that stages return, so that no variable lacks its name and unit."""
+"""Building the datasets that stages return, so that no variable lacks its name and unit.
+
+xarray takes longer to load than most models take to solve, so it is imported only once something is labelled.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import xarray as xr
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 Labels = Mapping[str, tuple[Any, ...]]  # name: (long name, units), or (long name, units, dimensions)
-Variables = dict[str, xr.Variable]
+Variables = dict[str, "xr.Variable"]
 LEVEL = "as in the model file"  # the unit of a variable that states none
 IN_LEVELS = "deviation in levels"  # the unit of responses that are not drawn as percentages
 
@@ -27,6 +34,8 @@ def quantity(values: Any, long_name: str, units: str, dims: str | Sequence[str] 
     >>> quantity([0.9, 1.1], "land price", "goods", "A").attrs
     {'long_name': 'land price', 'units': 'goods'}
     """
+    import xarray as xr
+
     return xr.Variable(dims, np.asarray(values), {"long_name": long_name, "units": units})
 
 
@@ -44,7 +53,11 @@ def describe(values: Mapping[str, Any], labels: Labels, dims: Sequence[str] = ()
     >>> describe({"q": 26.0}, {"q": ("land price", "goods")})["q"].attrs["units"]
     'goods'
     """
-    return {name: quantity(value, *labels[name], *([dims] if dims else [])) for name, value in values.items()}
+    variables = {}
+    for name, value in values.items():
+        long_name, units, *own_dims = labels[name]
+        variables[name] = quantity(value, long_name, units, own_dims[0] if own_dims else dims)
+    return variables
 
 
 def axis(name: str, values: Any, long_name: str, units: str = "1") -> Variables:
@@ -108,6 +121,8 @@ def dataset(
     >>> float(dataset({"q": quantity(26, "land price", "goods")})["q"])
     26.0
     """
+    import xarray as xr
+
     attrs: dict[str, Any] = {"residual": float(residual), "iterations": int(iterations)}
     if warnings:
         attrs["warning"] = "\n".join(warnings)

@@ -50,7 +50,7 @@ class Bare:
     solve: str = "solve:solve_unlabelled"
     simulate: str = "simulate:simulate_unlabelled"
     label: str = "simulate:label"
-    unless: Mapping[str, Any] = field(default_factory=dict)  # values of keys with which it is not that quick
+    unless: Mapping[str, Any] = field(default_factory=dict)  # key: a value, or a list, that makes it slow
 
 
 @dataclass(frozen=True)

@@ -3,13 +3,32 @@
 from collections.abc import Mapping
 from typing import Any, Literal
 
-from creditcycles.declarations.schema import simulation_setting, solver_setting
+from creditcycles.declarations.paper import Paper
+from creditcycles.declarations.schema import Settings, simulation_setting, solver_setting
 from creditcycles.equations import limits
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.methods import table
 from creditcycles.methods.protocol import Option
 
 Field = tuple[Any, Any]  # a type, and a field of pydantic's
+
+
+# See `Paper.edition`. The third gave every model file more keys, and gave `method` to papers with keys of their own.
+_LATEST_EDITION = 3
+_KEYS_OF_THE_SECOND = ("method", "chain", "shock_states", "nodes", "bounds_", "periods")
+
+
+def edition_of_key(paper: Paper, key: str) -> int:
+    """The edition in which a paper got this key."""
+    if key not in getattr(paper.parameters, "option_keys", {}).values():
+        return paper.edition
+    declared, *generated = paper.parameters.__bases__
+    if generated:  # the paper has keys of its own
+        assert issubclass(declared, Settings)
+        is_old = key in declared.model_fields
+    else:
+        is_old = key.startswith(_KEYS_OF_THE_SECOND)
+    return paper.edition if is_old else max(paper.edition, _LATEST_EDITION)
 
 
 def _options(file: ModelFile) -> dict[str, tuple[Option, list[str]]]:

@@ -14,7 +14,9 @@ from creditcycles.methods.variables import common_names, headline_variables
 
 _HERE = "creditcycles.file_models"
 _QUERIES = "creditcycles.methods.queries"
-_UNLABELLED = Bare(f"{_HERE}.stages:solve_unlabelled", f"{_HERE}.stages:simulate_unlabelled", f"{_HERE}.stages:label")
+SHARED_UNLABELLED_STAGES = Bare(
+    f"{_HERE}.stages:solve_unlabelled", f"{_HERE}.stages:simulate_unlabelled", f"{_HERE}.stages:label"
+)
 
 STAGE_FIELDS = ("calibrate", "steady_state", "solve", "simulate")
 
@@ -67,13 +69,21 @@ def with_file(paper: Paper, file: ModelFile, own_stages: Collection[str]) -> Pap
         figures += [replace(exhibit, when={"method": name}) for exhibit in method.exhibits(file)]
         collected += method.collected
         accuracy += method.accuracy
-
     shared_stages: dict[str, Any] = {name: f"{_HERE}.stages:{name}" for name in STAGE_FIELDS if name not in own_stages}
-    return replace(
+    stated = replace(
         stated,
         **shared_stages,
         takes_method=True,
-        bare=paper.bare if own_stages else _UNLABELLED,
+        bare=paper.bare if own_stages else SHARED_UNLABELLED_STAGES,
+        accuracy=tuple(dict.fromkeys(accuracy)),
+        collected=tuple(dict.fromkeys(collected)),
+    )
+    # A paper with keys and a solver of its own has results of its own too, which our exhibits would not find.
+    if paper.parameters is not Settings and "solve" in own_stages:
+        return stated
+
+    return replace(
+        stated,
         solution=paper.solution or f"{_QUERIES}:solution",
         policy=paper.policy or f"{_QUERIES}:policy",
         histories=paper.histories or f"{_QUERIES}:histories",
@@ -82,6 +92,4 @@ def with_file(paper: Paper, file: ModelFile, own_stages: Collection[str]) -> Pap
         figures=_joined(paper.figures, figures),
         tables=_joined(paper.tables, [_TABLE]),
         headline=(*(paper.headline or headline(file)), "steady_state", "path", "binding_frequency"),
-        accuracy=tuple(dict.fromkeys(accuracy)),
-        collected=tuple(dict.fromkeys(collected)),
     )

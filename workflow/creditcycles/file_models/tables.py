@@ -22,11 +22,8 @@ def variables(inputs: Inputs[Settings]) -> pd.DataFrame:
             "Variable": simulation["variable"].values,
             "Meaning": simulation["long_name"].values,
         }
-        frames.append(
-            pd.DataFrame(
-                names | {title: simulation[name].values for name, title in COLUMNS.items() if name in simulation}
-            )
-        )
+        numbers = {title: simulation[name].values for name, title in COLUMNS.items() if name in simulation}
+        frames.append(pd.DataFrame(names | numbers))
     table = pd.concat(frames, ignore_index=True)
     table = table[[*names, *(title for title in COLUMNS.values() if title in table)]]
     if table["Meaning"].equals(table["Variable"]):

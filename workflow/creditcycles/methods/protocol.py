@@ -13,6 +13,7 @@ from creditcycles.equations.model_file import ModelFile
 if TYPE_CHECKING:
     import xarray as xr
 
+    from creditcycles.declarations.labels import Labels
     from creditcycles.declarations.solution import Solution
     from creditcycles.model.model import Model
 
@@ -80,6 +81,9 @@ class QuickMethod(Method[S], Protocol[S]):
 
     def from_arrays(self, file: ModelFile, arrays: Arrays) -> S:
         """The reverse of `to_arrays`."""
+
+    def labels(self) -> "Labels":
+        """The long name, the unit and the dimensions of each array of its solution and of its simulation."""
 
     def label(self, file: ModelFile, arrays: Arrays) -> "xr.Dataset":
         """The simulation's dataset, from its arrays and the file alone."""

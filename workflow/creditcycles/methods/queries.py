@@ -42,6 +42,7 @@ def histories(run: Run[Settings], periods: int, count: int, rng: np.random.Gener
 
 
 def dynamics(run: Run[Settings]) -> Dynamics | None:
+    found = solution(run).dynamics()
     if "irf" not in run.simulation:
-        raise ParameterError("moments: this model has no shocks.")
-    return solution(run).dynamics()
+        raise ParameterError("moments: this model has no random shocks.")
+    return found

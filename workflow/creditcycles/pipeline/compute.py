@@ -13,6 +13,13 @@ from creditcycles.pipeline.dependencies import stage_code
 from creditcycles.pipeline.stages import run_stage, seen_by
 from creditcycles.storage import netcdf
 
+# The attribute of a simulation that holds `LoadedPaper.own_questions`, if the paper has such code.
+OWN_QUESTIONS = "questions_digest"
+
+
+def _say_nothing(step: str) -> None:
+    return None
+
 
 def compute(
     model: LoadedPaper,
@@ -20,21 +27,28 @@ def compute(
     values: Mapping[str, Any],
     targets: Any,
     earlier: Sequence[xr.Dataset],
-    say: Callable[[str], None] = lambda _: None,
+    say: Callable[[str], None] = _say_nothing,
 ) -> xr.Dataset:
+    """One stage from the `earlier` ones, with the attributes that say what made it."""
     if targets and stage == "calibration":
         data = fitting.calibrate_to_targets(model, values, targets, say)
         values = {**values, **fitting.fitted_values(data)}
     else:
-        values = {**values, **(fitting.fitted_values(earlier[0]) if targets else {})}
+        if targets:
+            values = {**values, **fitting.fitted_values(earlier[0])}
         data = run_stage(model, stage, values, earlier)
-    read = {key: values[key] for key in (model.keys if targets else model.visible[stage])}
-    stamped = netcdf.stamp(data, model.name, stage, read, stage_code(model, stage, values, fitted=bool(targets)))
-    return stamped.assign_attrs(fitting.attributes(targets))
+
+    # A fit runs all four stages, so each of its results depends on every key.
+    keys = model.keys if targets else model.visible[stage]
+    code = stage_code(model, stage, values, fitted=bool(targets))
+    data = netcdf.stamp(data, model.name, stage, {key: values[key] for key in keys}, code)
+    if stage == "simulation" and model.own_questions:
+        data = data.assign_attrs({OWN_QUESTIONS: model.own_questions})
+    return data.assign_attrs(fitting.attributes(targets))
 
 
 def compute_all(
-    model: LoadedPaper, values: Mapping[str, Any], targets: Any, say: Callable[[str], None] = lambda _: None
+    model: LoadedPaper, values: Mapping[str, Any], targets: Any, say: Callable[[str], None] = _say_nothing
 ) -> list[xr.Dataset]:
     results: list[xr.Dataset] = []
     for stage in STAGES:
@@ -44,5 +58,7 @@ def compute_all(
 
 
 def as_run(model: LoadedPaper, stages: Sequence[xr.Dataset]) -> Run[Settings]:
-    """Stored stages with their parameters. A key that is newer than the files has its default."""
-    return Run(seen_by(model, "simulation", model.defaults | netcdf.parameters(stages[-1])), *stages)
+    """Stored stages with the parameters that they were made with. A key that is newer has its default."""
+    stored = netcdf.parameters(stages[-1])
+    settings = seen_by(model, "simulation", model.defaults).model_copy(update=stored)
+    return Run(settings, *stages)

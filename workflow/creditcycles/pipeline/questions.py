@@ -1,6 +1,6 @@
-"""Questions to any run that need its paper's code: its moments, and its paths around an event."""
+"""Finding the code that answers a question to a run, such as its policy, its histories or its moments."""
 
-import importlib
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -10,15 +10,21 @@ import pandas as pd
 import xarray as xr
 
 from creditcycles.analysis import moments
-from creditcycles.declarations.inputs import Inputs, Run
+from creditcycles.declarations.inputs import Run
 from creditcycles.declarations.paper import Paper
 from creditcycles.declarations.schema import Settings
-from creditcycles.errors import ParameterError
+from creditcycles.errors import ParameterError, StaleResultWarning
+from creditcycles.methods import queries as of_any_method
+from creditcycles.methods import table
 from creditcycles.papers import catalogue
-from creditcycles.pipeline.compute import as_run
-from creditcycles.report import selection, vocabulary
+from creditcycles.papers.catalogue import LoadedPaper
+from creditcycles.pipeline.compute import OWN_QUESTIONS, as_run
+from creditcycles.report import vocabulary
+from creditcycles.storage import netcdf
 
-SIMULATED = 400, 400  # periods and histories, for a paper that gives no law of motion
+# Moments that do not follow from a law of motion are taken from this many histories of this many periods.
+SIMULATED_HISTORIES = 400
+SIMULATED_PERIODS = 400
 
 
 def paper_of(data: xr.Dataset, project: Path | None) -> Paper | None:
@@ -29,65 +35,105 @@ def paper_of(data: xr.Dataset, project: Path | None) -> Paper | None:
         return None
 
 
+def _shipped_with_the_same_code(digest: str | None) -> LoadedPaper | None:
+    """A copy whose Python was not edited is answered by the paper that it was copied from."""
+    if not digest:
+        return None
+    shipped = map(catalogue.find, catalogue.folders())
+    return next((paper for paper in shipped if paper.own_questions == digest), None)
+
+
+def _paper_behind(solution: xr.Dataset, simulation: xr.Dataset, project: Path | None) -> LoadedPaper | None:
+    """None if the run needs no code but a method's, and its paper is not at hand."""
+    name = simulation.attrs["paper"]
+    if name.lower().endswith(catalogue.MODEL_SUFFIXES):
+        return None
+    then = simulation.attrs.get(OWN_QUESTIONS)
+    try:
+        paper = catalogue.find(name, project)
+    except ParameterError as error:
+        original = _shipped_with_the_same_code(then)
+        if original is None and table.name_in(solution) is None:
+            raise ParameterError(
+                f"This run is answered by the Python in papers/{name}, which cannot be used here. Ask from within the "
+                f"project that made it, or give that project to cc.load as `path`. The cause: {error}"
+            ) from None
+        return original
+    if then and then != paper.own_questions and not paper.is_packaged:
+        warnings.warn(
+            f"The Python in papers/{name} has changed since this run was solved, and the new code answers. "
+            "Solve it again.",
+            StaleResultWarning,
+            stacklevel=5,
+        )
+    return paper
+
+
 class Subject:
-    """A run with its paper's code. A lone model file's results need only ours."""
+    """A run, with the code that answers questions to it."""
 
     def __init__(self, stages: Sequence[xr.Dataset], project: Path | None) -> None:
-        self.name = stages[-1].attrs["paper"]
-        self._model = (
-            None if self.name.lower().endswith(catalogue.MODEL_SUFFIXES) else catalogue.find(self.name, project)
-        )
-        self.run = as_run(self._model, stages) if self._model else Run(Settings(), *stages)
-        self.simulation = vocabulary.worded(stages[-1], self._model.paper if self._model else None)
+        *_, solution, simulation = stages
+        self.name: str = simulation.attrs["paper"]
+        self._paper = _paper_behind(solution, simulation, project)
+        if self._paper is None:
+            self.run = Run(Settings().model_copy(update=netcdf.parameters(simulation)), *stages)
+            self.simulation = simulation
+        else:
+            self.run = as_run(self._paper, stages)
+            self.simulation = vocabulary.worded(simulation, self._paper.paper)
 
-    def has(self, feature: str) -> bool:
-        return self._model is None or bool(getattr(self._model.paper, feature))
+    @property
+    def seed(self) -> int:
+        return getattr(self.run.p, "seed", 0)
 
-    def code(self, feature: str) -> Any:
-        if self._model is None:
-            return getattr(importlib.import_module("creditcycles.methods.queries"), feature)
-        if not self.has(feature):
-            raise ParameterError(f"{self.name} has no {feature}: see its `irf`.")
-        return self._model.code(getattr(self._model.paper, feature))
+    def _function(self, question: str) -> Any:
+        """The paper's own, or else that of the method which solved the run. None if there is neither."""
+        paper = self._paper
+        reference = paper and getattr(paper.paper, question)
+        if paper and reference:
+            return paper.code(reference)
+        is_from_a_file = paper is None or paper.file is not None
+        if is_from_a_file and table.name_in(self.run.solution):
+            return getattr(of_any_method, question)
+        return None
+
+    def has(self, question: str) -> bool:
+        return self._function(question) is not None
+
+    def code(self, question: str) -> Any:
+        """`question` is "solution", "policy", "histories" or "dynamics"."""
+        if not self.has(question):
+            raise ParameterError(f"{self.name} has no {question}: see its `irf`.")
+        return self._function(question)
 
     def moments(self, asked: Sequence[str] | None, *smoothings: float | None) -> list[pd.DataFrame]:
         """A table for each smoothing. Its rows have the names that were asked for."""
         if not self.has("dynamics") and not self.has("histories"):
             raise ParameterError(f"moments: {self.name} has no random shocks: see its `irf`.")
-        source = self.code("dynamics")(self.run) if self.has("dynamics") else None
-        if source is not None:
-            known, compute = moments.names_of(source), moments.exact
+        dynamics = self.code("dynamics")(self.run) if self.has("dynamics") else None
+        if dynamics is not None:
+            known = moments.names_of(dynamics)
         else:
-            source = self.code("histories")(self.run, *SIMULATED, np.random.default_rng(getattr(self.run.p, "seed", 0)))
-            known, compute = [name for name, each in source.items() if each.dtype.kind in "fiub"], moments.simulated  # type: ignore[assignment]
-        names = [vocabulary.own_name(name, known, self.simulation, "moments") for name in asked or known]
-        output = next(
-            (name for name in ("output", vocabulary.common(self.simulation).get("output")) if name in known), None
-        )
-        return [
-            compute(source, names, output, each).set_axis(pd.Index(asked or known, name="variable"))
-            for each in smoothings
-        ]
+            rng = np.random.default_rng(self.seed)
+            histories = self.code("histories")(self.run, SIMULATED_PERIODS, SIMULATED_HISTORIES, rng)
+            known = [name for name, each in histories.items() if each.dtype.kind in "fiub"]
+
+        rows = pd.Index(asked or known, name="variable")
+        names = [vocabulary.own_name(name, known, self.simulation, "moments") for name in rows]
+        names_of_output = ("output", vocabulary.common(self.simulation).get("output"))
+        output = next((name for name in names_of_output if name in known), None)
+        tables = []
+        for smoothing in smoothings:
+            if dynamics is not None:
+                found = moments.exact(dynamics, names, output, smoothing)
+            else:
+                found = moments.simulated(histories, names, output, smoothing)
+            tables.append(found.set_axis(rows))
+        return tables
 
 
-def moments_table(inputs: Inputs[Settings], _: Sequence[str]) -> pd.DataFrame:
-    frames = []
-    for scenario, run in inputs.runs.items():
-        subject, paper = Subject(run[1:], Path.cwd()), catalogue.find(run.simulation.attrs["paper"], Path.cwd()).paper
-        shown = list(
-            dict.fromkeys([*vocabulary.common(subject.simulation).values(), *selection.variables(subject.simulation)])
-        )
-        raw, filtered = subject.moments(shown[: selection.MOST], None, paper.hp_filter)
-        titles = {"sd": "S.d.", "autocorrelation": "Autocorr.", "corr_output": "Corr. output"}
-        frame = raw[["mean", *titles]].rename(columns={"mean": "Mean", **titles})
-        frame = frame.join(
-            filtered[list(titles)].rename(columns={name: f"{title}, HP" for name, title in titles.items()})
-        )
-        if len((shares := raw.filter(like="share_")).columns) > 1:
-            frame = frame.join(shares.rename(columns=lambda name: f"Share: {name.removeprefix('share_')}"))
-        frame.index = pd.Index([selection.title(subject.simulation, name) for name in frame.index], name="Variable")
-        frames.append(frame.reset_index().assign(Scenario=scenario))
-    table = pd.concat(frames, ignore_index=True)
-    table = table[["Scenario", *table.columns.drop("Scenario")]].dropna(axis=1, how="all")
-    table.attrs["keys"] = 2
-    return table
+def moments_table(*arguments: Any) -> pd.DataFrame:
+    from creditcycles.pipeline.moments_table import moments_table
+
+    return moments_table(*arguments)

@@ -1,0 +1,141 @@
+"""The numbers of one case, as `creditcycles solve` prints them.
+
+A quick method's come straight from its plain arrays, since loading xarray would take longer than all the rest.
+"""
+
+import math
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from creditcycles.config.experiments import Scenario
+from creditcycles.declarations.labels import LEVEL, Labels, arrays_of, scalars
+from creditcycles.equations.constraints import constraints
+from creditcycles.equations.model_file import Symbol
+from creditcycles.errors import ResultWarning
+from creditcycles.file_models.keys import FileSettings
+from creditcycles.file_models.paper import SHARED_UNLABELLED_STAGES
+from creditcycles.methods import table
+from creditcycles.papers.catalogue import LoadedPaper
+from creditcycles.pipeline.stages import on_one_thread, seen_by
+from creditcycles.progress import Progress
+
+
+class Scalar(NamedTuple):
+    value: float
+    meaning: str
+    unit: str
+
+
+@dataclass(frozen=True)
+class Result:
+    scalars: Mapping[str, Mapping[str, Scalar]]  # by stage, and then by name
+    arrays: Mapping[str, Any]  # the simulation's
+    by_constraint: Sequence[str]  # the names of those that have one number for each constraint
+    variables: Sequence[str]
+    shocks: Sequence[str]
+    constraints: Sequence[str]
+    warning: str  # as a simulation stores it
+    fitted: Mapping[str, float] = field(default_factory=dict)
+    main_warnings: Sequence[str] = ()  # on the paper's main results, whether or not they are printed
+
+
+def _of_symbols(symbols: Mapping[str, Symbol], values: Mapping[str, float]) -> dict[str, Scalar]:
+    found = {}
+    for name, symbol in symbols.items():
+        value = values.get(name, math.nan)
+        if not math.isnan(value):
+            found[name] = Scalar(value, symbol.long_name, symbol.labels.get("unit") or LEVEL)
+    return found
+
+
+def _dimensions(label: tuple[Any, ...]) -> tuple[str, ...]:
+    dims = label[2] if len(label) > 2 else ()
+    return (dims,) if isinstance(dims, str) else tuple(dims)
+
+
+def _of_arrays(arrays: Mapping[str, Any], labels: Labels) -> dict[str, Scalar]:
+    found = {}
+    for name, label in labels.items():
+        if name in arrays and not _dimensions(label):
+            found[name] = Scalar(float(arrays[name]), meaning=label[0], unit=label[1])
+    return found
+
+
+def _from_plain_arrays(model: LoadedPaper, case: Scenario) -> Result:
+    from creditcycles.file_models import stages
+
+    def keys(stage: Any) -> FileSettings:
+        p = seen_by(model, stage, case.values)
+        assert isinstance(p, FileSettings)
+        return p
+
+    p = keys("simulation")
+    with on_one_thread():
+        calibration = stages.calibrated_values(keys("calibration"))
+        solution = stages.solve_unlabelled(keys("solution"))
+        simulation = stages.simulate_unlabelled(p, solution)
+
+    labels = table.quick_method_named(p.method).labels()
+    steady_state = dict(zip(p.file.variables, simulation.get("steady_state", ()), strict=False))
+    by_constraint = [name for name in labels if name in simulation and _dimensions(labels[name]) == ("constraint",)]
+    of_the_simulation = {name: value for name, value in simulation.items() if name not in solution}
+    return Result(
+        scalars={
+            "calibration": _of_symbols(p.file.parameters, calibration),
+            "steady_state": _of_symbols(p.file.variables, steady_state),
+            "solution": _of_arrays(solution, labels),
+            "simulation": _of_arrays(of_the_simulation, labels),
+        },
+        arrays=simulation,
+        by_constraint=by_constraint,
+        variables=list(p.file.variables),
+        shocks=list(p.file.shocks),
+        constraints=[each.name for each in constraints(p.file)] if by_constraint else [],
+        warning=simulation["warning"],
+    )
+
+
+def _from_datasets(model: LoadedPaper, case: Scenario) -> Result:
+    from creditcycles import api
+
+    with warnings.catch_warnings(record=True, category=ResultWarning, action="always") as raised:
+        run = api.solve_case(model, case)
+    stages = {name: child.to_dataset() for name, child in run.children.items()}
+    simulation = stages["simulation"]
+    is_of_a_method = "steady_state" in simulation.data_vars
+
+    found: dict[str, dict[str, Scalar]] = {}
+    for stage, data in stages.items():
+        # The scalars of a paper's own solution serve only its solver.
+        if stage != "solution" or is_of_a_method:
+            found[stage] = {
+                name: Scalar(data[name].item(), data[name].long_name, data[name].units) for name in scalars(data)
+            }
+
+    def along(dimension: str) -> list[str]:
+        return np.asarray(simulation.coords.get(dimension, [])).tolist() if is_of_a_method else []
+
+    calibration = stages["calibration"]
+    return Result(
+        scalars=found,
+        arrays=arrays_of(simulation) if is_of_a_method else {},
+        by_constraint=[str(name) for name, each in simulation.items() if each.dims == ("constraint",)],
+        variables=along("variable"),
+        shocks=along("shock"),
+        constraints=along("constraint"),
+        warning=simulation.attrs.get("warning", ""),
+        fitted=calibration["fitted"].to_series().to_dict() if "fitted" in calibration else {},
+        main_warnings=[str(each.message) for each in raised],
+    )
+
+
+def result_of(model: LoadedPaper, case: Scenario) -> Result:
+    has_our_stages = model.paper.bare == SHARED_UNLABELLED_STAGES
+    if has_our_stages and model.is_cheap(case.values, {}) and not case.targets:
+        with Progress(f"Solving {model.name}"):
+            return _from_plain_arrays(model, case)
+    return _from_datasets(model, case)
