@@ -30,7 +30,24 @@ parameters:
   shock: 0.01
 
 solver:
-  # Newton on the whole path, or the notebook's shooting. Allowed: exact or shooting.
+  # global: how a process becomes a Markov chain, unless the file states one. Allowed: rouwenhorst or
+  # tauchen_hussey.
+  chain: rouwenhorst
+  # global: states of that chain for each shock; null for 7, 5 or 3, with one, two or more shocks. Unit:
+  # count. Allowed: a whole number ≥ 2 and ≤ 400.
+  shock_states: null
+  # global: nodes along each state; null to add them until the moments settle. Unit: count. Allowed: a whole
+  # number ≥ 5.
+  nodes: null
+  # global: the lowest and the highest K on the mesh; [] to find them by simulation. Allowed: a list of
+  # numbers.
+  bounds_K: []
+  # global: the lowest and the highest B on the mesh; [] to find them by simulation. Allowed: a list of
+  # numbers.
+  bounds_B: []
+  # exact: Newton on the whole path; shooting: the notebook's; or a method of any model file, for which the
+  # harvest is random, with the size of `shock` as its standard deviation. Allowed: exact or shooting or
+  # linear or global.
   method: exact
   # Largest residual of the exact path, relative to rest. Allowed: a number > 0 and ≤ 0.0001.
   tolerance: 1.0e-14

@@ -56,14 +56,26 @@ parameters:
   # appendix. Allowed: true or false.
   printed_eq38: false
 
-solver: {}
+solver:
+  # linear: first order, with exact paths where asked for; global: on a mesh of the states. Allowed: linear or
+  # global.
+  method: linear
+  # global: how a process becomes a Markov chain, unless the file states one. Allowed: rouwenhorst or
+  # tauchen_hussey.
+  chain: rouwenhorst
+  # global: states of that chain for each shock; null for 7, 5 or 3, with one, two or more shocks. Unit:
+  # count. Allowed: a whole number ≥ 2 and ≤ 400.
+  shock_states: null
+  # global: nodes along each state; null to add them until the moments settle. Unit: count. Allowed: a whole
+  # number ≥ 5.
+  nodes: null
 
 simulation:
   # Length of the responses. Unit: periods. Allowed: a whole number ≥ 1.
   periods: 80
   # Also solve the nonlinear paths, on which the constraint may go slack. Allowed: true or false.
   exact_paths: false
-  # Seed of cc.histories; nothing else is random. Allowed: a whole number ≥ 0.
+  # Seed of cc.histories, and of a method that simulates. Allowed: a whole number ≥ 0.
   seed: 0
 
 # rn: a risk-neutral lender. ra: a risk-averse one, with log utility. cal1 and cal2: the rows of Table 1.

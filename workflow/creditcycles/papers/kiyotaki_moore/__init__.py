@@ -1,6 +1,7 @@
 """Kiyotaki and Moore (1997), "Credit cycles": the full model behind Figure 3."""
 
-from creditcycles.papers.paper import Paper, Productivity
+from creditcycles.methods.table import FOLDERS
+from creditcycles.papers.paper import Bare, Paper, Productivity
 
 from .about import ERRATA
 from .exhibits import FIGURES, TABLES
@@ -14,6 +15,8 @@ PAPER = Paper(
     ),
     question=("How does one good period become a long cycle in land prices and debt, when land is collateral?"),
     parameters=Parameters,
+    takes_method=True,
+    bare=Bare(unless={"method": list(FOLDERS)}),
     errata=ERRATA,
     figures=FIGURES,
     tables=TABLES,

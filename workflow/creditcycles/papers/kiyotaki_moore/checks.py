@@ -8,7 +8,8 @@ from .parameters import Parameters
 
 
 def identities(run: Run[Parameters]) -> dict[str, Identity]:
-    p, solution = run.p, run.solution.sel(variable=list("qKB"))
+    p = run.p
+    solution = run.solution.sel(variable=list("qKB"))
     rest = solution["rest"].values
     q, K, B = (np.vstack([[0, 0, 0], solution["path"].values]) + 1).T * rest[:, None]
     a = np.where(np.arange(len(q) - 1) == 0, p.a * (1 + p.shock), p.a)

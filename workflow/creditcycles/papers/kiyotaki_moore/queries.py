@@ -1,4 +1,4 @@
-"""This model's line in the figure across papers. It is one foreseen path, so it has no policy and no histories."""
+"""This model's line in the figure across papers. Its own methods give one path, so no policy and no histories."""
 
 from creditcycles.papers.inputs import Responses, Run
 

@@ -7,13 +7,17 @@ import xarray as xr
 
 from creditcycles.equations.one_period import one_period
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.model.exact_path import foreseen, system_of
+from creditcycles.file_models import stages
+from creditcycles.model.exact_path import system_of
 from creditcycles.model.linearisation import in_levels, relative_scale, rule_in_units
+from creditcycles.model.path_inputs import foreseen_shocks
+from creditcycles.model.steady_state import SteadyState
 from creditcycles.numerics.newton import Root
 from creditcycles.numerics.perfect_foresight import Disturbance, PathSystem, first_guess, follow, solve_path
+from creditcycles.numerics.qz import LinearRule
 from creditcycles.papers.labels import axis, dataset, describe
 
-from .parameters import Parameters
+from .parameters import OWN_METHODS, Parameters
 from .solver.fold import lowest_shock
 from .solver.shooting import best_shot
 from .steady_state import LAND, rest_of
@@ -29,11 +33,29 @@ def _exact(p: Parameters, system: PathSystem, surprise: Disturbance) -> Root:
     return follow(system, surprise, same_branch=True)
 
 
+def linear_arrays(p: Parameters) -> dict[str, Any]:
+    """The steady state and the linear rule around it, in relative deviations."""
+    rest = rest_of(p)
+    return _arrays_of_rule(rest, rule_in_units(rest, relative_scale(rest)))
+
+
+def _arrays_of_rule(rest: SteadyState, rule: LinearRule) -> dict[str, Any]:
+    return {
+        "rest": rest.levels,
+        "transition": rule.transition,
+        "impact": rule.impact[:, rest.model.system.shocks.index("e")],
+        "root_real": rule.roots.real,
+        "root_imag": rule.roots.imag,
+    }
+
+
 def solve_unlabelled(p: Parameters) -> dict[str, Any]:
     rest = rest_of(p)
-    scale, nu = relative_scale(rest), rest.setup.values["nu"]
+    scale = relative_scale(rest)
+    nu = rest.setup.values["nu"]
     rule = rule_in_units(rest, scale)
-    system, surprise = system_of(rest, in_levels(rule, scale), scale, p.tolerance), Disturbance(foreseen(rest))
+    system = system_of(rest, in_levels(rule, scale), scale, p.tolerance)
+    surprise = Disturbance(foreseen_shocks(rest))
     extras: dict[str, Any] = {"lowest_shock": lowest_shock(p)} if p.find_fold else {}
     if p.method == "shooting":
         guesses = p.shooting_centre + p.shooting_width * np.linspace(-1, 1, p.shooting_guesses)
@@ -41,18 +63,15 @@ def solve_unlabelled(p: Parameters) -> dict[str, Any]:
         iterations = p.shooting_guesses
     else:
         path, residual, iterations = _exact(p, system, surprise)
-    if (lowest_land := rest.levels[LAND] + path[:, LAND].min()) <= max(nu, 0):
+    lowest_land = rest.levels[LAND] + path[:, LAND].min()
+    if lowest_land <= max(nu, 0):
         detail = (
             f"farmers' land falls to {lowest_land:.4g} on the path, where it or its user cost K − ν is not positive"
         )
         raise NoEquilibrium(Reason.INFEASIBLE, detail)
     return {
         "path": path / scale,
-        "rest": rest.levels,
-        "transition": rule.transition,
-        "impact": rule.impact[:, rest.model.system.shocks.index("e")],
-        "root_real": rule.roots.real,
-        "root_imag": rule.roots.imag,
+        **_arrays_of_rule(rest, rule),
         "residual": residual,
         "iterations": iterations,
         **extras,
@@ -74,7 +93,10 @@ LABELS = {
 
 
 def solve(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset) -> xr.Dataset:
-    arrays, variables = solve_unlabelled(p), one_period(p.file).variables
+    if p.method not in OWN_METHODS:
+        return stages.solve(p.with_a_random_harvest(), calibration, steady)
+    arrays = solve_unlabelled(p)
+    variables = one_period(p.file).variables
     coords = (
         axis("period", np.arange(1, len(arrays["path"]) + 1), "period; the shock arrives in 1", "periods")
         | axis("variable", variables, "variable")

@@ -1,6 +1,7 @@
 """Pintus and Wen (2013), "Leveraged borrowing and boom-bust cycles", as worked through in Di Nola's notes."""
 
-from creditcycles.papers.paper import Paper, Productivity
+from creditcycles.methods.table import DEFAULT, FOLDERS
+from creditcycles.papers.paper import Bare, Paper, Productivity
 
 from .about import ERRATA
 from .exhibits import FIGURES, SMALL_THETA_SHOCK, TABLES
@@ -14,6 +15,8 @@ PAPER = Paper(
     ),
     question=("Can habit and borrowing against land turn a small productivity shock into a boom that ends in a bust?"),
     parameters=Parameters,
+    takes_method=True,
+    bare=Bare(unless={"method": [name for name in FOLDERS if name != DEFAULT]}),
     errata=ERRATA,
     figures=FIGURES,
     tables=TABLES,

@@ -9,19 +9,21 @@ from .parameters import Parameters
 
 def walras_error(run: Run[Parameters]) -> float:
     """The goods market, C + C̃ + investment = Y, along both linear responses and relative to their size."""
-    rest, irf = run.steady_state, run.simulation["irf"]
-    Y, C, K = (float(rest[name]) * irf.sel(variable=name) for name in ("Y", "Cagg", "K"))
+    irf = run.simulation["irf"]
+    Y, C, K = (float(run.steady_state[name]) * irf.sel(variable=name) for name in ("Y", "Cagg", "K"))
     excess = C + K - (1 - run.p.delta) * K.shift(period=1, fill_value=0) - Y
     return float(np.abs(excess).max() / max(float(np.abs(K).max() + np.abs(Y).max()), 1e-300))
 
 
 def identities(run: Run[Parameters]) -> dict[str, Identity]:
-    rest = {name: float(value) for name, value in run.steady_state.items()}
+    steady = {name: float(value) for name, value in run.steady_state.items()}
     tfp = {name: run.simulation["irf"].sel(shock="tfp", variable=name).values for name in ("Rnext", "B", "Q", "L")}
     repayment_gap = (tfp["Rnext"] + tfp["B"] - tfp["L"])[:-1] - tfp["Q"][1:]
     radius = np.abs(np.linalg.eigvals(run.solution["transition"].values)).max()
     return {
-        "Walras' law at rest": Identity((rest["C"] + rest["Cl"] + run.p.delta * rest["K"]) / rest["Y"] - 1, 1e-12),
+        "Walras' law at rest": Identity(
+            (steady["C"] + steady["Cl"] + run.p.delta * steady["K"]) / steady["Y"] - 1, 1e-12
+        ),
         "Walras' law along the responses": Identity(walras_error(run), 1e-8),
         "repayments equal pledged land": Identity(np.abs(repayment_gap).max(), 1e-9),
         "the rule is stable": Identity(max(0.0, radius - 1), 0.0),

@@ -1,10 +1,11 @@
-"""The first-order solution, in log deviations."""
+"""The first-order solution in log deviations, or else that of the method which is asked for."""
 
 from typing import Any
 
 import xarray as xr
 
 from creditcycles.equations.one_period import one_period
+from creditcycles.file_models import stages
 from creditcycles.model.linearisation import pencil_of, rule_in_units, scaled
 from creditcycles.numerics.arrays import Array
 from creditcycles.papers.labels import axis, dataset, describe
@@ -46,7 +47,14 @@ def solve_unlabelled(p: Parameters) -> dict[str, Any]:
 
 
 def solve(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset) -> xr.Dataset:
-    arrays, variables = solve_unlabelled(p), one_period(p.file).variables
+    if p.is_linear:
+        return linear_solution(p)
+    return stages.solve(p, calibration, steady)
+
+
+def linear_solution(p: Parameters) -> xr.Dataset:
+    arrays = solve_unlabelled(p)
+    variables = one_period(p.file).variables
     coords = axis("variable", variables, "variable") | axis("lagged", variables, "variable, a period earlier")
     coords |= axis("shock", shock_names(p.file), "shock")
     return dataset(describe(arrays, LABELS), coords, residual=arrays["residual"])

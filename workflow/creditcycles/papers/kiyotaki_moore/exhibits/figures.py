@@ -25,7 +25,8 @@ def figure3(inputs: Inputs[Parameters]) -> Figure:
 
 
 def shock_size(inputs: Inputs[Parameters]) -> Figure:
-    sweep, fold = inputs.sweeps["shock"].sel(shock_name="tfp"), inputs.runs["fold"].simulation
+    sweep = inputs.sweeps["shock"].sel(shock_name="tfp")
+    fold = inputs.runs["fold"].simulation
     shocks = 100 * sweep["shock"]
     figure, (impact, paths) = style.panels(1, 2, height=3.0)
     impact.plot(shocks, 100 * sweep["impact_q"], marker="o", label="Exact", **style.line(0))

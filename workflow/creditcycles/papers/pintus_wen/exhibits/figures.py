@@ -11,7 +11,7 @@ from creditcycles.papers.inputs import Inputs
 from creditcycles.report import charts, style
 
 from ..parameters import Parameters
-from ..queries import unit_responses
+from ..queries import linear_rule, unit_responses
 from . import SMALL_THETA_SHOCK
 
 TITLES = {
@@ -23,7 +23,9 @@ TITLES = {
     "Rnext": "Gross interest rate",
     "Phi": "Multiplier Φ",
 }
-NEUTRAL, AVERSE = ("Y", "Cagg", "L", "K"), ("Y", "Cagg", "Q", "Rnext")
+# The variables that the notes draw for each kind of lender.
+NEUTRAL = ("Y", "Cagg", "L", "K")
+AVERSE = ("Y", "Cagg", "Q", "Rnext")
 MAPPED = {
     "cycle_length": "Cycle length (periods)",
     "persistence": "Persistence (modulus)",
@@ -57,7 +59,8 @@ def figure2(inputs: Inputs[Parameters]) -> Figure:
 def figure3(inputs: Inputs[Parameters]) -> Figure:
     figure, axes = style.panels(1, 4, height=2.3)
     for index, run in enumerate(inputs.runs.values()):
-        irf, label = run.simulation["irf"].sel(shock="tfp"), rf"$\sigma_B$ = {run.p.sigma_b:g}"
+        irf = run.simulation["irf"].sel(shock="tfp")
+        label = rf"$\sigma_B$ = {run.p.sigma_b:g}"
         _draw(axes, irf, AVERSE, inputs.periods, label=label, **style.line(index))
     style.shared_legend(figure)
     return figure
@@ -76,21 +79,24 @@ def theta_shock(inputs: Inputs[Parameters]) -> Figure:
 def exact_paths(inputs: Inputs[Parameters]) -> Figure:
     (run,) = inputs.runs.values()
     simulation = run.simulation.isel(period=slice(inputs.periods or 40))
+    rule = linear_rule(run)
     figure, axes = style.panels(2, 4, height=4.4)
     for row, (shock, words) in enumerate([("tfp", "Productivity shock"), ("theta", "θ shock")]):
         *paths, multiplier = axes[4 * row : 4 * row + 4]
         # The responses hold Φ but not Φ/Λ, so that comes from the linear rule.
-        state = run.solution["impact"].sel(shock=shock).values * (run.p.shock_a, run.p.shock_theta)[row]
+        size = (run.p.shock_a, run.p.shock_theta)[row]
+        state = size * rule.impact[:, row]
         linear = []
         for _ in simulation["period"]:
-            linear.append(float(run.steady_state["mu"]) + state[run.solution.get_index("variable").get_loc("mu")])
-            state = run.solution["transition"].values @ state
+            linear.append(float(run.steady_state["mu"]) + state[rule.report.column["mu"]])
+            state = rule.transition @ state
         if "exact_irf" in simulation:
             _draw(
                 paths, simulation["exact_irf"].sel(shock=shock), ("Y", "Q", "L"), None, label="Exact", **style.line(0)
             )
             multiplier.plot(simulation["period"], simulation["exact_mu"].sel(shock=shock), **style.line(0))
-        _draw(paths, simulation["irf"].sel(shock=shock), ("Y", "Q", "L"), None, label="Linear", **style.line(1))
+        first_order = size * unit_responses(run).sel(shock=shock, period=simulation["period"])
+        _draw(paths, first_order, ("Y", "Q", "L"), None, label="Linear", **style.line(1))
         multiplier.plot(simulation["period"], linear, **style.line(1))
         multiplier.set(title="Multiplier Φ/Λ", xlabel="Period")
         style.zero_line(multiplier)
@@ -100,7 +106,8 @@ def exact_paths(inputs: Inputs[Parameters]) -> Figure:
 
 
 def boom_bust(inputs: Inputs[Parameters]) -> Figure:
-    grid, theta = inputs.sweeps["sigma_b_habit"], inputs.sweeps["theta"]
+    grid = inputs.sweeps["sigma_b_habit"]
+    theta = inputs.sweeps["theta"]
     figure, axes = style.panels(2, 3, height=4.8, height_ratios=[1.4, 1])
     for top, bottom, (name, title) in zip(axes[:3], axes[3:], MAPPED.items(), strict=True):
         values = grid[name].transpose("sigma_b", "habit")

@@ -8,9 +8,10 @@ import numpy as np
 
 from creditcycles.declarations.protocols import Measure
 from creditcycles.errors import NoEquilibrium
+from creditcycles.numerics.arrays import FloatArray
 from creditcycles.papers.inputs import Finding, Inputs
 
-from ..analysis.linear_responses import REPORTED
+from ..analysis.linear_responses import REPORTED, shock_names
 from ..checks import walras_error
 from ..parameters import Parameters
 from ..simulate import simulate_unlabelled
@@ -31,19 +32,22 @@ def _formula(sides: Callable[[Any], tuple[float, float]]) -> Measure[Parameters]
     return measure
 
 
+def _aggregate_responses(p: Parameters) -> FloatArray:
+    """To productivity and to first order, of the variables that are reported before each side's own."""
+    irf = simulate_unlabelled(p, solve_unlabelled(p))["irf"]
+    return irf[shock_names(p.file).index("tfp"), : REPORTED.index("C")]
+
+
 def _no_effect(scenario: str, **changes: Any) -> Measure[Parameters]:
     """Changing these keys leaves the aggregate responses to productivity as they were."""
 
     def measure(inputs: Inputs[Parameters]) -> Finding:
         run = inputs.runs[scenario]
-        p = run.p.model_copy(update=changes)
         try:
-            changed = simulate_unlabelled(p, solve_unlabelled(p))["irf"]
+            changed = _aggregate_responses(run.p.model_copy(update=changes))
         except NoEquilibrium as failure:
             return Finding(False, str(failure))
-        gap = float(
-            abs(changed - run.simulation["irf"]).sel(shock="tfp", variable=list(REPORTED[: REPORTED.index("C")])).max()
-        )
+        gap = float(np.abs(changed - _aggregate_responses(run.p)).max())
         return Finding(gap < ROUNDING, f"responses move by {gap:.0e}")
 
     return measure
