@@ -111,4 +111,7 @@ def test_a_copy_keeps_the_users_changes_and_leaves_the_rest_to_its_model_file(tm
     values = json.loads(cc.solve("mine").attrs["parameters"])
     assert (values["sigma_b"], values["habit"]) == (2, 0.5)
     assert "# mine" in Path("params/mine.yaml").read_text(encoding="utf-8")
-    assert any("habit = 0.5 replaces the 0.9" in note for note in notes("mine"))
+    # The scenarios change other keys too, but on purpose, and those have not been edited.
+    of_sigma_b, of_habit = notes("mine")
+    assert of_sigma_b.endswith("sigma_b = 4 replaces the 2 in papers/mine/model.mod, for ra_cal2_sigma4.")
+    assert of_habit.endswith("habit = 0.5 replaces the 0.9 in papers/mine/model.mod.")

@@ -7,6 +7,7 @@ which they are.
 import json
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from creditcycles.config import casting
 from creditcycles.config.experiments import Scenario
@@ -15,7 +16,7 @@ from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.words import listed
 
-_MOST_NAMED = 4  # scenarios in one note
+_MOST_NAMED = 4  # scenarios in one note; more are only counted
 
 
 def keys_of_the_file(model: LoadedPaper) -> list[str]:
@@ -27,46 +28,59 @@ def keys_of_the_file(model: LoadedPaper) -> list[str]:
     return [key for key in (*settings.sources, *sizes) if key in model.keys]
 
 
-def _perhaps_edited(model: LoadedPaper, project: Path | None) -> list[str]:
-    """Any value of a user's own file may have been edited. One of a shipped paper seldom is.
-
-    For those, the schema that was written with the parameter file tells what the model file said then.
-    """
-    keys = keys_of_the_file(model)
-    if not model.is_packaged:
-        return keys
+def _earlier_values(model: LoadedPaper, project: Path | None) -> dict[str, Any]:
+    """What the model file said when the parameter file was first written, as the schema beside that one records."""
     if project is None:
-        return []
+        return {}
     try:
         definitions = json.loads((project / "params" / "schema" / f"{model.name}.json").read_bytes())["definitions"]
-        earlier = {key: definitions[key]["default"] for key in keys if "default" in definitions.get(key, ())}
-    except (OSError, ValueError, KeyError, TypeError):
-        return []
-    return [key for key, value in earlier.items() if value != model.defaults[key]]
+        return {key: about["default"] for key, about in definitions.items() if about.get("default") is not None}
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return {}
 
 
-def notes(model: LoadedPaper, scenarios: Mapping[str, Scenario], project: Path | None) -> list[str]:
-    """A sentence for each line of a parameter file that gives one of these scenarios another value than the model's.
+def _replacing(model: LoadedPaper, key: str, scenarios: Mapping[str, Scenario]) -> dict[str, Scenario]:
+    """The scenarios in which a parameter file gives the key another value than the model file.
 
     Keywords and `--config` are left out, since whoever gives one has just typed it.
     """
-    users: dict[tuple[str, str, str], list[str]] = {}
-    for key in _perhaps_edited(model, project):
-        for name, scenario in scenarios.items():
-            item = scenario.given.get(key)
-            value = scenario.values[key]
-            if item and item.is_from_a_file and value != casting.rounded(model.defaults[key]):
-                users.setdefault((item.where, key, casting.show(value)), []).append(name)
+    found = {}
+    for name, scenario in scenarios.items():
+        item = scenario.given.get(key)
+        if item and item.is_from_a_file and scenario.values[key] != casting.rounded(model.defaults[key]):
+            found[name] = scenario
+    return found
 
+
+def _sentence(model: LoadedPaper, key: str, replacing: Mapping[str, Scenario], *, is_everywhere: bool) -> str:
+    where = next(iter(replacing.values())).given[key].where
+    values = dict.fromkeys(casting.show(scenario.values[key]) for scenario in replacing.values())
+    default = model.defaults[key]
+    replaced = "the value" if default is None else f"the {casting.show(default)}"
     model_file = model.name if model.is_a_lone_file else f"papers/{model.name}/{catalogue.MODEL_FILE}"
+    sentence = f"{where}: {key} = {' or '.join(values)} replaces {replaced} in {model_file}"
+    if is_everywhere:
+        return f"{sentence}."
+    if len(replacing) > _MOST_NAMED:
+        return f"{sentence}, for {len(replacing)} scenarios."
+    return f"{sentence}, for {listed(replacing)}."
+
+
+def notes(model: LoadedPaper, scenarios: Mapping[str, Scenario], project: Path | None) -> list[str]:
+    """A sentence for each key whose value in the model file these scenarios do not all use, if that could surprise.
+
+    It could if the value has been edited. In a user's own file it also could if we cannot tell whether it has, or
+    if no scenario uses it.
+    """
+    earlier = _earlier_values(model, project)
     sentences = []
-    for (where, key, shown), names in users.items():
-        default = model.defaults[key]
-        replaced = "the value" if default is None else f"the {casting.show(default)}"
-        sentence = f"{where}: {key} = {shown} replaces {replaced} in {model_file}"
-        if len(names) > _MOST_NAMED and len(names) < len(scenarios):
-            sentence += f", for {len(names)} scenarios"
-        elif len(names) < len(scenarios):
-            sentence += f", for {listed(names)}"
-        sentences.append(sentence + ".")
+    for key in keys_of_the_file(model):
+        replacing = _replacing(model, key, scenarios)
+        if not replacing:
+            continue
+        is_everywhere = len(replacing) == len(scenarios)
+        is_edited = key in earlier and earlier[key] != model.defaults[key]
+        is_in_doubt = not model.is_packaged and (is_everywhere or key not in earlier)
+        if is_edited or is_in_doubt:
+            sentences.append(_sentence(model, key, replacing, is_everywhere=is_everywhere))
     return sentences
