@@ -15,12 +15,12 @@ from typing import Self
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, gcrotmk
 from scipy.special import expit, logit
 
 from creditcycles.errors import NoEquilibrium
 from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.elements import Axis, basis
-from creditcycles.numerics.gmres import gmres
 from creditcycles.numerics.newton import newton
 
 from ..equations import Action, log_labour
@@ -41,6 +41,15 @@ from .policy import Policy
 DEGREE = 3
 NEWTON_STEPS = 15
 SWEEPS = (15, 100)  # of time iteration, after a first and a second failure of Newton's method
+GMRES_STEPS = 300  # a Newton step usually takes under 40
+
+
+def _gmres(times: Callable[[Array], Array], b: Array, tolerance: float) -> Array:
+    """An x whose residual in times(x) = b is `tolerance` of b, or else the nearest. Newton's line search judges it."""
+    matrix = LinearOperator((b.size, b.size), lambda x: times(x.reshape(b.shape)).ravel(), dtype=float)
+    # With no vectors recycled, GCROT is GMRES. It spends far less time in its loop than SciPy's function of that name.
+    x, _ = gcrotmk(matrix, b.ravel(), rtol=tolerance, m=GMRES_STEPS, k=0, maxiter=1)
+    return x.reshape(b.shape)
 
 
 @dataclass(frozen=True)
@@ -206,7 +215,7 @@ class Collocation(Policy):
                 jacobian = linearised(values)
             previous = largest
             # A step is solved for no more exactly than it takes to reach the tolerance.
-            return gmres(jacobian, gaps, np.clip(0.2 * tolerance / largest, 1e-3, 0.1))[0]
+            return _gmres(jacobian, gaps, np.clip(0.2 * tolerance / largest, 1e-3, 0.1))
 
         root = newton(
             residuals,
