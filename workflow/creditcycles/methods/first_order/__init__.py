@@ -7,12 +7,14 @@ from creditcycles.declarations.paper import EVERY_SCENARIO, Exhibit
 from creditcycles.declarations.schema import Cost
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.equations.one_period import one_period
+from creditcycles.errors import NoEquilibrium
 from creditcycles.methods.protocol import Arrays, Option, Options, QuickMethod, Simulation
 
 if TYPE_CHECKING:
     import xarray as xr
 
     from creditcycles.declarations.labels import Labels
+    from creditcycles.methods.first_order.path_only import PathOnly
     from creditcycles.methods.first_order.solution import LinearSolution
     from creditcycles.model.model import Model
 
@@ -29,7 +31,7 @@ _MEGABYTES_PER_NUMBER = 8e-6
 
 class FirstOrder:
     summary = "first order, with exact paths where asked for"
-    collected: tuple[str, ...] = ()
+    collected: tuple[str, ...] = ("violation_frequency",)
     accuracy: tuple[str, ...] = ()
 
     def options(self, file: ModelFile) -> Mapping[str, Option]:
@@ -50,27 +52,44 @@ class FirstOrder:
         seconds = 1e-3 + 2e-9 * size**3 * (30 + shocks + horizon) + 1e-8 * size**2 * shocks * options.periods
         return Cost(seconds, 10 + 4 * kept + workspace, 2e-3 + kept)
 
-    def solve(self, model: "Model", options: Options) -> "LinearSolution":
+    def solve(self, model: "Model", options: Options) -> "LinearSolution | PathOnly":
+        from creditcycles.methods.first_order.path_only import PathOnly
         from creditcycles.methods.first_order.solution import LinearSolution
 
-        return LinearSolution.of_model(model)
+        try:
+            return LinearSolution.of_model(model)
+        except NoEquilibrium as failure:
+            return PathOnly.instead_of_a_rule(model, failure)
 
-    def simulate(self, model: "Model", options: Options, solution: "LinearSolution") -> Simulation:
+    def simulate(self, model: "Model", options: Options, solution: "LinearSolution | PathOnly") -> Simulation:
+        from creditcycles.methods.first_order.path_only import PathOnly
         from creditcycles.methods.first_order.simulation import simulate
 
+        if isinstance(solution, PathOnly):
+            return solution.simulate(model, options.periods)
         return simulate(model, options.periods, solution)
 
-    def load(self, solution: "xr.Dataset", simulation: "xr.Dataset | None") -> "LinearSolution":
+    def load(self, solution: "xr.Dataset", simulation: "xr.Dataset | None") -> "LinearSolution | PathOnly":
+        from creditcycles.methods.first_order.path_only import PathOnly
         from creditcycles.methods.first_order.solution import LinearSolution
 
+        if PathOnly.is_in(solution.attrs):
+            return PathOnly()
         return LinearSolution.of_datasets(solution, simulation)
 
-    def to_arrays(self, solution: "LinearSolution") -> Arrays:
+    def to_arrays(self, solution: "LinearSolution | PathOnly") -> Arrays:
+        from creditcycles.methods.first_order.path_only import PathOnly
+
+        if isinstance(solution, PathOnly):
+            return solution.to_arrays()
         return solution.expansion.arrays
 
-    def from_arrays(self, file: ModelFile, arrays: Arrays) -> "LinearSolution":
+    def from_arrays(self, file: ModelFile, arrays: Arrays) -> "LinearSolution | PathOnly":
+        from creditcycles.methods.first_order.path_only import PathOnly
         from creditcycles.methods.first_order.solution import LinearSolution
 
+        if PathOnly.is_in(arrays):
+            return PathOnly()
         return LinearSolution.of_arrays(file, arrays)
 
     def labels(self) -> "Labels":
@@ -85,4 +104,4 @@ class FirstOrder:
         return label_simulation(file, arrays)
 
 
-METHOD: "QuickMethod[LinearSolution]" = FirstOrder()
+METHOD: "QuickMethod[LinearSolution | PathOnly]" = FirstOrder()
