@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from creditcycles.declarations.labels import IN_LEVELS, LEVEL, Labels, Variables, axis, dataset, describe, quantity
+from creditcycles.equations.constraints import constraints as constraints_of
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.methods.protocol import Arrays
 from creditcycles.methods.variables import common_names, headline_variables, leading
@@ -27,6 +28,12 @@ COMMON_RESULTS: Labels = {
     "irf": ("impulse response", IN_LEVELS, _BY_SHOCK),
     "irf_negative": ("response to a fall in the shock", IN_LEVELS, _BY_SHOCK),
     "binding_frequency": ("time for which the constraint binds", "share", "constraint"),
+    "violation_frequency": (
+        "time for which the constraint would not stay as in the steady state",
+        "share",
+        "constraint",
+    ),
+    "risk_correction": ("the rule at the steady state with no shock, less the steady state", IN_LEVELS, "variable"),
 }
 _HEADLINES = {
     "steady_state": "steady state of {}",
@@ -72,7 +79,7 @@ def headline_scalars(file: ModelFile, arrays: Arrays, results: Sequence[str]) ->
     return scalars
 
 
-def _coordinates(file: ModelFile, variables: Variables, constraints: Sequence[str]) -> Variables:
+def _coordinates(file: ModelFile, variables: Variables, constraints: Sequence[str] | None) -> Variables:
     """Of the dimensions that these results use."""
     sizes = {dim: size for each in variables.values() for dim, size in each.sizes.items()}
     coords = variable_coordinates(file)
@@ -86,12 +93,14 @@ def _coordinates(file: ModelFile, variables: Variables, constraints: Sequence[st
     if "other_shock" in sizes:
         coords |= axis("other_shock", list(file.shocks), "shock that is moved")
     if "constraint" in sizes:
+        if constraints is None:
+            constraints = [each.name for each in constraints_of(file)]
         coords |= axis("constraint", np.array(constraints, str), "constraint")
     return coords
 
 
 def label_simulation(
-    file: ModelFile, arrays: Arrays, own_labels: Labels | None = None, constraints: Sequence[str] = ()
+    file: ModelFile, arrays: Arrays, own_labels: Labels | None = None, constraints: Sequence[str] | None = None
 ) -> "xr.Dataset":
     """The dataset of a method's results.
 
@@ -99,7 +108,7 @@ def label_simulation(
         file: The model file, which names the variables and the shocks.
         arrays: The results, with `residual`, `iterations` and any of `headline_values`.
         own_labels: For the results that only this method has, or that it describes in other words.
-        constraints: The labels of the dimension `constraint`.
+        constraints: The labels of the dimension `constraint`, if they are not the file's constraints.
     """
     labels = {**COMMON_RESULTS, **(own_labels or {})}
     variables = describe({name: arrays[name] for name in labels if name in arrays}, labels)

@@ -1,57 +1,67 @@
 """The moments and responses of a linear rule, and the exact path if the file asks for one."""
 
-from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from creditcycles.analysis.raw_moments import linear_moments
 from creditcycles.declarations.caveats import Caveat
 from creditcycles.equations.model_file import ModelFile
-from creditcycles.equations.one_period import one_period
 from creditcycles.methods.first_order.solution import LinearSolution
 from creditcycles.methods.labelling import headline_values, label_simulation
 from creditcycles.methods.local import caveats as local_caveats
+from creditcycles.methods.local import kinks
 from creditcycles.methods.local.expansion import Expansion
 from creditcycles.methods.protocol import Simulation
 from creditcycles.model.linearisation import impulse_responses
 from creditcycles.model.model import Model
+from creditcycles.numerics.lyapunov import second_moments
 
 _FIRST_ORDER_RESULTS = ("irf", "sd*", "*correlation", "variance_share", "policy")
 
 
 def _moments_and_responses(expansion: Expansion, periods: int) -> dict[str, Any]:
     count = len(expansion.variables)
-    impulses = expansion.impulses
-    moments = linear_moments(expansion.transition, impulses, expansion.steady_state[:count], expansion.has_unit_root)
     return {
-        "irf": impulse_responses(expansion.transition, impulses, periods)[:, :count],
-        **moments,
+        "irf": impulse_responses(expansion.transition, expansion.impulses, periods)[:, :count],
+        **expansion.moments(),
         "shock_factor": expansion.shock_factor,
     }
 
 
-def _caveats(file: ModelFile) -> Iterator[Caveat]:
-    if file.shocks and file.order > 1 and not file.is_linear:
-        why = " (Dynare's default)" if file.order == 2 else ""
-        yield Caveat(
-            f"The file asks for order {file.order}{why}, and these results are of first order. "
-            "Write stoch_simul(order=1).",
-            _FIRST_ORDER_RESULTS,
-        )
-    if file.shocks and one_period(file).has_kinks:
-        yield Caveat(
-            "First order ignores that a constraint may switch: each stays as it is in the steady state. "
-            "For that, use method: global.",
-            _FIRST_ORDER_RESULTS,
-        )
+def _crossings(file: ModelFile, expansion: Expansion) -> list[kinks.Crossing]:
+    """Each kink's gap joins the linear rule as one more variable."""
+    file_kinks = kinks.kinks_of(file)
+    if not file_kinks.each:
+        return []
+    gaps = kinks.gaps_at(file_kinks, expansion, np.abs(expansion.steady_state))
+    size = len(expansion.all_variables)
+    by_last = gaps.jacobian[:, :size]
+    by_today = gaps.jacobian[:, size : 2 * size] + gaps.jacobian[:, 2 * size : 3 * size].dot(expansion.transition)
+    by_shocks = gaps.jacobian[:, 3 * size : 3 * size + len(expansion.shocks)]
+
+    transition = np.zeros((size + len(by_last), size + len(by_last)))
+    transition[:size, :size] = expansion.transition
+    transition[size:, :size] = by_last + by_today.dot(expansion.transition)
+    impact = np.concatenate([expansion.impact, by_shocks + by_today.dot(expansion.impact)])
+    moments = second_moments(transition, impact.dot(expansion.shock_factor), expansion.has_unit_root)
+    variance = np.where(moments.wandering, np.nan, moments.by_shock.sum(axis=0))
+    return kinks.crossings(gaps, mean=gaps.steady_state, variance=variance[size:])
+
+
+def _asks_for_more(file: ModelFile) -> Caveat:
+    why = " (Dynare's default)" if file.order == 2 else ""
+    return Caveat(
+        f"The file asks for order {file.order}{why}, and these results are of first order. "
+        "Use method: second_order, or write stoch_simul(order=1).",
+        _FIRST_ORDER_RESULTS,
+    )
 
 
 def simulate(model: Model, periods: int, solution: LinearSolution) -> Simulation:
     file = model.file
     expansion = solution.expansion
-    caveats = [*local_caveats.of_the_expansion(model, expansion), *_caveats(file)]
+    caveats = list(local_caveats.of_the_expansion(model, expansion))
     arrays: dict[str, Any] = {
         "steady_state": np.asarray(expansion.steady_state[: len(file.variables)]),
         "residual": expansion.arrays["residual"],
@@ -59,6 +69,14 @@ def simulate(model: Model, periods: int, solution: LinearSolution) -> Simulation
     }
     if file.shocks:
         arrays |= _moments_and_responses(expansion, periods)
+        if file.order > 1 and not file.is_linear:
+            caveats.append(_asks_for_more(file))
+        crossings = _crossings(file, expansion)
+        arrays |= kinks.violation_frequency(crossings)
+        # A file that only asks for a path says nothing of risk, and its path honours the constraints.
+        only_a_path = file.has_path and len(model.assumed_shocks) == len(file.shocks)
+        if not only_a_path:
+            caveats += kinks.caveats_of(crossings, "First order")
     if file.has_path:
         # Imported late, because numba takes longer to load than most models take to solve.
         from creditcycles.model.exact_path import path_of

@@ -67,16 +67,7 @@ class LinearSolution:
         return self.report(values.reshape(*shape, len(self.variables)))
 
     def dynamics(self) -> Linear:
-        expansion = self.expansion
-        count = len(self.variables)
-        return Linear(
-            names=self.variables,
-            mean=expansion.steady_state[:count],
-            loadings=np.eye(count, len(expansion.all_variables)),
-            transition=expansion.transition,
-            impulses=expansion.impulses,
-            shocks=expansion.shocks,
-        )
+        return self.expansion.dynamics()
 
     def to_dataset(self) -> "xr.Dataset":
         expansion = self.expansion

@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from creditcycles.analysis.raw_moments import linear_moments
+from creditcycles.declarations.dynamics import Linear
 from creditcycles.declarations.labels import IN_LEVELS, LEVEL, Labels, Variables, arrays_of, axis, describe
 from creditcycles.declarations.solution import Draws, Report
 from creditcycles.equations.model_file import ModelFile
-from creditcycles.equations.one_period import one_period
+from creditcycles.equations.one_period import DynamicSystem, one_period
 from creditcycles.errors import ParameterError
 from creditcycles.methods.protocol import Arrays
 from creditcycles.model.linearisation import linear_rule, pencil_of
@@ -28,6 +30,7 @@ LABELS: Labels = {
     "transition": ("effect of last period's deviations", IN_LEVELS, ("variable", "lagged")),
     "impact": ("effect of a unit shock", IN_LEVELS, ("variable", "shock")),
     "rest": ("steady state", LEVEL, "variable"),
+    "constants": ("parameters and # constants, in the order in which the equations use them", LEVEL, "constant"),
     "shock_mean": ("value of each shock in the steady state", LEVEL, "shock"),
     "shock_factor": ("Cholesky factor of the shocks' covariance", LEVEL, ("other_shock", "shock")),
     "root_real": ("finite non-zero roots, real part", "1", "root"),
@@ -65,6 +68,7 @@ class Expansion:
             "transition": rule.transition,
             "impact": rule.impact[:, : len(shocks)],
             "rest": steady.levels,
+            "constants": steady.inputs[steady.model.layout.first_constant :],
             "shock_mean": np.array([steady.setup.values[name] for name in shocks]),
             "shock_factor": model.shock_factor,
             "root_real": rule.roots.real,
@@ -133,14 +137,21 @@ class Expansion:
         """Those values, as `cc.policy` names them."""
         return [_a_period_earlier(self.all_variables[row]) for row in self.state_rows]
 
+    def steady_inputs(self, system: DynamicSystem) -> FloatArray:
+        """As `Compiled.steady_inputs` gave them, so that the steady state need not be found again."""
+        levels = self.steady_state
+        switches = np.zeros(len(system.shocks) - len(self.shocks))
+        return np.concatenate([levels, levels, levels, self.shock_mean, switches, levels, self.arrays["constants"]])
+
     def variables_to_store(self) -> Variables:
-        return describe({name: self.arrays[name] for name in LABELS}, LABELS)
+        return describe({name: self.arrays[name] for name in LABELS if name in self.arrays}, LABELS)
 
     def coordinates(self) -> Variables:
         shocks = np.array(self.shocks, str)
         return (
             axis("variable", self.all_variables, "variable")
             | axis("lagged", self.all_variables, "variable, a period earlier")
+            | axis("constant", np.arange(len(self.arrays.get("constants", ()))), "position")
             | axis("shock", shocks, "shock")
             | axis("other_shock", shocks, "shock that is moved")
         )
@@ -150,14 +161,38 @@ class Expansion:
         """What a solution's dataset must record for `of_datasets`."""
         return {"own_variables": len(self.variables)}
 
-    def draw(self, periods: int, count: int, rng: np.random.Generator) -> Draws:
-        """Normal shocks, and states from the first-order stationary distribution. Both are in levels."""
+    def moments(self) -> dict[str, FloatArray]:
+        """The first-order moments of the file's variables, by the names of results."""
+        levels = self.steady_state[: len(self.variables)]
+        return linear_moments(self.transition, self.impulses, levels, self.has_unit_root)
+
+    def dynamics(self) -> Linear:
+        count = len(self.variables)
+        return Linear(
+            names=self.variables,
+            mean=self.steady_state[:count],
+            loadings=np.eye(count, len(self.all_variables)),
+            transition=self.transition,
+            impulses=self.impulses,
+            shocks=self.shocks,
+        )
+
+    def _require_shocks(self) -> None:
         if not self.shocks:
             raise ParameterError("histories: this model has no shocks.")
+
+    def draw_shocks(self, periods: int, count: int, rng: np.random.Generator) -> FloatArray:
+        """(period, history, shock): normal, and in levels."""
+        self._require_shocks()
+        innovations = rng.standard_normal((periods, count, len(self.shocks)))
+        return self.shock_mean + innovations @ self.shock_factor.T
+
+    def draw(self, periods: int, count: int, rng: np.random.Generator) -> Draws:
+        """Those shocks, and states from the first-order stationary distribution, in levels."""
+        self._require_shocks()
         deviations = stationary_draws(self.transition, self.impulses, count, rng)
         states = (self.steady_state + deviations)[:, self.state_rows]
-        innovations = rng.standard_normal((periods, count, len(self.shocks)))
-        return Draws(states, self.shock_mean + innovations @ self.shock_factor.T)
+        return Draws(states, self.draw_shocks(periods, count, rng))
 
     def report(self, values: FloatArray) -> Report:
         return Report({name: values[..., column] for column, name in enumerate(self.variables)})

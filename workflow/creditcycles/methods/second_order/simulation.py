@@ -1,0 +1,130 @@
+"""The exact moments of a pruned second-order rule, and its responses to a rise and to a fall in each shock."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from creditcycles.analysis import raw_moments
+from creditcycles.analysis.responses import responses
+from creditcycles.declarations.caveats import Caveat
+from creditcycles.equations.model_file import ModelFile
+from creditcycles.equations.one_period import under_risk
+from creditcycles.methods.labelling import headline_values, label_simulation
+from creditcycles.methods.local import caveats as local_caveats
+from creditcycles.methods.local import kinks
+from creditcycles.methods.protocol import Simulation
+from creditcycles.methods.second_order.expansion import ScaledExpansion
+from creditcycles.methods.second_order.pruned import PrunedProcess
+from creditcycles.methods.second_order.rule import QuadraticRule, rule_of_formulas
+from creditcycles.methods.second_order.solution import PrunedSolution
+from creditcycles.model.model import Model
+from creditcycles.numerics.arrays import BoolArray, FloatArray
+from creditcycles.numerics.lyapunov import Covariances
+from creditcycles.words import listed
+
+_MOST_NAMED = 6
+
+
+def _responses(solution: PrunedSolution, periods: int) -> dict[str, FloatArray]:
+    """From the steady state. In a pruned rule these equal the mean responses over the long-run distribution."""
+    expansion = solution.expansion
+    start = solution.states_at(expansion.steady_state[None, expansion.state_rows])
+    no_shocks = np.tile(expansion.shock_mean, (periods, 1, 1))
+    rises = expansion.shock_factor.T
+    first_shocks = expansion.shock_mean + np.concatenate([rises, -rises])
+    paths, _ = responses(solution, start, no_shocks, first_shocks[:, None])
+    return {"irf": paths[: len(rises)], "irf_negative": paths[len(rises) :]}
+
+
+def _with_gaps(solution: PrunedSolution, gaps: kinks.Gaps) -> QuadraticRule:
+    """Each kink's gap joins the rule as one more variable."""
+    of_gaps = rule_of_formulas(gaps.kinks.gaps, gaps.inputs, gaps.jacobian, solution.expansion, solution.rule)
+    return QuadraticRule(*map(np.concatenate, zip(solution.rule, of_gaps, strict=True)))
+
+
+def _stored_moments(expansion: ScaledExpansion, process: PrunedProcess, wandering: BoolArray) -> dict[str, FloatArray]:
+    count = len(expansion.variables)
+    covariances = Covariances(process.covariance, process.autocovariance, process.variance[None], wandering)
+    moments = raw_moments.summary(covariances, expansion.steady_state[:count])
+    del moments["variance_share"]  # products of shocks belong to no one shock
+    moments["mean"] = np.where(wandering[:count], np.nan, expansion.steady_state[:count] + process.mean[:count])
+    return moments
+
+
+def _moments(file: ModelFile, solution: PrunedSolution) -> tuple[dict[str, FloatArray], list[Caveat]]:
+    """With how often each constraint would be violated."""
+    expansion = solution.expansion
+    size = len(expansion.all_variables)
+    file_kinks = kinks.kinks_of(file)
+    gaps = kinks.gaps_at(file_kinks, expansion, expansion.scale) if file_kinks.each else None
+    if gaps is None:
+        process = PrunedProcess(solution.rule, expansion)
+        wandering = process.wandering(expansion.scale)
+    else:
+        process = PrunedProcess(_with_gaps(solution, gaps), expansion)
+        wandering = process.wandering(np.concatenate([expansion.scale, np.where(gaps.scale > 0, gaps.scale, 1)]))
+
+    moments = _stored_moments(expansion, process, wandering)
+    caveats = list(_unit_root_caveats(expansion, wandering))
+    if gaps is not None:
+        variance = np.where(wandering, np.nan, process.variance)
+        crossings = kinks.crossings(gaps, mean=gaps.steady_state + process.mean[size:], variance=variance[size:])
+        moments |= kinks.violation_frequency(crossings)
+        caveats += kinks.caveats_of(crossings, "Second order")
+    return moments, caveats
+
+
+def _unit_root_caveats(expansion: ScaledExpansion, wandering: BoolArray) -> Iterator[Caveat]:
+    """A variable that wanders at first order needs no warning, as its NaN is no surprise."""
+    if not wandering.any():
+        return
+    first_order_sd = expansion.moments()["sd"]
+    names = [name for row, name in enumerate(expansion.variables) if wandering[row] and first_order_sd[row] >= 0]
+    if len(names) > _MOST_NAMED:
+        names = [*names[:_MOST_NAMED], f"{len(names) - _MOST_NAMED} more"]
+    if names:
+        yield Caveat(
+            f"A unit root enters the second-order terms of {listed(names)}, whose moments are therefore NaN. "
+            "Write the model in stationary variables, such as ratios and growth rates.",
+            ("mean*", "sd*", "*correlation"),
+        )
+
+
+def _file_caveats(file: ModelFile) -> Iterator[Caveat]:
+    if file.shocks and file.order > 2 and not file.is_linear:
+        yield Caveat(
+            f"The file asks for order {file.order}, and these results are of second order, so premia for risk do not "
+            "vary over time. Write stoch_simul(order=2), or use method: global.",
+            (*local_caveats.RANDOM_RESULTS, "policy"),
+        )
+    if file.has_path:
+        yield Caveat(
+            "Second order does not follow the file's path of given shocks. For that path, use method: linear.",
+            ("path",),
+        )
+
+
+def simulate(model: Model, periods: int, solution: PrunedSolution) -> Simulation:
+    file = model.file
+    expansion = solution.expansion
+    count = len(file.variables)
+    caveats = [*local_caveats.of_the_expansion(model, expansion), *_file_caveats(file)]
+    if file.has_path and model.assumed_shocks:
+        # Here the size of the shocks shapes every result, and there is no path for which it would not matter.
+        caveats.append(Caveat(model.assumption, local_caveats.RANDOM_RESULTS))
+    arrays: dict[str, Any] = {
+        "steady_state": expansion.steady_state[:count],
+        "mean": expansion.steady_state[:count],
+        "risk_correction": solution.rule.risk_correction[:count],
+        "residual": expansion.arrays["residual"],
+        "iterations": 0,
+    }
+    if file.shocks:
+        moments, moment_caveats = _moments(under_risk(file), solution)
+        arrays |= moments | _responses(solution, periods)
+        arrays["shock_factor"] = expansion.shock_factor
+        caveats += moment_caveats
+    arrays |= headline_values(file, arrays, ("steady_state", "mean", "sd"))
+    return Simulation(arrays, caveats, partial(label_simulation, file))
