@@ -47,7 +47,7 @@ solver:
   bounds_B: []
   # exact: Newton on the whole path; shooting: the notebook's; or a method of any model file, for which the
   # harvest is random, with the size of `shock` as its standard deviation. Allowed: exact or shooting or
-  # linear or global.
+  # linear or second_order or piecewise or global.
   method: exact
   # Largest residual of the exact path, relative to rest. Allowed: a number > 0 and ≤ 0.0001.
   tolerance: 1.0e-14
@@ -61,6 +61,11 @@ solver:
   shooting_guesses: 1000
 
 simulation:
+  # piecewise: seed of the simulated shocks. Allowed: a whole number ≥ 0.
+  seed: 0
+  # piecewise: length of the simulation behind the moments and the responses. Unit: periods. Allowed: a whole
+  # number ≥ 2000 and ≤ 1e+08.
+  simulated_periods: 100000
   # Length of the responses. Unit: periods. Allowed: a whole number ≥ 1.
   periods: 100
 

@@ -41,8 +41,9 @@ parameters:
   stderr_e_p: null
 
 solver:
-  # linear: first order, with exact paths where asked for; global: on a mesh of the states. Allowed: linear or
-  # global.
+  # linear: first order, with exact paths where asked for; second_order: pruned, with the effects of risk;
+  # piecewise: linear in each regime of the constraints, as in OccBin; global: on a mesh of the states.
+  # Allowed: linear or second_order or piecewise or global.
   method: global
   # global: how a process becomes a Markov chain, unless the file states one. Allowed: rouwenhorst or
   # tauchen_hussey.
@@ -61,6 +62,11 @@ solver:
   bounds_b: []
 
 simulation:
+  # piecewise: seed of the simulated shocks. Allowed: a whole number ≥ 0.
+  seed: 0
+  # piecewise: length of the simulation behind the moments and the responses. Unit: periods. Allowed: a whole
+  # number ≥ 2000 and ≤ 1e+08.
+  simulated_periods: 100000
   # Length of the results. Unit: periods. Allowed: a whole number ≥ 1 and ≤ 100000.
   periods: 30
 

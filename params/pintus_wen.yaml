@@ -57,8 +57,9 @@ parameters:
   printed_eq38: false
 
 solver:
-  # linear: first order, with exact paths where asked for; global: on a mesh of the states. Allowed: linear or
-  # global.
+  # linear: first order, with exact paths where asked for; second_order: pruned, with the effects of risk;
+  # piecewise: linear in each regime of the constraints, as in OccBin; global: on a mesh of the states.
+  # Allowed: linear or second_order or piecewise or global.
   method: linear
   # global: how a process becomes a Markov chain, unless the file states one. Allowed: rouwenhorst or
   # tauchen_hussey.
@@ -71,6 +72,9 @@ solver:
   nodes: null
 
 simulation:
+  # piecewise: length of the simulation behind the moments and the responses. Unit: periods. Allowed: a whole
+  # number ≥ 2000 and ≤ 1e+08.
+  simulated_periods: 100000
   # Length of the responses. Unit: periods. Allowed: a whole number ≥ 1.
   periods: 80
   # Also solve the nonlinear paths, on which the constraint may go slack. Allowed: true or false.

@@ -2,7 +2,6 @@
 
 import argparse
 import logging
-import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -96,7 +95,7 @@ def _print(result: Result) -> list[str]:
 
 
 def solve(arguments: argparse.Namespace) -> None:
-    progress.enabled = sys.stderr.isatty() and not arguments.verbose
+    progress.enabled = not arguments.verbose
     if arguments.verbose:
         logging.basicConfig(format="%(message)s")
         logging.getLogger("creditcycles").setLevel(logging.INFO)

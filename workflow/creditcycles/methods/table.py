@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 # The value of the key `method`, and the folder that it stands for. The first is the default.
 FOLDERS = {
     "linear": "first_order",
+    "second_order": "second_order",
+    "piecewise": "piecewise",
     "global": "global_solution",
 }
 DEFAULT = next(iter(FOLDERS))

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from creditcycles.config import experiments, project, yaml_reader
+from creditcycles.config import experiments, project, replaced_values, yaml_reader
 from creditcycles.papers.catalogue import LoadedPaper
 
 
@@ -24,6 +24,8 @@ def case_of(paper: str | os.PathLike[str], scenario: str | None) -> tuple[Loaded
     name = experiments.named("scenario", scenario, scenarios, str(paper))
     if model.file and model.file.note:
         _say_once(model.file.note)
+    for note in replaced_values.notes(model, {name: scenarios[name]}, project.around()):
+        _say_once(note)
     return model, scenarios[name]
 
 
