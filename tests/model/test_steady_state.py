@@ -53,8 +53,7 @@ def test_a_constraint_that_binds_at_rest_is_honoured():
 
 def test_static_equations_pin_down_a_unit_root():
     text = "var p; varexo e; model; [dynamic] p = p(-1) + e; [static] p = 3; end; shocks; var e = 1; end;"
-    with pytest.warns(cc.ResultWarning, match="unit root"):
-        run = solve_text(text)
+    run = solve_text(text)
     assert run["steady_state"]["p"] == 3 and np.isnan(run["simulation"]["sd"]).all()
     np.testing.assert_allclose(run["simulation"]["irf"], 1)
 

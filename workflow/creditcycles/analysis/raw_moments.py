@@ -33,11 +33,18 @@ def divisor_of(sd: FloatArray) -> FloatArray:
     return np.where(sd > 0, sd, np.nan)
 
 
+def within_one(correlation: FloatArray) -> FloatArray:
+    """Rounding can put a correlation just outside −1 to 1."""
+    return np.minimum(np.maximum(correlation, -1.0), 1.0)
+
+
 def _ratios(sd: FloatArray, covariance: FloatArray, autocovariance: FloatArray) -> dict[str, FloatArray]:
     divisor = divisor_of(sd)
-    correlation = covariance / divisor / divisor[:, None]
-    autocorrelation = autocovariance / divisor**2
-    return {"sd": sd, "correlation": correlation.clip(-1, 1), "autocorrelation": autocorrelation.clip(-1, 1)}
+    return {
+        "sd": sd,
+        "correlation": within_one(covariance / divisor / divisor[:, None]),
+        "autocorrelation": within_one(autocovariance / divisor**2),
+    }
 
 
 def summary(moments: Covariances, levels: FloatArray) -> dict[str, FloatArray]:

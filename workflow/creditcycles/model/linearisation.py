@@ -6,15 +6,14 @@ import numpy as np
 
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.model.compiled import Compiled
-from creditcycles.model.steady_state import SteadyState, equation_title
+from creditcycles.model.static_equations import equation_title, some_of
+from creditcycles.model.steady_state import SteadyState
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.numerics.qz import STABLE_BELOW, LinearRule, Pencil, propagate
 from creditcycles.numerics.scaling import balance, dependence, generic_matrix, magnitudes_of, variable_scale
-from creditcycles.words import listed
 
 NEARLY_ZERO = 1e-6  # a paper reports a variable with a steady state below this in levels, and not as a share of that
 _ROUNDING = 1e-12  # a slope of the rule beside the largest effect of the same state or shock, in balanced units
-_MOST_NAMED = 12
 
 
 @lru_cache(maxsize=16)
@@ -64,21 +63,15 @@ def _faulty_equations(steady: SteadyState) -> str | None:
         if not its_slopes.any():
             return f"{equation_title(steady.model, row)} depends on no variable at the steady state"
 
-    found = dependence(generic_matrix(slopes), magnitudes_of(slopes))
+    found = dependence(generic_matrix(slopes), magnitudes_of(slopes), steady.levels)
     if not len(found.equations):
         return None
     equations = [equation_title(steady.model, row) for row in found.equations]
     variables = [steady.model.system.variables[column] for column in found.variables]
     return (
-        f"the linear equations are not independent. One of {_some(equations)} follows from the others, as a market's "
-        f"clearing does by Walras' law. That leaves {_some(variables)} undetermined. Replace one of those equations"
+        f"the linear equations are not independent. One of {some_of(equations)} follows from the others, as a market's "
+        f"clearing does by Walras' law. That leaves {some_of(variables)} undetermined. Replace one of those equations"
     )
-
-
-def _some(names: list[str]) -> str:
-    if len(names) <= _MOST_NAMED:
-        return listed(names)
-    return listed([*names[:_MOST_NAMED], f"{len(names) - _MOST_NAMED} more"])
 
 
 def rule_in_units(steady: SteadyState, scale: FloatArray) -> LinearRule:

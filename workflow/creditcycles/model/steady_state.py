@@ -1,6 +1,7 @@
 """The steady state: from steady_state_model, which is checked, or else by a search from initval."""
 
 import math
+import sys
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import lru_cache, partial
@@ -8,80 +9,51 @@ from typing import NamedTuple
 
 import numpy as np
 
+from creditcycles.declarations.caveats import Caveat
 from creditcycles.equations.expressions import Evaluator, evaluator
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.equations.statements import Setup, Values, carry_out
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.model.compiled import Compiled, compiled
-from creditcycles.numerics.arrays import Array
-from creditcycles.numerics.root_search import Function, by_newton, search, term_sizes
+from creditcycles.model.static_equations import (
+    equation_title,
+    failing_equations,
+    layout_of,
+    some_of,
+    static_equations,
+    static_point,
+)
+from creditcycles.model.term_sizes import sized
+from creditcycles.numerics.arrays import FloatArray
+from creditcycles.numerics.root_search import Point, by_newton, relative_residuals, search
+from creditcycles.numerics.scaling import dependence, is_finite, magnitudes_of
 
-EXACT = 1e-9  # a residual that is only rounding
+# Residuals beside their equations' largest terms.
+EXACT = 1e-9  # only rounding
 ACCEPTED = 6e-6  # as in Dynare, for a closed form with rounded numbers in it
-_MOST_NAMED = 6
-_SHORTEST_STAGE = 1e-3
+_NEVER_ACCEPTED = 1e-3  # not even where the terms are so small that Dynare, which ignores their size, lets it pass
+_CLEARLY_EXACT = 1e-12  # beside the sum of the terms, of which there may be hundreds
+
+_ROUNDING = 1e-13  # the value of a formula, beside its terms
+_SHORTEST_STAGE = 1e-3  # of the way from the file's own parameters to those that were asked for
 
 
 class SteadyState(NamedTuple):
     model: Compiled
-    setup: Setup  # its `values` are those at rest
-    inputs: Array  # of the model's functions
-    jacobian: Array  # by last, now, next and shocks
-    residual: float  # their norm; or if that is not tiny, the largest relative to its terms
+    setup: Setup  # its `values` are those of the steady state
+    inputs: FloatArray  # of the model's functions
+    jacobian: FloatArray  # (equation, column), by last period, this one, the next and the shocks
+    residual: float  # of the static equations, each beside its own terms
+    caveats: tuple[Caveat, ...] = ()
 
     @property
-    def levels(self) -> Array:
+    def levels(self) -> FloatArray:
         return self.inputs[: self.model.size]
-
-
-def equation_title(model: Compiled, row: int) -> str:
-    return f"{model.system.titles[row]} (line {model.system.places[row].line})"
 
 
 @lru_cache(maxsize=16)
 def _closed_form(file: ModelFile) -> list[tuple[str, Evaluator]]:
     return [(each.names[0], evaluator(each.value)) for each in file.closed_form or ()]
-
-
-@lru_cache(maxsize=16)
-def _static_form(model: Compiled) -> tuple[Array, Array, Array]:
-    """The rows of the static equations, the inputs that are variables as (date, variable), and which each row has."""
-    size, system = model.size, model.system
-    rows = np.array([system.static_rows.get(row, row) for row in range(size)])
-    dates = np.arange(size) + np.array([0, size, 2 * size, 3 * size + len(system.shocks)])[:, None]
-    used = np.zeros((len(system.residuals), dates.max() + 1), bool)
-    used[model.rows, model.columns] = True
-    return rows, dates, used[rows][:, dates].any(axis=1)
-
-
-def _static(model: Compiled, inputs: Array) -> Function:
-    (rows, dates, _), inputs = _static_form(model), inputs.copy()
-
-    def function(x: Array) -> tuple[Array, Array]:
-        inputs[dates] = x
-        residuals, jacobian = model.evaluate(inputs)
-        return residuals[rows], jacobian[:, dates].sum(axis=1)[rows]
-
-    return function
-
-
-def _gaps(model: Compiled, inputs: Array) -> tuple[Array, Array]:
-    """The static residuals, and their sizes relative to their terms."""
-    (residuals, jacobian), rows = model.evaluate(inputs), _static_form(model)[0]
-    return residuals[rows], np.abs(residuals / term_sizes(jacobian, inputs[: jacobian.shape[1]]))[rows]
-
-
-def _left(model: Compiled, inputs: Array, tolerance: float) -> str:
-    """The equations that do not hold, the worst first."""
-    (residuals, gaps), rows, system = _gaps(model, inputs), _static_form(model)[0], model.system
-    worst = [i for i in np.argsort(-np.nan_to_num(gaps, nan=np.inf), kind="stable") if not gaps[i] <= tolerance]
-    named = [
-        f"{system.titles[rows[i]]} (line {system.places[rows[i]].line}) "
-        + (f"is off by {residuals[i]:.3g}" if np.isfinite(residuals[i]) else "has no real value")
-        for i in worst[:_MOST_NAMED]
-    ]
-    more = f"; and {len(worst) - _MOST_NAMED} more" if worst[_MOST_NAMED:] else ""
-    return "; ".join(named) + more or "the equations hold only in the limit, as variables run off"
 
 
 def _require_numbers(file: ModelFile, values: Values) -> None:
@@ -93,65 +65,170 @@ def _require_numbers(file: ModelFile, values: Values) -> None:
             raise NoEquilibrium(Reason.NO_STEADY_STATE, detail)
 
 
-def _continued(file: ModelFile, inputs: Array) -> Array | None:
+@np.errstate(all="ignore")
+def _by_continuation(file: ModelFile, values: Values) -> FloatArray | None:
     """From the steady state at the file's own values, in stages towards these."""
     try:
         known = find_steady_state(file, {}, continued=False)
     except NoEquilibrium:
         return None
-    x, reached, stage = known.levels, 0.0, 0.5
+    start = known.setup.values
+    x = known.levels
+    reached = 0.0
+    stage = 0.5
     while reached < 1:
         goal = min(reached + stage, 1.0)
-        if (root := by_newton(_static(known.model, (1 - goal) * known.inputs + goal * inputs), x)) is not None:
-            x, reached, stage = root, goal, 1.5 * stage
-        elif (stage := stage / 3) < _SHORTEST_STAGE:
-            return None
+        between = {name: (1 - goal) * start.get(name, value) + goal * value for name, value in values.items()}
+        root = by_newton(static_equations(known.model, between), x)
+        if root is None:
+            stage /= 3
+            if stage < _SHORTEST_STAGE:
+                return None
+        else:
+            x = root
+            reached = goal
+            stage *= 1.5
     return x
 
 
+@np.errstate(all="ignore")
+def _none_found(file: ModelFile, guessed: Values, x: FloatArray) -> NoEquilibrium:
+    """`x` is the guess, with the equations that could be solved first solved."""
+    model = compiled(file)
+    reached = guessed | dict(zip(model.system.variables, x.tolist(), strict=True))
+    advice = "If there is one, give a nearer guess in initval, or a steady_state_model block"
+    fallen = [name for name in file.variables if guessed[name] != 0 and reached[name] == 0]
+    if fallen:
+        advice = (
+            f"The equations put {some_of(fallen)} at zero, though initval does not, so the economy may collapse to "
+            f"zero. A process for a level needs its mean, as in z = 1 - rho + rho*z(-1) + e. {advice}"
+        )
+    left = failing_equations(model, reached, EXACT)
+    detail = f"none was found for {file.place.file}. These equations are left: {left}. {advice}"
+    return NoEquilibrium(Reason.NO_STEADY_STATE, detail)
+
+
 def _settle(file: ModelFile, values: Values, *, continued: bool) -> None:
+    """Moves the variables among `values` to their steady state."""
     model = compiled(file)
     for name, evaluate in _closed_form(file):
         values[name] = evaluate(values)
     model.complete(values)
     if file.closed_form is not None:
         return
-    inputs = model.steady_inputs(values)
-    x, found = search(_static(model, inputs), inputs[: model.size], _static_form(model)[2])
-    with np.errstate(all="ignore"):
-        if not found and continued and (root := _continued(file, inputs)) is not None:
-            x, found = root, True
-        if not found:
-            _require_numbers(file, values)
-            inputs[_static_form(model)[1]] = x
+
+    guess = np.array([values[name] for name in model.system.variables], float)
+    x, is_found = search(static_equations(model, values), guess, layout_of(model).pattern)
+    root: FloatArray | None = x
+    if not is_found:
+        root = _by_continuation(file, values) if continued else None
+    if root is None:
+        _require_numbers(file, values)
+        raise _none_found(file, values, x)
+    values.update(zip(model.system.variables, root.tolist(), strict=True))
+
+
+def _zero_the_rounding(file: ModelFile, values: Values) -> None:
+    """A formula such as z = log(y/ybar) may leave 1e-16 for zero, and z = ρ·z does not hold there."""
+    sizes: dict[str, float] = {}
+    for each in (*file.statements, *(file.closed_form or ())):
+        if each.kind == "set":
+            sizes[each.names[0]] = sized(each.value, values, sizes).size
+    for name in file.variables:
+        if abs(values[name]) < _ROUNDING * sizes.get(name, 0.0):
+            values[name] = 0.0
+    compiled(file).complete(values)
+
+
+def _rough_residual(inputs: FloatArray, residuals: FloatArray, jacobian: FloatArray) -> float:
+    """The norm of the residuals, each beside the sum of the terms that its slopes show. Sweeps need it to be quick."""
+    terms = np.abs(jacobian).dot(np.abs(inputs[: jacobian.shape[1]]))
+    relative = residuals / (terms + sys.float_info.min)
+    return math.sqrt(relative.dot(relative)) if is_finite(terms) else math.nan
+
+
+def _require_accuracy(file: ModelFile, values: Values, point: Point) -> float:
+    """The largest residual beside its equation's largest term, if that can be accepted."""
+    model = compiled(file)
+    misses = relative_residuals(static_equations(model, values), point, EXACT)
+    passes_in_dynare = np.abs(point.residuals) <= ACCEPTED
+    allowed = np.where(passes_in_dynare, _NEVER_ACCEPTED, ACCEPTED) if file.checks_steady_state else math.inf
+    if (misses <= allowed).all():
+        return float(misses.max())
+    _require_numbers(file, values)
+    advice = "Correct the block, or replace it with a guess in initval"
+    if file.regimes:
+        advice = f"The steady state must solve the equations that are tagged relax, not those tagged bind. {advice}"
+    raise NoEquilibrium(
+        Reason.NO_STEADY_STATE,
+        f"the steady_state_model block of {file.place.file} does not solve its equations: "
+        f"{failing_equations(model, values, ACCEPTED)}. {advice}",
+    )
+
+
+def _require_relaxed(file: ModelFile, values: Values) -> None:
+    """The steady state solves the equations tagged `relax`, so it is one only if no `bind` condition holds in it."""
+    for name, binds in zip(file.regimes, compiled(file).system.conditions, strict=True):
+        if sized(binds, values, {}).value > 0:
             raise NoEquilibrium(
                 Reason.NO_STEADY_STATE,
-                f"none was found for {file.place.file}. These equations are left: {_left(model, inputs, EXACT)}. "
-                "If there is one, give a nearer guess in initval, or a steady_state_model block",
+                f"in {file.place.file}, the equations tagged relax have their steady state where the bind condition of "
+                f"{name} holds. The regime of the steady state must be the one called relax, so swap bind and relax, "
+                "both in the tags and in occbin_constraints",
             )
-    values.update(zip(model.system.variables, x.tolist(), strict=True))
+
+
+def _doubts_on_uniqueness(file: ModelFile, point: Point) -> tuple[Caveat, ...]:
+    """A steady state is locally unique if the Jacobian of the static equations is regular."""
+    jacobian = point.slopes.sum(axis=1)
+    if not is_finite(jacobian):
+        return ()
+    found = dependence(jacobian, magnitudes_of(point.slopes), point.x)
+    # In a linear model, zero is the steady state by convention, and no other result depends on the choice.
+    if not len(found.variables) or (file.is_linear and not point.x[found.variables].any()):
+        return ()
+    model = compiled(file)
+    variables = some_of([model.system.variables[column] for column in found.variables])
+    equations = some_of([equation_title(model, row) for row in layout_of(model).rows[found.equations]])
+    fault = "adds nothing" if len(found.equations) == 1 else "depend on each other"
+    text = (
+        f"The steady state may not be unique, as with a unit root: the equations do not pin down {variables}. Where "
+        f"nothing moves, {equations} {fault}. This is the steady state that initval leads to. To choose one, give a "
+        "steady_state_model block or a [static] equation."
+    )
+    return (Caveat(text),)
 
 
 def setup_of(file: ModelFile, overrides: Mapping[str, float], *, for_sizes: bool = False) -> Setup:
     return carry_out(file, overrides, partial(_settle, file, continued=True), for_sizes=for_sizes)
 
 
+@np.errstate(all="ignore")
 def find_steady_state(file: ModelFile, overrides: Mapping[str, float], *, continued: bool = True) -> SteadyState:
-    """The steady state at the values that the file ends with: those of endval, if it has one."""
-    model, setup = compiled(file), carry_out(file, overrides, partial(_settle, file, continued=continued))
+    """The steady state at the values that the file ends with: those of endval, if it has one.
+
+    With `continued`, a search that fails is tried again in stages from the file's own parameters.
+    """
+    model = compiled(file)
+    setup = carry_out(file, overrides, partial(_settle, file, continued=continued))
     if file.horizon and not setup.is_steady and file.closed_form is None:
         setup.end = dict(setup.values)
     _settle(file, setup.values, continued=continued)
     inputs = model.steady_inputs(setup.values)
     residuals, jacobian = model.evaluate(inputs)
-    if not (residual := math.sqrt(residuals.dot(residuals))) <= EXACT:
-        with np.errstate(all="ignore"):
-            residual = float(_gaps(model, inputs)[1].max())
-            if not residual <= (ACCEPTED if file.checks_steady_state else math.inf):
-                _require_numbers(file, setup.values)
-                raise NoEquilibrium(
-                    Reason.NO_STEADY_STATE,
-                    f"the steady_state_model block of {file.place.file} does not solve its equations: "
-                    f"{_left(model, inputs, ACCEPTED)}. Correct the block, or replace it with a guess in initval",
-                )
-    return SteadyState(model, setup, inputs, jacobian[: model.size, : -model.size], residual)
+    residual = _rough_residual(inputs, residuals, jacobian)
+    if not residual <= _CLEARLY_EXACT:
+        _zero_the_rounding(file, setup.values)
+        inputs = model.steady_inputs(setup.values)
+        residuals, jacobian = model.evaluate(inputs)
+        residual = _require_accuracy(file, setup.values, static_point(model, inputs[: model.size], residuals, jacobian))
+    if file.regimes:
+        _require_relaxed(file, setup.values)
+
+    caveats: tuple[Caveat, ...] = ()
+    if residual > EXACT:
+        caveats += (Caveat(f"The steady state solves the equations only to {residual:.1e}. Give it exact formulas."),)
+    # With a closed form, the user has chosen among any steady states that there are.
+    if file.closed_form is None:
+        caveats += _doubts_on_uniqueness(file, static_point(model, inputs[: model.size], residuals, jacobian))
+    return SteadyState(model, setup, inputs, jacobian[: model.size, : -model.size], residual, caveats)

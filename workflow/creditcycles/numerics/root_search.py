@@ -1,134 +1,276 @@
-"""A root of a square system from a guess that may be poor, by one method after another."""
+"""A root of a square system from a guess that may be poor, by one method after another.
+
+A residual is judged beside the largest term of its own equation, and a step beside the scale of its own variable.
+"""
 
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from graphlib import TopologicalSorter
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
 
 from creditcycles.errors import NoEquilibrium
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import BoolArray, FloatArray, IntArray
 from creditcycles.numerics.newton import newton
+from creditcycles.numerics.scaling import is_finite, magnitudes_of, row_sizes, variable_scale
 
 logger = logging.getLogger(__name__)
 
-Function = Callable[[Array], tuple[Array, Array]]  # the residuals, and their Jacobian
-
-TOLERANCE = 1e-11  # on a residual, relative to the size of its terms if that is above one
+TOLERANCE = 1e-11  # on a residual, beside the largest term of its equation
+_FIRST_TOLERANCE = 1e-8  # by the sizes at the guess. One more Newton step then nearly always leaves only rounding
 _SETTLED = 1e-5  # a Newton step from a root. Where the residuals only fade as x runs off, it is far longer
+_ROUNDING = 1e-13  # a value or a pivot, beside its scale, that may be what rounding has left of zero
+_PASSES = 6  # each can shrink a variable by some ten orders of magnitude
+_NEWTON_STEPS = 60  # in one pass
+_LEAST_SQUARES_STEPS = 200
+_FULL_STEPS = 20
+_IN_PLACE_OF_ZERO = (1.0, 0.5, 0.1)  # a guess of zero has no units, so these are only the usual levels
 _RANDOM_STARTS = 6
+_RANDOM_SPREAD = 0.7  # in logarithms: about a factor of two
 
 
-def term_sizes(jacobian: Array, x: Array) -> Array:
-    """About the largest term of each equation, and at least one."""
-    return np.fmax.reduce(np.abs(jacobian * x), axis=1, initial=1.0)
+class Point(NamedTuple):
+    x: FloatArray  # (variable,)
+    residuals: FloatArray  # (equation,)
+    slopes: FloatArray  # (equation, date, variable). The Jacobian is their sum over the dates
 
 
-def _step(jacobian: Array, residuals: Array) -> Array:
-    """Where the Jacobian is singular, as with a unit root, the shortest step that does best."""
-    if not np.isfinite(jacobian).all():
+class Equations(NamedTuple):
+    at: Callable[[FloatArray], Point]
+    # Of one equation at x. It is slow, but sees terms that the slopes miss, such as exp(y) where y is zero.
+    largest_term: Callable[[FloatArray, int], float]
+
+
+def relative_residuals(equations: Equations, point: Point, tolerance: float) -> FloatArray:
+    """Each residual's size beside its equation's largest term. One within `tolerance` may be overstated."""
+    sizes = (magnitudes_of(point.slopes) * np.abs(point.x)).max(axis=1)
+    misses = np.abs(point.residuals)
+    for row in (misses > tolerance * sizes).nonzero()[0].tolist():
+        # No residual is larger than its terms, so a relative miss is at most one.
+        sizes[row] = max(sizes[row], misses[row], equations.largest_term(point.x, row))
+    return np.divide(misses, sizes, out=misses, where=misses > 0)
+
+
+def _holds(equations: Equations, point: Point) -> bool:
+    return bool(relative_residuals(equations, point, TOLERANCE).max() <= TOLERANCE)
+
+
+def _is_smooth(point: Point) -> bool:
+    return is_finite(point.residuals) and is_finite(point.slopes)
+
+
+def _newton_step(point: Point, scale: FloatArray, sizes: FloatArray) -> FloatArray:
+    """J⁻¹ r. Where the Jacobian is singular, as with a unit root, it is the shortest relative step that does best."""
+    jacobian = point.slopes.sum(axis=1) * scale / sizes[:, None]
+    if not is_finite(jacobian):
         raise np.linalg.LinAlgError
-    factors, _, step, singular = lapack.dgesv(jacobian, residuals)
-    pivots = np.abs(factors.diagonal())
-    return step if not singular and pivots.min() > 1e-13 * pivots.max() else np.linalg.lstsq(jacobian, residuals)[0]
+    residuals = point.residuals / sizes
+    factors, _, step, is_singular = lapack.dgesv(jacobian, residuals)
+    if is_singular or min(map(abs, factors.diagonal().tolist())) < _ROUNDING:
+        step = np.linalg.lstsq(jacobian, residuals, rcond=_ROUNDING)[0]
+    return step * scale
 
 
-def by_newton(function: Function, x: Array) -> Array | None:
-    """A root near x, if Newton's method finds one."""
-    jacobian = np.empty(0)
+def _one_pass(
+    equations: Equations, start: Point, scale: FloatArray, sizes: FloatArray, tolerance: float
+) -> tuple[Point, bool]:
+    """Newton's method in fixed units: the last point that it accepted, and whether that is within the tolerance."""
+    tried = accepted = start
 
-    def residuals(x: Array) -> Array:
-        nonlocal jacobian
-        values, jacobian = function(x)
-        return values / sizes
+    def residuals(x: FloatArray) -> FloatArray:
+        nonlocal tried
+        if x is not tried.x:
+            tried = equations.at(x)
+        return tried.residuals / sizes
 
-    def direction(_: Array, r: Array) -> Array:
-        return _step(jacobian / sizes[:, None], r)
+    def direction(x: FloatArray, r: FloatArray) -> FloatArray:
+        nonlocal accepted
+        accepted = tried
+        return _newton_step(accepted, scale, sizes)
 
-    with suppress(NoEquilibrium, np.linalg.LinAlgError):
-        # The sizes are known only roughly at the guess, so a second pass measures by those at the root.
-        for tolerance in (1e3 * TOLERANCE, TOLERANCE):
-            sizes = term_sizes(function(x)[1], x)
-            x = newton(residuals, direction, x, tolerance=tolerance, max_iterations=60, name="the steady state").x
-        if not (r := residuals(x)).any():
-            return x
-        last = direction(x, r)
-        if (np.abs(last) <= _SETTLED * np.maximum(np.abs(x), 1)).all():
-            return x - last if np.abs(residuals(x - last)).max() <= np.abs(r).max() else x
+    try:
+        newton(
+            residuals, direction, start.x, tolerance=tolerance, max_iterations=_NEWTON_STEPS, name="the steady state"
+        )
+    except NoEquilibrium:
+        return accepted, False
+    return tried, True
+
+
+def _candidates(equations: Equations, x: FloatArray, scale: FloatArray) -> Iterator[Point]:
+    """First with what may be rounding set to zero, because z = ρ·z holds on its own terms at no other z."""
+    is_rounding = np.abs(x) < _ROUNDING * scale
+    if np.count_nonzero(x[is_rounding]):
+        yield equations.at(np.where(is_rounding, 0.0, x))
+    yield equations.at(x)
+
+
+def by_newton(equations: Equations, x: FloatArray) -> FloatArray | None:
+    """A root near x at which all slopes are finite, if Newton's method finds one.
+
+    The sizes of variables and equations are known only roughly at a guess. So each pass measures them afresh.
+    """
+    point = equations.at(x)
+    if not _is_smooth(point):
+        return None
+    if not np.count_nonzero(point.residuals):
+        return x
+    largest_scale = np.zeros(len(x))
+    has_stalled = False
+    for number in range(_PASSES):
+        scale = variable_scale(point.slopes, point.x)
+        largest_scale = np.maximum(largest_scale, scale)
+        sizes = row_sizes(magnitudes_of(point.slopes), scale)
+        if number:
+            sizes = np.fmax(sizes, [equations.largest_term(point.x, row) for row in range(len(x))])
+        point, has_converged = _one_pass(equations, point, scale, sizes, TOLERANCE if number else _FIRST_TOLERANCE)
+        try:
+            step = _newton_step(point, scale, sizes)
+        except np.linalg.LinAlgError:
+            return None
+
+        if (np.abs(step) <= _SETTLED * np.maximum(largest_scale, np.abs(point.x))).all():
+            smooth = []
+            for candidate in filter(_is_smooth, _candidates(equations, point.x - step, largest_scale)):
+                if _holds(equations, candidate):
+                    return candidate.x
+                smooth.append(candidate)
+            # At a kink, the last step may have done harm.
+            if _holds(equations, point):
+                return point.x
+            point = smooth[0] if smooth else point
+        if has_stalled and not has_converged:
+            return None
+        has_stalled = not has_converged
     return None
 
 
-def _by_least_squares(function: Function, x: Array) -> Array | None:
+def _by_least_squares(equations: Equations, x: FloatArray) -> FloatArray | None:
+    """A trust-region method gets past places where Newton's direction is of no use."""
     from scipy.optimize import least_squares
 
+    start = equations.at(x)
+    scale = variable_scale(start.slopes, x)
+    sizes = row_sizes(magnitudes_of(start.slopes), scale)
+
+    def residuals(relative: FloatArray) -> FloatArray:
+        return equations.at(relative * scale).residuals / sizes
+
+    def jacobian(relative: FloatArray) -> FloatArray:
+        return equations.at(relative * scale).slopes.sum(axis=1) * scale / sizes[:, None]
+
     with suppress(ValueError, np.linalg.LinAlgError):
-        sizes = term_sizes(function(x)[1], x)
-        nearest = least_squares(
-            lambda x: function(x)[0] / sizes, x, lambda x: function(x)[1] / sizes[:, None], x_scale="jac", max_nfev=200
-        )
-        return by_newton(function, nearest.x)
+        nearest = least_squares(residuals, x / scale, jacobian, x_scale="jac", max_nfev=_LEAST_SQUARES_STEPS)
+        return by_newton(equations, nearest.x * scale)
     return None
 
 
-def _blocks(pattern: Array) -> list[tuple[Array, Array]]:
-    """The equations and unknowns of each block of the triangular form, in the order in which they can be solved."""
+def _by_full_steps(equations: Equations, x: FloatArray) -> FloatArray | None:
+    """A line search stalls at the kink of min(a, b) if a and b have very different units. Whole steps cross it."""
+    with suppress(np.linalg.LinAlgError):
+        for _ in range(_FULL_STEPS):
+            point = equations.at(x)
+            if not _is_smooth(point):
+                return None
+            scale = variable_scale(point.slopes, x)
+            step = _newton_step(point, scale, row_sizes(magnitudes_of(point.slopes), scale))
+            x = x - step
+            if (np.abs(step) <= _SETTLED * scale).all():
+                return by_newton(equations, np.where(np.abs(x) < _ROUNDING * scale, 0.0, x))
+    return None
+
+
+def _starts(guess: FloatArray) -> Iterator[FloatArray]:
+    """The guess; then with its zeros, where a logarithm or a ratio fails, moved; then at random around it."""
+    yield guess
+    is_zero = guess == 0
+    if is_zero.any():
+        for level in _IN_PLACE_OF_ZERO:
+            yield np.where(is_zero, level, guess)
+    rng = np.random.default_rng(0)
+    for _ in range(_RANDOM_STARTS):
+        yield np.where(is_zero, 0.5, guess) * rng.lognormal(0, _RANDOM_SPREAD, len(guess))
+
+
+def _from_any_start(equations: Equations, guess: FloatArray) -> FloatArray | None:
+    for start in _starts(guess):
+        for method in (by_newton, _by_least_squares, _by_full_steps):
+            root = method(equations, start)
+            if root is not None:
+                return root
+    return None
+
+
+class _Block(NamedTuple):
+    rows: IntArray
+    unknowns: IntArray
+
+
+def _blocks(pattern: BoolArray) -> list[_Block]:
+    """Those of the block-triangular form, in an order in which they can be solved. A singular pattern has none."""
     from scipy.sparse import csgraph, csr_array
 
     unknown_of = csgraph.maximum_bipartite_matching(csr_array(pattern), perm_type="column")
     if (unknown_of < 0).any():
         return []
-    needs = pattern[:, unknown_of]
+    needs = pattern[:, unknown_of]  # (equation, the equation that is solved for an unknown of it)
     count, block_of = csgraph.connected_components(csr_array(needs), connection="strong")
-    earlier = {b: set(block_of[needs[block_of == b].any(axis=0)].tolist()) - {b} for b in range(count)}
-    return [
-        (np.flatnonzero(block_of == b), unknown_of[block_of == b]) for b in TopologicalSorter(earlier).static_order()
-    ]
+    earlier_blocks = {}
+    for block in range(count):
+        is_needed = needs[block_of == block].any(axis=0)
+        earlier_blocks[block] = set(block_of[is_needed].tolist()) - {block}
+    order = TopologicalSorter(earlier_blocks).static_order()
+    return [_Block(np.flatnonzero(block_of == block), unknown_of[block_of == block]) for block in order]
 
 
-def _starts(guess: Array) -> Iterator[Array]:
-    """The guess; then with its zeros, where a logarithm or a ratio fails, moved; then at random around it."""
-    yield guess
-    for level in (1.0, 0.5, 0.1) if not guess.all() else ():
-        yield np.where(guess == 0, level, guess)
-    rng = np.random.default_rng(0)
-    for _ in range(_RANDOM_STARTS):
-        yield np.where(guess == 0, 0.5, guess) * rng.lognormal(0, 0.7, len(guess))
+def _restricted(equations: Equations, block: _Block, x: FloatArray) -> Equations:
+    """A block's equations in its own unknowns, with all others held at x."""
+
+    def whole(values: FloatArray) -> FloatArray:
+        moved = x.copy()
+        moved[block.unknowns] = values
+        return moved
+
+    def at(values: FloatArray) -> Point:
+        point = equations.at(whole(values))
+        return Point(values, point.residuals[block.rows], point.slopes[block.rows][:, :, block.unknowns])
+
+    def largest_term(values: FloatArray, row: int) -> float:
+        return equations.largest_term(whole(values), int(block.rows[row]))
+
+    return Equations(at, largest_term)
 
 
-def _from_any_start(function: Function, guess: Array) -> Array | None:
-    attempts = (method(function, start) for start in _starts(guess) for method in (by_newton, _by_least_squares))
-    return next((root for root in attempts if root is not None), None)
-
-
-def _by_blocks(function: Function, guess: Array, pattern: Array) -> tuple[Array, Array | None]:
-    """How far it got, and the equations of the block that stopped it, if one did."""
+def _by_blocks(equations: Equations, guess: FloatArray, pattern: BoolArray) -> tuple[FloatArray, _Block | None]:
+    """How far it got, and the block that stopped it, if one did."""
     x = guess.copy()
-    for equations, unknowns in _blocks(pattern):
-
-        def block(values: Array, equations: Array = equations, unknowns: Array = unknowns) -> tuple[Array, Array]:
-            x[unknowns] = values
-            residuals, jacobian = function(x)
-            return residuals[equations], jacobian[np.ix_(equations, unknowns)]
-
-        root = _from_any_start(block, guess[unknowns])
-        x[unknowns] = guess[unknowns] if root is None else root
+    for block in _blocks(pattern):
+        root = _from_any_start(_restricted(equations, block, x), guess[block.unknowns])
         if root is None:
-            return x, equations
+            return x, block
+        x[block.unknowns] = root
     return x, None
 
 
 @np.errstate(all="ignore")
-def search(function: Function, guess: Array, pattern: Array) -> tuple[Array, bool]:
+def search(equations: Equations, guess: FloatArray, pattern: BoolArray) -> tuple[FloatArray, bool]:
     """A root and True. Or else False, with the guess in which all equations that could be solved first are solved.
 
-    `pattern` says which unknowns each equation has.
+    A root with an infinite slope, such as no capital and no output, is taken only if it is the guess and no other is
+    found. `pattern` (equation, variable) says which unknowns each equation has.
     """
-    if (root := by_newton(function, guess)) is not None:
+    root = by_newton(equations, guess)
+    if root is not None:
         return root, True
     logger.info("Trying the equations block by block")
-    x, stopped_by = _by_blocks(function, guess, pattern)
-    if stopped_by is None or len(stopped_by) < len(guess):
-        root = _from_any_start(function, x)
-    return (x, False) if root is None else (root, True)
+    x, stopped_by = _by_blocks(equations, guess, pattern)
+    if stopped_by is None or len(stopped_by.rows) < len(guess):
+        root = _from_any_start(equations, x)
+    if root is not None:
+        return root, True
+    if _holds(equations, equations.at(guess)):
+        return guess, True
+    return x, False

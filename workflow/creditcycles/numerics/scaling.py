@@ -3,6 +3,7 @@
 Every function here follows a change of units: a variable that is made a million times larger gets such a scale.
 """
 
+import math
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -12,7 +13,8 @@ from scipy.linalg import lapack
 from creditcycles.numerics.arrays import BoolArray, FloatArray, IntArray
 
 NEGLIGIBLE = 1e-8  # a level this small beside the terms that determine it says nothing of how far its variable moves
-_SMALL_TERM = 1e-5  # only a variable with a term this small, beside the largest of an equation, can be negligible
+_SMALL_TERM = 1e-5  # only a variable with a term this small, beside the others of an equation, can be negligible
+_OUTLIER = 5.0  # in logarithms: an entry some 150 times smaller than the others of its row
 _ROUGH_FIT = 0.25  # in logarithms: a scale need only be right to within about a quarter
 _MOST_REFITS = 60
 _SINGULAR = 1e-10  # a singular value in balanced units. Slopes at a steady state may be off by nearly this much
@@ -85,31 +87,41 @@ def balance(magnitudes: FloatArray, given: FloatArray | None = None) -> FloatArr
     fit = _fit((magnitudes > 0).tobytes(), is_given)
     logarithms = np.log(magnitudes.take(fit.entries))
 
-    for refit in range(_MOST_REFITS):
-        errors = logarithms + effects[fit.column_effect] - effects[fit.row_effect]
-        if refit:
-            errors = np.maximum(errors, -1.0)
-        pull = np.bincount(fit.row_effect, errors, len(effects)) - np.bincount(fit.column_effect, errors, len(effects))
-        step = fit.inverse.dot(pull)
-        effects += step
-        if refit and np.abs(step).max() < _ROUGH_FIT:
-            break
+    def errors() -> FloatArray:
+        return logarithms + effects[fit.column_effect] - effects[fit.row_effect]
+
+    def step_against(errors: FloatArray) -> FloatArray:
+        on_rows = np.bincount(fit.row_effect, errors, len(effects))
+        on_columns = np.bincount(fit.column_effect, errors, len(effects))
+        return fit.inverse.dot(on_rows - on_columns)
+
+    effects += step_against(logarithms if given is None else errors())
+    if errors().min(initial=0) < -_OUTLIER:
+        for _ in range(_MOST_REFITS):
+            step = step_against(np.maximum(errors(), -1.0))
+            effects += step
+            if np.abs(step).max() < _ROUGH_FIT:
+                break
     return np.exp(effects[count:])
+
+
+def is_finite(numbers: FloatArray) -> bool:
+    """A dot product is the quickest way to look at every entry of a small array."""
+    return math.isfinite(np.vdot(numbers, numbers)) or bool(np.isfinite(numbers).all())
 
 
 def magnitudes_of(slopes: FloatArray) -> FloatArray:
     """(equation, variable): the steepest of the slopes (equation, date, variable). One that is not finite is zero."""
     magnitudes = np.abs(slopes).max(axis=1)
-    if not magnitudes.sum() < np.inf:
+    if not is_finite(magnitudes):
         magnitudes[~np.isfinite(magnitudes)] = 0
     return magnitudes
 
 
 def row_sizes(magnitudes: FloatArray, scale: FloatArray) -> FloatArray:
-    """Each equation's largest term when the variables are of this scale. A row of zeros, which has none, gets one."""
-    sizes = (magnitudes * scale).max(axis=1)
-    sizes[sizes == 0] = 1
-    return sizes
+    """The sum of each equation's terms when the variables are of this scale. A row of zeros gets one."""
+    sizes = magnitudes.dot(scale)
+    return sizes + (sizes == 0)
 
 
 def generic_matrix(slopes: FloatArray) -> FloatArray:
@@ -138,12 +150,12 @@ def variable_scale(slopes: FloatArray, x: FloatArray, shock_slopes: FloatArray |
         shock_slopes: (equation, shock).
     """
     magnitudes = magnitudes_of(slopes)
-    levels = np.where(np.isfinite(x), np.abs(x), 0)
+    levels = np.abs(x) if is_finite(x) else np.where(np.isfinite(x), np.abs(x), 0)
     terms = magnitudes * levels
-    is_small = (terms > 0) & (terms < _SMALL_TERM * terms.max(axis=1, keepdims=True))
-    if is_small.any():
+    is_small = terms < _SMALL_TERM * magnitudes.dot(levels)[:, None]
+    if np.vdot(terms, is_small) > 0:
         levels[levels < NEGLIGIBLE * _determining_terms(slopes, magnitudes, levels)] = 0
-    if levels.all():
+    if np.count_nonzero(levels) == len(levels):
         return levels
     if shock_slopes is None:
         fitted = balance(magnitudes, levels)
@@ -160,20 +172,24 @@ class Dependence(NamedTuple):
     variables: IntArray  # the columns that can move together and change no row
 
 
-def dependence(matrix: FloatArray, magnitudes: FloatArray) -> Dependence:
+def _is_clearly_regular(matrix: FloatArray, magnitudes: FloatArray, columns: FloatArray) -> bool:
+    """By an estimate of the condition number. A matrix that is well conditioned in any units is regular."""
+    factors, _, has_zero_pivot = lapack.dgetrf(matrix * columns / row_sizes(magnitudes, columns)[:, None])
+    return not has_zero_pivot and lapack.dgecon(factors, 1.0)[0] > 100 * _SINGULAR
+
+
+def dependence(matrix: FloatArray, magnitudes: FloatArray, x: FloatArray) -> Dependence:
     """From the singular value decomposition, in balanced units.
 
     Args:
         matrix: (equation, variable), finite.
         magnitudes: The same shape: how large the parts were that were added up to give each entry.
+        x: (variable,). These levels are tried as units first, which is far quicker and nearly always settles it.
     """
-    columns = balance(magnitudes)
-    balanced = matrix * columns / row_sizes(magnitudes, columns)[:, None]
-    factors, _, has_zero_pivot = lapack.dgetrf(balanced)
-    # An estimate of the condition number settles nearly every case, at a fraction of the decomposition's cost.
-    if not has_zero_pivot and lapack.dgecon(factors, 1.0)[0] > _SINGULAR:
+    if _is_clearly_regular(matrix, magnitudes, np.abs(x) + (x == 0)):
         return Dependence(np.empty(0, np.intp), np.empty(0, np.intp))
-    left, singular_values, right = np.linalg.svd(balanced)
+    columns = balance(magnitudes)
+    left, singular_values, right = np.linalg.svd(matrix * columns / row_sizes(magnitudes, columns)[:, None])
     is_null = singular_values < _SINGULAR
     equations = np.flatnonzero(np.linalg.norm(left[:, is_null], axis=1) > _TAKES_PART)
     variables = np.flatnonzero(np.linalg.norm(right[is_null], axis=0) > _TAKES_PART)
