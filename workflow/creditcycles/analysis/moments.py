@@ -1,158 +1,268 @@
-"""A table of moments, raw or after the Hodrick–Prescott filter: exact from a law of motion, or else from histories."""
+"""A table of moments, raw or after the Hodrick–Prescott filter: exact from a law of motion, or else from histories.
 
-from collections.abc import Sequence
+Every array here has one more variable than was asked for. The last is output, for `corr_output`.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy import linalg, signal
+from scipy import linalg
 
-from creditcycles.declarations.dynamics import Dynamics, Linear, Markov
-from creditcycles.numerics.arrays import Array
-from creditcycles.numerics.lyapunov import second_moments
-from creditcycles.numerics.qz import UNIT_ROOT
+from creditcycles.analysis.raw_moments import (
+    FORMULA_PRECISION,
+    SOLVER_PRECISION,
+    divisor_of,
+    standard_deviations,
+    within_one,
+)
+from creditcycles.declarations.dynamics import Dynamics, Linear, Markov, Pruned
+from creditcycles.numerics.arrays import FloatArray
+from creditcycles.numerics.lyapunov import has_unit_root, in_own_units, second_moments, state_space
 
-_FREQUENCIES = 4096
-_FADED = 1e-9  # a weight of the filter, or a squared response beside the variance, that no longer counts
-_LONGEST = 5000  # lags of a response
-_STILL = 1e-9  # a standard deviation beside the mean or the largest one, for a variable that does not move
-_BATCHES = 20
+_FREQUENCIES = 4096  # at which the spectrum is summed, by the midpoint rule
+_FADED_WEIGHT = 1e-9  # of the filter at a lag, which no longer counts
+_FADED_RESPONSE = 1e-8  # its square, beside the variance, over the last `_FADED_FOR` periods
+_FADED_FOR = 5
+_SHORTEST_RESPONSE = 10  # periods, in case it starts late
+_LONGEST_RESPONSE = 5000
+_BATCHES = 20  # of histories, whose spread gives a standard error
 _ENDS = 30  # periods at each end of a filtered history, where the filter is one-sided
+
+Columns = dict[str, FloatArray]
 
 
 class _Covariances(NamedTuple):
-    """Of each variable: with itself, with its lag and with the last variable; and the variance from each shock."""
-
-    own: Array
-    lagged: Array
-    with_last: Array
-    by_shock: Array
+    own: FloatArray  # (variable,): the variance
+    lagged: FloatArray  # (variable,): with its own last value
+    with_output: FloatArray  # (variable,)
+    by_shock: FloatArray  # (shock, variable): the variance that each explains linearly
 
 
-def _squared_gain(smoothing: float, frequencies: Array) -> Array:
+def _squared_gain(smoothing: float, frequencies: FloatArray) -> FloatArray:
+    """Of the filter that keeps the cycle."""
     curvature = 4 * smoothing * (1 - np.cos(frequencies)) ** 2
     return (curvature / (1 + curvature)) ** 2
 
 
-def _weights(smoothing: float | None) -> Array:
+def _lag_weights(smoothing: float | None) -> FloatArray:
     """Of the autocovariances at lags −n to n, in the filtered variance."""
     if not smoothing:
         return np.ones(1)
     count = 8 * _FREQUENCIES
-    half = np.fft.irfft(_squared_gain(smoothing, 2 * np.pi * np.fft.rfftfreq(count)))[: count // 2]
-    half = half[: np.flatnonzero(np.abs(half) > _FADED).max(initial=0) + 1]
-    return np.concatenate([half[:0:-1], half])
+    frequencies = 2 * np.pi * np.fft.rfftfreq(count)
+    weights = np.fft.irfft(_squared_gain(smoothing, frequencies))[: count // 2]
+    last_lag = np.flatnonzero(np.abs(weights) > _FADED_WEIGHT).max(initial=0)
+    weights = weights[: last_lag + 1]
+    return np.concatenate([weights[:0:-1], weights])
 
 
-def _raw(model: Linear) -> _Covariances:
-    count, size = model.loadings.shape
-    both = np.vstack([model.loadings, np.eye(size)])
-    transition = np.hstack([np.zeros((count + size, count)), both @ model.transition])
-    has_unit_root = bool(np.abs(np.linalg.eigvals(model.transition)).max() > 1 - UNIT_ROOT)
-    found = second_moments(transition, both @ model.impulses, has_unit_root)
-    by_shock = np.where(found.wandering, np.nan, found.by_shock)[:, :count]
+def _from_autocovariances(autocovariances: Iterator[FloatArray], weights: FloatArray, shocks: int) -> _Covariances:
+    """From the matrices at lags 0, 1, 2 and so on. No variance is put down to a shock."""
+    last_lag = len(weights) // 2
+    own_by_lag = []
+    with_output_by_lag = []
+    for matrix in islice(autocovariances, last_lag + 2):
+        own_by_lag.append(matrix.diagonal())
+        with_output_by_lag.append((matrix[-1] + matrix[:, -1]) / 2)
+    own = np.array(own_by_lag)
+    with_output = np.array(with_output_by_lag)
+    lags = np.arange(-last_lag, last_lag + 1)
     return _Covariances(
-        by_shock.sum(axis=0), found.autocovariance[:count], found.covariance[:count, count - 1], by_shock
+        own=weights @ own[np.abs(lags)],
+        lagged=weights @ own[np.abs(lags + 1)],
+        with_output=weights @ with_output[np.abs(lags)],
+        by_shock=np.zeros((shocks, own.shape[1])),
     )
 
 
-def _filtered(model: Linear, smoothing: float) -> _Covariances:
+def _with_variables_first(model: Linear) -> tuple[FloatArray, FloatArray]:
+    """The transition and the impulses of a longer x, which has the model's variables before its own."""
+    count, size = model.loadings.shape
+    loadings = np.vstack([model.loadings, np.eye(size)])
+    transition = np.hstack([np.zeros((count + size, count)), loadings @ model.transition])
+    return transition, loadings @ model.impulses
+
+
+def _raw_linear(model: Linear) -> _Covariances:
+    count = len(model.loadings)
+    found = second_moments(*_with_variables_first(model), has_unit_root(model.transition))
+    by_shock = np.where(found.wandering, np.nan, found.by_shock)[:, :count]
+    return _Covariances(
+        own=by_shock.sum(axis=0),
+        lagged=found.autocovariance[:count],
+        with_output=found.covariance[:count, count - 1],
+        by_shock=by_shock,
+    )
+
+
+def _filtered_linear(model: Linear, smoothing: float) -> _Covariances:
     """From the spectrum, which the filter makes finite even with a unit root."""
+    count = len(model.loadings)
+    transition, impulses = _with_variables_first(model)
+    system = in_own_units(state_space(transition, impulses))
     frequencies = np.pi * (np.arange(_FREQUENCIES) + 0.5) / _FREQUENCIES
-    states, lag = np.flatnonzero(model.transition.any(axis=0)), np.exp(-1j * frequencies)[:, None, None]
-    triangle, basis = linalg.schur(model.transition[states][:, states], output="complex")
-    # (I − T·lag)⁻¹ times the impulses, by back-substitution at all frequencies at once.
-    x = np.tile(basis.conj().T @ model.impulses[states], (_FREQUENCIES, 1, 1))
-    for i in reversed(range(len(states))):
-        x[:, i] = (x[:, i] + lag[:, 0] * (triangle[i, i + 1 :] @ x[:, i + 1 :])) / (1 - lag[:, 0] * triangle[i, i])
-    response = model.loadings @ model.impulses + lag * (model.loadings @ model.transition[:, states] @ basis @ x)
-    weights, power = _squared_gain(smoothing, frequencies) / _FREQUENCIES, np.abs(response) ** 2
+    lag = np.exp(-1j * frequencies)[:, None]
+
+    # The frequency response is (frequency, variable, shock).
+    response = np.tile(impulses[:count].astype(complex), (_FREQUENCIES, 1, 1))
+    if len(system.motion):
+        # Solve (I − motion·lag) states = pushes in a Schur basis, by back-substitution at all frequencies at once.
+        triangle, basis = linalg.schur(system.motion, output="complex")
+        states = np.tile(basis.conj().T @ system.pushes, (_FREQUENCIES, 1, 1))
+        for row in reversed(range(len(triangle))):
+            from_later_rows = triangle[row, row + 1 :] @ states[:, row + 1 :]
+            states[:, row] = (states[:, row] + lag * from_later_rows) / (1 - lag * triangle[row, row])
+        response += lag[:, None] * (system.loadings[:count] @ basis @ states)
+    # What does not move has no cycle either, whatever rounding leaves here.
+    response[:, _raw_linear(model).own == 0] = 0
+
+    weights = _squared_gain(smoothing, frequencies) / _FREQUENCIES
+    power = np.abs(response) ** 2
     by_shock = np.tensordot(weights, power, 1).T
-    with_last = weights @ (response * response[:, -1:].conj()).real.sum(axis=2)
-    return _Covariances(by_shock.sum(axis=0), weights * np.cos(frequencies) @ power.sum(axis=2), with_last, by_shock)
+    cross_spectrum = (response * response[:, -1:].conj()).real.sum(axis=2)
+    return _Covariances(
+        own=by_shock.sum(axis=0),
+        lagged=weights * np.cos(frequencies) @ power.sum(axis=2),
+        with_output=weights @ cross_spectrum,
+        by_shock=by_shock,
+    )
 
 
-def _explained(model: Markov, surprise: Array, gaps: Array, weights: Array) -> Array:
+def _of_linear(model: Linear, asked: Sequence[str], smoothing: float | None) -> tuple[FloatArray, _Covariances]:
+    rows = [model.names.index(name) for name in asked]
+    model = model._replace(mean=model.mean[rows], loadings=model.loadings[rows])
+    return model.mean, _filtered_linear(model, smoothing) if smoothing else _raw_linear(model)
+
+
+def _of_pruned(model: Pruned, asked: Sequence[str], smoothing: float | None) -> tuple[FloatArray, _Covariances]:
+    """The two orders are not correlated, so their covariances add up."""
+    mean, first = _of_linear(model.linear, asked, smoothing)
+    rows = np.array([model.linear.names.index(name) for name in asked])
+    second = _from_autocovariances(model.autocovariances(rows), _lag_weights(smoothing), len(first.by_shock))
+    return mean, _Covariances(*map(np.add, first, second))
+
+
+def _explained(model: Markov, surprise: FloatArray, deviations: FloatArray, weights: FloatArray) -> FloatArray:
     """The variance of each variable's linear projection on the history of one shock."""
-    responses, variance = list[Array](), model.mass @ gaps**2
-    while len(responses) < _LONGEST and (
-        len(responses) < 10 or (np.square(responses[-5:]) > 10 * _FADED * variance).any()
-    ):
-        responses.append(surprise @ gaps)
+    from scipy.signal import fftconvolve
+
+    negligible = _FADED_RESPONSE * (model.mass @ deviations**2)
+    responses = []
+    while len(responses) < _LONGEST_RESPONSE:
+        responses.append(surprise @ deviations)
         surprise = model.forward(surprise)
+        if len(responses) >= _SHORTEST_RESPONSE and not (np.square(responses[-_FADED_FOR:]) > negligible).any():
+            break
     paths = np.array(responses)
-    return (paths * signal.fftconvolve(paths, weights[:, None], "same", axes=0)).sum(axis=0)
+    return (paths * fftconvolve(paths, weights[:, None], "same", axes=0)).sum(axis=0)
 
 
-def _of_chain(model: Markov, gaps: Array, smoothing: float | None) -> _Covariances:
-    weights = _weights(smoothing)
-    reach, carried = len(weights) // 2, list(gaps.T * model.mass)
-    own, cross = np.empty((2, reach + 2, gaps.shape[1]))
-    for lag in range(reach + 2):
-        ahead = np.array(carried) @ gaps  # (earlier variable, later one)
-        own[lag], cross[lag] = ahead.diagonal(), (ahead[-1] + ahead[:, -1]) / 2
-        carried = list(map(model.forward, carried))
-    lags = np.arange(-reach, reach + 1)
-    variance = weights @ own[np.abs(lags)]
-    by_shock = [_explained(model, each, gaps, weights) for each in model.surprises] or [variance] * len(model.shocks)
-    return _Covariances(variance, weights @ own[np.abs(lags + 1)], weights @ cross[np.abs(lags)], np.array(by_shock))
+def _chain_autocovariances(model: Markov, deviations: FloatArray) -> Iterator[FloatArray]:
+    carried = deviations.T * model.mass
+    while True:
+        yield carried @ deviations
+        carried = np.array([model.forward(each) for each in carried])
 
 
-def _columns(mean: Array, found: _Covariances) -> tuple[dict[str, Array], Array]:
-    """And the variances, which are NaN for a variable that does not move."""
-    sd = np.sqrt(np.maximum(found.own, 0))
-    relative = sd / np.maximum(np.abs(mean), 1)
-    still = (sd <= _STILL * np.abs(mean)) | (relative <= 1e-2 * _STILL * np.fmax.reduce(relative, initial=0))
-    variance = np.where(still, np.nan, found.own)
-    columns = {"mean": mean, "sd": np.where(still, 0, sd), "autocorrelation": found.lagged / variance}
-    return columns | {"corr_output": np.clip(found.with_last / np.sqrt(variance * variance[-1]), -1, 1)}, variance
+def _of_chain(model: Markov, asked: Sequence[str], smoothing: float | None) -> tuple[FloatArray, _Covariances]:
+    values = np.column_stack([model.values[name] for name in asked])
+    mean = model.mass @ values
+    deviations = values - mean
+    weights = _lag_weights(smoothing)
+    found = _from_autocovariances(_chain_autocovariances(model, deviations), weights, len(model.shocks))
+    if model.surprises:
+        found.by_shock[:] = [_explained(model, each, deviations, weights) for each in model.surprises]
+    else:
+        found.by_shock[:] = found.own  # a single shock explains all
+    return mean, found
 
 
-def _table(columns: dict[str, Array], names: Sequence[str], output: str | None) -> pd.DataFrame:
+def _columns(mean: FloatArray, found: _Covariances, precision: float) -> Columns:
+    # A variable that a unit root reaches may have no mean.
+    sd = standard_deviations(found.own, np.nan_to_num(mean), precision)
+    divisor = divisor_of(sd)
+    return {
+        "mean": mean,
+        "sd": sd,
+        "autocorrelation": found.lagged / divisor**2,
+        "corr_output": within_one(found.with_output / divisor / divisor[-1]),
+    }
+
+
+def _table(columns: Columns, names: Sequence[str], output: str | None) -> pd.DataFrame:
     table = pd.DataFrame({name: each[:-1] for name, each in columns.items()}, pd.Index(names, name="variable"))
-    return table if output else table.assign(**dict.fromkeys(table.filter(like="corr_output"), np.nan))
+    if not output:
+        table[table.filter(like="corr_output").columns] = np.nan
+    return table
 
 
 def names_of(model: Dynamics) -> list[str]:
-    return list(model.names if isinstance(model, Linear) else model.values)
+    if isinstance(model, Markov):
+        return list(model.values)
+    return list(model.linear.names if isinstance(model, Pruned) else model.names)
 
 
 def exact(model: Dynamics, names: Sequence[str], output: str | None, smoothing: float | None) -> pd.DataFrame:
     """A row for each of `names`. What no shock explains linearly is `share_nonlinear`."""
     asked = [*names, output or names[0]]
+    precision = FORMULA_PRECISION
     if isinstance(model, Linear):
-        rows = [model.names.index(name) for name in asked]
-        model = model._replace(mean=model.mean[rows], loadings=model.loadings[rows])
-        mean, found = model.mean, _filtered(model, smoothing) if smoothing else _raw(model)
+        mean, found = _of_linear(model, asked, smoothing)
+        shocks = model.shocks
+        has_nonlinear_share = False
+    elif isinstance(model, Pruned):
+        mean, found = _of_pruned(model, asked, smoothing)
+        shocks = model.linear.shocks
+        has_nonlinear_share = True
     else:
-        values = np.column_stack([model.values[name] for name in asked])
-        found = _of_chain(model, values - (mean := model.mass @ values), smoothing)
-    columns, variance = _columns(mean, found)
-    shares = found.by_shock / variance
-    columns |= {f"share_{shock}": each for shock, each in zip(model.shocks, shares, strict=True)}
-    if isinstance(model, Markov) and model.surprises:
+        mean, found = _of_chain(model, asked, smoothing)
+        shocks = model.shocks
+        has_nonlinear_share = bool(model.surprises)
+        precision = SOLVER_PRECISION
+
+    columns = _columns(mean, found, precision)
+    shares = found.by_shock / divisor_of(columns["sd"]) ** 2
+    for shock, share in zip(shocks, shares, strict=True):
+        columns[f"share_{shock}"] = share
+    if has_nonlinear_share:
         columns["share_nonlinear"] = np.maximum(1 - shares.sum(axis=0), 0)
     return _table(columns, names, output)
 
 
-def _cycles(paths: Array, smoothing: float) -> Array:
-    """Of paths whose first axis is time."""
-    second = np.diff(np.eye(len(paths)), 2, axis=0)
-    trend = np.linalg.solve(np.eye(len(paths)) + smoothing * second.T @ second, paths.reshape(len(paths), -1))
+def _cycles(paths: FloatArray, smoothing: float) -> FloatArray:
+    """Of paths whose first axis is time, without their ends."""
+    identity = np.eye(len(paths))
+    second_difference = np.diff(identity, 2, axis=0)
+    penalty = smoothing * second_difference.T @ second_difference
+    trend = np.linalg.solve(identity + penalty, paths.reshape(len(paths), -1))
     return (paths - trend.reshape(paths.shape))[_ENDS:-_ENDS]
+
+
+def _estimates(paths: FloatArray, deviations: FloatArray) -> Columns:
+    """Both are (period, history, variable)."""
+    pooled = (0, 1)
+    found = _Covariances(
+        own=(deviations * deviations).mean(axis=pooled),
+        lagged=(deviations[1:] * deviations[:-1]).mean(axis=pooled),
+        with_output=(deviations * deviations[..., -1:]).mean(axis=pooled),
+        by_shock=np.empty(0),
+    )
+    return _columns(paths.mean(axis=pooled), found, SOLVER_PRECISION)
 
 
 def simulated(histories: xr.Dataset, names: Sequence[str], output: str | None, smoothing: float | None) -> pd.DataFrame:
     """Each column has its standard error beside it, from the spread over batches of histories."""
-    paths = np.stack([histories[name].values.T for name in (*names, output or names[0])], axis=-1).astype(float)
-    gaps = _cycles(paths, smoothing) if smoothing else paths - paths.mean(axis=(0, 1))
+    asked = [*names, output or names[0]]
+    paths = np.stack([histories[name].values.T for name in asked], axis=-1).astype(float)
+    deviations = _cycles(paths, smoothing) if smoothing else paths - paths.mean(axis=(0, 1))
 
-    def estimates(batch: slice) -> dict[str, Array]:
-        x = gaps[:, batch]
-        means = [each.mean(axis=(0, 1)) for each in (x * x, x[1:] * x[:-1], x * x[..., -1:])]
-        return _columns(paths[:, batch].mean(axis=(0, 1)), _Covariances(*means, np.empty(0)))[0]  # type: ignore[call-arg]
-
-    whole, batches = estimates(slice(None)), [estimates(slice(i, None, _BATCHES)) for i in range(_BATCHES)]
-    errors = {f"{name}_error": np.std([each[name] for each in batches], 0, ddof=1) / _BATCHES**0.5 for name in whole}
-    return _table(whole | errors, names, output)
+    columns = _estimates(paths, deviations)
+    batches = [_estimates(paths[:, first::_BATCHES], deviations[:, first::_BATCHES]) for first in range(_BATCHES)]
+    for name in list(columns):
+        spread = np.std([batch[name] for batch in batches], axis=0, ddof=1)
+        columns[f"{name}_error"] = spread / _BATCHES**0.5
+    return _table(columns, names, output)

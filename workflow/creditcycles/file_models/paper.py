@@ -91,5 +91,11 @@ def with_file(paper: Paper, file: ModelFile, own_stages: Collection[str]) -> Pap
         lead_figure="paths" if file.has_path and paper.lead_figure == "responses" else paper.lead_figure,
         figures=_joined(paper.figures, figures),
         tables=_joined(paper.tables, [_TABLE]),
-        headline=(*(paper.headline or headline(file)), "steady_state", "path", "binding_frequency", "violation_frequency"),
+        headline=(
+            *(paper.headline or headline(file)),
+            "steady_state",
+            "path",
+            "binding_frequency",
+            "violation_frequency",
+        ),
     )

@@ -28,7 +28,7 @@ class Covariances(NamedTuple):
     wandering: BoolArray
 
 
-class _StateSpace(NamedTuple):
+class StateSpace(NamedTuple):
     """s = motion @ s(−1) + pushes @ ε, and x = loadings @ s(−1) + impulses @ ε."""
 
     motion: FloatArray  # (state, state)
@@ -36,7 +36,13 @@ class _StateSpace(NamedTuple):
     loadings: FloatArray  # (variable, state)
 
 
-def _state_sizes(system: _StateSpace) -> FloatArray:
+def state_space(transition: FloatArray, impulses: FloatArray) -> StateSpace:
+    (states,) = transition.any(axis=0).nonzero()
+    loadings = transition.take(states, axis=1)
+    return StateSpace(loadings.take(states, axis=0), impulses.take(states, axis=0), loadings)
+
+
+def _state_sizes(system: StateSpace) -> FloatArray:
     """How far the shocks move each state, which gives it a unit of its own. It is zero for one that they never move."""
     response = system.pushes
     sizes = np.abs(response).max(axis=1, initial=0)
@@ -48,26 +54,33 @@ def _state_sizes(system: _StateSpace) -> FloatArray:
     return np.where(sizes > _UNREACHED * terms, sizes, 0)
 
 
-def _stationary_part(system: _StateSpace) -> tuple[_StateSpace, BoolArray]:
+def in_own_units(system: StateSpace) -> StateSpace:
+    """The same system, with only the states that move, each in units of its movement. A Schur form needs that."""
+    sizes = _state_sizes(system)
+    moving = np.flatnonzero(sizes)
+    sizes = sizes[moving]
+    return StateSpace(
+        motion=system.motion[np.ix_(moving, moving)] * sizes / sizes[:, None],
+        pushes=system.pushes[moving] / sizes[:, None],
+        loadings=system.loadings[:, moving] * sizes,
+    )
+
+
+def _stationary_part(system: StateSpace) -> tuple[StateSpace, BoolArray]:
     """The system without its unit roots, and which variables those reach.
 
     With the unit roots first in a Schur form, the other coordinates move on their own. A triangular matrix also keeps
     its digits when it is squared.
     """
-    sizes = _state_sizes(system)
-    moving = np.flatnonzero(sizes)
-    sizes = sizes[moving]
-    motion = system.motion[np.ix_(moving, moving)] * sizes / sizes[:, None]
-    pushes = system.pushes[moving] / sizes[:, None]
-    loadings = system.loadings[:, moving] * sizes
-    if not len(moving):
-        return _StateSpace(motion, pushes, loadings), np.zeros(len(loadings), bool)
+    motion, pushes, loadings = in_own_units(system)
+    if not len(motion):
+        return StateSpace(motion, pushes, loadings), np.zeros(len(loadings), bool)
 
     triangle, basis, unit_roots = schur(motion, sort=lambda real, imag: np.hypot(real, imag) > 1 - UNIT_ROOT)
     reach = np.abs(loadings @ basis[:, :unit_roots]).max(axis=1, initial=0)
     wandering = reach > _UNREACHED * np.abs(loadings).max(axis=1)
     stable = basis[:, unit_roots:]
-    return _StateSpace(triangle[unit_roots:, unit_roots:], stable.T @ pushes, loadings @ stable), wandering
+    return StateSpace(triangle[unit_roots:, unit_roots:], stable.T @ pushes, loadings @ stable), wandering
 
 
 def _solve_lyapunov(motion: FloatArray, pushes: FloatArray) -> FloatArray:
@@ -87,24 +100,22 @@ def _solve_lyapunov(motion: FloatArray, pushes: FloatArray) -> FloatArray:
 
 def second_moments(transition: FloatArray, impulses: FloatArray, has_unit_root: bool) -> Covariances:
     """From the discrete Lyapunov equation of the states."""
-    states = np.flatnonzero(transition.any(axis=0))
-    loadings = transition[:, states]
-    system = _StateSpace(loadings[states], impulses[states], loadings)
+    system = state_space(transition, impulses)
     wandering = np.zeros(len(transition), bool)
     if has_unit_root or not squares_well(system.motion):
         system, wandering = _stationary_part(system)
-    motion, pushes, stationary_loadings = system
+    motion, pushes, loadings = system
 
     state_variances = _solve_lyapunov(motion, pushes)
-    with_last_states = state_variances.sum(axis=0).dot(stationary_loadings.T)
-    covariance = stationary_loadings.dot(with_last_states) + impulses.dot(impulses.T)
+    with_last_states = state_variances.sum(axis=0).dot(loadings.T)
+    covariance = loadings.dot(with_last_states) + impulses.dot(impulses.T)
     with_states = motion.dot(with_last_states) + pushes.dot(impulses.T)
-    autocovariance = (stationary_loadings * with_states.T).sum(axis=1)
+    autocovariance = (loadings * with_states.T).sum(axis=1)
 
-    inherited = (stationary_loadings @ state_variances * stationary_loadings).sum(axis=-1)
+    inherited = (loadings @ state_variances * loadings).sum(axis=-1)
     by_shock = np.maximum(inherited, 0) + impulses.T**2
     # A variable such as the gap between two that are equal is left with rounding, which is no variance.
-    terms = (loadings**2).dot(covariance.diagonal()[states])
+    terms = (transition * transition).dot(covariance.diagonal())
     by_shock *= by_shock.sum(axis=0) > _CANCELLED * terms
     return Covariances(covariance, autocovariance, by_shock, wandering)
 
