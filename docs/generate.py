@@ -76,12 +76,12 @@ def pages() -> dict[Path, str]:
         "reliability.md": {"boxes": table(("Paper", "Drawn uniformly", "Fixed"), map(box, models))},
     }
     for model in models:
-        blocks[f"papers/{model.name}.md"] = {
-            "equations": "\n\n".join(
-                f"{name}:\n\n```math\n{latex}\n```" for name, latex in model.paper.equations.items()
-            ),
-            "errata": "\n".join(f"- {erratum}".replace("*", r"\*") for erratum in model.paper.errata),
-        }
+        equations = [f"{name}:\n\n```math\n{latex}\n```" for name, latex in model.paper.equations.items()]
+        errata = [f"- {erratum}".replace("*", r"\*") for erratum in model.paper.errata]
+        page = {"equations": "\n\n".join(equations)}
+        if errata:
+            page["errata"] = "\n".join(errata)
+        blocks[f"papers/{model.name}.md"] = page
     return {DOCS / name: filled(DOCS / name, **each) for name, each in blocks.items() if (DOCS / name).exists()}
 
 

@@ -153,6 +153,9 @@ def pages() -> dict[Path, str]:
         frame = built(paper, "results")
         formats = {name: "{:.4g}" if position else "{}" for position, name in enumerate(frame)}
         blocks[DOCS / "papers" / f"{paper}.md"] = {"results": shown(frame, formats)}
+    rules = built("housing", "rules")
+    formats = {name: "{:.2f}" if position else "{}" for position, name in enumerate(rules)}
+    blocks[DOCS / "papers" / "housing.md"] = {"rules": shown(rules, formats)}
     blocks[DOCS / "replication.md"] = replication()
     return {page: filled(page, **each) for page, each in blocks.items()}
 

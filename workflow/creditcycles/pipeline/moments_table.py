@@ -19,6 +19,9 @@ def _of_scenario(run: Run[Settings]) -> pd.DataFrame:
     smoothing = catalogue.find(subject.name, Path.cwd()).paper.hp_filter
     simulation = subject.simulation
     shown = list(dict.fromkeys([*vocabulary.common(simulation).values(), *selection.variables(simulation)]))
+    # A paper's own results may report variables that its other methods do not have.
+    known = subject.variables()
+    shown = [name for name in shown if name in known]
     raw, filtered = subject.moments(shown[: selection.MOST], None, smoothing)
 
     frame = raw[["mean", *_TITLES]].rename(columns={"mean": "Mean", **_TITLES})

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from creditcycles.analysis import moments
+from creditcycles.declarations.dynamics import Dynamics
 from creditcycles.declarations.inputs import Run
 from creditcycles.declarations.paper import Paper
 from creditcycles.declarations.schema import Settings
@@ -107,28 +109,38 @@ class Subject:
             raise ParameterError(f"{self.name} has no {question}: see its `irf`.")
         return self._function(question)
 
-    def moments(self, asked: Sequence[str] | None, *smoothings: float | None) -> list[pd.DataFrame]:
-        """A table for each smoothing. Its rows have the names that were asked for."""
+    @cached_property
+    def _source_of_moments(self) -> Dynamics | xr.Dataset:
+        """The law of motion, or else simulated histories."""
         if not self.has("dynamics") and not self.has("histories"):
             raise ParameterError(f"moments: {self.name} has no random shocks: see its `irf`.")
         dynamics = self.code("dynamics")(self.run) if self.has("dynamics") else None
         if dynamics is not None:
-            known = moments.names_of(dynamics)
-        else:
-            rng = np.random.default_rng(self.seed)
-            histories = self.code("histories")(self.run, SIMULATED_PERIODS, SIMULATED_HISTORIES, rng)
-            known = [name for name, each in histories.items() if each.dtype.kind in "fiub"]
+            return dynamics
+        rng = np.random.default_rng(self.seed)
+        return self.code("histories")(self.run, SIMULATED_PERIODS, SIMULATED_HISTORIES, rng)
 
+    def variables(self) -> list[str]:
+        """Those that have moments."""
+        source = self._source_of_moments
+        if isinstance(source, xr.Dataset):
+            return [str(name) for name, each in source.items() if each.dtype.kind in "fiub"]
+        return moments.names_of(source)
+
+    def moments(self, asked: Sequence[str] | None, *smoothings: float | None) -> list[pd.DataFrame]:
+        """A table for each smoothing. Its rows have the names that were asked for."""
+        source = self._source_of_moments
+        known = self.variables()
         rows = pd.Index(asked or known, name="variable")
         names = [vocabulary.own_name(name, known, self.simulation, "moments") for name in rows]
         names_of_output = ("output", vocabulary.common(self.simulation).get("output"))
         output = next((name for name in names_of_output if name in known), None)
         tables = []
         for smoothing in smoothings:
-            if dynamics is not None:
-                found = moments.exact(dynamics, names, output, smoothing)
+            if isinstance(source, xr.Dataset):
+                found = moments.simulated(source, names, output, smoothing)
             else:
-                found = moments.simulated(histories, names, output, smoothing)
+                found = moments.exact(source, names, output, smoothing)
             tables.append(found.set_axis(rows))
         return tables
 

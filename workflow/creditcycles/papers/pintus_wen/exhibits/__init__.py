@@ -39,6 +39,12 @@ FIGURES = (
         scenarios=("ra_cal1_exact",),
     ),
     Exhibit(
+        "theta_by_method",
+        caption="The θ shock, after which the constraint goes slack, by each method and from the steady state.",
+        scenarios=("ra_cal1_exact",),
+        shows=("exact_irf(theta)",),
+    ),
+    Exhibit(
         "boom_bust",
         caption="When the economy booms and busts: over σ_B and habit, and over θ.",
         sweeps=("sigma_b_habit", "theta"),

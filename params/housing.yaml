@@ -1,0 +1,91 @@
+# yaml-language-server: $schema=schema/housing.json
+# Our own model, in the manner of Iacoviello, M. (2005), House prices, borrowing constraints, and monetary
+# policy in the business cycle, American Economic Review 95(3).
+format_version: 1
+
+parameters:
+  # β_s: Discount factor of savers. Allowed: a number.
+  bs: 0.99
+  # β_b: Discount factor of borrowers. Allowed: a number.
+  bb: 0.975
+  # j̄: Weight of housing in utility. Allowed: a number.
+  jbar: 0.1
+  # η: One plus the inverse Frisch elasticity. Allowed: a number.
+  eta: 2
+  # α: Share of savers in wages. Allowed: a number.
+  alpha: 0.64
+  # m̄: LTV cap at rest. Allowed: a number.
+  mbar: 0.9
+  # ε: Elasticity of substitution between goods. Allowed: a number.
+  eps: 6
+  # κ: Cost of changing prices. Allowed: a number.
+  kap: 58
+  # ρ_R: Smoothing of the policy rate. Allowed: a number.
+  rhoR: 0.8
+  # φ_π: Response of the policy rate to inflation. Allowed: a number.
+  phipi: 1.5
+  # ρ_a: Persistence of productivity. Allowed: a number.
+  rhoa: 0.9
+  # ρ_j: Persistence of housing demand. Allowed: a number.
+  rhoj: 0.96
+  # φ_b: Response of the LTV cap to debt. Allowed: a number.
+  phib: 0
+  # φ_q: Response of the LTV cap to the house price. Allowed: a number.
+  phiq: 0
+  # Standard deviation of Housing demand. Allowed: a number ≥ 0.
+  stderr_ej: 0.06
+  # Standard deviation of Productivity. Allowed: a number ≥ 0.
+  stderr_ea: 0.01
+  # Standard deviation of Monetary policy. Allowed: a number ≥ 0.
+  stderr_er: 0.001
+  # Standard deviation of LTV cap. Allowed: a number ≥ 0. With null, the model file works it out.
+  stderr_em: null
+
+solver:
+  # linear: first order, with exact paths where asked for; second_order: pruned, with the effects of risk;
+  # piecewise: linear in each regime of the constraints, as in OccBin; global: on a mesh of the states.
+  # Allowed: linear or second_order or piecewise or global.
+  method: second_order
+  # global: how a process becomes a Markov chain, unless the file states one. Allowed: rouwenhorst or
+  # tauchen_hussey.
+  chain: rouwenhorst
+  # global: states of that chain for each shock; null for 7, 5 or 3, with one, two or more shocks. Unit:
+  # count. Allowed: a whole number ≥ 2 and ≤ 400.
+  shock_states: null
+  # global: nodes along each state; null to add them until the moments settle. Unit: count. Allowed: a whole
+  # number ≥ 5.
+  nodes: null
+  # global: the lowest and the highest hb on the mesh; [] to find them by simulation. Allowed: a list of
+  # numbers.
+  bounds_hb: []
+  # global: the lowest and the highest R on the mesh; [] to find them by simulation. Allowed: a list of
+  # numbers.
+  bounds_R: []
+  # global: the lowest and the highest d on the mesh; [] to find them by simulation. Allowed: a list of
+  # numbers.
+  bounds_d: []
+
+simulation:
+  # piecewise: seed of the simulated shocks. Allowed: a whole number ≥ 0.
+  seed: 0
+  # piecewise: length of the simulation behind the moments and the responses. Unit: periods. Allowed: a whole
+  # number ≥ 2000 and ≤ 1e+08.
+  simulated_periods: 100000
+  # Length of the results. Unit: periods. Allowed: a whole number ≥ 1 and ≤ 100000.
+  periods: 20
+
+scenarios:
+  passive: {}                     # the cap stays at 90%
+  lean: {phib: 0.25}              # the cap falls by a quarter of a percent for each percent of extra debt
+  # Second order takes the limit to bind always. These two let it go slack.
+  passive_piecewise: {method: piecewise}
+  lean_piecewise: {method: piecewise, phib: 0.25}
+
+sweeps:
+  phib:
+    method: [second_order, piecewise]
+    phib: [0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.35, 0.5, 0.75, 1]
+
+# Settings of a figure, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}
+# Or your own figures, such as  mine: {scenarios: [a, b], variables: [output, credit], shock: e}
+figures: {}

@@ -1,0 +1,28 @@
+"""The figures and tables. Each is made by the function of its name in this folder."""
+
+from creditcycles.papers.paper import Exhibit
+
+FIGURES = (
+    Exhibit(
+        "boom_and_bust",
+        caption="A boom in housing demand, in which the limit goes slack, beside the bust of the same size.",
+        scenarios=("passive_piecewise",),
+        shows=("policy",),
+    ),
+    Exhibit(
+        "volatility",
+        caption="Volatility, and how often the limit binds, as the cap leans harder against debt.",
+        sweeps=("phib",),
+        shows=("sd", "binding_frequency"),
+    ),
+)
+
+TABLES = (
+    Exhibit(
+        "rules",
+        caption="Means and standard deviations under a fixed cap and under one that leans against debt.",
+        scenarios=("passive", "lean", "passive_piecewise", "lean_piecewise"),
+        digits=3,
+        shows=("mean", "sd"),
+    ),
+)
