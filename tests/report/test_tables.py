@@ -2,13 +2,15 @@
 
 import shutil
 
+import openpyxl
 import pandas as pd
 import pytest
 
+import creditcycles as cc
 from creditcycles.report import latex
-from creditcycles.report.cells import write_csv
+from creditcycles.report.cells import read_csv_as_text, write_csv
 from creditcycles.report.latex_text import escape
-from support import require_that_they_compile
+from support import SMALL_MODEL, require_that_they_compile, solve_text
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
@@ -38,6 +40,23 @@ def test_no_character_becomes_a_question_mark(text, written):
     assert escape(text) == written
 
 
-def test_text_stays_text_in_a_spreadsheet(tmp_path):
-    write_csv(pd.DataFrame({"=A1": ["=1+1", "@x", "-2+cmd|x", "-1.5", "a, b"]}), tmp_path / "t.csv")
-    assert (tmp_path / "t.csv").read_text().splitlines() == ["'=A1", "'=1+1", "'@x", "'-2+cmd|x", "-1.5", '"a, b"']
+FORMULAS = ["=1+1", "@x", "-2+cmd|x", "-x", "+A1", "-1+2", "+3% at first"]
+HARMLESS = ["-1.5", "-1.5e-07", "+2", "-49.5%", "-inf", "-", "a=b", "'quoted'"]
+
+
+def test_text_stays_text_in_a_spreadsheet_and_numbers_stay_numbers(tmp_path):
+    frame = pd.DataFrame({"=A1": [*FORMULAS, *HARMLESS], "x": -0.25})
+    write_csv(frame, tmp_path / "t.csv")
+    rows = [*(f"'{text}" for text in FORMULAS), *HARMLESS]
+    assert (tmp_path / "t.csv").read_text().splitlines() == ["'=A1,x", *(f"{text},-0.25" for text in rows)]
+    assert read_csv_as_text(tmp_path / "t.csv").to_dict("list") == frame.astype(str).to_dict("list")
+
+
+def test_no_label_of_a_table_becomes_a_formula_in_excel():
+    run = solve_text(SMALL_MODEL, ("var y", "var y (long_name='=output', unit='=goods')"), scale=-2)
+    table = cc.table(run)
+    assert table["value"].dtype == float
+    table.to_excel("t.xlsx", index=False)
+    cells = [cell for row in openpyxl.load_workbook("t.xlsx").active for cell in row]
+    assert [cell.value for cell in cells if cell.data_type == "f"] == []
+    assert {"'=output", "'=goods", -2} <= {cell.value for cell in cells}

@@ -7,30 +7,60 @@ from pathlib import Path
 
 import pandas as pd
 
-from creditcycles.words import is_number
+from creditcycles.words import NUMBER, is_number
+
+_LARGEST_IN_FULL = 1e9  # a larger number is shown with an exponent
+_SIGN_AND_ZEROS = 5  # characters that a short decimal has beside its digits, as in -0.00123
+# A spreadsheet takes text that starts so for a formula, unless it is a number such as -1.5, +2% or -inf.
+_STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r")
+_HARMLESS = re.compile(rf"{NUMBER.pattern} ?%?|[+-](inf)?", re.ASCII | re.IGNORECASE)
 
 
 def cell(value: object, digits: int) -> str:
+    """A value with this many significant digits, or with all those before its decimal point."""
     if value is None or value is pd.NA or (isinstance(value, float) and math.isnan(value)):
         return ""
-    # Text that holds a long decimal is a computed number; a short one is as its source printed it.
-    if isinstance(value, str) and is_number(value) and len(value) > digits + 5:
+    # Text that holds a long decimal is a computed number. A short one is as its source printed it.
+    if isinstance(value, str) and is_number(value) and len(value) > digits + _SIGN_AND_ZEROS:
         value = float(value)
-    if isinstance(value, Real) and not isinstance(value, Integral):
-        return (
-            f"{float(value) + 0.0:.{digits}g}" if not 10**digits <= abs(float(value)) < 1e9 else f"{float(value):.0f}"
-        )
-    return str(value)
+    if not isinstance(value, Real) or isinstance(value, Integral):
+        return str(value)
+    number = float(value) + 0.0  # adding zero turns -0.0 into 0.0
+    if 10**digits <= abs(number) < _LARGEST_IN_FULL:
+        return f"{number:.0f}"
+    return f"{number:.{digits}g}"
+
+
+def _looks_like_a_formula(text: str) -> bool:
+    return text.startswith(_STARTS_A_FORMULA) and not _HARMLESS.fullmatch(text)
+
+
+def _marked_as_text(value: object) -> object:
+    if isinstance(value, str) and _looks_like_a_formula(value):
+        return f"'{value}"
+    return value
+
+
+def _unmarked(text: str) -> str:
+    if text.startswith("'") and _looks_like_a_formula(text[1:]):
+        return text[1:]
+    return text
+
+
+def without_formulas(frame: pd.DataFrame) -> pd.DataFrame:
+    """The table with an apostrophe before any text that a spreadsheet would run. Numbers stay as they are."""
+    safe = frame.rename(columns=_marked_as_text)
+    for position, (_, column) in enumerate(frame.items()):
+        is_text = column.dtype.kind in "OUT"
+        if is_text and any(isinstance(each, str) and _looks_like_a_formula(each) for each in column.unique()):
+            safe.isetitem(position, column.astype(object).map(_marked_as_text))
+    return safe
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
-    """A spreadsheet would run text that starts like a formula, so that gets a leading apostrophe."""
+    without_formulas(frame.astype(object)).to_csv(path, index=False, lineterminator="\n")
 
-    def defused(value: object) -> object:
-        return (
-            f"'{value}"
-            if isinstance(value, str) and re.match(r"[=@\t\r]|[+-](?!inf$).*[A-Za-z][(|!]", value)
-            else value
-        )
 
-    frame.astype(object).map(defused).rename(columns=defused).to_csv(path, index=False, lineterminator="\n")
+def read_csv_as_text(path: Path) -> pd.DataFrame:
+    """What `write_csv` wrote, without its apostrophes."""
+    return pd.read_csv(path, dtype=str, keep_default_na=False).map(_unmarked).rename(columns=_unmarked)

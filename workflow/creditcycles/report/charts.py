@@ -9,20 +9,25 @@ import pandas as pd
 import seaborn as sns
 import xarray as xr
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
 from creditcycles.report import selection, style
 
 GAP_COLOUR = "#D9D9D9"
-MOST_MARKERS = 40
+MOST_MARKERS = 40  # a line through more points has none
 MOST_TICKS = 6
 _ROUNDING = 1e-10  # beside the largest value
+_SIZES = (0.01, 1e20)  # the largest value counts as within these, so that noise alone is rounded away too
+_DECIMALS = 12  # of a response, so that a variable that does not move is drawn flat
+_DIGITS_TYPED = 6  # a value with no more than these was typed, and not made by a range
+_DIGITS_OF_A_FLOAT = 17
 
 
 def without_noise(values: xr.DataArray) -> xr.DataArray:
     """Rounded, so that what does not move is drawn flat and not on an axis of 1e-12."""
-    largest = float(np.abs(values.fillna(0)).max())
-    digits = -math.ceil(math.log10(_ROUNDING * min(max(largest, 0.01), 1e20)))
-    return values.copy(data=values.values.round(digits) + 0.0)
+    largest = np.clip(float(np.abs(values.fillna(0)).max()), *_SIZES)
+    decimals = -math.ceil(math.log10(_ROUNDING * largest))
+    return values.copy(data=values.values.round(decimals) + 0.0)  # adding zero turns -0.0 into 0.0
 
 
 def responses(
@@ -37,19 +42,20 @@ def responses(
     factor, unit = selection.response_unit(irf)
     irf = irf.isel(period=slice(periods)).reindex(variable=list(titles))
     for panel, (name, title) in zip(axes, titles.items(), strict=False):
-        # Rounded, so that a variable that does not move is drawn flat.
-        panel.plot(irf["period"], factor * irf.sel(variable=name).round(12), **line)
+        panel.plot(irf["period"], factor * irf.sel(variable=name).round(_DECIMALS), **line)
         panel.set(title=title, xlabel=xlabel, ylabel=f"Deviation ({unit})" if style.is_first_column(panel) else "")
         style.zero_line(panel)
 
 
-def sweep_lines(panel: Axes, x: Any, values: Any, labels: Sequence[str] = (), first: int = 0) -> None:
+def sweep_lines(panel: Axes, x: ArrayLike, values: ArrayLike, labels: Sequence[str] = (), first: int = 0) -> None:
     """A line for each column of `values`, styled from the `first`.
 
     A point with no equilibrium must leave a gap, which seaborn's `lineplot` would bridge.
     """
-    marker = "o" if len(x) <= MOST_MARKERS else ""
-    for index, column in enumerate(np.reshape(np.asarray(values), (len(x), -1)).T):
+    points = np.size(x)
+    marker = "o" if points <= MOST_MARKERS else ""
+    columns = np.reshape(np.asarray(values), (points, -1)).T
+    for index, column in enumerate(columns):
         label = labels[index] if labels else None
         panel.plot(x, column, marker=marker, markersize=2.5, label=label, **style.line(first + index))
 
@@ -58,18 +64,26 @@ def tick_labels(key: xr.DataArray) -> list[str]:
     """A key's values as typed. Those of a range, such as thirds, get the fewest digits that tell them apart."""
     if key.dtype.kind != "f":
         return [style.plain(value) for value in key.values]
-    fewest = 6 if all(float(f"{value:.6g}") == value for value in key.values) else 3
-    written = ([f"{value:.{digits}g}".replace("-", "−") for value in key.values] for digits in range(fewest, 18))
-    return next(labels for labels in written if len(set(labels)) == key.size)
+    were_typed = all(float(f"{value:.{_DIGITS_TYPED}g}") == value for value in key.values)
+    fewest = _DIGITS_TYPED if were_typed else 3
+    for digits in range(fewest, _DIGITS_OF_A_FLOAT + 1):
+        labels = [f"{value:.{digits}g}".replace("-", "−") for value in key.values]
+        if len(set(labels)) == key.size:
+            break
+    return labels
+
+
+def _tick_spacing(key: xr.DataArray) -> int:
+    """Every word gets a tick, and only some of many numbers."""
+    return math.ceil(key.size / MOST_TICKS) if selection.holds_numbers(key) else 1
 
 
 def heat_map(panel: Axes, values: xr.DataArray, top: float | None = None, **colour_bar: Any) -> None:
-    """`values` over two keys, the first running across. Cells with no value are grey."""
+    """`values` over two keys, the first running across. `top` ends the colour bar. Cells with no value are grey."""
     across, up = (values[dim] for dim in values.dims)
     cells = pd.DataFrame(values.values.T, index=tick_labels(up), columns=tick_labels(across))
     limits = {"vmax": top} if values.notnull().any() else {"vmin": 0, "vmax": 1}
-    every = [math.ceil(key.size / MOST_TICKS) if key.dtype.kind in "fiu" else 1 for key in (across, up)]
-    ticks = {"xticklabels": every[0], "yticklabels": every[1]}
+    ticks = {"xticklabels": _tick_spacing(across), "yticklabels": _tick_spacing(up)}
     sns.heatmap(cells, ax=panel, cmap=style.SEQUENTIAL, cbar_kws=colour_bar, rasterized=True, **limits, **ticks)
     panel.invert_yaxis()
     panel.tick_params(axis="y", rotation=0)

@@ -1,6 +1,7 @@
 """A figure of chosen variables in several runs, which may be of different models."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -15,42 +16,71 @@ from creditcycles.words import unknown
 
 MOST_SHOCKS = 12
 _PATHS = ("yearly_path", "path")  # each over a name and then time
+_LINE = 85  # characters across a figure
+_LEGEND_KEY = 8  # characters' worth of the sample line beside a label
+_NEARLY_ZERO = 1e-9
+_DECIMALS = 10  # of a path, so that a variable that does not move is drawn flat
+# By default a path is drawn until it is this near to its end, as a share of its largest distance, and a little longer.
+_SETTLED = 0.02
+_PERIODS_AFTER_SETTLING = 5
+_FEWEST_PERIODS = 20
 
-Runs = Mapping[str, xr.Dataset]  # simulations, with their words
+Runs = Mapping[str, xr.Dataset]  # simulations with their words, by label
+ByRun = dict[str, str]  # for each run's label, that run's name for a variable or a shock
+
+
+def _first(runs: Runs) -> xr.Dataset:
+    return next(iter(runs.values()))
+
+
+def _are_of_several_models(runs: Runs) -> bool:
+    return len({data.attrs.get("paper") for data in runs.values()}) > 1
+
+
+def _line_style(runs: Runs, label: str) -> dict[str, Any]:
+    return style.line(list(runs).index(label))
 
 
 def _legend(figure: Figure, runs: Runs) -> None:
-    style.shared_legend(figure, columns=min(4, max(1, 85 // (8 + max(map(len, runs))))))
+    fitting = _LINE // (_LEGEND_KEY + max(map(len, runs)))
+    style.shared_legend(figure, columns=min(4, max(1, fitting)))
 
 
-def _chosen(runs: Runs, asked: Sequence[str], known: Mapping[str, Sequence[str]]) -> list[dict[str, str]]:
-    """For each panel, each run's own name for it. A run that lacks a common name is left out of its panel."""
-    panels = []
-    for name in asked:
-        found, first_lack = {}, None
-        for label, data in runs.items():
-            try:
-                found[label] = vocabulary.own_name(name, known[label], data, label)
-            except ParameterError as lack:
-                first_lack = first_lack or lack
-        if first_lack and not found:
-            raise first_lack
-        panels.append(found)
-    return panels
+def _legend_height(runs: Runs) -> float:
+    """In inches, beyond its first row."""
+    return 0.15 * (len(runs) // 3)
 
 
-def _title(name: str, runs: Runs, own: Mapping[str, str]) -> str:
-    titles = {selection.title(runs[label], each) for label, each in own.items()}
-    is_common = name in COMMON_NAMES and (len(titles) > 1 or name not in own.values())
-    return style.plain(selection.wrapped(name.replace("_", " ").capitalize() if is_common else min(titles)))
+def _own_names(runs: Runs, name: str, known: Mapping[str, Sequence[str]]) -> ByRun:
+    """A run that lacks the variable is left out. It is an error only if all of them do."""
+    found = {}
+    errors = []
+    for label, data in runs.items():
+        try:
+            found[label] = vocabulary.own_name(name, known[label], data, label)
+        except ParameterError as error:
+            errors.append(error)
+    if not found:
+        raise errors[0]
+    return found
 
 
-def _default(runs: Runs, known: Mapping[str, Sequence[str]]) -> list[str]:
+def _title(name: str, runs: Runs, own_names: ByRun) -> str:
+    titles = {selection.title(runs[label], each) for label, each in own_names.items()}
+    if name in COMMON_NAMES and (len(titles) > 1 or name not in own_names.values()):
+        title = name.replace("_", " ").capitalize()
+    else:
+        title = min(titles)
+    return style.plain(selection.wrapped(title))
+
+
+def _default_variables(runs: Runs, known: Mapping[str, Sequence[str]]) -> list[str]:
     """The first model's leading variables, or across models those with a common name."""
-    first = next(iter(runs.values()))
-    if len({data.attrs.get("paper") for data in runs.values()}) > 1 and vocabulary.common(first):
-        return list(vocabulary.common(first))
-    leading = selection.variables(first) if "variable" in first.dims else vocabulary.common(first).values()
+    first = _first(runs)
+    common = vocabulary.common(first)
+    if _are_of_several_models(runs) and common:
+        return list(common)
+    leading = selection.variables(first) if "variable" in first.dims else common.values()
     return list(leading or next(iter(known.values())))[: selection.MOST]
 
 
@@ -58,124 +88,158 @@ def _in_percent(data: xr.Dataset, response: xr.DataArray, name: str, label: str)
     if data["irf"].attrs.get("units") != IN_LEVELS:
         return response
     level = float(data["mean" if "mean" in data else "steady_state"].sel(variable=name))
-    if abs(level) < 1e-9:
-        raise ParameterError(f"{label}: {name} is zero at rest, so it cannot be drawn in percent beside the others.")
+    if abs(level) < _NEARLY_ZERO:
+        raise ParameterError(
+            f"{label}: {name} is zero in the steady state, so it cannot be drawn in percent beside the others."
+        )
     return (response / abs(level)).assign_attrs(units="relative deviation")
 
 
-def _shocks(runs: Runs, shock: str | None) -> list[dict[str, str]]:
+def _shocks(runs: Runs, shock: str | None) -> list[ByRun]:
     """For each block of panels, each run's shock. By default all, or across models the first of each."""
     known = {label: data["shock"].values.tolist() for label, data in runs.items()}
-    for label, names in known.items():
-        if shock is not None and shock not in names:
-            raise ParameterError(f"{label}: {unknown('shock', shock, names)}")
-    first = next(iter(known.values()))
-    if shock is None and any(names != first for names in known.values()):
+    if shock is not None:
+        for label, names in known.items():
+            if shock not in names:
+                raise ParameterError(f"{label}: {unknown('shock', shock, names)}")
+        return [dict.fromkeys(runs, shock)]
+    of_the_first = next(iter(known.values()))
+    if any(names != of_the_first for names in known.values()):
         return [{label: names[0] for label, names in known.items()}]
-    return [dict.fromkeys(runs, each) for each in (first[:MOST_SHOCKS] if shock is None else [shock])]
+    return [dict.fromkeys(runs, each) for each in of_the_first[:MOST_SHOCKS]]
+
+
+def _draw_responses(panel: Axes, runs: Runs, shocks: ByRun, title: str, own_names: ByRun, periods: int | None) -> None:
+    """One variable, with a line for each run. If only some runs are in levels, all are drawn in percent."""
+    has_mixed_units = len({data["irf"].units == IN_LEVELS for data in runs.values()}) > 1
+    for label, variable in own_names.items():
+        data = runs[label]
+        response = charts.without_noise(data["irf"].sel(shock=shocks[label])).sel(variable=[variable])
+        if has_mixed_units:
+            response = _in_percent(data, response, variable, label)
+        line = {"label": style.with_subscripts(label), **_line_style(runs, label)}
+        charts.responses([panel], response, {variable: title}, periods, **line)
 
 
 def responses(runs: Runs, asked: Sequence[str] | None, shock: str | None, periods: int | None) -> Figure:
-    known, shocks = {label: data["variable"].values.tolist() for label, data in runs.items()}, _shocks(runs, shock)
-    asked = asked or _default(runs, known)[: selection.MOST if len(shocks) <= 2 else 3]
-    panels, is_mixed = _chosen(runs, asked, known), len({data["irf"].units == IN_LEVELS for data in runs.values()}) > 1
-    figure, blocks = style.blocks(len(shocks), len(asked), 0.15 * (len(runs) // 3))
-    for (block, axes), chosen in zip(blocks, shocks, strict=True):
-        for panel, name, own in zip(axes, asked, panels, strict=True):
-            for label, variable in own.items():
-                irf = charts.without_noise(runs[label]["irf"].sel(shock=chosen[label])).sel(variable=[variable])
-                irf = _in_percent(runs[label], irf, variable, label) if is_mixed else irf
-                line = {"label": style.with_subscripts(label), **style.line(list(runs).index(label))}
-                charts.responses([panel], irf, {variable: _title(name, runs, own)}, periods, **line)
-        titles = dict.fromkeys(selection.shock_title(runs[label], each) for label, each in chosen.items())
-        block.suptitle(style.plain(selection.wrapped("; ".join(titles), 85)), x=0.01, ha="left", fontweight="bold")
+    """A block of panels for each shock, and in it a panel for each variable."""
+    known = {label: data["variable"].values.tolist() for label, data in runs.items()}
+    shocks_by_block = _shocks(runs, shock)
+    if not asked:
+        asked = _default_variables(runs, known)
+        if len(shocks_by_block) > 2:
+            asked = asked[: style.PANELS_PER_ROW]
+    own_names = {name: _own_names(runs, name, known) for name in asked}
+
+    figure, blocks = style.blocks(len(shocks_by_block), len(asked), _legend_height(runs))
+    for (block, axes), shocks in zip(blocks, shocks_by_block, strict=True):
+        for panel, name in zip(axes, asked, strict=True):
+            _draw_responses(panel, runs, shocks, _title(name, runs, own_names[name]), own_names[name], periods)
+        titles = dict.fromkeys(selection.shock_title(runs[label], each) for label, each in shocks.items())
+        heading = selection.wrapped("; ".join(titles), _LINE)
+        block.suptitle(style.plain(heading), x=0.01, ha="left", fontweight="bold")
     _legend(figure, runs)
-    if len({data.attrs.get("paper") for data in runs.values()}) > 1:
+
+    if _are_of_several_models(runs):
         style.footnote(figure, ["Each model has its own size of shock, and counts its own periods."])
-    if shock is None and (more := next(iter(runs.values())).sizes["shock"] - MOST_SHOCKS) > 0:
-        style.footnote(figure, [f"{more} more shocks are not drawn. Name one under `figures`."])
+    left_out = _first(runs).sizes["shock"] - MOST_SHOCKS
+    if shock is None and left_out > 0:
+        style.footnote(figure, [f"{left_out} more shocks are not drawn. Name one under `figures`."])
     return figure
 
 
 def _path(data: xr.Dataset) -> xr.DataArray | None:
-    return next((data[name] for name in _PATHS if name in data and data[name].ndim == 2), None)
+    for name in _PATHS:
+        if name in data and data[name].ndim == 2:
+            return data[name]
+    return None
 
 
-def _rest_line(panel: Axes, data: xr.Dataset, name: str) -> None:
+def _periods_to_settle(path: xr.DataArray) -> int:
+    distance = np.abs(path.values - path.values[:, -1:]).round(_DECIMALS)
+    is_far = distance > _SETTLED * distance.max(axis=1, keepdims=True)
+    last_far = np.flatnonzero(is_far.any(axis=0)).max(initial=0)
+    return max(int(last_far) + _PERIODS_AFTER_SETTLING, _FEWEST_PERIODS)
+
+
+def _mark_steady_state(panel: Axes, data: xr.Dataset, name: str) -> None:
     if "steady_state" in data:
-        style.zero_line(panel, float(data["steady_state"].sel(variable=name).round(10)))
+        style.zero_line(panel, float(data["steady_state"].sel(variable=name).round(_DECIMALS)))
 
 
 def paths(runs: Runs, asked: Sequence[str] | None, periods: int | None) -> Figure:
-    found = {label: path for label, data in runs.items() if (path := _path(data)) is not None}
-    known = {label: path[path.dims[0]].values.tolist() for label, path in found.items()}
-    asked = asked or _default(runs, known)
-    figure, axes = style.grid(len(asked), 0.15 * (len(runs) // 3))
-    for panel, name, own in zip(axes, asked, _chosen(runs, asked, known), strict=True):
-        for label, variable in own.items():
-            series, time = found[label].loc[variable][: periods or _until_rest(found[label])], found[label].dims[1]
-            panel.plot(series[time], series.round(10), label=style.plain(label), **style.line(list(runs).index(label)))
-        unit = selection.unit(runs[label][variable]) if variable in runs[label].data_vars else "Level"
-        panel.set(title=_title(name, runs, own), xlabel=str(time).capitalize(), ylabel=selection.wrapped(unit))
-        _rest_line(panel, runs[next(iter(own))], next(iter(own.values())))
+    """A panel for each variable's exact path, in levels."""
+    path_of = {label: path for label, data in runs.items() if (path := _path(data)) is not None}
+    known = {label: path[path.dims[0]].values.tolist() for label, path in path_of.items()}
+    asked = asked or _default_variables(runs, known)
+    figure, axes = style.grid(len(asked), _legend_height(runs))
+    for panel, name in zip(axes, asked, strict=True):
+        own_names = _own_names(runs, name, known)
+        for label, variable in own_names.items():
+            path = path_of[label]
+            time = path.dims[1]
+            series = path.loc[variable][: periods or _periods_to_settle(path)]
+            panel.plot(series[time], series.round(_DECIMALS), label=style.plain(label), **_line_style(runs, label))
+            unit = selection.unit(runs[label][variable]) if variable in runs[label].data_vars else "Level"
+            panel.set(xlabel=str(time).capitalize(), ylabel=selection.wrapped(unit))
+        panel.set_title(_title(name, runs, own_names))
+        first_label, first_variable = next(iter(own_names.items()))
+        _mark_steady_state(panel, runs[first_label], first_variable)
     _legend(figure, runs)
-    if "steady_state" in next(iter(runs.values())):
+    if "steady_state" in _first(runs):
         style.footnote(figure, [f"Grey: the steady state of {next(iter(runs))}."])
     return figure
 
 
-def _until_rest(path: xr.DataArray) -> int:
-    """The periods until each variable is within 2% of its largest distance from where it ends."""
-    away = np.abs(path.values - path.values[:, -1:]).round(10)
-    return max(int(np.flatnonzero((away > 0.02 * away.max(axis=1, keepdims=True)).any(axis=0)).max(initial=0)) + 5, 20)
-
-
 def scalars(runs: Runs, asked: Sequence[str]) -> Figure:
+    """A panel for each scalar, with a row and a dot for each run."""
     known = {label: selection.scalars(data) for label, data in runs.items()}
-    figure, axes = style.grid(len(asked), 0.25 * max(len(runs) - 8, 0))
-    for panel, name, own in zip(axes, asked, _chosen(runs, asked, known), strict=True):
-        values = np.array([float(runs[label][own[label]]) if label in own else np.nan for label in runs])
+    figure, axes = style.grid(len(asked), extra_height=0.25 * max(len(runs) - 8, 0))
+    for panel, name in zip(axes, asked, strict=True):
+        own_names = _own_names(runs, name, known)
+        found = {label: runs[label][each] for label, each in own_names.items()}
+        values = np.array([float(found.get(label, np.nan)) for label in runs])
         panel.plot(values, list(map(style.plain, runs)), "o")
         panel.set_ylim(len(values) - 0.5, -0.5)
         panel.grid(axis="y", linewidth=0.4)
         panel.locator_params(axis="x", nbins=3)
         panel.tick_params(labelleft=style.is_first_column(panel))
-        label = next(iter(own))
-        panel.set(
-            title=_title(name, runs, own),
-            xlabel=style.plain(selection.wrapped(selection.unit(runs[label][own[label]]))),
-        )
+        unit = selection.unit(next(iter(found.values())))
+        panel.set(title=_title(name, runs, own_names), xlabel=style.plain(selection.wrapped(unit)))
     return figure
 
 
-def _names_only_scalars(runs: Runs, asked: Sequence[str]) -> bool:
-    first = next(iter(runs.values()))
-    return "variable" in first.dims and set(asked) <= set(selection.scalars(first)) - set(first["variable"].values)
+def _names_only_scalars(data: xr.Dataset, asked: Sequence[str]) -> bool:
+    if "variable" not in data.dims:
+        return False
+    return set(asked) <= set(selection.scalars(data)) - set(data["variable"].values)
 
 
 def kind_of(runs: Runs, asked: Sequence[str] | None, shock: str | None) -> str:
     """What the runs are compared by: `irf`, `path` or `scalars`."""
+    without_responses = [label for label, data in runs.items() if "irf" not in data]
     if shock is not None:
-        if lacking := [label for label, data in runs.items() if "irf" not in data]:
-            raise ParameterError(f"{lacking[0]}: this model has no responses to a shock. Leave `shock` out.")
+        if without_responses:
+            raise ParameterError(f"{without_responses[0]}: this model has no responses to a shock. Leave `shock` out.")
         return "irf"
-    if asked and _names_only_scalars(runs, asked):
+    if asked and _names_only_scalars(_first(runs), asked):
         return "scalars"
     if all(_path(data) is not None for data in runs.values()):
         return "path"
-    return "irf" if all("irf" in data for data in runs.values()) else "scalars"
+    return "scalars" if without_responses else "irf"
 
 
 def compare(
     runs: Runs, asked: Sequence[str] | None, shock: str | None, periods: int | None, headline: Sequence[str]
 ) -> tuple[Figure, list[str]]:
     """The figure, and the names by which a warning knows what it shows."""
-    kind, first = kind_of(runs, asked, shock), next(iter(runs.values()))
+    kind = kind_of(runs, asked, shock)
+    common = vocabulary.common(_first(runs))
     if kind == "scalars":
-        asked = asked or selection.headline(first, headline)
-        return scalars(runs, asked), [*asked, *(vocabulary.common(first).get(name, name) for name in asked)]
+        asked = asked or selection.headline(_first(runs), headline)
+        return scalars(runs, asked), [*asked, *(common.get(name, name) for name in asked)]
     if kind == "path":
-        own = [vocabulary.common(first).get(name, name) for name in asked or ()]
-        return paths(runs, asked, periods), [f"{path}({name})" for path in _PATHS for name in own] or list(_PATHS)
-    shown = {each for block in _shocks(runs, shock) for each in block.values()}
-    return responses(runs, asked, shock, periods), [f"irf({each})" for each in shown]
+        shown = [f"{path}({common.get(name, name)})" for path in _PATHS for name in asked or ()]
+        return paths(runs, asked, periods), shown or list(_PATHS)
+    shocks = {each for block in _shocks(runs, shock) for each in block.values()}
+    return responses(runs, asked, shock, periods), [f"irf({each})" for each in shocks]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import xarray as xr
 from matplotlib.figure import Figure
 
 from creditcycles.declarations.inputs import Inputs
@@ -10,24 +11,34 @@ from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.report import comparison, plotting, selection
 
 
+def _simulations(inputs: Inputs[Settings]) -> dict[str, xr.Dataset]:
+    return {name: run.simulation for name, run in inputs.runs.items()}
+
+
 def responses(inputs: Inputs[Settings], headline: Sequence[str]) -> Figure:
     """To every shock. A model without shocks gets its headline scalars."""
-    runs = {name: run.simulation for name, run in inputs.runs.items()}
-    if responding := {name: data for name, data in runs.items() if "irf" in data}:
+    runs = _simulations(inputs)
+    responding = {name: data for name, data in runs.items() if "irf" in data}
+    if responding:
         return comparison.responses(responding, None, None, inputs.periods)
-    return comparison.scalars(runs, selection.headline(next(iter(runs.values())), headline))
+    first = next(iter(runs.values()))
+    return comparison.scalars(runs, selection.headline(first, headline))
 
 
 def paths(inputs: Inputs[Settings]) -> Figure:
-    if not (runs := {name: run.simulation for name, run in inputs.runs.items() if "path" in run.simulation}):
-        raise NoEquilibrium(Reason.INFEASIBLE, "no scenario with method: linear has a path")
+    runs = {name: data for name, data in _simulations(inputs).items() if "path" in data}
+    if not runs:
+        raise NoEquilibrium(Reason.INFEASIBLE, "no scenario with a path has an equilibrium")
     return comparison.paths(runs, None, inputs.periods)
 
 
 def chosen(
     inputs: Inputs[Settings], headline: Sequence[str], variables: Sequence[str] | None = None, shock: str | None = None
 ) -> Figure:
+    """What a parameter file chooses to show of a sweep, or else of some scenarios."""
     if inputs.sweeps:
-        return plotting.of_sweep(next(iter(inputs.sweeps.values())), variables, shock, inputs.periods, headline)[0]
-    runs = {name: run.simulation for name, run in inputs.runs.items()}
-    return comparison.compare(runs, variables, shock, inputs.periods, headline)[0]
+        (sweep,) = inputs.sweeps.values()
+        figure, _ = plotting.of_sweep(sweep, variables, shock, inputs.periods, headline)
+    else:
+        figure, _ = comparison.compare(_simulations(inputs), variables, shock, inputs.periods, headline)
+    return figure

@@ -4,18 +4,25 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from creditcycles.declarations.inputs import Inputs
+from creditcycles.declarations.inputs import Inputs, Run
 from creditcycles.declarations.schema import Settings
 from creditcycles.report import selection
 
+_MOST_KEYS_REPEATED = 3  # in each piece of a table that is too wide for the page
+
+
+def _numbers_of(run: Run[Settings]) -> dict[str, float]:
+    numbers = {name: run.simulation[name].item() for name in selection.scalars(run.simulation)}
+    if "fitted" in run.calibration:
+        for key, value in run.calibration["fitted"].to_series().items():
+            numbers[f"fitted {key}"] = value
+        for name, value in run.calibration["target_value"].to_series().items():
+            numbers[f"target for {name}"] = value
+    return numbers
+
 
 def scenarios(inputs: Inputs[Settings], _: Sequence[str]) -> pd.DataFrame:
-    columns: dict[str, dict[str, float]] = {}
-    for name, run in inputs.runs.items():
-        column = columns[name] = {each: run.simulation[each].item() for each in selection.scalars(run.simulation)}
-        if "fitted" in run.calibration:
-            column |= {f"fitted {key}": value for key, value in run.calibration["fitted"].to_series().items()}
-            column |= {f"target for {key}": value for key, value in run.calibration["target_value"].to_series().items()}
+    columns = {name: _numbers_of(run) for name, run in inputs.runs.items()}
     rows = list(dict.fromkeys(row for column in columns.values() for row in column))
     return pd.DataFrame(columns, index=pd.Index(rows, name="result")).reset_index()
 
@@ -26,5 +33,5 @@ def sweep(inputs: Inputs[Settings], headline: Sequence[str]) -> pd.DataFrame:
     frame = data[[*selection.headline(data, headline), "status"]].to_dataframe(dim_order=keys).reset_index()
     # As text, so that a table of four digits still tells 1.0175 from 1.018.
     frame[keys] = frame[keys].map(lambda value: f"{value:.7g}" if isinstance(value, float) else value)
-    frame.attrs["keys"] = min(len(keys), 3)
+    frame.attrs["keys"] = min(len(keys), _MOST_KEYS_REPEATED)
     return frame

@@ -16,31 +16,41 @@ _COMMANDS = {
 # After the \\ that ends a row, a bracket or a star would be taken for its argument.
 _COMMANDS |= {"[": "[", "]": "]", "*": "*", "|": r"\textbar"}
 _ACCENTS = {"\u0303": "tilde", "\u0304": "bar", "\u0302": "hat", "\u0332": "underline"}
+_ESCAPED_BY_A_BACKSLASH = "&%$#_{}"  # their commands need no braces around them
+# A character, with any accent and subscript that follow it.
+_SYMBOL = re.compile(rf"(.)([{''.join(_ACCENTS)}])?(_[A-Za-z0-9]+)?", re.DOTALL)
 
 
 def _character(character: str) -> str:
     """A character that LaTeX lacks loses its accent, or else is named by its code point."""
     if character in _COMMANDS:
-        return _COMMANDS[character] if character in "&%$#_{}" else f"{{{_COMMANDS[character]}}}"
+        command = _COMMANDS[character]
+        return command if character in _ESCAPED_BY_A_BACKSLASH else f"{{{command}}}"
     if character.isspace():
         return " "
     if character.isascii() and character.isprintable():
         return character
-    parts = "".join(each for each in unicodedata.normalize("NFKD", character) if not unicodedata.combining(each))
-    return "".join(map(_character, parts)) if parts not in ("", character) else f"{{[U+{ord(character):04X}]}}"
+    decomposed = unicodedata.normalize("NFKD", character)
+    unaccented = "".join(each for each in decomposed if not unicodedata.combining(each))
+    if unaccented in ("", character):
+        return f"{{[U+{ord(character):04X}]}}"
+    return "".join(map(_character, unaccented))
+
+
+def _symbol(match: re.Match[str]) -> str:
+    base, accent, subscript = match.groups()
+    is_greek = "Α" <= base <= "ω"
+    is_an_accented_letter = accent and base.isascii() and base.isalpha()
+    if not (is_greek or is_an_accented_letter):
+        return "".join(map(_character, match[0]))
+    symbol = _character(base)
+    if accent:
+        symbol = f"\\{_ACCENTS[accent]}{{{symbol}}}"
+    if subscript:
+        symbol += f"_{{{subscript[1:]}}}"
+    return f"${symbol}$"
 
 
 def escape(text: str) -> str:
     """Text that prints as it reads, with Greek letters, their accents and their subscripts as mathematics."""
-
-    def piece(match: re.Match[str]) -> str:
-        base, accent, subscript = match.groups()
-        is_greek = "Α" <= base <= "ω"
-        if not (is_greek or (accent and base.isascii() and base.isalpha())):
-            return "".join(map(_character, match[0]))
-        symbol = f"\\{_ACCENTS[accent]}{{{_character(base)}}}" if accent else _character(base)
-        return f"${symbol}_{{{subscript[1:]}}}$" if subscript else f"${symbol}$"
-
-    return re.sub(
-        rf"(.)([{''.join(_ACCENTS)}])?(_[A-Za-z0-9]+)?", piece, unicodedata.normalize("NFC", text), flags=re.S
-    )
+    return _SYMBOL.sub(_symbol, unicodedata.normalize("NFC", text))

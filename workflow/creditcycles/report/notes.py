@@ -31,27 +31,36 @@ def of_points(sweep: xr.Dataset, shown: Sequence[str]) -> Iterator[tuple[str, Ca
     points = sweep["warning"].to_series().index
     for (position, first), *others in kinds.values():
         values = points[position] if points.nlevels > 1 else [points[position]]
-        place = ", ".join(f"{key} = {value}" for key, value in zip(points.names, values, strict=True))
-        yield f"at {place} and {len(others):,} more of {len(points):,} points" if others else f"at {place}", first
+        place = "at " + ", ".join(f"{key} = {value}" for key, value in zip(points.names, values, strict=True))
+        if others:
+            place += f" and {len(others):,} more of {len(points):,} points"
+        yield place, first
+
+
+def of_sweep(sweep: xr.Dataset, shown: Sequence[str]) -> list[str]:
+    return [f"Warning, {where}: {caveat.text}" for where, caveat in of_points(sweep, shown)]
 
 
 def _shown(exhibit: Mapping[str, Any], results: Sequence[xr.Dataset]) -> Sequence[str]:
-    """A paper's own exhibit says what it shows. The generic ones choose by the results."""
-    if (headline := exhibit["headline"]) is None or not results:
-        return exhibit["shows"]
-    if tuple(exhibit["shows"]) != caveats.EVERY_RESULT:
+    """A paper's own exhibit says what it shows. The generic ones, which have a headline, choose by the results."""
+    headline = exhibit["headline"]
+    if headline is None or not results or tuple(exhibit["shows"]) != caveats.EVERY_RESULT:
         return exhibit["shows"]
     if exhibit["name"] == "scenarios":
         return [name for data in results for name in selection.scalars(data)]
-    if "result" in results[0].coords and "total_order" in results[0]:
+    if selection.is_a_sensitivity(results[0]):
         return results[0]["result"].values.tolist()
-    shocks = [each for data in results if not exhibit["sweeps"] and "irf" in data for each in data["shock"].values]
-    return [f"irf({each})" for each in shocks] or selection.headline(results[0], headline)
+    responding = [] if exhibit["sweeps"] else [data for data in results if "irf" in data]
+    if responding:
+        return [f"irf({shock})" for data in responding for shock in data["shock"].values]
+    return selection.headline(results[0], headline)
 
 
 def of_exhibit(
     exhibit: Mapping[str, Any], simulations: Mapping[str, xr.Dataset], sweeps: Sequence[xr.Dataset]
 ) -> list[str]:
     shown = _shown(exhibit, [*simulations.values(), *sweeps])
-    swept = [f"Warning, {where}: {caveat.text}" for sweep in sweeps for where, caveat in of_points(sweep, shown)]
-    return [*of_scenarios(simulations, shown), *swept]
+    warnings = list(of_scenarios(simulations, shown))
+    for sweep in sweeps:
+        warnings += of_sweep(sweep, shown)
+    return warnings

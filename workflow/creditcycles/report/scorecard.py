@@ -16,12 +16,12 @@ from creditcycles.errors import NoEquilibrium
 from creditcycles.report.cells import write_csv
 
 COLUMNS = (
-    *("paper", "exhibit", "quantity", "published", "computed", "tolerance", "verdict", "note"),
-    *("gap", "cause", "independent"),
-)
+    "paper", "exhibit", "quantity", "published", "computed", "tolerance", "verdict", "note",
+    "gap", "cause", "independent",
+)  # fmt: skip
 EXPLAINED = ("rounding", "grid")  # causes of a difference that is no disagreement
 CAUSES = ("disagreement", *EXPLAINED)  # what a published.csv may state
-MOVED = "other parameters"
+MOVED = "other parameters"  # the cause where a user has changed the paper's values
 OUTCOMES = ("disagree", "differ by rounding or a grid", "match", "not reproducible", "not independent")
 
 
@@ -34,12 +34,14 @@ def tolerance(row: Mapping[str, str]) -> float:
 
 
 def _compared(row: Mapping[str, str], computed: float | Finding) -> tuple[bool, dict[str, str]]:
+    """Whether the two agree, and the row's columns that show it."""
     if isinstance(computed, Finding):
         return bool(computed.holds), {"computed": computed.evidence}
-    published, allowed = float(row["published"]), tolerance(row)
+    published = float(row["published"])
+    allowed = tolerance(row)
     # The relative term only absorbs binary rounding at the very edge of the interval.
     agrees = math.isclose(computed, published, rel_tol=0, abs_tol=allowed * (1 + 1e-9))
-    gap = 0.0 if computed == published else computed - published
+    gap = 0.0 if computed == published else computed - published  # two infinities would give NaN
     return agrees, {"computed": repr(float(computed)), "tolerance": f"{allowed:g}", "gap": f"{gap:.3g}"}
 
 
@@ -47,7 +49,8 @@ def score(
     row: Mapping[str, str], measure: Measure[Settings] | None, inputs: Inputs[Settings], departures: Callable[[], str]
 ) -> dict[str, Any]:
     """`departures` says how the scenarios that the measure used differ from the paper's, if they do."""
-    scored = dict.fromkeys(COLUMNS[1:], "") | {name: row[name] for name in ("exhibit", "quantity", "published")}
+    scored = dict.fromkeys(COLUMNS[1:], "")
+    scored |= {name: row[name] for name in ("exhibit", "quantity", "published")}
     scored["independent"] = row.get("independent") or "yes"
     try:
         if measure is None:
@@ -55,8 +58,10 @@ def score(
         agrees, compared = _compared(row, measure(inputs))
     except (Unavailable, NoEquilibrium) as lack:
         return scored | {"verdict": "not reproducible", "note": str(lack)}
-    scored |= compared | {"verdict": "match" if agrees else "differs"}
-    if changed := departures():
+    scored |= compared
+    scored["verdict"] = "match" if agrees else "differs"
+    changed = departures()
+    if changed:
         return scored | {"note": changed, "cause": "" if agrees else MOVED, "independent": "no"}
     if agrees:
         return scored | {"note": row["note"] if scored["independent"] == "no" else ""}
@@ -82,4 +87,5 @@ def tally(rows: Iterable[Mapping[str, str]]) -> dict[str, Counter[str]]:
 
 def write(rows: Sequence[Mapping[str, Any]], path: Path) -> None:
     """The disagreements come first. The other rows stay in their paper's order."""
-    write_csv(pd.DataFrame(sorted(rows, key=lambda row: outcome(row) != "disagree"), columns=COLUMNS), path)
+    ordered = sorted(rows, key=lambda row: outcome(row) != "disagree")
+    write_csv(pd.DataFrame(ordered, columns=COLUMNS), path)

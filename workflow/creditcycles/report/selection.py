@@ -8,8 +8,19 @@ import xarray as xr
 
 from creditcycles.declarations import labels
 
-MOST = 6
+MOST = 6  # variables or scalars that are shown by default
 LONGEST_TITLE = 60
+_PANEL_WIDTH = 26  # characters
+# The meaning of a solver's key starts with the methods that read it, which a title leaves out.
+_METHODS_OF_A_KEY = re.compile(r"^((linear|second_order|piecewise|global|converged|galerkin)[,:] )+")
+
+
+def is_a_sensitivity(data: xr.Dataset) -> bool:
+    return "result" in data.coords and "total_order" in data
+
+
+def holds_numbers(key: xr.DataArray) -> bool:
+    return key.dtype.kind in "fiu"
 
 
 def swept_keys(sweep: xr.Dataset) -> list[str]:
@@ -25,11 +36,14 @@ def headline(data: xr.Dataset, preferred: Sequence[str]) -> list[str]:
     """Fitted parameters first, then the paper's own choice, or else the first scalars."""
     known = scalars(data)
     fitted = [name for name in known if data[name].attrs["long_name"] == f"fitted {name}"]
-    return list(dict.fromkeys(fitted + ([name for name in preferred if name in known] or known)))[:MOST]
+    chosen = [name for name in preferred if name in known] or known
+    return list(dict.fromkeys([*fitted, *chosen]))[:MOST]
 
 
-def _capital(name: str) -> str:
-    return name[:1].upper() + name[1:] if name[:1].isascii() and name[1:2].isalpha() else name
+def _capital(text: str) -> str:
+    """A word gets a capital. A symbol such as q or σ keeps its case."""
+    starts_with_a_word = text[:1].isascii() and text[1:2].isalpha()
+    return text[:1].upper() + text[1:] if starts_with_a_word else text
 
 
 def short_name(values: xr.DataArray) -> str:
@@ -37,7 +51,7 @@ def short_name(values: xr.DataArray) -> str:
     return _capital(re.sub(r" \(NaN .*", "", values.attrs["long_name"]))
 
 
-def wrapped(text: str, width: int = 26) -> str:
+def wrapped(text: str, width: int = _PANEL_WIDTH) -> str:
     """To the width of a small panel."""
     return textwrap.fill(text, width)
 
@@ -45,7 +59,8 @@ def wrapped(text: str, width: int = 26) -> str:
 def shock_title(data: xr.Dataset, shock: str) -> str:
     if "shock_long_name" not in data.coords:
         return f"Shock {shock}"
-    meaning = str(data["shock_long_name"].values[data["irf"].get_index(data["irf"].dims[-3]).get_loc(shock)])
+    shocks = data[data["irf"].dims[-3]].values.tolist()
+    meaning = str(data["shock_long_name"].values[shocks.index(shock)])
     return f"Shock {shock}" if meaning == shock else _capital(meaning)
 
 
@@ -55,17 +70,22 @@ def unit(values: xr.DataArray) -> str:
 
 def key_title(key: xr.DataArray) -> str:
     """The first words of a key's meaning, and its symbol."""
-    words = re.split(r"[;,:(]", re.sub(r"^(global|converged|galerkin): ", "", key.attrs["long_name"]))[0].strip()
-    if len(words) > LONGEST_TITLE or key.dtype.kind in "UO":
+    meaning = _METHODS_OF_A_KEY.sub("", key.attrs["long_name"])
+    words = re.split(r"[;,:(]", meaning)[0].strip()
+    takes_words = key.dtype.kind in "UO"
+    if len(words) > LONGEST_TITLE or takes_words:
         words = str(key.name).replace("_", " ")
+    title = words if words == key.name else _capital(words)
     symbol = key.attrs.get("symbol", "")
-    return (words if words == key.name else _capital(words)) + f" {symbol}" * (
-        symbol not in ("", key.name) and symbol not in words.split()
-    )
+    if symbol not in ("", key.name) and symbol not in words.split():
+        title += f" {symbol}"
+    return title
 
 
 def axis_label(key: xr.DataArray) -> str:
-    return key_title(key) + f" ({unit(key)})" * (unit(key) not in ("", "name", "word"))
+    if unit(key) in ("", "name", "word"):
+        return key_title(key)
+    return f"{key_title(key)} ({unit(key)})"
 
 
 def key_value(key: xr.DataArray, value: object) -> str:
@@ -75,9 +95,11 @@ def key_value(key: xr.DataArray, value: object) -> str:
 
 def title(data: xr.Dataset, name: str) -> str:
     """Of a variable or a scalar, in words."""
-    if "long_name" in data.coords and name in (names := data[data["long_name"].dims[0]].values.tolist()):
-        meaning = str(data["long_name"].values[names.index(name)])
-        return name if meaning == name else _capital(meaning)
+    if "long_name" in data.coords:
+        (dim,) = data["long_name"].dims
+        meanings = dict(zip(data[dim].values.tolist(), data["long_name"].values.tolist(), strict=True))
+        if name in meanings:
+            return name if meanings[name] == name else _capital(meanings[name])
     return short_name(data[name]) if name in data.data_vars else name
 
 
@@ -95,7 +117,10 @@ def response_unit(irf: xr.DataArray) -> tuple[float, str]:
 
 def first_response(data: xr.Dataset) -> list[str]:
     """The name by which a warning knows the response to the first shock, if there is one."""
-    return [f"irf({data[data['irf'].dims[-3]].values[0]})"] if "irf" in data and data["irf"].ndim >= 3 else []
+    if "irf" not in data or data["irf"].ndim < 3:
+        return []
+    shocks = data[data["irf"].dims[-3]].values
+    return [f"irf({shocks[0]})"]
 
 
 def main_results(data: xr.Dataset, preferred: Sequence[str]) -> list[str]:

@@ -19,7 +19,12 @@ TEXT_WIDTH = 6.5  # inches
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 DASHES = ("-", "--", "-.", ":")
 GREY = "#666666"
+WARNING_COLOUR = COLOURS[1]
 SEQUENTIAL = "viridis"
+PANELS_PER_ROW = 3
+_ROW_HEIGHT = 1.9  # inches
+_LEGEND_HEIGHT = 0.7  # inches, with the margins
+_SMALL_PRINT_PER_INCH = 17  # characters
 
 
 @contextmanager
@@ -50,33 +55,39 @@ def house_style() -> Iterator[None]:
 
 def panels(rows: int = 1, columns: int = 1, height: float | None = None, **options: Any) -> tuple[Figure, list[Axes]]:
     """A figure as wide as a page's text, and its axes row by row."""
-    figure = Figure(figsize=(TEXT_WIDTH, height or 0.7 + 1.9 * rows), layout="constrained")
+    figure = Figure(figsize=(TEXT_WIDTH, height or _LEGEND_HEIGHT + _ROW_HEIGHT * rows), layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
 
 
 def _shape(count: int, per_row: int) -> tuple[int, int]:
+    """Rows and columns. Four panels look better as a square."""
     columns = 2 if count == 4 else min(max(count, 1), per_row)
     return max(math.ceil(count / columns), 1), columns
 
 
-def _first(axes: list[Axes], count: int) -> list[Axes]:
+def _without_spares(axes: list[Axes], count: int) -> list[Axes]:
     for spare in axes[count:]:
         spare.remove()
     return axes[:count]
 
 
-def grid(count: int, extra_height: float = 0.0, per_row: int = 3) -> tuple[Figure, list[Axes]]:
+def grid(count: int, extra_height: float = 0.0, per_row: int = PANELS_PER_ROW) -> tuple[Figure, list[Axes]]:
+    """A figure of `count` panels. `extra_height` is in inches, for a long legend or notes."""
     rows, columns = _shape(count, per_row)
-    figure, axes = panels(rows, columns, height=0.7 + 1.9 * rows + extra_height)
-    return figure, _first(axes, count)
+    figure, axes = panels(rows, columns, height=_LEGEND_HEIGHT + _ROW_HEIGHT * rows + extra_height)
+    return figure, _without_spares(axes, count)
 
 
 def blocks(count: int, each: int, extra_height: float = 0.0) -> tuple[Figure, list[tuple[SubFigure, list[Axes]]]]:
     """Grids of `each` panels, one below another, each with room for a heading."""
-    rows, columns = _shape(each, 3)
-    figure = Figure(figsize=(TEXT_WIDTH, 0.5 + count * (0.3 + 1.8 * rows) + extra_height), layout="constrained")
-    parts = figure.subfigures(count, squeeze=False).flat
-    return figure, [(part, _first(list(part.subplots(rows, columns, squeeze=False).flat), each)) for part in parts]
+    rows, columns = _shape(each, PANELS_PER_ROW)
+    block_height = 0.3 + 1.8 * rows  # inches, with its heading
+    figure = Figure(figsize=(TEXT_WIDTH, 0.5 + count * block_height + extra_height), layout="constrained")
+    grids = []
+    for block in figure.subfigures(count, squeeze=False).flat:
+        axes = list(block.subplots(rows, columns, squeeze=False).flat)
+        grids.append((block, _without_spares(axes, each)))
+    return figure, grids
 
 
 def line(index: int) -> dict[str, Any]:
@@ -95,9 +106,10 @@ def zero_line(axes: Axes, level: float = 0.0) -> None:
 
 def shared_legend(figure: Figure, columns: int = 4, **options: Any) -> None:
     """One legend above the panels, with each label once."""
-    entries = {
-        label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
+    entries = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
     figure.legend(list(entries.values()), list(entries), loc="outside upper center", ncols=columns, **options)
 
 
@@ -113,10 +125,12 @@ def with_subscripts(text: str) -> str:
 
 def small_print(figure: Figure, notes: Iterable[str]) -> str:
     """Notes wrapped to the figure's width."""
-    return "\n".join(textwrap.fill(plain(note), int(figure.get_figwidth() * 17)) for note in notes)
+    width = int(figure.get_figwidth() * _SMALL_PRINT_PER_INCH)
+    return "\n".join(textwrap.fill(plain(note), width) for note in notes)
 
 
 def footnote(figure: Figure, notes: Iterable[str], colour: str = GREY) -> None:
     """Lines of small print under the panels, after any that are there."""
-    if text := "\n".join(filter(None, [figure.get_supxlabel(), small_print(figure, notes)])):
+    text = "\n".join(filter(None, [figure.get_supxlabel(), small_print(figure, notes)]))
+    if text:
         figure.supxlabel(text, fontsize=7, color=colour, x=0.01, ha="left")

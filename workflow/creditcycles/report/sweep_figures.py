@@ -1,6 +1,5 @@
 """A sweep's scalars against its keys, as lines or as heat maps."""
 
-import textwrap
 from collections import Counter
 from collections.abc import Sequence
 
@@ -13,18 +12,20 @@ from creditcycles.errors import SOLVED
 from creditcycles.report import charts, selection, style
 
 MOST_LINES = 4  # a second key with more values than this makes a heat map
+_MOST_LEVEL_LETTERS = 18  # in all the tick labels of a panel. More are set at a slant.
+_GAP_MARK_HEIGHT = 0.04  # as a share of the panel
 
 
 def _title(axes: Axes, values: xr.DataArray) -> None:
-    axes.set_title(style.plain(textwrap.fill(selection.short_name(values), 26)), fontsize=8)
+    axes.set_title(style.plain(selection.wrapped(selection.short_name(values))), fontsize=8)
 
 
 def _unit(values: xr.DataArray) -> str:
-    return style.plain(textwrap.fill(selection.unit(values), 24))
+    return style.plain(selection.wrapped(selection.unit(values), 24))
 
 
 def _is_scale(key: xr.DataArray) -> bool:
-    return key.dtype.kind in "fiu" and bool(np.isfinite(key).all())
+    return selection.holds_numbers(key) and bool(np.isfinite(key).all())
 
 
 def _key_label(key: xr.DataArray) -> str:
@@ -37,52 +38,75 @@ def _positions(panel: Axes, key: xr.DataArray) -> np.ndarray:
         panel.locator_params(axis="x", nbins=4)
         return key.values
     labels = charts.tick_labels(key)
-    crowded = len("".join(labels)) > 18
-    panel.set_xticks(range(key.size), labels, rotation=35 * crowded, ha="right" if crowded else "center")
+    if len("".join(labels)) > _MOST_LEVEL_LETTERS:
+        panel.set_xticks(range(key.size), labels, rotation=35, ha="right")
+    else:
+        panel.set_xticks(range(key.size), labels)
     return np.arange(key.size)
 
 
-def _lines(panel: Axes, values: xr.DataArray, status: xr.DataArray) -> None:
-    across, *by = (values[dim] for dim in values.dims)
+def _draw_lines(panel: Axes, values: xr.DataArray, status: xr.DataArray) -> None:
+    """The first key runs across, and each value of a second has a line. A cross marks a point with no equilibrium."""
+    across, *others = (values[dim] for dim in values.dims)
     x = _positions(panel, across)
-    charts.sweep_lines(
-        panel, x, values, [style.with_subscripts(selection.key_value(key, value)) for key in by for value in key.values]
-    )
-    if (gaps := (status != SOLVED).values.reshape(len(x), -1).any(axis=1)).any():
-        floor = np.full(gaps.sum(), 0.04)
-        panel.plot(x[gaps], floor, "x", color=style.GREY, transform=panel.get_xaxis_transform(), label="no equilibrium")
+    labels = [style.with_subscripts(selection.key_value(key, value)) for key in others for value in key.values]
+    charts.sweep_lines(panel, x, values, labels)
+    is_a_gap = (status != SOLVED).values.reshape(len(x), -1).any(axis=1)
+    if is_a_gap.any():
+        heights = np.full(is_a_gap.sum(), _GAP_MARK_HEIGHT)
+        on_the_panel = panel.get_xaxis_transform()
+        panel.plot(x[is_a_gap], heights, "x", color=style.GREY, transform=on_the_panel, label="no equilibrium")
     panel.set(xlabel=_key_label(across), ylabel=_unit(values))
 
 
-def scalars(data: xr.Dataset, names: Sequence[str]) -> Figure:
-    failed = Counter(each for each in data["status"].values.ravel() if each != SOLVED)
-    notes = [
-        f"No equilibrium at {count} of {data['status'].size} points: {reason}." for reason, count in failed.items()
-    ]
+def _extra_height(notes: Sequence[str]) -> float:
+    """In inches, for the legend and the notes."""
+    return 0.6 + 0.12 * len(notes)
 
-    # The two keys with the most values are drawn, and any others are held at their middle value.
-    keys = selection.swept_keys(data)
-    drawn = [key for key in keys if key in sorted(keys, key=lambda key: -data.sizes[key])[:2]]
-    held = {key: data.sizes[key] // 2 for key in keys if key not in drawn}
-    notes += [f"Drawn at {selection.key_value(data[key], data[key].values[index])}." for key, index in held.items()]
-    data = data[[*names, "status"]].isel(held)
-    as_map = len(drawn) == 2 and min(data.sizes[key] for key in drawn) > MOST_LINES
-    if not as_map:
-        data = data.transpose(*sorted(drawn, key=lambda key: (not _is_scale(data[key]), -data.sizes[key])))
 
-    figure, axes = style.grid(len(names), 0.6 + 0.12 * len(notes), per_row=2 if as_map else 3)
+def _as_lines(data: xr.Dataset, names: Sequence[str], notes: Sequence[str]) -> Figure:
+    # The key that runs across is a number if either is, and else the one with more values.
+    keys = sorted(selection.swept_keys(data), key=lambda key: (not _is_scale(data[key]), -data.sizes[key]))
+    data = data.transpose(*keys)
+    figure, axes = style.grid(len(names), _extra_height(notes))
     for panel, name in zip(axes, names, strict=True):
-        if as_map:
-            charts.heat_map(panel, charts.without_noise(data[name]), label=_unit(data[name]))
-            panel.set(xlabel=_key_label(data[drawn[0]]), ylabel=_key_label(data[drawn[1]]))
-        else:
-            _lines(panel, charts.without_noise(data[name]), data["status"])
+        _draw_lines(panel, charts.without_noise(data[name]), data["status"])
         _title(panel, data[name])
-    if len(drawn) == 2 and not as_map and (by := data[data["status"].dims[1]]).attrs.get("symbol"):
-        notes.append(f"Lines: {selection.axis_label(by)}.")
-    if as_map and any(data[name].isnull().any() for name in names):
-        notes.append("Grey cells have no value.")
-    if axes and axes[0].get_legend_handles_labels()[0]:
-        style.shared_legend(figure, columns=3)
+    if len(keys) == 2 and data[keys[1]].attrs.get("symbol"):
+        notes = [*notes, f"Lines: {selection.axis_label(data[keys[1]])}."]
+    if axes:
+        handles, _ = axes[0].get_legend_handles_labels()
+        if handles:
+            style.shared_legend(figure, columns=3)
     style.footnote(figure, notes)
     return figure
+
+
+def _as_heat_maps(data: xr.Dataset, names: Sequence[str], notes: Sequence[str]) -> Figure:
+    across, up = selection.swept_keys(data)
+    figure, axes = style.grid(len(names), _extra_height(notes), per_row=2)
+    for panel, name in zip(axes, names, strict=True):
+        charts.heat_map(panel, charts.without_noise(data[name]), label=_unit(data[name]))
+        panel.set(xlabel=_key_label(data[across]), ylabel=_key_label(data[up]))
+        _title(panel, data[name])
+    if any(data[name].isnull().any() for name in names):
+        notes = [*notes, "Grey cells have no value."]
+    style.footnote(figure, notes)
+    return figure
+
+
+def scalars(data: xr.Dataset, names: Sequence[str]) -> Figure:
+    """A panel for each of these scalars, over the two keys with the most values. Others are held at their middle."""
+    statuses = data["status"].values.ravel()
+    failures = Counter(each for each in statuses if each != SOLVED)
+    notes = [f"No equilibrium at {count} of {statuses.size} points: {reason}." for reason, count in failures.items()]
+
+    keys = selection.swept_keys(data)
+    drawn = sorted(keys, key=lambda key: -data.sizes[key])[:2]
+    held = {key: data.sizes[key] // 2 for key in keys if key not in drawn}
+    for key, middle in held.items():
+        notes.append(f"Drawn at {selection.key_value(data[key], data[key].values[middle])}.")
+    data = data[[*names, "status"]].isel(held)
+    if len(drawn) == 2 and all(data.sizes[key] > MOST_LINES for key in drawn):
+        return _as_heat_maps(data, names, notes)
+    return _as_lines(data, names, notes)

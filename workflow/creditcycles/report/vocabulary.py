@@ -1,7 +1,7 @@
 """Words for a model's variables and shocks, and the names that all models have in common."""
 
 import json
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Hashable, Mapping
 
 import xarray as xr
 
@@ -12,13 +12,30 @@ from creditcycles.errors import ParameterError
 from creditcycles.words import unknown
 
 
-def _scaled(data: xr.Dataset, sizes: Mapping[str, tuple[float, float]]) -> xr.Dataset:
-    """Responses that are linear in their shock, at another size. A warning on the first size then goes."""
-    irf, found = data["irf"].copy(), caveats.parse(data.attrs.get("warning", ""))
-    for shock, (given, drawn) in sizes.items():
-        irf.loc[{"shock": shock}] *= drawn / abs(given)
-        found = [each for each in found if each.affects != (f"irf({shock})",)]
-    return data.assign(irf=irf).assign_attrs(warning=caveats.joined(found))
+def _at_drawn_sizes(data: xr.Dataset, paper: Paper) -> tuple[xr.Dataset, dict[str, float]]:
+    """A simulation whose linear responses are scaled down to the sizes in `Paper.drawn_at`, and the sizes that apply.
+
+    A warning on a response at its first size then goes.
+    """
+    parameters = json.loads(data.attrs.get("parameters", "{}"))
+    irf = data["irf"].copy()
+    warnings = caveats.parse(data.attrs.get("warning", ""))
+    sizes = {}
+    for shock, (key, most) in paper.drawn_at.items():
+        given = abs(parameters.get(key, 0))
+        if given > most:
+            sizes[shock] = most
+            irf.loc[{"shock": shock}] *= most / given
+            warnings = [each for each in warnings if each.affects != (f"irf({shock})",)]
+    return data.assign(irf=irf).assign_attrs(warning=caveats.joined(warnings)), sizes
+
+
+def _with_meanings(data: xr.Dataset, coordinate: str, dim: Hashable, words: Mapping[str, str]) -> xr.Dataset:
+    """A coordinate with the meaning of each label of `dim`, unless the data has its own."""
+    if not words or coordinate in data.coords:
+        return data
+    meanings = [words.get(each, each) for each in data[dim].values.tolist()]
+    return data.assign_coords({coordinate: quantity(meanings, "meaning", "1", str(dim))})
 
 
 def worded(data: xr.Dataset, paper: Paper | None) -> xr.Dataset:
@@ -29,17 +46,15 @@ def worded(data: xr.Dataset, paper: Paper | None) -> xr.Dataset:
         data = data.assign_attrs(common=" ".join(f"{name}={own}" for name, own in paper.common.items()))
     if "irf" not in data:
         return data
-    (shock, variable, _), titles = data["irf"].dims[-3:], dict(paper.shocks)
-    if "status" not in data:
-        parameters = json.loads(data.attrs.get("parameters", "{}"))
-        sizes = {name: (parameters.get(key, 0), size) for name, (key, size) in paper.drawn_at.items()}
-        data = _scaled(data, sizes := {name: each for name, each in sizes.items() if abs(each[0]) > each[1]})
-        titles |= {name: f"{titles.get(name, name)}, scaled to {100 * size:g}%" for name, (_, size) in sizes.items()}
-    for name, dim, words in (("long_name", variable, paper.variables), ("shock_long_name", shock, titles)):
-        if words and name not in data.coords:
-            meanings = [words.get(each, each) for each in data[dim].values.tolist()]
-            data = data.assign_coords({name: quantity(meanings, "meaning", "1", str(dim))})
-    return data
+    shock_titles = dict(paper.shocks)
+    is_a_sweep = "status" in data
+    if not is_a_sweep:
+        data, sizes = _at_drawn_sizes(data, paper)
+        for shock, size in sizes.items():
+            shock_titles[shock] = f"{shock_titles.get(shock, shock)}, scaled to {100 * size:g}%"
+    shock_dim, variable_dim, _ = data["irf"].dims[-3:]
+    data = _with_meanings(data, "long_name", variable_dim, paper.variables)
+    return _with_meanings(data, "shock_long_name", shock_dim, shock_titles)
 
 
 def common(data: xr.Dataset) -> dict[str, str]:
@@ -51,8 +66,12 @@ def common(data: xr.Dataset) -> dict[str, str]:
 
 def own_name(name: str, known: Collection[str], data: xr.Dataset, where: str) -> str:
     """A model's own name comes first, so a variable that is called `output` is that."""
+    if name in known:
+        return name
     aliases = {alias: own for alias, own in common(data).items() if own in known}
-    if name in known or name in aliases:
-        return name if name in known else aliases[name]
-    lacking = f"this model has no {name}. " * (name in COMMON_NAMES)
-    raise ParameterError(f"{where}: {lacking}{unknown('variable', name, [*aliases, *known])}")
+    if name in aliases:
+        return aliases[name]
+    problem = unknown("variable", name, [*aliases, *known])
+    if name in COMMON_NAMES:
+        problem = f"this model has no {name}. {problem}"
+    raise ParameterError(f"{where}: {problem}")
