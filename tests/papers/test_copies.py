@@ -7,7 +7,10 @@ import pytest
 
 import creditcycles as cc
 from creditcycles.cli import main
+from creditcycles.config import private_imports
+from creditcycles.declarations.schema import STAGES
 from creditcycles.papers import catalogue
+from creditcycles.storage import netcdf
 from support import PAPERS, Project
 
 
@@ -30,6 +33,36 @@ def test_a_copy_by_hand_runs_its_own_code(project, paper):
 def test_no_paper_imports_itself_or_another_by_name(paper):
     texts = [file.read_text(encoding="utf-8") for file in catalogue.find(paper).folder.rglob("*.py")]
     assert not [name for name in PAPERS for text in texts if f"papers.{name}" in text or f"import {name}" in text]
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_a_fresh_copy_uses_only_what_the_package_has(paper):
+    assert private_imports.refuse_missing(catalogue.find(paper).folder) is None
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "from creditcycles.solvers.first_order import linear_rule",
+        "from creditcycles.words import gone",
+        "import creditcycles.numerics.gone",
+    ],
+)
+def test_a_copy_whose_imports_have_moved_still_loads_and_all_else_says_what_to_do(project, capsys, line):
+    run = cc.solve("kiyotaki_moore")
+    (project.results / "old/baseline").mkdir(parents=True)
+    for stage in STAGES:
+        netcdf.write(run[stage].to_dataset().assign_attrs(paper="old"), project.results / f"old/baseline/{stage}.nc")
+    main(["copy", "kiyotaki_moore", "old"])
+    project.append("papers/old/simulate.py", f"{line}\n")
+
+    with pytest.warns(cc.StaleResultWarning):
+        stored = cc.load("old")
+    assert float(stored["simulation"]["impact_q"]) == float(run["simulation"]["impact_q"])
+    for command in (["solve", "old"], ["check"], ["store", "prune"]):
+        assert main(command) == 1
+        assert "copy the paper again" in capsys.readouterr().err
+    assert main(["copy", "kiyotaki_moore", "new"]) == 0
 
 
 def test_a_tax_in_a_copy_is_refused_until_its_methods_follow(project, capsys):

@@ -1,13 +1,15 @@
 """The exhibits of a study: its paper's own, those that any paper gets, and those that its YAML file names."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
 from creditcycles.config.experiments import Study
-from creditcycles.config.figures import FIGURE_CHOICES
+from creditcycles.config.figures import is_the_users_own
 from creditcycles.declarations.paper import EVERY_SCENARIO, Exhibit
 
 MOMENTS_SHOW = ("mean*", "sd*", "irf", "*correlation")  # the results whose warnings concern moments
+_FIGURES = "creditcycles.report.generic_figures"
+_TABLES = "creditcycles.report.generic_tables"
 
 
 class Listed(NamedTuple):
@@ -16,60 +18,74 @@ class Listed(NamedTuple):
     needs_code: str | None = None  # of the paper, which a generic exhibit calls
 
 
-def _generic(study: Study, kind: str) -> Iterator[Listed]:
-    module, paper = f"creditcycles.report.generic_{kind}s", study.model.paper
-    if kind == "figure":
-        yield Listed(
-            Exhibit("responses", f"{module}:responses", "The main results of every scenario.", EVERY_SCENARIO), True
-        )
-    else:
-        yield Listed(
-            Exhibit("scenarios", f"{module}:scenarios", "Every scalar result, by scenario.", EVERY_SCENARIO), True
-        )
-    if kind == "table" and paper.dynamics:
-        caption = (
-            f"Exact moments, raw and after the Hodrick–Prescott filter (HP) with a smoothing of {paper.hp_filter:g}."
-        )
-        function = "creditcycles.pipeline.questions:moments_table"
-        yield Listed(
-            Exhibit("moments", function, caption, EVERY_SCENARIO, digits=3, shows=MOMENTS_SHOW), True, paper.dynamics
-        )
+def _moments_table(study: Study) -> Exhibit:
+    smoothing = study.model.paper.hp_filter
+    caption = f"Exact moments, raw and after the Hodrick–Prescott filter (HP) with a smoothing of {smoothing:g}."
+    function = "creditcycles.pipeline.moments_table:moments_table"
+    return Exhibit("moments", function, caption, EVERY_SCENARIO, digits=3, shows=MOMENTS_SHOW)
+
+
+def _of_sweeps(study: Study, function: str) -> Iterator[Exhibit]:
     for name, sweep in study.sweeps.items():
-        caption, function = (
-            f"The main results over {' and '.join(sweep.axes)}.",
-            "chosen" if kind == "figure" else "sweep",
-        )
-        yield Listed(Exhibit(f"sweep_{name}", f"{module}:{function}", caption, sweeps=(name,)), True)
+        caption = f"The main results over {' and '.join(sweep.axes)}."
+        yield Exhibit(f"sweep_{name}", function, caption, sweeps=(name,))
+
+
+def _of_sensitivities(study: Study, function: str) -> Iterator[Exhibit]:
     for name, plan in study.sensitivity.items():
         caption = (
             f"Sobol indices: the share of each result's variance that each parameter causes, in {plan.points:,} draws."
         )
-        yield Listed(
-            Exhibit(
-                f"sensitivity_{name}", f"creditcycles.report.sensitivity:{kind}", caption, sweeps=(name,), digits=2
-            ),
-            True,
-        )
+        yield Exhibit(f"sensitivity_{name}", function, caption, sweeps=(name,), digits=2)
 
 
-def _chosen(study: Study) -> Iterator[Listed]:
+def _users_figure(study: Study, name: str, settings: Mapping[str, Any]) -> Exhibit:
+    variables = settings.get("variables", [])
+    sweeps = tuple(settings.get("sweep", ()))
+    scenarios = () if sweeps else tuple(settings.get("scenarios", EVERY_SCENARIO))
+    if "shock" in settings:
+        shows = tuple(f"irf({shock})" for shock in settings["shock"])
+    else:
+        own_names = [study.model.paper.common.get(each, each) for each in variables]
+        shows = ("irf", "*path", *(own_names or ["*"]))
+    caption = settings.get("title") or f"{', '.join(variables) or 'The main results'}, as params/ asks."
+    return Exhibit(name, f"{_FIGURES}:chosen", caption, scenarios, sweeps, shows=shows)
+
+
+def _generic_figures(study: Study) -> Iterator[Listed]:
+    figures = [
+        Exhibit("responses", f"{_FIGURES}:responses", "The main results of every scenario.", EVERY_SCENARIO),
+        *_of_sweeps(study, f"{_FIGURES}:chosen"),
+        *_of_sensitivities(study, "creditcycles.report.sensitivity:figure"),
+    ]
     for name, settings in study.figures.items():
-        if set(settings) & set(FIGURE_CHOICES):
-            sweeps, variables = tuple(settings.get("sweep", ())), settings.get("variables", [])
-            scenarios = () if sweeps else tuple(settings.get("scenarios", EVERY_SCENARIO))
-            own = [study.model.paper.common.get(each, each) for each in variables]
-            shows = tuple(f"irf({each})" for each in settings.get("shock", ())) or ("irf", "*path", *(own or "*"))
-            caption = settings.get("title") or f"{', '.join(variables) or 'The main results'}, as params/ asks."
-            yield Listed(
-                Exhibit(name, "creditcycles.report.generic_figures:chosen", caption, scenarios, sweeps, shows=shows),
-                True,
-            )
+        if is_the_users_own(settings):
+            figures.append(_users_figure(study, name, settings))
+    for figure in figures:
+        yield Listed(figure, is_generic=True)
+
+
+def _generic_tables(study: Study) -> Iterator[Listed]:
+    scenarios = Exhibit("scenarios", f"{_TABLES}:scenarios", "Every scalar result, by scenario.", EVERY_SCENARIO)
+    yield Listed(scenarios, is_generic=True)
+    dynamics = study.model.paper.dynamics
+    if dynamics:
+        yield Listed(_moments_table(study), is_generic=True, needs_code=dynamics)
+    for table in _of_sweeps(study, f"{_TABLES}:sweep"):
+        yield Listed(table, is_generic=True)
+    for table in _of_sensitivities(study, "creditcycles.report.sensitivity:table"):
+        yield Listed(table, is_generic=True)
+
+
+def _is_wanted(exhibit: Exhibit, study: Study) -> bool:
+    """An exhibit with a `when` needs a scenario that has those values."""
+    return any(exhibit.when.items() <= scenario.values.items() for scenario in study.scenarios.values())
 
 
 def exhibits_of(study: Study, kind: str) -> Iterator[Listed]:
-    """Of two with one name, the first that can be made is meant."""
-    for each in getattr(study.model.paper, f"{kind}s"):
-        if not each.when or any(each.when.items() <= case.values.items() for case in study.scenarios.values()):
-            yield Listed(each, False)
-    yield from _generic(study, kind)
-    yield from _chosen(study) if kind == "figure" else ()
+    """The figures or the tables, as `kind` says. Of two with one name, the first that can be made is meant."""
+    paper = study.model.paper
+    for exhibit in paper.figures if kind == "figure" else paper.tables:
+        if _is_wanted(exhibit, study):
+            yield Listed(exhibit, is_generic=False)
+    yield from _generic_figures(study) if kind == "figure" else _generic_tables(study)

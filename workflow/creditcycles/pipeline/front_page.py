@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from creditcycles.config import experiments
@@ -20,18 +19,17 @@ from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.compute import as_run
 from creditcycles.pipeline.jobs import Job
 from creditcycles.report import explorer, notes, page, selection
-from creditcycles.report.cells import cell
+from creditcycles.report.cells import cell, read_csv_as_text
 from creditcycles.report.vocabulary import worded
 from creditcycles.storage import netcdf
+
+_NUMBERS_IN_AN_ANSWER = 3
+_HYPHEN_AS_MINUS = re.compile(r"(?<= )-(?=\d)")
 
 
 def _made(folder: Path, suffix: str, exhibits: Sequence[Mapping[str, Any]]) -> list[Mapping[str, Any]]:
     """The file of an exhibit that needs an economy with no equilibrium is empty."""
     return [each for each in exhibits if (folder / f"{each['name']}{suffix}").stat().st_size]
-
-
-def _as_text(table: Path) -> pd.DataFrame:
-    return pd.read_csv(table, dtype=str, keep_default_na=False)
 
 
 def _read(path: Path) -> xr.Dataset | NoEquilibrium:
@@ -50,9 +48,9 @@ def _scenario(folder: Path, simulation: xr.Dataset | NoEquilibrium, accuracy: Se
         return {"failure": str(simulation)}
     solution = netcdf.read(folder / "solution.nc")
     measures = {"solver's residual": solution.attrs["residual"], "iterations": solution.attrs["iterations"]}
-    measures |= {
-        simulation[name].attrs["long_name"]: float(simulation[name]) for name in accuracy if name in simulation
-    }
+    for name in accuracy:
+        if name in simulation:
+            measures[simulation[name].attrs["long_name"]] = float(simulation[name])
     return {"accuracy": measures, "stages": STAGES}
 
 
@@ -60,17 +58,16 @@ def _warnings(
     model: LoadedPaper, simulations: Mapping[str, xr.Dataset], answered_by: Sequence[str]
 ) -> dict[str, list[str]]:
     """Those on main results stand beside the answer, unless they are on purpose and it does not rest on them."""
-    urgent, others = {}, {}
+    urgent = {}
+    others = {}
     for name, data in simulations.items():
         found = caveats.parse(data.attrs.get("warning", ""))
         on_purpose = bool(found) and name not in answered_by and experiments.is_shipped(model, netcdf.parameters(data))
         urgent[name] = [] if on_purpose else notes.on_main_results(data, model.paper.headline)
         others[name] = [each for each in found if each not in urgent[name]]
     return {
-        place: [
-            f"{cases}: {caveat.text if place == 'urgent' else caveat}" for cases, caveat in caveats.once_each(found)
-        ]
-        for place, found in (("urgent", urgent), ("others", others))
+        "urgent": [f"{cases}: {caveat.text}" for cases, caveat in caveats.once_each(urgent)],
+        "others": [f"{cases}: {caveat}" for cases, caveat in caveats.once_each(others)],
     }
 
 
@@ -78,7 +75,9 @@ class _Scenarios(dict[str, Run[Settings]]):
     """Each solved one is read when it is asked for."""
 
     def __init__(self, model: LoadedPaper, folder: Path, solved: Collection[str]) -> None:
-        self._model, self._folder, self._solved = model, folder, solved
+        self._model = model
+        self._folder = folder
+        self._solved = solved
 
     def __missing__(self, name: str) -> Run[Settings]:
         if name not in self._solved:
@@ -90,59 +89,69 @@ class _Scenarios(dict[str, Run[Settings]]):
 def _answer(model: LoadedPaper, folder: Path, simulations: Mapping[str, xr.Dataset]) -> tuple[str, list[str]]:
     """The paper's own words, or else the first scenario's main numbers. And the scenarios that they rest on."""
     if model.paper.answer:
+        runs = _Scenarios(model, folder, simulations)
         with suppress(Unavailable, ZeroDivisionError), np.errstate(all="ignore"):
-            text = model.code(model.paper.answer)(Inputs(runs := _Scenarios(model, folder, simulations)))
-            return re.sub(r"(?<= )-(?=\d)", "−", text), list(runs)
+            text = model.code(model.paper.answer)(Inputs(runs))
+            return _HYPHEN_AS_MINUS.sub("−", text), list(runs)
     if not simulations:
         return "No scenario has an equilibrium.", []
     name, data = next(iter(simulations.items()))
     numbers = [
         f"{selection.short_name(data[each])}: {cell(data[each].item(), 4) or 'none'}."
-        for each in selection.headline(data, model.paper.headline)[:3]
+        for each in selection.headline(data, model.paper.headline)[:_NUMBERS_IN_AN_ANSWER]
     ]
     return " ".join([f"In the scenario {name}.", *numbers]), [name]
 
 
-def _section(folder: Path, contents: Mapping[str, Any]) -> dict[str, Any]:
-    model = catalogue.find(folder.name, Path.cwd())
+def _table(
+    folder: Path, exhibit: Mapping[str, Any], simulations: Mapping[str, xr.Dataset], sweeps: Mapping[str, xr.Dataset]
+) -> dict[str, Any]:
+    its_simulations = {name: simulations[name] for name in exhibit["scenarios"] if name in simulations}
+    # A sensitivity analysis has no sliders, so it is not among the sweeps that have been read.
+    its_sweeps = [
+        sweeps[name] if name in sweeps else netcdf.read(folder / "sweeps" / f"{name}.nc") for name in exhibit["sweeps"]
+    ]
+    return {
+        **exhibit,
+        "frame": read_csv_as_text(folder / "tables" / f"{exhibit['name']}.csv"),
+        "warnings": notes.of_exhibit(exhibit, its_simulations, its_sweeps),
+    }
+
+
+def _lead_figure(model: LoadedPaper, figures: Sequence[Mapping[str, Any]]) -> Mapping[str, Any] | None:
+    by_name = {each["name"]: each for each in figures}
+    return by_name.get(model.paper.lead_figure) or by_name.get("responses")
+
+
+def _section(model: LoadedPaper, folder: Path, contents: Mapping[str, Any]) -> dict[str, Any]:
+    """What templates/index.html shows of one paper, whose results are in `folder`."""
+    paper = model.paper
     outcomes = {name: _read(folder / name / "simulation.nc") for name in contents["scenarios"]}
     simulations = _solved(outcomes)
     sweeps = _solved({name: _read(folder / "sweeps" / f"{name}.nc") for name in contents["sweeps"]})
-
-    def table(exhibit: Mapping[str, Any]) -> dict[str, Any]:
-        shown = {name: simulations[name] for name in exhibit["scenarios"] if name in simulations}
-        swept = [
-            netcdf.read(folder / "sweeps" / f"{name}.nc") if name not in sweeps else sweeps[name]
-            for name in exhibit["sweeps"]
-        ]
-        warnings = notes.of_exhibit(exhibit, shown, swept)
-        return {**exhibit, "frame": _as_text(folder / "tables" / f"{exhibit['name']}.csv"), "warnings": warnings}
-
-    figures, (answer, answered_by) = (
-        _made(folder / "figures", ".png", contents["figure"]),
-        _answer(model, folder, simulations),
-    )
-    leads = (each for name in (model.paper.lead_figure, "responses") for each in figures if each["name"] == name)
+    figures = _made(folder / "figures", ".png", contents["figure"])
+    tables = _made(folder / "tables", ".csv", contents["table"])
+    answer, answered_by = _answer(model, folder, simulations)
     return {
         "answer": answer,
-        "lead": next(leads, None),
-        "name": folder.name,
+        "lead": _lead_figure(model, figures),
+        "name": model.name,
         "title": model.title,
-        "paper": model.paper,
-        "scenarios": {name: _scenario(folder / name, each, model.paper.accuracy) for name, each in outcomes.items()},
+        "paper": paper,
+        "scenarios": {name: _scenario(folder / name, each, paper.accuracy) for name, each in outcomes.items()},
         "warnings": _warnings(model, simulations, answered_by),
         "figures": figures,
-        "tables": list(map(table, _made(folder / "tables", ".csv", contents["table"]))),
-        "sweeps": {
-            name: explorer.describe(worded(sweep, model.paper), model.paper.headline) for name, sweep in sweeps.items()
-        },
+        "tables": [_table(folder, exhibit, simulations, sweeps) for exhibit in tables],
+        "sweeps": {name: explorer.describe(worded(sweep, paper), paper.headline) for name, sweep in sweeps.items()},
     }
 
 
 def write_page(job: Job, paths: Sequence[Path]) -> None:
     (scorecard,) = job.inputs["scorecard"]
     results = scorecard.parent
-    sections = [_section(results / name, contents) for name, contents in job.params["papers"].items()]
+    sections = []
+    for name, contents in job.params["papers"].items():
+        sections.append(_section(catalogue.find(name, Path.cwd()), results / name, contents))
     sections.sort(key=lambda section: (section["paper"].rank, section["name"]))
     figures = _made(results / "figures", ".png", job.params["figures"])
-    paths[0].write_text(page.render(sections, _as_text(scorecard), figures), encoding="utf-8")
+    paths[0].write_text(page.render(sections, read_csv_as_text(scorecard), figures), encoding="utf-8")

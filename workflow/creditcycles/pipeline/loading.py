@@ -3,7 +3,7 @@
 import json
 import os
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,6 +14,7 @@ import xarray as xr
 
 from creditcycles.config import experiments, project
 from creditcycles.config.casting import show
+from creditcycles.config.experiments import Study, Sweep
 from creditcycles.config.sampling import Sampling
 from creditcycles.declarations.schema import STAGES
 from creditcycles.errors import NoEquilibrium, ParameterError, ResultError, StaleResultWarning
@@ -22,25 +23,50 @@ from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline import fitting
 from creditcycles.pipeline.compute import compute_all
 from creditcycles.pipeline.dependencies import made_by_other_code, stored_stages
+from creditcycles.report import selection, vocabulary
 from creditcycles.storage import netcdf, results
 from creditcycles.storage.store import Store
+from creditcycles.words import listed
+
+_NOT_LISTED = "the file no longer lists it"
 
 
-def _difference(data: xr.Dataset, values: Mapping[str, Any], targets: Any) -> str | None:
-    """How a file's parameters differ from those that are asked for now."""
+def _difference(data: xr.Dataset, values: Mapping[str, Any], targets: Mapping[str, Any] | None) -> str | None:
+    """How a file's parameters differ from those that are asked for now, if they do."""
     free = targets["free"] if targets else ()
     for key, value in netcdf.parameters(data).items():
-        if key not in free and value != values.get(key, value):
+        if key in values and key not in free and value != values[key]:
             return f"it has {key} = {show(value)}, and the file now says {show(values[key])}"
     if data.attrs.get("calibrate") != fitting.attributes(targets).get("calibrate"):
         return "its `calibrate` section has changed"
     return None
 
 
+def _difference_of_a_sweep(data: xr.Dataset, sweep: Sweep) -> str | None:
+    if data.attrs["swept"] != json.dumps(sweep.axes):
+        return "its points have changed"
+    return _difference(data, sweep.base.values, sweep.base.targets)
+
+
+def _difference_of_a_sensitivity(data: xr.Dataset, plan: Sampling, model: LoadedPaper) -> str | None:
+    from creditcycles.pipeline.sensitivity import MOST_RESULTS  # late: that module loads much of SciPy
+
+    if data.attrs["swept"] != json.dumps(plan.design) or not selection.is_a_sensitivity(data):
+        return "its points have changed"
+    scalars = selection.scalars(data)
+    common = vocabulary.common(data)
+    asked = [name if name in scalars else common.get(name, name) for name in plan.results]
+    asked = asked or selection.headline(data, model.paper.headline)[:MOST_RESULTS]
+    analysed = data["result"].values.tolist()
+    if set(analysed) != set(asked):
+        return f"it analyses {listed(analysed)}, and the file now asks for {listed(asked)}"
+    return _difference(data, plan.values, None)
+
+
 @dataclass
 class Results:
     paper: str
-    folder: Path
+    folder: Path  # such as results/
     project: Path | None
 
     @classmethod
@@ -51,11 +77,11 @@ class Results:
         root = project.around(start)
         folder = results.nearest(paper, start, root, given=bool(path))
         if folder is None:
-            catalogue.find(paper, root)
+            catalogue.find(paper, root)  # a misspelt paper is named as such, and not as a missing file
         return cls(paper, folder or (root or start) / "results", root)
 
     @cached_property
-    def _study(self) -> experiments.Study | None:
+    def _study(self) -> Study | None:
         """What the parameter file asks for. A file that cannot be read does not keep results from loading."""
         try:
             return experiments.read(catalogue.find(self.paper, self.project), self.project)
@@ -64,21 +90,26 @@ class Results:
                 warnings.warn(f"Cannot tell whether the result is current. {error}", StaleResultWarning, stacklevel=6)
             return None
 
-    def _name(self, kind: str, name: str | None, built: Mapping[str, Any], listed: Mapping[str, Any]) -> str:
-        known = {**listed, **built}
-        return experiments.named(kind, next(iter(known), "baseline") if name is None else name, known, self.paper)
+    def _name(self, kind: str, name: str | None, built: Iterable[str], asked_for: Iterable[str]) -> str:
+        """That of a scenario or a sweep, by default the parameter file's first."""
+        known = dict.fromkeys([*asked_for, *built])
+        if name is None:
+            name = next(iter(known), "baseline")
+        return experiments.named(kind, name, known, self.paper)
 
     @property
     def _remedy(self) -> str:
         return f"Build it with `snakemake --cores 8 {self.paper}`, run in {self.project or 'the project folder'}."
 
-    def _warn_if_stale(self, what: str, data: xr.Dataset, asked: Any, difference: Callable[[], str | None]) -> None:
+    def _warn_if_stale(self, what: str, data: xr.Dataset, difference: str | None) -> None:
+        """`difference` says how the result differs from what the parameter file asks for."""
         if not (self._study and self.project):
             return
-        if found := difference() if asked else "the file no longer lists it":
-            why = f"is older than params/{self.paper}.yaml, or was built with overrides: {found}"
         # Results that are kept without a workflow are a record, and there is nothing to update.
-        elif (self.project / "Snakefile").exists() and made_by_other_code(self._study.model, data.attrs):
+        can_be_rebuilt = (self.project / "Snakefile").exists()
+        if difference:
+            why = f"is older than params/{self.paper}.yaml, or was built with overrides: {difference}"
+        elif can_be_rebuilt and made_by_other_code(self._study.model, data.attrs):
             why = "was computed before the code changed, or under another version of Python"
         else:
             return
@@ -86,54 +117,56 @@ class Results:
         warnings.warn(f"{self.paper}: {what} {why}. {remedy}", StaleResultWarning, stacklevel=4)
 
     def scenario(self, name: str | None) -> list[xr.Dataset]:
-        listed = self._study.scenarios if self._study else {}
-        built = {file.parent.name: file for file in sorted((self.folder / self.paper).glob("*/calibration.nc"))}
-        name = self._name("scenario", name, built, listed)
+        """Its four stages."""
+        scenarios = self._study.scenarios if self._study else {}
+        built = [file.parent.name for file in sorted((self.folder / self.paper).glob("*/calibration.nc"))]
+        name = self._name("scenario", name, built, scenarios)
         stages = results.read_case(self.folder / self.paper / name, self._remedy)
-        last = stages[-1]
-        self._warn_if_stale(
-            f"scenario {name}",
-            last,
-            name in listed,
-            lambda: _difference(last, listed[name].values, listed[name].targets),
-        )
+        simulation = stages[-1]
+        difference: str | None = _NOT_LISTED
+        if name in scenarios:
+            difference = _difference(simulation, scenarios[name].values, scenarios[name].targets)
+        self._warn_if_stale(f"scenario {name}", simulation, difference)
         return stages
 
     def sweep(self, name: str) -> xr.Dataset:
-        listed: dict[str, experiments.Sweep | Sampling] = {}
-        if self._study:
-            listed = {**self._study.sweeps, **self._study.sensitivity}
-        built = {file.stem: file for file in sorted((self.folder / self.paper).glob("sweeps/*.nc"))}
-        name = self._name("sweep", name, built, listed)
+        """A sweep, or a sensitivity analysis."""
+        study = self._study
+        built = [file.stem for file in sorted((self.folder / self.paper).glob("sweeps/*.nc"))]
+        name = self._name("sweep", name, built, [*study.sweeps, *study.sensitivity] if study else [])
         data = results.read(self.folder / self.paper / "sweeps" / f"{name}.nc", self._remedy)
-
-        def difference() -> str | None:
-            asked = listed[name]
-            axes, values, targets = (
-                (asked.design, asked.values, None)
-                if isinstance(asked, Sampling)
-                else (asked.axes, asked.base.values, asked.base.targets)
-            )
-            return (
-                _difference(data, values, targets)
-                if data.attrs["swept"] == json.dumps(axes)
-                else "its points have changed"
-            )
-
-        self._warn_if_stale(f"sweep {name}", data, name in listed, difference)
+        difference: str | None = _NOT_LISTED
+        if study and name in study.sweeps:
+            difference = _difference_of_a_sweep(data, study.sweeps[name])
+        elif study and name in study.sensitivity:
+            difference = _difference_of_a_sensitivity(data, study.sensitivity[name], study.model)
+        self._warn_if_stale(f"sweep {name}", data, difference)
         return data
+
+    def _files_of_a_point(self, name: str, sweep: xr.Dataset, chosen: Mapping[str, Any]) -> list[xr.Dataset] | None:
+        """None if the point has no files, or if they were made for another version of the sweep."""
+        (label,) = experiments.point_names({key: [chosen[key]] for key in json.loads(sweep.attrs["swept"])})
+        try:
+            stages = results.read_case(self.folder / self.paper / "sweeps" / name / label, self._remedy)
+        except (ResultError, NoEquilibrium):
+            return None
+        simulation = stages[-1]
+        asked = netcdf.parameters(sweep) | dict(chosen)
+        has_these_values = asked.items() <= netcdf.parameters(simulation).items()
+        was_made_alike = all(simulation.attrs.get(key) == sweep.attrs.get(key) for key in ("calibrate", "code_digest"))
+        return stages if has_these_values and was_made_alike else None
 
     def point(self, model: LoadedPaper, name: str, sweep: xr.Dataset, chosen: Mapping[str, Any]) -> list[xr.Dataset]:
         """From the point's own files if they are this sweep's, else from the store, else computed."""
-        asked = netcdf.parameters(sweep) | dict(chosen)
-        (label,) = experiments.point_names({key: [chosen[key]] for key in json.loads(sweep.attrs["swept"])})
-        with suppress(ResultError, NoEquilibrium):
-            stages = results.read_case(self.folder / self.paper / "sweeps" / name / label, self._remedy)
-            alike = all(stages[-1].attrs.get(each) == sweep.attrs.get(each) for each in ("calibrate", "code_digest"))
-            if alike and asked.items() <= netcdf.parameters(stages[-1]).items():
-                return stages
-        values, targets = model.defaults | asked, json.loads(sweep.attrs.get("calibrate", "null"))
-        if len(stored := stored_stages(Store(self.folder / ".store"), model, values, targets)) == len(STAGES):
+        stages = self._files_of_a_point(name, sweep, chosen)
+        if stages:
+            return stages
+        values = model.defaults | netcdf.parameters(sweep) | dict(chosen)
+        targets = json.loads(sweep.attrs.get("calibrate", "null"))
+        stored = stored_stages(Store(self.folder / ".store"), model, values, targets)
+        if len(stored) == len(STAGES):
             with suppress(ResultError):
                 return [netcdf.read(path) for path in stored]
-        return compute_all(model, values, targets and targets | {"where": f"sweep {name}"})
+        if targets:
+            targets["where"] = f"sweep {name}"
+        return compute_all(model, values, targets)
