@@ -13,7 +13,6 @@ it must be zero in some regime.
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -21,19 +20,9 @@ from creditcycles.equations.constraints import Constraint, constraint_of, constr
 from creditcycles.equations.expressions import Call, Expression, Name, call, difference, substituted, walk
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.equations.one_period import one_period
+from creditcycles.methods.piecewise.regime_search import NONE, Rules
 from creditcycles.model.compiled import Compiled
 from creditcycles.numerics.arrays import IntArray
-
-NONE = -1  # in place of a position
-
-
-class Rules(NamedTuple):
-    """Which condition does what. Positions past the last condition stand for the pushes themselves."""
-
-    enter: IntArray  # (constraint): it leaves the reference regime when this condition is negative
-    leave: IntArray  # (constraint): it returns when this one is
-    involved: IntArray  # (push, slot): the constraints whose regimes decide this push, and then NONE
-    zeroed: IntArray  # (push, regime): the condition that the push makes zero, or NONE. A regime has a bit a slot
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING
 
 from creditcycles.declarations.labels import IN_LEVELS, LEVEL, Labels
-from creditcycles.equations.constraints import constraints
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.methods.labelling import COMMON_RESULTS, label_simulation
 from creditcycles.methods.protocol import Arrays
@@ -15,6 +14,7 @@ if TYPE_CHECKING:
 LINEARISED: Labels = {
     "push_impact": ("effect of a unit push", IN_LEVELS, ("variable", "push")),
     "anticipation": ("effect of what is foreseen for the next period", IN_LEVELS, ("variable", "led")),
+    "negligible": ("a level below this is only rounding", LEVEL, "variable"),
     "condition_level": ("each condition in the steady state", LEVEL, "condition"),
     "condition_rounding": ("how much of that may be rounding", LEVEL, "condition"),
     "condition_slopes": ("its slopes by last, this and next period", IN_LEVELS, ("date", "condition", "variable")),
@@ -40,4 +40,4 @@ SIMULATION: Labels = {
 
 
 def label(file: ModelFile, arrays: Arrays) -> "xr.Dataset":
-    return label_simulation(file, arrays, SIMULATION, [each.name for each in constraints(file)])
+    return label_simulation(file, arrays, SIMULATION)

@@ -12,14 +12,16 @@ import numpy as np
 
 from creditcycles.equations.constraints import Constraint, constraints
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.methods.piecewise.conditions import PushedSystem, Rules, pushed_system
+from creditcycles.methods.piecewise.conditions import PushedSystem, pushed_system
 from creditcycles.methods.piecewise.labels import LINEARISED
+from creditcycles.methods.piecewise.regime_search import Rules
 from creditcycles.methods.protocol import Arrays
 from creditcycles.model.linearisation import natural_scale
 from creditcycles.model.model import Model
 from creditcycles.numerics.arrays import BoolArray, FloatArray, IntArray
 
 _ROUNDING = 1e-13  # of the sum of a condition's terms
+_NEGLIGIBLE = 1e-12  # of a variable's natural scale
 _CANDIDATES_OF_A_KINK = 3
 
 
@@ -29,6 +31,7 @@ class Linearised:
 
     push_impact: FloatArray
     anticipation: FloatArray
+    negligible: FloatArray
     condition_level: FloatArray
     condition_rounding: FloatArray
     condition_slopes: FloatArray
@@ -70,6 +73,24 @@ def _condition_rows(pushed: PushedSystem, levels: FloatArray) -> tuple[IntArray,
     return np.array([*rows, *range(row, len(levels))], np.intp), binds
 
 
+def _simplify_by_their_equations(
+    pushed: PushedSystem, rows: IntArray, scale: FloatArray, levels: FloatArray, slopes: FloatArray
+) -> None:
+    """Add a kink's equation to its condition, or subtract it, where that cancels terms. It changes both arrays.
+
+    In min(a, b) = 0 the distance between the branches is b alone. With a left in, its rounding would swamp a b in
+    much smaller units.
+    """
+    dated_scale = np.tile(scale, 3)
+    for constraint, row in zip(pushed.kinks, rows, strict=False):
+        signs = np.array([0.0, 1.0, -1.0])
+        candidates = slopes[row] + signs[:, None] * slopes[constraint.row]
+        best = (np.abs(candidates[:, : len(dated_scale)]) @ dated_scale).argmin()
+        slopes[row] = candidates[best]
+        # On the kink itself, the steady state's residual must not make the distance negative.
+        levels[row] = np.maximum(levels[row] + signs[best] * levels[constraint.row], 0)
+
+
 def _require_finite(owners: list[Constraint], levels: FloatArray, slopes: FloatArray) -> None:
     for constraint, level, its_slopes in zip(owners, levels, slopes, strict=True):
         if not (np.isfinite(level) and np.isfinite(its_slopes).all()):
@@ -89,6 +110,7 @@ def linearise(model: Model, transition: FloatArray) -> dict[str, Any]:
     scale = natural_scale(model.steady_state)
     levels, slopes = _values_and_slopes(model, pushed)
     rows, kink_binds = _condition_rows(pushed, levels)
+    _simplify_by_their_equations(pushed, rows, scale, levels, slopes)
 
     # The columns are the three dates, the file's shocks, the regimes' switches, the pushes and then constants.
     by_date = slopes[:, : 3 * size].reshape(-1, 3, size).swapaxes(0, 1)
@@ -107,6 +129,7 @@ def linearise(model: Model, transition: FloatArray) -> dict[str, Any]:
     return {
         "push_impact": solved[:, size:],
         "anticipation": solved[:, :size],
+        "negligible": _NEGLIGIBLE * scale,
         "condition_level": levels[rows],
         "condition_rounding": _ROUNDING * np.abs(by_date[:, rows]).sum(axis=0) @ scale,
         "condition_slopes": by_date[:, rows],

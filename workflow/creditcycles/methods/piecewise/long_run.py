@@ -6,7 +6,7 @@ economy is.
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from creditcycles.analysis.histories import Paths, follow
 from creditcycles.analysis.raw_moments import sample_moments
 from creditcycles.analysis.responses import responses
 from creditcycles.declarations.caveats import Caveat
+from creditcycles.declarations.solution import Solution
 from creditcycles.methods.local.caveats import RANDOM_RESULTS
 from creditcycles.methods.piecewise.caveats import NOT_UNIQUE
 from creditcycles.methods.piecewise.planner import Planner
@@ -85,7 +86,7 @@ def _responses(
     moving = np.flatnonzero(expansion.shock_factor.any(axis=0))
     rises = expansion.shock_factor.T[moving]
     first_shocks = shocks[0] + np.concatenate([rises, -rises])[:, None]
-    mean, error = responses(economy, states, shocks, first_shocks)
+    mean, error = responses(cast(Solution, economy), states, shocks, first_shocks)
 
     found = {}
     for name, experiments in (("irf", slice(len(moving))), ("irf_negative", slice(len(moving), None))):
@@ -134,11 +135,13 @@ def simulate_long_run(
     source = ShockSource(solution.expansion)
     economy = Persevering(solution)
     first_states = economy.long_run_states(source, HISTORIES, for_burn_in)
-    paths = follow(economy, first_states, source.draw(math.ceil(length / HISTORIES), HISTORIES, for_moments))
+    shocks = source.draw(math.ceil(length / HISTORIES), HISTORIES, for_moments)
+    paths = follow(cast(Solution, economy), first_states, shocks)
 
     count = len(solution.variables)
     wandering = _wandering(solution)
-    arrays = _moments(paths.values, scale[:count], wandering[:count]) | _frequencies(paths.binds)
+    arrays: dict[str, Any] = _moments(paths.values, scale[:count], wandering[:count])
+    arrays |= _frequencies(paths.binds)
     arrays |= _responses(economy, source, paths, periods, for_responses)
     moves = arrays["sd"] > 0
     arrays["sampling_error"] = float((arrays["mean_error"][moves] / arrays["sd"][moves]).max(initial=0))

@@ -4,13 +4,15 @@ Starting values and foreseen shocks give a linear baseline. Surprises and pushes
 make a new plan in the first period and after each surprise, and follow it in between.
 """
 
+from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from creditcycles.declarations.caveats import Caveat
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.methods.piecewise.planner import Planner
+from creditcycles.methods.piecewise.planner import Planner, Plans
 from creditcycles.methods.piecewise.sizes import CHECKED_AHEAD
 from creditcycles.methods.piecewise.uniqueness import another_path
 from creditcycles.model import path_inputs
@@ -20,6 +22,15 @@ from creditcycles.numerics.arrays import BoolArray, FloatArray
 from creditcycles.words import listed
 
 _SURPRISES_EXAMINED = 20  # the first ones, for a second path
+_SAME_END = 1e-4  # of a variable's natural scale, since endval may hold rounded numbers
+
+
+class Situation(NamedTuple):
+    """What agents know when they plan: the arguments of `Planner.plan`."""
+
+    deviations: FloatArray
+    baseline: FloatArray
+    foreseen_periods: int
 
 
 class PiecewisePath(NamedTuple):
@@ -53,69 +64,89 @@ def _last_period_with_a_shock(shocks: FloatArray) -> int:
     return int(np.flatnonzero(shocks.any(axis=1)).max(initial=-1)) + 1
 
 
-def _caveats_of_the_start(model: Model) -> list[Caveat]:
+def _foreseen_shocks(model: Model, planner: Planner) -> FloatArray:
+    """(period, shock), up to the last period that has one."""
+    foreseen = path_inputs.foreseen_shocks(model.steady_state)[:, : len(model.file.shocks)]
+    foreseen = foreseen[: _last_period_with_a_shock(foreseen)]
+    if planner.constraints and len(foreseen) > planner.reaches[-1]:
+        raise model.file.place.error(
+            f"a shock is foreseen for period {len(foreseen):,}, and method: piecewise plans "
+            f"{planner.reaches[-1]:,} periods ahead. Write a lasting change with endval."
+        )
+    return foreseen
+
+
+def _surprises(model: Model, periods: int) -> FloatArray:
+    """(period, shock), with exactly `periods` rows."""
+    stated = path_inputs.surprises(model.steady_state)[:periods, : len(model.file.shocks)]
+    return np.pad(stated, [(0, periods - len(stated)), (0, 0)])
+
+
+def _caveats_of_the_ends(model: Model) -> Iterator[Caveat]:
     steady = model.steady_state
-    left_out = path_inputs.left_out_of_histval(steady, natural_scale(steady))
-    if not left_out:
-        return []
-    text = (
-        f"histval leaves out {listed(left_out)}, so the path starts with zero there, as in Dynare. Give each a value."
-    )
-    return [Caveat(text, ("path*",))]
+    scale = natural_scale(steady)
+    left_out = path_inputs.left_out_of_histval(steady, scale)
+    if left_out:
+        yield Caveat(
+            f"histval leaves out {listed(left_out)}, so the path starts with zero there, as in Dynare. Give each a "
+            "value.",
+            ("path*",),
+        )
+    if (np.abs(path_inputs.terminal_levels(steady) - steady.levels) > _SAME_END * scale).any():
+        yield Caveat(
+            "The values of endval are not a steady state. This path ends in the steady state, and not at them. Write "
+            "`steady;` after endval.",
+            ("path*",),
+        )
+
+
+def _plan_from(period: int, planner: Planner, situation: Situation) -> Plans:
+    plans = planner.plan(*situation)
+    if not plans.found[0]:
+        raise NoEquilibrium(Reason.NO_PATH, f"from period {period + 1}, {planner.why_not(plans.outcomes[0])}")
+    return plans
+
+
+def _caveats_of_uniqueness(planner: Planner, situations: dict[int, Situation]) -> Iterator[Caveat]:
+    for period, situation in islice(situations.items(), _SURPRISES_EXAMINED):
+        other = another_path(planner, *situation)
+        if other is not None:
+            yield Caveat(f"The path is not unique. From period {period + 1}, {other}", ("path*",))
+            return
 
 
 def path_of(model: Model, planner: Planner, periods: int, look_for_another: bool) -> PiecewisePath:
     """The path that the model's file asks for. It ends in the steady state, whatever horizon the file gives."""
-    steady = model.steady_state
     expansion = planner.expansion
-    shock_count = len(expansion.shocks)
-    foreseen = path_inputs.foreseen_shocks(steady)[:, :shock_count]
-    foreseen_periods = _last_period_with_a_shock(foreseen)
-    if planner.constraints and foreseen_periods > planner.reaches[-1]:
-        raise model.file.place.error(
-            f"a shock is foreseen for period {foreseen_periods:,}, and method: piecewise plans "
-            f"{planner.reaches[-1]:,} periods ahead. Write a lasting change with endval."
-        )
-    surprises = np.zeros((periods, shock_count))
-    stated = path_inputs.surprises(steady)[:periods, :shock_count]
-    surprises[: len(stated)] = stated
-
-    start = path_inputs.starting_levels(steady) - expansion.steady_state
+    foreseen = _foreseen_shocks(model, planner)
+    surprises = _surprises(model, periods)
+    start = path_inputs.starting_levels(model.steady_state) - expansion.steady_state
     length = max(periods, len(foreseen)) + planner.reaches[-1] + CHECKED_AHEAD
     baseline, conditions = _baseline(planner, start, foreseen, length)
 
-    caveats = _caveats_of_the_start(model)
-    examinations_left = _SURPRISES_EXAMINED if look_for_another else 0
-    levels = expansion.steady_state + baseline[:periods]
+    from_baseline = np.zeros((periods, len(start)))
     switched = np.zeros((len(planner.constraints), periods), bool)
+    situations = {}  # by the period in which each plan is made
     states = np.zeros(len(expansion.state_rows))
     for period in range(periods):
         deviations = np.concatenate([states, surprises[period]])[None]
-        if planner.constraints and (period == 0 or surprises[period].any()):
-            situation = (deviations, conditions[:, period:], foreseen_periods - period)
-            plans = planner.plan(*situation)
-            if not plans.found[0]:
-                raise NoEquilibrium(Reason.NO_PATH, f"from period {period + 1}, {planner.why_not(plans.outcomes[0])}")
-            pushes = plans.pushes
-            planned = plans.switched[0, :, : periods - period]
-            switched[:, period:] = False
-            switched[:, period : period + planned.shape[1]] = planned
-
-            if examinations_left > 0:
-                examinations_left -= 1
-                other = another_path(planner, *situation)
-                if other is not None:
-                    caveats.append(Caveat(f"The path is not unique. From period {period + 1}, {other}", ("path*",)))
-                    examinations_left = 0
-
-        if planner.constraints:
-            today = planner.today(deviations, pushes)[0]
+        if not planner.constraints:
+            from_baseline[period] = deviations[0] @ planner.first_order
+        else:
+            if period == 0 or surprises[period].any():
+                situations[period] = Situation(deviations, conditions[:, period:], len(foreseen) - period)
+                pushes, regimes, _ = _plan_from(period, planner, situations[period])
+            from_baseline[period] = planner.today(deviations, pushes)[0]
+            switched[:, period] = regimes[0, :, 0]
+            # The rest of the plan comes one period nearer.
             pushes[:, :-1] = pushes[:, 1:]
             pushes[:, -1] = 0
-        else:
-            today = deviations[0] @ planner.first_order
-        levels[period] += today
-        states = today[expansion.state_rows]
+            regimes[..., :-1] = regimes[..., 1:]
+        states = from_baseline[period, expansion.state_rows]
 
+    caveats = list(_caveats_of_the_ends(model))
+    if look_for_another:
+        caveats += _caveats_of_uniqueness(planner, situations)
+    levels = planner.in_levels(baseline[:periods] + from_baseline)
     binds = switched != planner.linearised.reference_binds[:, None]
     return PiecewisePath(levels[:, : len(expansion.variables)].T, binds, caveats)

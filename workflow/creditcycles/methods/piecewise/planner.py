@@ -187,12 +187,21 @@ class Planner:
             return plans
         second_try = self._search_ever_further(deviations[failed], baseline, reaches[:2], one_at_a_time=True)
         # Where both fail, the first search says more about why.
-        return _merged(plans, failed[second_try.found], Plans(*(each[second_try.found] for each in second_try)))
+        found = second_try.found
+        successes = Plans(second_try.pushes[found], second_try.switched[found], second_try.outcomes[found])
+        return _merged(plans, failed[found], successes)
 
     def today(self, deviations: FloatArray, pushes: FloatArray) -> FloatArray:
         """(economy, variable): today's deviations from the steady state, given `Plans.pushes`."""
         push_effects = self.horizon(pushes.shape[1]).push_effects
         return deviations @ self.first_order + pushes.reshape(len(pushes), -1) @ push_effects
+
+    def in_levels(self, deviations: FloatArray) -> FloatArray:
+        """A multiplier that is zero but for rounding becomes zero, so that `mu > 0` says whether it binds."""
+        levels = self.expansion.steady_state + deviations
+        if self.constraints:
+            levels[np.abs(levels) < self.linearised.negligible] = 0
+        return levels
 
     def why_not(self, outcome: IntArray) -> str:
         """A failed row of `Plans.outcomes` in words."""

@@ -14,10 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creditcycles.methods.piecewise.conditions import NONE, Rules
 from creditcycles.numerics.arrays import BoolArray, FloatArray, IntArray
 from creditcycles.numerics.jit import kernel
 from creditcycles.numerics.small_linalg import solve_in_place
+
+NONE = -1  # in place of a position
 
 # How a search ends.
 FOUND = 0
@@ -36,6 +37,15 @@ _HASH_FACTOR = 1_000_003  # a prime
 _ANY_ORDER = {"reassoc", "contract"}  # lets sums use vector instructions, and still respects NaN
 
 
+class Rules(NamedTuple):
+    """Which condition does what. Positions past the last condition stand for the pushes themselves."""
+
+    enter: IntArray  # (constraint): it leaves the reference regime when this condition is negative
+    leave: IntArray  # (constraint): it returns when this one is
+    involved: IntArray  # (push, slot): the constraints whose regimes decide this push, and then NONE
+    zeroed: IntArray  # (push, regime): the condition that the push makes zero, or NONE. A regime has a bit a slot
+
+
 class Effects(NamedTuple):
     """N, with the sizes against which rounding is judged."""
 
@@ -50,7 +60,7 @@ class Factors(NamedTuple):
     lower: FloatArray  # row by row
     upper: FloatArray  # column by column
     entries: IntArray  # (entry, 3): the period, the push and the condition of each row
-    count: IntArray  # (1): how many rows are valid
+    valid: IntArray  # (1): how many rows are valid
 
 
 def new_factors(capacity: int) -> Factors:

@@ -66,7 +66,7 @@ class ShockSource:
 class Persevering:
     """The economy of a long simulation. A surprise that leaves no path is made smaller until it leaves one.
 
-    It has the `variables`, `constraints` and `step` of a `Solution`.
+    It has as much of a `Solution` as histories and responses need.
     """
 
     def __init__(self, solution: "PiecewiseSolution") -> None:
@@ -132,7 +132,7 @@ class Persevering:
         """(history, state), after the burn-in."""
         # A longer burn-in adds its periods at the start and changes no other draw, so results move smoothly with the
         # parameters, as a calibration needs.
-        seed = rng.integers(2**63)
+        seed = int(rng.integers(2**63))
         states = np.tile(self.solution.steady_states, (count, 1))
         for block in reversed(range(math.ceil(source.burn_in / _SHORTEST_BURN_IN))):
             for shocks in source.draw(_SHORTEST_BURN_IN, count, np.random.default_rng([seed, block])):

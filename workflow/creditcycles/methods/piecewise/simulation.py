@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from creditcycles.analysis.raw_moments import linear_moments
 from creditcycles.declarations.caveats import Caveat
 from creditcycles.errors import NoEquilibrium
 from creditcycles.methods.labelling import headline_values
@@ -25,7 +24,7 @@ def _of_the_linear_rule(expansion: Expansion, periods: int) -> LongRun:
     """With no constraint nothing needs simulating, and every sampling error is zero."""
     count = len(expansion.variables)
     levels = expansion.steady_state[:count]
-    arrays: dict[str, Any] = linear_moments(expansion.transition, expansion.impulses, levels, expansion.has_unit_root)
+    arrays: dict[str, Any] = expansion.moments()
     arrays["mean"] = np.where(np.isnan(arrays["sd"]), np.nan, levels)
     arrays["irf"] = impulse_responses(expansion.transition, expansion.impulses, periods)[:, :count]
     arrays["irf_negative"] = -arrays["irf"]

@@ -22,7 +22,7 @@ from creditcycles.methods.piecewise.planner import Planner
 from creditcycles.methods.piecewise.sampling import Persevering, ShockSource
 from creditcycles.methods.protocol import Arrays
 from creditcycles.model.model import Model
-from creditcycles.numerics.arrays import Array, FloatArray, IntArray
+from creditcycles.numerics.arrays import Array, BoolArray, FloatArray, IntArray
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -85,21 +85,28 @@ class PiecewiseSolution:
         return np.concatenate([states - self.steady_states, shocks - self.expansion.shock_mean], axis=1)
 
     def step(self, states: FloatArray, shocks: FloatArray) -> Step:
-        planner = self.planner
         deviations = self.deviations(states, shocks)
-        binds = np.empty((len(states), len(self.constraints)), bool)
         if self.constraints:
-            levels = np.empty((len(states), len(self.expansion.all_variables)))
-            at_once = max(_FORECASTS_AT_ONCE // len(planner.linearised.condition_level), 1)
-            for start in range(0, len(states), at_once):
-                rows = slice(start, start + at_once)
-                plans = planner.plan(deviations[rows])
-                levels[rows] = np.where(plans.found[:, None], planner.today(deviations[rows], plans.pushes), np.nan)
-                binds[rows] = plans.switched[:, :, 0] != planner.linearised.reference_binds
+            today, binds = self._with_constraints(deviations)
         else:
-            levels = deviations @ planner.first_order
-        levels += self.expansion.steady_state
+            today = deviations @ self.planner.first_order
+            binds = np.empty((len(states), 0), bool)
+        levels = self.planner.in_levels(today)
         return Step(levels[:, : len(self.variables)], levels[:, self.expansion.state_rows], binds)
+
+    def _with_constraints(self, deviations: FloatArray) -> tuple[FloatArray, BoolArray]:
+        """Today's deviations, which are NaN where there is no path, and whether each constraint binds."""
+        planner = self.planner
+        count = len(deviations)
+        today = np.empty((count, len(self.expansion.all_variables)))
+        binds = np.empty((count, len(self.constraints)), bool)
+        at_once = max(_FORECASTS_AT_ONCE // len(planner.linearised.condition_level), 1)
+        for start in range(0, count, at_once):
+            rows = slice(start, start + at_once)
+            plans = planner.plan(deviations[rows])
+            today[rows] = np.where(plans.found[:, None], planner.today(deviations[rows], plans.pushes), np.nan)
+            binds[rows] = plans.switched[:, :, 0] != planner.linearised.reference_binds
+        return today, binds
 
     def draw(self, periods: int, count: int, rng: np.random.Generator) -> Draws:
         """The histories are tried out here, so that every period of theirs has a path."""
@@ -135,18 +142,7 @@ class PiecewiseSolution:
 
     def dynamics(self) -> Linear | None:
         """Only with no constraint is the rule linear."""
-        if self.constraints:
-            return None
-        expansion = self.expansion
-        count = len(self.variables)
-        return Linear(
-            names=self.variables,
-            mean=expansion.steady_state[:count],
-            loadings=np.eye(count, len(expansion.all_variables)),
-            transition=expansion.transition,
-            impulses=expansion.impulses,
-            shocks=expansion.shocks,
-        )
+        return None if self.constraints else self.expansion.dynamics()
 
     def to_dataset(self) -> "xr.Dataset":
         expansion = self.expansion

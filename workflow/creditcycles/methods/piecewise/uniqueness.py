@@ -24,10 +24,11 @@ class OtherPath(NamedTuple):
 
     def __str__(self) -> str:
         regime = "binds" if self.binds else "is slack"
+        periods = "1 period" if self.periods == 1 else f"{self.periods} periods"
         return (
-            f"it would also bear itself out that '{self.constraint}' {regime} for {self.periods} periods, and not for "
-            f"{self.periods_here}. These results follow the path that OccBin finds, which starts its search from the "
-            "steady state's regime."
+            f"another path bears itself out, on which '{self.constraint}' {regime} in {periods}, against "
+            f"{self.periods_here} on ours. These results follow the path that OccBin finds, which starts its search "
+            "from the steady state's regime."
         )
 
 
