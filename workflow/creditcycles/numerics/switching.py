@@ -3,45 +3,63 @@
 From node i in regime s the chain goes to node `successor[s, i]`, and to regime t with weight
 `switch[s, t]`. The rows of `switch` sum to less than one, or lead to rows that do.
 
-Within a regime every node has one successor, so its equations are solved exactly by one pass along
-the paths. Only the switches are iterated on. The work is linear in the nodes, where a sparse
-factorisation fills in as the moves span more of them.
+The method is block Gauss–Seidel over the regimes. Within a regime every node has one successor, so its equations
+are solved exactly by one pass along the paths, and only the switches are iterated on. The work is linear in the
+nodes, where a sparse factorisation fills in as the moves span more of them.
 """
 
+from typing import NamedTuple
+
 import numpy as np
+from numpy.typing import NDArray
 
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import FloatArray, IntArray
 from creditcycles.numerics.jit import kernel
 
 MAX_PASSES = 50_000
+_SAMPLE = 64  # entries, whose median is typical enough of a whole array
 
 
-def present_value(successor: Array, switch: Array, reward: Array, guess: Array, tolerance: float) -> Array:
+class _Order(NamedTuple):
+    """The nodes of one regime. Its graph is trees that lead into cycles."""
+
+    nodes: NDArray[np.uint32]  # those of the trees, each before its successor, and then one cycle after another
+    cycle_starts: IntArray  # the place of each cycle among `nodes`, and last their count
+
+
+def present_value(
+    successor: IntArray, switch: FloatArray, reward: FloatArray, guess: FloatArray, tolerance: float
+) -> FloatArray:
     """Solve x[s, i] = reward[s, i] + Σ_t switch[s, t]·x[t, successor[s, i]].
 
-    Stops when a pass changes no entry by more than `tolerance` times its `magnitude`.
+    `switch` is (regime, regime), and the other arrays are (regime, node). It stops when a pass changes no entry by
+    more than `tolerance` times its `magnitude`.
     """
     x = guess.copy()
-    paths = [_paths(row) for row in successor]
+    orders = [_Order(*_order_nodes(row)) for row in successor]
     floor = _typical(guess)
     for _ in range(MAX_PASSES):
-        changes = [_pull(x, s, successor[s], switch[s], reward[s], floor, *paths[s]) for s in range(len(x))]
-        if max(changes) <= tolerance or len(x) == 1:
+        largest_change = 0.0
+        for s, order in enumerate(orders):
+            change = _update_values(x, s, successor[s], switch[s], reward[s], floor, *order)
+            largest_change = max(largest_change, change)
+        if largest_change <= tolerance or len(x) == 1:
             return x
     raise NoEquilibrium(Reason.NOT_CONVERGED, f"a present value still moves after {MAX_PASSES} passes")
 
 
-def visits(successor: Array, switch: Array, inflow: Array, tolerance: float = 1e-15) -> Array:
-    """Solve the transposed system: the mass at each node when `inflow` enters every period."""
-    mass, moved = np.zeros_like(inflow), np.zeros_like(inflow)
-    paths = [_paths(row) for row in successor]
+def visits(successor: IntArray, switch: FloatArray, inflow: FloatArray, tolerance: float = 1e-15) -> FloatArray:
+    """Solve the transposed system: the mass (regime, node) when `inflow` enters every period."""
+    mass = np.zeros_like(inflow)
+    moved = np.zeros_like(inflow)  # each regime's mass at its successors, before it switches
+    orders = [_Order(*_order_nodes(row)) for row in successor]
     for _ in range(MAX_PASSES):
         before = mass.sum()
-        for s in range(len(mass)):
+        for s, order in enumerate(orders):
             moved[s] = 0
             mass[s] = inflow[s] + switch[:, s] @ moved
-            _push(mass[s], moved[s], successor[s], switch[s, s], *paths[s])
+            _update_mass(mass[s], moved[s], successor[s], switch[s, s], *order)
         # Every entry rises from pass to pass, so the total measures the change of them all.
         if mass.sum() - before <= tolerance * before:
             return mass
@@ -49,111 +67,137 @@ def visits(successor: Array, switch: Array, inflow: Array, tolerance: float = 1e
 
 
 @kernel
-def pick_successors(menu: Array, switch: Array, reward: Array, x: Array, passes: int) -> Array:
+def pick_successors(menu: IntArray, switch: FloatArray, reward: FloatArray, x: FloatArray, passes: int) -> IntArray:
     """Improve a rule by choosing, at each node, among the few successors `menu[:, s, i]`.
 
-    Each pass raises `x` in place towards the best present value. It visits a node after those that it
-    leads to, so a better choice is felt along a whole path at once, where policy iteration would carry
-    it back one step at a time. Returns the position of each choice in its menu.
+    This is Gauss–Seidel value iteration. Each pass raises `x` (regime, node) in place towards the best present value.
+    It visits a node after those that it leads to, so a better choice is felt along a whole path at once, where policy
+    iteration would carry it back one step at a time. `menu` and `reward` are (choice, regime, node). The result is
+    the position of each choice in its menu.
     """
-    width, regimes, size = menu.shape
-    picked, ahead = np.zeros((regimes, size), np.int64), np.empty(size)
+    choices, regimes, size = menu.shape
+    picked = np.zeros((regimes, size), np.int64)
+    expected = np.empty(size)  # the value of arriving at each node, before the regime switches
     for _ in range(passes):
         changed = False
         for s in range(regimes):
             stay = switch[s, s]
-            ahead[:] = 0
+            expected[:] = 0
             for t in range(regimes):
                 for node in range(size):
-                    ahead[node] += switch[s, t] * x[t, node]
+                    expected[node] += switch[s, t] * x[t, node]
+            # First down through the nodes that move up, and then up through the others.
             for visit in range(-size, size):
-                node = visit if visit >= 0 else -visit - 1  # down through the nodes, then up
-                if (menu[0, s, node] > node) == (visit >= 0):
+                going_up = visit >= 0
+                node = visit if going_up else -visit - 1
+                moves_up = menu[0, s, node] > node
+                if moves_up == going_up:
                     continue
-                best, gain = 0, -np.inf
-                for m in range(width):
-                    to = np.uint32(menu[m, s, node])
-                    rival = reward[m, s, node] + ahead[to] - x[s, node]
-                    if to == node:
-                        rival /= 1 - stay
-                    if rival > gain:
-                        best, gain = m, rival
+                best = 0
+                best_gain = -np.inf
+                for choice in range(choices):
+                    target = np.uint32(menu[choice, s, node])  # unsigned, which spares the test for a negative index
+                    gain = reward[choice, s, node] + expected[target] - x[s, node]
+                    if target == node:
+                        gain /= 1 - stay  # it is earned again for as long as the regime lasts
+                    if gain > best_gain:
+                        best = choice
+                        best_gain = gain
                 changed |= best != picked[s, node]
                 picked[s, node] = best
-                x[s, node] += gain
-                ahead[node] += stay * gain
+                x[s, node] += best_gain
+                expected[node] += stay * best_gain
         if not changed:
             break
     return picked
 
 
-def magnitude(x: Array) -> Array:
+def magnitude(x: FloatArray) -> FloatArray:
     """What a relative error divides by: |x|, kept away from zero where x changes sign."""
     return np.maximum(np.abs(x), _typical(x))
 
 
-def _typical(x: Array) -> float:
-    sample = np.abs(x.ravel()[:: max(1, x.size // 64)])
-    return float(np.sort(sample)[len(sample) // 2]) or 1.0
+def _typical(x: FloatArray) -> float:
+    stride = max(1, x.size // _SAMPLE)
+    sample = np.sort(np.abs(x.ravel()[::stride]))
+    return float(sample[len(sample) // 2]) or 1.0
 
 
 @kernel
-def _paths(successor: Array) -> tuple[Array, Array]:
-    """The nodes, each before its successor, then the cycles; and where each cycle starts in that order."""
+def _order_nodes(successor: IntArray) -> tuple[NDArray[np.uint32], IntArray]:
+    """The fields of an `_Order`, by Kahn's topological sort. The nodes that it cannot place are those of the cycles."""
     size = len(successor)
-    waiting = np.zeros(size, np.int64)
+    waiting_for = np.zeros(size, np.int64)  # how many of each node's predecessors are not yet placed
     for node in successor:
-        waiting[node] += 1
-    order, starts = np.empty(size, np.uint32), np.empty(size + 1, np.int64)
-    count = 0
+        waiting_for[node] += 1
+    nodes = np.empty(size, np.uint32)
+    placed = 0
     for node in range(size):
-        if waiting[node] == 0:
-            order[count] = node
-            count += 1
+        if waiting_for[node] == 0:
+            nodes[placed] = node
+            placed += 1
     done = 0
-    while done < count:
-        node = successor[order[done]]
-        waiting[node] -= 1
-        if waiting[node] == 0:
-            order[count] = node
-            count += 1
+    while done < placed:
+        node = successor[nodes[done]]
+        waiting_for[node] -= 1
+        if waiting_for[node] == 0:
+            nodes[placed] = node
+            placed += 1
         done += 1
+
+    cycle_starts = np.empty(size + 1, np.int64)
+    cycle_starts[0] = placed
     cycles = 0
-    starts[0] = count
     for node in range(size):
-        while waiting[node]:
-            waiting[node], order[count] = 0, node
-            node, count = successor[node], count + 1
-        if count > starts[cycles]:
+        while waiting_for[node]:
+            waiting_for[node] = 0
+            nodes[placed] = node
+            placed += 1
+            node = successor[node]
+        if placed > cycle_starts[cycles]:
             cycles += 1
-            starts[cycles] = count
-    return order, starts[: cycles + 1]
+            cycle_starts[cycles] = placed
+    return nodes, cycle_starts[: cycles + 1]
 
 
 @kernel
-def _pull(
-    x: Array, s: int, successor: Array, switch: Array, reward: Array, floor: float, order: Array, starts: Array
+def _update_values(
+    x: FloatArray,
+    s: int,
+    successor: IntArray,
+    switch: FloatArray,
+    reward: FloatArray,
+    floor: float,
+    nodes: NDArray[np.uint32],
+    cycle_starts: IntArray,
 ) -> float:
     """Solve regime s given the others, in place, and return the largest relative change."""
-    size, stay = len(successor), switch[s]
-    elsewhere, new = np.zeros(size), np.empty(size)
+    size = len(successor)
+    stay = switch[s]
+    after_a_switch = np.zeros(size)
     for t in range(len(x)):
         if t != s:
             for node in range(size):
-                elsewhere[node] += switch[t] * x[t, node]
-    for cycle in range(len(starts) - 1):
-        lap, discount = 0.0, 1.0
-        for node in order[starts[cycle] : starts[cycle + 1]]:
-            lap += discount * (reward[node] + elsewhere[successor[node]])
+                after_a_switch[node] += switch[t] * x[t, node]
+
+    # The value of a cycle's first node is a geometric series of laps. Every other value follows from its successor's.
+    new = np.empty(size)
+    for cycle in range(len(cycle_starts) - 1):
+        lap = 0.0
+        discount = 1.0
+        for node in nodes[cycle_starts[cycle] : cycle_starts[cycle + 1]]:
+            lap += discount * (reward[node] + after_a_switch[successor[node]])
             discount *= stay
-        new[order[starts[cycle]]] = lap / (1 - discount)
-    change = 0.0
+        new[nodes[cycle_starts[cycle]]] = lap / (1 - discount)
     for position in range(size - 1, -1, -1):
-        node = order[position]
-        ahead = np.uint32(successor[node])
-        new[node] = reward[node] + elsewhere[ahead] + stay * new[ahead]
+        node = nodes[position]
+        following = np.uint32(successor[node])
+        new[node] = reward[node] + after_a_switch[following] + stay * new[following]
+
+    change = 0.0
     for node in range(size):
-        step, scale = abs(new[node] - x[s, node]), max(abs(new[node]), floor)
+        step = abs(new[node] - x[s, node])
+        scale = max(abs(new[node]), floor)
         if step > change * scale:
             change = step / scale
         x[s, node] = new[node]
@@ -161,18 +205,27 @@ def _pull(
 
 
 @kernel
-def _push(mass: Array, moved: Array, successor: Array, stay: float, order: Array, starts: Array) -> None:
+def _update_mass(
+    mass: FloatArray,
+    moved: FloatArray,
+    successor: IntArray,
+    stay: float,
+    nodes: NDArray[np.uint32],
+    cycle_starts: IntArray,
+) -> None:
     """Turn one regime's inflow into its mass, in place, and add that mass to `moved` at its successors."""
-    for node in order[: starts[0]]:
+    for node in nodes[: cycle_starts[0]]:
         mass[successor[node]] += stay * mass[node]
-    for cycle in range(len(starts) - 1):
-        nodes = order[starts[cycle] : starts[cycle + 1]]
-        lap, discount = 0.0, stay
-        for node in nodes[1:]:
+    for cycle in range(len(cycle_starts) - 1):
+        members = nodes[cycle_starts[cycle] : cycle_starts[cycle + 1]]
+        # What reaches the first node within one lap comes back to it on every later lap.
+        lap = 0.0
+        discount = stay
+        for node in members[1:]:
             lap = stay * (lap + mass[node])
             discount *= stay
-        mass[nodes[0]] = (mass[nodes[0]] + lap) / (1 - discount)
-        for node in nodes[:-1]:
+        mass[members[0]] = (mass[members[0]] + lap) / (1 - discount)
+        for node in members[:-1]:
             mass[successor[node]] += stay * mass[node]
     for node in range(len(mass)):
         moved[successor[node]] += mass[node]
