@@ -33,7 +33,7 @@ def test_first_order(name):
         near(ours["irf"].sel(dict(zip(("shock", "variable"), key.split(), strict=True))), values, 1e-9)
 
 
-@pytest.mark.parametrize("name", ["lower_bound", "borrowing", "ceiling", "dates"])
+@pytest.mark.parametrize("name", [name for name, results in DYNARE.items() if "path" in results])
 def test_exact_paths(name):
     require_the_path(solve_text(model_text(name)), name)
 

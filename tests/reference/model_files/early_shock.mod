@@ -1,4 +1,4 @@
-// Productivity acts with a lag, so its value in period 0 matters. It then rises for good.
+// Productivity acts with a lag, and rises for good. Dynare takes its value in period 0 from initval alone.
 var k c;
 varexo z;
 parameters alpha beta;

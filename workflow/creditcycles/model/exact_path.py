@@ -10,9 +10,9 @@ from creditcycles.equations.model_file import ModelFile
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.model import path_caveats, path_inputs
 from creditcycles.model.compiled import Compiled, compiled
-from creditcycles.model.linearisation import linear_rule, pencil_of, relative_scale
+from creditcycles.model.linearisation import linear_rule, natural_scale, pencil_of
 from creditcycles.model.model import Model
-from creditcycles.model.path_equations import balanced, weights_of
+from creditcycles.model.path_equations import balanced, smooth_equations, weights_of
 from creditcycles.model.steady_state import SteadyState, setup_of
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.numerics.newton import Root
@@ -37,8 +37,6 @@ TOLERANCE = 1e-12  # on a residual, relative to its equation's largest term
 _ROUNDING = 1e-7
 _SLOWEST_ROOT = 0.998  # above it, a path with no stated horizon would take too long to come to rest
 _PERIODS_IF_SLOW = 2000  # such a path ends this long after its last shock
-
-foreseen = path_inputs.foreseen_shocks
 
 
 class ExactPath(NamedTuple):
@@ -109,7 +107,7 @@ def _stand_in_for_steady_state(model: Model) -> SteadyState:
 
 def _scale_of(reference: SteadyState) -> FloatArray:
     """The size of each variable. Where all are zero, as in a linear model, it follows the size of the disturbance."""
-    scale = relative_scale(reference)
+    scale = natural_scale(reference)
     if reference.levels.any():
         return scale
     largest_shocks = np.abs(np.vstack([path_inputs.foreseen_shocks(reference), path_inputs.surprises(reference)]))
@@ -176,7 +174,8 @@ class _Problem:
         self.rule = linear_rule(self.reference) if self.file.horizon is None else None
         self._equations = balanced(self.reference, self.scale)
         system = system_of(self._equations, self.rule, self.scale)
-        system = system._replace(measures_each_period=True, rounding=_ROUNDING)
+        is_smooth = smooth_equations(self.reference.model)
+        system = system._replace(measures_each_period=True, rounding=_ROUNDING, is_smooth=is_smooth)
         self._system = _with_steady_state_operator(system, self.reference)
 
     def _horizon(self, periods: int) -> int | None:
@@ -250,7 +249,7 @@ def path_of(model: Model, periods: int) -> ExactPath:
             raise
         raise NoEquilibrium(failure.reason, f"{failure.detail}. {on_histval}") from None
 
-    texts = [on_histval, path_caveats.on_linearisation(model.file)]
+    texts = [on_histval, path_caveats.on_period_zero(reference), path_caveats.on_linearisation(model.file)]
     if problem.is_steady:
         texts.append(path_caveats.on_the_horizon(reference, problem.scale, root.x))
     texts.append(path_caveats.on_steady_state_operator(model.file, reference, problem.scale, problem.is_steady))

@@ -28,6 +28,16 @@ def on_histval(steady: SteadyState, scale: FloatArray) -> str:
     )
 
 
+def on_period_zero(steady: SteadyState) -> str:
+    ignored = path_inputs.ignored_in_period_zero(steady)
+    if not ignored:
+        return ""
+    return (
+        f"As in Dynare, what the shocks block gives {listed(ignored)} in period 0 has no effect, although the model "
+        "has its lag. Give that value in histval or initval."
+    )
+
+
 def on_linearisation(file: ModelFile) -> str:
     if not file.linear_path or file.horizon is None:
         return ""

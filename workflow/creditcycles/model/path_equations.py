@@ -15,7 +15,7 @@ import numpy as np
 from creditcycles.equations.expressions import Call, Expression, Name, call, walk
 from creditcycles.model.compiled import Compiled
 from creditcycles.model.steady_state import SteadyState
-from creditcycles.numerics.arrays import FloatArray
+from creditcycles.numerics.arrays import BoolArray, FloatArray
 
 _OPPOSITE = {"min": "max", "max": "min"}
 _MOST_KINKS = 3  # in one equation, since each may double its branches. An equation with more is left as it is
@@ -66,11 +66,21 @@ def _is_by_regime(residual: Expression) -> bool:
     return isinstance(residual, Call) and residual.function == "if positive"
 
 
+def _count_kinks(residual: Expression) -> int:
+    return sum(isinstance(part, Call) and part.function in _OPPOSITE for part in walk(residual))
+
+
+@lru_cache(maxsize=16)
+def smooth_equations(model: Compiled) -> BoolArray | None:
+    """Which equations have no max and no min. None if all are smooth."""
+    is_smooth = np.array([_count_kinks(each) == 0 for each in model.system.residuals[: model.size]])
+    return None if is_smooth.all() else is_smooth
+
+
 def _has_branches(residual: Expression) -> bool:
     if _is_by_regime(residual):
         return True
-    kinks = [part for part in walk(residual) if isinstance(part, Call) and part.function in _OPPOSITE]
-    return len(kinks) <= _MOST_KINKS and _choice_in(residual) is not None
+    return _count_kinks(residual) <= _MOST_KINKS and _choice_in(residual) is not None
 
 
 def _weighted(residual: Expression, branches: list[Expression]) -> Expression:

@@ -41,7 +41,7 @@ def foreseen_shocks(steady: SteadyState, periods: int | None = None) -> FloatArr
             continue
         name = statement.names[0]
         mean = steady.setup.values[name]
-        # Period 0 belongs to the starting values.
+        # As in Dynare, a value for period 0 has no effect.
         span = shocks[max(first, 1) - 1 : last, names.index(name)]
         if statement.kind == "multiplied":
             span[:] = value * (span + mean) - mean
@@ -82,22 +82,19 @@ def _held(steady: SteadyState) -> list[Name | None]:
     return [each if isinstance(each, Name) else None for each in contents]
 
 
+def _lagged(steady: SteadyState) -> dict[int, Name]:
+    """By their columns, the dated names whose values in period 0 matter."""
+    model = steady.model
+    used_columns = set(model.columns[model.dynamic].tolist())
+    return {column: name for column, name in enumerate(_held(steady)) if name and column in used_columns}
+
+
 def starting_levels(steady: SteadyState) -> FloatArray:
     """All variables in period 0, the auxiliary ones included. As in Dynare, what histval leaves out is zero."""
     setup = steady.setup
-    held = _held(steady)
     if setup.history:
-        levels = np.array([setup.history.get(name, 0.0) if name else 0.0 for name in held])
-    else:
-        levels = _constant_levels(steady, setup.start or setup.end or setup.values)
-
-    # A shock in period 0 matters only where the model has its lag, which an auxiliary variable then holds.
-    for statement, value in setup.timed:
-        shock = Name(statement.names[0])
-        if statement.periods[0] == 0 and shock in held:
-            column = held.index(shock)
-            levels[column] = value * levels[column] if statement.kind == "multiplied" else value
-    return levels
+        return np.array([setup.history.get(name, 0.0) if name else 0.0 for name in _held(steady)])
+    return _constant_levels(steady, setup.start or setup.end or setup.values)
 
 
 def terminal_levels(steady: SteadyState) -> FloatArray:
@@ -107,20 +104,24 @@ def terminal_levels(steady: SteadyState) -> FloatArray:
     return steady.levels
 
 
+def ignored_in_period_zero(steady: SteadyState) -> list[str]:
+    """The shocks to which a shocks block gives a value in period 0, and whose lag is in the model."""
+    given = dict.fromkeys(statement.names[0] for statement, _ in steady.setup.timed if statement.periods[0] == 0)
+    if not given:
+        return []
+    lagged = _lagged(steady)
+    return [name for name in given if Name(name) in lagged.values()]
+
+
 def left_out_of_histval(steady: SteadyState, scale: FloatArray) -> list[str]:
     """The lagged values, such as "k(0)", that histval leaves at zero although their steady state is not zero.
 
     `scale` is the size of each variable, beside which a steady state may be only rounding.
     """
-    model = steady.model
     if not steady.setup.history:
         return []
-    lagged_columns = set(model.columns[model.dynamic].tolist())
-    start = starting_levels(steady)
     left_out = []
-    for column, name in enumerate(_held(steady)):
-        if name is None or name in steady.setup.history or column not in lagged_columns:
-            continue
-        if start[column] == 0 and abs(steady.levels[column]) > _ROUNDING * scale[column]:
+    for column, name in _lagged(steady).items():
+        if name not in steady.setup.history and abs(steady.levels[column]) > _ROUNDING * scale[column]:
             left_out.append(f"{name.name}({name.lead})")
     return left_out

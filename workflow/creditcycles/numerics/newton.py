@@ -8,13 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.numerics.arrays import Array, FloatArray
+from creditcycles.numerics.arrays import Array, BoolArray, FloatArray
 
 logger = logging.getLogger(__name__)
 
 COMPLEX_STEP = 1e-30  # so small that its square is lost beside any real part
 SHORTEST_STEP = 2.0**-12  # of a full Newton step: a direction that gains nothing by then is of no use
 LEAST_GAIN = 1e-4  # Armijo's rule: a step must bring this share of the fall that the linear model promises
+FREE_STEPS = 10  # after these, kinks too must lower their residuals, so that the branches cannot go round in a circle
 
 
 class Root(NamedTuple):
@@ -40,7 +41,10 @@ def _relative(r: FloatArray, sizes: FloatArray | None) -> FloatArray:
     return r if sizes is None else r / sizes
 
 
-def _norm(r: FloatArray) -> float:
+def _norm(r: FloatArray, counted: BoolArray | None = None) -> float:
+    """A residual that is not counted still makes it NaN if it is not finite."""
+    if counted is not None:
+        r = r * counted
     return math.sqrt(np.vdot(r, r))
 
 
@@ -54,6 +58,7 @@ def newton(
     name: str,
     sizes_at: Callable[[FloatArray], FloatArray] | None = None,
     rounding: float = 0.0,
+    is_smooth: BoolArray | None = None,
 ) -> Root:
     """Solve F(x) = 0 by Newton's method with Armijo's backtracking line search, or raise an error that says why not.
 
@@ -66,6 +71,8 @@ def newton(
         name: Of what is solved for, for messages.
         sizes_at: The sizes by which the residuals at x are divided before they are judged. By default they are 1.
         rounding: Residuals below this will also do, once a full step no longer halves them.
+        is_smooth: Along the residuals' last axis, false for those with a kink. A step that crosses a kink raises its
+            residual, and the next step mends that. So the first steps are judged by the smooth residuals alone.
 
     `sizes_at` and then `direction` are called only at the x where `residuals` was last called.
     """
@@ -102,8 +109,9 @@ def newton(
                 return Root(x, largest, iterations)
 
             # Halve the step until it lowers the residuals. The comparison is false for NaN too.
+            counted = is_smooth if iterations < FREE_STEPS else None
             length = 1.0
-            while not _norm(_relative(r, sizes)) < (1 - LEAST_GAIN * length) * norm:
+            while not _norm(_relative(r, sizes), counted) < (1 - LEAST_GAIN * length) * norm:
                 length /= 2
                 if length < SHORTEST_STEP:
                     raise failure("found no step that lowers the residuals", largest)

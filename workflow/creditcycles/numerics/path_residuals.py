@@ -67,14 +67,14 @@ def largest_terms(
     but at least its `scale`. The other arguments are those of `along`.
     """
     size = len(scale)
-    dates = columns // size
-    variables = columns % size
+    magnitudes = np.empty(path.size)  # flat, so that a period's three dates are in the order of `columns`
+    for t in range(len(path)):
+        for i in range(size):
+            magnitudes[t * size + i] = max(abs(reference[i] + path[t, i]), scale[i])
     terms = np.zeros((len(slopes), size))
     for t in range(len(slopes)):
         for entry in range(len(rows)):
-            variable = variables[entry]
-            level = reference[variable] + path[t + dates[entry], variable]
-            term = abs(slopes[t, entry]) * max(abs(level), scale[variable])
+            term = abs(slopes[t, entry]) * magnitudes[t * size + columns[entry]]
             if terms[t, rows[entry]] < term < np.inf:
                 terms[t, rows[entry]] = term
         for equation in range(size):

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.numerics.arrays import FloatArray
+from creditcycles.numerics.arrays import BoolArray, FloatArray
 from creditcycles.numerics.native import Native
 from creditcycles.numerics.newton import Root, newton
 from creditcycles.numerics.path_residuals import along, largest_terms
@@ -50,6 +50,7 @@ class PathSystem(NamedTuple):
     tolerance: float  # on a residual, relative to its equation's largest term
     measures_each_period: bool = False  # whether that term is taken in each period, and not at the reference point
     rounding: float = 0.0  # a residual below this will do if no step can lower it
+    is_smooth: BoolArray | None = None  # (equation,): false for one with a max or a min
 
     @property
     def closing_rule(self) -> LinearRule:
@@ -181,6 +182,7 @@ def solve_path(system: PathSystem, disturbance: Disturbance, guess: FloatArray, 
             name="the path",
             sizes_at=equations.sizes if system.measures_each_period else None,
             rounding=system.rounding,
+            is_smooth=system.is_smooth,
         )
         iterations += root.iterations
         if same_branch and equations.determinant_sign < 0:

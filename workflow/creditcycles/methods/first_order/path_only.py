@@ -13,7 +13,7 @@ from creditcycles.errors import NoEquilibrium, ParameterError, Reason
 from creditcycles.methods.labelling import headline_values, label_simulation
 from creditcycles.methods.protocol import Arrays, Simulation
 from creditcycles.model.compiled import compiled
-from creditcycles.model.linearisation import pencil_of, relative_scale, scaled
+from creditcycles.model.linearisation import natural_scale, pencil_of, scaled
 from creditcycles.model.model import Model
 from creditcycles.model.steady_state import SteadyState
 from creditcycles.numerics.arrays import Array, FloatArray
@@ -27,7 +27,7 @@ _NO_RULE = (Reason.INDETERMINATE, Reason.EXPLOSIVE, Reason.NOT_CONVERGED)
 
 def _has_dependent_equations(steady: SteadyState) -> bool:
     """Then no path is determined either."""
-    jacobian = scaled(steady, relative_scale(steady))
+    jacobian = scaled(steady, natural_scale(steady))
     if not np.isfinite(jacobian).all():
         return False
     try:
