@@ -23,7 +23,7 @@ rule run_benchmark:
     localrule: True
     threads: 1024  # every core there is, so that nothing runs beside a timing
     run:
-        build.python("benchmarks", output.table, log=log)
+        build.python("benchmarks", output.table, log=log, output=output)
 
 
 rule:
@@ -47,9 +47,12 @@ rule stress_paper:
         run=build.run_id,
     localrule: True
     run:
-        build.python("creditcycles.pipeline.stress", wildcards.paper, output.table, log=log)
+        build.python("creditcycles.pipeline.stress", wildcards.paper, output.table, log=log, output=output)
 
 
 rule stress:
     input:
         expand("results/stress/{paper}.csv", paper=build.checked),
+
+
+build.guard([*rules.run_benchmark.output, *rules.stress.input])

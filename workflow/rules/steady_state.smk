@@ -1,5 +1,5 @@
 rule steady_state:
-    """The economy at rest."""
+    """The deterministic steady state."""
     input:
         calibration="results/{paper}/{case}/calibration.nc",
     output:

@@ -12,10 +12,10 @@ import xarray as xr
 from creditcycles.cache_paths import compiled_marker
 from creditcycles.config import experiments
 from creditcycles.config.casting import show
+from creditcycles.config.targets import Targets
 from creditcycles.declarations import caveats
 from creditcycles.declarations.schema import STAGES, Stage
 from creditcycles.errors import NoEquilibrium, UserError
-from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline import jobs
 from creditcycles.pipeline.compute import compute
@@ -29,20 +29,24 @@ from creditcycles.storage.store import Notes
 
 def compile_kernels(model: LoadedPaper, stage: Stage) -> None:
     """One worker compiles them with a tiny run while the others wait, where each would else do it for itself."""
+    if model.paper.warm_up is None:
+        return
     marker = compiled_marker(stage_code(model, stage, model.defaults))
-    if model.paper.warm_up is None or marker.exists():
+    if marker.exists():
         return
     with files.locked(marker.with_name("lock"), model.name):
-        if not marker.exists():
-            results: list[xr.Dataset] = []
-            with suppress(NoEquilibrium):
-                for each in STAGES[: STAGES.index(stage) + 1]:
-                    results.append(run_stage(model, each, model.defaults | dict(model.paper.warm_up), results))
-            marker.touch()
+        if marker.exists():
+            return
+        tiny = model.defaults | dict(model.paper.warm_up)
+        results: list[xr.Dataset] = []
+        with suppress(NoEquilibrium):
+            for each in STAGES[: STAGES.index(stage) + 1]:
+                results.append(run_stage(model, each, tiny, results))
+        marker.touch()
 
 
 def compile_paper(job: Job, _: Sequence[Path]) -> None:
-    compile_kernels(catalogue.find(job.paper, Path.cwd()), "simulation")
+    compile_kernels(job.sources.paper(job.paper), "simulation")
 
 
 def out_of_date(path: Path, why: str) -> UserError:
@@ -67,17 +71,34 @@ def write_failure(job: Job, stage: str, failure: NoEquilibrium, path: Path) -> N
     return {"failure": str(failure)}
 
 
+def _targets(job: Job, earlier: Sequence[xr.Dataset]) -> Any:
+    """The case's `calibrate` section. The stages after a fit find it in the calibration's file."""
+    if job.kind == "fit":
+        return job.params["calibrate"] | {"where": job.details}
+    if earlier:
+        return json.loads(earlier[0].attrs.get("calibrate", "null"))
+    return None
+
+
+def _notes(model: LoadedPaper, values: Mapping[str, Any], simulation: xr.Dataset) -> Notes | None:
+    """The warnings on its main results. Those of a shipped scenario are there on purpose."""
+    found = notes.on_main_results(simulation, model.paper.headline)
+    if not found:
+        return None
+    heading = "expected" if experiments.is_shipped(model, values) else "warning"
+    return {heading: caveats.joined(found)}
+
+
 def write_stage(job: Job, paths: Sequence[Path]) -> Notes | None:
-    model, values, (path,) = catalogue.find(job.paper, Path.cwd()), job.params["parameters"], paths
-    stage = STAGES[len(job.inputs)]
+    model = job.sources.paper(job.paper)
+    values = job.params["parameters"]
+    (path,) = paths
+    stage = STAGES[len(job.inputs)]  # each stage reads all those before it
     try:
         earlier = [read_input(job.inputs[each][0], values) for each in STAGES[: len(job.inputs)]]
     except NoEquilibrium as inherited:
         return write_failure(job, stage, inherited, path)
-    if job.kind == "fit":
-        targets = job.params["calibrate"] | {"where": job.details}
-    else:
-        targets = json.loads(earlier[0].attrs.get("calibrate", "null")) if earlier else None
+    targets = _targets(job, earlier)
     compile_kernels(model, "simulation" if targets else stage)
     job.computed[stage] += 1
     try:
@@ -85,17 +106,19 @@ def write_stage(job: Job, paths: Sequence[Path]) -> Notes | None:
     except NoEquilibrium as failure:
         return write_failure(job, stage, failure, path)
     netcdf.write(data, path)
-    if stage != "simulation" or not (found := notes.on_main_results(data, model.paper.headline)):
-        return None
-    return {"expected" if experiments.is_shipped(model, values) else "warning": caveats.joined(found)}
+    return _notes(model, values, data) if stage == "simulation" else None
 
 
-def simulate_in_store(job: Job, model: LoadedPaper, values: Mapping[str, Any], targets: Any) -> Path:
+def simulate_in_store(job: Job, model: LoadedPaper, values: Mapping[str, Any], targets: Targets | None) -> Path:
     """All four stages within one job. They share their entries in the store with the stage rules."""
     inputs: dict[str, list[Path]] = {}
     for stage in STAGES:
-        params = stage_params(model, stage, values, targets)
-        where = targets and targets["where"]
-        each = replace(job, kind=stage_kind(stage, targets), inputs=dict(inputs), params=params, details=where)
-        inputs[stage] = jobs.through_the_store(each, write_stage).files
+        stage_job = replace(
+            job,
+            kind=stage_kind(stage, targets),
+            inputs=dict(inputs),
+            params=stage_params(model, stage, values, targets),
+            details=targets["where"] if targets else None,
+        )
+        inputs[stage] = jobs.through_the_store(stage_job, write_stage).files
     return inputs["simulation"][0]

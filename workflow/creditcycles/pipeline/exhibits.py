@@ -4,12 +4,11 @@ import csv
 import importlib
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from types import ModuleType
 
 from creditcycles.declarations.inputs import Inputs, Run, Unavailable
 from creditcycles.declarations.schema import STAGES, Settings
 from creditcycles.errors import NoEquilibrium, ParameterError, UserError
-from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.compute import as_run
 from creditcycles.pipeline.jobs import Job
@@ -20,9 +19,12 @@ from creditcycles.storage import netcdf
 from creditcycles.storage.store import Notes
 from creditcycles.words import is_number, unknown
 
+Made = tuple[object, list[str]]  # a figure or a table, and the warnings on what it shows
+
 
 def published_rows(model: LoadedPaper) -> list[dict[str, str]]:
-    if not (file := model.published):
+    file = model.published
+    if not file:
         return []
     with file.open(encoding="utf-8-sig", newline="") as stream:
         rows = list(csv.DictReader(stream, restval=""))
@@ -41,47 +43,56 @@ def published_numbers(model: LoadedPaper) -> dict[str, float]:
 def scenarios(job: Job) -> Iterator[tuple[LoadedPaper, str, Run[Settings] | NoEquilibrium]]:
     """Each scenario among a job's inputs, which has four files in the folder `paper/name`."""
     for folder in dict.fromkeys(path.parent for path in job.inputs.get("scenarios", ())):
-        model = catalogue.find(folder.parent.name, Path.cwd())
+        model = job.sources.paper(folder.parent.name)
         try:
             yield model, folder.name, as_run(model, [netcdf.read(folder / f"{stage}.nc") for stage in STAGES])
         except NoEquilibrium as failure:
             yield model, folder.name, failure
 
 
-def _of_a_paper(job: Job) -> tuple[Any, list[str]]:
-    """The figure or table, and the warnings on what it shows."""
-    model, exhibit = catalogue.find(job.paper, Path.cwd()), job.params["exhibit"]
-    runs, failures = {}, []
+def _solved_runs(job: Job) -> dict[str, Run[Settings]]:
+    runs = {}
+    failures = []
     for _, name, run in scenarios(job):
         if isinstance(run, NoEquilibrium):
             failures.append(NoEquilibrium(run.reason, f"in scenario {name}, {run.detail}"))
         else:
             runs[name] = run
     # An exhibit of every scenario shows those that solved.
-    if failures and not (runs and exhibit["every_scenario"]):
+    if failures and not (runs and job.params["exhibit"]["every_scenario"]):
         raise failures[0]
+    return runs
+
+
+def _of_a_paper(job: Job) -> Made:
+    model = job.sources.paper(job.paper)
+    exhibit = job.params["exhibit"]
+    runs = _solved_runs(job)
     sweeps = {path.stem: netcdf.read(path) for path in job.inputs.get("sweeps", ())}
-    settings, arguments = job.params.get("settings", {}), list[Any]()
+    settings = job.params.get("settings", {})
+    arguments = []
     if exhibit["headline"] is not None:  # one of those that any paper gets
         arguments.append(exhibit["headline"])
         runs = {name: run._replace(simulation=worded(run.simulation, model.paper)) for name, run in runs.items()}
         sweeps = {name: worded(data, model.paper) for name, data in sweeps.items()}
     if "variables" in settings or "shock" in settings:
-        arguments += [settings.get("variables"), settings.get("shock", [None])[0]]
+        shock = settings["shock"][0] if "shock" in settings else None
+        arguments += [settings.get("variables"), shock]
+    inputs = Inputs(runs, sweeps, settings.get("periods"), published_numbers(model))
     try:
-        made = model.code(exhibit["function"])(
-            Inputs(runs, sweeps, settings.get("periods"), published_numbers(model)), *arguments
-        )
+        made = model.code(exhibit["function"])(inputs, *arguments)
     except ParameterError as mistake:
         raise UserError(f"params/{job.paper}.yaml: {job.kind} {job.name}: {mistake}") from None
     except Unavailable as lack:
         remedy = f"Restore that in params/, or rename the scenario, and the {job.kind} is left out."
         raise UserError(f"{job.paper}: {job.kind} {job.name} cannot be made. {lack} {remedy}") from None
-    return made, notes.of_exhibit(exhibit, {name: run.simulation for name, run in runs.items()}, list(sweeps.values()))
+    simulations = {name: run.simulation for name, run in runs.items()}
+    return made, notes.of_exhibit(exhibit, simulations, list(sweeps.values()))
 
 
-def _across_papers(job: Job) -> tuple[Any, list[str]]:
-    responses, warnings = {}, list[str]()
+def _across_papers(job: Job) -> Made:
+    responses = {}
+    warnings: list[str] = []
     for model, _, run in scenarios(job):
         if isinstance(run, NoEquilibrium):
             raise run
@@ -91,7 +102,7 @@ def _across_papers(job: Job) -> tuple[Any, list[str]]:
     return model.code(job.params["exhibit"]["function"])(responses), warnings
 
 
-def _write(job: Job, paths: Sequence[Path], kind: str, make: Callable[[Job], tuple[Any, list[str]]]) -> Notes | None:
+def _write(job: Job, paths: Sequence[Path], kind: str, make: Callable[[Job], Made]) -> Notes | None:
     try:
         made, warnings = make(job)
     except NoEquilibrium as failure:
@@ -108,7 +119,7 @@ def _write(job: Job, paths: Sequence[Path], kind: str, make: Callable[[Job], tup
     return None
 
 
-def _report(module: str) -> Any:
+def _report(module: str) -> ModuleType:
     """Loaded by name: an import would make every table depend on the figures' code."""
     return importlib.import_module(f"creditcycles.report.{module}")
 

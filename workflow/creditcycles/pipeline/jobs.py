@@ -1,42 +1,31 @@
-"""A job as a worker gets it, and its way through the store."""
+"""A job as the work sees it, and its way through the store."""
 
 import gc
-import os
+import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from creditcycles.code_digest import PACKAGE
-from creditcycles.errors import UserError
+from creditcycles.pipeline.sources import Sources
 from creditcycles.storage.digests import checksum, digest
 from creditcycles.storage.store import Entry, Notes, Store
-
-_SOURCES = (".py", ".mod", ".dyn", ".inc", ".csv", ".html", ".css", ".js")
-CodeState = dict[str, tuple[int, int]]
-
-
-class Draws(NamedTuple):
-    """The details of a job of a sweep's two rules, when its points are those of a sensitivity analysis."""
-
-    plan: Any  # a `Sampling`
-    rows: range
 
 
 @dataclass
 class Job:
     kind: str
-    paper: str
+    paper: str  # empty for what belongs to all papers
     name: str
     inputs: Mapping[str, Sequence[Path]]
     params: Mapping[str, Any]
-    suffixes: Sequence[str] = (".nc",)
+    suffixes: Sequence[str] = (".nc",)  # of the files that it writes
     details: Any = None  # what the work needs to know, but cannot change its result beyond the params
     store: Store = field(default_factory=Store)
-    code: CodeState = field(default_factory=dict)  # as it was when the run began
+    sources: Sources = field(default_factory=Sources)
     verbose: bool = False  # whether solvers log their iterations
-    computed: Counter[str] = field(default_factory=Counter)
+    computed: Counter[str] = field(default_factory=Counter)  # results of each kind that were not in the store
 
 
 Action = Callable[[Job, Sequence[Path]], Notes | None]  # writes a job's files to these paths
@@ -48,40 +37,24 @@ def entry_key(kind: str, paper: str, params: Mapping[str, Any], checksums: Mappi
     return f"{paper or 'all_papers'}/{kind}/{digest(sorted(params.items()), inputs)}"
 
 
-def _state(file: str) -> tuple[int, int]:
-    try:
-        stat = os.stat(file)  # noqa: PTH116 (every job checks every file, and Path would take longer than the call)
-    except FileNotFoundError:
-        return (-1, -1)
-    return stat.st_size, stat.st_mtime_ns
+def _checksums(job: Job) -> dict[str, list[str | None]]:
+    return {name: [checksum(path) for path in paths] for name, paths in job.inputs.items()}
 
 
-def code_state() -> CodeState:
-    """The size and date of each file of the package and of the project's own papers."""
-    found = (file for root in (PACKAGE, Path("papers")) for file in root.rglob("[!.]*.*"))
-    return {str(file): _state(str(file)) for file in found if file.suffix in _SOURCES}
-
-
-def require_same_code(job: Job) -> None:
-    """Else a result of new code would be stored under the digest of the old."""
-    if changed := [file for file, state in job.code.items() if _state(file) != state]:
-        raise UserError(f"{changed[0]} changed after this run began. Run snakemake again.")
-
-
-def through_the_store(job: Job, action: Action) -> Entry:
-    """The job's files: from the store, or else computed and stored."""
+def through_the_store(job: Job, action: Action, most_bytes: float = math.inf) -> Entry:
+    """The job's files: from the store, or else written by `action`, and stored unless they exceed `most_bytes`."""
 
     def write(paths: list[Path]) -> Notes | None:
-        require_same_code(job)
+        job.sources.require_untouched()
         notes = action(job, paths)
-        require_same_code(job)
+        job.sources.require_untouched()
         gc.collect(1)  # a figure is a cycle of references, and a warm worker would pile up 30 MB for each
         return notes
 
     if not job.suffixes:
         return Entry([], write([]) or {})
-    checksums = {name: [checksum(path) for path in paths] for name, paths in job.inputs.items()}
-    return job.store.fetch(entry_key(job.kind, job.paper, job.params, checksums), job.suffixes, write)
+    key = entry_key(job.kind, job.paper, job.params, _checksums(job))
+    return job.store.fetch(key, job.suffixes, write, most_bytes)
 
 
 def receipt(name: str) -> str:

@@ -9,12 +9,13 @@ from creditcycles.config.casting import show
 from creditcycles.declarations.inputs import Inputs, Run, Unavailable
 from creditcycles.declarations.schema import Settings
 from creditcycles.errors import NoEquilibrium
-from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.exhibits import published_numbers, published_rows, scenarios
 from creditcycles.pipeline.jobs import Job
 from creditcycles.report import notes, scorecard
 from creditcycles.storage.store import Notes
+
+MOST_CHANGES_NAMED = 6  # in the note on a row
 
 
 class _Runs(dict[str, Run[Settings]]):
@@ -35,22 +36,23 @@ class _Runs(dict[str, Run[Settings]]):
 
 def _departures(model: LoadedPaper, runs: _Runs, shipped: Mapping[str, experiments.Scenario]) -> str:
     """The keys that the user has moved from the paper's values in the scenarios just used, and what that spoils."""
-    moved = {
-        name: [
-            f"{key} = {show(value)} in {name}"
-            for key, value in vars(runs[name].p).items()
-            if value != shipped[name].values[key]
-        ]
-        for name in sorted(runs.used & set(shipped))
-    }
-    if not (changes := [change for each in moved.values() for change in each]):
+    changes = []
+    moved = {}
+    for name in sorted(runs.used & set(shipped)):
+        for key, value in vars(runs[name].p).items():
+            if value != shipped[name].values[key]:
+                changes.append(f"{key} = {show(value)} in {name}")
+                moved[name] = runs[name].simulation
+    if not changes:
         return ""
-    warnings = notes.of_scenarios({name: runs[name].simulation for name in moved if moved[name]}, model.paper.headline)
-    return " ".join([f"Computed away from the paper's values, at {', '.join(changes[:6])}.", *warnings])
+    where = ", ".join(changes[:MOST_CHANGES_NAMED])
+    warnings = notes.of_scenarios(moved, model.paper.headline)
+    return " ".join([f"Computed away from the paper's values, at {where}.", *warnings])
 
 
 def write_scores(job: Job, paths: Sequence[Path]) -> None:
-    model, runs = catalogue.find(job.paper, Path.cwd()), _Runs()
+    model = job.sources.paper(job.paper)
+    runs = _Runs()
     for _, name, run in scenarios(job):
         if isinstance(run, NoEquilibrium):
             runs.failures[name] = run
@@ -62,9 +64,8 @@ def write_scores(job: Job, paths: Sequence[Path]) -> None:
     rows = []
     for published in published_rows(model):
         runs.used.clear()
-        row = scorecard.score(
-            published, measures.get(published["id"]), inputs, lambda: _departures(model, runs, shipped)
-        )
+        measure = measures.get(published["id"])
+        row = scorecard.score(published, measure, inputs, lambda: _departures(model, runs, shipped))
         rows.append({"paper": model.name, **row})
     scorecard.write(rows, paths[0])
 
@@ -75,9 +76,12 @@ def write_scorecard(job: Job, paths: Sequence[Path]) -> Notes:
         with path.open(encoding="utf-8", newline="") as file:
             rows += csv.DictReader(file)
     scorecard.write(rows, paths[0])
-    lines = [
-        f"  {paper}: " + ", ".join(f"{counts[each]} {each}" for each in scorecard.OUTCOMES[:-1] if counts[each])
-        for paper, counts in scorecard.tally(rows).items()
-        if set(counts) - {"not independent"}
-    ]
-    return {"remark": "\n".join(["Scorecard of independent tests ({path}):", *lines]) if lines else ""}
+    independent = [outcome for outcome in scorecard.OUTCOMES if outcome != "not independent"]
+    lines = []
+    for paper, counts in scorecard.tally(rows).items():
+        found = [f"{counts[outcome]} {outcome}" for outcome in independent if counts[outcome]]
+        if found:
+            lines.append(f"  {paper}: {', '.join(found)}")
+    if not lines:
+        return {}
+    return {"remark": "\n".join(["Scorecard of independent tests ({path}):", *lines])}

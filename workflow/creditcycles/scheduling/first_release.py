@@ -1,7 +1,7 @@
 """Keeps a project of the first release running.
 
-Its Snakefile makes a `Build` and includes its own copies of that release's rules. Those are passed over for the
-package's, while its targets and any rules that the user added stay.
+Its Snakefile makes a `FirstReleaseBuild`, which it imports as `pipeline.build.Build`, and includes its own copies of
+that release's rules. Those are passed over for the package's, while its targets and the user's own rules stay.
 """
 
 import os
@@ -21,7 +21,9 @@ figures tables scorecard page publish result_file run_benchmark benchmark stress
 
 def python(arguments: str) -> str:
     """A shell command that runs a module in this interpreter."""
-    return f"{shlex.quote(sys.executable).replace('{', '{{').replace('}', '}}')} -m {arguments}"
+    # Snakemake would take single braces for a wildcard.
+    interpreter = shlex.quote(sys.executable).replace("{", "{{").replace("}", "}}")
+    return f"{interpreter} -m {arguments}"
 
 
 def _nothing(*_: Any) -> list[str]:
@@ -29,6 +31,8 @@ def _nothing(*_: Any) -> list[str]:
 
 
 class FirstReleaseBuild:
+    """Answers what the old rules ask, and passes all else to the `Build` of the package's rules."""
+
     def __init__(self, workflow: Any) -> None:
         self._workflow = workflow
         paths = [str(Path(workflow.basedir, "workflow")), os.environ.get("PYTHONPATH")]
@@ -36,7 +40,8 @@ class FirstReleaseBuild:
         workflow.include(RULES)
         # The old Snakefile is about to give this object the name by which the package's rules know theirs.
         self.plan = workflow.globals["build"]
-        workflow.modifier.rule_exclude_list = [*(workflow.modifier.rule_exclude_list or ()), *_COPIED_RULES.split()]
+        excluded = workflow.modifier.rule_exclude_list or ()
+        workflow.modifier.rule_exclude_list = [*excluded, *_COPIED_RULES.split()]
         self.plan.invocation.at_beginning = self._correct_the_profile
 
     def _correct_the_profile(self) -> None:
@@ -58,4 +63,5 @@ class FirstReleaseBuild:
         path.touch()
         return str(path)
 
+    # The old rules and hooks ask for these, and nothing needs them now.
     sources = entry = for_report = start = report = staticmethod(_nothing)

@@ -4,17 +4,28 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from creditcycles.declarations import caveats
 from creditcycles.declarations.caveats import Caveat
-from creditcycles.storage.ledger import Record
+from creditcycles.storage.ledger import Record, SetAside
 
 KINDS = ("calibration", "steady_state", "solution", "simulation", "sweep", "figure", "table")
-MOST_ERRORS = 10
+MOST_NAMED = 10  # errors, or files that were set aside
+
 _CHANGE = re.compile(r"before: (.*) now: (.*)")
-_ENTRY = re.compile(r"'(\w+)': (\([^()]*\)|\[[^\[\]]*\]|[^,{}]+)")
+_ENTRY = re.compile(r"'(\w+)': (\([^()]*\)|\[[^\[\]]*\]|[^,{}]+)")  # a key, with a tuple, a list or a plain value
 _CALLS = re.compile(r'^RuleException:\nUserError in file .*?:\n(.*?)(\n  File ".*)?$', re.DOTALL)
+
+
+class Tally(NamedTuple):
+    """What one job has to report."""
+
+    output: str
+    computed: Mapping[str, int]
+    error: str
+    damaged: list[str]
+    expected_warning: str  # one that a shipped scenario carries on purpose
 
 
 def without_calls(message: str) -> str:
@@ -24,9 +35,23 @@ def without_calls(message: str) -> str:
 
 def changed_keys(reason: str) -> Iterator[str]:
     """Snakemake's reason gives all of a job's keys, before and now. These are the ones that differ."""
-    if found := _CHANGE.search(reason):
-        before, now = (dict(_ENTRY.findall(side)) for side in found.groups())
-        yield from (f"{key} from {before[key]} to {now[key]}" for key in now if before.get(key, now[key]) != now[key])
+    found = _CHANGE.search(reason)
+    if not found:
+        return
+    before = dict(_ENTRY.findall(found[1]))
+    now = dict(_ENTRY.findall(found[2]))
+    for key, value in now.items():
+        if key in before and before[key] != value:
+            yield f"{key} from {before[key]} to {value}"
+
+
+def set_aside(displaced: Sequence[SetAside]) -> Iterator[str]:
+    """A line for each file. Of very many, those that were edited come first, and the others are counted."""
+    in_order = sorted(displaced, key=lambda each: not each.was_ours)
+    yield from map(str, in_order[:MOST_NAMED])
+    others = in_order[MOST_NAMED:]
+    if others:
+        yield f"{len(others)} more files were set aside, and are kept in {others[0].kept_as.parent}."
 
 
 def problems(records: Iterable[Record]) -> list[str]:
@@ -39,23 +64,32 @@ def problems(records: Iterable[Record]) -> list[str]:
 def _warnings(heading: str, by_file: Mapping[str, str]) -> Iterator[str]:
     papers: dict[str, dict[str, list[Caveat]]] = defaultdict(dict)
     for file, warning in sorted(by_file.items()):
-        *_, paper, scenario, _ = Path(file).parts
-        papers[paper][scenario] = caveats.parse(warning)
+        if warning:
+            scenario_folder = Path(file).parent
+            papers[scenario_folder.parent.name][scenario_folder.name] = caveats.parse(warning)
     for paper, scenarios in papers.items():
-        yield from (f"{heading}, {paper} {cases}: {caveat}" for cases, caveat in caveats.once_each(scenarios))
+        for cases, caveat in caveats.once_each(scenarios):
+            yield f"{heading}, {paper} {cases}: {caveat}"
 
 
-def lines(notes: Sequence[str], records: Sequence[Record], tallies: Sequence[Mapping[str, Any]]) -> Iterator[str]:
-    computed = sum((Counter(tally["computed"]) for tally in tallies), Counter[str]())
-    yield from (f"{path} was damaged, and is rebuilt." for tally in tallies for path in tally["damaged"])
-    if computed:
+def lines(notes: Sequence[str], records: Sequence[Record], tallies: Sequence[Tally]) -> Iterator[str]:
+    computed: Counter[str] = Counter()
+    for tally in tallies:
+        computed.update(tally.computed)
+        for path in tally.damaged:
+            yield f"{path} was damaged, and is rebuilt."
+    if computed.total():
         yield from notes
-    yield "Computed: " + ", ".join(f"{computed[kind]} {kind.replace('_', ' ')}s" for kind in KINDS) + "."
+    counts = [f"{computed[kind]} {kind.replace('_', ' ')}s" for kind in KINDS]
+    yield f"Computed: {', '.join(counts)}."
+
     yield from (record.remark for record in records if record.remark)
-    expected = {file: warning for tally in tallies for file, warning in tally["expected"].items() if warning}
-    yield from _warnings("Expected warning", expected)
-    yield from _warnings("Warning", {record.path: record.warning for record in records if record.warning})
-    errors = list(dict.fromkeys([*problems(records), *(tally["error"] for tally in tallies if tally["error"])]))
-    yield from (f"Error: {error}" for error in errors[:MOST_ERRORS])
-    if errors[MOST_ERRORS:]:
-        yield f"There are {len(errors) - MOST_ERRORS} more errors: see logs/."
+    yield from _warnings("Expected warning", {tally.output: tally.expected_warning for tally in tallies})
+    yield from _warnings("Warning", {record.path: record.warning for record in records})
+
+    errors = problems(records) + [tally.error for tally in tallies if tally.error]
+    errors = list(dict.fromkeys(errors))
+    for error in errors[:MOST_NAMED]:
+        yield f"Error: {error}"
+    if len(errors) > MOST_NAMED:
+        yield f"There are {len(errors) - MOST_NAMED} more errors: see logs/."

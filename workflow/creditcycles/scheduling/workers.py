@@ -25,9 +25,11 @@ from creditcycles.pipeline.jobs import Job
 from creditcycles.scheduling import jobs
 from creditcycles.storage.store import Entry
 
+_WATCH_SECONDS = 0.5  # how often a worker looks whether its run is still there
+
 
 class Reply(NamedTuple):
-    entry: Entry | None
+    entry: Entry | None  # None if the job failed
     error: str
     computed: Counter[str]
     damaged: list[Path]
@@ -43,10 +45,12 @@ class Workers:
         self._interrupted = False
 
     def _take(self) -> subprocess.Popen[bytes]:
+        """An idle worker that is still alive, or else a new one. Other threads take from the same list."""
         with suppress(IndexError):
-            while (worker := self._idle.pop()).poll() is not None:
-                pass
-            return worker
+            while True:
+                worker = self._idle.pop()
+                if worker.poll() is None:
+                    return worker
         environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
         command = [sys.executable, "-c", f"from {__name__} import serve; serve()"]
         return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
@@ -62,12 +66,11 @@ class Workers:
                 worker.stdin.flush()
                 reply = pickle.load(worker.stdout)
             except (BrokenPipeError, EOFError, pickle.UnpicklingError):
-                if (status := worker.wait()) == -signal.SIGINT:
+                status = worker.wait()
+                if status == -signal.SIGINT:
                     self._interrupted = True
                     raise KeyboardInterrupt from None
-                how = f"was killed by {signal.Signals(-status).name}" if status < 0 else f"ended with status {status}"
-                hint = " The system does that when memory runs out." if status == -signal.SIGKILL else ""
-                return Reply(None, f"{_title(job)}: its worker {how}.{hint}", Counter(), [])
+                return Reply(None, f"{_title(job)}: {_how_it_ended(status)}", Counter(), [])
             self._idle.append(worker)
             return reply
 
@@ -76,12 +79,24 @@ class Workers:
             self._idle.pop().communicate(pickle.dumps(None))
 
 
+def _how_it_ended(status: int) -> str:
+    if status >= 0:
+        return f"its worker ended with status {status}."
+    words = f"its worker was killed by {signal.Signals(-status).name}."
+    if status == -signal.SIGKILL:
+        words += " The system does that when memory runs out."
+    return words
+
+
 def _title(job: Job) -> str:
-    return " ".join(filter(None, [job.kind.replace("_", " "), "/".join(filter(None, [job.paper, job.name]))]))
+    """Such as `steady state pintus_wen/ra_cal1`."""
+    place = f"{job.paper}/{job.name}".strip("/")
+    return f"{job.kind.replace('_', ' ')} {place}".strip()
 
 
 def _attempt(job: Job, log: str) -> Reply:
-    entry, error = None, ""
+    entry = None
+    error = ""
     logging.getLogger("creditcycles").setLevel(logging.INFO if job.verbose else logging.WARNING)
     try:
         entry = jobs.perform(job)
@@ -100,7 +115,7 @@ def _attempt(job: Job, log: str) -> Reply:
 
 def _end_with(parent: int) -> None:
     while os.getppid() == parent:
-        time.sleep(0.5)
+        time.sleep(_WATCH_SECONDS)
     os._exit(1)
 
 
@@ -109,7 +124,9 @@ def serve() -> None:
     prepare_process()
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     threading.Thread(target=_end_with, args=[os.getppid()], daemon=True).start()
-    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # Jobs and replies move to copies of the standard streams, so that a job may print without spoiling them.
+    requests = os.fdopen(os.dup(0), "rb")
+    replies = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     sys.stdout = sys.stderr = os.fdopen(1, "w", encoding="utf-8", errors="replace", buffering=1)
     logging.basicConfig(format="%(message)s")

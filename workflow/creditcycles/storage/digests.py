@@ -3,15 +3,15 @@
 import hashlib
 import json
 from pathlib import Path
-from typing import Any
 
 
-def digest(*parts: Any) -> str:
+def digest(*parts: object) -> str:
+    """Of any values that JSON can hold."""
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:24]
 
 
 def checksum(path: Path) -> str | None:
-    """None for a file that is not there."""
+    """Of a file's bytes. None for a file that is not there."""
     try:
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()[:16]

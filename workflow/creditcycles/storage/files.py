@@ -7,7 +7,7 @@ import shutil
 import uuid
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -34,7 +34,18 @@ def copy(source: Path, target: Path) -> None:
         shutil.copyfile(source, path)
 
 
-def write_json(target: Path, content: Any) -> None:
+def move(source: Path, target: Path) -> None:
+    """The source is removed only once the target is whole, even where that is on another disk."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    if not source.is_symlink():  # a relative link would lead nowhere from its new place
+        with suppress(OSError):
+            source.replace(target)
+            return
+    copy(source, target)
+    source.unlink()
+
+
+def write_json(target: Path, content: object) -> None:
     with replacing(target) as path:
         path.write_text(json.dumps(content))
 
@@ -54,13 +65,13 @@ def locked(path: Path, name: str = "", if_held: Callable[[], None] = lambda: Non
     """
     path.parent.mkdir(parents=True, exist_ok=True)
     descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
-    byte = (1, zlib.crc32(name.encode()))
+    position = zlib.crc32(name.encode())
     try:
         try:
-            fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB, *byte)
+            fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB, 1, position)
         except (BlockingIOError, PermissionError):
             if_held()
-            fcntl.lockf(descriptor, fcntl.LOCK_EX, *byte)
+            fcntl.lockf(descriptor, fcntl.LOCK_EX, 1, position)
         except OSError:
             pass  # a file system without locks: work may be done twice, but files are still whole
         yield

@@ -40,10 +40,14 @@ def no_equilibrium(failure: NoEquilibrium) -> xr.Dataset:
 
 
 def parameters(data: xr.Dataset | xr.DataTree) -> dict[str, Any]:
-    return {
-        key: float(value) if value in ("inf", "-inf") else tuple(value) if isinstance(value, list) else value
-        for key, value in json.loads(data.attrs["parameters"]).items()
-    }
+    """The values that `stamp` recorded, with infinities and tuples as they were."""
+    values = json.loads(data.attrs["parameters"])
+    for key, value in values.items():
+        if value in ("inf", "-inf"):
+            values[key] = float(value)
+        elif isinstance(value, list):
+            values[key] = tuple(value)
+    return values
 
 
 def _checksum(data: xr.Dataset) -> str:
@@ -52,16 +56,19 @@ def _checksum(data: xr.Dataset) -> str:
     for name in sorted(map(str, data.variables)):
         values = data.variables[name].values
         if values.dtype.kind in "OUT":
-            total = zlib.crc32("\0".join(map(str, values.ravel())).encode(), total)
+            texts = "\0".join(map(str, values.ravel()))
+            total = zlib.crc32(texts.encode(), total)
         else:
-            total = zlib.crc32(np.ascontiguousarray(values).reshape(-1).view(np.uint8).data, total)
+            raw_bytes = np.ascontiguousarray(values).reshape(-1).view(np.uint8)
+            total = zlib.crc32(raw_bytes.data, total)
     return f"{total:08x}"
 
 
 def write(data: xr.Dataset, path: Path) -> None:
     encoding = {name: {"_FillValue": None} for name in data.coords}
+    guarded = data.drop_encoding().assign_attrs(checksum=_checksum(data))
     try:
-        data.drop_encoding().assign_attrs(checksum=_checksum(data)).to_netcdf(path, engine="netcdf4", encoding=encoding)
+        guarded.to_netcdf(path, engine="netcdf4", encoding=encoding)
     except (RuntimeError, PermissionError) as error:  # how netCDF4 reports a full disk
         raise ResultError(f"A result could not be written to {path.parent} ({error}). Is the disk full?") from None
 
@@ -80,7 +87,8 @@ def read(path: Path, remedy: str = "Run the workflow again, and it is rebuilt.")
             f"{path} has format version {version}, and creditcycles {creditcycles.__version__} reads up to "
             f"{FORMAT_VERSION}. Upgrade creditcycles."
         )
-    if (written := data.attrs.pop("checksum", None)) and written != _checksum(data):
+    written = data.attrs.pop("checksum", None)
+    if written and written != _checksum(data):
         raise ResultError(f"{path} is damaged (its values do not match their checksum). {remedy}")
     if not data.variables and "status" in data.attrs:
         raise NoEquilibrium(data.attrs["status"], data.attrs["detail"])

@@ -10,10 +10,18 @@ from creditcycles.storage import netcdf
 
 
 def nearest(paper: str, start: Path, project: Path | None, *, given: bool) -> Path | None:
-    """The nearest folder with results of this paper, but none from above the project."""
-    places = [each for each in (start, *start.parents) if project is None or each.is_relative_to(project)]
-    candidates = [*([start / "results", start] if given else []), *(each / "results" for each in places)]
-    return next((each for each in candidates if next((each / paper).glob("*/*.nc"), None)), None)
+    """The nearest folder with results of this paper, but none from above the project.
+
+    If the user has `given` the start, it may itself be that folder, under any name.
+    """
+    candidates = [start / "results", start] if given else []
+    for folder in (start, *start.parents):
+        if project is None or folder.is_relative_to(project):
+            candidates.append(folder / "results")
+    for candidate in candidates:
+        if any((candidate / paper).glob("*/*.nc")):
+            return candidate
+    return None
 
 
 def read(path: Path, remedy: str) -> xr.Dataset:
@@ -26,6 +34,7 @@ def read_case(folder: Path, remedy: str) -> list[xr.Dataset]:
     """The four stages of a scenario or a point."""
     stages = [read(folder / f"{stage}.nc", remedy) for stage in STAGES]
     last = netcdf.parameters(stages[-1])
-    if any(last.get(key) != value for each in stages for key, value in netcdf.parameters(each).items()):
-        raise ResultError(f"The files in {folder} come from different parameters. {remedy}")
+    for stage in stages:
+        if any(last.get(key) != value for key, value in netcdf.parameters(stage).items()):
+            raise ResultError(f"The files in {folder} come from different parameters. {remedy}")
     return stages

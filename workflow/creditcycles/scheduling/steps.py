@@ -1,0 +1,87 @@
+"""The outline of a project: the files that its studies ask for, each with its inputs and params."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from creditcycles.config.casting import Values
+from creditcycles.config.experiments import Scenario, Study
+from creditcycles.declarations.schema import STAGES, Cost
+from creditcycles.pipeline.dependencies import stage_kind, stage_params
+from creditcycles.pipeline.sources import FileStates
+
+RUNS_PER_FREE_PARAMETER = 15  # of a fit, which needs this times the square of their number
+
+
+class Step(NamedTuple):
+    """One job of a rule. `paper` is empty for what belongs to all of them."""
+
+    kind: str
+    paper: str
+    name: str
+    outputs: list[str]
+    inputs: dict[str, list[str]]
+    params: dict[str, Any]
+    cost: Cost = Cost(0, 0)
+    details: Any = None  # as in `Job`
+    if_none: str = ""  # how to say that it has no equilibrium, where that fails the run
+
+
+@dataclass
+class Outline:
+    papers: list[str]
+    checked: list[str]  # the papers that `snakemake stress` can try
+    steps: dict[tuple[str, str, str], Step] = field(default_factory=dict)  # each after those that it reads
+    targets: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))  # the files of each target rule
+    notes: list[str] = field(default_factory=list)
+    forecasts: dict[str, str] = field(default_factory=dict)  # for the file of each large sweep
+    model_files: dict[str, str] = field(default_factory=dict)  # as in `Sources`
+    data_files: FileStates = field(default_factory=dict)
+
+    def add(self, step: Step, targets: Iterable[str]) -> None:
+        self.steps[step.kind, step.paper, step.name] = step
+        for target in targets:
+            self.targets[target] += step.outputs
+
+    def wanted(self) -> set[str]:
+        """The files that some target asks for."""
+        return {*self.targets["all"], *self.targets["sensitivity"]}
+
+    def outputs(self) -> set[str]:
+        return {path for step in self.steps.values() for path in step.outputs}
+
+
+def stage_files(paper: str, cases: Iterable[str], stages: Sequence[str] = STAGES) -> list[str]:
+    return [f"results/{paper}/{case}/{stage}.nc" for case in cases for stage in stages]
+
+
+def sweep_files(paper: str, sweeps: Iterable[str]) -> list[str]:
+    return [f"results/{paper}/sweeps/{name}.nc" for name in sweeps]
+
+
+def runs_of(scenario: Scenario) -> int:
+    """A forecast of how often its four stages are run."""
+    if not scenario.targets:
+        return 1
+    return RUNS_PER_FREE_PARAMETER * len(scenario.targets["free"]) ** 2
+
+
+def stage_steps(
+    study: Study, case: str, values: Values, base: Scenario, cost: Cost, if_none: str = ""
+) -> Iterator[Step]:
+    """The four steps of a scenario, or of a point of a sweep that starts from the scenario `base`."""
+    paper = study.model.name
+    for position, stage in enumerate(STAGES):
+        kind = stage_kind(stage, base.targets)
+        yield Step(
+            kind,
+            paper,
+            case,
+            outputs=stage_files(paper, [case], [stage]),
+            inputs={earlier: stage_files(paper, [case], [earlier]) for earlier in STAGES[:position]},
+            params=stage_params(study.model, stage, values, base.targets),
+            cost=Cost(cost.seconds * runs_of(base), cost.megabytes) if kind == "fit" else cost,
+            details=base.targets["where"] if base.targets else None,
+            if_none=if_none,
+        )
