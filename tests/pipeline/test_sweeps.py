@@ -103,9 +103,11 @@ def test_every_point_has_its_own_name_that_is_safe_in_a_path():
 def test_damaged_cheap_points_are_solved_again(study):
     text = "scenarios: {{base: {{}}}}\nsweeps: {{s: {{theta: {}}}}}"
     study("pintus_wen", text.format([0.6, 0.7]))
-    (shard,) = Path("results/.store/pintus_wen").glob("solution_points-*/*.npz")
-    shard.write_bytes(shard.read_bytes()[:500])
-    assert study("pintus_wen", text.format([0.6, 0.7, 0.8]))[1]["solution"] == 3
+    for batch in Path("results/.store/pintus_wen").glob("*_points-*/*.npz"):
+        batch.write_bytes(batch.read_bytes()[:500])
+    _, computed = study("pintus_wen", text.format([0.6, 0.7, 0.8]))
+    assert (computed["solution"], computed["simulation"]) == (3, 3)
+    assert cc.load_sweep("pintus_wen", "s").equals(cc.sweep("pintus_wen", theta=[0.6, 0.7, 0.8]))
 
 
 def test_exhibits_give_way_to_a_sweep_with_other_keys_and_name_a_result_that_they_lack(study):

@@ -17,6 +17,7 @@ from creditcycles.errors import SOLVED, NoEquilibrium, Reason
 from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.compute import as_run, compute_all
+from creditcycles.report.cells import write_csv
 from creditcycles.storage.files import replacing
 
 DRAWS = 200
@@ -79,7 +80,7 @@ def main(paper: str, output: str) -> int:
         if row["status"] in (WRONG, Reason.NOT_CONVERGED) or row["draw"] % DRAWS_BETWEEN_REPORTS == 0:
             print(f"{paper}: draw {row['draw']} of {DRAWS}: {row['status']} {row['detail']}", flush=True)
     with replacing(Path(output)) as path:
-        pd.DataFrame(rows).to_csv(path, index=False)
+        write_csv(pd.DataFrame(rows), path)
     counts = pd.Series([row["status"] for row in rows]).value_counts()
     print(f"{paper}: " + ", ".join(f"{count} {status}" for status, count in counts.items()))
     unconverged = counts.get(Reason.NOT_CONVERGED.value, 0)

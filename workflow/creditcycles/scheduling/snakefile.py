@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from creditcycles import RULES
-from creditcycles.config import limits, overrides, project
+from creditcycles.config import limits, overrides, project, replaced_values
 from creditcycles.config.experiments import Study
 from creditcycles.errors import UserError
 from creditcycles.pipeline.jobs import Job
@@ -63,6 +63,7 @@ class Build:
             self.invocation = Invocation.of(workflow)
             if self.invocation.is_main:
                 self._studies = self._read()
+                self._say_what_replaces_the_model_files()
                 self._config_read = copy.deepcopy(config)
                 self._first_outline = outline_of(self._studies)
                 if not Path(self.stamp).exists():
@@ -85,6 +86,12 @@ class Build:
             say(f"config: no paper has {', '.join(unread)}. Left to your own rules.")
         ours = [key for key in self._config if key not in foreign]
         return project.studies(Path.cwd(), list(overrides.layers(config, ours)))
+
+    def _say_what_replaces_the_model_files(self) -> None:
+        """At every start, since an edit that a parameter file hides leaves nothing to do."""
+        for study in self._studies.values():
+            for note in replaced_values.notes(study.model, study.scenarios, Path.cwd()):
+                say(f"Note: {note}")
 
     @cached_property
     def outline(self) -> Outline:
