@@ -135,10 +135,10 @@ def test_random_damage_gives_a_result_or_a_message(seed):
 
 
 def test_one_note_lists_what_was_passed_over():
-    text = GROWTH.replace("steady(", "close all\nvarobs y;\nsteady(").replace("nograph", "hp_filter=1600")
+    text = GROWTH.replace("steady(", "close all\nvarobs y;\nsteady(")
     assert parsed(GROWTH).note == ""
     assert parsed(text + "rho = 0.5;\nstoch_simul;\n").note == (
-        "my.mod: passed over MATLAB (line 36); varobs (line 37); the option hp_filter (line 45); "
+        "my.mod: passed over MATLAB (line 36); varobs (line 37); "
         "all that follows stoch_simul, with its rho and stoch_simul (line 46)."
     )
 

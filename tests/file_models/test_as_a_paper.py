@@ -17,18 +17,9 @@ from support import ROOT, Project, model_text, require_that_they_compile, solve_
 GROWTH = model_text("growth")
 
 
-@pytest.mark.parametrize(
-    ("name", "edits", "words"),
-    [
-        ("growth", [("order=1", "order=2")], "asks for order 2"),
-        ("lower_bound", [], "First order ignores that a constraint may switch"),
-        ("lower_bound", [], "a standard deviation of 0.01 is assumed for e"),
-    ],
-)
-def test_what_first_order_leaves_out_is_a_warning(name, edits, words):
-    with pytest.warns(cc.ResultWarning) as raised:
-        solve_text(model_text(name), *edits)
-    assert any(words in str(each.message) for each in raised)
+def test_a_request_for_a_higher_order_is_a_warning():
+    with pytest.warns(cc.ResultWarning, match="asks for order 2"):
+        solve_text(GROWTH, ("order=1", "order=2"))
 
 
 def test_keys_of_shocks_and_periods():

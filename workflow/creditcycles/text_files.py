@@ -14,15 +14,25 @@ _MARKS = (
 )
 
 
+def _wide_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, if the text is in one of them."""
+    for mark, name in _MARKS:
+        if data.startswith(mark):
+            return name
+    # Without a mark, UTF-16 shows in the zero that is half of each ASCII character.
+    if 4 * data.count(0) > len(data):
+        return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    return None
+
+
 def _decode(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and 4 * data.count(0) > len(data):
-        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    encoding = _wide_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         # Names and numbers are ASCII, so a wrong guess of the code page can only garble a comment or a label.
         text = data.decode(encoding or "cp1252", errors="replace")
+    # A byte order mark may have been misread and saved again, and DOS ended a file with Ctrl-Z.
     text = text.lstrip("\ufeff").removeprefix("ï»¿").rstrip("\x1a")
     return re.sub(r"\r\n?", "\n", text).replace("\xa0", " ")
 

@@ -1,6 +1,7 @@
 """From what a user typed to checked values, with one clear message for what cannot be used."""
 
 import math
+import os
 import re
 from collections.abc import Mapping
 from typing import Any, Literal, get_args, get_origin
@@ -10,6 +11,8 @@ from pydantic import ValidationError
 from creditcycles.config import limits
 from creditcycles.config.yaml_reader import DECIMAL_COMMA, Item
 from creditcycles.declarations.schema import GROSS_RATE, SHARE, Conflict, Cost
+from creditcycles.equations.values_from import with_values
+from creditcycles.file_models.keys import FileSettings, values_from
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.words import is_number, unknown
 
@@ -45,11 +48,12 @@ def number(item: Item, *, percent: bool = True, infinite: bool = False) -> float
     if isinstance(item.value, list | dict):
         raise item.error("must be one number. Several values belong under `sweeps`.")
     text = str(item.value).strip().lower().replace("−", "-")
-    digits, scale = (text[:-1].rstrip(), 100) if percent and text.endswith("%") else (text, 1)
+    is_a_percentage = percent and text.endswith("%")
+    digits = text.removesuffix("%").rstrip() if is_a_percentage else text
     if _INFINITY.fullmatch(text):
         value = float(text.replace(".", "").replace("∞", "inf"))
     elif is_number(digits):
-        value = float(digits) / scale
+        value = float(digits) / 100 if is_a_percentage else float(digits)
     elif re.fullmatch(r"[+-]?[\d.]*,\s?\d[\d.,e+-]*\s?%?", text):
         raise item.error(f"{item.value} {DECIMAL_COMMA}, and no separator of thousands.")
     else:
@@ -66,9 +70,16 @@ def whole(item: Item) -> int:
     return int(value)
 
 
+def _file_name(item: Item) -> str:
+    if not isinstance(item.value, str | os.PathLike) or not str(item.value).strip():
+        raise item.error("must be the name of one file, such as my_results.mat.")
+    return str(item.value).strip()
+
+
 def kind(model: LoadedPaper, key: str) -> Any:
+    """The type of a key's values, apart from null."""
     annotation = model.paper.parameters.model_fields[key].annotation
-    return next((each for each in (float, int) if annotation == each | None), annotation)
+    return next((each for each in (float, int, str) if annotation == each | None), annotation)
 
 
 def allowed(model: LoadedPaper, key: str) -> str:
@@ -77,6 +88,8 @@ def allowed(model: LoadedPaper, key: str) -> str:
         return " or ".join(map(str, get_args(kind(model, key))))
     if kind(model, key) is bool:
         return "true or false"
+    if kind(model, key) is str:
+        return "a path from the model file's folder"
     bounds = [
         f"{sign} {getattr(rule, name):g}"
         for name, sign in _BOUNDS.items()
@@ -84,7 +97,8 @@ def allowed(model: LoadedPaper, key: str) -> str:
         if getattr(rule, name, None) is not None
     ]
     noun = {int: "a whole number", float: "a number"}.get(kind(model, key), "a list of numbers")
-    return f"{noun} {' and '.join(bounds)}".strip() + (", or inf" if model.keys[key].infinite else "")
+    words = f"{noun} {' and '.join(bounds)}".strip()
+    return f"{words}, or inf" if model.keys[key].infinite else words
 
 
 def _cast(model: LoadedPaper, key: str, annotation: Any, item: Item) -> Any:
@@ -93,31 +107,43 @@ def _cast(model: LoadedPaper, key: str, annotation: Any, item: Item) -> Any:
         return number(item, percent=not about.unit.startswith("percent"), infinite=about.infinite)
     if annotation is int:
         return whole(item)
+    if annotation is str:
+        return _file_name(item)
     if get_origin(annotation) is tuple and isinstance(item.value, list):
         return tuple(_cast(model, key, get_args(annotation)[0], each) for each in item.value)
     words: Mapping[str, Any] = _TRUTH if annotation is bool else {}
     if get_origin(annotation) is Literal:
         words = {str(word).lower(): word for word in get_args(annotation)}
-    if (text := str(item.value).strip().lower()) not in words:
-        found = "a list or a mapping" if isinstance(item.value, list | dict) else f"'{text[:60]}'"
-        raise item.error(f"must be {allowed(model, key)}, not {'empty' if item.value is None else found}.")
-    return words[text]
+    text = str(item.value).strip().lower()
+    if text in words:
+        return words[text]
+    if item.value is None:
+        found = "empty"
+    elif isinstance(item.value, list | dict):
+        found = "a list or a mapping"
+    else:
+        found = f"'{text[:60]}'"
+    raise item.error(f"must be {allowed(model, key)}, not {found}.")
 
 
 def key_named(model: LoadedPaper, name: str) -> str | None:
     """In the schema's spelling."""
+    if name in model.keys:
+        return name
     alike = (key for key in model.keys if key.lower() == name.lower() and key not in model.exact_keys)
-    return name if name in model.keys else next(alike, None)
+    return next(alike, None)
 
 
 def refuse_calibrated(model: LoadedPaper, item: Item) -> None:
-    if model.file and (place := model.file.calibrated.get(item.key)):
+    if model.file and item.key in model.file.calibrated:
+        place = model.file.calibrated[item.key]
         raise item.error(f"is set by steady_state_model ({place}), so it cannot be changed here. Edit that line.")
 
 
 def known_key(model: LoadedPaper, item: Item, others: tuple[str, ...] = ()) -> str:
     """The key that an entry names."""
-    if key := key_named(model, item.key):
+    key = key_named(model, item.key)
+    if key:
         return key
     refuse_calibrated(model, item)
     place = Item(None, item.where)
@@ -134,10 +160,34 @@ def cast(model: LoadedPaper, key: str, item: Item) -> Any:
 
 def cast_all(model: LoadedPaper, given: Mapping[str, Item]) -> Values:
     """Every key of the paper: as given, or else its default."""
-    return {
+    values = {
         key: cast(model, key, given[key]) if key in given else rounded(default)
         for key, default in model.defaults.items()
     }
+    for key in _left_to_saved_results(model, values):
+        if key not in given:
+            values[key] = None
+    return values
+
+
+def _left_to_saved_results(model: LoadedPaper, values: Values) -> list[str]:
+    """With values_from, these keys are null unless they are given: their defaults would hide the saved values."""
+    keys = model.paper.parameters
+    if not issubclass(keys, FileSettings) or values_from(keys, values) is None:
+        return []
+    return [*keys.sources, *(f"stderr_{name}" for name in keys.file.shocks)]
+
+
+def require_values(model: LoadedPaper, values: Values) -> None:
+    """Refuses a model file that needs MATLAB and has no values_from, and saved results that do not fit it."""
+    if model.file:
+        with_values(model.file, values_from(model.paper.parameters, values))
+
+
+def _refuse_a_sweep_of_files(model: LoadedPaper, given: Mapping[str, Item]) -> None:
+    item = given.get(getattr(model.paper.parameters, "values_from_key", None) or "")
+    if item and isinstance(item.value, list):
+        raise item.error("cannot be swept. Give each file a scenario of its own.")
 
 
 def _hint(model: LoadedPaper, key: str, value: Any) -> str:
@@ -159,6 +209,8 @@ def _cost(settings: Any) -> Cost:
 
 def check(model: LoadedPaper, values: Values, given: Mapping[str, Item], origin: Item) -> Cost:
     """Refuse values that are out of range, in conflict or too expensive. Returns their forecast cost."""
+    _refuse_a_sweep_of_files(model, given)
+    values = values | {key: model.defaults[key] for key in _left_to_saved_results(model, values) if values[key] is None}
     try:
         cost = _cost(model.paper.parameters.model_validate(values))
     except ValidationError as error:
@@ -167,12 +219,16 @@ def check(model: LoadedPaper, values: Values, given: Mapping[str, Item], origin:
         key = cause.key if isinstance(cause, Conflict) else str(next(iter(first["loc"]), ""))
         if key not in values:
             raise origin.error(f"{cause}") from None
-        remedy = f"Allowed: {allowed(model, key)}.{_hint(model, key, values[key])}" if cause is None else cause
-        if isinstance(values[key], tuple) and cause is None:
+        if cause is not None:
+            remedy = str(cause)
+        elif isinstance(values[key], tuple):
             remedy = f"{first['msg']}."
+        else:
+            remedy = f"Allowed: {allowed(model, key)}.{_hint(model, key, values[key])}"
         culprit = Item(None, given.get(key, origin).where, key)
         raise culprit.error(f"{show(values[key])} cannot be used. {remedy}") from None
-    if problem := limits.excess(cost.seconds, cost.megabytes, limits.RUN_SECONDS):
+    problem = limits.excess(cost.seconds, cost.megabytes, limits.RUN_SECONDS)
+    if problem:
         key = min(given or values, key=lambda key: _cost_without(model, values, key))
         culprit = Item(None, given.get(key, origin).where, key)
         raise culprit.error(f"{show(values[key])} {problem}. Choose a smaller problem.")

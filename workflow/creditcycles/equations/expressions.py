@@ -5,6 +5,8 @@ import operator
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
+from creditcycles.equations.special_functions import SPECIAL_ARGUMENTS, SPECIAL_FUNCTIONS
+
 
 class Name(NamedTuple):
     name: str
@@ -32,14 +34,19 @@ def difference(left: Expression, right: Expression) -> Call:
 
 def operand(expression: Expression, function: str) -> Expression | None:
     """The argument, if the expression is a call of this function."""
-    return expression.arguments[0] if isinstance(expression, Call) and expression.function == function else None
+    if isinstance(expression, Call) and expression.function == function:
+        return expression.arguments[0]
+    return None
 
 
 def walk(expression: Expression) -> Iterator[Expression]:
+    """The expression and all its parts, from left to right."""
     waiting = [expression]
     while waiting:
-        yield (each := waiting.pop())
-        waiting += reversed(each.arguments) if isinstance(each, Call) else ()
+        part = waiting.pop()
+        yield part
+        if isinstance(part, Call):
+            waiting += reversed(part.arguments)
 
 
 def names_in(expression: Expression) -> list[str]:
@@ -87,25 +94,31 @@ def functions(library: Any, power: Callable[[Any, Any], Any], where: Callable[[A
     }
 
 
-OF_NUMBERS = functions(math, math.pow, lambda condition, yes, no: yes if condition else no)
-# What a file may call, with the numbers of arguments that it takes.
+_DIFFERENTIABLE = functions(math, math.pow, lambda condition, yes, no: yes if condition else no)
+OF_NUMBERS = _DIFFERENTIABLE | SPECIAL_FUNCTIONS
+# What an equation may call, with the numbers of arguments that it takes.
 ARGUMENTS: dict[str, tuple[int, ...]] = {
-    name: (1,) for name in OF_NUMBERS if name.isalnum() and name not in ("minus", "over")
+    name: (1,) for name in _DIFFERENTIABLE if name.isalnum() and name not in ("minus", "over")
 }
 ARGUMENTS |= {"max": (2,), "min": (2,), "normpdf": (1, 3), "normcdf": (1, 3)}
+ARGUMENTS_OUTSIDE_THE_MODEL = ARGUMENTS | SPECIAL_ARGUMENTS
+
+# For a sum and a product: the operation, its inverse, and the function that marks an argument for the inverse.
+_CHAINS = {"+": (operator.add, operator.sub, "minus"), "*": (operator.mul, operator.truediv, "over")}
 
 
 def _chain(expression: Call) -> Evaluator:
-    is_sum = expression.function == "+"
-    inverse, direct, opposite = (
-        ("minus", operator.add, operator.sub) if is_sum else ("over", operator.mul, operator.truediv)
-    )
+    """A sum or a product, from left to right. It subtracts and divides as written, so it rounds as Dynare does."""
+    direct, inverse, inverse_name = _CHAINS[expression.function]
     first, *others = expression.arguments
     start = _evaluator(first)
-    steps = [
-        (direct, _evaluator(each)) if (inner := operand(each, inverse)) is None else (opposite, _evaluator(inner))
-        for each in others
-    ]
+    steps = []
+    for argument in others:
+        inverted = operand(argument, inverse_name)
+        if inverted is None:
+            steps.append((direct, _evaluator(argument)))
+        else:
+            steps.append((inverse, _evaluator(inverted)))
     if len(steps) == 1:
         ((join, second),) = steps
         return lambda values: join(start(values), second(values))
@@ -124,10 +137,16 @@ def _evaluator(expression: Expression) -> Evaluator:
         return operator.itemgetter(expression.name)
     if not isinstance(expression, Call):
         return lambda _: expression
-    if expression.function in ("+", "*"):
+    if expression.function in _CHAINS:
         return _chain(expression)
-    function, arguments = OF_NUMBERS[expression.function], list(map(_evaluator, expression.arguments))
-    first, last = arguments[0], arguments[-1]
+    arguments = list(map(_evaluator, expression.arguments))
+    if expression.function == "if positive":
+        # The branch that is not taken may be undefined, so it is not evaluated.
+        condition, yes, no = arguments
+        return lambda values: yes(values) if condition(values) > 0 else no(values)
+    function = OF_NUMBERS[expression.function]
+    first = arguments[0]
+    last = arguments[-1]
     if len(arguments) == 1:
         return lambda values: function(first(values))
     if len(arguments) == 2:

@@ -11,33 +11,22 @@ from creditcycles.equations.model_file import Equation, ModelFile
 _LETTERS = """alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi
 psi omega"""
 _CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
-_GREEK = {
-    name: unicodedata.lookup(
-        f"GREEK {'SMALL' if name.islower() else 'CAPITAL'} LETTER {name.lower().replace('mbd', 'md')}"
-    )
-    for name in f"{_LETTERS} {_CAPITALS}".split()
-}
+
+
+def _greek_letter(name: str) -> str:
+    case = "SMALL" if name.islower() else "CAPITAL"
+    spelling = name.lower().replace("lambda", "lamda")  # as Unicode spells it
+    return unicodedata.lookup(f"GREEK {case} LETTER {spelling}")
+
+
+_GREEK = {name: _greek_letter(name) for name in f"{_LETTERS} {_CAPITALS}".split()}
 _ACCENTS = {"tilde": "\u0303", "bar": "\u0304", "overline": "\u0304", "hat": "\u0302", "underline": "\u0332"}
 _COMMANDS = {
     *_GREEK,
     *_ACCENTS,
     *(f"var{name}" for name in ("epsilon", "theta", "pi", "rho", "sigma", "phi", "kappa")),
-    *(
-        "widehat",
-        "widetilde",
-        "dot",
-        "check",
-        "frac",
-        "ell",
-        "ast",
-        "star",
-        "prime",
-        "cdot",
-        "log",
-        "ln",
-        "left",
-        "right",
-    ),
+    *("widehat", "widetilde", "dot", "check", "frac", "ell", "ast", "star", "prime", "cdot"),
+    *("log", "ln", "left", "right"),
     *("text", "textrm", "mathrm", "mathcal", "mathbb", "mathbf", "mathit"),
 }
 _COMPARISONS = {"<": "<", ">": ">", "<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne"}
@@ -46,9 +35,11 @@ _COMPARISON, _SUM, _PRODUCT, _POWER, _ATOM = range(5)  # how tightly each holds 
 
 def _is_usable(tex: str) -> bool:
     """A name from a file goes onto a web page, so it may hold only symbols and the commands that style them."""
-    depths = [tex[:end].count("{") - tex[:end].count("}") for end in range(min(len(tex), 100) + 1)]
-    plain = re.fullmatch(r"(?:[A-Za-z0-9{}^_ ,.*+\-/()'|]|\\[A-Za-z,]){1,100}", tex)
-    return bool(plain) and min(depths) == 0 == depths[-1] and set(re.findall(r"\\([A-Za-z]+)", tex)) <= _COMMANDS
+    if not re.fullmatch(r"(?:[A-Za-z0-9{}^_ ,.*+\-/()'|]|\\[A-Za-z,]){1,100}", tex):
+        return False
+    depths = [tex[:end].count("{") - tex[:end].count("}") for end in range(len(tex) + 1)]
+    braces_match = min(depths) == 0 and depths[-1] == 0
+    return braces_match and set(re.findall(r"\\([A-Za-z]+)", tex)) <= _COMMANDS
 
 
 def tex_of(file: ModelFile, name: str) -> str:
@@ -59,7 +50,9 @@ def tex_of(file: ModelFile, name: str) -> str:
     stem, _, index = (name.strip("_") or "x").partition("_")
 
     def word(text: str) -> str:
-        return rf"\{text}" if text in _GREEK else text if len(text) == 1 else rf"\mathrm{{{text.replace('_', ',')}}}"
+        if text in _GREEK:
+            return rf"\{text}"
+        return text if len(text) == 1 else rf"\mathrm{{{text.replace('_', ',')}}}"
 
     return f"{word(stem)}_{{{word(index)}}}" if index else word(stem)
 
@@ -99,7 +92,8 @@ class _Writer:
 
     def _product(self, factors: Sequence[Expression]) -> str:
         """A fraction ends with its divisors, so a*b/c*d is (a b over c) d."""
-        texts, above = [], list[Expression]()
+        texts = []
+        above: list[Expression] = []
         for divides, group in groupby(factors, lambda each: operand(each, "over") is not None):
             run = list(group)
             if divides:
@@ -129,7 +123,9 @@ class _Writer:
             return self._product(part.arguments), _PRODUCT
         if function == "^":
             base = self.write(first, _ATOM)
-            return f"{f'{{{base}}}' if '^' in base else base}^{{{self.write(others[0])}}}", _POWER
+            if "^" in base:
+                base = f"{{{base}}}"
+            return f"{base}^{{{self.write(others[0])}}}", _POWER
         if function in _COMPARISONS:
             return f"{self.write(first, _SUM)} {_COMPARISONS[function]} {self.write(others[0], _SUM)}", _COMPARISON
         return self._function(function, first, others)
@@ -138,10 +134,8 @@ class _Writer:
         if function == "expectation":
             return rf"E_{{t{first:+g}}}\left[{self.write(others[0])}\right]", _ATOM
         if function == "steady_state":
-            return (
-                rf"\overline{{{tex_of(self.file, first.name) if isinstance(first, Name) else self.write(first)}}}",
-                _ATOM,
-            )
+            undated = tex_of(self.file, first.name) if isinstance(first, Name) else self.write(first)
+            return rf"\overline{{{undated}}}", _ATOM
         inside = ", ".join(map(self.write, [first, *others]))
         forms = {
             "sqrt": rf"\sqrt{{{inside}}}",
@@ -151,20 +145,25 @@ class _Writer:
         return forms.get(function, rf"\mathrm{{{function}}}\left({inside}\right)"), _POWER
 
     def equation(self, equation: Equation) -> str:
-        left, right, bounds = self.write(equation.left, _SUM), self.write(equation.right, _SUM), equation.bounds
+        left = self.write(equation.left, _SUM)
+        right = self.write(equation.right, _SUM)
+        bounds = equation.bounds
         if bounds is None:
             return f"{left} = {right}"
         variable = self.name(Name(bounds.variable))
         if bounds.upper is None and bounds.lower is not None:
             return rf"{left} \ge {right} \quad \perp \quad {variable} \ge {self.write(bounds.lower)}"
         assert bounds.upper is not None
-        sign, lower = (r"\le", "") if bounds.lower is None else ("=", rf"{self.write(bounds.lower)} \le ")
-        return rf"{left} {sign} {right} \quad \perp \quad {lower}{variable} \le {self.write(bounds.upper)}"
+        below_upper = rf"{variable} \le {self.write(bounds.upper)}"
+        if bounds.lower is None:
+            return rf"{left} \le {right} \quad \perp \quad {below_upper}"
+        return rf"{left} = {right} \quad \perp \quad {self.write(bounds.lower)} \le {below_upper}"
 
 
 def equations_of(file: ModelFile) -> dict[str, str]:
     """By title. As in Dynare, each holds in expectation."""
-    writer, written = _Writer(file), {}
+    writer = _Writer(file)
+    written = {}
     for number, equation in enumerate(file.equations, 1):
         marks = [f"{tag} {equation.tags[tag]}".strip() for tag in ("bind", "relax", "static") if tag in equation.tags]
         title = ", ".join([equation.title[0].upper() + equation.title[1:], *marks])

@@ -3,8 +3,10 @@
 import hashlib
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Literal
 
+from creditcycles.declarations.caveats import Caveat
 from creditcycles.equations.expressions import Expression
 from creditcycles.equations.scanner import Place
 
@@ -52,9 +54,23 @@ class Regime:
 
 
 Kind = Literal[
-    "set", "history", "endval", "steady",
-    "stderr", "variance", "covariance", "correlation", "foreseen", "multiplied", "surprise", "overwrite", "chain",
-]  # fmt: skip
+    "set",  # a parameter, a variable, a shock, or a value of MATLAB's, whose name starts with $
+    "history",  # an entry of histval
+    "endval",  # the values so far are those at the start of the path
+    "steady",
+    "stderr",
+    "variance",
+    "covariance",
+    "correlation",
+    "foreseen",  # a shock's level in given periods
+    "multiplied",  # the same, from mshocks
+    "surprise",
+    "overwrite",  # forgets the earlier shocks
+    "chain",  # one cell of a Markov chain
+    "unchanged",  # a condition or a position that was settled when the file was read, and that no key may change
+]
+RISK_KINDS = ("stderr", "variance", "covariance", "correlation")
+TIMED_KINDS = ("foreseen", "multiplied", "surprise")
 
 
 @dataclass(frozen=True)
@@ -90,13 +106,18 @@ class ModelFile:
     linear_path: bool = False  # whether the path is that of the linearised model
     qz_criterium: float | None = None  # the file's own bound on the modulus of a stable root
 
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Caveat] = field(default_factory=list)  # without line numbers, since they are part of the digest
+    saved_steady_state: dict[str, float] | None = None  # Dynare's, if the values come from its results
+    # Why the file cannot be solved without `values_from`. The values that need MATLAB are then NaN.
+    needs_matlab: str = field(default="", repr=False)
+    path: Path = field(default=Path(), repr=False)
+    companions: list[Path] = field(default_factory=list, repr=False)  # the files that it includes or loads
     note: str = field(default="", repr=False)  # what was passed over
     place: Place = field(default=NOWHERE, repr=False)  # of the model block
 
     @cached_property
     def digest(self) -> str:
-        return hashlib.sha256(repr(self).encode()).hexdigest()[:16]
+        return hashlib.sha256(f"{self!r}{bool(self.needs_matlab)}".encode()).hexdigest()[:16]
 
     @cached_property
     def calibrated(self) -> dict[str, Place]:
@@ -105,5 +126,5 @@ class ModelFile:
 
     @cached_property
     def has_path(self) -> bool:
-        timed = any(each.kind in ("foreseen", "multiplied", "surprise") for each in self.statements)
+        timed = any(each.kind in TIMED_KINDS for each in self.statements)
         return timed or self.horizon is not None

@@ -10,9 +10,24 @@ import symengine
 from creditcycles.equations.expressions import Call, Expression, Name, evaluator, functions, operand
 from creditcycles.numerics.native import Native
 
-_OF_SYMBOLS = functions(
-    symengine, symengine.Pow, lambda condition, yes, no: symengine.Piecewise((yes, condition), (no, True))
-)
+
+def _where(condition: Any, yes: Any, no: Any) -> Any:
+    return symengine.Piecewise((yes, condition), (no, True))
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    """A power whose derivative is finite where its base is zero, as with an adjustment cost in the steady state.
+
+    symengine differentiates b^n as n b^n b'/b. It cancels b unless b is a product or a power, whose factors it takes
+    apart, and that leaves 0/0. A choice between two equal branches keeps such a base in one piece.
+    """
+    comes_apart = isinstance(base, symengine.Mul | symengine.Pow)
+    if comes_apart and not isinstance(exponent, float):
+        base = _where(base > 0, base, base)
+    return symengine.Pow(base, exponent)
+
+
+_OF_SYMBOLS = functions(symengine, _power, _where)
 _OF_SYMBOLS |= {"+": symengine.Add, "*": symengine.Mul}
 # With more outputs than this, optimising a function takes longer than it saves.
 _WORTH_OPTIMISING = 300
@@ -27,13 +42,15 @@ def _symbolic(part: Expression, symbols: Mapping[Expression, Any]) -> Any:
         return part
     if isinstance(part, Name):
         return symbols[part]
-    if (name := operand(part, "steady_state")) is not None:
+    name = operand(part, "steady_state")
+    if name is not None:
         return symbols[part if part in symbols else name]
     arguments = [_symbolic(each, symbols) for each in part.arguments]
     if not all(isinstance(each, float) for each in arguments):
         return _OF_SYMBOLS[part.function](*arguments)
-    if math.isnan(value := evaluator(Call(part.function, tuple(arguments)))({})):
-        raise ValueError
+    value = evaluator(Call(part.function, tuple(arguments)))({})
+    if math.isnan(value):
+        raise ValueError("a part with only numbers in it has no real value")
     return value
 
 

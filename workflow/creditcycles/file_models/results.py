@@ -7,20 +7,27 @@ from functools import lru_cache
 from creditcycles.declarations.caveats import caveat
 from creditcycles.declarations.labels import LEVEL, Variables, quantity
 from creditcycles.equations.model_file import ModelFile, Symbol
-from creditcycles.file_models.keys import FileSettings, given_stderr, overrides
+from creditcycles.file_models.keys import FileSettings, file_of, given_stderr, overrides
 from creditcycles.model.model import Model
 from creditcycles.words import listed
 
+# What a warning calls each kind of statement.
 _FEATURES = {
-    **dict.fromkeys(["stderr", "variance"], "variances"),
-    **dict.fromkeys(["covariance", "correlation"], "correlations"),
-    **dict.fromkeys(["foreseen", "multiplied"], "shocks at given periods"),
-    **{"surprise": "surprises", "history": "histval", "endval": "endval", "chain": "Markov chain"},
+    "stderr": "variances",
+    "variance": "variances",
+    "covariance": "correlations",
+    "correlation": "correlations",
+    "foreseen": "shocks at given periods",
+    "multiplied": "shocks at given periods",
+    "surprise": "surprises",
+    "history": "histval",
+    "endval": "endval",
+    "chain": "Markov chain",
 }
 
 
 def model_of(p: FileSettings) -> Model:
-    return Model(p.file, overrides(p), given_stderr(p))
+    return Model(file_of(p), overrides(p), given_stderr(p))
 
 
 def labelled(symbols: Mapping[str, Symbol], values: Mapping[str, float]) -> Variables:
@@ -52,9 +59,13 @@ def require_names(file: ModelFile, names: tuple[str, ...], first: tuple[str, ...
 def caveats_of_own_stages(file: ModelFile, uses: tuple[str, ...]) -> list[str]:
     """The file's warnings, and one if it holds other kinds of shock than the paper's own stages read."""
     unused = [_FEATURES[each.kind] for each in file.statements if each.kind in _FEATURES and each.kind not in uses]
-    unused += ["occbin_constraints"] * bool(file.regimes)
-    ignored = (
-        f"This paper's own Python does not use its model file's {listed(dict.fromkeys(unused))}. "
-        "`creditcycles add` makes a paper that uses all of the file."
-    )
-    return list(map(caveat, [*file.warnings, *[ignored] * bool(unused)]))
+    if file.regimes:
+        unused.append("occbin_constraints")
+    lines = list(map(str, file.warnings))
+    if unused:
+        text = (
+            f"This paper's own Python does not use its model file's {listed(dict.fromkeys(unused))}. "
+            "`creditcycles add` makes a paper that uses all of the file."
+        )
+        lines.append(caveat(text))
+    return lines

@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Any
 from creditcycles.declarations import caveats
 from creditcycles.declarations.labels import LEVEL, dataset, quantity
 from creditcycles.declarations.solution import Solution
-from creditcycles.file_models.keys import FileSettings, options_of, overrides
+from creditcycles.errors import NoEquilibrium
+from creditcycles.file_models.idle_keys import caveats_on_keys
+from creditcycles.file_models.keys import FileSettings, options_of
 from creditcycles.file_models.results import labelled, model_of
 from creditcycles.methods import table
-from creditcycles.methods.protocol import Arrays
-from creditcycles.model.steady_state import find_steady_state, setup_of
+from creditcycles.methods.protocol import Arrays, Simulation
+from creditcycles.model.steady_state import setup_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -22,10 +24,11 @@ _WARNING = "warning"
 
 
 def calibrated_values(p: FileSettings) -> dict[str, float]:
-    if p.file.calibrated:
-        setup = find_steady_state(p.file, overrides(p)).setup
+    model = model_of(p)
+    if model.file.calibrated:
+        setup = model.steady_state.setup
     else:
-        setup = setup_of(p.file, overrides(p))
+        setup = setup_of(model.file, model.overrides)
     # A parameter that only sizes a shock is a key of a later stage, which this one cannot see.
     later = {name for key, (name, _) in p.sources.items() if key not in vars(p)}
     return {name: value for name, value in setup.values.items() if name not in later}
@@ -46,8 +49,20 @@ def steady_state(p: FileSettings, calibration: "xr.Dataset") -> "xr.Dataset":
 def _solve(p: FileSettings) -> tuple[Solution, str]:
     """The solution, and the warnings on it as they are stored."""
     model = model_of(p)
-    solution = table.method_named(p.method).solve(model, options_of(p))
+    try:
+        solution = table.method_named(p.method).solve(model, options_of(p))
+    except NoEquilibrium as failure:
+        # No warning is stored without a solution, and what was not followed may be the very cause.
+        remarks = [each.text for each in model.file.warnings if each.affects == caveats.EVERY_RESULT]
+        if not remarks:
+            raise
+        detail = " ".join([f"{failure.detail.rstrip('.')}.", *remarks])
+        raise NoEquilibrium(failure.reason, detail.rstrip(".")) from None
     return solution, caveats.joined([*model.caveats, *solution.caveats])
+
+
+def _warning_on(p: FileSettings, simulation: Simulation) -> str:
+    return caveats.joined([*simulation.caveats, *caveats_on_keys(p)])
 
 
 def _with_warning(data: "xr.Dataset", warning: str) -> "xr.Dataset":
@@ -62,7 +77,7 @@ def solve(p: FileSettings, calibration: "xr.Dataset", steady: "xr.Dataset") -> "
 def simulate(p: FileSettings, calibration: "xr.Dataset", steady: "xr.Dataset", solution: "xr.Dataset") -> "xr.Dataset":
     method = table.method_named(p.method)
     simulation = method.simulate(model_of(p), options_of(p), method.load(solution, None))
-    return _with_warning(simulation.label(simulation.arrays), caveats.joined(simulation.caveats))
+    return _with_warning(simulation.label(simulation.arrays), _warning_on(p, simulation))
 
 
 def solve_unlabelled(p: FileSettings) -> dict[str, Any]:
@@ -73,7 +88,7 @@ def solve_unlabelled(p: FileSettings) -> dict[str, Any]:
 def simulate_unlabelled(p: FileSettings, solution: Arrays) -> dict[str, Any]:
     method = table.quick_method_named(p.method)
     simulation = method.simulate(model_of(p), options_of(p), method.from_arrays(p.file, solution))
-    warnings = [str(solution[_WARNING]), caveats.joined(simulation.caveats)]
+    warnings = [str(solution[_WARNING]), _warning_on(p, simulation)]
     return {**simulation.arrays, _METHOD: p.method, _WARNING: "\n".join(filter(None, warnings))}
 
 

@@ -8,10 +8,12 @@ import numpy as np
 
 from creditcycles.declarations.caveats import Caveat
 from creditcycles.equations.model_file import ModelFile
+from creditcycles.equations.statements import Pairs
 from creditcycles.errors import NoEquilibrium
 from creditcycles.model.path_inputs import needs_steady_state
+from creditcycles.model.saved_steady_state import require_saved_steady_state
 from creditcycles.model.shocks import shock_factor
-from creditcycles.model.steady_state import EXACT, SteadyState, find_steady_state, setup_of
+from creditcycles.model.steady_state import SteadyState, find_steady_state, setup_of
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.words import listed
 
@@ -28,6 +30,8 @@ class Model:
 
     @cached_property
     def steady_state(self) -> SteadyState:
+        if self.file.saved_steady_state is not None:
+            require_saved_steady_state(self.file)
         return find_steady_state(self.file, self.overrides)
 
     @cached_property
@@ -43,17 +47,14 @@ class Model:
     @property
     def caveats(self) -> list[Caveat]:
         """On the file and on its steady state. They hold for every method."""
-        found = [Caveat(text) for text in self.file.warnings]
+        found = list(self.file.warnings)
         steady = self.steady_state_if_any
-        if steady is not None and steady.residual > EXACT:
-            residual = steady.residual
-            found.append(
-                Caveat(f"The steady state solves the equations only to {residual:.1e}. Give it exact formulas.")
-            )
+        if steady is not None:
+            found += steady.caveats
         return found
 
     @cached_property
-    def _stated_risk(self) -> tuple[Mapping[str, float], Mapping[tuple[str, ...], tuple[str, float]]]:
+    def _stated_risk(self) -> tuple[Mapping[str, float], Pairs]:
         """The file's standard deviations, and its covariances or correlations."""
         setup = setup_of(self.file, self.overrides, for_sizes=True)
         return setup.stderr, setup.pairs

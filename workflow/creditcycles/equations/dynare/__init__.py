@@ -1,0 +1,1 @@
+"""Dynare's own statements: declarations, blocks, commands and their options."""

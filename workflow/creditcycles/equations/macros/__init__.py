@@ -1,0 +1,3 @@
+"""Dynare's macro processor, which turns a file into plain lines before they are read."""
+
+from creditcycles.equations.macros.expansion import Expansion as Expansion

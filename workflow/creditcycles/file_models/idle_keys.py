@@ -1,0 +1,69 @@
+"""Warnings on keys that were changed and have no effect, or less than one would think."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+from creditcycles.declarations.caveats import Caveat
+from creditcycles.equations.dependence import names_with_effect
+from creditcycles.file_models.keys import FileSettings, values_from
+from creditcycles.methods import table
+from creditcycles.words import listed
+
+_DIGITS = 12  # to which a key's value is rounded
+
+
+@lru_cache(maxsize=16)
+def _defaults(keys: type[FileSettings]) -> dict[str, object]:
+    def rounded(default: object) -> object:
+        return float(f"{default:.{_DIGITS}g}") if isinstance(default, float) else default
+
+    return {key: rounded(field.default) for key, field in keys.model_fields.items()}
+
+
+def _idle(keys: type[FileSettings], method_name: str, changed: frozenset[str]) -> Iterator[tuple[str, str]]:
+    """Each key without effect, and the reason."""
+    file = keys.file
+    method = table.method_named(method_name)
+    parameters = {key: source.parameter for key, source in keys.sources.items() if key in changed}
+    sized_shocks = [name for name in file.shocks if f"stderr_{name}" in changed]
+    with_effect = names_with_effect(
+        file,
+        overridden=set(parameters.values()),
+        sized_shocks=sized_shocks,
+        uses_chain=getattr(method, "uses_stated_chain", False),
+    )
+    for key, name in parameters.items():
+        if name not in with_effect and not keys.declared_keys:
+            yield key, f"with method: {method_name}, no equation or shock depends on {name}"
+    for name in sized_shocks:
+        if name not in with_effect:
+            yield f"stderr_{name}", f"{name} is in no equation"
+    read_by_the_method = {"method", "periods", *method.options(file)}
+    for option, key in keys.option_keys.items():
+        if key in changed and option not in read_by_the_method and key not in keys.declared_keys:
+            yield key, f"method: {method_name} does not read it"
+
+
+@lru_cache(maxsize=64)
+def _caveats(keys: type[FileSettings], method: str, changed: frozenset[str], has_saved_values: bool) -> list[Caveat]:
+    found = [Caveat(f"The key {key} has no effect: {reason}.") for key, reason in _idle(keys, method, changed)]
+    parameters = [key for key in keys.sources if key in changed]
+    if has_saved_values and parameters:
+        found.append(
+            Caveat(
+                f"With values_from, what MATLAB derived from {listed(parameters)} keeps its saved value, and does not "
+                "follow the change. The steady state is found anew from the equations."
+            )
+        )
+    return found
+
+
+def caveats_on_keys(p: FileSettings) -> list[Caveat]:
+    """For the last stage, which sees all keys."""
+    defaults = _defaults(type(p))
+    has_saved_values = values_from(type(p), vars(p)) is not None
+    changed = {key for key, value in vars(p).items() if value is not None and value != defaults[key]}
+    if has_saved_values:
+        # There the default is the saved value, so a parameter that has any value was given one.
+        changed |= {key for key in p.sources if vars(p).get(key) is not None}
+    return _caveats(type(p), p.method, frozenset(changed), has_saved_values)
