@@ -114,7 +114,12 @@ def _example(paper: str, name: str) -> str:
 
 def _owner(papers: Mapping[str, LoadedPaper], name: str, item: Item) -> str:
     """The paper that is meant by a key which is given alone."""
-    owners = [paper for paper, model in papers.items() if key_named(model, item.key)]
+    editions = {}  # in which each paper that has the key got it
+    for paper, model in papers.items():
+        key = key_named(model, item.key)
+        if key:
+            editions[paper] = model.edition_of(key)
+    owners = list(editions)
     if name in experiments.SECTIONS:
         example = _example((owners or list(papers))[0], name)
         raise item.error(f"must stand under the name of its paper, as in {example}.")
@@ -124,9 +129,8 @@ def _owner(papers: Mapping[str, LoadedPaper], name: str, item: Item) -> str:
         problem = unknown("paper or key", item.key, _papers_and_keys(papers), shown=papers)
         raise ParameterError(f"{item.where}: {problem}")
 
-    # A paper that a later release adds must not take a key from a command that worked before.
-    first_edition = min(papers[paper].paper.edition for paper in owners)
-    earliest = [paper for paper in owners if papers[paper].paper.edition == first_edition]
+    # A key that a later release gives to another paper must not change the meaning of a command that worked before.
+    earliest = [paper for paper in owners if editions[paper] == min(editions.values())]
     later = [paper for paper in owners if paper not in earliest]
     if len(earliest) > 1:
         raise item.error(f"is a key of {' and '.join(owners)}. Name the paper, as in {_example(owners[0], name)}.")
