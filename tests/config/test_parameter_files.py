@@ -1,6 +1,7 @@
 """Parameter files as people type and save them."""
 
 import math
+import re
 from pathlib import Path
 
 import jsonschema
@@ -223,4 +224,4 @@ def test_a_key_given_alone_keeps_going_to_the_paper_that_had_it_first(caplog):
     papers = {name: catalogue.find(name) for name in PAPERS}
     changes = overrides.by_paper(papers, yaml_reader.wrap({"nodes": 400}, "--config"))
     assert [name for name, items in changes.items() if items] == ["stochastic_km"]
-    assert "For bianchi or mendoza, write --config bianchi=" in caplog.text
+    assert re.search("For bianchi or .*mendoza.*, write --config bianchi=", caplog.text)

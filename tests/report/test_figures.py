@@ -1,5 +1,7 @@
 from itertools import pairwise
 
+from matplotlib.backends.backend_agg import RendererAgg
+
 from creditcycles.report import figures, style
 
 
@@ -14,3 +16,18 @@ def test_long_tick_labels_are_thinned_until_they_do_not_touch(tmp_path):
         boxes = [label.get_window_extent() for label in axes[0].get_xticklabels()]
     assert len(boxes) > 1
     assert all(left.x1 + 5 < right.x0 for left, right in pairwise(boxes))
+
+
+def test_measuring_a_figures_texts_makes_one_image_and_not_one_for_each(monkeypatch):
+    images = []
+    original = RendererAgg.__init__
+
+    def counted(self, *arguments):
+        images.append(arguments)
+        original(self, *arguments)
+
+    monkeypatch.setattr(RendererAgg, "__init__", counted)
+    with style.house_style():
+        figure, _ = style.blocks(2, 2)
+        figures.tidy_axes(figure)
+    assert len(images) == 1

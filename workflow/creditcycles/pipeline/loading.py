@@ -37,7 +37,7 @@ def _difference(data: xr.Dataset, values: Mapping[str, Any], targets: Mapping[st
     for key, value in netcdf.parameters(data).items():
         if key in values and key not in free and value != values[key]:
             return f"it has {key} = {show(value)}, and the file now says {show(values[key])}"
-    if data.attrs.get("calibrate") != fitting.attributes(targets).get("calibrate"):
+    if not fitting.answers(data.attrs, targets):
         return "its `calibrate` section has changed"
     return None
 

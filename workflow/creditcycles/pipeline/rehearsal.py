@@ -40,7 +40,7 @@ def _require_quick(seconds: float, targets: Mapping[str, Any] | None = None) -> 
 def _solved_in_memory(model: LoadedPaper, values: Values, axes: Mapping[str, list[Any]]) -> xr.Dataset:
     solve = in_memory.solver(model, None, cheap=model.is_cheap(values, axes))
     outcomes = map(solve, experiments.grid(values, axes))
-    row = stacking.in_a_row(dict(zip(experiments.point_names(axes), outcomes, strict=True)))
+    row = stacking.row_of(experiments.point_names(axes), outcomes)
     return stacking.on_the_grid(model, axes, row)
 
 

@@ -11,6 +11,7 @@ import matplotlib as mpl
 import matplotlib.style
 import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.rcsetup import cycler
 
@@ -53,9 +54,16 @@ def house_style() -> Iterator[None]:
         yield
 
 
+def _new_figure(height: float) -> Figure:
+    figure = Figure(figsize=(TEXT_WIDTH, height), layout="constrained")
+    # Without a canvas of its own, a figure gets a new image of its whole size for each text that is measured.
+    FigureCanvasAgg(figure)
+    return figure
+
+
 def panels(rows: int = 1, columns: int = 1, height: float | None = None, **options: Any) -> tuple[Figure, list[Axes]]:
     """A figure as wide as a page's text, and its axes row by row."""
-    figure = Figure(figsize=(TEXT_WIDTH, height or _LEGEND_HEIGHT + _ROW_HEIGHT * rows), layout="constrained")
+    figure = _new_figure(height or _LEGEND_HEIGHT + _ROW_HEIGHT * rows)
     return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
 
 
@@ -82,7 +90,7 @@ def blocks(count: int, each: int, extra_height: float = 0.0) -> tuple[Figure, li
     """Grids of `each` panels, one below another, each with room for a heading."""
     rows, columns = _shape(each, PANELS_PER_ROW)
     block_height = 0.3 + 1.8 * rows  # inches, with its heading
-    figure = Figure(figsize=(TEXT_WIDTH, 0.5 + count * block_height + extra_height), layout="constrained")
+    figure = _new_figure(0.5 + count * block_height + extra_height)
     grids = []
     for block in figure.subfigures(count, squeeze=False).flat:
         axes = list(block.subplots(rows, columns, squeeze=False).flat)
