@@ -24,6 +24,9 @@ parameters:
   # Standard deviation of shock to nontradables. Allowed: a number ≥ 0. With null, the model file works it
   # out.
   stderr_e_N: null
+  # The _results.mat that Dynare saved, for a model file that needs MATLAB. Allowed: a path from the model
+  # file's folder.
+  values_from: null
 
 solver:
   # linear: first order, with exact paths where asked for; second_order: pruned, with the effects of risk;

@@ -40,6 +40,9 @@ parameters:
   stderr_er: 0.001
   # Standard deviation of LTV cap. Allowed: a number ≥ 0. With null, the model file works it out.
   stderr_em: null
+  # The _results.mat that Dynare saved, for a model file that needs MATLAB. Allowed: a path from the model
+  # file's folder.
+  values_from: null
 
 solver:
   # linear: first order, with exact paths where asked for; second_order: pruned, with the effects of risk;

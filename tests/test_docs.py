@@ -14,7 +14,10 @@ from creditcycles.config import experiments, yaml_reader
 from creditcycles.papers import catalogue
 from support import ROOT, Project
 
-PAGES = [ROOT / "README.md", *(page for page in sorted(ROOT.glob("docs/**/*.md")) if page.name != "add-a-paper.md")]
+PAGES = [
+    ROOT / "README.md",
+    *(page for page in sorted(ROOT.glob("docs/**/*.md")) if not page.name.startswith("add-a-")),
+]
 
 
 def examples(language):

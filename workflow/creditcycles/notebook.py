@@ -107,7 +107,7 @@ def sweep(paper: str | os.PathLike[str], scenario: str | None = None, **keys: An
         points = map(
             in_memory.solver(model, case.targets, cheap=cheap), progress.over(experiments.grid(case.values, axes))
         )
-        row = stacking.in_a_row(dict(zip(names, points, strict=True)))
+        row = stacking.row_of(names, points)
     if SOLVED not in row["status"].values:
         raise NoEquilibrium(row["status"].values[0], f"no point was solved. At the first, {row['detail'].values[0]}")
     varying = {*axes, *(case.targets["free"] if case.targets else ())}
@@ -246,4 +246,4 @@ def table(results: Results, name: str | None = None) -> pd.DataFrame:
     }
     if isinstance(results, xr.DataTree):
         return next(iter(frames.values()))
-    return pd.concat(frames, names=["scenario", None]).reset_index("scenario").reset_index(drop=True)
+    return tidy.of_scenarios(frames)

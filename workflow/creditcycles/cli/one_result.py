@@ -67,6 +67,7 @@ def _of_arrays(arrays: Mapping[str, Any], labels: Labels) -> dict[str, Scalar]:
 
 def _from_plain_arrays(model: LoadedPaper, case: Scenario) -> Result:
     from creditcycles.file_models import stages
+    from creditcycles.file_models.results import model_of
 
     def keys(stage: Any) -> FileSettings:
         p = seen_by(model, stage, case.values)
@@ -82,6 +83,10 @@ def _from_plain_arrays(model: LoadedPaper, case: Scenario) -> Result:
     labels = table.quick_method_named(p.method).labels()
     steady_state = dict(zip(p.file.variables, simulation.get("steady_state", ()), strict=False))
     by_constraint = [name for name in labels if name in simulation and _dimensions(labels[name]) == ("constraint",)]
+    if p.file.has_path and model_of(p).assumed_shocks:
+        # The file asks for a path and says nothing of risk, so moments would rest on an assumed variance.
+        simulation = {name: simulation[name] for name in ("steady_state", "path", "warning") if name in simulation}
+        by_constraint = []
     of_the_simulation = {name: value for name, value in simulation.items() if name not in solution}
     return Result(
         scalars={

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from creditcycles.declarations.schema import STAGES, Stage
+from creditcycles.errors import ParameterError
+from creditcycles.file_models.keys import saved_digest
 from creditcycles.methods import table
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.jobs import entry_key
@@ -24,8 +26,9 @@ def _code(model: LoadedPaper, stage: Stage, methods: tuple[str, ...], fitted: bo
     references = [model.stages[each] for each in STAGES[: STAGES.index(stage) + 1]]
     if stage in ("solution", "simulation"):
         references += of_methods
-        if cheap := model.paper.bare:
-            references += [cheap.solve] if stage == "solution" else [cheap.solve, cheap.simulate, cheap.label]
+        bare = model.paper.bare
+        if bare:
+            references += [bare.solve] if stage == "solution" else [bare.solve, bare.simulate, bare.label]
     return digest(references, model.digest(*references, *_WRITERS, on_disk=on_disk))[:16]
 
 
@@ -42,15 +45,22 @@ def stage_code(
 ) -> str:
     """Covers this stage and those before it. A fit runs the whole chain, so it depends on all of it.
 
-    Of the methods, it covers only those that `values` name, or a sweep of them over `axes`.
+    Of the methods, it covers only those that `values` name, or a sweep of them over `axes`. It covers the numbers of
+    `values_from` too.
     """
-    return _loaded_code(model, stage, model.methods(values, axes or {}), fitted)
+    code = _loaded_code(model, stage, model.methods(values, axes or {}), fitted)
+    return code + saved_digest(model.paper.parameters, values, axes or {})
 
 
 def made_by_other_code(model: LoadedPaper, attrs: Mapping[str, Any]) -> bool:
     """Whether a run started now would compute this simulation or sweep again, because of the code."""
-    methods = model.methods(json.loads(attrs["parameters"]), json.loads(attrs.get("swept", "{}")))
-    return attrs["code_digest"] != _code(model, "simulation", methods, "calibrate" in attrs, on_disk=True)
+    values = json.loads(attrs["parameters"])
+    axes = json.loads(attrs.get("swept", "{}"))
+    code = _code(model, "simulation", model.methods(values, axes), "calibrate" in attrs, on_disk=True)
+    try:
+        return attrs["code_digest"] != code + saved_digest(model.paper.parameters, values, axes)
+    except ParameterError:  # the file that `values_from` named is gone, which must not keep a result from loading
+        return True
 
 
 def text_digest(files: Iterable[Path]) -> str:
@@ -90,7 +100,8 @@ def stored_stages(store: Store, model: LoadedPaper, values: Mapping[str, Any], t
     for stage in STAGES:
         inputs = {name: [promised_checksum(path)] for name, path in found.items()}
         key = entry_key(stage_kind(stage, targets), model.name, stage_params(model, stage, values, targets), inputs)
-        if (entry := store.listed(key)) is None:
+        entry = store.listed(key)
+        if entry is None:
             break
         found[stage] = entry.files[0]
     return list(found.values())

@@ -143,9 +143,3 @@ class Subject:
                 found = moments.exact(source, names, output, smoothing)
             tables.append(found.set_axis(rows))
         return tables
-
-
-def moments_table(*arguments: Any) -> pd.DataFrame:
-    from creditcycles.pipeline.moments_table import moments_table
-
-    return moments_table(*arguments)
