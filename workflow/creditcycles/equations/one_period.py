@@ -11,7 +11,7 @@ expectations, sums can be split, and factors that are known by next period can s
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from creditcycles.equations import limits
@@ -38,7 +38,7 @@ class DynamicSystem:
     conditions: list[Expression] = field(default_factory=list)  # for each regime, whether it binds, given its switch
     needs_certainty: bool = False  # it is exact along a path and at first order, but not under risk: see `under_risk`
 
-    @property
+    @cached_property
     def has_kinks(self) -> bool:
         parts = (part for residual in self.residuals for part in walk(residual))
         return any(isinstance(part, Call) and part.function in _KINKS for part in parts)

@@ -1,6 +1,6 @@
 """Labels for the results that all methods have in common."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -55,6 +55,16 @@ def shock_coordinates(file: ModelFile) -> Variables:
     return {"shock_long_name": quantity(meanings, "meaning", "1", "shock")}
 
 
+def constraint_coordinates(file: ModelFile, names: Sequence[str] | None = None) -> Variables:
+    """Of these constraints, or else of all the file's. Results always say what it means that one binds."""
+    meaning_of = {each.name: each.meaning for each in constraints_of(file)}
+    if names is None:
+        names = list(meaning_of)
+    meanings = np.array([meaning_of.get(name, "") for name in names], str)
+    coords = axis("constraint", np.array(names, str), "constraint")
+    return coords | {"constraint_meaning": quantity(meanings, "what it means that it binds", "1", "constraint")}
+
+
 def headline_values(file: ModelFile, arrays: Arrays, results: Sequence[str]) -> dict[str, Any]:
     """Scalars such as sd_y, for the leading variables and those of `results` that are among the arrays."""
     order = list(file.variables)
@@ -71,7 +81,9 @@ def headline_scalars(file: ModelFile, arrays: Arrays, results: Sequence[str]) ->
     values = headline_values(file, arrays, results)
     scalars = {}
     for result in results:
-        for name in headline_variables(file) if result in arrays else ():
+        if result not in arrays:
+            continue
+        for name in headline_variables(file):
             symbol = file.variables[name]
             meaning = _HEADLINES[result].format(symbol.long_name)
             unit = symbol.labels.get("unit") or "1"
@@ -81,7 +93,9 @@ def headline_scalars(file: ModelFile, arrays: Arrays, results: Sequence[str]) ->
 
 def _coordinates(file: ModelFile, variables: Variables, constraints: Sequence[str] | None) -> Variables:
     """Of the dimensions that these results use."""
-    sizes = {dim: size for each in variables.values() for dim, size in each.sizes.items()}
+    sizes: dict[Hashable, int] = {}
+    for variable in variables.values():
+        sizes.update(variable.sizes)
     coords = variable_coordinates(file)
     if "shock" in sizes:
         coords |= axis("shock", list(file.shocks), "shock") | shock_coordinates(file)
@@ -93,9 +107,7 @@ def _coordinates(file: ModelFile, variables: Variables, constraints: Sequence[st
     if "other_shock" in sizes:
         coords |= axis("other_shock", list(file.shocks), "shock that is moved")
     if "constraint" in sizes:
-        if constraints is None:
-            constraints = [each.name for each in constraints_of(file)]
-        coords |= axis("constraint", np.array(constraints, str), "constraint")
+        coords |= constraint_coordinates(file, constraints)
     return coords
 
 

@@ -123,7 +123,7 @@ class Formulas:
         values = np.empty(len(parents))
         if parents:
             function.unsafe_real(inputs, values)
-        for entry in np.flatnonzero(np.isnan(values)):
+        for entry in np.isnan(values).nonzero()[0]:
             values[entry] = self._with_constants_first(parents[entry], pattern.second[entry], inputs)
         return values
 

@@ -10,6 +10,7 @@ from creditcycles.numerics.arrays import FloatArray
 from creditcycles.numerics.qz import squares_well
 
 TOLERANCE = 1e-8  # of the residual, relative to the solution
+_WORTH_REFINING = 1e-11
 _DOUBLINGS = 50  # enough for any root that can be told from one
 _NEGLIGIBLE = 1e-15  # a bound on the terms that are left out, relative to the solution
 
@@ -30,15 +31,18 @@ def congruence(matrices: FloatArray, right: FloatArray) -> FloatArray:
 
 def _by_doubling(constant: FloatArray, left: FloatArray, right: FloatArray) -> FloatArray:
     """The sum of Lᵏ C (Rᵏ ⊗ Rᵏ) over k. Each pass doubles the number of its terms."""
-    total = constant
+    count, size, _ = constant.shape
+    total = constant.reshape(count, size * size)
     for _ in range(_DOUBLINGS):
-        total = total + combine(left, congruence(total, right))
+        # These are `combine` and `congruence`, without the cost of calling them.
+        terms = right.T @ total.reshape(count * size, size).dot(right).reshape(count, size, size)
+        total = total + left.dot(terms.reshape(count, size * size))
         left = left.dot(left)
         right = right.dot(right)
         remainder = math.sqrt(np.vdot(left, left)) * np.vdot(right, right)
         if not remainder > _NEGLIGIBLE:
             break
-    return total
+    return total.reshape(constant.shape)
 
 
 def _in_schur_form(constant: FloatArray, left: FloatArray, right: FloatArray) -> FloatArray:
@@ -50,11 +54,18 @@ def _in_schur_form(constant: FloatArray, left: FloatArray, right: FloatArray) ->
     return combine(left_basis, congruence(solution, right_basis.T))
 
 
+def _residual(
+    solution: FloatArray, constant: FloatArray, left: FloatArray, right: FloatArray
+) -> tuple[FloatArray, float]:
+    """What is missed, and its size relative to the solution's."""
+    missed = constant + combine(left, congruence(solution, right)) - solution
+    return missed, math.sqrt(np.vdot(missed, missed) / np.vdot(solution, solution))
+
+
 def solve_sylvester(constant: FloatArray, left: FloatArray, right: FloatArray) -> tuple[FloatArray, float]:
     """Solve X[i] = C[i] + Σⱼ L[i, j] Rᵀ X[j] R by doubling (Smith's squared iteration).
 
-    The spectral radius of L times the square of that of R must be below one. With L = [[1]], this is the discrete
-    Lyapunov equation.
+    The spectral radius of L times the square of that of R must be below one.
 
     Args:
         constant: C, (i, a, a).
@@ -69,12 +80,11 @@ def solve_sylvester(constant: FloatArray, left: FloatArray, right: FloatArray) -
     solve = _by_doubling if squares_well(left) and squares_well(right) else _in_schur_form
     with np.errstate(over="ignore", invalid="ignore"):
         solution = solve(constant, left, right)
-        missed = constant + combine(left, congruence(solution, right)) - solution
-        if not np.vdot(missed, missed) <= (TOLERANCE / 100) ** 2 * np.vdot(solution, solution):
+        missed, residual = _residual(solution, constant, left, right)
+        if _WORTH_REFINING < residual < 1:
             # One round of iterative refinement wins back what the squaring lost.
-            solution = solution + solve(missed, left, right) if np.isfinite(missed).all() else solution
-            missed = constant + combine(left, congruence(solution, right)) - solution
-        residual = math.sqrt(np.vdot(missed, missed) / np.vdot(solution, solution))
+            solution = solution + solve(missed, left, right)
+            _, residual = _residual(solution, constant, left, right)
     if not residual <= TOLERANCE:
         raise NoEquilibrium(
             Reason.NOT_CONVERGED,
@@ -85,6 +95,11 @@ def solve_sylvester(constant: FloatArray, left: FloatArray, right: FloatArray) -
 
 
 def solve_lyapunov(constant: FloatArray, transition: FloatArray) -> FloatArray:
-    """X = C + T X Tᵀ, for a stable T."""
-    solution, _ = solve_sylvester(constant[None], np.ones((1, 1)), transition.T)
-    return solution[0]
+    """X = C + T X Tᵀ by the same doubling, for a stable T that is triangular or `squares_well`."""
+    total = constant
+    for _ in range(_DOUBLINGS):
+        total = total + transition.dot(total).dot(transition.T)
+        transition = transition.dot(transition)
+        if np.vdot(transition, transition) < _NEGLIGIBLE:
+            return total
+    raise NoEquilibrium(Reason.NOT_CONVERGED, "the variances of the second-order rule do not converge")

@@ -46,7 +46,7 @@ class FirstOrder:
         size = float(len(system.variables))
         shocks = len(system.shocks)
         horizon = max(options.periods, file.horizon or _USUAL_HORIZON) if file.has_path else 0
-        paths = shocks + file.has_path
+        paths = shocks + 1 if file.has_path else shocks
         kept = _MEGABYTES_PER_NUMBER * size * (paths * options.periods + size)
         workspace = _MEGABYTES_PER_NUMBER * size**2 * (30 + 3 * shocks + horizon)
         seconds = 1e-3 + 2e-9 * size**3 * (30 + shocks + horizon) + 1e-8 * size**2 * shocks * options.periods

@@ -20,8 +20,6 @@ RANDOM_RESULTS = (
 
 
 def of_the_expansion(model: Model, expansion: Expansion) -> Iterator[Caveat]:
-    file = model.file
-    if expansion.has_unit_root and file.closed_form is None and not file.is_linear:
-        yield Caveat("With a unit root the steady state may not be unique. This is the one that initval leads to.")
-    if model.assumed_shocks and not file.has_path:
+    """A file with a path needs no variances, so it is not warned that it has none."""
+    if expansion.shocks and model.assumed_shocks and not model.file.has_path:
         yield Caveat(model.assumption, RANDOM_RESULTS)

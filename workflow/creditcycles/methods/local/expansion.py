@@ -122,7 +122,7 @@ class Expansion:
     def has_unit_root(self) -> bool:
         return bool(self.arrays["unit_roots"])
 
-    @property
+    @cached_property
     def impulses(self) -> FloatArray:
         """(variable, shock): the effect of one standard deviation of each orthogonalised shock."""
         return self.impact.dot(self.shock_factor)
@@ -202,7 +202,8 @@ class Expansion:
         names = [*self.state_names, *self.shocks]
         if not names:
             raise ParameterError("policy: this model has no state and no shock. See its steady state.")
-        if strays := [f"{name} is not part of it" for name in given if name not in names]:
+        strays = [f"{name} is not part of it" for name in given if name not in names]
+        if strays:
             raise ParameterError(f"policy: the state is {listed(names)}; {listed(strays)}.")
         usual = [*self.steady_state[self.state_rows], *self.shock_mean]
         return dict(zip(names, usual, strict=True)) | dict(given)

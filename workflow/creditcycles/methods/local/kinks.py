@@ -1,11 +1,11 @@
 """How often a model would cross a kink, which an expansion around the steady state takes it never to do.
 
 Each kink has a gap, which changes sign there. A method expands the gap as it would one more variable, and the
-frequency follows from the gap's mean and standard deviation.
+frequency follows from the gap's moments.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -120,18 +120,43 @@ class Crossing(NamedTuple):
     frequency: float  # NaN if a unit root reaches the gap
 
 
-def crossings(gaps: Gaps, mean: FloatArray, variance: FloatArray) -> list[Crossing]:
-    """From each gap's moments, taking it to be normal. That is exact at first order."""
+def _normal_cdf(x: float) -> float:
+    return math.erfc(-x / math.sqrt(2)) / 2
+
+
+def _chance_below_zero(mean: float, variance: float, bend: float) -> float:
+    """Of mean + a·t + ½ bend·(t² − 1), where t is standard normal and a gives it this variance."""
+    if bend == 0:
+        return _normal_cdf(-mean / math.sqrt(variance))
+    slope = math.sqrt(max(variance - bend**2 / 2, 0))
+    constant = mean - bend / 2
+    discriminant = slope**2 - 2 * bend * constant
+    if discriminant <= 0:
+        return float(bend < 0)
+    # In this form neither root loses digits when the bend is small.
+    pivot = -(slope + math.sqrt(discriminant))
+    near_root = 2 * constant / pivot
+    far_root = pivot / bend
+    if bend > 0:
+        return _normal_cdf(near_root) - _normal_cdf(far_root)
+    return _normal_cdf(near_root) + _normal_cdf(-far_root)
+
+
+def crossings(gaps: Gaps, mean: FloatArray, variance: FloatArray, bend: Sequence[float] = ()) -> list[Crossing]:
+    """From each gap's moments. At first order a gap is normal. At second order it is skewed, by its `bend`."""
     found = []
     for row, kink in enumerate(gaps.kinks.each):
         taken_to_bind = bool(gaps.steady_state[row] > 0) and not kink.is_regime
-        distance = mean[row] if taken_to_bind else -mean[row]
-        sd = math.sqrt(abs(variance[row] + gaps.surprise_variance[row]))
+        side = 1 if taken_to_bind else -1
+        distance = side * float(mean[row])
+        total_variance = float(variance[row] + gaps.surprise_variance[row])
         rounding = _ROUNDING * gaps.scale[row]
-        if sd <= rounding:
+        if math.isnan(total_variance):
+            frequency = math.nan
+        elif total_variance <= rounding**2:
             frequency = float(distance < -rounding)
         else:
-            frequency = math.erfc(distance / (math.sqrt(2) * sd)) / 2
+            frequency = _chance_below_zero(distance, total_variance, side * bend[row] if bend else 0.0)
         found.append(Crossing(kink, taken_to_bind, frequency))
     return found
 

@@ -57,7 +57,7 @@ class Curvature:
     def __init__(self, formulas: Formulas, count: int, inputs: FloatArray) -> None:
         self._count = count
         self._batches = _batches(formulas, count)
-        values_then_zero = np.append(formulas.evaluate_second(inputs), 0.0)
+        values_then_zero = np.concatenate([formulas.evaluate_second(inputs), [0.0]])
         self._hessians = [values_then_zero[batch.entries] for batch in self._batches]
 
     def first_not_finite(self) -> int | None:

@@ -23,6 +23,7 @@ from scipy.linalg import schur
 from creditcycles.methods.second_order.expansion import ScaledExpansion
 from creditcycles.methods.second_order.rule import QuadraticRule
 from creditcycles.numerics.arrays import BoolArray, FloatArray, IntArray
+from creditcycles.numerics.lyapunov import second_moments
 from creditcycles.numerics.qz import UNIT_ROOT, squares_well
 from creditcycles.numerics.sylvester import combine, congruence, solve_lyapunov, solve_sylvester
 
@@ -84,8 +85,8 @@ class PrunedProcess:
         states = expansion.state_rows
         state_scale = expansion.scale[states]
         self._rule = rule
+        self._shock_factor = expansion.shock_factor
         self._states = states
-        self._state_scale = state_scale
         transition = rule.slopes[states, : len(states)] * state_scale / state_scale[:, None]
         basis = np.eye(len(states))
         unit_roots = 0
@@ -134,15 +135,22 @@ class PrunedProcess:
         loadings = self._loadings / scale[:, None]
         through_states = (loadings.dot(gramian) * loadings).sum(axis=1)
         rounding = _NO_VARIANCE * gramian.max(initial=0) * (loadings**2).sum(axis=1)
-        return is_reached | (through_states > rounding + (_NO_COEFFICIENT * sizes) ** 2)
+        is_reached |= through_states > rounding + (_NO_COEFFICIENT * sizes) ** 2
+        return self.wandering_at_first_order() | (is_reached & self.has_second_order_part())
 
-    def has_second_order_part(self, scale: FloatArray) -> BoolArray:
-        """The variables with a quadratic term of their own, or with a state among their causes that has one."""
+    def wandering_at_first_order(self) -> BoolArray:
+        count = len(self._rule.slopes)
+        transition = np.zeros((count, count))
+        transition[:, self._states] = self._rule.slopes[:, : len(self._states)]
+        impulses = self._rule.slopes[:, len(self._states) :].dot(self._shock_factor)
+        return second_moments(transition, impulses, has_unit_root=True).wandering
+
+    def has_second_order_part(self) -> BoolArray:
+        """The variables with a second-order term of their own, or with a state among their causes that has one."""
         direct = np.abs(self._unit_root_curvature).max(axis=(1, 2), initial=0)
         direct += np.abs(self._curvature).max(axis=(1, 2), initial=0)
-        is_reached = direct > _NO_COEFFICIENT * scale
-        slopes = self._rule.slopes[:, : len(self._states)] * self._state_scale
-        depends_on = np.abs(slopes) > _NO_COEFFICIENT * scale[:, None]
+        is_reached = (direct > 0) | (self._risk_correction != 0)
+        depends_on = self._rule.slopes[:, : len(self._states)] != 0
         for _ in self._states:
             is_reached |= depends_on[:, is_reached[self._states]].any(axis=1)
         return is_reached
@@ -214,25 +222,42 @@ class PrunedProcess:
     @property
     def autocovariance(self) -> FloatArray:
         """(variable): of each with its own last value."""
-        first_order = (self._loadings * self._of_states(self._first_order_covariance).T).sum(axis=1)
-        lags = self.second_order_autocovariances(np.arange(len(self._slopes)))
-        next(lags)
-        return first_order + next(lags).diagonal()
+        with_states = self._of_states(self.covariance)
+        through_squares = (self._state_curvature * self._with_squares).sum(axis=(1, 2)) / 2
+        return (self._loadings * with_states.T).sum(axis=1) + through_squares
+
+    @cached_property
+    def _with_squares(self) -> FloatArray:
+        """(variable, state, state): the covariance of y² with x¹ ⊗ x¹ of the same period."""
+        inherited = combine(self._loadings, congruence(self._states_with_squares, self._transition.T))
+        return inherited + self._quadratic_with_squares
 
     def second_order_autocovariances(self, rows: IntArray) -> Iterator[FloatArray]:
         """Cov(y², y² some periods earlier) among these variables, as (later, earlier), for lags of 0, 1, 2 and on."""
-        covariance = self._second_order_covariances[0]
-        yield covariance[np.ix_(rows, rows)]
-
-        # The covariances of the earlier variables with the x² and the x¹ ⊗ x¹ that the later period starts from.
-        with_states = self._of_states(covariance[:, rows])
-        inherited = combine(self._loadings[rows], congruence(self._states_with_squares, self._transition.T))
-        with_squares = inherited + self._quadratic_with_squares[rows]
+        with_later = self._second_order_covariances[0][:, rows]
+        with_squares = self._with_squares[rows]
         while True:
-            with_later = self._loadings.dot(with_states) + _inner_products(self._state_curvature, with_squares) / 2
             yield with_later[rows]
-            with_states = self._of_states(with_later)
+            through_states = self._loadings.dot(self._of_states(with_later))
+            with_later = through_states + _inner_products(self._state_curvature, with_squares) / 2
             with_squares = congruence(with_squares, self._transition.T)
+
+    def bend(self, row: int) -> float:
+        """The k for which a variable is nearest to its mean + sd·t + ½ k (t² − 1), with t standard normal.
+
+        It matches the leading term of the third cumulant, 3 Cov(y², y¹y¹).
+        """
+        slopes = self._slopes[row]
+        loadings = self._loadings[row]
+        with_z = self._z_covariance.dot(slopes)
+        with_square = with_z.dot(self._curvature[row]).dot(with_z)
+        with_square += self._states_with_squares.dot(loadings).dot(loadings).dot(loadings)
+        first_order_variance = slopes.dot(with_z)
+        if not (first_order_variance > 0 and self.variance[row] > 0):
+            return 0.0
+        # The regression on the square takes this much of the variance, and leaves the rest to the linear term.
+        linear_variance = self.variance[row] - (with_square / first_order_variance) ** 2 / 2
+        return float(with_square / max(linear_variance, first_order_variance))
 
     def draw_states(self, count: int, rng: np.random.Generator) -> tuple[FloatArray, FloatArray]:
         """x¹ and x², each (draw, state) in deviations, with any unit root at zero.

@@ -17,13 +17,15 @@ follows from that block.
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.methods.second_order.curvature import Curvature
 from creditcycles.methods.second_order.expansion import ScaledExpansion
 from creditcycles.model.compiled import Formulas
 from creditcycles.model.linearisation import pencil_of
-from creditcycles.model.steady_state import SteadyState, equation_title
+from creditcycles.model.static_equations import equation_title
+from creditcycles.model.steady_state import SteadyState
 from creditcycles.numerics.arrays import FloatArray, IntArray
 from creditcycles.numerics.sylvester import combine, congruence, solve_sylvester
 
@@ -59,10 +61,11 @@ def _input_slopes(expansion: ScaledExpansion, input_count: int) -> FloatArray:
     states = expansion.state_rows
     today = expansion.slopes
     slopes = np.zeros((input_count, today.shape[1]))
-    slopes[states, range(len(states))] = 1
+    identity = np.eye(today.shape[1])
+    slopes[states] = identity[: len(states)]
     slopes[size : 2 * size] = today
     slopes[2 * size : 3 * size] = today[:, : len(states)].dot(today[states])
-    slopes[3 * size : 3 * size + len(expansion.shocks), len(states) :] = np.eye(len(expansion.shocks))
+    slopes[3 * size : 3 * size + len(expansion.shocks)] = identity[len(states) :]
     return slopes
 
 
@@ -78,18 +81,17 @@ def _mean_of_squared_shocks(expansion: ScaledExpansion, curvature: FloatArray) -
     """H_ee vec Σ."""
     state_count = len(expansion.state_rows)
     covariance = expansion.shock_factor.dot(expansion.shock_factor.T)
-    return (curvature[:, state_count:, state_count:] * covariance).sum(axis=(1, 2))
+    return curvature[:, state_count:, state_count:].reshape(len(curvature), covariance.size).dot(covariance.ravel())
 
 
-def _inverse(matrix: FloatArray, scale: FloatArray) -> FloatArray:
-    """Of a matrix (equation, variable). It is balanced first, as variables and equations may be of any size."""
-    balanced = matrix * scale
-    row_sizes = np.abs(balanced).max(axis=1)
-    row_sizes[row_sizes == 0] = 1
-    try:
-        return scale[:, None] * np.linalg.inv(balanced / row_sizes[:, None]) / row_sizes
-    except np.linalg.LinAlgError:
-        raise NoEquilibrium(Reason.INDETERMINATE, "the equations do not determine the second-order terms") from None
+def _solve(matrix: FloatArray, right_side: FloatArray, scale: FloatArray) -> FloatArray:
+    """`matrix` is (equation, variable). Its rows are balanced first, as equations may be of any size."""
+    row_sizes = np.abs(matrix).dot(scale)[:, None]
+    if row_sizes.all():
+        _, _, solution, is_singular = lapack.dgesv(matrix / row_sizes, right_side / row_sizes)
+        if not is_singular:
+            return solution
+    raise NoEquilibrium(Reason.INDETERMINATE, "the equations do not determine the second-order terms")
 
 
 def _forward_block(
@@ -99,7 +101,7 @@ def _forward_block(
     states = expansion.state_rows
     row_scale = expansion.scale[forward]
     state_scale = expansion.scale[states]
-    units = row_scale[:, None, None] / np.outer(state_scale, state_scale)
+    units = row_scale[:, None, None] / (state_scale[:, None] * state_scale)
     block, residual = solve_sylvester(
         constant[forward, : len(states), : len(states)] / units,
         left=feedback[forward] * row_scale / row_scale[:, None],
@@ -130,19 +132,19 @@ def solve_rule(steady: SteadyState, expansion: ScaledExpansion) -> tuple[Quadrat
     by_today = steady.jacobian[:, size : 2 * size]  # B
     by_tomorrow = steady.jacobian[:, 2 * size : 3 * size]  # C
     total_by_today = by_today + by_tomorrow.dot(expansion.transition)  # A
-    inverse = _inverse(total_by_today, expansion.scale)
+    minus_inverse = _solve(-total_by_today, np.eye(size), expansion.scale)
 
     input_count = model.layout.moving_count
-    curvature = combine(-inverse, second_derivatives.along(_input_slopes(expansion, input_count)))
-    feedback = -inverse.dot(by_tomorrow[:, forward])
+    curvature = combine(minus_inverse, second_derivatives.along(_input_slopes(expansion, input_count)))
+    feedback = minus_inverse.dot(by_tomorrow[:, forward])
     block, residual = _forward_block(curvature, feedback, expansion, forward)
     curvature += combine(feedback, congruence(block, slopes[expansion.state_rows]))
     largest_slopes = np.abs(slopes / expansion.scale[:, None]).max(axis=0)
-    _zero_the_rounding(curvature, expansion.scale[:, None, None], np.outer(largest_slopes, largest_slopes))
+    _zero_the_rounding(curvature, expansion.scale[:, None, None], largest_slopes[:, None] * largest_slopes)
 
     risk = second_derivatives.expected(_input_surprises(expansion, input_count))
     risk += by_tomorrow.dot(_mean_of_squared_shocks(expansion, curvature))
-    risk_correction = _inverse(total_by_today + by_tomorrow, expansion.scale).dot(-risk / 2)
+    risk_correction = _solve(total_by_today + by_tomorrow, risk[:, None] / -2, expansion.scale)[:, 0]
     _zero_the_rounding(risk_correction, expansion.scale, np.zeros(()))
     return QuadraticRule(slopes, curvature, risk_correction), residual
 

@@ -113,7 +113,7 @@ class PrunedSolution:
 
         def autocovariances(rows: IntArray) -> Iterator[FloatArray]:
             # A variable with no second-order part is linear, and a filter may still give it moments.
-            has_none = wandering[rows] & process.has_second_order_part(expansion.scale)[rows]
+            has_none = wandering[rows] & process.has_second_order_part()[rows]
             for covariances in process.second_order_autocovariances(rows):
                 yield np.where(has_none | has_none[:, None], np.nan, covariances)
 

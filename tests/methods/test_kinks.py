@@ -1,0 +1,96 @@
+"""How often first and second order would cross a kink, and when they warn of it."""
+
+import numpy as np
+import pytest
+from scipy.stats import norm
+
+import creditcycles as cc
+from support import model_text, solve_text
+
+pytestmark = pytest.mark.filterwarnings("ignore::creditcycles.ResultWarning")
+BOTH = pytest.mark.parametrize("method", ["linear", "second_order"])
+
+
+def simulation(equations, method, variables="y", more=""):
+    """Beside z, an AR(1) with a persistence of 0.6 and a standard deviation of one."""
+    text = f"var z {variables}; varexo e; model; z = 0.6*z(-1) + e; {equations} end; {more}"
+    return solve_text(text + "shocks; var e; stderr 0.8; end;", method=method)["simulation"]
+
+
+@BOTH
+@pytest.mark.parametrize(
+    ("equations", "distance", "words"),
+    [
+        ("y = max(z, -1);", 1, "never to bind, as in the steady state, but it would be violated in 16% of periods"),
+        ("y = min(1.5, z(-1) + e);", 1.5 / np.hypot(1, 0.8), "violated in 12%"),
+        ("y = max(z(+1), -0.6);", 1, "violated in 16%"),
+        ("[mcp='y > 0'] y = 0.5 + z;", 0.5, "in 31% of periods"),
+    ],
+)
+def test_the_frequency_is_the_normal_one_in_a_linear_model(method, equations, distance, words):
+    found = simulation(equations, method)
+    np.testing.assert_allclose(found["violation_frequency"], [norm.cdf(-distance)])
+    assert words in found.attrs["warning"]
+
+
+@BOTH
+def test_a_limit_that_binds_in_the_steady_state(method):
+    equations = "mu + b = 2 + z; [name='limit', mcp='mu > 0'] 1 = b;"
+    found = simulation(equations, method, "mu b", "initval; mu = 1; b = 1; end;")
+    assert float(found["violation_frequency"].sel(constraint="limit")) == pytest.approx(norm.cdf(-1))
+    assert "'limit' to bind always, as in the steady state, but its multiplier would be negative" in found.warning
+
+
+@BOTH
+def test_an_entry_of_occbin_constraints(method):
+    equations = "[name='y', relax='floor'] y = z; [name='y', bind='floor'] y = -1;"
+    found = simulation(equations, method, more="occbin_constraints; name 'floor'; bind z < -1; end;")
+    assert float(found["violation_frequency"].sel(constraint="floor")) == pytest.approx(norm.cdf(-1))
+    assert "to stay relaxed" in found.warning
+
+
+@BOTH
+def test_what_is_rare_is_stored_without_a_warning(method):
+    found = simulation("y = max(z, -3) + abs(z + 4) + (z > 5);", method)
+    np.testing.assert_allclose(found["violation_frequency"], [norm.cdf(-3)])
+    assert "warning" not in found.attrs
+
+
+@BOTH
+@pytest.mark.parametrize(
+    ("term", "share"), [("abs(z)", "50%"), ("sign(z + 1)", "16%"), ("(z > 1)", "16%"), ("abs(1 + z(+1))", "16%")]
+)
+def test_other_kinks_do_not_pass_in_silence(method, term, share):
+    found = simulation(f"y = {term};", method)
+    assert f"(line 1), which would be crossed in {share} of periods" in found.warning
+    assert "violation_frequency" not in found
+
+
+@BOTH
+def test_a_unit_root_crosses_any_bound(method):
+    found = simulation("walk = walk(-1) + z; y = max(walk, -100);", method, "walk y")
+    assert np.isnan(found["violation_frequency"]).all()
+    assert "sooner or later" in found.warning
+
+
+def test_second_order_is_exact_for_a_gap_that_is_quadratic_in_one_variable():
+    found = simulation("y = max(z + 0.25*z^2, -0.75);", "second_order")
+    np.testing.assert_allclose(found["violation_frequency"], [norm.cdf(-1) - norm.cdf(-3)])
+
+
+def test_an_expected_gap_has_its_risk_correction():
+    """The expected value of z(+1)^2 is 0.36 z^2 + 0.64."""
+    found = simulation("y = min(z + z(+1)^2, 2);", "second_order")
+    low, high = sorted(np.roots([0.36, 1, 0.64 - 2]))
+    np.testing.assert_allclose(found["violation_frequency"], [norm.cdf(low) + norm.sf(high)])
+
+
+@BOTH
+def test_the_frequency_is_that_of_histories(method):
+    run = cc.solve("housing", method=method)
+    share = float((cc.histories(run, periods=10, count=20_000, seed=0)["mu"] < 0).mean())
+    assert float(run["simulation"]["violation_frequency"].squeeze()) == pytest.approx(share, abs=0.01)
+
+
+def test_a_file_with_only_a_path_is_not_warned_of_risk():
+    assert "warning" not in solve_text(model_text("lower_bound"))["simulation"].attrs
