@@ -104,11 +104,12 @@ def test_encodings_and_line_ends(encoding, newline):
         (
             PW,
             "sweeps:\n  s: {theta: {from: 0.5, to: 1, points: 1e12}}",
-            "GB of memory and .* days. The limit is 200,000",
+            "GB of memory and .* days, with .* of disk. The limit is 200,000",
         ),
         (PW, "\nhabit: " + "[" * 5000, "nested more than"),
         (PW, "\nhabit: &a [*a]", "alias"),
         (PW, "habit: 0.5\n--- {theta: 0.9}", "a second YAML document"),
+        (PW, "\n```yaml\nhabit: 0.5\n```", "marks code in Markdown. Remove it"),
         (PW, "\n[a]: 1", "a key must be a plain name"),
     ],
     ids=lambda value: value[:30],

@@ -77,24 +77,37 @@ def add(arguments: argparse.Namespace) -> None:
     root = project_here()
     if not file.is_file() and str(file) in catalogue.folders(root):
         file = new_paper.model_file_of(str(file), arguments.name, root)
-    model = new_paper.add_model_file(file, arguments.name, root, project.around(file.parent))
+    model = new_paper.add_model_file(file, arguments.name, root, project.around(file.parent), arguments.values_from)
     if model.file:
         _print_notes([model.file.note])
     name = model.name
     print(f"Wrote papers/{name}/model.mod and params/{name}.yaml. Edit them, and run `snakemake --cores 8 {name}`.")
 
 
-def _study_of(file: Path, paper: str | None) -> Study:
-    """Of a model file, or of a parameter file for `paper`."""
+def _paper_of(file: Path, paper: str | None, root: Path | None) -> LoadedPaper:
+    """The one that a parameter file is for."""
+    if paper:
+        return catalogue.find(paper, root)
+    if file.stem not in catalogue.folders(root):
+        raise ParameterError(f"{file}: is not named after a paper. Say which it is for with --paper.")
+    if root and file.parent.resolve() == (root / "params").resolve():
+        parameter_files.find(file.stem, root)  # refuses a name under which a build would not read it
+    return catalogue.find(file.stem, root)
+
+
+def _study_of(file: Path, paper: str | None, values_from: Path | None) -> Study:
+    """Of a model file, or of a parameter file."""
     root = project.around(file.parent)
     if file.suffix.lower() in catalogue.MODEL_SUFFIXES:
-        return experiments.resolve(catalogue.from_file(file, root), None)
-    if not paper and file.stem not in catalogue.folders(root):
-        raise ParameterError(f"{file}: is not named after a paper. Say which it is for with --paper.")
-    model = catalogue.find(paper or file.stem, root)
-    if root and file.parent.resolve() == (root / "params").resolve() and not paper:
-        parameter_files.find(model.name, root)  # refuses a name under which the build would not read it
-    return experiments.resolve(model, yaml_reader.read(file))
+        model = catalogue.from_file(file, root)
+        parameters = None
+    else:
+        model = _paper_of(file, paper, root)
+        parameters = yaml_reader.read(file)
+    saved = new_paper.find_saved_results(values_from, model.folder) if values_from else None
+    study = experiments.resolve(model, parameters, new_paper.values_from_override(model, saved))
+    project.require_values(study)
+    return study
 
 
 def _changes(model: LoadedPaper, scenario: Scenario) -> str:
@@ -131,7 +144,9 @@ def _rehearse(study: Study, file: str) -> list[str]:
 
 def check(arguments: argparse.Namespace) -> None:
     if arguments.files:
-        studies = {str(file): _study_of(file, arguments.paper) for file in arguments.files}
+        studies = {str(file): _study_of(file, arguments.paper, arguments.values_from) for file in arguments.files}
+    elif arguments.values_from:
+        raise UserError("--values-from needs the model file too, as in: check my.mod --values-from my_results.mat")
     else:
         studies = {f"params/{name}.yaml": study for name, study in project.studies(project_here()).items()}
     for file, study in studies.items():

@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from creditcycles.config import experiments, overrides, parameter_files, private_imports
+from creditcycles.config import casting, experiments, overrides, parameter_files, private_imports
 from creditcycles.config.yaml_reader import Item
 from creditcycles.errors import ParameterError
 from creditcycles.papers import catalogue
@@ -64,6 +64,15 @@ def models(project: Path) -> dict[str, LoadedPaper]:
     return {paper: catalogue.find(paper, project) for paper in papers}
 
 
+def require_values(study: experiments.Study) -> None:
+    """Refuse a model file that needs MATLAB, unless each scenario has `values_from`.
+
+    Reading a study does not, since the keywords of `cc.solve` are laid on it afterwards.
+    """
+    for scenario in study.scenarios.values():
+        casting.require_values(study.model, scenario.values)
+
+
 def studies(project: Path, layers: Sequence[Item] = ()) -> dict[str, experiments.Study]:
     """Each paper's study, with layers of overrides laid on its file in turn."""
     papers = models(project)
@@ -71,4 +80,7 @@ def studies(project: Path, layers: Sequence[Item] = ()) -> dict[str, experiments
     for layer in layers:
         for name, items in overrides.by_paper(papers, layer).items():
             changes[name] += items
-    return {name: experiments.read(paper, project, changes[name]) for name, paper in papers.items()}
+    found = {name: experiments.read(paper, project, changes[name]) for name, paper in papers.items()}
+    for study in found.values():
+        require_values(study)
+    return found

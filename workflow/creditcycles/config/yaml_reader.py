@@ -184,6 +184,9 @@ def _not_yaml(text: str, file: str, index: int, problem: str) -> ParameterError:
         problem = "it has a tab"
         remedy = "Use spaces."
     line = [*text.split("\n"), ""][index]
+    if line.startswith("```"):
+        problem = "it marks code in Markdown"
+        remedy = "Remove it, and any other such line."
     shown = "".join(filter(str.isprintable, line)).strip()[:_MOST_QUOTED]
     return ParameterError(f"{file}, line {index + 1}: `{shown}` is not valid YAML: {problem}. {remedy}")
 

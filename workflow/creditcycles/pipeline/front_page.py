@@ -14,7 +14,6 @@ from creditcycles.declarations import caveats
 from creditcycles.declarations.inputs import Inputs, Run, Unavailable
 from creditcycles.declarations.schema import STAGES, Settings
 from creditcycles.errors import NoEquilibrium
-from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.compute import as_run
 from creditcycles.pipeline.jobs import Job
@@ -151,7 +150,7 @@ def write_page(job: Job, paths: Sequence[Path]) -> None:
     results = scorecard.parent
     sections = []
     for name, contents in job.params["papers"].items():
-        sections.append(_section(catalogue.find(name, Path.cwd()), results / name, contents))
+        sections.append(_section(job.sources.paper(name), results / name, contents))
     sections.sort(key=lambda section: (section["paper"].rank, section["name"]))
     figures = _made(results / "figures", ".png", job.params["figures"])
     paths[0].write_text(page.render(sections, read_csv_as_text(scorecard), figures), encoding="utf-8")
