@@ -8,6 +8,11 @@ from scipy.stats import norm
 
 import creditcycles as cc
 from benchmarks.piecewise import LARGER_RATE_SHOCKS, LOWER_BOUND
+from creditcycles.equations.reader import read
+from creditcycles.methods.piecewise.sampling import ShockSource
+from creditcycles.methods.piecewise.solution import PiecewiseSolution
+from creditcycles.model.model import Model
+from creditcycles.papers import catalogue
 from support import REFERENCE, model_text, solve_text
 
 pytestmark = pytest.mark.filterwarnings("ignore::creditcycles.ResultWarning")
@@ -108,7 +113,7 @@ def test_every_spelling_of_a_constraint_gives_the_same_results(written):
     ids=["investment", "lower_bound"],
 )
 def test_long_run_results_agree_with_an_independent_solver(name, text, edits):
-    found = simulation(text, *edits, simulated_periods=100_000, periods=12)
+    found = simulation(text, *edits, simulated_periods=100_000, periods=1)
     for result, label, value, tolerance in KNOWN[f"{name}_long_run"]:
         assert float(found[result].loc[label]) == pytest.approx(value, abs=tolerance)
 
@@ -244,6 +249,33 @@ def test_a_steady_state_on_the_kink_serves_in_either_order():
     first, second = (simulation(CENSORED, ("max(z, -1)", each), periods=2) for each in ("max(z, 0)", "max(0, z)"))
     np.testing.assert_allclose(second["mean"], first["mean"], atol=1e-9)
     assert float(first["binding_frequency"][0]) == float(second["binding_frequency"][0]) == pytest.approx(0.5, abs=0.06)
+
+
+@pytest.mark.parametrize(
+    ("edits", "expected"),
+    [([], 1), (LIMIT_AS_A_TAG, 1), (LOWER_BOUND.items(), 0), ([("relax room < 0", "relax room < -1e-7")], np.nan)],
+    ids=["occbin", "tag", "lower bound", "regimes that overlap"],
+)
+def test_uniqueness_is_proved_or_disproved_where_it_can_be(edits, expected):
+    np.testing.assert_equal(float(solve(HOUSING, *edits, periods=1)["solution"]["is_unique"]), expected)
+
+
+def test_the_head_start_finds_what_the_plain_search_finds():
+    """Mendoza's limit stays slack for up to some hundred periods, and the plain search adds about one a guess."""
+    file = read(catalogue.folders()["mendoza"] / "model.mod", "model.mod")
+    solution = PiecewiseSolution.of_model(Model(file))
+    planner = solution.planner
+    source = ShockSource(solution.expansion)
+    rng = np.random.default_rng(0)
+    states = np.tile(solution.steady_states, (20, 1))
+    for shocks in source.draw(60, 20, rng):
+        deviations = solution.deviations(states, shocks)
+        states = solution.step(states, shocks).next_states
+    horizon = planner.horizon(256)
+    plain = planner.search(horizon, planner.forecasts(horizon, deviations))
+    quick = planner.plan(deviations)
+    assert planner.is_unique and plain.found.all() and plain.switched.sum(axis=2).max() > 64
+    np.testing.assert_allclose(quick.pushes, plain.pushes, atol=1e-10)
 
 
 def test_a_second_path_is_reported():

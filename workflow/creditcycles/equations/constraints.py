@@ -259,7 +259,16 @@ def _from_kink(kink: Call, reading: _Reading, is_pair: bool, row: int, system: D
             f"If you mean the reverse, its binding frequency is one minus ours. {remedy}"
         )
     return Constraint(
-        system.titles[row], row, system.places[row], multiplier, slack, meaning, caveat, kink, free, bound
+        name=system.titles[row],
+        row=row,
+        place=system.places[row],
+        multiplier=multiplier,
+        slack=slack,
+        meaning=meaning,
+        caveat=caveat,
+        kink=kink,
+        free=free,
+        bound=bound,
     )
 
 

@@ -9,7 +9,6 @@ from creditcycles.equations.constraints import as_text, constraints
 from creditcycles.equations.expressions import Call, Expression, Name, walk
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.equations.one_period import one_period
-from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.methods.local.caveats import RANDOM_RESULTS
 from creditcycles.methods.piecewise.planner import Planner
 from creditcycles.methods.piecewise.uniqueness import another_path
@@ -34,21 +33,6 @@ def require_inequalities(file: ModelFile) -> None:
             raise file.place.error(
                 f"the constraint {name} has the condition `{as_text(condition)}`, and method: piecewise needs one "
                 "inequality, such as `mu < 0`."
-            )
-
-
-def require_reference_regime(file: ModelFile, planner: Planner) -> None:
-    """An entry of occbin_constraints must not bind in the steady state."""
-    linearised = planner.linearised
-    for constraint, condition in zip(constraints(file), linearised.rules.enter, strict=True):
-        if (
-            constraint.kink is None
-            and linearised.condition_level[condition] < -linearised.condition_rounding[condition]
-        ):
-            raise NoEquilibrium(
-                Reason.NO_STEADY_STATE,
-                f"the `bind` condition of '{constraint.name}' holds in the steady state of its `relax` equations. Give "
-                "the tag `relax` to the regime that holds in the steady state",
             )
 
 

@@ -26,7 +26,7 @@ LINEARISED: Labels = {
     "rule_involved": ("the constraints that decide a push", "position", ("push", "slot")),
     "rule_zeroed": ("the condition that a push makes zero", "position", ("push", "regime")),
 }
-SOLUTION: Labels = {**LINEARISED, "has_another_path": ("1 if a second path from the steady state was found", "1", ())}
+SOLUTION: Labels = {**LINEARISED, "is_unique": ("paths are unique: 1 if proved, 0 if disproved, and else NaN", "1", ())}
 
 ESTIMATED = ("mean", "sd", "autocorrelation", "correlation", "binding_frequency", "irf", "irf_negative")
 SIMULATION: Labels = {

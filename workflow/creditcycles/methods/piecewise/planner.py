@@ -9,6 +9,7 @@ import numpy as np
 
 from creditcycles.methods.local.expansion import Expansion
 from creditcycles.methods.piecewise import regime_search
+from creditcycles.methods.piecewise.complementarity import HeadStart, Pairs, proof_of_uniqueness
 from creditcycles.methods.piecewise.linearised import Linearised
 from creditcycles.methods.piecewise.regime_search import FOUND, SINGULAR, TOO_LONG, Effects, Factors
 from creditcycles.methods.piecewise.sizes import CHECKED_AHEAD, REACHES
@@ -42,8 +43,12 @@ class Plans(NamedTuple):
 def _merged(plans: Plans, rows: IntArray, others: Plans) -> Plans:
     """With `others` in place of these rows, and long enough for both."""
     more = max(others.pushes.shape[1] - plans.pushes.shape[1], 0)
-    pushes = np.pad(plans.pushes, [(0, 0), (0, more), (0, 0)])
-    switched = np.pad(plans.switched, [(0, 0), (0, 0), (0, more)])
+    count, reach, push_count = plans.pushes.shape
+    _, constraints, length = plans.switched.shape
+    pushes = np.zeros((count, reach + more, push_count))
+    pushes[:, :reach] = plans.pushes
+    switched = np.zeros((count, constraints, length + more), bool)
+    switched[..., :length] = plans.switched
     outcomes = plans.outcomes.copy()
     pushes[rows] = 0
     pushes[rows, : others.pushes.shape[1]] = others.pushes
@@ -61,6 +66,7 @@ class Planner:
     linearised: Linearised
     constraints: Sequence[str]
     _horizons: dict[int, Horizon] = field(default_factory=dict)
+    _head_starts: dict[int, HeadStart] = field(default_factory=dict)
 
     @cached_property
     def reaches(self) -> list[int]:
@@ -79,6 +85,27 @@ class Planner:
         """(state or shock, variable): the rule with no push."""
         expansion = self.expansion
         return np.vstack([expansion.transition[:, expansion.state_rows].T, expansion.impact.T])
+
+    @cached_property
+    def _pairs(self) -> Pairs | None:
+        horizon = self.horizon(REACHES[0])
+        conditions = len(self.linearised.condition_level)
+        forecast = horizon.forecast.reshape(len(horizon.forecast), conditions, horizon.length)
+        return proof_of_uniqueness(self.linearised, forecast, horizon.effects.table)
+
+    @property
+    def is_unique(self) -> bool:
+        """Whether it is proved that no state has two paths, among those with spells inside the shortest reach."""
+        return self._pairs is not None
+
+    def _first_guesses(self, horizon: Horizon, forecasts: FloatArray) -> BoolArray | None:
+        """None for the reference regime, where OccBin starts. That matters wherever there may be several paths."""
+        if self._pairs is None:
+            return None
+        if horizon.reach not in self._head_starts:
+            effects = horizon.effects
+            self._head_starts[horizon.reach] = HeadStart(self._pairs, effects.table, effects.rounding)
+        return self._head_starts[horizon.reach].guesses(forecasts)
 
     def horizon(self, reach: int) -> Horizon:
         if reach not in self._horizons:
@@ -159,11 +186,11 @@ class Planner:
             horizon.effects,
             self._factors,
             forecasts,
-            one_at_a_time,
-            periods_guessed,
-            plans.switched,
-            plans.pushes,
-            plans.outcomes,
+            one_at_a_time=one_at_a_time,
+            periods_guessed=periods_guessed,
+            switched=plans.switched,
+            pushes=plans.pushes,
+            outcomes=plans.outcomes,
         )
         return plans
 
@@ -171,7 +198,9 @@ class Planner:
         self, deviations: FloatArray, baseline: FloatArray | None, reaches: Sequence[int], one_at_a_time: bool
     ) -> Plans:
         horizon = self.horizon(reaches[0])
-        plans = self.search(horizon, self.forecasts(horizon, deviations, baseline), one_at_a_time)
+        forecasts = self.forecasts(horizon, deviations, baseline)
+        guesses = None if one_at_a_time else self._first_guesses(horizon, forecasts)
+        plans = self.search(horizon, forecasts, one_at_a_time, guesses)
         too_long = np.flatnonzero(plans.outcomes[:, 0] == TOO_LONG)
         if len(too_long) == 0 or len(reaches) == 1:
             return plans

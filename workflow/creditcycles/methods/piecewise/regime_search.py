@@ -28,7 +28,7 @@ SINGULAR = 3
 
 TOLERANCE = 1e-10  # a violation that is ignored, beside the mean size of the condition's forecast
 MOST_PUSHES = 2000  # in one guess, whose factors then take 32 MB
-_MOST_GUESSES = 100  # that flip every violation. Dynare stops at 30
+_MOST_GUESSES = 400  # that flip every violation. A long spell may need one for each of its periods
 _MOST_SINGLE_FLIPS = 1000
 # Pivots, beside the largest effect of a push on its own condition.
 _SAFE_PIVOT = 1e-4  # below this, rows must be exchanged

@@ -74,8 +74,8 @@ def simulate(model: Model, options: Options, solution: PiecewiseSolution) -> Sim
         "residual": expansion.arrays["residual"],
         "iterations": 0,
     }
-    # The solution's own warning covers every result.
-    look_for_another = not expansion.arrays["has_another_path"]
+    # If the solver found a second path, its warning covers every result.
+    look_for_another = bool(np.isnan(expansion.arrays["is_unique"]))
     if file.has_path:
         path = path_of(model, solution.planner, options.periods, look_for_another)
         arrays["path"] = path.levels

@@ -53,10 +53,14 @@ class PiecewiseSolution:
         caveats.require_inequalities(model.file)
         first_order = Expansion.of_model(model)
         arrays = {**first_order.arrays, **linearise(model, first_order.transition)}
-        solution = cls.of_arrays(model.file, arrays)
-        caveats.require_reference_regime(model.file, solution.planner)
-        of_uniqueness = list(caveats.of_uniqueness(solution.planner))
-        arrays["has_another_path"] = len(of_uniqueness)
+        planner = cls.of_arrays(model.file, arrays).planner
+        of_uniqueness = list(caveats.of_uniqueness(planner))
+        if of_uniqueness:
+            arrays["is_unique"] = 0.0
+        elif not planner.constraints or planner.is_unique:
+            arrays["is_unique"] = 1.0
+        else:
+            arrays["is_unique"] = np.nan
         return replace(cls.of_arrays(model.file, arrays), caveats=[*caveats.of_the_file(model.file), *of_uniqueness])
 
     @classmethod

@@ -35,7 +35,9 @@ class OtherPath(NamedTuple):
 def another_path(
     planner: Planner, deviations: FloatArray, baseline: FloatArray | None = None, foreseen_periods: int = 0
 ) -> OtherPath | None:
-    """One that differs from the planner's, or None, which is no proof. The arguments are `plan`'s, for one economy."""
+    """One that differs from the planner's, if one is found. The arguments are `plan`'s, for one economy."""
+    if planner.is_unique:
+        return None
     ours = planner.plan(deviations, baseline, foreseen_periods)
     if not ours.found[0]:
         return None
