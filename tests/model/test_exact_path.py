@@ -130,6 +130,16 @@ def test_regimes_give_the_path_of_their_twin_although_the_reference_regime_has_n
     assert (by_regime.sel(variable="room") > 1e-3).any()
 
 
+def test_a_deep_bust_stays_with_the_equilibrium_that_small_shocks_lead_to():
+    """In another, a burst of inflation wipes out the debt, and the limit goes slack."""
+    bust = "shocks(surprise); var ej; periods 1; values -0.7114; var ea; periods 1; values -0.0227;"
+    bust += "var er; periods 1; values -0.0104; end;"
+    text = re.sub(r"shocks\(surprise\);.*?end;", bust, model_text("two_constraints"), flags=re.DOTALL)
+    first = path_of(text, ("bind Rn < 1; relax Rn > 1", "bind Rn < 0")).sel(period=1)
+    assert first.sel(variable="mu") > 0.1
+    assert first.sel(variable="pie") < 1
+
+
 def test_regimes_that_cannot_be_borne_out_are_named_with_their_period():
     text = """var y x; varexo e; model; x = 0.5*x(-1) + e;
     [name='y', relax='gap'] y = 1 + x; [name='y', bind='gap'] y = 2; end;

@@ -196,7 +196,8 @@ class _Problem:
         if self.file.regimes:
             solve = RegimeSolver(self._equations.model.conditions, list(self.file.regimes), solve)
         if self.is_steady or path_caveats.looks_ahead(self.reference):
-            return follow(self._system, disturbance, solve=solve)
+            # Only from a steady state is there one branch of paths that deserves to be kept to.
+            return follow(self._system, disturbance, solve=solve, cautious=self.is_steady)
         return period_by_period(self._system, disturbance, solve)
 
     def _lengthened(self, path: FloatArray, rows: int) -> FloatArray:

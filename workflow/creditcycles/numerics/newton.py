@@ -57,6 +57,7 @@ def newton(
     max_iterations: int,
     name: str,
     sizes_at: Callable[[FloatArray], FloatArray] | None = None,
+    shortest_step: float = SHORTEST_STEP,
     rounding: float = 0.0,
     is_smooth: BoolArray | None = None,
 ) -> Root:
@@ -70,6 +71,7 @@ def newton(
         max_iterations: The most steps that may be taken.
         name: Of what is solved for, for messages.
         sizes_at: The sizes by which the residuals at x are divided before they are judged. By default they are 1.
+        shortest_step: The line search gives up below this share of a full step. With 1, it only takes full steps.
         rounding: Residuals below this will also do, once a full step no longer halves them.
         is_smooth: Along the residuals' last axis, false for those with a kink. A step that crosses a kink raises its
             residual, and the next step mends that. So the first steps are judged by the smooth residuals alone.
@@ -113,7 +115,7 @@ def newton(
             length = 1.0
             while not _norm(_relative(r, sizes), counted) < (1 - LEAST_GAIN * length) * norm:
                 length /= 2
-                if length < SHORTEST_STEP:
+                if length < shortest_step:
                     raise failure("found no step that lowers the residuals", largest)
                 trial = x - length * step
                 r = residuals(trial)

@@ -17,7 +17,7 @@ import numpy as np
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.arrays import BoolArray, FloatArray
 from creditcycles.numerics.native import Native
-from creditcycles.numerics.newton import Root, newton
+from creditcycles.numerics.newton import SHORTEST_STEP, Root, newton
 from creditcycles.numerics.path_residuals import along, largest_terms
 from creditcycles.numerics.qz import LinearRule, cycle, propagate
 from creditcycles.numerics.stacked import Pattern, solve_stacked
@@ -33,6 +33,7 @@ _NEWTON_STEPS = 25  # from a good guess it takes under ten, and from a poor one 
 # Continuation raises the disturbance in stages, which are shares of the whole.
 _AFTER_SUCCESS = 1.5  # the next stage is this many times as long
 _AFTER_FAILURE = 3  # the stage is divided by this, and tried again
+_SHORT_STAGE = 0.05  # its guess is so near the path that Newton's method is unlikely to stray to another
 _SHORTEST_STAGE = 1e-6
 _MOST_STAGES = 300
 
@@ -51,6 +52,7 @@ class PathSystem(NamedTuple):
     measures_each_period: bool = False  # whether that term is taken in each period, and not at the reference point
     rounding: float = 0.0  # a residual below this will do if no step can lower it
     is_smooth: BoolArray | None = None  # (equation,): false for one with a max or a min
+    shortest_step: float = SHORTEST_STEP  # of Newton's line search
 
     @property
     def closing_rule(self) -> LinearRule:
@@ -181,6 +183,7 @@ def solve_path(system: PathSystem, disturbance: Disturbance, guess: FloatArray, 
             max_iterations=_NEWTON_STEPS,
             name="the path",
             sizes_at=equations.sizes if system.measures_each_period else None,
+            shortest_step=system.shortest_step,
             rounding=system.rounding,
             is_smooth=system.is_smooth,
         )
@@ -229,11 +232,19 @@ def _share_of(system: PathSystem, disturbance: Disturbance, share: float) -> Dis
 
 
 def follow(
-    system: PathSystem, disturbance: Disturbance, *, same_branch: bool = False, solve: PathSolver | None = None
+    system: PathSystem,
+    disturbance: Disturbance,
+    *,
+    same_branch: bool = False,
+    solve: PathSolver | None = None,
+    cautious: bool = False,
 ) -> Root:
     """The path, by continuation: if it cannot be found at once, the disturbance is raised to its full size in stages.
 
     Each stage's guess is a straight line through the last two paths. `solve` solves a stage, in place of `solve_path`.
+
+    Where Newton's method needs its line search, it may end at a far equilibrium that small shocks do not lead to.
+    With `cautious`, only a short stage may use the line search.
     """
     if solve is None:
         solve = partial(solve_path, same_branch=same_branch)
@@ -245,8 +256,12 @@ def follow(
     cause = "the stages stay short"
     for _ in range(_MOST_STAGES):
         goal = min(reached + stage, 1.0)
+        guess = path + (goal - reached) * slope
+        staged = system
+        if cautious and goal - reached > _SHORT_STAGE:
+            staged = system._replace(shortest_step=1.0)
         try:
-            root = solve(system, _share_of(system, disturbance, goal), path + (goal - reached) * slope)
+            root = solve(staged, _share_of(system, disturbance, goal), guess)
         except NoEquilibrium as failure:
             cause = failure.detail
             stage = (goal - reached) / _AFTER_FAILURE
