@@ -12,6 +12,7 @@ from creditcycles.equations.scanner import Place
 
 NOWHERE = Place("", 0)
 TRANSITION = "transition"  # the field of a Markov chain that holds its probabilities
+ASSUMED_STDERR = 0.01  # in a file that gives no shock a variance
 
 
 @dataclass(frozen=True)

@@ -11,22 +11,15 @@ from functools import lru_cache
 
 from creditcycles.declarations.caveats import Caveat
 from creditcycles.equations.dependence import names_in_the_model
+from creditcycles.equations.dynare.note import some_of
 from creditcycles.equations.expressions import evaluator
 from creditcycles.equations.model_file import RISK_KINDS, ModelFile, Statement
 from creditcycles.equations.saved_results import SavedResults, read_saved_results
 from creditcycles.equations.statements import empty_setup
 from creditcycles.errors import ParameterError
-from creditcycles.words import listed
 
 _SAME = 1e-10  # relative: MATLAB and Python round a long formula differently
 _NO_CORRELATION = 1e-12
-_MOST_NAMED = 6
-
-
-def _some(names: list[str]) -> str:
-    if len(names) <= _MOST_NAMED:
-        return listed(names)
-    return listed([*names[:_MOST_NAMED], f"{len(names) - _MOST_NAMED} more"])
 
 
 def _require_the_same_model(file: ModelFile, saved: SavedResults) -> None:
@@ -35,11 +28,11 @@ def _require_the_same_model(file: ModelFile, saved: SavedResults) -> None:
     lacking = [name for name in file.parameters if name in used and name not in saved.parameters]
     lacking += [name for name in file.variables if name not in saved.levels]
     if lacking:
-        raise ParameterError(f"values_from: {saved.name} is of another model: it lacks {_some(lacking)}. {remedy}")
+        raise ParameterError(f"values_from: {saved.name} is of another model: it lacks {some_of(lacking)}. {remedy}")
     values = {**saved.levels, **saved.parameters}
     unset = [name for name in (*file.parameters, *file.variables) if name in used and math.isnan(values[name])]
     if unset:
-        raise ParameterError(f"values_from: {saved.name} has no real value for {_some(unset)}. {remedy}")
+        raise ParameterError(f"values_from: {saved.name} has no real value for {some_of(unset)}. {remedy}")
 
 
 class _Merger:
@@ -172,7 +165,7 @@ def _merged(file: ModelFile, saved: SavedResults) -> ModelFile:
     if merger.contradicted:
         warnings.append(
             Caveat(
-                f"The saved results give other values than the model file to {_some(merger.contradicted)}. The saved "
+                f"The saved results give other values than the model file to {some_of(merger.contradicted)}. The saved "
                 "ones are used: they are those at the file's end, when Dynare last ran it."
             )
         )

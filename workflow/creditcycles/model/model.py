@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from creditcycles.declarations.caveats import Caveat
-from creditcycles.equations.model_file import ModelFile
+from creditcycles.equations.model_file import ASSUMED_STDERR, ModelFile
 from creditcycles.equations.statements import Pairs
 from creditcycles.errors import NoEquilibrium
 from creditcycles.model.path_inputs import needs_steady_state
@@ -16,8 +16,6 @@ from creditcycles.model.shocks import shock_factor
 from creditcycles.model.steady_state import SteadyState, find_steady_state, setup_of
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.words import listed
-
-ASSUMED_STDERR = 0.01  # in a file that gives no shock a variance
 
 
 @dataclass(frozen=True, eq=False)

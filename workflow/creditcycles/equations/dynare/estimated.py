@@ -4,14 +4,13 @@ import math
 from dataclasses import dataclass, field
 
 from creditcycles.equations.dynare.blocks import entries
+from creditcycles.equations.dynare.note import some_of
 from creditcycles.equations.dynare.values import value_parser
-from creditcycles.equations.model_file import Kind, Statement
+from creditcycles.equations.model_file import ASSUMED_STDERR, Kind, Statement
 from creditcycles.equations.scanner import Place, Scanner
 from creditcycles.equations.workspace import Workspace
 from creditcycles.errors import ParameterError
-from creditcycles.words import listed
 
-_MOST_NAMED = 8
 _KINDS: dict[str, Kind] = {"stderr": "stderr", "corr": "correlation"}
 
 
@@ -58,23 +57,32 @@ class StartingValues:
 
     def fill_in(self, space: Workspace, *, with_shocks: bool) -> None:
         file = space.file
-        stated = {each.names for each in (*file.statements, *(file.closed_form or ())) if each.names}
-        used = []
-        for names, statement in self._statements.items():
-            if names in stated or names[::-1] in stated:
-                continue
-            if statement.kind == "set":
-                file.statements.insert(0, statement)
-                del space.lacking[names[0]]
-                used.append(statement)
-            elif with_shocks:
-                used.append(statement)
-        of_shocks = [statement for statement in used if statement.kind != "set"]
-        file.statements += sorted(of_shocks, key=lambda statement: statement.kind == "correlation")
-        if used:
-            named = ["/".join(statement.names) for statement in used[:_MOST_NAMED]]
-            if len(used) > _MOST_NAMED:
-                named.append(f"{len(used) - _MOST_NAMED} more")
-            space.warn(
-                f"Nothing is estimated here. The values of {listed(named)} are those that estimated_params starts from."
-            )
+        stated = {each.names for each in (*file.statements, *(file.closed_form or ()))}
+        unstated = [each for each in self._statements.values() if not {each.names, each.names[::-1]} & stated]
+        of_parameters = [each for each in unstated if each.kind == "set"]
+        of_shocks = [each for each in unstated if each.kind != "set" and with_shocks]
+        if not of_parameters and not of_shocks:
+            return
+        named = ["/".join(each.names) for each in (*of_parameters, *of_shocks)]
+        space.warn(
+            f"Nothing is estimated here. The values of {some_of(named)} are those that estimated_params starts from."
+        )
+        for statement in of_parameters:
+            del space.lacking[statement.names[0]]
+        of_shocks += _assumed_sizes(space, of_shocks)
+        of_shocks.sort(key=lambda statement: statement.kind == "correlation")
+        file.statements = [*of_parameters, *file.statements, *of_shocks]
+
+
+def _assumed_sizes(space: Workspace, estimated: list[Statement]) -> list[Statement]:
+    """In a file that states no variance, the shocks that are not estimated get the usual one."""
+    file = space.file
+    sized = {each.names[0] for each in estimated if each.kind == "stderr"}
+    others = [name for name in file.shocks if name not in sized]
+    if not sized or not others or any(each.kind in ("stderr", "variance") for each in file.statements):
+        return []
+    space.warn(
+        f"The file gives {some_of(others)} no variance, so a standard deviation of {ASSUMED_STDERR} is assumed "
+        f"unless a key such as stderr_{others[0]} gives one."
+    )
+    return [Statement("stderr", (name,), ASSUMED_STDERR, place=file.place) for name in others]

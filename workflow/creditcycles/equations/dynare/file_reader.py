@@ -8,7 +8,7 @@ from creditcycles.equations import limits
 from creditcycles.equations.dynare import blocks, commands, declarations, model_block, options
 from creditcycles.equations.dynare.completeness import require_square, require_values
 from creditcycles.equations.dynare.estimated import StartingValues
-from creditcycles.equations.dynare.note import note_on
+from creditcycles.equations.dynare.note import note_on, some_of
 from creditcycles.equations.dynare.options import Options
 from creditcycles.equations.dynare.shocks_block import read_shocks
 from creditcycles.equations.dynare.values import value_parser
@@ -20,7 +20,6 @@ from creditcycles.errors import ParameterError
 from creditcycles.words import listed
 
 _USED_AS_A_VARIABLE = re.compile(r"\s*[=.]")  # after a command's name, as in `data = 1` or `model.size = 2`
-_MOST_NAMED = 8
 
 
 class FileReader:
@@ -241,7 +240,7 @@ class FileReader:
         first_words = re.findall(r"^\s*(\w+)", scanner.text[scanner.next.start :], re.MULTILINE)
         worth_naming = {*commands.ALL, "set_param_value", *self._file.parameters}
         named = [word for word in dict.fromkeys(first_words) if word in worth_naming]
-        among = f", with its {listed(named[:_MOST_NAMED])}" if named else ""
+        among = f", with its {some_of(named)}" if named else ""
         self._space.passed_over.append((f"all that follows {command}{among}", scanner.place()))
 
     def _conclude(self, place: Place) -> None:
