@@ -1,0 +1,138 @@
+"""Taking from Dynare's saved results what only MATLAB could work out."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.io import savemat
+
+import creditcycles as cc
+from creditcycles.file_models.keys import saved_digest
+from creditcycles.papers import catalogue
+from support import REFERENCE, solve_text
+
+pytestmark = pytest.mark.filterwarnings("ignore::creditcycles.ResultWarning")
+
+TEXT = """var y z; varexo e u; parameters rho level mean size;
+rho = 0.5;
+found = fzero(@(x) x - 2*rho, 0);
+level = found;
+mean = 3*level;
+size = 0.1;
+model; y = mean + rho*y(-1) + e; z = u; end;
+shocks; var e; stderr size; var u; stderr found; end;
+stoch_simul(order=1);
+"""
+PARAMETERS = {"rho": 0.5, "level": 1.0, "mean": 3.0, "size": 0.1}
+
+
+def save(name="saved.mat", y=6.0, covariance=((0.01, 0), (0, 1)), **changes):
+    parameters = PARAMETERS | changes
+    model = {
+        "param_names": np.array(list(parameters), dtype=object),
+        "params": list(parameters.values()),
+        "endo_names": np.array(["y", "z", "AUX_1"], dtype=object),
+        "exo_names": np.array(["e", "u"], dtype=object),
+        "Sigma_e": np.array(covariance, dtype=float),
+    }
+    savemat(name, {"M_": model, "oo_": {"steady_state": [0.0, 0, 0], "dr": {"ys": [y, 0, 0]}}})
+
+
+def solved(*edits, **keys):
+    return solve_text(TEXT, *edits, values_from="saved.mat", **keys)["simulation"]
+
+
+def test_a_steady_state_file_is_refused_until_dynares_results_are_given():
+    file = REFERENCE / "reading/own_steady_file.mod"
+    with pytest.raises(cc.ParameterError, match=r"own_steady_file_steadystate.m, which needs MATLAB.* values_from"):
+        cc.solve(file)
+    found = cc.solve(file, values_from=Path("own_steady_file_results.mat"))["simulation"]
+    assert [found["steady_state"].item(), found["sd"].item()] == pytest.approx([6, 1.154700538])
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        ("", ""),
+        ("level = found;", "my_calibration"),
+        ("level = found;", "M_.params(2) = found;"),
+        ("level = found;", "load missing\nlevel = from_there;"),
+        ("level = found;", "for i = 1:2\nset_param_value('level', i/2);\nend"),
+        ("level = found;", "load_params_and_steady_state('values.txt');"),
+        ("shocks;", "steady_state_model; [y, z] = helper(mean); end;\nshocks;"),
+        ("shocks;", "initval; y = guess(1); end;\nsteady;\nshocks;"),
+    ],
+)
+def test_each_want_of_matlab_names_the_remedy_and_the_remedy_works(edit):
+    save()
+    with pytest.raises(cc.ParameterError, match="values_from"):
+        solve_text(TEXT, edit)
+    found = solved(edit)
+    np.testing.assert_allclose(found["steady_state"], [6, 0])
+    np.testing.assert_allclose(found["sd"], [0.1 / np.sqrt(0.75), 1])
+    assert "warning" not in found.attrs
+
+
+def test_a_key_reaches_the_files_own_formulas_and_warns_of_matlabs():
+    save()
+    changed = solved(level=2, size=0.2)
+    np.testing.assert_allclose(changed["steady_state"], [12, 0])
+    np.testing.assert_allclose(changed["sd"], [0.2 / np.sqrt(0.75), 1])
+    assert "what MATLAB derived from level and size keeps its saved value" in changed.attrs["warning"]
+
+
+def test_saved_values_win_over_the_files_and_keys_over_both():
+    save(y=15.0, rho=0.8, covariance=[[0.04, 0.1], [0.1, 1]])
+    found = solved()
+    assert found["steady_state"][0] == pytest.approx(15)
+    assert found["correlation"][0, 1] == pytest.approx(0.5 * 0.6)
+    assert "other values than the model file to rho and the variance of e" in found.attrs["warning"]
+    assert solved(rho=0.5)["steady_state"][0] == pytest.approx(6)
+
+
+def test_the_saved_steady_state_picks_among_several():
+    save(y=-3.0)
+    assert solved(("y = mean + rho*y(-1) + e", "y^2 = mean^2 + e"))["steady_state"][0] == pytest.approx(-3)
+
+
+def test_a_steady_state_that_misses_the_equations_is_refused():
+    save(y=5.0)
+    with pytest.raises(cc.NoEquilibrium, match="It has y = 5, and they give 6"):
+        solved()
+
+
+def test_a_file_that_is_not_this_models_results_is_refused():
+    with pytest.raises(cc.ParameterError, match="values_from: there is no file"):
+        solved()
+    savemat("saved.mat", {"M_": 1.0})
+    with pytest.raises(cc.ParameterError, match="does not hold Dynare's M_ and oo_"):
+        solved()
+    save()
+    with pytest.raises(cc.ParameterError, match="is of another model: it lacks w"):
+        solved(("y z;", "y w;"), ("z = u", "w = u"))
+
+
+def test_a_parameter_of_that_name_keeps_it():
+    save(values_from=0.0)
+    edits = ("size;", "size values_from;\nvalues_from = 0;"), ("z = u", "z = u + values_from")
+    assert solve_text(TEXT, *edits, values_from=4, method_values_from="saved.mat")["steady_state"]["z"] == 4
+
+
+def test_the_digest_is_of_the_saved_numbers():
+    Path("my.mod").write_text(TEXT)
+    keys = catalogue.from_file(Path("my.mod")).paper.parameters
+    digests = []
+    for name, y in [("a.mat", 6.0), ("b.mat", 6.0), ("c.mat", 7.0)]:
+        save(name, y)
+        digests.append(saved_digest(keys, {"values_from": name}, {}))
+    assert digests[0] == digests[1] != digests[2]
+    assert saved_digest(keys, {"values_from": None}, {}) == ""
+
+
+def test_a_sweep_starts_from_the_saved_values_and_cannot_be_over_files():
+    save(y=15.0, rho=0.8)
+    Path("my.mod").write_text(TEXT)
+    sweep = cc.sweep("my.mod", values_from="saved.mat", level=[1, 2])
+    np.testing.assert_allclose(sweep["steady_state"].sel(variable="y"), [15, 30])
+    with pytest.raises(cc.ParameterError, match="cannot be swept"):
+        cc.sweep("my.mod", values_from=["saved.mat", "other.mat"])
