@@ -43,6 +43,8 @@ LINES = [
     ("h = 1;\nif 0\nfor i = 1:2\nh = fzero(@f, 1);\nend\nend", 1),
     ("h = 1; if h == 1 h = 4; end", 4),
     ("h = 1;\nif 0\nelse h = 4;\nend", 4),
+    ("if 0, h = 1 else h = 2 end", 2),
+    ("x0_guess = 2; h = x0_guess;", 2),
     ("name = 'b';\nif strcmp(name, 'a')\nh = 1;\nelse\nh = 2;\nend", 2),
 ]
 
@@ -145,7 +147,7 @@ def test_random_arrays_agree_with_numpy(value, seed):
 )
 def test_load(value, lines):
     savemat("data.mat", {"rho": 0.5, "shares": [[1.0, 2], [3, 4]], "nested": {"half": 0.5}, "names": ["a", "bb"]})
-    Path("table.txt").write_bytes(b"% shares\r\n1.0, 2\r\n\r\n3e0\t4 % the last\r\n")
+    Path("table.txt").write_bytes(b'# shares\r\n1.0, 2\r\n\r\n"3e0"\t4 % the last\r\n')
     assert value(lines) == 1.5
 
 
@@ -154,6 +156,7 @@ def test_load(value, lines):
     [
         ("t.txt", "0,25\n0,9\n", "0,25 in line 1 of t.txt may be one number or two"),
         ("t.txt", "alpha beta\n1 2\n", "line 1 of t.txt has 'alpha' where a number should be"),
+        ("t.txt", "#DIV/0!,2\n3.0,4\n", "line 1 of t.txt has '#DIV/0!' where a number should be"),
         ("t.txt", "1 2\n3\n", "line 2 of t.txt has 1 numbers, and the first 2"),
         ("t.mat", "no matrix at all" * 20, "t.mat is damaged"),
     ],

@@ -268,6 +268,7 @@ class FileReader:
         space = self._space
         file = self._file
         if self._final_command is None:
+            self._matlab.branches.require_closed()
             self._conclude(self._scanner.place())
         if not file.equations:
             raise self._scanner.place().error("no equations have been given. Write them between `model;` and `end;`.")

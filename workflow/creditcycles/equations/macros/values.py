@@ -6,7 +6,7 @@ exist for its operands raises TypeError or ValueError.
 
 import itertools
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import Any
 
 from creditcycles.equations import limits
@@ -40,7 +40,7 @@ def truth(value: MacroValue) -> bool:
     return bool(value)
 
 
-def _identity(value: MacroValue) -> Hashable:
+def _identity(value: MacroValue) -> object:
     """As in Dynare, values of different types always differ: true is not 1."""
     if isinstance(value, list | tuple):
         return type(value), tuple(map(_identity, value))

@@ -53,6 +53,11 @@ class Branches:
     def end(self) -> None:
         del self._open[-1:]
 
+    def require_closed(self) -> None:
+        """At the end of the file, where an open block would have hidden all that followed it."""
+        if self._open and not self.runs_at_own_values and self.running is not None:
+            raise self._open[-1].place.error("this `if` or loop is never closed. Close it with `end`.")
+
     def otherwise(self) -> None:
         if self._open:
             block = self._open[-1]

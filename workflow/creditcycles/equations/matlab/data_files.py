@@ -16,6 +16,9 @@ Loaded = dict[str, Matrix | str | Unreadable]  # by name, with a field as `name.
 
 _ENTRY = re.compile(rf"[+-]?(?:{NUMBER}|inf|nan)", re.IGNORECASE)
 _WITH_DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+(?:,[0-9]+)?(?:[eE][+-]?[0-9]+)?")
+# A spreadsheet's error, such as #N/A or #DIV/0!, is a bad entry and starts no comment.
+_COMMENT = re.compile(r"(?:^|(?<=[\s,;]))(?:%|#(?!N/A|[A-Z/0]+[!?])).*")
+_QUOTED_NUMBER = re.compile(rf'"([+-]?{NUMBER})"')
 _DEEPEST_FIELD = 5
 
 
@@ -49,7 +52,8 @@ def _variables(name: str, array: Any, count_items: Callable[[int], None]) -> Ite
         except Unreadable as too_large:
             yield name, too_large
         else:
-            yield name, Matrix(*array.shape, array.astype(float).ravel(order="F").tolist())
+            rows, columns = array.shape
+            yield name, Matrix(rows, columns, array.astype(float).ravel(order="F").tolist())
     else:
         yield name, Unreadable(f"{name} is not a matrix of real numbers.")
 
@@ -83,7 +87,8 @@ def text_table(path: Path, count_items: Callable[[int], None]) -> Matrix:
         raise Unreadable(str(error)) from None
     if re.search(r"^# name: ", text, re.MULTILINE):
         raise Unreadable(f"{path.name} is in Octave's own format. Save it with -v7 or -ascii.")
-    uncommented = (re.sub(r"(?:^|(?<=[\s,;]))[%#].*", "", line).strip() for line in text.split("\n"))
+    text = _QUOTED_NUMBER.sub(r"\1", text.replace("−", "-"))
+    uncommented = (_COMMENT.sub("", line).strip() for line in text.split("\n"))
     lines = {number: line for number, line in enumerate(uncommented, 1) if line.strip(",; \t")}
     _refuse_decimal_commas(lines, path.name)
 

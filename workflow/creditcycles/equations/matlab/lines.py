@@ -31,7 +31,7 @@ _SET_PARAMETER = re.compile(r"set_param_value\s*\(\s*['\"](\w+)['\"]\s*,(.*)\)",
 _CHAIN = re.compile(r"chain *(?:\( *([0-9]{1,3}) *\))? *\. *(\w+)")
 # Where Dynare keeps the parameters, the shocks and the steady state.
 _MODELS_VALUES = re.compile(
-    r"M_\.(params|Sigma_e|Correlation_matrix|det_shocks|\w*histval)|oo_\.(exo_|endo_|steady_)|Sigma_e\b|y?[sx]0_"
+    r"M_\.(params|Sigma_e|Correlation_matrix|det_shocks|\w*histval)|oo_\.(exo_|endo_|steady_)|(Sigma_e|ys0_|ex0_)$"
 )
 _OTHER_BLOCKS = {"for", "parfor", "while", "switch", "try", "function"}
 _CLOSING = {"end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch", "endfunction"}
@@ -276,8 +276,10 @@ class MatlabLines:
             if structure in ("M_", "oo_", "options_") and self._space.file.equations:
                 self._space.needs_matlab(NeedsMatlab(place, f"{_shown(statement)} replaces Dynare's {structure}."))
         for name, value in loaded.items():
-            is_unread = isinstance(value, Unreadable)
-            self._space.matlab[name] = self._why_unread(value, statement, place) if is_unread else value
+            if isinstance(value, Unreadable):
+                self._space.matlab[name] = self._why_unread(value, statement, place)
+            else:
+                self._space.matlab[name] = value
             self._note_swallowed(
                 name,
                 f"{_shown(statement)} gives {name} to MATLAB, and as in Dynare that does not set the parameter. "

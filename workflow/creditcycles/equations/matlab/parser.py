@@ -224,7 +224,7 @@ class MatlabParser:
 
     def _call(self, name: str, depth: int) -> Matrix:
         self._expect("(")
-        arguments = []
+        arguments: list[Value] = []
         while not self._accept(")"):
             if arguments:
                 self._expect(",")

@@ -22,7 +22,10 @@ def take_line(scanner: Scanner) -> list[str]:
             depth += 1
         elif piece in (")", "]", "}"):
             depth -= 1
-        if depth > 0 or piece not in (";", ",", "\n"):
+        # MATLAB needs no comma before these words, as in `if a, b = 1 else b = 2 end`.
+        if depth <= 0 and piece in ("else", "elseif", "end") and statements[-1][-1:] != ["."]:
+            statements.append([piece])
+        elif depth > 0 or piece not in (";", ",", "\n"):
             statements[-1].append(piece)
         elif piece == "\n":
             end = found.end()
