@@ -7,9 +7,10 @@ import pytest
 from scipy.io import savemat
 
 import creditcycles as cc
+from creditcycles.cli import main
 from creditcycles.file_models.keys import saved_digest
 from creditcycles.papers import catalogue
-from support import REFERENCE, solve_text
+from support import REFERENCE, Project, solve_text
 
 pytestmark = pytest.mark.filterwarnings("ignore::creditcycles.ResultWarning")
 
@@ -136,3 +137,28 @@ def test_a_sweep_starts_from_the_saved_values_and_cannot_be_over_files():
     np.testing.assert_allclose(sweep["steady_state"].sel(variable="y"), [15, 30])
     with pytest.raises(cc.ParameterError, match="cannot be swept"):
         cc.sweep("my.mod", values_from=["saved.mat", "other.mat"])
+
+
+@pytest.mark.slow
+@pytest.mark.long
+def test_the_workflow_computes_again_when_saved_or_loaded_numbers_change(tmp_path, monkeypatch):
+    project = Project.new(tmp_path / "project", "kiyotaki_moore")
+    save()
+    Path("sizes.txt").write_text("0.1 7")
+    Path("my.mod").write_text(TEXT.replace("size = 0.1;", "load sizes.txt\nsize = sizes(1);"))
+    monkeypatch.chdir(project.folder)
+    Path("params/kiyotaki_moore.yaml").unlink()
+    assert main(["add", "../my.mod"]) == 1
+    assert main(["add", "../my.mod", "--values-from", "saved.mat"]) == 0
+    target = "results/my/baseline/simulation.nc"
+    project.snakemake(target)
+    assert cc.load("my")["steady_state"]["y"] == pytest.approx(6)
+
+    save("papers/my/saved.mat", y=15.0, rho=0.8)
+    with pytest.warns(cc.StaleResultWarning):
+        cc.load("my")
+    project.snakemake(target)
+    assert cc.load("my")["steady_state"]["y"] == pytest.approx(15)
+
+    Path("papers/my/sizes.txt").write_text("0.2 7")
+    assert "my/baseline/simulation.nc" in project.planned()[0]

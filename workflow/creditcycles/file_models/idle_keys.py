@@ -20,28 +20,29 @@ def _defaults(keys: type[FileSettings]) -> dict[str, object]:
     return {key: rounded(field.default) for key, field in keys.model_fields.items()}
 
 
-def _idle(keys: type[FileSettings], method_name: str, changed: frozenset[str]) -> Iterator[tuple[str, str]]:
+def _idle(keys: type[FileSettings], method: str, changed: frozenset[str]) -> Iterator[tuple[str, str]]:
     """Each key without effect, and the reason."""
     file = keys.file
-    method = table.method_named(method_name)
+    options = table.method_named(method).options(file)
     parameters = {key: source.parameter for key, source in keys.sources.items() if key in changed}
     sized_shocks = [name for name in file.shocks if f"stderr_{name}" in changed]
     with_effect = names_with_effect(
         file,
         overridden=set(parameters.values()),
         sized_shocks=sized_shocks,
-        uses_chain=getattr(method, "uses_stated_chain", False),
+        # Only a method that makes Markov chains reads one that the file states.
+        uses_chain="chain" in options,
     )
     for key, name in parameters.items():
         if name not in with_effect and not keys.declared_keys:
-            yield key, f"with method: {method_name}, no equation or shock depends on {name}"
+            yield key, f"with method: {method}, no equation or shock depends on {name}"
     for name in sized_shocks:
         if name not in with_effect:
             yield f"stderr_{name}", f"{name} is in no equation"
-    read_by_the_method = {"method", "periods", *method.options(file)}
+    read_by_the_method = {"method", "periods", *options}
     for option, key in keys.option_keys.items():
         if key in changed and option not in read_by_the_method and key not in keys.declared_keys:
-            yield key, f"method: {method_name} does not read it"
+            yield key, f"method: {method} does not read it"
 
 
 @lru_cache(maxsize=64)

@@ -1,3 +1,1 @@
 """Dynare's macro processor, which turns a file into plain lines before they are read."""
-
-from creditcycles.equations.macros.expansion import Expansion as Expansion
