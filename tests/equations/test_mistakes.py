@@ -45,6 +45,8 @@ GROWTH = model_text("growth")
         ("psi = 1.8;", "psi = 1.8;\nmy_values", 17, "If it is a script"),
         ("steady(", "clc; steady(", 36, "Dynare takes all of this line for MATLAB"),
         ("steady(", "if 0\nsteady(", 36, "is never closed. Close it with `end`"),
+        ("model;", "if 0\nmodel;", 21, "a MATLAB `if`, which cannot switch it off"),
+        ("model;", "external_function(name=f);\nmodel; z = f(z);", 21, "f is an external_function"),
         ("steady(", "ramsey_model;\nsteady(", 36, "ramsey_model changes the model"),
         ("psi = 1.8;", "psi = @{x};", 16, "the macro x has no value"),
         ("psi = 1.8;", "@#if 1", 16, "End it with @#endif"),

@@ -42,6 +42,7 @@ def value(before, expression="p", **keys):
         ("p = 1;\nh = 2; p = 3;", 1),  # MATLAB takes the whole line
         ("p = 1;\nset_param_value('p', p + 1)", 2),
         ("A = [1 2\n3 4]';\nclose all; clc\nif 1\n disp('a;b')\nend\np = pi;", math.pi),
+        ("p =\u200b\xa01;", 1),
         ("parameters p;\np = 1;", 1),
         ("@#define a = 2\n@#if a == 1\np = 1;\n@#elseif a > 1 && !defined(b)\np = @{a^3};\n@#else\np = 3;\n@#endif", 8),
         ("p = 0;\n@#for i in 1:4 when i != 2\np = p + @{i};\n@#endfor", 8),

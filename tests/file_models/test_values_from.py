@@ -61,6 +61,7 @@ def test_a_steady_state_file_is_refused_until_dynares_results_are_given():
         ("level = found;", "for i = 1:2\nset_param_value('level', i/2);\nend"),
         ("level = found;", "load_params_and_steady_state('values.txt');"),
         ("shocks;", "steady_state_model; [y, z] = helper(mean); end;\nshocks;"),
+        ("level = found;", "external_function(name=f);\nlevel = f(rho);"),
         ("shocks;", "initval; y = guess(1); end;\nsteady;\nshocks;"),
     ],
 )

@@ -34,7 +34,8 @@ def _decode(data: bytes) -> str:
         text = data.decode(encoding or "cp1252", errors="replace")
     # A byte order mark may have been misread and saved again, and DOS ended a file with Ctrl-Z.
     text = text.lstrip("\ufeff").removeprefix("ï»¿").rstrip("\x1a")
-    return re.sub(r"\r\n?", "\n", text).replace("\xa0", " ")
+    # Text that is pasted from a page brings no-break and zero-width spaces with it.
+    return re.sub(r"\r\n?", "\n", text).replace("\xa0", " ").replace("\u200b", "")
 
 
 def read_text(path: Path, name: str, most_bytes: int) -> str:

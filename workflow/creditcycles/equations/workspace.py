@@ -36,6 +36,7 @@ class Workspace:
         # Why a parameter has no value. It is an error only if the value is needed.
         self.lacking: dict[str, ParameterError] = {}
         self.options: dict[str, str] = {}  # as the file has set them so far, by command or in options_
+        self.external_functions: set[str] = set()
         self.passed_over: list[tuple[str, Place]] = []
         self._numbers: dict[str, float] = {}  # at the file's own values, where no steady state is needed
         self._versions: Counter[str] = Counter()

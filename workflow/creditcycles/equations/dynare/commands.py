@@ -21,6 +21,7 @@ PASSED_OVER = {
     *("write_latex_dynamic_model", "write_latex_static_model", "write_latex_original_model", "dsample", "set_time"),
     *("write_latex_steady_state_model", "write_latex_definitions", "write_latex_parameter_table", "data", "rplot"),
     *("write_latex_prior_table", "collect_latex_files", "print_bytecode_dynamic_model", "dynatype", "dynasave"),
+    "external_function",  # it is refused where an equation calls the function
 }
 STARTING_VALUES = {"estimated_params", "estimated_params_init"}
 PASSED_OVER_BLOCKS = {
@@ -43,6 +44,5 @@ REFUSED = {
     **dict.fromkeys(["change_type", "model_replace", "model_remove", "var_remove"], "Edit the model itself."),
     **dict.fromkeys(["var_model", "pac_model", "var_expectation_model"], "Write its equations out."),
     "perfect_foresight_with_expectation_errors_setup": "Use shocks(surprise).",
-    "external_function": "Write the function's formula into the equations.",
 }
 ALL = {*READ, *SIMULATING, *IMPLIED, *PASSED_OVER, *PASSED_OVER_BLOCKS, *NEED_MATLAB, *REFUSED}

@@ -87,6 +87,8 @@ class FileReader:
         if command == "verbatim":
             self._verbatim()
             return
+        if command == "external_function":
+            self._space.external_functions.add(options.read_options(self._scanner).get("name", ""))
         if command in commands.PASSED_OVER or command in commands.PASSED_OVER_BLOCKS:
             self._pass_over(command, place)
             return
@@ -112,8 +114,8 @@ class FileReader:
         branches = self._matlab.branches
         if command not in commands.STRUCTURAL:
             return branches.settled()
-        if branches.running != 1.0:
-            raise place.error(f"{command} stands inside a MATLAB `if` or loop, which cannot switch it off. Use @#if.")
+        if branches.running is not None and not branches.runs_at_own_values:
+            raise place.error(f"{command} stands inside a MATLAB `if`, which cannot switch it off. Use @#if.")
         return True
 
     def _skip(self, command: str) -> None:

@@ -27,6 +27,8 @@ def _parser(scanner: Scanner, space: Workspace, known: set[str]) -> Parser:
         return Name(name.name) if name.name in file.parameters else name
 
     def refuse(name: str, place: Place) -> Expression:
+        if name in space.external_functions:
+            raise place.error(f"{name} is an external_function, which is not run. Write its formula into the equation.")
         if name in ARGUMENTS_OUTSIDE_THE_MODEL and scanner.at("("):
             raise place.error(f"as in Dynare, an equation cannot call {name}. Give its value to a parameter above.")
         raise space.undeclared(name, place)
