@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import creditcycles as cc
-from creditcycles.analysis import moments
+from creditcycles.analysis import moments, raw_moments
 from support import REFERENCE, model_text, solve_text
 
 pytestmark = pytest.mark.filterwarnings("ignore::creditcycles.ResultWarning")
@@ -81,3 +81,50 @@ def test_a_paper_with_only_histories_gets_standard_errors():
 def test_mistakes(paper, arguments, words):
     with pytest.raises(cc.ParameterError, match=words):
         cc.moments(cc.solve(paper), **arguments)
+
+
+@pytest.mark.parametrize("unit", [1e-12, 1e12])
+@pytest.mark.parametrize("smoothing", [None, 1600])
+def test_only_what_does_not_move_has_no_standard_deviation(unit, smoothing):
+    def table(unit):
+        text = f"""var r b twin gap walk; varexo e u;
+        model(linear);
+          r = 0.5*r(-1) + e;
+          b = 0.5*b(-1) + {unit}*(u + r(-1));
+          3*twin = 1.5*twin(-1) + 3*e;
+          gap = r(-1) - twin(-1);
+          walk = walk(-1) + {unit}*u;
+        end;
+        shocks; var e; stderr 0.002; var u; stderr 0.01; end;"""
+        run = solve_text(text)
+        assert run["simulation"]["sd"].sel(variable="r") == pytest.approx(0.002 / 0.75**0.5)
+        assert np.isnan(run["simulation"]["sd"].sel(variable="walk"))
+        return cc.moments(run, hp_filter=smoothing)
+
+    usual = table(1)
+    rescaled = table(unit)
+    assert usual.loc["gap", "sd"] == 0
+    assert np.isnan(usual.loc["gap", "autocorrelation"])
+    rescaled.loc[["b", "walk"], "sd"] /= unit
+    np.testing.assert_allclose(rescaled, usual, rtol=1e-9, atol=1e-15)
+
+
+def test_histories_start_from_the_stationary_distribution_in_any_units():
+    text = """var small large; varexo e u;
+    model(linear); small = 0.99*small(-1) + 1e-9*e; large = 0.5*large(-1) + 1e9*(e + u); end;
+    shocks; var e = 1; var u = 1; end;"""
+    run = solve_text(text)
+    first = cc.histories(run, periods=1, count=4000, seed=0)
+    np.testing.assert_allclose([first["small"].std(), first["large"].std()], run["simulation"]["sd"], rtol=0.05)
+
+
+def test_a_chain_and_its_histories_have_the_same_raw_moments():
+    transition = np.array([[0.9, 0.1], [0.1, 0.9]])
+    values = np.array([[1e-12, 5.0, 1e-17], [3e-12, 5.0, -1e-17]])
+    scale = np.array([1e-12, 5.0, 1.0])
+    exact = raw_moments.markov_moments(values, np.full(2, 0.5), lambda mass: mass @ transition, scale)
+    switches = np.random.default_rng(0).random((2000, 100)) < 0.1
+    drawn = raw_moments.sample_moments(values[switches.cumsum(axis=0) % 2], scale)
+    for found, tolerance in ((exact, 1e-12), (drawn, 0.01)):
+        np.testing.assert_allclose(found["sd"], [1e-12, 0, 0], rtol=tolerance)
+        np.testing.assert_allclose(found["autocorrelation"], [0.8, np.nan, np.nan], rtol=tolerance)

@@ -98,10 +98,11 @@ def markov_moments(
 def sample_moments(paths: FloatArray, scale: FloatArray | None = None) -> dict[str, FloatArray]:
     """`mean`, `sd`, `correlation` and `autocorrelation` of `paths` (period, history, variable), pooled."""
     _, histories, count = paths.shape
-    pooled = paths.reshape(-1, count)
-    mean = pooled.mean(axis=0)
-    deviations = pooled - mean
+    mean = paths.mean(axis=(0, 1))
+    # Long histories of a large model fill the memory, so this is the only copy that is made.
+    deviations = np.subtract(paths, mean, order="C").reshape(-1, count)
     covariance = deviations.T @ deviations / len(deviations)
-    autocovariance = (deviations[histories:] * deviations[:-histories]).mean(axis=0)
+    later = deviations[histories:]
+    autocovariance = np.einsum("tv,tv->v", later, deviations[:-histories]) / len(later)
     sd = standard_deviations(covariance.diagonal(), _size(mean, scale))
     return {"mean": mean, **_ratios(sd, covariance, autocovariance)}

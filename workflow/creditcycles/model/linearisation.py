@@ -10,7 +10,14 @@ from creditcycles.model.static_equations import equation_title, some_of
 from creditcycles.model.steady_state import SteadyState
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.numerics.qz import STABLE_BELOW, LinearRule, Pencil, propagate
-from creditcycles.numerics.scaling import balance, dependence, generic_matrix, magnitudes_of, variable_scale
+from creditcycles.numerics.scaling import (
+    balance,
+    dependence,
+    generic_matrix,
+    magnitudes_of,
+    variable_scale,
+    with_shocks,
+)
 
 NEARLY_ZERO = 1e-6  # a paper reports a variable with a steady state below this in levels, and not as a share of that
 _ROUNDING = 1e-12  # a slope of the rule beside the largest effect of the same state or shock, in balanced units
@@ -100,7 +107,8 @@ def _zero_the_rounding(effects: FloatArray) -> None:
 
 def _rule_and_its_units(steady: SteadyState) -> tuple[LinearRule, FloatArray]:
     """The slopes alone nearly always give good units. Where negligible ones mislead, the levels give them."""
-    scale = balance(magnitudes_of(_slopes(steady)))
+    size = steady.model.size
+    scale = balance(with_shocks(magnitudes_of(_slopes(steady)), steady.jacobian[:, 3 * size :]))[:size]
     try:
         rule = rule_in_units(steady, scale)
         if rule.residual <= _ROUNDING:

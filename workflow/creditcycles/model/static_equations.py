@@ -24,6 +24,10 @@ class Layout(NamedTuple):
     slopes: IntArray  # (equation, date, variable): places in the flat Jacobian
     pattern: BoolArray  # (equation, variable): which each has, at any date
 
+    def point(self, x: FloatArray, residuals: FloatArray, jacobian: FloatArray) -> Point:
+        """From what `Compiled.evaluate` gives where the variables are x at all dates."""
+        return Point(x, residuals.take(self.rows), jacobian.take(self.slopes))
+
 
 @lru_cache(maxsize=16)
 def layout_of(model: Compiled) -> Layout:
@@ -39,12 +43,6 @@ def layout_of(model: Compiled) -> Layout:
     return Layout(rows, columns, slopes, is_used.take(slopes).any(axis=1))
 
 
-def static_point(model: Compiled, x: FloatArray, residuals: FloatArray, jacobian: FloatArray) -> Point:
-    """From what `model.evaluate` gives where the variables are x at all dates."""
-    layout = layout_of(model)
-    return Point(x, residuals.take(layout.rows), jacobian.take(layout.slopes))
-
-
 def static_equations(model: Compiled, values: Values) -> Equations:
     """In the variables, with the parameters and the shocks at these values."""
     layout = layout_of(model)
@@ -52,7 +50,7 @@ def static_equations(model: Compiled, values: Values) -> Equations:
 
     def at(x: FloatArray) -> Point:
         inputs[layout.columns] = x
-        return static_point(model, x, *model.evaluate(inputs))
+        return layout.point(x, *model.evaluate(inputs))
 
     def largest_term(x: FloatArray, row: int) -> float:
         at_x = values | dict(zip(model.system.variables, x.tolist(), strict=True))

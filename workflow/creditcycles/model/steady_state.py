@@ -21,12 +21,11 @@ from creditcycles.model.static_equations import (
     layout_of,
     some_of,
     static_equations,
-    static_point,
 )
 from creditcycles.model.term_sizes import sized
 from creditcycles.numerics.arrays import FloatArray
-from creditcycles.numerics.root_search import Point, by_newton, relative_residuals, search
-from creditcycles.numerics.scaling import dependence, is_finite, magnitudes_of
+from creditcycles.numerics.root_search import Equations, Point, by_newton, relative_residuals, search
+from creditcycles.numerics.scaling import dependence, is_finite, magnitudes_of, over_dates
 
 # Residuals beside their equations' largest terms.
 EXACT = 1e-9  # only rounding
@@ -35,6 +34,10 @@ _NEVER_ACCEPTED = 1e-3  # not even where the terms are so small that Dynare, whi
 _CLEARLY_EXACT = 1e-12  # beside the sum of the terms, of which there may be hundreds
 
 _ROUNDING = 1e-13  # the value of a formula, beside its terms
+_NEEDS_A_MEAN = (
+    "An economy collapses to zero if the process for a level lacks its mean, which z = 1 - rho + rho*z(-1) + e has"
+)
+_FAR = 10  # a ratio of a parameter's two values
 _SHORTEST_STAGE = 1e-3  # of the way from the file's own parameters to those that were asked for
 
 
@@ -65,6 +68,13 @@ def _require_numbers(file: ModelFile, values: Values) -> None:
             raise NoEquilibrium(Reason.NO_STEADY_STATE, detail)
 
 
+def _between(start: float, end: float, share: float) -> float:
+    """Along a straight line, or across orders of magnitude in logarithms."""
+    if start * end > 0 and not 1 / _FAR < end / start < _FAR:
+        return start * (end / start) ** share
+    return (1 - share) * start + share * end
+
+
 @np.errstate(all="ignore")
 def _by_continuation(file: ModelFile, values: Values) -> FloatArray | None:
     """From the steady state at the file's own values, in stages towards these."""
@@ -78,7 +88,7 @@ def _by_continuation(file: ModelFile, values: Values) -> FloatArray | None:
     stage = 0.5
     while reached < 1:
         goal = min(reached + stage, 1.0)
-        between = {name: (1 - goal) * start.get(name, value) + goal * value for name, value in values.items()}
+        between = {name: _between(start.get(name, value), value, goal) for name, value in values.items()}
         root = by_newton(static_equations(known.model, between), x)
         if root is None:
             stage /= 3
@@ -91,18 +101,43 @@ def _by_continuation(file: ModelFile, values: Values) -> FloatArray | None:
     return x
 
 
+def _fallen_to_zero(file: ModelFile, guessed: Values, reached: Values) -> list[str]:
+    return [name for name in file.variables if reached[name] == 0 and guessed[name] != 0]
+
+
+def _has_vanished_product(equations: Equations, guess: FloatArray, root: FloatArray) -> bool:
+    """Whether an equation has no terms left, and a variable has no effect in it because another is zero, as in z·k."""
+    is_lost = (magnitudes_of(equations.at(guess).slopes) > 0) & (magnitudes_of(equations.at(root).slopes) == 0)
+    for row, column in np.argwhere(is_lost).tolist():
+        restored = root.copy()
+        restored[column] = guess[column]
+        if not equations.at(restored).slopes[row, :, column].any() and equations.largest_term(root, row) == 0:
+            return True
+    return False
+
+
+def _require_no_collapse(file: ModelFile, guessed: Values, equations: Equations, root: FloatArray) -> None:
+    """With no productivity, an economy of nothing at all solves the equations, but it is not what was meant."""
+    names = compiled(file).system.variables
+    fallen = _fallen_to_zero(file, guessed, dict(zip(names, root.tolist(), strict=True)))
+    is_most = 2 * len(fallen) > len(file.variables)
+    if is_most and _has_vanished_product(equations, np.array([guessed[name] for name in names]), root):
+        raise NoEquilibrium(
+            Reason.NO_STEADY_STATE,
+            f"the equations of {file.place.file} put {some_of(fallen)} at zero, though initval does not. "
+            f"{_NEEDS_A_MEAN}. If zero is what you mean, give it in initval",
+        )
+
+
 @np.errstate(all="ignore")
 def _none_found(file: ModelFile, guessed: Values, x: FloatArray) -> NoEquilibrium:
     """`x` is the guess, with the equations that could be solved first solved."""
     model = compiled(file)
     reached = guessed | dict(zip(model.system.variables, x.tolist(), strict=True))
     advice = "If there is one, give a nearer guess in initval, or a steady_state_model block"
-    fallen = [name for name in file.variables if guessed[name] != 0 and reached[name] == 0]
+    fallen = _fallen_to_zero(file, guessed, reached)
     if fallen:
-        advice = (
-            f"The equations put {some_of(fallen)} at zero, though initval does not, so the economy may collapse to "
-            f"zero. A process for a level needs its mean, as in z = 1 - rho + rho*z(-1) + e. {advice}"
-        )
+        advice = f"The equations put {some_of(fallen)} at zero, though initval does not. {_NEEDS_A_MEAN}. {advice}"
     left = failing_equations(model, reached, EXACT)
     detail = f"none was found for {file.place.file}. These equations are left: {left}. {advice}"
     return NoEquilibrium(Reason.NO_STEADY_STATE, detail)
@@ -118,13 +153,16 @@ def _settle(file: ModelFile, values: Values, *, continued: bool) -> None:
         return
 
     guess = np.array([values[name] for name in model.system.variables], float)
-    x, is_found = search(static_equations(model, values), guess, layout_of(model).pattern)
+    equations = static_equations(model, values)
+    x, is_found = search(equations, guess, layout_of(model).pattern)
     root: FloatArray | None = x
     if not is_found:
         root = _by_continuation(file, values) if continued else None
     if root is None:
         _require_numbers(file, values)
         raise _none_found(file, values, x)
+    if np.count_nonzero(guess[root == 0]):
+        _require_no_collapse(file, values, equations, root)
     values.update(zip(model.system.variables, root.tolist(), strict=True))
 
 
@@ -180,7 +218,7 @@ def _require_relaxed(file: ModelFile, values: Values) -> None:
 
 def _doubts_on_uniqueness(file: ModelFile, point: Point) -> tuple[Caveat, ...]:
     """A steady state is locally unique if the Jacobian of the static equations is regular."""
-    jacobian = point.slopes.sum(axis=1)
+    jacobian = over_dates(point.slopes)
     if not is_finite(jacobian):
         return ()
     found = dependence(jacobian, magnitudes_of(point.slopes), point.x)
@@ -221,7 +259,9 @@ def find_steady_state(file: ModelFile, overrides: Mapping[str, float], *, contin
         _zero_the_rounding(file, setup.values)
         inputs = model.steady_inputs(setup.values)
         residuals, jacobian = model.evaluate(inputs)
-        residual = _require_accuracy(file, setup.values, static_point(model, inputs[: model.size], residuals, jacobian))
+        residual = _require_accuracy(
+            file, setup.values, layout_of(model).point(inputs[: model.size], residuals, jacobian)
+        )
     if file.regimes:
         _require_relaxed(file, setup.values)
 
@@ -230,5 +270,5 @@ def find_steady_state(file: ModelFile, overrides: Mapping[str, float], *, contin
         caveats += (Caveat(f"The steady state solves the equations only to {residual:.1e}. Give it exact formulas."),)
     # With a closed form, the user has chosen among any steady states that there are.
     if file.closed_form is None:
-        caveats += _doubts_on_uniqueness(file, static_point(model, inputs[: model.size], residuals, jacobian))
+        caveats += _doubts_on_uniqueness(file, layout_of(model).point(inputs[: model.size], residuals, jacobian))
     return SteadyState(model, setup, inputs, jacobian[: model.size, : -model.size], residual, caveats)

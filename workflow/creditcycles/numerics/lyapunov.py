@@ -13,7 +13,7 @@ from creditcycles.numerics.arrays import BoolArray, FloatArray
 from creditcycles.numerics.qz import UNIT_ROOT, squares_well
 
 _DOUBLINGS = 40  # enough for any root that is not a unit root
-_FADED = 1e-11  # the norm of a power of the transition that adds nothing more to a variance
+_FADED = 1e-9  # the norm of a power of the transition, whose square adds nothing more to a variance
 _CANCELLED = 1e-14  # a variance beside those of its terms: what rounding leaves of terms that cancel
 _UNREACHED = 1e-9  # the effect of a unit root on a variable, beside the size of that variable's terms
 _RANK = 1e-13  # an eigenvalue of a correlation matrix, beside the largest, that is only rounding
@@ -84,18 +84,23 @@ def _stationary_part(system: StateSpace) -> tuple[StateSpace, BoolArray]:
 
 
 def _solve_lyapunov(motion: FloatArray, pushes: FloatArray) -> FloatArray:
-    """(shock, state, state): for each shock, the V that solves V = motion V motionᵀ + push pushᵀ, by doubling."""
-    variances = pushes.T[:, :, None] * pushes.T[:, None, :]
+    """(state, shock, state): for each shock, the V that solves V = motion V motionᵀ + push pushᵀ, by doubling.
+
+    With the shocks on the middle axis, two plain matrix products serve all of them.
+    """
+    states, shocks = pushes.shape
+    variances = np.multiply(pushes[:, :, None], pushes.T, order="C").reshape(states * shocks, states)
+    side_by_side = variances.reshape(states, shocks * states)  # the same numbers
     power = motion
     periods = 1
     for _ in range(_DOUBLINGS):
-        variances = variances + power @ variances @ power.T
+        variances += power.dot(side_by_side).reshape(variances.shape).dot(power.T)
         power = power.dot(power)
         periods *= 2
         # Before every chain of lags has run out, a power may be small only because of its units.
-        if periods >= len(motion) and np.vdot(power, power) < _FADED**2:
+        if periods >= states and np.vdot(power, power) < _FADED**2:
             break
-    return variances
+    return variances.reshape(states, shocks, states)
 
 
 def second_moments(transition: FloatArray, impulses: FloatArray, has_unit_root: bool) -> Covariances:
@@ -107,12 +112,12 @@ def second_moments(transition: FloatArray, impulses: FloatArray, has_unit_root: 
     motion, pushes, loadings = system
 
     state_variances = _solve_lyapunov(motion, pushes)
-    with_last_states = state_variances.sum(axis=0).dot(loadings.T)
+    with_last_states = state_variances.sum(axis=1).dot(loadings.T)
     covariance = loadings.dot(with_last_states) + impulses.dot(impulses.T)
     with_states = motion.dot(with_last_states) + pushes.dot(impulses.T)
     autocovariance = (loadings * with_states.T).sum(axis=1)
 
-    inherited = (loadings @ state_variances * loadings).sum(axis=-1)
+    inherited = (loadings @ state_variances.swapaxes(0, 1) * loadings).sum(axis=-1)
     by_shock = np.maximum(inherited, 0) + impulses.T**2
     # A variable such as the gap between two that are equal is left with rounding, which is no variance.
     terms = (transition * transition).dot(covariance.diagonal())

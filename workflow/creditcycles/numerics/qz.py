@@ -20,7 +20,7 @@ UNIT_ROOT = 1e-6  # as in Dynare, a root this near the unit circle is on it, and
 STABLE_BELOW = 1 + UNIT_ROOT
 _ZERO_ROOT = 1e-5  # a repeated root at zero is computed only to about the square root of rounding
 _LARGE_RULE = 300  # with a norm above this, each squaring of a matrix may lose five digits
-_PATH_TOLERANCE = 1e-10  # on the error of a propagated path, beside the size of its variable's terms
+_PATH_TOLERANCE = 1e-10  # on the error of a propagated path, beside the size of that variable's path
 _SINGULAR = 1e-13  # a pivot beside its row's largest entry
 
 
@@ -186,9 +186,10 @@ def squares_well(transition: FloatArray) -> bool:
 
 def _follows_the_rule(transition: FloatArray, earlier: FloatArray, later: FloatArray) -> bool:
     """Whether each row of `later` is the rule's image of that of `earlier`, with each variable on its own scale."""
-    missed = np.abs(earlier.dot(transition.T) - later).max(axis=0, initial=0)
-    largest = np.abs(earlier).max(axis=0, initial=0)
-    return bool((missed <= _PATH_TOLERANCE * largest).all())
+    missed = earlier.dot(transition.T) - later
+    squared_misses = np.einsum("tv,tv->v", missed, missed)
+    squared_sizes = np.einsum("tv,tv->v", earlier, earlier)
+    return bool((squared_misses <= _PATH_TOLERANCE**2 * squared_sizes).all())
 
 
 def propagate(transition: FloatArray, start: FloatArray, periods: int) -> FloatArray:

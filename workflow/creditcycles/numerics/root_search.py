@@ -7,7 +7,7 @@ import logging
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from graphlib import TopologicalSorter
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.linalg import lapack
@@ -15,7 +15,7 @@ from scipy.linalg import lapack
 from creditcycles.errors import NoEquilibrium
 from creditcycles.numerics.arrays import BoolArray, FloatArray, IntArray
 from creditcycles.numerics.newton import newton
-from creditcycles.numerics.scaling import is_finite, magnitudes_of, row_sizes, variable_scale
+from creditcycles.numerics.scaling import is_finite, magnitudes_of, over_dates, row_sizes, variable_scale
 
 logger = logging.getLogger(__name__)
 
@@ -23,6 +23,7 @@ TOLERANCE = 1e-11  # on a residual, beside the largest term of its equation
 _FIRST_TOLERANCE = 1e-8  # by the sizes at the guess. One more Newton step then nearly always leaves only rounding
 _SETTLED = 1e-5  # a Newton step from a root. Where the residuals only fade as x runs off, it is far longer
 _ROUNDING = 1e-13  # a value or a pivot, beside its scale, that may be what rounding has left of zero
+_FADING = 0.9  # what one step leaves of a slope that fades. It leaves 0.25 of that of 1/x, and 0.37 of exp(−x)
 _PASSES = 6  # each can shrink a variable by some ten orders of magnitude
 _NEWTON_STEPS = 60  # in one pass
 _LEAST_SQUARES_STEPS = 200
@@ -44,9 +45,13 @@ class Equations(NamedTuple):
     largest_term: Callable[[FloatArray, int], float]
 
 
+def _terms_by_slopes(point: Point) -> FloatArray:
+    return (magnitudes_of(point.slopes) * np.abs(point.x)).max(axis=1)
+
+
 def relative_residuals(equations: Equations, point: Point, tolerance: float) -> FloatArray:
     """Each residual's size beside its equation's largest term. One within `tolerance` may be overstated."""
-    sizes = (magnitudes_of(point.slopes) * np.abs(point.x)).max(axis=1)
+    sizes = _terms_by_slopes(point)
     misses = np.abs(point.residuals)
     for row in (misses > tolerance * sizes).nonzero()[0].tolist():
         # No residual is larger than its terms, so a relative miss is at most one.
@@ -55,28 +60,45 @@ def relative_residuals(equations: Equations, point: Point, tolerance: float) -> 
 
 
 def _holds(equations: Equations, point: Point) -> bool:
-    return bool(relative_residuals(equations, point, TOLERANCE).max() <= TOLERANCE)
+    misses = np.abs(point.residuals)
+    is_doubtful = ~(misses <= TOLERANCE * _terms_by_slopes(point))
+    for row in is_doubtful.nonzero()[0].tolist():
+        if not misses[row] <= TOLERANCE * equations.largest_term(point.x, row):
+            return False
+    return True
 
 
 def _is_smooth(point: Point) -> bool:
     return is_finite(point.residuals) and is_finite(point.slopes)
 
 
-def _newton_step(point: Point, scale: FloatArray, sizes: FloatArray) -> FloatArray:
+class _Units(NamedTuple):
+    scale: FloatArray  # (variable,)
+    sizes: FloatArray  # (equation,): of its terms
+    factors: FloatArray  # (equation, variable): what turns a slope into these units
+
+    @classmethod
+    def at(cls, point: Point, least_sizes: list[float] | None = None) -> Self:
+        scale = variable_scale(point.slopes, point.x)
+        sizes = row_sizes(magnitudes_of(point.slopes), scale)
+        if least_sizes is not None:
+            sizes = np.fmax(sizes, least_sizes)
+        return cls(scale, sizes, scale / sizes[:, None])
+
+
+def _newton_step(point: Point, units: _Units) -> FloatArray:
     """J⁻¹ r. Where the Jacobian is singular, as with a unit root, it is the shortest relative step that does best."""
-    jacobian = point.slopes.sum(axis=1) * scale / sizes[:, None]
+    jacobian = over_dates(point.slopes) * units.factors
     if not is_finite(jacobian):
         raise np.linalg.LinAlgError
-    residuals = point.residuals / sizes
+    residuals = point.residuals / units.sizes
     factors, _, step, is_singular = lapack.dgesv(jacobian, residuals)
     if is_singular or min(map(abs, factors.diagonal().tolist())) < _ROUNDING:
         step = np.linalg.lstsq(jacobian, residuals, rcond=_ROUNDING)[0]
-    return step * scale
+    return step * units.scale
 
 
-def _one_pass(
-    equations: Equations, start: Point, scale: FloatArray, sizes: FloatArray, tolerance: float
-) -> tuple[Point, bool]:
+def _one_pass(equations: Equations, start: Point, units: _Units, tolerance: float) -> tuple[Point, bool]:
     """Newton's method in fixed units: the last point that it accepted, and whether that is within the tolerance."""
     tried = accepted = start
 
@@ -84,20 +106,36 @@ def _one_pass(
         nonlocal tried
         if x is not tried.x:
             tried = equations.at(x)
-        return tried.residuals / sizes
+        return tried.residuals / units.sizes
 
     def direction(x: FloatArray, r: FloatArray) -> FloatArray:
         nonlocal accepted
         accepted = tried
-        return _newton_step(accepted, scale, sizes)
+        return _newton_step(accepted, units)
 
+    name = "the steady state"
     try:
-        newton(
-            residuals, direction, start.x, tolerance=tolerance, max_iterations=_NEWTON_STEPS, name="the steady state"
-        )
+        newton(residuals, direction, start.x, tolerance=tolerance, max_iterations=_NEWTON_STEPS, name=name)
     except NoEquilibrium:
         return accepted, False
     return tried, True
+
+
+def _is_settled(equations: Equations, point: Point, step: FloatArray, units: _Units, scale: FloatArray) -> bool:
+    """Whether Newton's next step is short beside each variable's level, or beside its scale where that is larger."""
+    levels = np.abs(point.x)
+    lengths = np.abs(step)
+    is_short = lengths <= _SETTLED * levels + _ROUNDING * scale
+    if np.count_nonzero(is_short) == len(step):
+        return True
+    if not (is_short | (lengths <= _SETTLED * scale)).all():
+        return False
+    # As x runs off in y + 1/x = y, its slopes fade, so that it seems negligible and its scale is large.
+    after = point.x - step
+    is_growing = ~is_short & (np.abs(after) > levels)
+    slopes = (magnitudes_of(point.slopes) * units.factors).max(axis=0)
+    later_slopes = (magnitudes_of(equations.at(after).slopes) * units.factors).max(axis=0)
+    return not (is_growing & (later_slopes < _FADING * slopes)).any()
 
 
 def _candidates(equations: Equations, x: FloatArray, scale: FloatArray) -> Iterator[Point]:
@@ -118,21 +156,18 @@ def by_newton(equations: Equations, x: FloatArray) -> FloatArray | None:
         return None
     if not np.count_nonzero(point.residuals):
         return x
-    largest_scale = np.zeros(len(x))
+    units = _Units.at(point)
+    largest_scale = units.scale
+    tolerance = _FIRST_TOLERANCE
     has_stalled = False
-    for number in range(_PASSES):
-        scale = variable_scale(point.slopes, point.x)
-        largest_scale = np.maximum(largest_scale, scale)
-        sizes = row_sizes(magnitudes_of(point.slopes), scale)
-        if number:
-            sizes = np.fmax(sizes, [equations.largest_term(point.x, row) for row in range(len(x))])
-        point, has_converged = _one_pass(equations, point, scale, sizes, TOLERANCE if number else _FIRST_TOLERANCE)
+    for _ in range(_PASSES):
+        point, has_converged = _one_pass(equations, point, units, tolerance)
         try:
-            step = _newton_step(point, scale, sizes)
+            step = _newton_step(point, units)
         except np.linalg.LinAlgError:
             return None
 
-        if (np.abs(step) <= _SETTLED * np.maximum(largest_scale, np.abs(point.x))).all():
+        if _is_settled(equations, point, step, units, largest_scale):
             smooth = []
             for candidate in filter(_is_smooth, _candidates(equations, point.x - step, largest_scale)):
                 if _holds(equations, candidate):
@@ -144,7 +179,12 @@ def by_newton(equations: Equations, x: FloatArray) -> FloatArray | None:
             point = smooth[0] if smooth else point
         if has_stalled and not has_converged:
             return None
+
         has_stalled = not has_converged
+        tolerance = TOLERANCE
+        # No pass may ask for less than rounding leaves, or it would follow a fading residual until that is lost.
+        units = _Units.at(point, [equations.largest_term(point.x, row) for row in range(len(x))])
+        largest_scale = np.maximum(largest_scale, units.scale)
     return None
 
 
@@ -152,15 +192,13 @@ def _by_least_squares(equations: Equations, x: FloatArray) -> FloatArray | None:
     """A trust-region method gets past places where Newton's direction is of no use."""
     from scipy.optimize import least_squares
 
-    start = equations.at(x)
-    scale = variable_scale(start.slopes, x)
-    sizes = row_sizes(magnitudes_of(start.slopes), scale)
+    scale, sizes, factors = _Units.at(equations.at(x))
 
     def residuals(relative: FloatArray) -> FloatArray:
         return equations.at(relative * scale).residuals / sizes
 
     def jacobian(relative: FloatArray) -> FloatArray:
-        return equations.at(relative * scale).slopes.sum(axis=1) * scale / sizes[:, None]
+        return over_dates(equations.at(relative * scale).slopes) * factors
 
     with suppress(ValueError, np.linalg.LinAlgError):
         nearest = least_squares(residuals, x / scale, jacobian, x_scale="jac", max_nfev=_LEAST_SQUARES_STEPS)
@@ -175,11 +213,11 @@ def _by_full_steps(equations: Equations, x: FloatArray) -> FloatArray | None:
             point = equations.at(x)
             if not _is_smooth(point):
                 return None
-            scale = variable_scale(point.slopes, x)
-            step = _newton_step(point, scale, row_sizes(magnitudes_of(point.slopes), scale))
+            units = _Units.at(point)
+            step = _newton_step(point, units)
             x = x - step
-            if (np.abs(step) <= _SETTLED * scale).all():
-                return by_newton(equations, np.where(np.abs(x) < _ROUNDING * scale, 0.0, x))
+            if (np.abs(step) <= _SETTLED * units.scale).all():
+                return by_newton(equations, np.where(np.abs(x) < _ROUNDING * units.scale, 0.0, x))
     return None
 
 

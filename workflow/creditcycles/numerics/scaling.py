@@ -22,6 +22,7 @@ _TAKES_PART = 1e-6  # an entry of a null vector of length one that is more than 
 # The weights of last period, this one, the next and the steady state in `generic_matrix`. The first three are
 # 1/λ, 1 and λ at a number λ that no model has as a root.
 _GENERIC_WEIGHTS = np.array([-1 / 1.3713, 1.0, -1.3713, 0.2171])
+_EVERY_DATE = np.ones(4)
 
 
 class _Fit(NamedTuple):
@@ -110,12 +111,23 @@ def is_finite(numbers: FloatArray) -> bool:
     return math.isfinite(np.vdot(numbers, numbers)) or bool(np.isfinite(numbers).all())
 
 
+def _finite_magnitudes(numbers: FloatArray) -> FloatArray:
+    return np.abs(numbers) if is_finite(numbers) else np.where(np.isfinite(numbers), np.abs(numbers), 0)
+
+
+def over_dates(slopes: FloatArray) -> FloatArray:
+    """The sum over the middle axis, as a product because that is several times quicker."""
+    return _EVERY_DATE[: slopes.shape[1]] @ slopes
+
+
 def magnitudes_of(slopes: FloatArray) -> FloatArray:
-    """(equation, variable): the steepest of the slopes (equation, date, variable). One that is not finite is zero."""
-    magnitudes = np.abs(slopes).max(axis=1)
-    if not is_finite(magnitudes):
-        magnitudes[~np.isfinite(magnitudes)] = 0
-    return magnitudes
+    """(equation, variable): the absolute slopes (equation, date, variable), added up. Only finite ones count."""
+    return over_dates(_finite_magnitudes(slopes))
+
+
+def with_shocks(magnitudes: FloatArray, shock_slopes: FloatArray) -> FloatArray:
+    """With a column for each shock, which relates the units of variables that have nothing else in common."""
+    return np.concatenate([magnitudes, _finite_magnitudes(shock_slopes)], axis=1)
 
 
 def row_sizes(magnitudes: FloatArray, scale: FloatArray) -> FloatArray:
@@ -150,7 +162,7 @@ def variable_scale(slopes: FloatArray, x: FloatArray, shock_slopes: FloatArray |
         shock_slopes: (equation, shock).
     """
     magnitudes = magnitudes_of(slopes)
-    levels = np.abs(x) if is_finite(x) else np.where(np.isfinite(x), np.abs(x), 0)
+    levels = _finite_magnitudes(x)
     terms = magnitudes * levels
     is_small = terms < _SMALL_TERM * magnitudes.dot(levels)[:, None]
     if np.vdot(terms, is_small) > 0:
@@ -160,8 +172,8 @@ def variable_scale(slopes: FloatArray, x: FloatArray, shock_slopes: FloatArray |
     if shock_slopes is None:
         fitted = balance(magnitudes, levels)
     else:
-        with_shocks = np.hstack([magnitudes, magnitudes_of(shock_slopes[:, None])])
-        fitted = balance(with_shocks, np.pad(levels, (0, shock_slopes.shape[1])))
+        given = np.concatenate([levels, np.zeros(shock_slopes.shape[1])])
+        fitted = balance(with_shocks(magnitudes, shock_slopes), given)
     return np.where(levels > 0, levels, fitted[: len(x)])
 
 
