@@ -151,7 +151,7 @@ def _explained(model: Markov, surprise: FloatArray, deviations: FloatArray, weig
     from scipy.signal import fftconvolve
 
     negligible = _FADED_RESPONSE * (model.mass @ deviations**2)
-    responses = []
+    responses: list[FloatArray] = []
     while len(responses) < _LONGEST_RESPONSE:
         responses.append(surprise @ deviations)
         surprise = model.forward(surprise)

@@ -19,7 +19,7 @@ from creditcycles.numerics.scaling import (
     with_shocks,
 )
 
-NEARLY_ZERO = 1e-6  # a paper reports a variable with a steady state below this in levels, and not as a share of that
+NEARLY_ZERO = 1e-6  # a steady state that may be only rounding, in the units of the shipped papers
 _ROUNDING = 1e-12  # a slope of the rule beside the largest effect of the same state or shock, in balanced units
 
 
@@ -49,9 +49,11 @@ def natural_scale(steady: SteadyState) -> FloatArray:
 
 
 def relative_scale(steady: SteadyState) -> FloatArray:
-    """The units of a report in relative deviations: each steady state, or 1 for a variable that has to be in levels."""
+    """The units of a report in relative deviations: each steady state, or 1 where that is zero or only rounding."""
     scale = np.abs(steady.levels)
-    scale[scale < NEARLY_ZERO] = 1
+    is_small = scale < NEARLY_ZERO
+    if np.count_nonzero(is_small):
+        scale[is_small & (natural_scale(steady) != scale)] = 1
     return scale
 
 

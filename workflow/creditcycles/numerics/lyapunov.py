@@ -37,7 +37,7 @@ class StateSpace(NamedTuple):
 
 
 def state_space(transition: FloatArray, impulses: FloatArray) -> StateSpace:
-    (states,) = transition.any(axis=0).nonzero()
+    states = np.flatnonzero(transition.any(axis=0))
     loadings = transition.take(states, axis=1)
     return StateSpace(loadings.take(states, axis=0), impulses.take(states, axis=0), loadings)
 
