@@ -32,6 +32,7 @@ LABELS: Labels = {
     "risk_correction": COMMON_RESULTS["risk_correction"],
     "scale": ("typical size, which stands in for the steady state where that is zero", LEVEL, "variable"),
     "is_state": ("whether its last value matters", "1", "variable"),
+    "residual": ("relative error of the rule, at first or at second order", "1", ()),
 }
 
 
