@@ -134,7 +134,8 @@ def replication() -> dict[str, str]:
 
 def agree(text: str, other: str) -> bool:
     """Up to one unit in the last digit of each fraction, which another machine may round the other way."""
-    ours, theirs = NUMBER.split(text), NUMBER.split(other)
+    ours = NUMBER.split(text)
+    theirs = NUMBER.split(other)
     if ours[::2] != theirs[::2]:
         return False
     numbers = ([Decimal(each.replace("−", "-")) for each in parts[1::2]] for parts in (ours, theirs))

@@ -25,11 +25,14 @@ DISAGREE = "answers differ"
 def judged(row: Comparison) -> dict[str, Any]:
     """No ratio is given against a peer that is missing or that answers otherwise."""
     if row.peer_seconds is None:
-        ratio, outcome = None, "skipped"
+        ratio = None
+        outcome = "skipped"
     elif row.error is not None and row.error_allowed is not None and not row.error <= row.error_allowed:
-        ratio, outcome = None, DISAGREE
+        ratio = None
+        outcome = DISAGREE
     else:
-        ratio, outcome = row.peer_seconds / row.seconds, {True: "met", False: "missed", None: ""}[row.met]
+        ratio = row.peer_seconds / row.seconds
+        outcome = {True: "met", False: "missed", None: ""}[row.met]
     fields = {name: value for name, value in asdict(row).items() if name != "met"}
     return {
         "work": row.work,

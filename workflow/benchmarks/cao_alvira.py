@@ -25,7 +25,8 @@ from creditcycles.papers.cao_alvira.steady_state import steady_state
 
 ERROR = "mean Euler residual on the ergodic set"
 P = Parameters(usury_rate=1.0175)
-LAND, REMOVED = (0.225, 0.37), (0.0, 0.6)
+LAND = (0.225, 0.37)
+REMOVED = (0.0, 0.6)
 
 
 class Grid(NamedTuple):
@@ -52,7 +53,8 @@ def product(elements: int, tolerance: float) -> Collocation:
 
 
 def _plain(grid: Grid) -> Plain:
-    lands, removed = np.linspace(*LAND, grid.lands), np.linspace(*REMOVED, grid.removed)
+    lands = np.linspace(*LAND, grid.lands)
+    removed = np.linspace(*REMOVED, grid.removed)
     return time_iteration(*_economy(), lands, removed, grid.tolerance)
 
 
@@ -76,7 +78,8 @@ def _price(timing: Timing) -> Array:
 def compare() -> list[Comparison]:
     rows = []
     for name, elements, tolerance, grid in MATCHES:
-        ours, peer = measure(product, elements, tolerance, repeats=7), measure(_plain, grid, repeats=1)
+        ours = measure(product, elements, tolerance, repeats=7)
+        peer = measure(_plain, grid, repeats=1)
         rows.append(
             Comparison(
                 work=f"Usury model, ceiling 1.0175, {name}",

@@ -36,7 +36,8 @@ def sweep(paper: str, points: Mapping[str, Sequence[float]], result: str = "irf"
     """What a sweep does at each point, from its parameters to its responses."""
     model = project.model(paper)
     assert model.paper.bare
-    solve, simulate = model.code(model.paper.bare.solve), model.code(model.paper.bare.simulate)
+    solve = model.code(model.paper.bare.solve)
+    simulate = model.code(model.paper.bare.simulate)
     answers = []
     for point in zip(*points.values(), strict=True):
         p = seen_by(model, "simulation", model.defaults | dict(zip(points, point, strict=True)))
@@ -85,7 +86,9 @@ def pintus_wen() -> Comparison:
             "rho_a": (0, 0.95),
         }
     )
-    ours, theirs, error = measure(sweep, "pintus_wen", points, repeats=9), None, None
+    ours = measure(sweep, "pintus_wen", points, repeats=9)
+    theirs = None
+    error = None
     if dynare_peer.installed():
         theirs = measure(
             dynare_peer.sweep,
@@ -126,7 +129,10 @@ def _notebook_start() -> tuple[Any, float, Array]:
 
 def _notebook(p: Any, nu: float, rest: Array) -> float:
     """The notebook's method: fsolve for each of 99 periods and 1,000 first prices. Returns q(1)/q* − 1."""
-    R, lam, pi, phi = p.rate, p.lam, p.pi, p.phi
+    R = p.rate
+    lam = p.lam
+    pi = p.pi
+    phi = p.phi
 
     def equations(unknowns: Array, q: float, old_K: float, old_B: float, a: float) -> list[float]:
         next_q, K, B = unknowns
@@ -147,12 +153,15 @@ def _notebook(p: Any, nu: float, rest: Array) -> float:
 
 def _level_residual(points: Mapping[str, Sequence[float]]) -> float:
     """The largest residual of the three equations as Dynare states them, in levels."""
-    model, largest = catalogue.find("kiyotaki_moore"), 0.0
+    model = catalogue.find("kiyotaki_moore")
+    largest = 0.0
     for point in zip(*points.values(), strict=True):
         p: Any
         p, calibration, _, solution, _ = run_chain(model, model.defaults | dict(zip(points, point, strict=True)))
         levels = (1 + np.vstack([np.zeros(3), solution["path"]])) * solution["rest"].values
-        (_, old_K, old_B), (q, K, B), next_q = levels[:-2].T, levels[1:-1].T, levels[2:, 0]
+        (_, old_K, old_B) = levels[:-2].T
+        (q, K, B) = levels[1:-1].T
+        next_q = levels[2:, 0]
         a = p.a * (1 + p.shock * (np.arange(len(q)) == 0))
         residuals = [
             q - next_q / p.rate - K + float(calibration["nu"]),
@@ -167,7 +176,9 @@ def _level_residual(points: Mapping[str, Sequence[float]]) -> float:
 
 def kiyotaki_moore() -> Iterator[Comparison]:
     points = draw({"pi": (0.08, 0.3), "eta": (0.05, 0.2)})
-    ours, theirs, error = measure(sweep, "kiyotaki_moore", points, repeats=9), None, None
+    ours = measure(sweep, "kiyotaki_moore", points, repeats=9)
+    theirs = None
+    error = None
     if dynare_peer.installed():
         theirs = measure(
             dynare_peer.sweep,

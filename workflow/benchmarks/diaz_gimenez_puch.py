@@ -54,7 +54,10 @@ def discrete_dp(step: float) -> Answer:
     plain = PlainEconomy(Parameters(grid_step=step))
     size = len(plain.a)
     dead = 3 * size
-    rewards, actions, columns, chances = [], [], [], []
+    rewards = []
+    actions = []
+    columns = []
+    chances = []
     for s, node in np.ndindex(3, size):
         reward = plain.rewards(s, node).max(axis=0)
         allowed = np.flatnonzero(np.isfinite(reward)).astype(np.int32)
@@ -63,7 +66,8 @@ def discrete_dp(step: float) -> Answer:
         columns.append(allowed[:, None] + np.arange(0, dead, size, dtype=np.int32))
         chance = plain.transition[s].copy()
         if s == 2:
-            columns[-1][:, 0], chance[0] = dead, plain.p.death
+            columns[-1][:, 0] = dead
+            chance[0] = plain.p.death
         chances.append(np.tile(chance, len(allowed)))
     states = np.repeat(np.arange(dead + 1), [*map(len, actions), 1])
     entries = (
@@ -102,7 +106,8 @@ def free_megabytes() -> float:
 
 
 def compare() -> list[Comparison]:
-    ours, finer = measure(product, PAPER_STEP, repeats=7), measure(product, PAPER_STEP / 10)
+    ours = measure(product, PAPER_STEP, repeats=7)
+    finer = measure(product, PAPER_STEP / 10)
     row = Comparison(
         work="Spanish household and distribution, paper's grid",
         peer="QuantEcon DiscreteDP, policy iteration",

@@ -55,5 +55,6 @@ def sweep(file: Path, points: Mapping[str, Sequence[float]], solve: str, answer:
         done = _octave(SCRIPT.format(model=file.stem, names=names, solve=solve, answer=answer), folder)
         if not (folder / "seconds.txt").exists():
             raise RuntimeError(f"Dynare failed:\n{done.stdout[-2000:]}{done.stderr[-2000:]}")
-        seconds, answers = np.loadtxt(folder / "seconds.txt"), np.loadtxt(folder / "answers.txt")
+        seconds = np.loadtxt(folder / "seconds.txt")
+        answers = np.loadtxt(folder / "answers.txt")
     return Timing(answers, float(np.median(seconds[1:])), seconds[0], peak_megabytes(resource.RUSAGE_CHILDREN))

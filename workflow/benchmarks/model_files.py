@@ -23,8 +23,11 @@ MOMENTS = "steady; [info, oo_, options_, M_] = stoch_simul(M_, options_, oo_, {}
 
 
 def _per_point(name: str, work: str, box: dict[str, tuple[float, float]], result: str) -> Comparison:
-    file, points = MODELS / f"{name}.mod", draw(box, POINTS)
-    ours, theirs, error = measure(sweep, str(file), points, result, repeats=9), None, None
+    file = MODELS / f"{name}.mod"
+    points = draw(box, POINTS)
+    ours = measure(sweep, str(file), points, result, repeats=9)
+    theirs = None
+    error = None
     if dynare_peer.installed():
         solve, answer = (MOMENTS, "sqrt(diag(oo_.var))'") if result == "sd" else dynare_peer.PATH
         theirs = measure(dynare_peer.sweep, file, points, solve, answer, repeats=0).answer
@@ -53,7 +56,8 @@ def _whole_command(name: str, work: str) -> Comparison:
 
 
 def compare() -> Iterator[Comparison]:
-    small, large = "Model file of 6 variables", "Model file of 40 variables"
+    small = "Model file of 6 variables"
+    large = "Model file of 40 variables"
     yield _per_point("growth", small, {"alpha": (0.3, 0.36), "rho": (0.5, 0.95)}, "sd")
     yield _per_point("sectors", large, {"alpha": (0.3, 0.36), "phi": (1, 8)}, "sd")
     yield _per_point("lower_bound", "Model file with a constrained path", {"phi": (1.5, 2.5)}, "path")

@@ -39,7 +39,8 @@ def _plain() -> Plain:
 
 def _timed(**keys: Any) -> tuple[Timing, xr.Dataset]:
     """The solve alone is timed; the simulation that judges it is not."""
-    p, timing = Parameters(**keys), measure(_product, keys)
+    p = Parameters(**keys)
+    timing = measure(_product, keys)
     return timing, simulate(p, *_earlier(p), timing.answer)
 
 

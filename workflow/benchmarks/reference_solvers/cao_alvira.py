@@ -40,7 +40,9 @@ def _bilinear(table: Array, j: int, m: int, u: float, n: int, v: float, column: 
 
 @kernel(_nrt=False)
 def _gaps(s: Setting, grid: Any, state: Any, h_next: float, loan: float, out: Array) -> tuple[float, float]:
-    (lands, removed, table), (i, h, cap), e = grid, state, s.e
+    (lands, removed, table) = grid
+    (i, h, cap) = state
+    e = s.e
     m, u = _cell(lands, h_next)
     land_g = loan_g = land_f = 0.0
     for j in range(len(s.a)):
@@ -58,28 +60,41 @@ def _gaps(s: Setting, grid: Any, state: Any, h_next: float, loan: float, out: Ar
     lambda_f = land_f / (q - loan)
     n_f, y_f = _production(e.farmer, s.a[i], h, lambda_f)
     n_g, y_g = _production(e.gatherer, np.exp(e.log_a_g), 1 - h, lambda_g)
-    c_f, c_g = lambda_f ** (-1 / e.tau), lambda_g ** (-1 / e.tau)
-    out[LAMBDA_F], out[LAMBDA_G], out[Q] = lambda_f, lambda_g, q
-    out[RENT_F], out[RENT_G] = e.farmer.alpha * y_f / h, e.gatherer.alpha * y_g / (1 - h)
-    out[H_NEXT], out[LOAN_NEXT], out[N_F], out[N_G] = h_next, loan, n_f, n_g
+    c_f = lambda_f ** (-1 / e.tau)
+    c_g = lambda_g ** (-1 / e.tau)
+    out[LAMBDA_F] = lambda_f
+    out[LAMBDA_G] = lambda_g
+    out[Q] = q
+    out[RENT_F] = e.farmer.alpha * y_f / h
+    out[RENT_G] = e.gatherer.alpha * y_g / (1 - h)
+    out[H_NEXT] = h_next
+    out[LOAN_NEXT] = loan
+    out[N_F] = n_f
+    out[N_G] = n_g
     return c_f + c_g - y_f - y_g, c_f + (q - loan) * h_next - y_f - (q - min(e.kappa * q, cap)) * h
 
 
 @kernel(_nrt=False)
 def _clear_markets(s: Setting, grid: Any, state: Any, out: Array) -> None:
     """Newton's method with finite differences, from the choices in `out`."""
-    h_next, loan = out[H_NEXT], out[LOAN_NEXT]
+    h_next = out[H_NEXT]
+    loan = out[LOAN_NEXT]
     for trial in range(200):
         goods, budget = _gaps(s, grid, state, h_next, loan, out)
         if abs(goods) + abs(budget) < 1e-9:
             return
         by_h = _gaps(s, grid, state, h_next + DIFFERENCE, loan, out)
         by_loan = _gaps(s, grid, state, h_next, loan + DIFFERENCE, out)
-        a, b, c, d = by_h[0] - goods, by_loan[0] - goods, by_h[1] - budget, by_loan[1] - budget
-        step_h, step_loan = (d * goods - b * budget), (a * budget - c * goods)
+        a = by_h[0] - goods
+        b = by_loan[0] - goods
+        c = by_h[1] - budget
+        d = by_loan[1] - budget
+        step_h = d * goods - b * budget
+        step_loan = a * budget - c * goods
         length = DIFFERENCE / (a * d - b * c)
         length *= min(1.0, 0.02 * loan / abs(length * step_loan)) * (1.0 if trial < 20 else 0.5)
-        h_next, loan = h_next - length * step_h, loan - length * step_loan
+        h_next = h_next - length * step_h
+        loan = loan - length * step_loan
     out[Q] = np.nan
 
 
@@ -124,19 +139,20 @@ def time_iteration(
     s: Setting, steady: xr.Dataset, lands: Array, removed: Array, tolerance: float, sweeps: int = 5000
 ) -> Plain:
     """Sweep even grids, from the steady state, until λ_f, λ_g and q change by less than `tolerance`."""
-    star, e = {str(name): float(value) for name, value in steady.items()}, s.e
+    star = {str(name): float(value) for name, value in steady.items()}
+    e = s.e
     table = np.zeros((len(s.a), len(lands), len(removed), 9))
-    table[..., LAMBDA_F], table[..., LAMBDA_G] = star["c_f"] ** -e.tau, star["c_g"] ** -e.tau
+    table[..., LAMBDA_F] = star["c_f"] ** -e.tau
+    table[..., LAMBDA_G] = star["c_g"] ** -e.tau
     table[..., RENT_F] = e.farmer.alpha * star["Y_f"] / star["h"]
     table[..., RENT_G] = e.gatherer.alpha * star["Y_g"] / (1 - star["h"])
-    table[..., Q], table[..., H_NEXT], table[..., LOAN_NEXT] = (
-        star["q"],
-        lands[:, None],
-        star["b"] / star["h"],
-    )
+    table[..., Q] = star["q"]
+    table[..., H_NEXT] = lands[:, None]
+    table[..., LOAN_NEXT] = star["b"] / star["h"]
     for sweep in range(1, sweeps + 1):
         # Against a flat guess a ceiling leaves the loan undetermined, so the first sweeps do without it.
-        old, table = table, _sweep(s if sweep > FREE_SWEEPS else s.without_ceiling(), lands, removed, table)
+        old = table
+        table = _sweep(s if sweep > FREE_SWEEPS else s.without_ceiling(), lands, removed, table)
         change = np.abs(table[..., :3] / old[..., :3] - 1).max()
         if change < tolerance and sweep > FREE_SWEEPS:
             return Plain(s, lands, removed, table, sweep)

@@ -21,12 +21,11 @@ class PlainEconomy:
 
     def __init__(self, p: Parameters, top: float | None = None) -> None:
         self.p = p
-        loosest, last = (
-            max(p.ltv, p.reference_ltv, *p.interim_ltv),
-            int((top or p.max_assets) / p.grid_step + 1e-7),
-        )
+        loosest = max(p.ltv, p.reference_ltv, *p.interim_ltv)
+        last = int((top or p.max_assets) / p.grid_step + 1e-7)
         pairs = [(j, k) for k in sorted({0.0, *p.houses}) for j in range(self._floor(loosest, k), last + 1)]
-        self.a, self.k = p.grid_step * np.array([j for j, _ in pairs]), np.array([k for _, k in pairs])
+        self.a = p.grid_step * np.array([j for j, _ in pairs])
+        self.k = np.array([k for _, k in pairs])
         self.within_limit = np.array([j >= self._floor(p.ltv, k) for j, k in pairs])
         self.transition = np.array(
             [
@@ -45,8 +44,13 @@ class PlainEconomy:
 
     def rewards(self, s: int, node: int) -> Array:
         """Utility by n and next portfolio: −inf where the choice is not allowed."""
-        p, a, k, a_next, k_next = self.p, self.a[node], self.k[node], self.a, self.k
-        n, retired = np.array([[0], [1]]), s == 2
+        p = self.p
+        a = self.a[node]
+        k = self.k[node]
+        a_next = self.a
+        k_next = self.k
+        n = np.array([[0], [1]])
+        retired = s == 2
         i = np.where(a_next > 0, (1 - p.reserve_ratio) * p.bill_rate - p.deposit_cost, p.bill_rate + p.loan_cost)
         x = np.maximum(k_next - k, 0) - p.resale_value * np.maximum(k - k_next, 0)
         income = (1 - p.tax_rate) * (p.high_wage, p.low_wage, 0)[s] * n + p.transfer * (retired and a == k == 0)
@@ -59,7 +63,9 @@ class PlainEconomy:
             allowed &= (n == 0) | (k_next == 0)
         c, n, k_next = (each[allowed] for each in np.broadcast_arrays(c, n, k_next))
 
-        alpha, alpha_k, psi = p.consumption_share, p.housing_share, p.risk_aversion
+        alpha = p.consumption_share
+        alpha_k = p.housing_share
+        psi = p.risk_aversion
         if retired:
             bundle = c**alpha
         else:
@@ -82,14 +88,17 @@ class PlainEconomy:
 
     def solve(self) -> tuple[Array, Array]:
         """Howard's policy iteration. Returns the value and the portfolio chosen."""
-        size, beta = len(self.a), self.p.beta
+        size = len(self.a)
+        beta = self.p.beta
         rewards = np.array([[self.rewards(s, node).max(axis=0) for node in range(size)] for s in range(3)])
-        value, held = np.zeros((3, size)), None
+        value = np.zeros((3, size))
+        held = None
         for _ in range(MAX_ITERATIONS):
             portfolio = (rewards + beta * (self.transition @ value)[:, None]).argmax(axis=2)
             if held is not None and np.array_equal(held, portfolio):
                 return value, portfolio
-            reward, held = np.take_along_axis(rewards, portfolio[..., None], axis=2).ravel(), portfolio
+            reward = np.take_along_axis(rewards, portfolio[..., None], axis=2).ravel()
+            held = portfolio
             value = spsolve(sparse.eye_array(3 * size) - beta * self.survivors(portfolio), reward).reshape(3, size)
         raise NoEquilibrium(Reason.NOT_CONVERGED, f"the plain policy still changes after {MAX_ITERATIONS} steps")
 

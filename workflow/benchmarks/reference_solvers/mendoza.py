@@ -12,7 +12,8 @@ from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.jit import kernel
 
-CAPITAL, BONDS = (650.0, 900.0), (-110.0, 600.0)
+CAPITAL = (650.0, 900.0)
+BONDS = (-110.0, 600.0)
 _NUDGE = 1e-7
 
 
@@ -35,11 +36,16 @@ class Economy(NamedTuple):
 @kernel
 def _today(e: Economy, z: int, k: float, b: float, k_next: float, signed: float) -> tuple[float, float, float, float]:
     """Consumption net of the cost of labour, the price and dividend of capital, and next bonds."""
-    A, R, p = e.shocks[z, 0], e.shocks[z, 1], e.shocks[z, 2]
-    m, g = 1 + e.phi * (R - 1 + max(signed, 0) * R), k_next / k - 1
-    hours, inputs = e.alpha / ((1 + e.tau) * m), e.eta / (p * m)  # L^ω and v, per unit of output
+    A = e.shocks[z, 0]
+    R = e.shocks[z, 1]
+    p = e.shocks[z, 2]
+    m = 1 + e.phi * (R - 1 + max(signed, 0) * R)
+    g = k_next / k - 1
+    hours = e.alpha / ((1 + e.tau) * m)
+    inputs = e.eta / (p * m)  # L^ω and v, per unit of output
     Y = (A * k**e.gamma * hours ** (e.alpha / e.omega) * inputs**e.eta) ** (1 / (1 - e.alpha / e.omega - e.eta))
-    q, advance = 1 + e.a * g, e.phi * (e.alpha + e.eta) * Y / m
+    q = 1 + e.a * g
+    advance = e.phi * (e.alpha + e.eta) * Y / m
     b_next = R * (R * advance - (e.kappa + min(signed, 0)) * q * k_next)
     spent = Y - p * inputs * Y - (R - 1) * advance + b - b_next / R - k * (e.delta + g + e.a * g * g / 2)
     return spent / (1 + e.tau) - hours * Y / e.omega, q, e.gamma * Y / k - e.delta + e.a * g * g / 2, b_next
@@ -61,11 +67,13 @@ def _bilinear(table: Array, z: int, i: int, s: float, j: int, t: float, n: int) 
 @kernel
 def _euler(e: Economy, table: Array, z: int, k: float, b: float, k_next: float, signed: float) -> tuple[float, float]:
     net, q, _, b_next = _today(e, z, k, b, k_next, signed)
-    (i, s), (j, t) = _cell(k_next, CAPITAL, table.shape[0]), _cell(b_next, BONDS, table.shape[1])
+    (i, s) = _cell(k_next, CAPITAL, table.shape[0])
+    (j, t) = _cell(b_next, BONDS, table.shape[1])
     bond = capital = 0.0
     for later in range(len(e.shocks)):
         discount = e.beta * e.transition[z, later] * (net / _bilinear(table, later, i, s, j, t, 0)) ** e.sigma
-        bond, capital = bond + discount, capital + discount * _bilinear(table, later, i, s, j, t, 1)
+        bond = bond + discount
+        capital = capital + discount * _bilinear(table, later, i, s, j, t, 1)
     mu = max(signed, 0)
     return 1 - mu - e.shocks[z, 1] * bond, 1 - e.kappa * mu - capital / q
 
@@ -85,7 +93,8 @@ def _solve(e: Economy, table: Array, z: int, k: float, b: float, k_next: float, 
         length = min(1.0, 0.05 / (abs(step_k) + abs(step_s)))
         if (signed > 0) != (signed + length * step_s > 0):
             length = -signed / step_s + 1e-9
-        k_next, signed = k_next * (1 + length * step_k), signed + length * step_s
+        k_next = k_next * (1 + length * step_k)
+        signed = signed + length * step_s
     return np.nan, np.nan
 
 
@@ -97,11 +106,15 @@ def _sweep(e: Economy, table: Array, first: bool) -> Array:
         for j, b in enumerate(np.linspace(*BONDS, table.shape[1])):
             for z in range(len(e.shocks)):
                 if first:  # capital and bonds are kept for ever
-                    k_next, signed = k, min((_today(e, z, k, b, k, 0.0)[3] - b) / (e.shocks[z, 1] * k), 0.0)
+                    k_next = k
+                    signed = min((_today(e, z, k, b, k, 0.0)[3] - b) / (e.shocks[z, 1] * k), 0.0)
                 else:
                     k_next, signed = _solve(e, table, z, k, b, table[i, j, z, 2], table[i, j, z, 3])
                 net, q, d, _ = _today(e, z, k, b, k_next, signed)
-                new[i, j, z, 0], new[i, j, z, 1], new[i, j, z, 2], new[i, j, z, 3] = net, q + d, k_next, signed
+                new[i, j, z, 0] = net
+                new[i, j, z, 1] = q + d
+                new[i, j, z, 2] = k_next
+                new[i, j, z, 3] = signed
     return new
 
 
@@ -119,7 +132,8 @@ def time_iteration(e: Economy, capital: int, bonds: int, tolerance: float = 1e-6
 @kernel
 def choices(e: Economy, table: Array, z: int, k: float, b: float) -> tuple[float, float, float]:
     """Next capital, next bonds and the signed unknown, solved for at any state."""
-    (i, s), (j, t) = _cell(k, CAPITAL, table.shape[0]), _cell(b, BONDS, table.shape[1])
+    (i, s) = _cell(k, CAPITAL, table.shape[0])
+    (j, t) = _cell(b, BONDS, table.shape[1])
     k_next, signed = _solve(e, table, z, k, b, _bilinear(table, z, i, s, j, t, 2), _bilinear(table, z, i, s, j, t, 3))
     return k_next, _today(e, z, k, b, k_next, signed)[3], signed
 
@@ -127,9 +141,11 @@ def choices(e: Economy, table: Array, z: int, k: float, b: float) -> tuple[float
 @kernel
 def binding_frequency(e: Economy, table: Array, levels: Array) -> Any:
     """Along histories of the chain, after their first tenth."""
-    binds, first = 0, levels.shape[1] // 10
+    binds = 0
+    first = levels.shape[1] // 10
     for history in levels:
-        k, b = 780.0, -50.0
+        k = 780.0
+        b = -50.0
         for period, z in enumerate(history):
             k, b, signed = choices(e, table, z, k, b)
             binds += signed > 0 and period >= first

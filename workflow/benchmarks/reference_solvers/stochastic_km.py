@@ -43,7 +43,9 @@ def _residuals(
     r: Array,
 ) -> tuple[float, float, float, float, float]:
     """Fill `r`, and return q, λ_f, λ_g, η and debt. The gatherers' equations give q and R directly."""
-    k_next, eta, mu = x[LAND], max(-x[FLOOR], 0.0), max(-x[LIMIT], 0.0)
+    k_next = x[LAND]
+    eta = max(-x[FLOOR], 0.0)
+    mu = max(-x[LIMIT], 0.0)
     x_f = m.c * A * k + max(x[FLOOR], 0.0) * k
     lambda_f = equations.marginal_utility(m, x_f) / (1 - eta)
     lambda_g = equations.marginal_utility(m, equations.output(m, A, k) - x_f)
@@ -58,7 +60,8 @@ def _residuals(
         bond_g += chance * next_g
         land_g += chance * next_g * (q_next + levels[j] * rent)
         q_lowest = min(q_lowest, q_next)
-    q, R = m.beta_g * land_g / lambda_g, lambda_g / (m.beta_g * bond_g)
+    q = m.beta_g * land_g / lambda_g
+    R = lambda_g / (m.beta_g * bond_g)
     debt = (m.theta - max(x[LIMIT], 0.0)) * q_lowest * k_next
     r[LAND] = equations.farmers_budget(m, A, k, omega, x_f, q, R, k_next, debt) / k_next
     r[FLOOR] = equations.farmers_bond(m, lambda_f, R, mu, bond_f)
@@ -72,11 +75,16 @@ def _residuals(
 def _sweep(m: Economy, table: Array, levels: Array, transition: Array, unknowns: Array, found: Array) -> int:
     """Solve every node from its last solution, and count those that fail."""
     size = unknowns.shape[-1]
-    r, moved, trial, jacobian = np.empty(size), np.empty(size), np.empty(size), np.empty((size, size))
+    r = np.empty(size)
+    moved = np.empty(size)
+    trial = np.empty(size)
+    jacobian = np.empty((size, size))
     failures = 0
     for state, i, j in np.ndindex(unknowns.shape[:3]):
         x = unknowns[state, i, j]
-        A, k, omega = float(levels[state]), float(published_grid.K[i]), float(published_grid.OMEGA[j])
+        A = float(levels[state])
+        k = float(published_grid.K[i])
+        omega = float(published_grid.OMEGA[j])
         node = m, table, levels, transition[state], A, k, omega
         outcome = _residuals(*node, x, r)
         for _ in range(50):
@@ -90,7 +98,8 @@ def _sweep(m: Economy, table: Array, levels: Array, transition: Array, unknowns:
                 x[column] = kept
                 for row in range(size):
                     jacobian[row, column] = (moved[row] - r[row]) / 1e-8
-            step, norm = np.linalg.solve(jacobian, r), np.linalg.norm(r)
+            step = np.linalg.solve(jacobian, r)
+            norm = np.linalg.norm(r)
             for halvings in range(30):
                 for row in range(size):
                     trial[row] = x[row] - step[row] / 2**halvings
@@ -113,13 +122,15 @@ def time_iteration(m: Economy, levels: Array, transition: Array, price: float, t
     table = published_grid.tabulate(m, levels, np.full(A.shape, price), *lambdas, np.zeros(A.shape))
     k_next = np.minimum((omega + m.a * k / price) / (1 - m.beta_g * m.theta), 0.6)
     guesses = np.broadcast_arrays(k_next, 0.01, -0.01, *[(1 - m.theta) * k_next] * len(levels))
-    unknowns, found = np.stack(guesses, axis=-1), np.empty((5, *A.shape))
+    unknowns = np.stack(guesses, axis=-1)
+    found = np.empty((5, *A.shape))
     for sweep in range(1, MOST_SWEEPS + 1):
         try:
             failures = _sweep(m, table, levels, transition, unknowns, found)
         except np.linalg.LinAlgError:
             raise NoEquilibrium(Reason.NOT_CONVERGED, f"a node's Jacobian is singular in sweep {sweep}") from None
-        last, table = table, published_grid.tabulate(m, levels, *found[:4])
+        last = table
+        table = published_grid.tabulate(m, levels, *found[:4])
         if not failures and np.abs(table - last).max() <= tolerance:
             return Plain(found[0], unknowns[..., LAND], found[4], np.maximum(-unknowns[..., LIMIT], 0), sweep)
     raise NoEquilibrium(Reason.NOT_CONVERGED, f"time iteration used all its {MOST_SWEEPS} sweeps")
