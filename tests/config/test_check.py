@@ -51,10 +51,10 @@ def test_a_result_that_does_not_exist_is_refused(check, text, words):
 def test_results_that_exist_pass_and_nothing_is_written(check):
     text = (
         "scenarios: {a: {}, b: {calibrate: {free: {scale: {from: 1, to: 3}}, targets: {sd_y: 0.03}}}}\n"
-        "sweeps: {s: {rho: [0.5, 0.9]}, fits: {scenario: b, rho: [0.5, 0.6]}}\n"
+        "sweeps: {s: {rho: [0.5, 0.9]}, fits: {scenario: b, rho: [0.5, 0.6]}, m: {method: [linear, second_order]}}\n"
         f"sensitivity: {{t: {{{DRAWS}, results: [sd_y]}}}}\n"
         "figures: {one: {sweep: s, variables: y, shock: e}, two: {variables: sd_y}, "
-        "three: {sweep: fits, variables: scale}}"
+        "three: {sweep: fits, variables: scale}, four: {sweep: m, variables: mean_y}, five: {sweep: m, shock: e}}"
     )
     assert "Note" not in check(text)
     assert sorted(each.name for each in Path.cwd().iterdir()) == ["papers", "params"]

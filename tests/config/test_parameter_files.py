@@ -144,10 +144,8 @@ def test_ranges_are_exact():
 
 
 def test_random_damage_never_gives_anything_but_a_message():
-    rng, text = (
-        np.random.default_rng(0),
-        b"parameters:\n  habit: 0.5\nscenarios:\n  a: {theta: 0.9}\nsweeps:\n  s: {beta: [0.4, 0.5]}\n",
-    )
+    rng = np.random.default_rng(0)
+    text = b"parameters:\n  habit: 0.5\nscenarios:\n  a: {theta: 0.9}\nsweeps:\n  s: {beta: [0.4, 0.5]}\n"
     refused = 0
     for _ in range(300):
         damaged = bytearray(text)

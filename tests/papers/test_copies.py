@@ -59,7 +59,7 @@ def test_a_copy_whose_imports_have_moved_still_loads_and_all_else_says_what_to_d
     with pytest.warns(cc.StaleResultWarning):
         stored = cc.load("old")
     assert float(stored["simulation"]["impact_q"]) == float(run["simulation"]["impact_q"])
-    for command in (["solve", "old"], ["check"], ["store", "prune"]):
+    for command in (["solve", "old"], ["check"], ["check", "params/old.yaml"], ["store", "prune"]):
         assert main(command) == 1
         assert "copy the paper again" in capsys.readouterr().err
     assert main(["copy", "kiyotaki_moore", "new"]) == 0

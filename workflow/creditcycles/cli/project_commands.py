@@ -10,6 +10,7 @@ from creditcycles.config import (
     experiments,
     new_paper,
     parameter_files,
+    private_imports,
     project,
     replaced_values,
     scaffold,
@@ -103,6 +104,8 @@ def _study_of(file: Path, paper: str | None, values_from: Path | None) -> Study:
         parameters = None
     else:
         model = _paper_of(file, paper, root)
+        if not model.is_packaged:
+            private_imports.refuse_missing(model.folder)
         parameters = yaml_reader.read(file)
     saved = new_paper.find_saved_results(values_from, model.folder) if values_from else None
     study = experiments.resolve(model, parameters, new_paper.values_from_override(model, saved))

@@ -80,6 +80,14 @@ def _names_used(tree: ast.Module) -> Iterator[tuple[int, str]]:
             yield node.lineno, f"{modules[node.value.id]}.{node.attr}"
 
 
+def _remedy(paper: str) -> str:
+    return (
+        "If an earlier version made this copy, install that version. Or else copy the paper again with "
+        f"`creditcycles copy PAPER NEW_NAME`, repeat your edits there, and move params/{paper}.yaml out of params/. "
+        f"The next run then removes results/{paper}, so first keep a copy of that folder: `cc.load` still opens it."
+    )
+
+
 def refuse_missing(folder: Path) -> None:
     """Raise a ParameterError if the Python of the paper in this folder uses a name that the package lacks."""
     for file in sorted(folder.rglob("*.py")):
@@ -90,7 +98,5 @@ def refuse_missing(folder: Path) -> None:
             if not _exists(name):
                 raise ParameterError(
                     f"papers/{folder.name}/{inside.as_posix()}, line {line}: uses {name}, which this version of "
-                    "creditcycles does not have. If an earlier version made this copy, either install that version, "
-                    "or copy the paper again with `creditcycles copy PAPER NEW_NAME`, repeat your edits there, and "
-                    f"move params/{folder.name}.yaml out of params/. `cc.load` still opens its results."
+                    f"creditcycles does not have. {_remedy(folder.name)}"
                 )

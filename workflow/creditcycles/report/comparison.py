@@ -169,7 +169,8 @@ def _mark_steady_state(panel: Axes, data: xr.Dataset, name: str) -> None:
 
 def paths(runs: Runs, asked: Sequence[str] | None, periods: int | None) -> Figure:
     """A panel for each variable's exact path, in levels."""
-    path_of = {label: path for label, data in runs.items() if (path := _path(data)) is not None}
+    found = {label: _path(data) for label, data in runs.items()}
+    path_of = {label: path for label, path in found.items() if path is not None}
     known = {label: path[path.dims[0]].values.tolist() for label, path in path_of.items()}
     asked = asked or _default_variables(runs, known)
     figure, axes = style.grid(len(asked), _legend_height(runs))
