@@ -88,6 +88,11 @@ def test_a_sweep_holds_the_paths_on_both_sides_of_determinacy():
         ("peg", ("perfect_foresight_setup(periods=30);\nperfect_foresight_solver;", ""), "Blanchard"),
         ("peg", ("i = phi*infl + e", "2*gap = 2*gap(+1) - 2*(i - infl(+1))"), "not independent"),
         ("no_steady_state", ("shocks;", "steady; shocks;"), "no steady state"),
+        (
+            "no_steady_state",
+            ("g = 0.01; end;\nshocks", "g = -1; end;\nshocks"),
+            "followed to only .* also no steady state",
+        ),
     ],
 )
 def test_a_path_that_needs_what_is_missing_is_refused(name, edit, reason):

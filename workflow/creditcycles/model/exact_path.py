@@ -234,6 +234,15 @@ class _Problem:
         return Root(self._lengthened(path[1:], periods), residual, iterations)
 
 
+def _why_no_steady_state(model: Model) -> str:
+    """A path that fails where there is no steady state either suggests a mistake in the equations."""
+    try:
+        _ = model.steady_state
+    except NoEquilibrium as failure:
+        return f"There is also {failure}"
+    return ""
+
+
 def path_of(model: Model, periods: int) -> ExactPath:
     """The first `periods` of the path that the model's file asks for.
 
@@ -242,18 +251,20 @@ def path_of(model: Model, periods: int) -> ExactPath:
     """
     problem = _Problem(model)
     reference = problem.reference
-    on_histval = path_caveats.on_histval(reference, problem.scale)
     try:
         root = problem.solve(periods)
     except NoEquilibrium as failure:
-        if not on_histval:
-            raise
-        raise NoEquilibrium(failure.reason, f"{failure.detail}. {on_histval}") from None
+        texts = [failure.detail, _why_no_steady_state(model), path_caveats.on_histval(reference, problem.scale)]
+        raise NoEquilibrium(failure.reason, ". ".join(filter(None, texts))) from None
 
-    texts = [on_histval, path_caveats.on_period_zero(reference), path_caveats.on_linearisation(model.file)]
+    texts = [
+        path_caveats.on_histval(reference, problem.scale),
+        path_caveats.on_period_zero(reference),
+        path_caveats.on_linearisation(model.file),
+        path_caveats.on_steady_state_operator(model.file, reference, problem.scale, problem.is_steady),
+    ]
     if problem.is_steady:
         texts.append(path_caveats.on_the_horizon(reference, problem.scale, root.x))
-    texts.append(path_caveats.on_steady_state_operator(model.file, reference, problem.scale, problem.is_steady))
     caveats = [Caveat(text, ("path",)) for text in texts if text]
     levels = reference.levels + root.x[:periods]
     return ExactPath(levels.T[: len(model.file.variables)], root.residual, root.iterations, caveats)

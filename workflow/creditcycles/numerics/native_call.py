@@ -8,12 +8,18 @@ from numba.extending import intrinsic
 
 
 @intrinsic
-def call(_: Any, address: Any, outputs: Any, inputs: Any, context: Any) -> Any:
-    """A ctypes function would do as a kernel's argument, but numba takes longer over its type than over a path."""
+def call(typing_context: Any, address: Any, outputs: Any, inputs: Any, context: Any) -> Any:
+    """A kernel writes `call(address, outputs, inputs, context)`, with each of the four as an integer address.
 
-    def emit(_: Any, builder: Any, __: Any, arguments: Any) -> None:
+    A ctypes function would do as a kernel's argument, but numba takes longer over its type than over a whole path.
+    So this is an intrinsic: numba gives it the arguments' types, and it returns their signature and the code to emit.
+    """
+
+    def emit(target_context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         pointer = ir.IntType(8).as_pointer()
-        function = builder.inttoptr(arguments[0], ir.FunctionType(ir.VoidType(), [pointer] * 3).as_pointer())
-        builder.call(function, [builder.inttoptr(each, pointer) for each in arguments[1:]])
+        function_type = ir.FunctionType(ir.VoidType(), [pointer, pointer, pointer])
+        function = builder.inttoptr(arguments[0], function_type.as_pointer())
+        pointers = [builder.inttoptr(each, pointer) for each in arguments[1:]]
+        builder.call(function, pointers)
 
     return types.void(address, outputs, inputs, context), emit
