@@ -1,6 +1,5 @@
 """Every paper has the same layout, and the code that is found in it by name has the right types."""
 
-import os
 import subprocess
 import sys
 
@@ -10,13 +9,15 @@ from creditcycles.papers import catalogue
 from creditcycles.scheduling.jobs import ACTIONS
 from support import PAPERS, ROOT
 
-EVERY_PAPER_HAS = {"__init__.py", "experiments.yaml", "simulate.py", "checks.py", "exhibits"}
+OUR_OWN_MODELS = {"housing"}  # which have no published numbers
+EVERY_PAPER_HAS = {"__init__.py", "experiments.yaml", "checks.py", "exhibits"}
 WITH_ITS_OWN_METHOD = {
     "about.py",
     "parameters.py",
     "calibrate.py",
     "steady_state.py",
     "solve.py",
+    "simulate.py",
     "queries.py",
     "solver",
 }
@@ -25,10 +26,14 @@ WITH_ITS_OWN_METHOD = {
 @pytest.mark.parametrize("paper", PAPERS)
 def test_the_layout(paper):
     folder = catalogue.find(paper).folder
-    found, statement = set(os.listdir(folder)), "model.mod" if catalogue.find(paper).file else "equations.py"  # noqa: PTH208
+    found = {path.name for path in folder.iterdir()}
+    statement = "model.mod" if catalogue.find(paper).file else "equations.py"
     assert EVERY_PAPER_HAS | {statement} | (WITH_ITS_OWN_METHOD if "solver" in found else set()) <= found
     assert found <= EVERY_PAPER_HAS | WITH_ITS_OWN_METHOD | {statement, "model.mod", "analysis", "__pycache__"}
-    assert {"figures.py", "tables.py", "scorecard.py", "published.csv"} <= set(os.listdir(folder / "exhibits"))  # noqa: PTH208
+    exhibits = {path.name for path in (folder / "exhibits").iterdir()}
+    assert {"figures.py", "tables.py"} <= exhibits
+    scored_by = set() if paper in OUR_OWN_MODELS else {"scorecard.py", "published.csv"}
+    assert exhibits & {"scorecard.py", "published.csv"} == scored_by
 
 
 def found_by_name(model):

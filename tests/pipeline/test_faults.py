@@ -36,7 +36,7 @@ def test_a_killed_worker_fails_only_its_own_job(farmers):
         "if p.elasticity == 4:\n        __import__('os').kill(__import__('os').getpid(), 9)\n    decay = p.elasticity /"
     )
     farmers.edit("papers/farmers/model.py", "decay = p.elasticity /", death)
-    output = farmers.snakemake(fails=True)
+    output = farmers.snakemake(fails=True, cores=2)
     assert output.count("Error in rule") == 1
     assert "solution farmers/sweeps/elasticity/elasticity=4: its worker was killed by SIGKILL" in output
     assert computed(output)["solutions"] == 4
@@ -93,7 +93,6 @@ def test_an_open_file_neither_blocks_a_rebuild_nor_changes(farmers):
         assert float(xr.load_dataset(farmers.results / SIMULATION)["impact_q"]) == 0.002
 
 
-@pytest.mark.sample
 def test_damaged_files_are_named_and_rebuilt(farmers):
     expected = farmers.readable()
     truncated, *_ = sorted(farmers.results.glob(".store/farmers/solution/*.nc"))
@@ -145,7 +144,6 @@ def test_it_runs_with_no_writable_home_and_without_file_locks(farmers, tmp_path)
     assert list((tmp_path / "temporary").rglob("*.nbi"))
 
 
-@pytest.mark.sample
 def test_bad_parameters_stop_the_run_before_any_job_and_lose_nothing(farmers):
     before = farmers.readable()
     farmers.edit("params/farmers.yaml", "elasticity: 2", "elasticty: 2")

@@ -104,7 +104,7 @@ def test_a_new_sweep_value_is_one_solve_and_a_known_one_is_none(farmers):
     new = stages(f"sweeps/elasticity/elasticity={value}" for value in (0.7, 2))
     assert farmers.planned()[0] == new | {"farmers/sweeps/elasticity.nc"} | exhibits("sweep_elasticity") | PAGE
     farmers.edit(PARAMS, "sweeps:", "sweeps:\n  again: {elasticity: {from: 0.7, to: 1, step: 0.3}}")
-    assert farmers.build("sweeps")["solutions"] == 1
+    assert farmers.build("sweeps", cores=2)["solutions"] == 1
     assert len(farmers.stored("solution") - solutions) == 1
 
 
@@ -183,7 +183,7 @@ def test_forcing_a_rule_computes_the_same_bytes_again_on_any_number_of_cores(far
 
 
 def test_forcing_one_rule_redoes_all_below_it_and_nothing_above(farmers):
-    assert farmers.build("--forcerun", "solve") == {
+    assert farmers.build("--forcerun", "solve", cores=2) == {
         "solutions": 5,
         "simulations": 5,
         "sweeps": 2,

@@ -205,7 +205,6 @@ def test_rule_and_target_names_stay(farmers):
 
 
 @pytest.mark.slow
-@pytest.mark.sample
 def test_a_project_of_the_first_release_runs_with_its_own_rules_and_papers(tmp_path):
     project = Project.new(tmp_path / "project", "farmers")
     shutil.copytree(REFERENCE / "first_project", project.folder, dirs_exist_ok=True)

@@ -17,7 +17,7 @@ from creditcycles.errors import NoEquilibrium, UserError
 from creditcycles.pipeline import cheap_points, stacking
 from creditcycles.scheduling import inventory
 from creditcycles.scheduling.outline import outline_of
-from creditcycles.storage import batches, files
+from creditcycles.storage import batches, files, netcdf
 from creditcycles.storage.ledger import Ledger
 from creditcycles.storage.store import Store
 from support import Project, computed, model_text
@@ -184,3 +184,20 @@ def test_a_large_sweep_is_on_disk_at_most_twice_and_prune_frees_it(tmp_path):
     assert "big.nc" in project.call([sys.executable, "-m", "creditcycles", "store", "list"])
     prune()
     assert bytes_in("results") < size / 100
+
+
+def test_a_large_file_can_be_read_lazily_and_its_damage_is_still_seen(monkeypatch):
+    values = np.random.default_rng(0).normal(size=(2, 50, 4000))
+    path = Path("large.nc")
+    netcdf.write(xr.Dataset({"irf": (["a", "b", "c"], values)}, attrs={"format_version": 1}), path)
+    monkeypatch.setattr(netcdf, "LAZY_BYTES", 1e6)
+    monkeypatch.setattr(netcdf, "_SLAB_BYTES", 1e5)
+    tracemalloc.start()
+    with netcdf.read(path, lazily=True) as data:
+        np.testing.assert_array_equal(data["irf"][1, 7], values[1, 7])
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < values.nbytes / 3
+    Path("damaged.nc").write_bytes(path.read_bytes().replace(values[1, -1, -1].tobytes(), bytes(8)))
+    with pytest.raises(cc.ResultError, match="do not match their checksum"):
+        netcdf.read(Path("damaged.nc"), lazily=True)

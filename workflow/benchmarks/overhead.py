@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from creditcycles.config.scaffold import write_project
 
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--cores", "2"]
 REPEATS = 3
+IDLE_REPEATS = 9  # a short run is noisier
+SIDE = 100  # values of each of the two keys in the large sweep
 
 PLAIN_LOOP = """
 import numpy as np
@@ -35,16 +38,25 @@ sys.exit(done.returncode)
 """
 
 
-def _run(command: list[str], folder: Path) -> tuple[float, float]:
-    """CPU seconds of a command with all its children, and the peak megabytes of the largest."""
+class Usage(NamedTuple):
+    seconds: float  # of processor time, for a command with all its children
+    megabytes: float  # at the peak of the largest
+
+
+def _median(runs: list[Usage]) -> Usage:
+    seconds = statistics.median(run.seconds for run in runs)
+    megabytes = statistics.median(run.megabytes for run in runs)
+    return Usage(seconds, megabytes)
+
+
+def _run(command: list[str], folder: Path) -> Usage:
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OMP_NUM_THREADS": "1"}
     done = subprocess.run(
         [sys.executable, "-c", METER, *command], cwd=folder, env=environment, capture_output=True, text=True
     )
     if done.returncode:
         raise RuntimeError(done.stderr[-3000:])
-    seconds, megabytes = map(float, done.stdout.split())
-    return seconds, megabytes
+    return Usage(*map(float, done.stdout.split()))
 
 
 def _files(project: Path) -> dict[Path, bytes]:
@@ -53,39 +65,50 @@ def _files(project: Path) -> dict[Path, bytes]:
 
 def _rebuild(project: Path) -> Comparison:
     _run([*SNAKEMAKE, "compile"], project)
-    alone, alone_megabytes = _run([sys.executable, "-m", "benchmarks.one_process"], project)
+    alone = _run([sys.executable, "-m", "benchmarks.one_process"], project)
     expected = _files(project)
     shutil.rmtree(project / "results")
-    seconds, megabytes = _run(SNAKEMAKE, project)
+    ours = _run(SNAKEMAKE, project)
     differing = sum(expected.get(path) != content for path, content in _files(project).items())
-    note = f"The error counts netCDF files whose bytes differ, of {len(expected)}."
-    peer, target = "The same work in one process", "at most 1.25 times its CPU time"
     return Comparison(
         "Full rebuild",
-        peer,
-        target,
-        seconds,
-        alone,
-        seconds <= 1.25 * alone,
-        megabytes,
-        alone_megabytes,
-        differing,
-        0,
-        note,
+        "The same work in one process",
+        "at most 1.25 times its CPU time",
+        ours.seconds,
+        alone.seconds,
+        ours.seconds <= 1.25 * alone.seconds,
+        megabytes=ours.megabytes,
+        peer_megabytes=alone.megabytes,
+        error=differing,
+        error_allowed=0,
+        note=f"The error counts netCDF files whose bytes differ, of {len(expected)}.",
     )
 
 
 def _idle(project: Path, empty: Path) -> Comparison:
     empty.mkdir()
     (empty / "Snakefile").write_text("rule all:\n    input: []\n")
-    pairs = [(_run(SNAKEMAKE, project), _run(SNAKEMAKE, empty)) for _ in range(9)]
-    ours, theirs = (statistics.median(pair[side][0] for pair in pairs) for side in (0, 1))
-    peer, target = "Snakemake on an empty workflow", "at most twice"
-    return Comparison("Nothing to do", peer, target, ours, theirs, ours <= 2 * theirs, pairs[-1][0][1], pairs[-1][1][1])
+    our_runs = []
+    empty_runs = []
+    for _ in range(IDLE_REPEATS):  # in turn, so that a busy moment slows both
+        our_runs.append(_run(SNAKEMAKE, project))
+        empty_runs.append(_run(SNAKEMAKE, empty))
+    ours = _median(our_runs)
+    theirs = _median(empty_runs)
+    return Comparison(
+        "Nothing to do",
+        "Snakemake on an empty workflow",
+        "at most twice",
+        ours.seconds,
+        theirs.seconds,
+        ours.seconds <= 2 * theirs.seconds,
+        megabytes=ours.megabytes,
+        peer_megabytes=theirs.megabytes,
+    )
 
 
 def _large_sweep(project: Path) -> Comparison:
-    def sweep(side: int, repeat: int) -> tuple[float, float]:
+    def sweep(side: int, repeat: int) -> Usage:
         """Each repeat has another θ, so that it finds none of its points in the store."""
         grid = {
             "theta": [1 - 1e-6 * (1 + repeat)],
@@ -95,21 +118,30 @@ def _large_sweep(project: Path) -> Comparison:
         config = "pintus_wen=" + json.dumps({"sweeps": {"large": grid}})
         return _run([*SNAKEMAKE, "results/pintus_wen/sweeps/large.nc", "--config", config], project)
 
-    def loop(side: int) -> tuple[float, float]:
+    def loop(side: int) -> Usage:
         return _run([sys.executable, "-c", PLAIN_LOOP.format(side)], project)
 
-    runs = [[sweep(1, repeat), sweep(100, repeat), loop(1), loop(100)] for repeat in range(REPEATS)]
-    (start, _), (seconds, megabytes), (loop_start, _), (plain, plain_megabytes) = np.median(runs, axis=0).tolist()
-    ours, theirs = seconds - start, plain - loop_start
+    runs: dict[str, list[Usage]] = {"one point": [], "all points": [], "loop of one": [], "loop of all": []}
+    for repeat in range(REPEATS):
+        runs["one point"].append(sweep(1, repeat))
+        runs["all points"].append(sweep(SIDE, repeat))
+        runs["loop of one"].append(loop(1))
+        runs["loop of all"].append(loop(SIDE))
+    start = _median(runs["one point"]).seconds
+    loop_start = _median(runs["loop of one"]).seconds
+    swept = _median(runs["all points"])
+    looped = _median(runs["loop of all"])
+    ours = swept.seconds - start
+    theirs = looped.seconds - loop_start
     return Comparison(
         "Pintus–Wen sweep of 10,000 points",
         "A plain loop over unlabelled arrays that stores nothing",
         "at most twice, plus start-up; under 1 GB",
         ours,
         theirs,
-        ours <= 2 * theirs and megabytes < 1000,
-        megabytes,
-        plain_megabytes,
+        ours <= 2 * theirs and swept.megabytes < 1000,
+        megabytes=swept.megabytes,
+        peer_megabytes=looped.megabytes,
         note=f"Both less their time for one point: {start:.1f} s and {loop_start:.1f} s.",
     )
 

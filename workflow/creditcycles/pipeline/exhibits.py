@@ -68,7 +68,7 @@ def _of_a_paper(job: Job) -> Made:
     model = job.sources.paper(job.paper)
     exhibit = job.params["exhibit"]
     runs = _solved_runs(job)
-    sweeps = {path.stem: netcdf.read(path) for path in job.inputs.get("sweeps", ())}
+    sweeps = {path.stem: netcdf.read(path, lazily=True) for path in job.inputs.get("sweeps", ())}
     settings = job.params.get("settings", {})
     arguments = []
     if exhibit["headline"] is not None:  # one of those that any paper gets

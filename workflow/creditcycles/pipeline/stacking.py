@@ -216,10 +216,6 @@ def row_of(names: Sequence[str], points: Iterable[Point | NoEquilibrium]) -> xr.
     return row.dataset()
 
 
-def in_a_row(points: Mapping[str, Point | NoEquilibrium]) -> xr.Dataset:
-    return row_of(list(points), points.values())
-
-
 def coordinate(model: LoadedPaper, key: str, values: Sequence[Any]) -> xr.Variable:
     """A swept key's axis. A value that is itself a list is labelled as text."""
     labels = [show(value) for value in values] if isinstance(values[0], tuple) else values

@@ -5,6 +5,7 @@ An entry's notes list the keys of its points, so what the store has is known wit
 
 import io
 import zipfile
+import zlib
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
@@ -24,12 +25,15 @@ Shapes = tuple[tuple[str, tuple[int, ...]], ...]
 _FAILURE = "_failure"  # the one array of a point with no equilibrium: its reason and its detail
 
 # A float is saved in two pieces. Its leading bytes hold the sign, the exponent and the first digits, which
-# neighbouring points mostly share, so they compress to little. The others are noise that is not worth the time.
+# neighbouring points mostly share, so they compress to little. The others are mostly noise, and are
+# compressed only where a sample of them shrinks well, as a sparse matrix does.
 _LEADING = "leading:"
 _TRAILING = "trailing:"
 _FLOAT = np.dtype("<f8")
 _TWO_BYTES = np.dtype("<u2")
 _FASTEST_COMPRESSION = 1
+_SAMPLE_BYTES = 20_000
+_SHRINKS_WELL = 1 / 3  # of its size; what shrinks less is also slow to compress
 
 
 class Batch(NamedTuple):
@@ -52,6 +56,11 @@ def shapes(arrays: Arrays) -> Shapes:
     return tuple((name, getattr(value, "shape", ())) for name, value in arrays.items())
 
 
+def _shrinks_well(values: NDArray[Any]) -> bool:
+    sample = values.reshape(-1).view(np.uint8)[:_SAMPLE_BYTES].tobytes()
+    return len(zlib.compress(sample, _FASTEST_COMPRESSION)) < _SHRINKS_WELL * len(sample)
+
+
 def _write(columns: Mapping[str, NDArray[Any]], path: Path) -> None:
     """In NumPy's npz format."""
     with zipfile.ZipFile(path, "w") as archive:
@@ -69,7 +78,8 @@ def _write(columns: Mapping[str, NDArray[Any]], path: Path) -> None:
             pieces = column[..., np.newaxis].view(_TWO_BYTES)
             # Transposed, the points run along the last axis, and like values lie side by side.
             add(_LEADING + name, pieces[..., -1].T, zipfile.ZIP_DEFLATED)
-            add(_TRAILING + name, pieces[..., :-1], zipfile.ZIP_STORED)
+            trailing = np.ascontiguousarray(pieces[..., :-1])
+            add(_TRAILING + name, trailing, zipfile.ZIP_DEFLATED if _shrinks_well(trailing) else zipfile.ZIP_STORED)
 
 
 def _read(path: Path) -> dict[str, NDArray[Any]]:

@@ -1,18 +1,23 @@
 """Result files: their attributes, and reading them back whole or not at all."""
 
 import json
+import math
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 import creditcycles
 from creditcycles.errors import NoEquilibrium, ResultError
 
 FORMAT_VERSION = 1
+LAZY_BYTES = 50e6  # a smaller file is quicker to read whole
+_SLAB_BYTES = 10e6  # of a large array, read at a time
+_REBUILD = "Run the workflow again, and it is rebuilt."
 
 
 def stamp(data: xr.Dataset, paper: str, stage: str, parameters: Mapping[str, Any], code_digest: str) -> xr.Dataset:
@@ -50,15 +55,28 @@ def parameters(data: xr.Dataset | xr.DataTree) -> dict[str, Any]:
     return values
 
 
+def _slabs(variable: xr.Variable) -> Iterator[NDArray[Any]]:
+    """Its values in order, in pieces along the first axis, so that one that is on disk is never in memory whole."""
+    if variable.nbytes <= _SLAB_BYTES:
+        yield variable.values
+        return
+    length = variable.shape[0]
+    step = math.ceil(length * _SLAB_BYTES / variable.nbytes)
+    for start in range(0, length, step):
+        slab = variable[start : start + step]
+        yield from _slabs(slab[0]) if step == 1 else [slab.values]
+
+
 def _checksum(data: xr.Dataset) -> str:
     """Of the values, which HDF5 does not guard as it does its own structure."""
     total = 0
     for name in sorted(map(str, data.variables)):
-        values = data.variables[name].values
-        if values.dtype.kind in "OUT":
-            texts = "\0".join(map(str, values.ravel()))
+        variable = data.variables[name]
+        if variable.dtype.kind in "OUT":
+            texts = "\0".join(map(str, variable.values.ravel()))
             total = zlib.crc32(texts.encode(), total)
-        else:
+            continue
+        for values in _slabs(variable):
             raw_bytes = np.ascontiguousarray(values).reshape(-1).view(np.uint8)
             total = zlib.crc32(raw_bytes.data, total)
     return f"{total:08x}"
@@ -73,10 +91,14 @@ def write(data: xr.Dataset, path: Path) -> None:
         raise ResultError(f"A result could not be written to {path.parent} ({error}). Is the disk full?") from None
 
 
-def read(path: Path, remedy: str = "Run the workflow again, and it is rebuilt.") -> xr.Dataset:
-    """All of a file, in memory. It is closed again, so a rebuild neither waits for it nor changes it."""
+def read(path: Path, remedy: str = _REBUILD, *, lazily: bool = False) -> xr.Dataset:
+    """All of a file, in memory. It is closed again, so a rebuild neither waits for it nor changes it.
+
+    With `lazily` a large file stays open, and its large arrays are read only as far as they are used.
+    """
     try:
-        data = xr.load_dataset(path, engine="netcdf4", decode_timedelta=False, decode_times=False)
+        opener = xr.open_dataset if lazily and path.stat().st_size > LAZY_BYTES else xr.load_dataset
+        data = opener(path, engine="netcdf4", decode_timedelta=False, decode_times=False)
     except (OSError, RuntimeError, ValueError, AttributeError, KeyError) as error:
         raise ResultError(f"{path} is damaged ({getattr(error, 'strerror', None) or error}). {remedy}") from None
     version = data.attrs.get("format_version")
