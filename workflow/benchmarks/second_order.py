@@ -36,12 +36,13 @@ def sweep(file: Path, points: Mapping[str, Sequence[float]], variables: Sequence
     assert model.paper.bare
     solve = model.code(model.paper.bare.solve)
     simulate = model.code(model.paper.bare.simulate)
+    assert model.file is not None
+    rows = [list(model.file.variables).index(name) for name in variables]
     answers = []
     for point in zip(*points.values(), strict=True):
         keys = dict(zip(points, point, strict=True), method="second_order")
         p = seen_by(model, "simulation", model.defaults | keys)
         results = simulate(p, solve(p))
-        rows = [list(p.file.variables).index(name) for name in variables]
         answers.append(np.concatenate([results["mean"][rows], results["sd"][rows]]))
     return answers
 

@@ -16,12 +16,11 @@ from typing import NamedTuple
 
 from creditcycles.equations import limits
 from creditcycles.equations.expressions import Call, Expression, Name, call, difference, walk
-from creditcycles.equations.model_file import Equation, ModelFile
+from creditcycles.equations.model_file import TIMED_KINDS, Equation, ModelFile
 from creditcycles.equations.scanner import Place
 
 _DEEPEST = 4 * limits.NESTING  # a bracket holds a sum, a product, a sign and a power
 _KINKS = ("max", "min", "if positive", "abs", "sign", "<", ">", "<=", ">=")
-_SHOCKS_AT_GIVEN_PERIODS = ("foreseen", "multiplied", "surprise")
 
 
 @dataclass(eq=False)
@@ -334,5 +333,5 @@ def under_risk(file: ModelFile) -> ModelFile:
     """
     if not one_period(file).needs_certainty:
         return file
-    statements = [each for each in file.statements if each.kind not in _SHOCKS_AT_GIVEN_PERIODS]
+    statements = [each for each in file.statements if each.kind not in TIMED_KINDS]
     return replace(file, statements=statements, horizon=None)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from creditcycles.analysis import raw_moments
 from creditcycles.declarations.caveats import Caveat
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.methods.first_order.solution import LinearSolution
@@ -15,38 +16,38 @@ from creditcycles.methods.local.expansion import Expansion
 from creditcycles.methods.protocol import Simulation
 from creditcycles.model.linearisation import impulse_responses
 from creditcycles.model.model import Model
+from creditcycles.numerics.arrays import FloatArray
 from creditcycles.numerics.lyapunov import second_moments
 
 _FIRST_ORDER_RESULTS = ("irf", "sd*", "*correlation", "variance_share", "policy")
 
 
-def _moments_and_responses(expansion: Expansion, periods: int) -> dict[str, Any]:
-    count = len(expansion.variables)
-    return {
-        "irf": impulse_responses(expansion.transition, expansion.impulses, periods)[:, :count],
-        **expansion.moments(),
-        "shock_factor": expansion.shock_factor,
-    }
-
-
-def _crossings(file: ModelFile, expansion: Expansion) -> list[kinks.Crossing]:
-    """Each kink's gap joins the linear rule as one more variable."""
-    file_kinks = kinks.kinks_of(file)
-    if not file_kinks.each:
-        return []
-    gaps = kinks.gaps_at(file_kinks, expansion, np.abs(expansion.steady_state))
+def _with_gaps(expansion: Expansion, gaps: kinks.Gaps) -> tuple[FloatArray, FloatArray]:
+    """The transition and the impulses, with each kink's gap as one more variable."""
     size = len(expansion.all_variables)
     by_last = gaps.jacobian[:, :size]
-    by_today = gaps.jacobian[:, size : 2 * size] + gaps.jacobian[:, 2 * size : 3 * size].dot(expansion.transition)
+    by_tomorrow = gaps.jacobian[:, 2 * size : 3 * size]
+    by_today = gaps.jacobian[:, size : 2 * size] + by_tomorrow.dot(expansion.transition)
     by_shocks = gaps.jacobian[:, 3 * size : 3 * size + len(expansion.shocks)]
 
     transition = np.zeros((size + len(by_last), size + len(by_last)))
     transition[:size, :size] = expansion.transition
     transition[size:, :size] = by_last + by_today.dot(expansion.transition)
-    impact = np.concatenate([expansion.impact, by_shocks + by_today.dot(expansion.impact)])
-    moments = second_moments(transition, impact.dot(expansion.shock_factor), expansion.has_unit_root)
-    variance = np.where(moments.wandering, np.nan, moments.by_shock.sum(axis=0))
-    return kinks.crossings(gaps, mean=gaps.steady_state, variance=variance[size:])
+    gap_impulses = by_shocks.dot(expansion.shock_factor) + by_today.dot(expansion.impulses)
+    return transition, np.concatenate([expansion.impulses, gap_impulses])
+
+
+def _moments(file: ModelFile, expansion: Expansion) -> tuple[dict[str, FloatArray], list[kinks.Crossing]]:
+    """With how often each kink would be crossed."""
+    file_kinks = kinks.kinks_of(file)
+    if not file_kinks.each:
+        return expansion.moments(), []
+    gaps = kinks.gaps_at(file_kinks, expansion, np.abs(expansion.steady_state))
+    covariances = second_moments(*_with_gaps(expansion, gaps), expansion.has_unit_root)
+    variance = np.where(covariances.wandering, np.nan, covariances.by_shock.sum(axis=0))
+    crossings = kinks.crossings(gaps, mean=gaps.steady_state, variance=variance[len(expansion.all_variables) :])
+    moments = raw_moments.summary(covariances, expansion.steady_state[: len(file.variables)])
+    return moments | kinks.violation_frequency(crossings), crossings
 
 
 def _asks_for_more(file: ModelFile) -> Caveat:
@@ -68,11 +69,12 @@ def simulate(model: Model, periods: int, solution: LinearSolution) -> Simulation
         "iterations": 0,
     }
     if file.shocks:
-        arrays |= _moments_and_responses(expansion, periods)
+        moments, crossings = _moments(file, expansion)
+        arrays |= moments
+        arrays["irf"] = impulse_responses(expansion.transition, expansion.impulses, periods)[:, : len(file.variables)]
+        arrays["shock_factor"] = expansion.shock_factor
         if file.order > 1 and not file.is_linear:
             caveats.append(_asks_for_more(file))
-        crossings = _crossings(file, expansion)
-        arrays |= kinks.violation_frequency(crossings)
         # A file that only asks for a path says nothing of risk, and its path honours the constraints.
         only_a_path = file.has_path and len(model.assumed_shocks) == len(file.shocks)
         if not only_a_path:

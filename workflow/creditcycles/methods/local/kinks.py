@@ -109,7 +109,7 @@ def gaps_at(kinks: Kinks, expansion: Expansion, variable_scale: FloatArray) -> G
     inputs = expansion.steady_inputs(model.system)
     values, jacobian = kinks.gaps.evaluate(inputs)
     jacobian = jacobian[:, : model.layout.moving_count]
-    scale = np.abs(jacobian[:, : 3 * size]).reshape(-1, 3, size).sum(axis=1).dot(variable_scale)
+    scale = np.abs(jacobian[:, : 3 * size]).dot(np.concatenate([variable_scale] * 3))
     surprises = jacobian[:, 2 * size : 3 * size].dot(expansion.impulses)
     return Gaps(kinks, inputs, values, jacobian, scale, kinks.feel_surprises * (surprises**2).sum(axis=1))
 

@@ -13,21 +13,15 @@ covariance ½ tr(Hᵢ W Hⱼ W). That of a second-order state with a later quadr
 A Lyapunov equation then gives Var x². The states' Kronecker products are never stacked into one large system.
 """
 
-import math
 from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import schur
 
-from creditcycles.methods.second_order.expansion import ScaledExpansion
-from creditcycles.methods.second_order.rule import QuadraticRule
-from creditcycles.numerics.arrays import BoolArray, FloatArray, IntArray
-from creditcycles.numerics.lyapunov import second_moments
-from creditcycles.numerics.qz import UNIT_ROOT, squares_well
+from creditcycles.methods.second_order.stationary import StationaryRule, block_diagonal
+from creditcycles.numerics.arrays import FloatArray, IntArray
 from creditcycles.numerics.sylvester import combine, congruence, solve_lyapunov, solve_sylvester
 
-_NO_COEFFICIENT = 1e-9  # in units of the variables' scales, one below this is rounding
 _CANCELLED = 1e-14  # a variance beside those of its terms
 _NO_VARIANCE = 1e-12  # beside the largest that was computed with it
 
@@ -38,15 +32,6 @@ def _inner_products(first: FloatArray, second: FloatArray) -> FloatArray:
     return first.reshape(len(first), entries).dot(second.reshape(len(second), entries).T)
 
 
-def _block_diagonal(upper: FloatArray, lower: FloatArray) -> FloatArray:
-    """As SciPy's, whose checks take longer than a small model's moments."""
-    rows, columns = upper.shape
-    matrix = np.zeros((rows + len(lower), columns + lower.shape[1]))
-    matrix[:rows, :columns] = upper
-    matrix[rows:, columns:] = lower
-    return matrix
-
-
 def _square_root(covariance: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The directions in which it has variance, as columns, and the standard deviation along each."""
     variances, directions = np.linalg.eigh(covariance)
@@ -54,122 +39,36 @@ def _square_root(covariance: FloatArray) -> tuple[FloatArray, FloatArray]:
     return directions[:, kept], np.sqrt(variances[kept])
 
 
-def _is_unit_root(real: float, imaginary: float) -> bool:
-    return math.hypot(real, imaginary) > 1 - UNIT_ROOT
-
-
-def _moving_states(rule: QuadraticRule, expansion: ScaledExpansion) -> BoolArray:
-    """Those that ever leave the steady state. A random walk whose shock has no variance is not among them."""
-    states = expansion.state_rows
-    has_slope = rule.slopes[states] != 0
-    has_curvature = rule.curvature[states] != 0
-    moving_shocks = expansion.shock_factor.any(axis=1)
-    moving = rule.risk_correction[states] != 0
-    while True:
-        causes = np.concatenate([moving, moving_shocks])
-        moved = has_slope[:, causes].any(axis=1) | has_curvature[:, causes][:, :, causes].any(axis=(1, 2))
-        if not (moved & ~moving).any():
-            return moving
-        moving |= moved
-
-
 class PrunedProcess:
-    """Inside, the states are coordinates that no unit root moves, and the shocks are independent, of variance one.
+    """Its results mean nothing for a variable that the rule finds `wandering`."""
 
-    Args:
-        rule: In levels. Its rows are the model's variables, and then any others that follow from them.
-        expansion: The model's first-order rule, for its states, their scales and its shocks.
-    """
-
-    def __init__(self, rule: QuadraticRule, expansion: ScaledExpansion) -> None:
-        states = expansion.state_rows
-        state_scale = expansion.scale[states]
+    def __init__(self, rule: StationaryRule) -> None:
         self._rule = rule
-        self._shock_factor = expansion.shock_factor
-        self._states = states
-        transition = rule.slopes[states, : len(states)] * state_scale / state_scale[:, None]
-        basis = np.eye(len(states))
-        unit_roots = 0
-        if expansion.has_unit_root or not squares_well(transition):
-            # With the unit roots first in a Schur form, the other coordinates move on their own.
-            moving = _moving_states(rule, expansion)
-            basis = basis[:, moving]
-            if moving.any():
-                _, rotation, unit_roots = schur(transition[np.ix_(moving, moving)], sort=_is_unit_root)
-                basis = basis.dot(rotation)
-        self._to_coordinates = basis[:, unit_roots:].T / state_scale
-        self._from_coordinates = basis[:, unit_roots:] * state_scale[:, None]
-        self._size = len(self._to_coordinates)
-
-        change_of_basis = _block_diagonal(basis * state_scale[:, None], expansion.shock_factor)
-        slopes = rule.slopes.dot(change_of_basis)
-        curvature = congruence(rule.curvature, change_of_basis)
-        self._unit_root_slopes = slopes[:, :unit_roots]
-        self._unit_root_curvature = curvature[:, :unit_roots]
-
-        self._slopes = slopes[:, unit_roots:]  # G
-        self._curvature = np.ascontiguousarray(curvature[:, unit_roots:, unit_roots:])  # H
-        self._risk_correction = rule.risk_correction
-        self._loadings = self._slopes[:, : self._size]  # P
-        self._state_slopes = self._of_states(self._slopes)  # the rows of F that are not zero
-        self._transition = self._state_slopes[:, : self._size]  # Pₓ
-
-    def _of_states(self, of_variables: FloatArray) -> FloatArray:
-        """The rows of the coordinates, from those of the variables."""
-        if of_variables.ndim == 3:
-            return combine(self._to_coordinates, of_variables[self._states])
-        return self._to_coordinates.dot(of_variables[self._states])
-
-    def wandering(self, scale: FloatArray) -> BoolArray:
-        """The variables that a unit root reaches, at either order. `scale` is the typical size of each."""
-        if not self._unit_root_slopes.size:
-            return np.zeros(len(scale), bool)
-        squared_terms = self._unit_root_curvature.reshape(len(scale), -1)
-        directly = np.hstack([self._unit_root_slopes, squared_terms]) / scale[:, None]
-        sizes = np.maximum(np.abs(self._curvature).max(axis=(1, 2), initial=0) / scale, 1)
-        is_reached = np.abs(directly).max(axis=1) > _NO_COEFFICIENT * sizes
-
-        # A stable state whose quadratic term holds a unit root hands it on. A Gramian shows to whom.
-        leaks = self._of_states(squared_terms)
-        gramian = solve_lyapunov(leaks.dot(leaks.T), self._transition)
-        loadings = self._loadings / scale[:, None]
-        through_states = (loadings.dot(gramian) * loadings).sum(axis=1)
-        rounding = _NO_VARIANCE * gramian.max(initial=0) * (loadings**2).sum(axis=1)
-        is_reached |= through_states > rounding + (_NO_COEFFICIENT * sizes) ** 2
-        return self.wandering_at_first_order() | (is_reached & self.has_second_order_part())
-
-    def wandering_at_first_order(self) -> BoolArray:
-        count = len(self._rule.slopes)
-        transition = np.zeros((count, count))
-        transition[:, self._states] = self._rule.slopes[:, : len(self._states)]
-        impulses = self._rule.slopes[:, len(self._states) :].dot(self._shock_factor)
-        return second_moments(transition, impulses, has_unit_root=True).wandering
-
-    def has_second_order_part(self) -> BoolArray:
-        """The variables with a second-order term of their own, or with a state among their causes that has one."""
-        direct = np.abs(self._unit_root_curvature).max(axis=(1, 2), initial=0)
-        direct += np.abs(self._curvature).max(axis=(1, 2), initial=0)
-        is_reached = (direct > 0) | (self._risk_correction != 0)
-        depends_on = self._rule.slopes[:, : len(self._states)] != 0
-        for _ in self._states:
-            is_reached |= depends_on[:, is_reached[self._states]].any(axis=1)
-        return is_reached
+        self._size = rule.size
+        self._of_states = rule.of_states
+        self._slopes = rule.slopes  # G
+        self._curvature = rule.curvature  # H
+        self._loadings = rule.slopes[:, : rule.size]  # P
+        self._state_slopes = rule.of_states(rule.slopes)  # the rows of F that are not zero
+        self._transition = self._state_slopes[:, : rule.size]  # Pₓ
 
     @cached_property
     def _z_covariance(self) -> FloatArray:
         """W."""
         impulses = self._state_slopes[:, self._size :]
         of_states = solve_lyapunov(impulses.dot(impulses.T), self._transition)
-        return _block_diagonal(of_states, np.eye(impulses.shape[1]))
+        return block_diagonal(of_states, np.eye(impulses.shape[1]))
 
     @cached_property
     def _mean_quadratic(self) -> FloatArray:
         """The mean of ½ H (z ⊗ z) + ½ g."""
-        return _inner_products(self._curvature, self._z_covariance[None])[:, 0] / 2 + self._risk_correction
+        of_squares = _inner_products(self._curvature, self._z_covariance[None])[:, 0]
+        return of_squares / 2 + self._rule.in_levels.risk_correction
 
     @cached_property
     def _mean_states(self) -> FloatArray:
-        return np.linalg.solve(np.eye(self._size) - self._transition, self._of_states(self._mean_quadratic))
+        mean = np.linalg.solve(np.eye(self._size) - self._transition, self._of_states(self._mean_quadratic))
+        return np.asarray(mean, float)
 
     @cached_property
     def mean(self) -> FloatArray:
@@ -216,7 +115,8 @@ class PrunedProcess:
     def variance(self) -> FloatArray:
         """(variable). The gap between two equal states is left with rounding, which is no variance."""
         variance = self.covariance.diagonal()
-        terms = (self._rule.slopes[:, : len(self._states)] ** 2).dot(variance[self._states])
+        states = self._rule.states
+        terms = (self._rule.in_levels.slopes[:, : len(states)] ** 2).dot(variance[states])
         return np.where(variance > _CANCELLED * terms, variance, 0)
 
     @property
@@ -275,4 +175,5 @@ class PrunedProcess:
             second_order[:, state] += ((factors.dot(coefficients) * factors).sum(axis=1) - coefficients.trace()) / 2
         directions, sd = _square_root(self._second_order_covariances[1] - _inner_products(regression, regression) / 2)
         second_order += rng.standard_normal((count, len(sd))).dot((directions * sd).T)
-        return first_order.dot(self._from_coordinates.T), second_order.dot(self._from_coordinates.T)
+        to_states = self._rule.from_coordinates.T
+        return first_order.dot(to_states), second_order.dot(to_states)

@@ -19,6 +19,7 @@ from creditcycles.methods.second_order.expansion import ScaledExpansion
 from creditcycles.methods.second_order.pruned import PrunedProcess
 from creditcycles.methods.second_order.rule import QuadraticRule, rule_of_formulas
 from creditcycles.methods.second_order.solution import PrunedSolution
+from creditcycles.methods.second_order.stationary import StationaryRule
 from creditcycles.model.model import Model
 from creditcycles.numerics.arrays import BoolArray, FloatArray
 from creditcycles.numerics.lyapunov import Covariances
@@ -52,10 +53,18 @@ def _responses(solution: PrunedSolution, periods: int) -> dict[str, FloatArray]:
     return {"irf": rise[:, :count].copy(), "irf_negative": fall[:, :count].copy()}
 
 
-def _with_gaps(solution: PrunedSolution, gaps: kinks.Gaps) -> QuadraticRule:
+def _with_gaps(solution: PrunedSolution, gaps: kinks.Gaps) -> StationaryRule:
     """Each kink's gap joins the rule as one more variable."""
-    of_gaps = rule_of_formulas(gaps.kinks.gaps, gaps.inputs, gaps.jacobian, solution.expansion, solution.rule)
-    return QuadraticRule(*map(np.concatenate, zip(solution.rule, of_gaps, strict=True)))
+    expansion = solution.expansion
+    own = solution.rule
+    of_gaps = rule_of_formulas(gaps.kinks.gaps, gaps.inputs, gaps.jacobian, expansion, own)
+    joined = QuadraticRule(
+        slopes=np.concatenate([own.slopes, of_gaps.slopes]),
+        curvature=np.concatenate([own.curvature, of_gaps.curvature]),
+        risk_correction=np.concatenate([own.risk_correction, of_gaps.risk_correction]),
+    )
+    gap_scale = np.where(gaps.scale > 0, gaps.scale, 1)
+    return StationaryRule(joined, expansion, np.concatenate([expansion.scale, gap_scale]))
 
 
 def _stored_moments(expansion: ScaledExpansion, process: PrunedProcess, wandering: BoolArray) -> dict[str, FloatArray]:
@@ -70,32 +79,28 @@ def _stored_moments(expansion: ScaledExpansion, process: PrunedProcess, wanderin
 def _moments(file: ModelFile, solution: PrunedSolution) -> tuple[dict[str, FloatArray], list[Caveat]]:
     """With how often each constraint would be violated."""
     expansion = solution.expansion
-    size = len(expansion.all_variables)
     file_kinks = kinks.kinks_of(file)
     gaps = kinks.gaps_at(file_kinks, expansion, expansion.scale) if file_kinks.each else None
-    if gaps is None:
-        process = PrunedProcess(solution.rule, expansion)
-        wandering = process.wandering(expansion.scale)
-    else:
-        process = PrunedProcess(_with_gaps(solution, gaps), expansion)
-        wandering = process.wandering(np.concatenate([expansion.scale, np.where(gaps.scale > 0, gaps.scale, 1)]))
-
-    moments = _stored_moments(expansion, process, wandering)
-    caveats = list(_unit_root_caveats(expansion, process, wandering))
+    rule = solution.stationary_rule() if gaps is None else _with_gaps(solution, gaps)
+    process = PrunedProcess(rule)
+    moments = _stored_moments(expansion, process, rule.wandering)
+    caveats = list(_unit_root_caveats(expansion, rule))
     if gaps is not None:
-        variance = np.where(wandering, np.nan, process.variance)
-        bends = [process.bend(row) for row in range(size, len(variance))]
-        crossings = kinks.crossings(gaps, gaps.steady_state + process.mean[size:], variance[size:], bends)
+        first_gap = len(expansion.all_variables)
+        mean = gaps.steady_state + process.mean[first_gap:]
+        variance = np.where(rule.wandering, np.nan, process.variance)[first_gap:]
+        bends = [process.bend(first_gap + gap) for gap in range(len(mean))]
+        crossings = kinks.crossings(gaps, mean, variance, bends)
         moments |= kinks.violation_frequency(crossings)
         caveats += kinks.caveats_of(crossings, "Second order")
     return moments, caveats
 
 
-def _unit_root_caveats(expansion: ScaledExpansion, process: PrunedProcess, wandering: BoolArray) -> Iterator[Caveat]:
+def _unit_root_caveats(expansion: ScaledExpansion, rule: StationaryRule) -> Iterator[Caveat]:
     """A variable that wanders at first order needs no warning, as its NaN is no surprise."""
-    if not wandering.any():
+    if not rule.wandering.any():
         return
-    only_now = wandering & ~process.wandering_at_first_order()
+    only_now = rule.wandering & ~rule.wandering_at_first_order
     names = [name for row, name in enumerate(expansion.variables) if only_now[row]]
     if len(names) > _MOST_NAMED:
         names = [*names[:_MOST_NAMED], f"{len(names) - _MOST_NAMED} more"]

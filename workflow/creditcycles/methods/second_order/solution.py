@@ -17,6 +17,7 @@ from creditcycles.methods.protocol import Arrays
 from creditcycles.methods.second_order.expansion import ScaledExpansion
 from creditcycles.methods.second_order.pruned import PrunedProcess
 from creditcycles.methods.second_order.rule import QuadraticRule, solve_rule
+from creditcycles.methods.second_order.stationary import StationaryRule
 from creditcycles.model.model import Model
 from creditcycles.numerics.arrays import Array, FloatArray, IntArray
 
@@ -71,6 +72,9 @@ class PrunedSolution:
         arrays = self.expansion.arrays
         return QuadraticRule(self.expansion.slopes, arrays["curvature"], arrays["risk_correction"])
 
+    def stationary_rule(self) -> StationaryRule:
+        return StationaryRule(self.rule, self.expansion, self.expansion.scale)
+
     def step(self, states: FloatArray, shocks: FloatArray) -> Step:
         """Pruning: only the first-order part of the states is squared, so that no path explodes."""
         expansion = self.expansion
@@ -91,7 +95,7 @@ class PrunedSolution:
     def draw(self, periods: int, count: int, rng: np.random.Generator) -> Draws:
         expansion = self.expansion
         shocks = expansion.draw_shocks(periods, count, rng)
-        first_order, second_order = PrunedProcess(self.rule, expansion).draw_states(count, rng)
+        first_order, second_order = PrunedProcess(self.stationary_rule()).draw_states(count, rng)
         levels = expansion.steady_state[expansion.state_rows] + first_order
         return Draws(np.concatenate([levels, second_order], axis=1), shocks)
 
@@ -108,13 +112,13 @@ class PrunedSolution:
 
     def dynamics(self) -> Pruned:
         expansion = self.expansion
-        process = PrunedProcess(self.rule, expansion)
-        wandering = process.wandering(expansion.scale)
-        mean = np.where(wandering, np.nan, expansion.steady_state + process.mean)
+        stationary = self.stationary_rule()
+        process = PrunedProcess(stationary)
+        mean = np.where(stationary.wandering, np.nan, expansion.steady_state + process.mean)
 
         def autocovariances(rows: IntArray) -> Iterator[FloatArray]:
             # A variable with no second-order part is linear, and a filter may still give it moments.
-            has_none = wandering[rows] & process.has_second_order_part()[rows]
+            has_none = stationary.wandering[rows] & stationary.has_second_order_part[rows]
             for covariances in process.second_order_autocovariances(rows):
                 yield np.where(has_none | has_none[:, None], np.nan, covariances)
 
