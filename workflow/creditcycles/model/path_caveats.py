@@ -53,9 +53,12 @@ def on_the_horizon(steady: SteadyState, scale: FloatArray, deviations: FloatArra
         return ""
     system = steady.model.system
     count = len(system.variables) - len(system.auxiliaries)
-    distances = np.abs(deviations[:, :count]) / scale[:count]
-    left = distances[-1] / (distances.max(axis=0) + _NEGLIGIBLE)
-    if left.max() <= NOT_AT_REST or distances[-1].max() <= _NEGLIGIBLE:
+    last = np.abs(deviations[-1, :count]) / scale[:count]
+    if last.max() <= _NEGLIGIBLE:
+        return ""
+    largest = np.abs(deviations[:, :count]).max(axis=0) / scale[:count]
+    left = last / (largest + _NEGLIGIBLE)
+    if left.max() <= NOT_AT_REST:
         return ""
     return (
         f"The path has not come to rest by its horizon, so its end shapes it. In period {len(deviations)}, "
