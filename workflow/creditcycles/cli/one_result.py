@@ -87,7 +87,7 @@ def _from_plain_arrays(model: LoadedPaper, case: Scenario) -> Result:
         # The file asks for a path and says nothing of risk, so moments would rest on an assumed variance.
         simulation = {name: simulation[name] for name in ("steady_state", "path", "warning") if name in simulation}
         by_constraint = []
-    of_the_simulation = {name: value for name, value in simulation.items() if name not in solution}
+    of_the_simulation = {name: value for name, value in simulation.items() if name not in (*solution, "residual")}
     return Result(
         scalars={
             "calibration": _of_symbols(p.file.parameters, calibration),

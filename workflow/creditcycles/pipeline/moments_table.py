@@ -35,7 +35,13 @@ def _of_scenario(run: Run[Settings]) -> pd.DataFrame:
 
 
 def moments_table(inputs: Inputs[Settings], headline: Sequence[str]) -> pd.DataFrame:
-    frames = [_of_scenario(run).assign(Scenario=scenario) for scenario, run in inputs.runs.items()]
+    frames = []
+    for scenario, run in inputs.runs.items():
+        has_only_a_path = "path" in run.simulation and "irf" not in run.simulation
+        if not has_only_a_path:
+            frames.append(_of_scenario(run).assign(Scenario=scenario))
+    if not frames:
+        return pd.DataFrame({"Scenario": list(inputs.runs), "Moments": "none, since it has only a path"})
     table = pd.concat(frames, ignore_index=True)
     table = table[["Scenario", *table.columns.drop("Scenario")]].dropna(axis=1, how="all")
     table.attrs["keys"] = 2
