@@ -71,6 +71,7 @@ def test_static_equations_pin_down_a_unit_root():
         ("x = 2*x(-1) + e; y = x;", "explosive.* 1 roots .* for 0 forward"),
         ("x + y = e; 2*x + 2*y = 0;", "not independent"),
         ("x^2 = e; y = x;", r"equation 1 \(line 1\) depends on no variable"),
+        ("x = 0.5*x(-1) + e; y = 1 + sqrt(x);", r"equation 2 \(line 1\) has no finite slope"),
     ],
 )
 def test_no_unique_rule(equations, words):

@@ -297,8 +297,9 @@ def _by_blocks(equations: Equations, guess: FloatArray, pattern: BoolArray) -> t
 def search(equations: Equations, guess: FloatArray, pattern: BoolArray) -> tuple[FloatArray, bool]:
     """A root and True. Or else False, with the guess in which all equations that could be solved first are solved.
 
-    A root with an infinite slope, such as no capital and no output, is taken only if it is the guess and no other is
-    found. `pattern` (equation, variable) says which unknowns each equation has.
+    A root with an infinite slope, such as no capital and no output, is taken only if no other is found, and only if it
+    is the guess or each block is smooth in its own unknowns. `pattern` (equation, variable) says which unknowns each
+    equation has.
     """
     root = by_newton(equations, guess)
     if root is not None:
@@ -309,6 +310,7 @@ def search(equations: Equations, guess: FloatArray, pattern: BoolArray) -> tuple
         root = _from_any_start(equations, x)
     if root is not None:
         return root, True
-    if _holds(equations, equations.at(guess)):
-        return guess, True
+    for candidate in (guess, x):
+        if _holds(equations, equations.at(candidate)):
+            return candidate, True
     return x, False
