@@ -1,6 +1,7 @@
 """`method: global` against closed forms, first order, and a method that shares nothing with it."""
 
 import re
+import warnings
 
 import numpy as np
 import pytest
@@ -44,8 +45,9 @@ def test_it_tends_to_first_order_as_shocks_shrink(name, shocks):
     edits = [("corr e_z, e_g = 0.3;", "")] * (name == "growth")
 
     def gap(size):
-        keys = {f"stderr_{shock}": size for shock in shocks} | {"shock_states": 3}
-        linear, exact = (solve(name, *edits, method=method, **keys)["simulation"] for method in ("linear", "global"))
+        keys = {f"stderr_{shock}": size for shock in shocks}
+        linear = solve(name, *edits, method="linear", **keys)["simulation"]
+        exact = solve(name, *edits, shock_states=3, **keys)["simulation"]
         scale = abs(linear["irf"]).max(["period", "shock"])
         gaps = [(exact["irf"] - linear["irf"]) / scale, (exact["irf_negative"] + linear["irf"]) / scale]
         return max(float(abs(each).max()) for each in (*gaps, exact["sd"] / linear["sd"] - 1))
@@ -86,7 +88,9 @@ def test_a_borrowing_limit_against_endogenous_gridpoints():
     ],
 )
 def test_any_way_of_writing_a_constraint_gives_the_same_economy(written):
-    first, second = (solve("buffer_stock", *edits)["simulation"] for edits in ([], [(LIMIT, written)]))
+    first = solve("buffer_stock")["simulation"]
+    with warnings.catch_warnings(action="ignore"):  # a max with a lead in it is told how it is read
+        second = solve("buffer_stock", (LIMIT, written))["simulation"]
     np.testing.assert_allclose(second["mean"], first["mean"], rtol=1e-3)
     assert float(second["any_binding"]) == pytest.approx(float(first["any_binding"]), abs=0.002)
 
@@ -118,7 +122,8 @@ def test_a_chain_in_the_file_replaces_the_process():
 
 
 def test_the_users_bounds_and_nodes_are_the_mesh():
-    capital = solve("brock_mirman", nodes=31, bounds_k=[0.05, 0.5])["solution"]["k_lag"].values
+    solution = solve("brock_mirman", nodes=31, bounds_k=[0.05, 0.5])["solution"]
+    capital = solution["k_lag"].values[:: solution.attrs["parts_of_a_cell"]]
     assert (len(capital), capital[0], capital[-1]) == (31, 0.05, 0.5)
 
 

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 from creditcycles.numerics.distribution import lottery
-from creditcycles.numerics.hermite import coefficients, cubic_at, frame_of
+from creditcycles.numerics.hermite import coefficients, cubic_at, packed
 from creditcycles.numerics.mesh import Mesh
 
 
 def interpolated(mesh, values, points):
-    return cubic_at(frame_of(mesh), coefficients(mesh, values[None, :, None]), points)[0, :, 0]
+    return cubic_at(packed(mesh), coefficients(mesh, values[None, :, None]), points)[0, :, 0]
 
 
 @pytest.mark.parametrize("axes", [1, 2, 3])

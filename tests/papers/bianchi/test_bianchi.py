@@ -1,4 +1,8 @@
-"""Against an independent solver on 16,001 even points, with the kink solved exactly."""
+"""Against a solver that was written apart from this package, and is not in this repository.
+
+It ran time iteration on 16,001 even points of b in [−1.06, −0.4], solved the kink exactly, and took the invariant
+distribution without sampling. The chain's numbers are the author's, from GDSGE's shock_process.mat.
+"""
 
 import numpy as np
 import pytest

@@ -1,4 +1,8 @@
-"""Against an independent solver on 145 × 401 points, simulated for ten million periods."""
+"""Against a solver that was written apart from this package, and is not in this repository.
+
+It iterated on 145 × 401 points with bilinear interpolation, and simulated ten million periods, solving each afresh.
+Its sampling errors are 0.03 points in the binding frequency, 0.2 in mean bonds and 0.05 in mean capital.
+"""
 
 import numpy as np
 import pytest

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from itertools import permutations
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -11,63 +10,85 @@ from scipy.sparse.linalg import splu
 
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.anderson import anderson
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import FloatArray, IntArray
+
+# Inverse iteration with a shift just above the unit root keeps the matrix diagonally dominant and the mass positive.
+_SHIFT = 1 + 1e-11
+_INVERSE_ITERATIONS = 3  # each divides the error by the gap to the second root over 1e-11
+_ROUNDING = 1e-15  # a change in a node's mass
 
 
-def _shares(grid: Array, point: Array, nodes: int) -> tuple[Array, Array]:
-    """The nearest nodes of each point, and their Lagrange weights."""
-    point = np.clip(point, grid[0], grid[-1])
+def _shares(grid: FloatArray, points: FloatArray, nodes: int) -> tuple[IntArray, FloatArray]:
+    """The nearest nodes of each point and their Lagrange weights, both as (point, node)."""
+    points = np.clip(points, grid[0], grid[-1])
     edges = grid if nodes == 2 else (grid[1:] + grid[:-1]) / 2
-    near = np.clip(np.searchsorted(edges, point, side="right") - 1, 0, len(grid) - nodes)[:, None] + np.arange(nodes)
-    at, weights = grid[near.T], np.ones((nodes, len(point)))
+    first = np.clip(np.searchsorted(edges, points, side="right") - 1, 0, len(grid) - nodes)
+    nearest = first[:, None] + np.arange(nodes)
+    positions = grid[nearest.T]
+    weights = np.ones((nodes, len(points)))
     for own, other in permutations(range(nodes), 2):
-        weights[own] *= (point - at[other]) / (at[own] - at[other])
-    return near, weights.T
+        weights[own] *= (points - positions[other]) / (positions[own] - positions[other])
+    return nearest, weights.T
 
 
 def lottery(
-    grids: Sequence[Array], points: Sequence[Array], layer: Any = 0, layers: int = 1, nodes: int = 2
+    grids: Sequence[FloatArray],
+    points: Sequence[FloatArray],
+    layer: int | IntArray = 0,
+    layers: int = 1,
+    nodes: int = 2,
 ) -> sparse.csr_array:
-    """Row i splits point i among the corners of its cell of the product grid, keeping its mean.
+    """Young's (2010) lottery: each point is split among the corners of its cell, in a way that keeps its mean.
 
-    A point outside the grid goes to the edge, where a count of the mass will show it. With `layers`, there is a
-    grid for each value of a leading discrete state, and `layer` is each point's. With three `nodes` along each axis
-    the split adds no variance either, but some shares are negative.
+    A point outside the grid goes to the edge, where a count of the mass will show it.
+
+    Args:
+        grids: The nodes along each axis of a product grid.
+        points: For each axis, the points' coordinates. All have one shape.
+        layer: Each point's value of a leading discrete state.
+        layers: How many values that state has. There is a grid for each.
+        nodes: Along each axis. With three, the split adds no variance either, but some shares are negative.
+
+    Returns:
+        The shares (point, layer × node).
     """
-    count, width = np.size(points[0] if len(points) else layer), layers
-    columns, weights = np.broadcast_to(np.ravel(layer), count)[:, None], np.ones((count, 1))
-    for grid, point in zip(grids, map(np.ravel, points), strict=True):
+    count = np.size(points[0] if len(points) else layer)
+    columns = np.broadcast_to(np.ravel(layer), count)[:, None]
+    weights = np.ones((count, 1))
+    width = layers
+    for grid, coordinates in zip(grids, points, strict=True):
         if len(grid) > 1:
-            near, shares = _shares(grid, point, nodes)
-            columns = (columns[:, :, None] * len(grid) + near[:, None, :]).reshape(count, -1)
-            weights, width = (weights[:, :, None] * shares[:, None, :]).reshape(count, -1), width * len(grid)
-    rows = np.arange(count + 1) * weights.shape[1]
-    return sparse.csr_array((weights.ravel(), columns.ravel(), rows), shape=(count, width))
+            nearest, shares = _shares(grid, np.ravel(coordinates), nodes)
+            columns = (columns[:, :, None] * len(grid) + nearest[:, None, :]).reshape(count, -1)
+            weights = (weights[:, :, None] * shares[:, None, :]).reshape(count, -1)
+            width *= len(grid)
+    row_starts = np.arange(count + 1) * weights.shape[1]
+    return sparse.csr_array((weights.ravel(), columns.ravel(), row_starts), shape=(count, width))
 
 
-def recurrent_states(transition: sparse.csr_array) -> Array:
+def recurrent_states(transition: sparse.csr_array) -> IntArray:
     """The indices of the only recurrent class. Several classes mean that history matters for ever."""
     links = sparse.csr_array(transition > 0)
-    count, labels = csgraph.connected_components(links, connection="strong")
-    origins = np.repeat(labels, np.diff(links.indptr))
-    closed = np.setdiff1d(np.arange(count), origins[origins != labels[links.indices]])
+    count, classes = csgraph.connected_components(links, connection="strong")
+    class_of_origin = np.repeat(classes, np.diff(links.indptr))
+    can_be_left = class_of_origin[class_of_origin != classes[links.indices]]
+    closed = np.setdiff1d(np.arange(count), can_be_left)
     if len(closed) != 1:
         raise NoEquilibrium(
             Reason.NOT_ERGODIC,
             f"the transition has {len(closed)} recurrent classes, so the long run depends on the start",
         )
-    return np.flatnonzero(labels == closed[0])
+    return np.flatnonzero(classes == closed[0])
 
 
-def stationary(transition: sparse.csr_array | Array, tolerance: float = 1e-10) -> Array:
-    """The ergodic distribution of a row-stochastic matrix, by inverse iteration on its recurrent class."""
+def stationary(transition: sparse.csr_array | FloatArray, tolerance: float = 1e-10) -> FloatArray:
+    """Solves mass = mass @ `transition` (state, next state), by inverse iteration on its recurrent class."""
     transition = sparse.csr_array(transition)
     states = recurrent_states(transition)
     forward = transition[states][:, states].T.tocsc()
-    # A shift just above the unit root keeps the matrix diagonally dominant and the mass positive.
-    factor = splu(sparse.eye_array(len(states), format="csc") * (1 + 1e-11) - forward)
+    factor = splu(sparse.eye_array(len(states), format="csc") * _SHIFT - forward)
     mass = np.ones(len(states))
-    for _ in range(3):
+    for _ in range(_INVERSE_ITERATIONS):
         mass = np.maximum(factor.solve(mass), 0)
         mass /= mass.sum()
     change = np.abs(forward @ mass - mass).sum()
@@ -78,8 +99,8 @@ def stationary(transition: sparse.csr_array | Array, tolerance: float = 1e-10) -
     return distribution
 
 
-def stationary_by_iteration(transition: sparse.csr_array, steps: int = 3000) -> Array:
-    """The same, for a large chain whose long moves would fill a factorisation.
+def stationary_by_iteration(transition: sparse.csr_array, steps: int = 3000) -> FloatArray:
+    """The same by Anderson's method, for a large chain whose long moves would fill a factorisation.
 
     One that mixes too slowly to settle in `steps` is factorised after all.
     """
@@ -88,7 +109,7 @@ def stationary_by_iteration(transition: sparse.csr_array, steps: int = 3000) -> 
     forward = transition.T.tocsr()
     try:
         settled = anderson(
-            forward.dot, mass / mass.sum(), tolerance=1e-15, max_iterations=steps, name="the distribution"
+            forward.dot, mass / mass.sum(), tolerance=_ROUNDING, max_iterations=steps, name="the distribution"
         )
     except NoEquilibrium:
         return stationary(transition)

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import FloatArray, IntArray
 
 
 class Chain(NamedTuple):
-    states: Array
-    transition: Array  # rows are today's state
+    states: FloatArray  # the value in each state
+    transition: FloatArray  # rows are today's state
 
 
 def tauchen_hussey(size: int, mean: float, rho: float, sigma: float) -> Chain:
@@ -28,14 +28,21 @@ def rouwenhorst(size: int, mean: float, rho: float, sigma: float) -> Chain:
 
     Its state counts how many of `size` − 1 independent switches are on. Each keeps its position with chance (1 + ρ)/2.
     """
-    keep, counts = (1 + rho) / 2, np.arange(size)
+    keep = (1 + rho) / 2
 
-    def still_on(switches: int) -> Array:
-        kept = counts[: switches + 1]
-        return np.array([math.comb(switches, k) for k in kept], float) * keep**kept * (1 - keep) ** (switches - kept)
+    def binomial(switches: int) -> FloatArray:
+        """The chances that 0, 1, ... of these switches keep their position."""
+        kept = np.arange(switches + 1)
+        ways = np.array([math.comb(switches, k) for k in kept], float)
+        return ways * keep**kept * (1 - keep) ** (switches - kept)
 
-    rows = [np.convolve(still_on(on), still_on(size - 1 - on)[::-1]) for on in range(size)]
-    return Chain(mean + sigma * np.sqrt((size - 1) / (1 - rho**2)) * np.linspace(-1, 1, size), np.array(rows))
+    rows = []
+    for on in range(size):
+        stay_on = binomial(on)
+        come_on = binomial(size - 1 - on)[::-1]
+        rows.append(np.convolve(stay_on, come_on))
+    half_width = sigma * np.sqrt((size - 1) / (1 - rho**2))
+    return Chain(mean + half_width * np.linspace(-1, 1, size), np.array(rows))
 
 
 def sticky(size: int, mean: float, rho: float, spread: float) -> Chain:
@@ -47,7 +54,7 @@ def sticky(size: int, mean: float, rho: float, spread: float) -> Chain:
 
 
 class ChainMoments(NamedTuple):
-    probability: Array
+    probability: FloatArray
     sd: float
     autocorrelation: float
     innovation_sd: float
@@ -59,14 +66,18 @@ def moments(chain: Chain) -> ChainMoments:
     shares = vectors[:, roots.real.argmax()].real
     shares = shares / shares.sum()
     gap = chain.states - shares @ chain.states
-    variance, expected = shares @ gap**2, chain.transition @ gap
-    surprise = shares @ (chain.transition * (gap - expected[:, None]) ** 2).sum(axis=1)
+    variance = shares @ gap**2
+    expected = chain.transition @ gap
+    innovation_variance = shares @ (chain.transition * (gap - expected[:, None]) ** 2).sum(axis=1)
     return ChainMoments(
-        shares, float(np.sqrt(variance)), float(shares @ (gap * expected) / variance), float(np.sqrt(surprise))
+        probability=shares,
+        sd=float(np.sqrt(variance)),
+        autocorrelation=float(shares @ (gap * expected) / variance),
+        innovation_sd=float(np.sqrt(innovation_variance)),
     )
 
 
-def draw_next(transition: Array, today: Array, rng: np.random.Generator) -> Array:
+def draw_next(transition: FloatArray, today: IntArray, rng: np.random.Generator) -> IntArray:
     """Tomorrow's state index for each of today's."""
     thresholds = np.cumsum(transition, axis=1)[today, :-1]
     return (rng.random(len(today))[:, None] >= thresholds).sum(axis=1)

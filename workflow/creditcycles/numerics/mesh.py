@@ -6,47 +6,70 @@ from math import prod
 
 import numpy as np
 
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import BoolArray, FloatArray
+
+_ROUNDING = 1e-9  # of an axis's length: a point this far past an end still counts as inside
 
 
 @dataclass(frozen=True)
 class Mesh:
-    """A state's coordinates are `turn` @ state + `shift`. A mesh with no axes has one node."""
+    """The grid is regular in the coordinates `turn` @ state + `shift`.
 
-    axes: tuple[Array, ...]
-    turn: Array
-    shift: Array
+    Nodes are numbered with the last axis changing fastest. A mesh with no axes has one node.
+    """
+
+    axes: tuple[FloatArray, ...]  # the nodes along each coordinate, in rising order
+    turn: FloatArray  # (axis, state)
+    shift: FloatArray  # (axis)
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return tuple(map(len, self.axes))
+        return tuple(len(axis) for axis in self.axes)
 
     @property
     def size(self) -> int:
         return prod(self.shape)
 
-    def coordinates(self, states: Array) -> Array:
+    @property
+    def ends(self) -> FloatArray:
+        """(axis, side): the first and the last node."""
+        return np.reshape([axis[[0, -1]] for axis in self.axes], (-1, 2))
+
+    def coordinates(self, states: FloatArray) -> FloatArray:
+        """From (..., state) to (..., axis)."""
         return states @ self.turn.T + self.shift
 
+    def states_at(self, coordinates: FloatArray) -> FloatArray:
+        """The reverse of `coordinates`."""
+        return (coordinates - self.shift) @ np.linalg.inv(self.turn).T
+
     @cached_property
-    def states(self) -> Array:
+    def states(self) -> FloatArray:
         """(node, state)."""
-        nodes = np.reshape(np.meshgrid(*self.axes, indexing="ij"), (len(self.axes), self.size)).T
-        return np.ascontiguousarray((nodes - self.shift) @ np.linalg.inv(self.turn).T)
+        grids = np.meshgrid(*self.axes, indexing="ij")
+        coordinates = np.reshape(grids, (len(self.axes), self.size)).T
+        return np.ascontiguousarray(self.states_at(coordinates))
 
     def divided(self, parts: int) -> "Mesh":
         """With each cell cut into equal parts along each axis."""
-        places = (np.arange((len(axis) - 1) * parts + 1) / parts for axis in self.axes)
-        return replace(
-            self, axes=tuple(np.interp(at, range(len(axis)), axis) for at, axis in zip(places, self.axes, strict=True))
-        )
+        axes = []
+        for axis in self.axes:
+            positions = np.arange((len(axis) - 1) * parts + 1) / parts
+            axes.append(np.interp(positions, range(len(axis)), axis))
+        return replace(self, axes=tuple(axes))
 
     def nudged(self, share: float) -> "Mesh":
         """With each inner node moved by this share of the next cell."""
-        return replace(self, axes=tuple(np.r_[a[0], a[1:-1] + share * np.diff(a)[1:], a[-1]] for a in self.axes))
+        axes = []
+        for axis in self.axes:
+            moved = axis.copy()
+            moved[1:-1] += share * np.diff(axis)[1:]
+            axes.append(moved)
+        return replace(self, axes=tuple(axes))
 
-    def beyond(self, states: Array) -> Array:
-        """(point, axis, side): whether it lies below the first node, or above the last."""
-        at, ends = self.coordinates(states), np.reshape([axis[[0, -1]] for axis in self.axes], (-1, 2))
-        rounding = 1e-9 * (ends[:, 1] - ends[:, 0])
-        return np.stack([at < ends[:, 0] - rounding, at > ends[:, 1] + rounding], axis=-1)
+    def beyond(self, states: FloatArray) -> BoolArray:
+        """(..., axis, side): whether each of `states` lies below the first node, or above the last."""
+        coordinates = self.coordinates(states)
+        low, high = self.ends.T
+        rounding = _ROUNDING * (high - low)
+        return np.stack([coordinates < low - rounding, coordinates > high + rounding], axis=-1)

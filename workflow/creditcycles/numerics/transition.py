@@ -1,6 +1,6 @@
 """The transition operator of a solved model, with its ergodic distribution and its impulse responses."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,12 +8,14 @@ import numpy as np
 from scipy import sparse
 
 from creditcycles.numerics.anderson import anderson
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import FloatArray, IntArray
 from creditcycles.numerics.distribution import stationary, stationary_by_iteration
 
 FEW_NODES = 2000  # up to here a factorisation is quick, however much it fills in
 _PERIODS_A_STEP = 10  # a step of Anderson's method costs as much as several periods
 _SETTLED = 1e-5  # the largest change in a step, beside the mean mass of a node
+_LOOSEST_TOLERANCE = 1e-10  # on that change, however few the nodes
+_MOST_STEPS = 2000
 
 
 @dataclass(frozen=True)
@@ -23,57 +25,65 @@ class Transition:
     Arrays over arrivals have the shape of `chances`. Arrays over nodes are flat, in the same order.
     """
 
-    chances: Array  # of each arrival, given its node
+    chances: FloatArray  # of each arrival, given its node
     moves: sparse.csr_array  # (arrival, node), such as a `lottery`
     shock_axis: int = -1  # of `chances`; its other axes run over the nodes
 
     @cached_property
-    def _origin(self) -> Array:
+    def _origin(self) -> IntArray:
         """The node of each arrival."""
         nodes = self.chances.take([0], axis=self.shock_axis)
         return np.broadcast_to(np.arange(nodes.size).reshape(nodes.shape), self.chances.shape)
 
     @cached_property
     def _shocks(self) -> sparse.csr_array:
-        return sparse.csr_array((self.chances.ravel(), (self._origin.ravel(), np.arange(self.chances.size))))
+        """(node, arrival): the first of the two moves."""
+        arrivals = np.arange(self.chances.size)
+        return sparse.csr_array((self.chances.ravel(), (self._origin.ravel(), arrivals)))
 
     @cached_property
     def matrix(self) -> sparse.csr_array:
         """(node, next period's node)."""
         return self._shocks @ self.moves
 
-    def arrivals(self, mass: Array) -> Array:
+    def arrivals(self, mass: FloatArray) -> FloatArray:
         """The mass of each arrival, from that of each node."""
         return mass[self._origin] * self.chances
 
-    def landed(self, arrivals: Array) -> Array:
+    def landed(self, arrivals: FloatArray) -> FloatArray:
         """The mass of each node, from that of each arrival."""
         return arrivals.ravel() @ self.moves
 
-    def forward(self, mass: Array) -> Array:
+    def forward(self, mass: FloatArray) -> FloatArray:
         """Next period's mass of each node."""
         return self.matrix.T @ mass
 
-    def expectation(self, values: Array) -> Array:
+    def expectation(self, values: FloatArray) -> FloatArray:
         """At each node, the mean over the shock of `values`, which has a row for each arrival."""
         return self._shocks @ values
 
-    def ergodic(self, *, banded: bool = False) -> Array:
+    def ergodic(self, *, banded: bool = False) -> FloatArray:
         """The long-run mass of each node. A chain along one coordinate is `banded`, and factorises at any size."""
-        return (stationary if banded or self.matrix.shape[0] <= FEW_NODES else stationary_by_iteration)(self.matrix)
+        if banded or self.matrix.shape[0] <= FEW_NODES:
+            return stationary(self.matrix)
+        return stationary_by_iteration(self.matrix)
 
-    def responses(self, shocked: Sequence[Array], control: Array, outcomes: Array, periods: int) -> Array:
+    def responses(
+        self, shocked: Sequence[FloatArray], control: FloatArray, outcomes: FloatArray, periods: int
+    ) -> FloatArray:
         """Mean paths after each shock, relative to the path after the control, as (shock, variable, period).
 
         `shocked` and `control` are the masses of period 1's arrivals, and `outcomes` is (arrival, variable).
         The mass is carried forward, so there is no sampling error.
         """
         first = np.column_stack([each.ravel() for each in (*shocked, control)])
-        expected, mass = self.expectation(outcomes).T, self.moves.T @ first
+        expected = self.expectation(outcomes).T
+        mass = self.moves.T @ first
         means = np.empty((periods, outcomes.shape[1], first.shape[1]))
         means[0] = outcomes.T @ first
         for period in range(1, periods):
-            means[period], mass = expected @ mass, self.forward(mass)
+            means[period] = expected @ mass
+            mass = self.forward(mass)
         return (means[..., :-1] / means[..., -1:] - 1).T
 
 
@@ -84,14 +94,15 @@ class ChainTransition:
     Masses are (state of the chain, node). No matrix holds both moves, since it would grow with the chain's square.
     """
 
-    chain: Array
-    moves: Sequence[sparse.csr_array]  # one, or else one for each next state of the chain
+    chain: FloatArray  # (state, next state)
+    # Lotteries over the flattened masses: one, or else one for each next state of the chain.
+    moves: Sequence[sparse.csr_array]
 
     @cached_property
     def _arrivals(self) -> list[sparse.csc_array]:
         return [each.T for each in self.moves]
 
-    def forward(self, mass: Array, chain: Array | None = None) -> Array:
+    def forward(self, mass: FloatArray, chain: FloatArray | None = None) -> FloatArray:
         """Next period's mass, under other chances for this period if `chain` is given."""
         chain = self.chain if chain is None else chain
         moved = [(each @ mass.ravel()).reshape(mass.shape) for each in self._arrivals]
@@ -99,12 +110,20 @@ class ChainTransition:
             return chain.T @ moved[0]
         return np.array([chances @ each for chances, each in zip(chain.T, moved, strict=True)])
 
-    def ergodic(self, guess: Array) -> Array:
-        def some_periods_on(mass: Array) -> Array:
-            for _ in range(_PERIODS_A_STEP):
-                mass, last = self.forward(mass), mass
-            return (mass + last) / 2  # which also settles a cycle
+    def ergodic(self, guess: FloatArray, count_work: Callable[[int], None] | None = None) -> FloatArray:
+        """Solves mass = forward(mass) by Anderson's method. At each step, `count_work` is told the masses moved."""
 
-        tolerance = min(_SETTLED / guess.size, 1e-10)
-        found = anderson(some_periods_on, guess, tolerance=tolerance, max_iterations=2000, name="the distribution")
+        def some_periods_on(mass: FloatArray) -> FloatArray:
+            if count_work:
+                count_work(_PERIODS_A_STEP * mass.size)
+            for _ in range(_PERIODS_A_STEP):
+                before = mass
+                mass = self.forward(before)
+            # The mean of two periods also settles where the chain has a cycle.
+            return (mass + before) / 2
+
+        tolerance = min(_SETTLED / guess.size, _LOOSEST_TOLERANCE)
+        found = anderson(
+            some_periods_on, guess, tolerance=tolerance, max_iterations=_MOST_STEPS, name="the distribution"
+        )
         return found.x / found.x.sum()

@@ -1,9 +1,15 @@
 """The variables that follow a process of their own, and so can become a Markov chain."""
 
 from collections.abc import Collection
+from typing import NamedTuple
 
 from creditcycles.equations.expressions import Name, walk
 from creditcycles.equations.one_period import DynamicSystem
+
+
+class Process(NamedTuple):
+    row: int  # of the variable's equation
+    shock: str  # one that is its own
 
 
 def dated_names(system: DynamicSystem) -> list[set[Name]]:
@@ -15,30 +21,48 @@ def dated_names(system: DynamicSystem) -> list[set[Name]]:
     ]
 
 
-def processes(system: DynamicSystem, refused: Collection[str] = ()) -> dict[str, tuple[int, str]]:
-    """Each such variable, with the row of its equation and a shock that is its own.
+def _candidates(system: DynamicSystem, equations: list[set[Name]], refused: Collection[str]) -> dict[str, Process]:
+    """Each variable that one equation gives from lags and from a shock that no earlier candidate has."""
+    found: dict[str, Process] = {}
+    for row, names in enumerate(equations):
+        unlagged = [each for each in names if each.lead >= 0 and each.name not in system.shocks]
+        taken = {process.shock for process in found.values()}
+        free_shocks = [shock for shock in system.shocks if Name(shock) in names and shock not in taken]
+        if len(unlagged) != 1 or not free_shocks:
+            continue
+        name, lead = unlagged[0]
+        if lead == 0 and name not in refused and name not in found:
+            found[name] = Process(row, free_shocks[0])
+    return found
 
-    Its equation holds only it, lags of such variables, and shocks that no other kind of equation has.
-    """
-    rows, found = dated_names(system), dict[str, tuple[int, str]]()
-    for row, names in enumerate(rows):
-        today = [name for name, lead in names if lead >= 0 and name not in system.shocks]
-        taken = {shock for _, shock in found.values()}
-        free = [shock for shock in system.shocks if Name(shock) in names and shock not in taken]
-        if len(today) == 1 and free and Name(today[0]) in names and today[0] not in (*refused, *found):
-            found[today[0]] = row, free[0]
+
+def processes(system: DynamicSystem, refused: Collection[str] = ()) -> dict[str, Process]:
+    """Those whose equation holds only them, lags of such variables, and shocks that no other kind of equation has."""
+    equations = dated_names(system)
+    found = _candidates(system, equations, refused)
+    # Dropping one candidate can disqualify another that depends on it.
     while True:
-        own = {row for row, _ in found.values()}
-        elsewhere = {name for row, names in enumerate(rows) if row not in own for name, _ in names}
-        allowed = {*found, *(set(system.shocks) - elsewhere)}
-        kept = {name: each for name, each in found.items() if {name for name, _ in rows[each[0]]} <= allowed}
+        own_rows = {process.row for process in found.values()}
+        elsewhere = {each.name for row, names in enumerate(equations) if row not in own_rows for each in names}
+        allowed = set(found) | (set(system.shocks) - elsewhere)
+        kept = {
+            name: process
+            for name, process in found.items()
+            if all(each.name in allowed for each in equations[process.row])
+        }
         if kept == found:
             return found
         found = kept
 
 
+def endogenous_rows(system: DynamicSystem, exogenous: Collection[str]) -> list[int]:
+    """The equations that are left once a chain stands for the `exogenous` variables."""
+    replaced = {process.row for name, process in processes(system).items() if name in exogenous}
+    return [row for row in range(len(system.variables)) if row not in replaced]
+
+
 def lagged(system: DynamicSystem, exogenous: Collection[str]) -> list[str]:
-    """The states, apart from the chain: what appears lagged outside the rows of the `exogenous` variables."""
-    own = {row for name, (row, _) in processes(system).items() if name in exogenous}
-    names = {each for row, names in enumerate(dated_names(system)) if row not in own for each in names}
+    """The states, apart from the chain: the variables that appear lagged in those equations."""
+    equations = dated_names(system)
+    names = {each for row in endogenous_rows(system, exogenous) for each in equations[row]}
     return [name for name in system.variables if Name(name, -1) in names]

@@ -1,4 +1,9 @@
-"""`method: global`: the nonlinear solution on a mesh of the states, with the shocks as a Markov chain."""
+"""`method: global`: the nonlinear solution on a mesh of the states, with the shocks as a Markov chain.
+
+`solve` makes the `chain` of the shocks, has `equations.recursive` restate the model as one period's problem, and hands
+both to `mesh_solver`, whose docstring explains the algorithm. The result is a `solution.GlobalSolution`, which is
+`stored` as a dataset. `simulate` gives its moments and responses.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -9,7 +14,9 @@ from creditcycles.declarations.paper import EVERY_SCENARIO, Exhibit
 from creditcycles.declarations.schema import Cost
 from creditcycles.equations import limits
 from creditcycles.equations.model_file import ModelFile
-from creditcycles.equations.recursive.form import likely_states
+from creditcycles.equations.one_period import under_risk
+from creditcycles.equations.recursive.assembly import likely_states
+from creditcycles.methods.global_solution.names import USUAL_RECIPE
 from creditcycles.methods.protocol import Method, Option, Options, Simulation
 
 if TYPE_CHECKING:
@@ -18,14 +25,41 @@ if TYPE_CHECKING:
     from creditcycles.methods.global_solution.solution import GlobalSolution
     from creditcycles.model.model import Model
 
-_FIGURES = tuple(
-    Exhibit(name, f"{__name__}.figures:{name}", caption, EVERY_SCENARIO, shows=(shows,))
-    for name, shows, caption in (
-        ("policies", "policy", "Today's values against a state, by scenario."),
-        ("distributions", "distribution", "The long-run distribution of each state."),
-        ("responses_by_sign", "irf_negative", "Mean responses to a rise and to a fall of one standard deviation."),
-    )
+_POLICIES = Exhibit(
+    "policies",
+    f"{__name__}.policy_figure:policies",
+    "Today's values against a state, by scenario.",
+    EVERY_SCENARIO,
+    shows=("policy",),
 )
+_DISTRIBUTIONS = Exhibit(
+    "distributions",
+    f"{__name__}.distribution_figure:distributions",
+    "The long-run distribution of each state.",
+    EVERY_SCENARIO,
+    shows=("distribution",),
+)
+_RESPONSES_BY_SIGN = Exhibit(
+    "responses_by_sign",
+    "creditcycles.report.signed_responses:responses_by_sign",
+    "Mean responses to a rise and to a fall of one standard deviation.",
+    EVERY_SCENARIO,
+    shows=("irf_negative",),
+)
+
+# For the forecast of a solve's cost. A node is counted once for each state of the chain.
+_USUAL_NODES = {0: 1, 1: 200, 2: 2000, 3: 4000}  # in one state of the chain, by the number of endogenous states
+_USUAL_SHOCK_STATES = 4
+_MOST_SHOCKS_COUNTED = 3
+_SECONDS_TO_START = 0.3
+_SECONDS_A_NODE_AND_VARIABLE = 2e-5
+_SECONDS_A_NODE_AND_PERIOD = 1e-7  # of each shock's responses
+_MEGABYTES_TO_START = 150
+_MEGABYTES_A_NODE = 3e-3
+_MEGABYTES_A_NODE_AND_VARIABLE = 4e-4
+_MEGABYTES_A_NUMBER = 8e-6
+_MEGABYTES_OF_SCALARS = 2e-3
+_COPIES_OF_RESULTS = 4  # that are in memory while they are made
 
 
 def _interval(ends: tuple[float, ...]) -> tuple[float, ...]:
@@ -43,7 +77,7 @@ class Global:
         options = {
             "chain": Option(
                 Literal["rouwenhorst", "tauchen_hussey"],
-                "rouwenhorst",
+                USUAL_RECIPE,
                 "how a process becomes a Markov chain, unless the file states one",
             ),
             "shock_states": Option(
@@ -62,7 +96,9 @@ class Global:
             ),
         }
         states = [name for name in likely_states(file) if name in file.variables]
-        for name in states if len(states) <= limits.GLOBAL_STATES else ():
+        if len(states) > limits.GLOBAL_STATES:
+            return options
+        for name in states:
             options[f"bounds_{name}"] = Option(
                 Annotated[tuple[float, ...], AfterValidator(_interval)],
                 (),
@@ -71,31 +107,39 @@ class Global:
         return options
 
     def exhibits(self, file: ModelFile) -> Sequence[Exhibit]:
-        return _FIGURES if file.shocks else _FIGURES[:1]
+        return [_POLICIES, _DISTRIBUTIONS, _RESPONSES_BY_SIGN] if file.shocks else [_POLICIES]
 
     def cost(self, file: ModelFile, options: Options) -> Cost:
-        states, shocks = min(len(likely_states(file)), limits.GLOBAL_STATES), min(len(file.shocks), 3)
-        chain = min(float(options.shock_states or 4) ** shocks, limits.CHAIN_STATES)
-        nodes = chain * (float(options.nodes) ** states if options.nodes else (1, 200, 2000, 4000)[states])
-        size = len(file.variables)
-        kept = 16e-6 * size * (len(file.shocks) * options.periods + size)
-        seconds = 0.3 + nodes * (2e-5 * size + 1e-7 * len(file.shocks) * options.periods)
-        return Cost(seconds, 150 + 4 * kept + nodes * (3e-3 + 4e-4 * size), 2e-3 + kept)
+        states = min(len(likely_states(under_risk(file))), limits.GLOBAL_STATES)
+        shocks = min(len(file.shocks), _MOST_SHOCKS_COUNTED)
+        chain_size = min(float(options.shock_states or _USUAL_SHOCK_STATES) ** shocks, limits.CHAIN_STATES)
+        nodes = chain_size * (float(options.nodes) ** states if options.nodes else _USUAL_NODES[states])
+        variables = len(file.variables)
+        response_periods = len(file.shocks) * options.periods
+        # The responses of both signs, and the correlations.
+        results = 2 * _MEGABYTES_A_NUMBER * variables * (response_periods + variables)
+        seconds_a_node = _SECONDS_A_NODE_AND_VARIABLE * variables + _SECONDS_A_NODE_AND_PERIOD * response_periods
+        megabytes_a_node = _MEGABYTES_A_NODE + _MEGABYTES_A_NODE_AND_VARIABLE * variables
+        return Cost(
+            _SECONDS_TO_START + nodes * seconds_a_node,
+            _MEGABYTES_TO_START + _COPIES_OF_RESULTS * results + nodes * megabytes_a_node,
+            _MEGABYTES_OF_SCALARS + results,
+        )
 
     def solve(self, model: "Model", options: Options) -> "GlobalSolution":
-        from creditcycles.methods.global_solution.stages import solve
+        from creditcycles.methods.global_solution.solve import solve
 
         return solve(model, options)
 
     def simulate(self, model: "Model", options: Options, solution: "GlobalSolution") -> Simulation:
-        from creditcycles.methods.global_solution.stages import simulate
+        from creditcycles.methods.global_solution.simulate import simulate
 
         return simulate(model, options, solution)
 
     def load(self, solution: "xr.Dataset", simulation: "xr.Dataset | None") -> "GlobalSolution":
         from creditcycles.methods.global_solution.solution import GlobalSolution
 
-        return GlobalSolution(solution, simulation)
+        return GlobalSolution.of_datasets(solution, simulation)
 
 
 METHOD: "Method[GlobalSolution]" = Global()

@@ -5,96 +5,126 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from creditcycles.declarations.caveats import Caveat
-from creditcycles.equations.model_file import ModelFile
+from creditcycles.equations.constraints import constraints
+from creditcycles.equations.recursive import kinks
+from creditcycles.equations.recursive.form import RecursiveForm
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.methods.global_solution.mesh_solver import refinement
+from creditcycles.methods.global_solution.chain import ShockChain
 from creditcycles.methods.global_solution.mesh_solver.accuracy import fold_chances
-from creditcycles.methods.global_solution.mesh_solver.long_run import LongRun
-from creditcycles.methods.global_solution.mesh_solver.shocks import Shocks
+from creditcycles.methods.global_solution.mesh_solver.ergodic import ErgodicDistribution
+from creditcycles.methods.global_solution.mesh_solver.refinement import (
+    RARE,
+    SETTLED_BINDING,
+    SETTLED_MOMENTS,
+    MeshSolution,
+)
 from creditcycles.model.linearisation import linear_rule
-from creditcycles.model.steady_state import SteadyState
-from creditcycles.numerics.arrays import Array
-from creditcycles.numerics.markov import Chain, moments
+from creditcycles.model.model import Model
+from creditcycles.numerics import markov
+from creditcycles.numerics.arrays import FloatArray
 
-DOUBTFUL_CHAIN = 0.25  # the miss in a standard deviation, or in the speed of reversion
-LARGE_EULER_ERROR = 1e-3
-ALL_BUT_SURE = 0.01  # a chance this close to zero or one
+_DOUBTFUL_CHAIN = 0.25  # the relative miss in a standard deviation, or in the speed of reversion
+_LARGE_EULER_ERROR = 1e-3
+_ALL_BUT_SURE = 0.01  # a chance this close to zero or one
+_VERY_RARE = 1e-7  # a chance that no simulation of a usual length would meet
 
-
-def of_the_file(file: ModelFile, rest: SteadyState) -> Iterator[Caveat]:
-    if file.has_path:
-        yield Caveat(
-            "The file's shocks at given periods, and its starting values, serve only method: linear.", ("irf*",)
-        )
-    try:
-        linear_rule(rest)
-    except NoEquilibrium as failure:
-        if failure.reason == Reason.INDETERMINATE and not rest.model.system.has_kinks:
-            yield Caveat(f"This equilibrium may be one of many. To first order, {failure.detail}.")
+_BINDING = ("*binding*",)
+UNUSED_PATH = Caveat(
+    "The file's shocks at given periods, and its starting values, serve only method: linear.", ("irf*",)
+)
 
 
-def of_the_chain(shocks: Shocks) -> Iterator[Caveat]:
-    for name, (sd, rho) in shocks.processes.items():
-        own = moments(Chain(shocks.units[:, shocks.names.index(name)], shocks.transition))
-        if max(abs(own.sd / sd - 1), abs((1 - own.autocorrelation) / (1 - rho) - 1)) > DOUBTFUL_CHAIN:
+def of_the_file(model: Model, form: RecursiveForm) -> Iterator[Caveat]:
+    steady = model.steady_state
+    if not steady.model.system.has_kinks:  # with a kink, the first-order rule says nothing of uniqueness
+        try:
+            linear_rule(steady)
+        except NoEquilibrium as failure:
+            if failure.reason == Reason.INDETERMINATE:
+                yield Caveat(f"This equilibrium may be one of many. To first order, {failure.detail}.")
+    for constraint in constraints(model.file):
+        if constraint.caveat and constraint.name in form.constraints:
+            yield Caveat(constraint.caveat, _BINDING)
+    for sentence in kinks.ambiguities(model.file):
+        yield Caveat(sentence)
+
+
+def of_the_chain(model: Model, chain: ShockChain) -> Iterator[Caveat]:
+    for name, aim in chain.aims.items():
+        values = chain.linear_values[:, chain.names.index(name)]
+        own = markov.moments(markov.Chain(values, chain.transition))
+        miss_in_sd = abs(own.sd / aim.sd - 1)
+        miss_in_reversion = abs((1 - own.autocorrelation) / (1 - aim.autocorrelation) - 1)
+        if max(miss_in_sd, miss_in_reversion) > _DOUBTFUL_CHAIN:
             yield Caveat(
-                f"The chain of {name} is far from its process. Its standard deviation is {own.sd:.3g} for {sd:.3g}, "
-                f"and its autocorrelation {own.autocorrelation:.4g} for {rho:.4g}. Raise shock_states, or use "
-                "chain: rouwenhorst."
+                f"The chain of {name} is far from its process. Its standard deviation is {own.sd:.3g} for "
+                f"{aim.sd:.3g}, and its autocorrelation {own.autocorrelation:.4g} for {aim.autocorrelation:.4g}. "
+                "Raise shock_states, or use chain: rouwenhorst."
             )
+    if model.assumed_shocks and chain.aims:
+        yield Caveat(model.assumption)
 
 
-def of_the_mesh(found: refinement.Solution) -> Iterator[Caveat]:
-    remedy = f"Raise nodes above {max(found.rule.mesh.shape, default=1)}."
-    if found.moments_moved > refinement.SETTLED_MOMENTS:
+def of_the_mesh(found: MeshSolution) -> Iterator[Caveat]:
+    policy = found.ergodic.policy
+    settling = found.settling
+    remedy = f"Raise nodes above {max(policy.mesh.shape, default=1)}."
+    if settling.moments > SETTLED_MOMENTS:
         yield Caveat(
-            f"The moments have not settled. At the last refinement, those of {found.least_settled} moved by "
-            f"{found.moments_moved:.2g} of its standard deviation. {remedy}"
+            f"The moments have not settled. At the last refinement, those of {settling.least_settled} moved by "
+            f"{settling.moments:.2g} of its standard deviation. {remedy}"
         )
-    if found.binding_moved > refinement.SETTLED_BINDING:
+    if settling.binding > SETTLED_BINDING:
         yield Caveat(
             "A binding frequency has not settled. At the last refinement it moved by "
-            f"{100 * found.binding_moved:.2g} points. {remedy}",
-            ("*binding*",),
+            f"{100 * settling.binding:.2g} points. {remedy}",
+            _BINDING,
         )
-    for state, chances in zip(found.rule.economy.form.states, found.beyond, strict=True):
-        if chances.sum() > refinement.RARE:
+    for state, (below, above) in zip(policy.economy.form.states, found.leaving, strict=True):
+        if below + above > RARE:
+            side = "above" if above > below else "below"
             yield Caveat(
-                f"The economy leaves the mesh. In {100 * chances.sum():.2g}% of periods {state} is "
-                f"{('below', 'above')[chances.argmax()]} it, and is counted at its edge. Widen bounds_{state}."
+                f"The economy leaves the mesh. In {100 * (below + above):.2g}% of periods {state} is {side} it, "
+                f"and is counted at its edge. Widen bounds_{state}."
             )
 
 
-def of_the_folds(run: LongRun) -> Iterator[Caveat]:
-    for constraint, chance in zip(run.rule.economy.form.constraints, fold_chances(run), strict=True):
-        if chance > refinement.RARE:
+def of_the_folds(ergodic: ErgodicDistribution) -> Iterator[Caveat]:
+    names = ergodic.economy.form.constraints
+    if not names:
+        return
+    for constraint, chance in zip(names, fold_chances(ergodic), strict=True):
+        if chance > RARE:
             yield Caveat(
                 f"The constraint '{constraint}' admits two solutions. In {100 * chance:.2g}% of periods, relaxing it "
                 "would feed on itself, so slack and binding equilibria can coexist. These results follow one of them."
             )
 
 
-def of_a_coarse_chain(constraints: Sequence[str], frequencies: Array, given_the_shocks: Array) -> Iterator[Caveat]:
+def of_a_coarse_chain(names: Sequence[str], frequencies: FloatArray, given_the_shocks: FloatArray) -> Iterator[Caveat]:
     """A constraint that binds always or never in each state of the chain has only the chain's own frequencies."""
-    for constraint, frequency, chances in zip(constraints, frequencies, given_the_shocks.T, strict=True):
-        if np.nanmax(np.minimum(chances, 1 - chances)) < ALL_BUT_SURE < min(frequency, 1 - frequency):
+    for constraint, frequency, chances in zip(names, frequencies, given_the_shocks.T, strict=True):
+        follows_the_shocks = np.nanmax(np.minimum(chances, 1 - chances)) < _ALL_BUT_SURE
+        switches = min(frequency, 1 - frequency) > _ALL_BUT_SURE
+        if follows_the_shocks and switches:
             yield Caveat(
                 f"The chain is too coarse to say how often '{constraint}' binds. It does so always or never in each of "
                 f"the {len(chances)} states of the shocks, so its frequency moves in steps. Set shock_states higher.",
-                ("*binding*",),
+                _BINDING,
             )
 
 
-def of_the_long_run(run: LongRun, errors: Array) -> Iterator[Caveat]:
-    yield from of_the_folds(run)
-    if (lost := np.abs(run.mass[run.unsolved]).sum()) > 1e-3 * refinement.RARE:
+def of_the_long_run(ergodic: ErgodicDistribution, euler_errors: FloatArray) -> Iterator[Caveat]:
+    if ergodic.unsolved_mass > _VERY_RARE:
         yield Caveat(
-            f"In {lost:.0e} of all periods the economy reaches a node with no solution.", ("distribution", "policy")
+            f"In {ergodic.unsolved_mass:.0e} of all periods the economy reaches a node with no solution.",
+            ("distribution", "policy"),
         )
     # Where a policy jumps, the error stays large on any mesh, so the mean would not do.
-    if not (euler_error := np.median(errors)) <= LARGE_EULER_ERROR:
+    median_error = np.median(euler_errors)
+    if not median_error <= _LARGE_EULER_ERROR:
         yield Caveat(
-            f"The equations hold poorly between the nodes: the median error is {euler_error:.1e}. Raise nodes."
+            f"The equations hold poorly between the nodes: the median error is {median_error:.1e}. Raise nodes."
         )
-    if len(run.mass) == 1:
+    if ergodic.economy.chain.size == 1:
         yield Caveat("No shock has a variance, so the long run is the steady state.", ("sd*", "irf*", "distribution"))

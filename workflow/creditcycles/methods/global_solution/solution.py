@@ -1,177 +1,189 @@
 """A global solution as a `Solution`. Today's equations are solved afresh at each state."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-import xarray as xr
 
-from creditcycles.analysis.queries import ROUNDING, States
+from creditcycles.analysis.ergodic import WeightedStates
 from creditcycles.declarations.caveats import Caveat
 from creditcycles.declarations.dynamics import Markov
 from creditcycles.declarations.solution import Draws, Report, Step
 from creditcycles.errors import ParameterError
 from creditcycles.methods.global_solution import stored
-from creditcycles.methods.global_solution.mesh_solver.long_run import LongRun, fine_mesh
-from creditcycles.methods.global_solution.mesh_solver.many_periods import chain_paths
-from creditcycles.methods.global_solution.mesh_solver.responses import innovations
-from creditcycles.methods.global_solution.mesh_solver.rule import Rule
-from creditcycles.methods.global_solution.stored import CHAIN
-from creditcycles.numerics.arrays import Array, FloatArray
+from creditcycles.methods.global_solution.chain_lookup import shock_states_of
+from creditcycles.methods.global_solution.mesh_solver.economy import Economy
+from creditcycles.methods.global_solution.mesh_solver.ergodic import ErgodicDistribution, draw_histories
+from creditcycles.methods.global_solution.mesh_solver.mesh_policy import MeshPolicy
+from creditcycles.methods.global_solution.mesh_solver.responses import mass_times_innovations
+from creditcycles.methods.global_solution.names import SHOCK_STATE
+from creditcycles.numerics.arrays import Array, FloatArray, IntArray
 from creditcycles.words import listed
 
-_BURN_IN = 20  # periods, which take a history off the nodes where it starts
+if TYPE_CHECKING:
+    import xarray as xr
 
-
-def _chain_state(state: Mapping[str, Array], rule: Rule, mean: Array) -> Array:
-    """The state of the chain that has the values given. Among several, it is the one nearest to the mean."""
-    names, levels = rule.economy.form.exogenous, rule.economy.levels
-    shape = next(iter(state.values())).shape
-    fits = np.ones((*shape, len(levels)), bool)
-    if CHAIN in state:
-        fits &= States(dict(state), (), {}, set()).level(CHAIN, np.arange(len(levels)))[..., None] == np.arange(
-            len(levels)
-        )
-    distance = (((levels - mean) / (levels.std(axis=0) + 1e-300)) ** 2).sum(axis=1)
-    for name, values in zip(names, levels.T, strict=True):
-        if name in state:
-            allowed = np.unique(values.round(12))
-            nearest = allowed[np.abs(state[name][..., None] - allowed).argmin(axis=-1)]
-            if (is_off := np.abs(nearest - state[name]) > ROUNDING * np.ptp(allowed) / len(allowed) + 1e-12).any():
-                shown = ", ".join(f"{each:.6g}" for each in allowed[:20])
-                raise ParameterError(f"policy: {name} must be one of {shown}, not {state[name][is_off][0]}.")
-            fits &= np.abs(values - nearest[..., None]) < 1e-11
-    if not fits.any(axis=-1).all():
-        raise ParameterError(
-            f"policy: no state of the chain has these values of {listed(names)}. Give {CHAIN}, from 0 to "
-            f"{len(levels) - 1}; the solution's chain_level has the values in each."
-        )
-    return np.where(fits, distance, np.inf).argmin(axis=-1)
+_BURN_IN = 20  # periods, which take a history off the node where it starts
+_NO_STATE = {"none": 0}  # a question needs one keyword, which gives its answer a shape
 
 
 @dataclass(frozen=True, eq=False)
 class GlobalSolution:
-    """Its one shock is the state of the Markov chain.
+    """Its states are last period's levels, and its one shock is the number of the Markov chain's state.
 
-    If a state stands in for one that depends on tomorrow's shock, its value in each state of the chain follows the
-    other states.
+    A stand-in for a state depends on today's shock. So its value in each state of the chain follows the other states.
     """
 
-    data: xr.Dataset
-    simulation: xr.Dataset | None = None
+    mesh_policy: MeshPolicy
+    record: stored.Record
     caveats: Sequence[Caveat] = ()
+    # The shown distribution (state of the chain, node), if a simulation has stored it. It is else worked out on demand.
+    stored_probabilities: FloatArray | None = None
 
-    @cached_property
-    def rule(self) -> Rule:
-        return stored.rule_of(self.data)
+    @classmethod
+    def of_datasets(cls, solution: "xr.Dataset", simulation: "xr.Dataset | None") -> Self:
+        policy, record = stored.from_dataset(solution, simulation)
+        if simulation is None:
+            return cls(policy, record)
+        probabilities = simulation["distribution"].values.reshape(policy.economy.chain.size, -1)
+        return cls(policy, record, stored_probabilities=probabilities)
 
-    @cached_property
-    def long_run(self) -> LongRun:
-        return LongRun(self.rule, self.data["mean_state"].values[None])
+    def to_dataset(self) -> "xr.Dataset":
+        return stored.to_dataset(self.mesh_policy, self.record)
 
-    @cached_property
-    def _own_variables(self) -> list[str]:
-        if "own_variables" in self.data.attrs:
-            return self.data.attrs["own_variables"].split()
-        assert self.simulation is not None  # an older solution does not list them
-        return self.simulation["variable"].values.tolist()
+    @property
+    def _economy(self) -> Economy:
+        return self.mesh_policy.economy
 
     @property
     def variables(self) -> Sequence[str]:
-        return [*self._own_variables, CHAIN]
+        return [*self.record.variables, SHOCK_STATE]
 
     @property
     def constraints(self) -> Sequence[str]:
-        return self.rule.economy.form.constraints
+        return self._economy.form.constraints
+
+    @property
+    def state_names(self) -> Sequence[str]:
+        return self._economy.form.states
 
     @cached_property
-    def _distribution(self) -> FloatArray:
-        """(state of the chain, node)."""
-        if self.simulation is None:
-            return self.long_run.distribution
-        return self.simulation["distribution"].values.reshape(len(self.rule.x), -1)
+    def ergodic(self) -> ErgodicDistribution:
+        return ErgodicDistribution(self.mesh_policy, self.record.mean_state[None])
 
-    def _values(self, x: FloatArray, levels: Array) -> FloatArray:
-        values = self.rule.economy.values(self._own_variables, x, levels)
-        return np.concatenate([values, levels[..., None]], axis=-1)
+    @property
+    def _probabilities(self) -> FloatArray:
+        if self.stored_probabilities is None:
+            return self.ergodic.probabilities
+        return self.stored_probabilities
+
+    def _values(self, unknowns: FloatArray, shock_states: IntArray) -> FloatArray:
+        values = self._economy.values(self.record.variables, unknowns, shock_states)
+        return np.concatenate([values, shock_states[..., None]], axis=-1)
 
     def step(self, states: FloatArray, shocks: FloatArray) -> Step:
-        economy = self.rule.economy
+        economy = self._economy
         form = economy.form
-        levels = shocks[:, 0].astype(int)
+        shock_states = shocks[:, 0].astype(int)
         count = len(form.states)
-        today = states[:, :count].copy()
-        if form.stand_in >= 0:
-            today[:, form.stand_in] = states[np.arange(len(states)), count + levels]
-        x = self.rule.at(today, levels)
-        next_states = np.hstack([x[:, economy.period.carried], x[:, len(form.unknowns) :]])
-        return Step(self._values(x, levels), next_states, economy.binds(x))
+        mesh_states = states[:, :count].copy()
+        if form.has_stand_in:
+            mesh_states[:, form.stand_in] = states[np.arange(len(states)), count + shock_states]
+        unknowns = self.mesh_policy.solve_at(mesh_states, shock_states)
+        next_stand_ins = unknowns[:, len(form.unknowns) :]
+        next_states = np.hstack([economy.handed_on(unknowns)[:, 0], next_stand_ins])
+        return Step(self._values(unknowns, shock_states), next_states, economy.binds(unknowns))
+
+    def _as_step_takes(self, mesh_states: FloatArray) -> FloatArray:
+        """Where today's shock is already known, a stand-in can have one value for all states of the chain."""
+        form = self._economy.form
+        if not form.has_stand_in:
+            return mesh_states
+        stand_ins = np.repeat(mesh_states[:, [form.stand_in]], self._economy.chain.size, axis=1)
+        return np.hstack([mesh_states, stand_ins])
+
+    def _draws(self, mesh_states: FloatArray, shock_states: IntArray, burn_in: int) -> Draws:
+        return Draws(self._as_step_takes(mesh_states), shock_states.T[..., None].astype(float), burn_in)
 
     def draw(self, periods: int, count: int, rng: np.random.Generator) -> Draws:
-        economy = self.rule.economy
-        mass = self._distribution
-        drawn = rng.choice(mass.size, count, p=mass.ravel() / mass.sum())
-        first, nodes = np.unravel_index(drawn, mass.shape)
-        levels = chain_paths(economy.cumulative, first.copy(), rng.random((count, _BURN_IN + periods)))
-        states = fine_mesh(self.rule.mesh).states[nodes]
-        if economy.form.stand_in >= 0:
-            alike = np.repeat(states[:, [economy.form.stand_in]], len(economy.levels), axis=1)
-            states = np.hstack([states, alike])
-        return Draws(states, levels.T[..., None].astype(float), _BURN_IN)
+        states, shock_states = draw_histories(self.mesh_policy, self._probabilities, _BURN_IN + periods, count, rng)
+        return self._draws(states, shock_states, _BURN_IN)
+
+    def draw_ergodic(self, periods: int, count: int, rng: np.random.Generator) -> Draws:
+        states, shock_states = self.ergodic.draw(periods, count, rng)
+        return self._draws(states, shock_states, burn_in=0)
+
+    def ergodic_states(self) -> WeightedStates:
+        ergodic = self.ergodic
+        shock_states, nodes = np.nonzero(~ergodic.unsolved)
+        states = self._as_step_takes(ergodic.mesh.states[nodes])
+        return WeightedStates(ergodic.mass[shock_states, nodes], states, shock_states[:, None].astype(float))
+
+    def ergodic_arrivals(self) -> Iterator[WeightedStates]:
+        for shock_state, chances, states in self.ergodic.arrivals():
+            shocks = np.full((len(chances), 1), float(shock_state))
+            yield WeightedStates(chances, self._as_step_takes(states), shocks)
 
     def report(self, values: FloatArray) -> Report:
         named: dict[str, Array] = {name: values[..., column] for column, name in enumerate(self.variables)}
-        named[CHAIN] = named[CHAIN].astype(int)
-        lacking = np.isnan(values).any(axis=-1)
+        named[SHOCK_STATE] = named[SHOCK_STATE].astype(int)
+        unsolved = np.isnan(values).any(axis=-1)
         warnings = []
-        if lacking.any():
+        if unsolved.any():
             warnings.append(
-                f"The equations have no solution at {lacking.sum():,} of these {lacking.size:,} states, which are NaN."
+                f"The equations have no solution at {unsolved.sum():,} of these {unsolved.size:,} states, "
+                "which are NaN."
             )
-        return Report(named, warnings, {CHAIN: ("state of the shocks' Markov chain", "1")})
+        return Report(named, warnings, {SHOCK_STATE: ("state of the shocks' Markov chain", "1")})
 
     @property
-    def _lags(self) -> list[str]:
+    def _state_keywords(self) -> list[str]:
         """A variable of the chain that is also a state, as when its lag enters an equation, is asked for as z(-1)."""
-        form = self.rule.economy.form
+        form = self._economy.form
         return [f"{name}(-1)" if name in form.exogenous else name for name in form.states]
 
     def complete_state(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Last period's states and today's shocks. Each is at or near its mean unless it is given."""
-        exogenous = self.rule.economy.form.exogenous
-        if stray := [name for name in given if name not in (*self._lags, *exogenous, CHAIN)]:
-            known = listed([*self._lags, f"either {CHAIN} or {listed(exogenous)}" if exogenous else CHAIN])
-            raise ParameterError(f"policy: the state is {known}; {stray[0]} is not part of it.")
-        usual = dict(zip(self._lags, self.data["mean_state"].values, strict=True))
-        return (usual | dict(given)) or {"none": 0}
+        exogenous = self._economy.form.exogenous
+        for name in given:
+            if name not in (*self._state_keywords, *exogenous, SHOCK_STATE):
+                of_shocks = f"either {SHOCK_STATE} or {listed(exogenous)}" if exogenous else SHOCK_STATE
+                known = listed([*self._state_keywords, of_shocks])
+                raise ParameterError(f"policy: the state is {known}; {name} is not part of it.")
+        state = dict(zip(self._state_keywords, self.record.mean_state, strict=True))
+        state.update(given)
+        return state or dict(_NO_STATE)
 
     def policy(self, state: Mapping[str, Array]) -> Report:
-        rule = self.rule
-        levels = _chain_state(state, rule, self._distribution.sum(axis=1) @ rule.economy.levels)
-        points = np.reshape([state[name] for name in self._lags], (len(self._lags), levels.size)).T
-        x = rule.at(points, levels.ravel()).reshape(*levels.shape, -1)
-        report = self.report(self._values(x, levels))
-        outside = rule.mesh.beyond(rule.economy.handed_on(x)).any(axis=(-3, -2, -1))
-        if not outside.any():
+        economy = self._economy
+        shock_states = shock_states_of(state, economy.chain, self._probabilities.sum(axis=1))
+        columns = [state[name] for name in self._state_keywords]
+        mesh_states = np.reshape(columns, (len(columns), shock_states.size)).T
+        unknowns = self.mesh_policy.solve_at(mesh_states, shock_states.ravel()).reshape(*shock_states.shape, -1)
+        report = self.report(self._values(unknowns, shock_states))
+
+        leaves = self.mesh_policy.mesh.beyond(economy.handed_on(unknowns)).any(axis=(-3, -2, -1))
+        if not leaves.any():
             return report
         warning = (
-            f"From {outside.sum():,} of these {outside.size:,} states the economy moves outside the mesh, where its "
+            f"From {leaves.sum():,} of these {leaves.size:,} states the economy moves outside the mesh, where its "
             "expectations are extrapolated. Widen the mesh with the keys bounds_<state>."
         )
         return report._replace(warnings=[*report.warnings, warning])
 
     def dynamics(self) -> Markov:
-        long_run, names = self.long_run, self._own_variables
-        mass, shocks = long_run.mass, self.data["shock"].values.tolist()
+        ergodic = self.ergodic
+        names = self.record.variables
+        shocks = self.record.shocks
+        values = ergodic.values(names)
+        mean, sd = ergodic.mean_and_sd(names)
+        values[:, sd == 0] = mean[sd == 0]  # or rounding around zero would count as a move
         return Markov(
-            dict(zip(names, long_run.values(names).reshape(mass.size, -1).T, strict=True)),
-            mass.ravel(),
-            lambda each: long_run.transition.forward(each.reshape(mass.shape)).ravel(),
-            shocks,
-            [each.ravel() for each in innovations(long_run, stored.shocks_of(self.data))] if len(shocks) > 1 else (),
+            values=dict(zip(names, values.T, strict=True)),
+            mass=ergodic.mass.ravel(),
+            forward=ergodic.forward,
+            shocks=shocks,
+            surprises=mass_times_innovations(ergodic) if len(shocks) > 1 else (),
         )
-
-    def to_dataset(self) -> xr.Dataset:
-        return self.data

@@ -1,29 +1,37 @@
-"""A global solution as a dataset, and back. It holds its own equations, so it can be asked without the model file."""
+"""A global solution as a dataset, and back. It holds its own equations, so it can be asked without the model file.
 
-from collections.abc import Mapping
+The policy is stored on the finer mesh of the distribution, so that the two can be multiplied. The solver's own nodes
+are among that mesh's, and loading picks them out again.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-import xarray as xr
 
-from creditcycles.declarations.labels import LEVEL, Variables, axis, dataset, describe, quantity
-from creditcycles.equations.model_file import Symbol
+from creditcycles.declarations.labels import LEVEL, Labels, Variables, axis, dataset, describe, quantity
 from creditcycles.equations.recursive.compiled import constants_of
-from creditcycles.equations.recursive.form import Recursive
-from creditcycles.methods.global_solution.mesh_solver.iteration import nearest_solved
-from creditcycles.methods.global_solution.mesh_solver.long_run import LongRun
-from creditcycles.methods.global_solution.mesh_solver.refinement import Solution
-from creditcycles.methods.global_solution.mesh_solver.rule import Economy, Rule
-from creditcycles.methods.global_solution.mesh_solver.shocks import Shocks
+from creditcycles.equations.recursive.form import RecursiveForm
+from creditcycles.methods.global_solution.chain import ShockChain
+from creditcycles.methods.global_solution.mesh_solver.economy import Economy
+from creditcycles.methods.global_solution.mesh_solver.ergodic import PARTS, fine_mesh
+from creditcycles.methods.global_solution.mesh_solver.mesh_policy import MeshPolicy, filled_from_nearest
+from creditcycles.methods.global_solution.names import PARTS_OF_A_CELL, SHOCK_STATE
+from creditcycles.numerics.arrays import FloatArray
+from creditcycles.numerics.hermite import cubic_at
 from creditcycles.numerics.mesh import Mesh
 
-CHAIN = "shock_state"
-SETTLING = {
+if TYPE_CHECKING:
+    import xarray as xr
+
+SETTLING: Labels = {
     "moments_moved": ("largest move of a mean or a standard deviation at the last refinement", "standard deviations"),
     "binding_moved": ("largest move of a binding frequency at the last refinement", "share"),
 }
-_LABELS = SETTLING | {
-    "chain_transition": ("chance of each next state of the shocks", "share", (CHAIN, f"next_{CHAIN}")),
-    "chain_level": ("value in each state of the shocks", LEVEL, (CHAIN, "exogenous")),
+_LABELS: Labels = {
+    **SETTLING,
+    "chain_transition": ("chance of each next state of the shocks", "share", (SHOCK_STATE, f"next_{SHOCK_STATE}")),
+    "chain_level": ("value in each state of the shocks", LEVEL, (SHOCK_STATE, "exogenous")),
     "chain_in_logs": ("whether its process is linear in its log", "1", "exogenous"),
     "impulse": ("effect of one standard deviation, on its level or its log", LEVEL, ("exogenous", "shock")),
     "turn": ("the mesh's axes are turn @ state + shift", "1", ("axis", "state")),
@@ -34,100 +42,200 @@ _LABELS = SETTLING | {
     "scale": ("usual size of each unknown", LEVEL, "variable"),
     "orientation": ("sign of the determinant of one period's equations", "1", ()),
 }
+_CARRIED_IN = ", carried in"
 
 
-def state_names(form: Recursive) -> list[str]:
-    """As coordinates. A state is last period's value, unless it stands in for one."""
-    return [name if i == form.stand_in else f"{name}_lag" for i, name in enumerate(form.states)]
+class Meaning(NamedTuple):
+    long_name: str
+    unit: str = LEVEL
 
 
-def mesh_coordinates(form: Recursive, mesh: Mesh, symbols: Mapping[str, Symbol]) -> tuple[list[str], Variables]:
-    """An axis that is turned away from its state has a name of its own, and that state is given at every node."""
-    dims, coords = list[str](), Variables()
-    for i, (state, name) in enumerate(zip(form.states, state_names(form), strict=True)):
-        symbol = symbols.get(state)
-        meaning = (symbol.long_name if symbol else state) + ", carried in" * (i != form.stand_in)
-        unit = (symbol and symbol.labels.get("unit")) or LEVEL
-        is_turned = int(np.count_nonzero(mesh.turn[i])) > 1
-        dims.append(f"{state}_turned" if is_turned else name)
-        coords |= axis(dims[-1], mesh.axes[i], meaning + ", less its slope in the other states" * is_turned, unit)
-        if is_turned:
-            coords[name] = quantity(mesh.states[:, i], meaning, unit, "node")
-    for name, each in coords.items():
-        if each.dims == ("node",):
-            coords[name] = xr.Variable(dims, each.values.reshape(mesh.shape), each.attrs)
+class Record(NamedTuple):
+    """What is stored beside the policy."""
+
+    variables: Sequence[str]  # the file's
+    shocks: Sequence[str]
+    meanings: Mapping[str, Meaning]  # of the states and the chain's variables. An auxiliary variable has none
+    mean_state: FloatArray
+    moments_moved: float
+    binding_moved: float
+    residual: float
+    sweeps: int
+    # (state of the chain, node of the finer mesh, unknown), with NaN where there is no solution.
+    fine_unknowns: FloatArray | None
+
+
+def _state_labels(form: RecursiveForm) -> list[str]:
+    """A state is last period's value, unless it stands in for one."""
+    return [name if position == form.stand_in else f"{name}_lag" for position, name in enumerate(form.states)]
+
+
+def mesh_coordinates(form: RecursiveForm, mesh: Mesh, meanings: Mapping[str, Meaning]) -> tuple[list[str], Variables]:
+    """The mesh's dimensions, and their coordinates.
+
+    An axis that is turned away from its state has a name of its own, and that state is then given at every node.
+    """
+    labels = _state_labels(form)
+    is_turned = np.count_nonzero(mesh.turn, axis=1) > 1
+    dims = [f"{state}_turned" if is_turned[i] else labels[i] for i, state in enumerate(form.states)]
+    coords = Variables()
+    for i, state in enumerate(form.states):
+        long_name, unit = meanings.get(state, Meaning(state))
+        if i != form.stand_in:
+            long_name += _CARRIED_IN
+        if is_turned[i]:
+            coords |= axis(dims[i], mesh.axes[i], f"{long_name}, less its slope in the other states", unit)
+            coords[labels[i]] = quantity(mesh.states[:, i].reshape(mesh.shape), long_name, unit, dims)
+        else:
+            coords |= axis(dims[i], mesh.axes[i], long_name, unit)
     return dims, coords
 
 
-def chain_coordinates(shocks: Shocks, symbols: Mapping[str, Symbol], taken: set[str]) -> Variables:
-    """Each variable of the chain is a coordinate, unless a result has its name."""
-    coords = axis(CHAIN, np.arange(len(shocks.levels)), "state of the shocks' Markov chain")
-    for name, levels in zip(shocks.names, shocks.levels.T, strict=True):
-        if name not in {*taken, CHAIN}:
-            coords[name] = quantity(levels, symbols[name].long_name, symbols[name].labels.get("unit") or LEVEL, CHAIN)
+def chain_coordinates(chain: ShockChain, meanings: Mapping[str, Meaning], taken: Collection[str]) -> Variables:
+    """Each variable of the chain is a coordinate, unless its name is `taken` by a result."""
+    coords = axis(SHOCK_STATE, np.arange(chain.size), "state of the shocks' Markov chain")
+    for name, levels in zip(chain.names, chain.levels.T, strict=True):
+        if name not in taken and name != SHOCK_STATE:
+            long_name, unit = meanings.get(name, Meaning(name))
+            coords[name] = quantity(levels, long_name, unit, SHOCK_STATE)
     return coords
 
 
-def as_dataset(found: Solution, shocks: Shocks, symbols: Mapping[str, Symbol], shock_names: list[str]) -> xr.Dataset:
-    rule, economy, form, mesh = found.rule, found.rule.economy, found.rule.economy.form, found.rule.mesh
-    dims, coords = mesh_coordinates(form, mesh, symbols)
-    shape, later = (len(shocks.levels), *mesh.shape, -1), range(len(economy.scale) - len(form.unknowns))
-    policy = np.where(rule.solved[..., None], economy.without_rounding(rule.x), np.nan).reshape(shape)
+def _own_nodes(axes: int, parts: int) -> tuple[slice, ...]:
+    """Picks the solver's nodes from an array (state of the chain, each axis of the finer mesh, ...)."""
+    return (slice(None), *[slice(None, None, parts)] * axes)
+
+
+def _on_the_finer_mesh(policy: MeshPolicy, between: FloatArray, at_own_nodes: FloatArray) -> FloatArray:
+    """(state of the chain, each axis, any), from the values at all of its nodes and the solver's own at some."""
+    axes = len(policy.mesh.axes)
+    chain_size = policy.economy.chain.size
+    values = between.reshape(chain_size, *fine_mesh(policy.mesh).shape, -1).copy()
+    values[_own_nodes(axes, PARTS[axes])] = at_own_nodes.reshape(chain_size, *policy.mesh.shape, -1)
+    return values
+
+
+def _unknown_labels(economy: Economy) -> list[str]:
+    form = economy.form
+    labels = list(form.unknowns)
+    if form.has_stand_in:
+        labels += [f"{form.states[form.stand_in]}(+1) in state {number}" for number in range(economy.chain.size)]
+    return labels
+
+
+def to_dataset(policy: MeshPolicy, record: Record) -> "xr.Dataset":
+    economy = policy.economy
+    form = economy.form
+    chain = economy.chain
+    mesh = fine_mesh(policy.mesh)
+    dims, coords = mesh_coordinates(form, mesh, record.meanings)
+
+    fine_unknowns = policy.solve_on(mesh) if record.fine_unknowns is None else record.fine_unknowns
+    own_unknowns = np.where(policy.solved[..., None], policy.unknowns, np.nan)
+    unknowns = economy.without_rounding(_on_the_finer_mesh(policy, fine_unknowns, own_unknowns))
+    interpolated = cubic_at(policy.table.mesh, policy.table.coefficients, mesh.states)
+    expectations = _on_the_finer_mesh(policy, interpolated, policy.expectations)
     arrays = {
-        "moments_moved": found.moments_moved,
-        "binding_moved": found.binding_moved,
-        "chain_transition": shocks.transition,
-        "chain_level": shocks.levels,
-        "chain_in_logs": shocks.in_logs,
-        "impulse": shocks.impulses,
+        "moments_moved": record.moments_moved,
+        "binding_moved": record.binding_moved,
+        "chain_transition": chain.transition,
+        "chain_level": chain.levels,
+        "chain_in_logs": chain.in_logs,
+        "impulse": chain.impulses,
         "turn": mesh.turn,
         "shift": mesh.shift,
-        "mean_state": found.mean_state,
-        "log_sign": rule.log_signs,
+        "mean_state": record.mean_state,
+        "log_sign": policy.log_signs,
         "constant_value": economy.constants,
         "scale": economy.scale,
         "orientation": economy.orientation,
     }
+    on_the_mesh = (SHOCK_STATE, *dims)
     variables = {
-        "policy": quantity(policy, "today's values (NaN with no solution)", LEVEL, (CHAIN, *dims, "variable")),
-        "expectation": quantity(
-            rule.expectations.reshape(shape), "what is expected, by the states handed on", "1", (CHAIN, *dims, "term")
-        ),
+        "policy": quantity(unknowns, "today's values (NaN with no solution)", LEVEL, (*on_the_mesh, "variable")),
+        "expectation": quantity(expectations, "what is expected, by the states handed on", "1", (*on_the_mesh, "term")),
         **describe(arrays, _LABELS),
     }
-    unknowns = [*form.unknowns, *(f"{form.states[form.stand_in]}(+1) in state {j}" for j in later)]
-    for name, labels, meaning in (
-        ("variable", unknowns, "unknown of one period's equations"),
-        ("exogenous", shocks.names, "variable of the Markov chain"),
-        ("shock", shock_names, "shock"),
-        ("state", state_names(form), "state"),
+    for name, labels, long_name in (
+        ("variable", _unknown_labels(economy), "unknown of one period's equations"),
+        ("exogenous", chain.names, "variable of the Markov chain"),
+        ("shock", record.shocks, "shock"),
+        ("state", _state_labels(form), "state"),
         ("axis", dims, "axis of the mesh"),
         ("constant", constants_of(form), "constant"),
     ):
-        coords |= axis(name, np.array(labels, str), meaning)
-    coords |= chain_coordinates(shocks, symbols, {*variables, *coords, "term", f"next_{CHAIN}"})
-    solution = dataset(variables, coords, residual=found.residual, iterations=found.sweeps)
-    return solution.assign_attrs(equations=form.as_json())
+        coords |= axis(name, np.array(labels, str), long_name)
+    coords |= chain_coordinates(chain, record.meanings, taken={*variables, *coords, "term", f"next_{SHOCK_STATE}"})
+    attributes = {
+        "equations": form.as_json(),
+        "own_variables": " ".join(record.variables),
+        PARTS_OF_A_CELL: PARTS[len(dims)],
+    }
+    return dataset(variables, coords, residual=record.residual, iterations=record.sweeps).assign_attrs(attributes)
 
 
-def shocks_of(solution: xr.Dataset) -> Shocks:
-    levels, transition, in_logs, impulses = (
-        solution[name].values for name in ("chain_level", "chain_transition", "chain_in_logs", "impulse")
+def _economy_in(solution: "xr.Dataset") -> Economy:
+    chain = ShockChain(
+        names=tuple(solution["exogenous"].values.tolist()),
+        levels=solution["chain_level"].values,
+        transition=solution["chain_transition"].values,
+        in_logs=solution["chain_in_logs"].values.astype(bool),
+        impulses=solution["impulse"].values,
     )
-    return Shocks(tuple(solution["exogenous"].values.tolist()), levels, transition, in_logs.astype(bool), impulses)
+    return Economy(
+        form=RecursiveForm.from_json(solution.attrs["equations"]),
+        constants=solution["constant_value"].values,
+        chain=chain,
+        scale=solution["scale"].values,
+        orientation=float(solution["orientation"]),
+    )
 
 
-def rule_of(solution: xr.Dataset) -> Rule:
-    form, shocks = Recursive.from_json(solution.attrs["equations"]), shocks_of(solution)
-    constants, scale, turn, shift = (solution[name].values for name in ("constant_value", "scale", "turn", "shift"))
-    economy = Economy(form, constants, shocks.levels, shocks.transition, scale, float(solution["orientation"]))
-    mesh = Mesh(tuple(np.array(solution[name].values) for name in solution["axis"].values.tolist()), turn, shift)
-    shape = (len(shocks.levels), mesh.size, -1)
-    x = solution["policy"].values.reshape(shape)
-    solved = np.isfinite(x[..., 0])
-    x = x.reshape(solved.size, -1)[nearest_solved(solved, mesh.shape)].reshape(shape)
-    return Rule(economy, mesh, solution["expectation"].values.reshape(shape), solution["log_sign"].values, x, solved)
+def _policy_in(solution: "xr.Dataset") -> MeshPolicy:
+    economy = _economy_in(solution)
+    parts = int(solution.attrs.get(PARTS_OF_A_CELL, 1))
+    axes = tuple(solution[name].values[::parts].copy() for name in solution["axis"].values.tolist())
+    mesh = Mesh(axes, solution["turn"].values, solution["shift"].values)
+
+    def at_own_nodes(name: str) -> FloatArray:
+        values = solution[name].values[_own_nodes(len(axes), parts)]
+        return np.array(values, order="C").reshape(economy.chain.size, mesh.size, -1)
+
+    unknowns = at_own_nodes("policy")
+    solved = np.isfinite(unknowns[..., 0])
+    guesses = filled_from_nearest(unknowns, solved, mesh)
+    return MeshPolicy(economy, mesh, at_own_nodes("expectation"), solution["log_sign"].values, guesses, solved)
 
 
-def long_run_of(solution: xr.Dataset) -> LongRun:
-    return LongRun(rule_of(solution), solution["mean_state"].values[None])
+def _meanings_in(solution: "xr.Dataset", form: RecursiveForm) -> dict[str, Meaning]:
+    coordinate_of = dict(zip(form.states, _state_labels(form), strict=True))
+    coordinate_of.update({name: name for name in form.exogenous if name in solution.coords})
+    meanings = {}
+    for name, coordinate in coordinate_of.items():
+        attributes = solution[coordinate].attrs
+        meanings[name] = Meaning(attributes["long_name"].removesuffix(_CARRIED_IN), attributes["units"])
+    return meanings
+
+
+def from_dataset(solution: "xr.Dataset", simulation: "xr.Dataset | None") -> tuple[MeshPolicy, Record]:
+    policy = _policy_in(solution)
+    if "own_variables" in solution.attrs:
+        variables = solution.attrs["own_variables"].split()
+    else:
+        assert simulation is not None  # in an older result, only the simulation lists them
+        variables = simulation["variable"].values.tolist()
+    fine_unknowns = None
+    if PARTS_OF_A_CELL in solution.attrs:
+        fine_unknowns = solution["policy"].values.reshape(policy.economy.chain.size, -1, len(policy.economy.scale))
+    record = Record(
+        variables=variables,
+        shocks=solution["shock"].values.tolist(),
+        meanings=_meanings_in(solution, policy.economy.form),
+        mean_state=solution["mean_state"].values,
+        moments_moved=float(solution["moments_moved"]),
+        binding_moved=float(solution["binding_moved"]),
+        residual=solution.attrs["residual"],
+        sweeps=solution.attrs["iterations"],
+        fine_unknowns=fine_unknowns,
+    )
+    return policy, record

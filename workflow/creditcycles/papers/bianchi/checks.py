@@ -8,13 +8,16 @@ from creditcycles.papers.inputs import Checks, Identity, Run
 
 
 def identities(run: Run[FileSettings]) -> dict[str, Identity]:
-    p, moments, path = run.p, run.simulation, histories(run, 2, 1000, np.random.default_rng(0))
-    before, now = path.isel(period=0), path.isel(period=1)
-    room = now.b + p.kappa * (now.yT + now.pN * now.yN)
+    p = run.p
+    moments = run.simulation
+    path = histories(run, periods=2, count=1000, rng=np.random.default_rng(0))
+    before = path.isel(period=0)
+    now = path.isel(period=1)
+    slack = now.b + p.kappa * (now.yT + now.pN * now.yN)
     mean = moments["mean"].to_series()
     errors = {
         "the budget": (abs(now.cT + now.b - now.yT - (1 + p.r) * before.b).max(), 1e-9),
-        "complementary slackness": (abs(np.minimum(room, now.mu)).max(), 1e-9),
+        "complementary slackness": (abs(np.minimum(slack, now.mu)).max(), 1e-9),
         "the trade balance pays the interest": (abs(mean["yT"] - mean["cT"] + p.r * mean["b"]), 1e-5),
         "the Euler equation": (moments.euler_error, 5e-3),
         "a crisis needs a binding limit": (max(moments.crisis_probability - moments.any_binding, 0), 1e-6),

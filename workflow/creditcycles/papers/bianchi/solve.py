@@ -1,9 +1,10 @@
-"""The general global solver, on a mesh that lets the planner be asked at any of the market's states."""
+"""The general solver. The planner's mesh covers the market's, so that it can be asked at any of the market's states."""
 
 import xarray as xr
 
 from creditcycles.file_models import stages
 from creditcycles.file_models.keys import FileSettings
+from creditcycles.methods import table
 
 
 def market(p: FileSettings) -> FileSettings:
@@ -11,7 +12,8 @@ def market(p: FileSettings) -> FileSettings:
 
 
 def solve(p: FileSettings, calibration: xr.Dataset, steady: xr.Dataset) -> xr.Dataset:
-    if p.planner and p.method == "global" and not p.bounds_b:
+    takes_bounds = "bounds_b" in table.method_named(p.method).options(p.file)
+    if p.planner and takes_bounds and not p.bounds_b:
         bonds = stages.solve(market(p), calibration, steady)["b_lag"]
         p = p.model_copy(update={"bounds_b": (float(bonds.min()), float(bonds.max()))})
     return stages.solve(p, calibration, steady)

@@ -8,14 +8,17 @@ from creditcycles.papers.inputs import Checks, Identity, Run
 
 
 def identities(run: Run[FileSettings]) -> dict[str, Identity]:
-    p, moments, path = run.p, run.simulation, histories(run, 2, 1000, np.random.default_rng(0))
-    before, now = path.isel(period=0), path.isel(period=1)
-    room = (now.b / now.R - now.R * now.wc) / (now.q * now.k) + p.kappa
+    p = run.p
+    moments = run.simulation
+    path = histories(run, periods=2, count=1000, rng=np.random.default_rng(0))
+    before = path.isel(period=0)
+    now = path.isel(period=1)
+    slack = (now.b / now.R - now.R * now.wc) / (now.q * now.k) + p.kappa
     inherited = (moments.distribution * moments.k_lag).sum()
     errors = {
         "GDP is spent or exported": (abs(((1 + p.tau) * now.c + now.i) / now.gdp + now.nx - 1).max(), 1e-9),
         "the price of capital": (abs(now.q - 1 - p.a * (now.k / before.k - 1)).max(), 1e-9),
-        "complementary slackness": (abs(np.minimum(room, now.mu)).max(), 1e-9),
+        "complementary slackness": (abs(np.minimum(slack, now.mu)).max(), 1e-9),
         "capital chosen is capital inherited": (abs(inherited / moments.mean_k - 1), 1e-3),
         "the Euler equations": (moments.euler_error, 1e-3),
     }

@@ -1,145 +1,209 @@
-"""Finding the box that the economy lives in."""
+"""Finding the box that the economy lives in: solve on a coarse mesh, simulate, move the mesh, and repeat."""
 
 import logging
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.methods.global_solution.mesh_solver import placement
-from creditcycles.methods.global_solution.mesh_solver.iteration import Iteration
-from creditcycles.methods.global_solution.mesh_solver.placement import Cloud
-from creditcycles.methods.global_solution.mesh_solver.rule import Economy, Rule, described
-from creditcycles.methods.global_solution.mesh_solver.start import Start, first_rule
-from creditcycles.model.steady_state import SteadyState
-from creditcycles.numerics.arrays import Array
+from creditcycles.methods.global_solution.mesh_solver.budget import Budget
+from creditcycles.methods.global_solution.mesh_solver.first_guess import Start, first_policy
+from creditcycles.methods.global_solution.mesh_solver.mesh_policy import MeshPolicy
+from creditcycles.methods.global_solution.mesh_solver.problem import Problem
+from creditcycles.methods.global_solution.mesh_solver.simulated_states import SimulatedStates, simulate_states
+from creditcycles.methods.global_solution.mesh_solver.time_iteration import TimeIteration
+from creditcycles.methods.global_solution.mesh_solver.turning import turned_mesh
+from creditcycles.numerics.arrays import FloatArray
 from creditcycles.numerics.mesh import Mesh
 
 logger = logging.getLogger(__name__)
 
-MARGIN = 0.25
-_ROUGH_NODES = (1, 20, 11, 7)  # along each axis, by the number of states
-_MOST_ROUNDS, _MOST_GROWTHS = 25, 12
+# A box needs only a rough solution, and there may be many boxes, so all of this is cheap.
+_COARSE_NODES = {0: 1, 1: 20, 2: 11, 3: 7}  # along each axis, by the number of states
+_TOLERANCE = 1e-3  # of time iteration
+_MOST_SWEEPS = 60  # with acceleration
+_SIMULATED_POINTS = 10_000
+_MOST_OUTSIDE = 1e-3  # the share of those points that may lie outside a box that is accepted
+
+# Plain sweeps bring a guess near the stable solution, before acceleration could draw it to an explosive one.
+_FEW_PLAIN_SWEEPS = 10
+_MANY_PLAIN_SWEEPS = 40
+
+# For a box that follows the simulation.
+_MOST_MOVES = 25
+_FASTEST_SHRINKING = 0.15  # a half width's least share of the last sample's range, which a rough guess may understate
+_MOSTLY_OUTSIDE = 0.5  # past this share the box grows, where it would else march off after a rough guess
+_POINTS_KEPT = 2000  # of the last sample, to make it grow
+
+# For a box that only grows.
+_MOST_GROWTHS = 12
+_OUTSIDE_ONE_SIDE = _MOST_OUTSIDE / 2  # a side moves out if this share of the points lies beyond it
+_GROWTH_DOWN = 0.3  # as shares of the box's width
+_GROWTH_UP = 0.2
+_LEAST_KEPT = 0.4  # of a positive lower end, so that it stays positive
 
 
-class Choices(NamedTuple):
-    """What the user has fixed, by the position of its state."""
-
-    nodes: Sequence[int]
-    bounds: Mapping[int, Sequence[float]]
+class CoarseSolution(NamedTuple):
+    policy: MeshPolicy
+    simulated: SimulatedStates
 
 
-def least_widths(at: Array, states: Array, scale: Array) -> Array:
-    """A box needs some width even where the cloud has none, or no slope could be seen."""
-    spread = states.std(axis=0)
-    return np.where(spread > 1e-9 * scale, 0.02 * spread, 0.01 * scale)
+@dataclass(frozen=True)
+class _Search:
+    problem: Problem
+    start: Start
+    budget: Budget
+
+    def iteration_from(self, guess: MeshPolicy, plain_sweeps: int, *, is_our_box: bool = True) -> TimeIteration:
+        iteration = TimeIteration(guess, self.problem.term_scale, self.budget)
+        try:
+            iteration.iterate_plainly(plain_sweeps)
+        except NoEquilibrium as failure:
+            if not is_our_box:
+                raise
+            # That says nothing of the economy, since it is our own search that has led here.
+            raise NoEquilibrium(
+                Reason.NOT_CONVERGED,
+                f"the search for the range of the states, from {self.start.name}, reached a box where it cannot go "
+                f"on: {failure.detail}. Give each state's range with the keys bounds_<state>, or try smaller shocks",
+            ) from None
+        return iteration
+
+    def iteration_on(self, mesh: Mesh, earlier: MeshPolicy | None, plain_sweeps: int) -> TimeIteration:
+        """It starts from the policy of the last box, or in the first box from the start's guess."""
+        if earlier is not None:
+            return self.iteration_from(earlier.moved_to(mesh), plain_sweeps)
+        is_our_box = bool(mesh.axes) and not self.problem.bounds
+        return self.iteration_from(first_policy(self.problem, self.start, mesh), plain_sweeps, is_our_box=is_our_box)
+
+    def shares_outside(self, number: int, iteration: TimeIteration, states: FloatArray) -> FloatArray:
+        """(axis, side), of these simulated states. Along an axis whose ends the user has fixed, none count."""
+        policy = iteration.policy
+        outside = policy.mesh.beyond(states).mean(axis=0)
+        outside[list(self.problem.bounds)] = 0
+        logger.info(
+            "Box %d, %s, after %d sweeps: %.1f%% of a simulation lies outside; %.0f%% of the nodes are unsolved",
+            number,
+            policy.box_in_words,
+            iteration.sweeps,
+            100 * outside.sum(),
+            100 * (1 - policy.solved.mean()),
+        )
+        return outside
 
 
-def state_scale(economy: Economy) -> Array:
-    period = economy.period
-    return economy.handed_on(period.scale)[0]
-
-
-def _held_near(mesh: Mesh, states: Array) -> Array:
-    """Within one width of the box, since a policy that is extrapolated any further says nothing."""
-    low, high = np.reshape([axis[[0, -1]] for axis in mesh.axes], (-1, 2)).T
-    return (np.clip(mesh.coordinates(states), 2 * low - high, 2 * high - low) - mesh.shift) @ np.linalg.inv(mesh.turn).T
-
-
-def _first_sweeps(iteration: Iteration, sweeps: int, *, is_the_users_box: bool) -> None:
+def _converges(iteration: TimeIteration) -> bool:
     try:
-        iteration.plain(sweeps)
-    except NoEquilibrium as failure:
-        if is_the_users_box:
-            raise
-        # That says nothing of the economy, since it is our own search that has led here.
-        raise NoEquilibrium(Reason.NOT_CONVERGED, f"the search for a box lost its way: {failure.detail}") from None
+        iteration.converge(_TOLERANCE, _MOST_SWEEPS)
+    except NoEquilibrium:
+        return False
+    return True
 
 
-def _log(number: int, iteration: Iteration, rule: Rule, beyond: Array) -> None:
-    outside, unsolved = 100 * beyond.sum(), 100 * (1 - rule.solved.mean())
-    form = "Box %d, after %d sweeps: %s; %.1f%% of a simulation lies outside; %.0f%% of the nodes are unsolved"
-    logger.info(form, number, iteration.sweeps, described(rule), outside, unsolved)
-
-
-def _grown(economy: Economy, rest: SteadyState, start: Start, choices: Choices) -> tuple[Rule, Cloud]:
-    """An even mesh that only ever grows. With a stand-in, early policies are too wild for a box to follow them."""
-    states, rule, count = start.cloud, None, len(economy.form.states)
-    ends, is_free = np.column_stack([states.min(axis=0), states.max(axis=0)]), np.ones((count, 1), bool)
-    for axis, bounds in choices.bounds.items():
-        ends[axis], is_free[axis] = bounds, False
-    for number in range(1, _MOST_GROWTHS + 1):
-        mesh = Mesh(
-            tuple(np.linspace(low, high, _ROUGH_NODES[count]) for low, high in ends), np.eye(count), np.zeros(count)
-        )
-        iteration = Iteration(
-            placement.moved_to(rule, mesh, rule.log_signs) if rule else first_rule(economy, rest, start, mesh)
-        )
-        _first_sweeps(iteration, 40, is_the_users_box=rule is None and bool(choices.bounds))
-        rule, width = iteration.rule, ends[:, 1] - ends[:, 0]
-        states = placement.simulated(rule, states, 10_000, reach=0.5).states
-        _log(number, iteration, rule, beyond := mesh.beyond(states).mean(axis=0) * is_free)
-        with suppress(NoEquilibrium):
-            if beyond.sum() < 1e-3 and iteration.converge(1e-3, 60):
-                return iteration.rule, placement.simulated(iteration.rule, states, 10_000, reach=0.5)
-        lower = np.maximum(ends[:, 0] - 0.3 * width, np.where(ends[:, 0] > 0, 0.4 * ends[:, 0], -np.inf))
-        ends = np.where(beyond > 5e-4, np.column_stack([lower, ends[:, 1] + 0.2 * width]), ends)
-    assert rule
-    raise NoEquilibrium(Reason.NOT_CONVERGED, f"time iteration does not settle inside a box{described(rule, ' with ')}")
-
-
-def _followed(economy: Economy, rest: SteadyState, start: Start, choices: Choices) -> tuple[Rule, Cloud]:
-    """Solve on a few nodes, simulate, and move the box to where that goes, until it stays inside."""
-    states, rule, count = start.cloud, None, len(economy.form.states)
-    earlier, margins = states, np.full((count, 2), MARGIN)
-    for number in range(1, _MOST_ROUNDS + 1):
-        mesh = placement.turned(states, list(choices.bounds))
-        at = mesh.coordinates(states)
-        # The box shrinks by stages, since the expectations that drew the cloud together were only rough.
-        least = np.maximum(
-            least_widths(at, states, state_scale(economy)), 0.15 * np.ptp(mesh.coordinates(earlier), axis=0)
-        )
-        ends = placement.box(mesh, at, margins, least, choices.bounds)
-        mesh = replace(
-            mesh,
-            axes=tuple(
-                placement.axis_nodes(_ROUGH_NODES[count], ends[i], at[:, i], i == economy.form.stand_in)
-                for i in range(count)
-            ),
-        )
-        iteration = Iteration(
-            placement.moved_to(rule, mesh, rule.log_signs) if rule else first_rule(economy, rest, start, mesh)
-        )
-        _first_sweeps(iteration, 10, is_the_users_box=rule is None and bool(choices.bounds or not count))
-        rule, earlier, converged = iteration.rule, states, False
-        with suppress(NoEquilibrium):
-            converged, rule = bool(iteration.converge(1e-3, 60)), iteration.rule
-        if not converged:
-            _first_sweeps(iteration := Iteration(rule), 40, is_the_users_box=False)
-            rule = iteration.rule
-        cloud = placement.simulated(rule, states, 10_000, reach=0.5)
-        states, beyond = _held_near(mesh, cloud.states), mesh.beyond(cloud.states).mean(axis=0)
-        beyond[list(choices.bounds)] = 0
-        if beyond.sum() > 0.5:  # the box then grows, where it would else march off after a rough guess
-            states = np.vstack([states, earlier[:: max(len(earlier) // 2000, 1)]])
-        _log(number, iteration, rule, beyond)
-        if converged and beyond.sum() < 1e-3 and (number > 1 or not count):
-            return rule, cloud
-    assert rule
-    if beyond.sum() < 1e-3 or not converged:
-        raise NoEquilibrium(
-            Reason.NOT_CONVERGED, f"time iteration does not settle on a rough mesh{described(rule, ' with ')}"
-        )
-    axis, side = np.unravel_index(beyond.argmax(), beyond.shape)
-    raise NoEquilibrium(
-        Reason.NOT_ERGODIC,
-        f"{economy.form.states[axis]} keeps {('falling', 'rising')[side]}: after {_MOST_ROUNDS} moves of the box, to "
-        f"{described(rule)}, a simulation still leaves it",
+def _does_not_settle(policy: MeshPolicy, boxes: int) -> NoEquilibrium:
+    return NoEquilibrium(
+        Reason.NOT_CONVERGED,
+        f"time iteration does not settle inside any of {boxes} boxes, the last {policy.box_in_words}. "
+        "Give each state's range with the keys bounds_<state>, or try smaller shocks",
     )
 
 
-def rough(economy: Economy, rest: SteadyState, start: Start, choices: Choices) -> tuple[Rule, Cloud]:
-    return (_grown if economy.form.stand_in >= 0 else _followed)(economy, rest, start, choices)
+def _mesh_around(problem: Problem, states: FloatArray, earlier_states: FloatArray) -> Mesh:
+    mesh = turned_mesh(states, unturned=problem.bounds)
+    coordinates = mesh.coordinates(states)
+    count = len(problem.form.states)
+    least_half_width = np.maximum(
+        placement.least_half_widths(states, problem.economy.state_scale),
+        _FASTEST_SHRINKING * np.ptp(mesh.coordinates(earlier_states), axis=0),
+    )
+    margins = np.full((count, 2), placement.FIRST_MARGIN)
+    ends = placement.box_around(mesh, coordinates, margins, least_half_width, problem.bounds)
+    axes = [
+        placement.axis_nodes(_COARSE_NODES[count], ends[axis], coordinates[:, axis], is_stand_in=False)
+        for axis in range(count)
+    ]
+    return replace(mesh, axes=tuple(axes))
+
+
+def _held_near(mesh: Mesh, states: FloatArray) -> FloatArray:
+    """Within one width of the box, since a policy that is extrapolated any further says nothing."""
+    low, high = mesh.ends.T
+    return mesh.states_at(np.clip(mesh.coordinates(states), 2 * low - high, 2 * high - low))
+
+
+def _following_box(search: _Search) -> CoarseSolution:
+    """Each box is laid around the simulation of the last one, until a simulation stays inside its own box."""
+    problem = search.problem
+    states = search.start.states
+    earlier_states = states
+    policy = None
+    for number in range(1, _MOST_MOVES + 1):
+        iteration = search.iteration_on(_mesh_around(problem, states, earlier_states), policy, _FEW_PLAIN_SWEEPS)
+        before_acceleration = iteration.policy
+        has_converged = _converges(iteration)
+        if not has_converged:
+            iteration = search.iteration_from(before_acceleration, _MANY_PLAIN_SWEEPS)
+        policy = iteration.policy
+
+        simulated = simulate_states(policy, states, _SIMULATED_POINTS)
+        outside = search.shares_outside(number, iteration, simulated.states)
+        stays_inside = outside.sum() < _MOST_OUTSIDE
+        is_around_a_guess = number == 1 and len(problem.form.states) > 0
+        if has_converged and stays_inside and not is_around_a_guess:
+            return CoarseSolution(policy, simulated)
+
+        earlier_states = states
+        states = _held_near(policy.mesh, simulated.states)
+        if outside.sum() > _MOSTLY_OUTSIDE:
+            stride = max(len(earlier_states) // _POINTS_KEPT, 1)
+            states = np.vstack([states, earlier_states[::stride]])
+
+    assert policy is not None
+    if stays_inside or not has_converged:
+        raise _does_not_settle(policy, _MOST_MOVES)
+    axis, side = np.unravel_index(outside.argmax(), outside.shape)
+    raise NoEquilibrium(
+        Reason.NOT_ERGODIC,
+        f"{problem.form.states[axis]} keeps {('falling', 'rising')[side]}: after {_MOST_MOVES} moves, a simulation "
+        f"still leaves the box {policy.box_in_words}",
+    )
+
+
+def _grown(ends: FloatArray, outside: FloatArray) -> FloatArray:
+    """Both are (axis, side)."""
+    low, high = ends.T
+    width = high - low
+    floor = np.where(low > 0, _LEAST_KEPT * low, -np.inf)
+    wider = np.column_stack([np.maximum(low - _GROWTH_DOWN * width, floor), high + _GROWTH_UP * width])
+    return np.where(outside > _OUTSIDE_ONE_SIDE, wider, ends)
+
+
+def _growing_box(search: _Search) -> CoarseSolution:
+    """An even mesh that is not turned, and that grows on each side where a simulation leaves it."""
+    states = search.start.states
+    count = states.shape[1]
+    ends = np.column_stack([states.min(axis=0), states.max(axis=0)])
+    for axis, bounds in search.problem.bounds.items():
+        ends[axis] = bounds
+    policy = None
+    for number in range(1, _MOST_GROWTHS + 1):
+        axes = tuple(np.linspace(low, high, _COARSE_NODES[count]) for low, high in ends)
+        iteration = search.iteration_on(Mesh(axes, np.eye(count), np.zeros(count)), policy, _MANY_PLAIN_SWEEPS)
+        policy = iteration.policy
+        states = simulate_states(policy, states, _SIMULATED_POINTS).states
+        outside = search.shares_outside(number, iteration, states)
+        if outside.sum() < _MOST_OUTSIDE and _converges(iteration):
+            return CoarseSolution(iteration.policy, simulate_states(iteration.policy, states, _SIMULATED_POINTS))
+        ends = _grown(ends, outside)
+    assert policy is not None
+    raise _does_not_settle(policy, _MOST_GROWTHS)
+
+
+def coarse_solution(problem: Problem, start: Start, budget: Budget) -> CoarseSolution:
+    """A rough solution on a box that holds its own simulation, or else `NoEquilibrium`."""
+    search = _Search(problem, start, budget)
+    if problem.form.has_stand_in:
+        return _growing_box(search)  # its early policies are too wild for a box to follow them
+    return _following_box(search)

@@ -1,104 +1,162 @@
-"""One period's equations at many states: the nodes, any others, and along a history."""
+"""Compiled loops over many states: one period's equations at the nodes or anywhere else, and simulated paths."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from creditcycles.methods.global_solution.mesh_solver import period
-from creditcycles.methods.global_solution.mesh_solver.period import Period, Table
-from creditcycles.numerics.arrays import Array
-from creditcycles.numerics.hermite import AXES, Frame, corners
+from creditcycles.methods.global_solution.mesh_solver.period import ExpectationTable, PeriodEquations
+from creditcycles.numerics.arrays import BoolArray, FloatArray, IntArray
+from creditcycles.numerics.hermite import MOST_CORNERS, PackedMesh, corners
 from creditcycles.numerics.jit import kernel
 
 
-@kernel
-def at_nodes(
-    p: Period, table: Table, states: Array, wanted: Array, starts: Array, x: Array, terms: Array, signs: Array
-) -> None:
-    """Solves the `wanted` rows of `x`, each from its row in `starts`. Rows run over the chain and then the nodes."""
-    w, trial = period.room(p, table, period.IN_A_SWEEP), np.empty(x.shape[1])
-    for n in range(len(wanted)):
-        row = wanted[n]
-        level = row // len(states)
-        period.place(p, w, states[row % len(states)], level)
-        for i in range(len(trial)):
-            trial[i] = x[starts[n], i]
-        signs[row] = period.solve_from(p, table, w, trial, level)
-        if signs[row]:
-            period.terms_at(p, w, trial, terms[row])
-            for i in range(len(trial)):
-                x[row, i] = trial[i]
+class NodeSolutions(NamedTuple):
+    """A row is a state of the chain and a node, with the node changing fastest."""
+
+    unknowns: FloatArray  # (row, unknown)
+    terms: FloatArray  # (row, term)
+    signs: FloatArray  # (row): the sign of the Jacobian's determinant, or `NO_ROOT`
 
 
 @kernel
-def at_states(p: Period, table: Table, solved: Array, states: Array, levels: Array) -> Array:
-    """(point, unknown), with NaN where there is no solution."""
-    w, x = period.room(p, table, period.EXACT), np.empty((len(states), len(p.scale)))
+def solve_nodes(
+    equations: PeriodEquations,
+    table: ExpectationTable,
+    node_states: FloatArray,
+    rows: IntArray,
+    guess_rows: IntArray,
+    found: NodeSolutions,
+) -> int:
+    """Solves some nodes for a sweep of time iteration, and returns how often it evaluated the equations.
+
+    Args:
+        equations, table: The model, and the expectations to solve under.
+        node_states: (node, state).
+        rows: Those to solve.
+        guess_rows: For each of them, the row whose unknowns are the first guess.
+        found: Gets the results. A row that fails keeps its unknowns and its terms.
+    """
+    unknowns, terms, signs = found
+    work = period.allocate_workspace(equations, table, period.IN_A_SWEEP)
+    x = np.empty(unknowns.shape[1])
+    for n in range(len(rows)):
+        row = rows[n]
+        shock_state = row // len(node_states)
+        period.set_state(equations, work, node_states[row % len(node_states)], shock_state)
+        for i in range(len(x)):
+            x[i] = unknowns[guess_rows[n], i]
+        signs[row] = period.solve_from_guess(equations, table, work, x, shock_state)
+        if signs[row] != period.NO_ROOT:
+            period.evaluate_terms(equations, work, x, terms[row])
+            for i in range(len(x)):
+                unknowns[row, i] = x[i]
+    return work.evaluations[0]
+
+
+@kernel
+def solve_states(
+    equations: PeriodEquations,
+    table: ExpectationTable,
+    at_nodes: FloatArray,
+    states: FloatArray,
+    shock_states: IntArray,
+) -> FloatArray:
+    """The unknowns (point, unknown) at `states` (point, state), with NaN where there is no solution."""
+    work = period.allocate_workspace(equations, table, period.EXACT)
+    unknowns = np.empty((len(states), len(equations.scale)))
     for n in range(len(states)):
-        period.solve_near(p, table, w, solved, states[n], levels[n], x[n])
-    return x
+        period.solve_between_nodes(equations, table, work, at_nodes, states[n], shock_states[n], unknowns[n])
+    return unknowns
 
 
 @kernel
-def terms_of(p: Period, table: Table, x: Array, states: Array, levels: Array) -> Array:
-    w, terms = period.room(p, table, period.EXACT), np.empty((len(states), len(table.log_signs)))
+def evaluate_terms(
+    equations: PeriodEquations,
+    table: ExpectationTable,
+    unknowns: FloatArray,
+    states: FloatArray,
+    shock_states: IntArray,
+) -> FloatArray:
+    """(point, term): what the period before took expectations of."""
+    work = period.allocate_workspace(equations, table, period.EXACT)
+    terms = np.empty((len(states), len(table.log_signs)))
     for n in range(len(states)):
-        period.place(p, w, states[n], levels[n])
-        period.terms_at(p, w, x[n], terms[n])
+        period.set_state(equations, work, states[n], shock_states[n])
+        period.evaluate_terms(equations, work, unknowns[n], terms[n])
     return terms
 
 
 @kernel
-def examined(p: Period, table: Table, x: Array, states: Array, levels: Array) -> tuple[Array, Array]:
-    """At each solution: the expectations that it used, and for each constraint whether the equations fold there."""
-    w, expectations = period.room(p, table, period.EXACT), np.empty((len(states), len(table.log_signs)))
-    folds = np.zeros((len(states), p.constraints), np.bool_)
+def expectations_and_folds(
+    equations: PeriodEquations,
+    table: ExpectationTable,
+    unknowns: FloatArray,
+    states: FloatArray,
+    shock_states: IntArray,
+) -> tuple[FloatArray, BoolArray]:
+    """At each solution: the expectations (point, term) that it used, and where it folds (point, constraint)."""
+    work = period.allocate_workspace(equations, table, period.EXACT)
+    expectations = np.empty((len(states), len(table.log_signs)))
+    folds = np.zeros((len(states), equations.constraints), np.bool_)
     for n in range(len(states)):
-        period.place(p, w, states[n], levels[n])
-        period.linearise(p, table, w, x[n], levels[n])
+        period.set_state(equations, work, states[n], shock_states[n])
+        period.linearise(equations, table, work, unknowns[n], shock_states[n])
         for k in range(len(table.log_signs)):
-            expectations[n, k] = w.inputs[p.size + k]
-        for constraint in range(p.constraints):
-            folds[n, constraint] = period.other_side_is_reversed(p, table, w, x[n], levels[n], constraint)
+            expectations[n, k] = work.inputs[equations.size + k]
+        for constraint in range(equations.constraints):
+            folds[n, constraint] = period.folds_at_kink(
+                equations, table, work, unknowns[n], shock_states[n], constraint
+            )
     return expectations, folds
 
 
 @kernel
-def along_histories(p: Period, table: Table, solved: Array, starts: Array, levels: Array) -> tuple[Array, Array]:
-    w, x = period.room(p, table, period.EXACT), np.empty((*levels.shape, len(p.scale)))
-    states = np.empty((*levels.shape, starts.shape[1]))
-    for n in range(len(levels)):
-        for t in range(levels.shape[1]):
-            for i in range(starts.shape[1]):
-                handed_on = p.size + levels[n, t] if i == p.stand_in else p.carried[i]
-                states[n, t, i] = x[n, t - 1, handed_on] if t else starts[n, i]
-            period.solve_near(p, table, w, solved, states[n, t], levels[n, t], x[n, t])
-    return states, x
+def interpolated_histories(
+    mesh: PackedMesh, handed_on: FloatArray, starts: FloatArray, shock_states: IntArray, reach: float
+) -> FloatArray:
+    """The states (history, period, state), with next period's interpolated linearly and no equation solved.
 
-
-@kernel
-def rough_histories(frame: Frame, handed_on: Array, starts: Array, levels: Array, reach: float) -> Array:
-    """(history, period, state). It interpolates `handed_on`, which is (level, node, one or each next level, state)."""
-    states = np.empty((*levels.shape, starts.shape[1]))
-    nodes, weights = np.zeros(2**AXES, np.int64), np.zeros(2**AXES)
-    for n in range(len(levels)):
+    Args:
+        mesh: Where `handed_on` is known.
+        handed_on: (state of the chain, node, next state of the chain, state). Without a stand-in, the third axis has
+            one entry, which serves for all.
+        starts: (history, state).
+        shock_states: (history, period).
+        reach: How far beyond the mesh to extrapolate, as a share of its length.
+    """
+    histories, periods = shock_states.shape
+    states = np.empty((histories, periods, starts.shape[1]))
+    nodes = np.zeros(MOST_CORNERS, np.int64)
+    weights = np.zeros(MOST_CORNERS)
+    for n in range(histories):
         state = starts[n].copy()
-        for t in range(levels.shape[1]):
-            count = corners(frame, state, reach, nodes, weights)
-            later = min(levels[n, min(t + 1, levels.shape[1] - 1)], handed_on.shape[2] - 1)
+        for t in range(periods):
+            count = corners(mesh, state, reach, nodes, weights)
+            today = shock_states[n, t]
+            tomorrow = shock_states[n, min(t + 1, periods - 1)]
+            entry = min(tomorrow, handed_on.shape[2] - 1)
             for i in range(len(state)):
-                states[n, t, i], state[i] = state[i], 0
+                states[n, t, i] = state[i]
+                state[i] = 0
                 for corner in range(count):
-                    state[i] += weights[corner] * handed_on[levels[n, t], nodes[corner], later, i]
+                    state[i] += weights[corner] * handed_on[today, nodes[corner], entry, i]
     return states
 
 
 @kernel
-def chain_paths(cumulative: Array, first: Array, draws: Array) -> Array:
-    """(history, period), from uniform draws of that shape and the running sums of the transition's rows."""
-    levels = np.empty(draws.shape, np.int64)
+def chain_paths(cumulative: FloatArray, first: IntArray, draws: FloatArray) -> IntArray:
+    """Paths (history, period) of a Markov chain, from uniform `draws` of that shape.
+
+    `cumulative` holds the running sums of the transition's rows, and `first` each history's first state.
+    """
+    paths = np.empty(draws.shape, np.int64)
     for n in range(len(draws)):
-        level = first[n]
+        today = first[n]
         for t in range(draws.shape[1]):
-            levels[n, t], row, level = level, level, 0
-            while level < len(cumulative) - 1 and cumulative[row, level] <= draws[n, t]:
-                level += 1
-    return levels
+            paths[n, t] = today
+            tomorrow = 0
+            while tomorrow < len(cumulative) - 1 and cumulative[today, tomorrow] <= draws[n, t]:
+                tomorrow += 1
+            today = tomorrow
+    return paths

@@ -1,157 +1,181 @@
-"""Where the nodes go: along the cloud of simulated states, and closest where interpolation errs most."""
+"""Where the nodes go: around the simulated states, and closest where the economy is and where interpolation errs."""
 
 from collections.abc import Mapping, Sequence
-from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
 
-from creditcycles.methods.global_solution.mesh_solver import many_periods
-from creditcycles.methods.global_solution.mesh_solver.rule import Rule, common_signs, tabulated, untabulated
-from creditcycles.numerics.arrays import Array
-from creditcycles.numerics.distribution import lottery
-from creditcycles.numerics.hermite import cubic_at
+from creditcycles.methods.global_solution.mesh_solver.mesh_policy import (
+    MeshPolicy,
+    common_signs,
+    tabulated,
+    untabulated,
+)
+from creditcycles.methods.global_solution.mesh_solver.problem import TINY
+from creditcycles.numerics.arrays import FloatArray
 from creditcycles.numerics.mesh import Mesh
 
-FEWEST_NODES = 5
-_HISTORIES, _BURN_IN = 20, 500
-_SAMPLE = 2000  # points that choose the turn
-_WORTH_TURNING = 0.04  # the fall in entropy: the cloud becomes thinner by about this share
-_SHARES = (0.15, 0.4, 0.45)  # of the nodes: spread evenly, following the mass, and following the error
-# A cell's least width, beside an even grid's. Where mass piles on one value, closer nodes make noisy slopes.
-_CLOSEST = {False: 0.02, True: 0.2}
+FIRST_MARGIN = 0.25  # beyond the outermost simulated state, as a share of its distance from the median
+
+# A box needs some width even where the states have none, or no slope could be seen.
+_LEAST_WIDTH_IN_SD = 0.02
+_WIDTH_OF_A_CONSTANT = 0.01  # beside the usual size of a state that does not move
+_NO_SPREAD = 1e-9  # beside that size
+_POSITIVE_FLOOR = 0.1  # over the margin: the share of its least simulated value that a positive state stays above
+
+_LOGS_ADVANTAGE = 2.0  # logs may err by this factor more, since they keep a marginal utility positive beyond the mesh
+_LEAST_SPREAD = 1e-6  # of a term, beside its mean
+_FEWEST_NODES = 5  # along an axis
+_LEAST_NEED = 0.2  # an axis gets at least this share of the nodes of the one that has most
+
+# The shares of an axis's nodes that are spread evenly, that follow the mass, and that follow the error.
+_EVEN_SHARE = 0.15
+_MASS_SHARE = 0.4
+_ERROR_SHARE = 0.45
+_QUANTILE_LEVELS = np.sin(np.linspace(0, np.pi / 2, 60)) ** 2  # they are closest in the tails
+_EVEN_KNOTS = 200  # between which the wanted spacing is worked out
+# A cell's least width, beside an even grid's. Mass piles on one value of a stand-in, and close nodes make noisy slopes.
+_NARROWEST_CELL = 0.02
+_NARROWEST_CELL_OF_STAND_IN = 0.2
 _STEEPEST_GRADING = 0.5  # a cell is at most about this much wider than its neighbour
 
 
-class Cloud(NamedTuple):
-    states: Array  # (point, state)
-    levels: Array  # each point's state of the chain
+class CellErrors(NamedTuple):
+    """Along one axis of an earlier mesh."""
+
+    nodes: FloatArray
+    errors: FloatArray  # of interpolation in each cell, times the mass there
 
 
-def simulated(rule: Rule, earlier: Array, points: int, reach: float) -> Cloud:
-    """From an interpolated policy, which is enough to place nodes. It starts at `earlier` states."""
-    rng, economy = np.random.default_rng(0), rule.economy
-    draws = rng.random((_HISTORIES, _BURN_IN + points // _HISTORIES))
-    levels = many_periods.chain_paths(economy.cumulative, np.zeros(_HISTORIES, int), draws)
-    starts, handed_on = (
-        earlier[rng.integers(len(earlier), size=_HISTORIES)],
-        np.ascontiguousarray(economy.handed_on(rule.x)),
-    )
-    states = many_periods.rough_histories(rule.table.frame, handed_on, np.ascontiguousarray(starts), levels, reach)
-    levels = levels[:, _BURN_IN:].ravel()
-    return Cloud(states[:, _BURN_IN:].reshape(len(levels), -1), levels)
+def least_half_widths(states: FloatArray, scale: FloatArray) -> FloatArray:
+    """(axis), for `states` (point, state) whose usual sizes are `scale`."""
+    spread = states.std(axis=0)
+    return np.where(spread > _NO_SPREAD * scale, _LEAST_WIDTH_IN_SD * spread, _WIDTH_OF_A_CONSTANT * scale)
 
 
-def _entropy(values: Array, floor: float) -> Array:
-    """Of each row, up to a constant. It is low where the points pile up."""
-    ordered = np.sort(values, axis=-1)[..., :: max(values.shape[-1] // 40, 1)]
-    return np.log(np.diff(ordered, axis=-1) + floor).mean(axis=-1)
+def box_around(
+    mesh: Mesh,
+    coordinates: FloatArray,
+    margins: FloatArray,
+    least_half_width: FloatArray,
+    given: Mapping[int, Sequence[float]],
+) -> FloatArray:
+    """The ends (axis, side) of a box around `coordinates` (point, axis), with these `margins` (axis, side).
 
-
-def _turned_in_order(points: Array, order: Sequence[int], plain: Sequence[int]) -> tuple[float, Array]:
-    turn, total = np.eye(points.shape[1]), 0.0
-    for place, i in enumerate(order):
-        floor = 1e-3 * points[:, i].std() + 1e-300
-        entropy = _entropy(points[:, i], floor)
-        for j in order[:place] if i not in plain else ():
-            along, across = points @ turn[j], points @ turn[i]
-            if not along.std() > 0:
-                continue
-            fitted = along @ across / (along @ along)
-            slopes = fitted + (across - fitted * along).std() / along.std() * np.linspace(-1.5, 1.5, 31)
-            found = _entropy(across - slopes[:, None] * along, floor)
-            if found.min() < entropy - _WORTH_TURNING:
-                entropy, turn[i] = found.min(), turn[i] - slopes[found.argmin()] * turn[j]
-        total += float(entropy)
-    # Of two turns that make the cloud as thin, the one whose box is smaller wastes fewer nodes.
-    return total + 0.25 * float(np.log(np.ptp(points @ turn.T, axis=0) + 1e-300).sum()), turn
-
-
-def turned(cloud: Array, plain: Sequence[int]) -> Mesh:
-    """A mesh with no nodes yet, whose axes lie along the cloud or along a kink where it piles up."""
-    sample, centre = cloud[:: max(len(cloud) // _SAMPLE, 1)], cloud.mean(axis=0)
-    trials = (_turned_in_order(sample - centre, order, plain) for order in permutations(range(cloud.shape[1])))
-    turn = min(trials, key=lambda trial: trial[0])[1]
-    return Mesh((), turn, centre - turn @ centre)
-
-
-def box(mesh: Mesh, at: Array, margins: Array, least: Array, given: Mapping[int, Sequence[float]]) -> Array:
-    """(axis, side), around the coordinates `at`. A margin is a share of the distance from the median to that side."""
-    middle, ends = np.median(at, axis=0)[:, None], np.column_stack([at.min(axis=0), at.max(axis=0)])
-    positive = (ends[:, 0] > 0) & (np.count_nonzero(mesh.turn, axis=1) == 1)
-    found = middle + np.maximum(np.abs(ends - middle) * (1 + margins), least[:, None]) * [-1, 1]
+    The ends that are `given` for an axis replace ours.
+    """
+    median = np.median(coordinates, axis=0)[:, None]
+    outermost = np.column_stack([coordinates.min(axis=0), coordinates.max(axis=0)])
+    half_widths = np.maximum(np.abs(outermost - median) * (1 + margins), least_half_width[:, None])
+    ends = median + half_widths * [-1, 1]
     # A state that is always positive, such as capital, may have no meaning below zero.
-    found[:, 0] = np.where(positive, np.maximum(found[:, 0], 0.1 * ends[:, 0] / margins[:, 0]), found[:, 0])
+    is_unturned = np.count_nonzero(mesh.turn, axis=1) == 1
+    is_positive = is_unturned & (outermost[:, 0] > 0)
+    floor = _POSITIVE_FLOOR * outermost[:, 0] / margins[:, 0]
+    ends[:, 0] = np.where(is_positive, np.maximum(ends[:, 0], floor), ends[:, 0])
     for axis, bounds in given.items():
-        found[axis] = bounds
-    return found
+        ends[axis] = bounds
+    return ends
 
 
-def _cell_errors(mesh: Mesh, values: Array, mass: Array, axis: int) -> Array:
-    """(cell, term): along one axis, about the mean error of interpolation. It is the change in curvature."""
+def _errors_along(axis: int, mesh: Mesh, values: FloatArray, weights: FloatArray) -> FloatArray:
+    """(cell, term): about the error of interpolation along one axis, weighted and summed over the other axes.
+
+    It is the gap between a cell's rise and the mean of the slopes at its ends, which is zero for a parabola.
+    `values` and `weights` are (state of the chain, node, term).
+    """
     nodes = mesh.axes[axis]
     values = np.moveaxis(values.reshape(len(values), *mesh.shape, -1), axis + 1, -1)
-    mass = np.moveaxis(mass.reshape(len(mass), *mesh.shape, -1), axis + 1, -1)
+    weights = np.moveaxis(weights.reshape(len(weights), *mesh.shape, -1), axis + 1, -1)
     slopes = np.gradient(values, nodes, axis=-1, edge_order=2)
     errors = np.abs((slopes[..., 1:] + slopes[..., :-1]) * np.diff(nodes) - 2 * np.diff(values))
-    return (errors * (mass[..., 1:] + mass[..., :-1])).reshape(-1, *errors.shape[-2:]).sum(axis=0).T
+    weighted = errors * (weights[..., 1:] + weights[..., :-1])
+    return weighted.reshape(-1, *errors.shape[-2:]).sum(axis=0).T
 
 
-def node_mass(mesh: Mesh, cloud: Cloud, layers: int) -> Array:
-    if not mesh.axes:
-        return np.bincount(cloud.levels, minlength=layers)[:, None] / len(cloud.levels)
-    shares = lottery(mesh.axes, list(mesh.coordinates(cloud.states).T), cloud.levels, layers)
-    return shares.sum(axis=0).reshape(layers, -1) / len(cloud.levels)
+def logs_and_errors(policy: MeshPolicy, mass: FloatArray) -> tuple[FloatArray, list[CellErrors]]:
+    """The `log_signs` under which the terms are best interpolated, and each axis's errors under them.
+
+    `mass` is (state of the chain, node). Each term's error counts in units of its spread.
+    """
+    mesh = policy.mesh
+    axes = range(len(mesh.axes))
+    mass = mass[..., None]
+    terms = untabulated(policy.expectations, policy.log_signs)
+    signs = common_signs(terms)
+    # An error in a log is weighted by the term's size, which makes it an error in the level.
+    weights_in_logs = mass * np.where(signs != 0, np.abs(terms), 1)
+    in_levels = [_errors_along(axis, mesh, terms, mass) for axis in axes]
+    in_logs = [_errors_along(axis, mesh, tabulated(terms, signs), weights_in_logs) for axis in axes]
+    total_in_levels = sum(each.sum(axis=0) for each in in_levels)
+    total_in_logs = sum(each.sum(axis=0) for each in in_logs)
+    log_signs = np.where(total_in_logs <= _LOGS_ADVANTAGE * total_in_levels, signs, 0.0)
+    if policy.economy.form.has_stand_in:
+        log_signs[-1] = 0  # the replaced lag, which may change sign
+
+    mean = (mass * terms).sum(axis=(0, 1))
+    spread = (mass * np.abs(terms - mean)).sum(axis=(0, 1)) + _LEAST_SPREAD * np.abs(mean) + TINY
+    errors = []
+    for axis in axes:
+        by_term = np.where(log_signs != 0, in_logs[axis], in_levels[axis]) / spread
+        errors.append(CellErrors(mesh.axes[axis], by_term.sum(axis=1)))
+    return log_signs, errors
 
 
-def best_units(rule: Rule, mass: Array) -> tuple[Array, list[Array]]:
-    """Which terms to tabulate as logs, and then each axis's errors by cell, in units of the terms' spread."""
-    values, mass, axes = untabulated(rule.expectations, rule.log_signs), mass[..., None], range(len(rule.mesh.axes))
-    signs = common_signs(values)
-    in_levels = [_cell_errors(rule.mesh, values, mass, axis) for axis in axes]
-    weights = mass * np.where(signs != 0, np.abs(values), 1)
-    in_logs = [_cell_errors(rule.mesh, tabulated(values, signs), weights, axis) for axis in axes]
-    # Logs win a near tie, since a marginal utility then stays positive beyond the mesh.
-    log_signs = signs * (sum(each.sum(axis=0) for each in in_logs) <= 2 * sum(each.sum(axis=0) for each in in_levels))
-    log_signs[-1] *= rule.economy.form.stand_in < 0  # the replaced state, which may change sign
-    mean = (mass * values).sum(axis=(0, 1))
-    spread = (mass * np.abs(values - mean)).sum(axis=(0, 1)) + 1e-6 * np.abs(mean) + 1e-300
-    errors = [np.where(log_signs != 0, a, b) / spread for a, b in zip(in_logs, in_levels, strict=True)]
-    return log_signs, [each.sum(axis=1) for each in errors]
+def _nodes_needed(errors: FloatArray) -> FloatArray:
+    """In each cell, up to a factor. The error falls with the cube of a cell's width."""
+    return np.cbrt(errors)
 
 
-def node_counts(total: float, errors: Sequence[Array]) -> list[int]:
-    """More along an axis that errs more."""
-    needs = np.array([np.cbrt(each).sum() for each in errors]) + 1e-300
-    needs = np.maximum(needs / needs.max(), 0.2)
-    return [max(round(count), FEWEST_NODES) for count in needs * (total / needs.prod()) ** (1 / len(needs))]
+def node_counts(total: float, errors: Sequence[CellErrors]) -> list[int]:
+    """For each axis, with a product of about `total`. An axis that errs more gets more."""
+    needs = np.array([_nodes_needed(each.errors).sum() for each in errors]) + TINY
+    needs = np.maximum(needs / needs.max(), _LEAST_NEED)
+    counts = needs * (total / needs.prod()) ** (1 / len(needs))
+    return [max(round(count), _FEWEST_NODES) for count in counts]
 
 
-def axis_nodes(count: int, ends: Array, at: Array, jumps: bool, errors: tuple[Array, Array] | None = None) -> Array:
-    """`at` are the cloud's coordinates, and `errors` an earlier axis with its errors by cell. A stand-in `jumps`."""
-    quantiles = np.sort(at)[np.round((len(at) - 1) * np.sin(np.linspace(0, np.pi / 2, 60)) ** 2).astype(int)]
-    knots = np.unique(np.clip([*np.linspace(ends[0], ends[1], 200), *quantiles, *(errors[0] if errors else ())], *ends))
-    chances = np.diff(np.sin(np.linspace(0, np.pi / 2, 60)) ** 2)
-    parts = [(ends, np.ones(1)), (quantiles, np.sqrt(chances * np.diff(quantiles)))]
-    parts += [(errors[0], np.cbrt(errors[1]))] if errors else []
-    shares = np.zeros(len(knots) - 1)
-    for share, (edges, weights) in zip(_SHARES, parts, strict=False):
-        found = np.diff(np.interp(knots, edges, np.append(0, np.cumsum(weights))))
-        shares += share * found / (found.sum() + 1e-300)
-    middles, widths = (knots[1:] + knots[:-1]) / 2, np.diff(knots)
-    spacing, ramp = widths / (shares + 1e-300) * shares.sum() / count, _STEEPEST_GRADING * (middles - middles[0])
-    spacing = np.maximum(spacing, _CLOSEST[jumps] * (ends[1] - ends[0]) / count)
-    spacing = np.minimum(
-        np.minimum.accumulate(spacing - ramp) + ramp, np.minimum.accumulate((spacing + ramp)[::-1])[::-1] - ramp
-    )
-    total = np.append(0, np.cumsum(widths / spacing))
-    return np.interp(np.linspace(0, total[-1], count), total, knots)
+def _shares_between(knots: FloatArray, share: float, edges: FloatArray, weights: FloatArray) -> FloatArray:
+    """Spreads `share` over the cells between `knots`, as `weights` are spread over the cells between `edges`."""
+    cumulative = np.append(0, np.cumsum(weights))
+    in_each_cell = np.diff(np.interp(knots, edges, cumulative))
+    return share * in_each_cell / (in_each_cell.sum() + TINY)
 
 
-def moved_to(rule: Rule, mesh: Mesh, log_signs: Array) -> Rule:
-    """A first guess on another mesh."""
-    values = untabulated(cubic_at(rule.table.frame, rule.table.coefficients, mesh.states), rule.log_signs)
-    log_signs = log_signs * (log_signs * values > 0).all(axis=(0, 1))
-    shares = lottery(rule.mesh.axes, list(rule.mesh.coordinates(mesh.states).T))
-    x = np.array([shares @ layer for layer in rule.x])
-    return Rule(rule.economy, mesh, tabulated(values, log_signs), log_signs, x, np.ones(x.shape[:-1], bool))
+def _graded(spacing: FloatArray, positions: FloatArray) -> FloatArray:
+    """The largest spacing, no larger than that given, whose slope is nowhere steeper than `_STEEPEST_GRADING`."""
+    ramp = _STEEPEST_GRADING * (positions - positions[0])
+    from_the_left = np.minimum.accumulate(spacing - ramp) + ramp
+    from_the_right = np.minimum.accumulate((spacing + ramp)[::-1])[::-1] - ramp
+    return np.minimum(from_the_left, from_the_right)
+
+
+def axis_nodes(
+    count: int, ends: FloatArray, coordinates: FloatArray, *, is_stand_in: bool, errors: CellErrors | None = None
+) -> FloatArray:
+    """`count` nodes between `ends`, by equidistribution of a density of nodes.
+
+    The density mixes an even one, the square root of the density of the simulated `coordinates`, and what the `errors`
+    of an earlier mesh call for. It is worked out on knots that are much closer than the nodes.
+    """
+    low, high = ends
+    ranks = np.round((len(coordinates) - 1) * _QUANTILE_LEVELS).astype(int)
+    quantiles = np.sort(coordinates)[ranks]
+    knot_sets = [np.linspace(low, high, _EVEN_KNOTS), quantiles]
+    if errors is not None:
+        knot_sets.append(errors.nodes)
+    knots = np.unique(np.clip(np.concatenate(knot_sets), low, high))
+
+    root_of_mass = np.sqrt(np.diff(_QUANTILE_LEVELS) * np.diff(quantiles))
+    shares = _shares_between(knots, _EVEN_SHARE, ends, np.ones(1))
+    shares += _shares_between(knots, _MASS_SHARE, quantiles, root_of_mass)
+    if errors is not None:
+        shares += _shares_between(knots, _ERROR_SHARE, errors.nodes, _nodes_needed(errors.errors))
+
+    widths = np.diff(knots)
+    spacing = widths / (shares + TINY) * shares.sum() / count
+    narrowest = _NARROWEST_CELL_OF_STAND_IN if is_stand_in else _NARROWEST_CELL
+    spacing = np.maximum(spacing, narrowest * (high - low) / count)
+    spacing = _graded(spacing, (knots[1:] + knots[:-1]) / 2)
+    nodes_below = np.append(0, np.cumsum(widths / spacing))
+    return np.interp(np.linspace(0, nodes_below[-1], count), nodes_below, knots)

@@ -1,201 +1,223 @@
-"""From a first guess to a solution: after the box is found, nodes are added until the moments settle."""
+"""From a coarse solution to an accurate one: nodes are added until the moments settle."""
 
 import logging
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from creditcycles.equations.recursive.form import Recursive
-from creditcycles.errors import NoEquilibrium, Reason
+from creditcycles.errors import NoEquilibrium
 from creditcycles.methods.global_solution.mesh_solver import placement
-from creditcycles.methods.global_solution.mesh_solver.box import MARGIN, Choices, least_widths, rough, state_scale
-from creditcycles.methods.global_solution.mesh_solver.iteration import Iteration
-from creditcycles.methods.global_solution.mesh_solver.long_run import LongRun, Moments
-from creditcycles.methods.global_solution.mesh_solver.placement import Cloud
-from creditcycles.methods.global_solution.mesh_solver.rule import Economy, Rule
-from creditcycles.methods.global_solution.mesh_solver.shocks import Shocks
-from creditcycles.methods.global_solution.mesh_solver.start import economy_of, starts
-from creditcycles.model.linearisation import linear_rule
-from creditcycles.model.steady_state import SteadyState
-from creditcycles.numerics.arrays import Array
-from creditcycles.words import listed
+from creditcycles.methods.global_solution.mesh_solver.box import CoarseSolution
+from creditcycles.methods.global_solution.mesh_solver.budget import Budget, OutOfWork
+from creditcycles.methods.global_solution.mesh_solver.ergodic import ErgodicDistribution, ErgodicMoments
+from creditcycles.methods.global_solution.mesh_solver.mesh_policy import MeshPolicy
+from creditcycles.methods.global_solution.mesh_solver.problem import Problem
+from creditcycles.methods.global_solution.mesh_solver.simulated_states import SimulatedStates
+from creditcycles.methods.global_solution.mesh_solver.time_iteration import TimeIteration
+from creditcycles.numerics.arrays import BoolArray, FloatArray
 
 logger = logging.getLogger(__name__)
 
-TOLERANCE = 1e-6
+TOLERANCE = 1e-6  # of time iteration. A looser one biases the mean of a state that is nearly a random walk
 SETTLED_MOMENTS = 0.01  # the most that a mean or a standard deviation may move, in standard deviations
-SETTLED_BINDING = 0.002
-MOST_BEYOND = 1e-5  # the chance of leaving the box
+SETTLED_BINDING = 0.002  # the same for a binding frequency
+MOST_LEAVING = 1e-5  # the chance of leaving the box that we aim for
 RARE = 1e-4  # a chance too small to move a moment
-MOST_NODES = 120_000  # in all states of the chain together
 
-# By the number of states.
-_FIRST_NODES = (1, 40, 300, 800)
-_GROWTH = (1, 2, 2.5, 2.5)
-_ATTEMPTS = ((0.0, 120), (0.2, 120), (0.4, 1000))  # how far the nodes are nudged, and the most sweeps
-_FAR_OUT = 0.01  # with this chance of leaving it, the box is in the wrong place
-_SPIKY = 20  # a kurtosis
-_MOST_REPEATS = 6
+# The nodes for one state of the chain, by the number of endogenous states.
+_FIRST_NODES = {1: 40, 2: 300, 3: 800}
+_GROWTH = {1: 2.0, 2: 2.5, 3: 2.5}  # from one mesh to the next
+_MOST_MESHES = 10
+_MOST_NODES = 120_000  # in all states of the chain together
+_MOST_NODES_ON_A_LINE = 15_000  # the same with one state, whose distribution has eight times as many
+_ROUNDING = 1.001
+_FEWEST_GIVEN_NODES = 4  # along an axis, on the way to the number that the user has asked for
 
+# A node that lies just at a jump in the policy can change sides for ever. Each attempt nudges the nodes further.
+_NUDGES_AND_SWEEPS = ((0.0, 120), (0.2, 120), (0.4, 1000))
+_MARGIN_GROWTH = 3  # on a side where the economy leaves the box
+_FAR_OUT = 0.01  # with this chance of leaving it, the box is in the wrong place, and more nodes would not help
+_MOST_REPEATS = 6  # of a number of nodes, on a wider box
 
-class Solution(NamedTuple):
-    rule: Rule
-    mean_state: Array
-    moments_moved: float
-    binding_moved: float
-    least_settled: str  # the variable whose moments moved most
-    beyond: Array  # (state, side): the chance of leaving the mesh
-    residual: float
-    sweeps: int
-
-
-def _totals(economy: Economy, choices: Choices) -> Iterator[float]:
-    """The nodes of each refinement, for one state of the chain. There are at least two."""
-    count, layers = len(economy.form.states), len(economy.levels) ** (1 + (economy.form.stand_in >= 0) / 2)
-    total = float(np.prod(choices.nodes)) if choices.nodes else _FIRST_NODES[count]
-    if choices.nodes:
-        yield from (
-            total / _GROWTH[count] ** k
-            for k in range(9, -1, -1)
-            if k < 2 or total / _GROWTH[count] ** k > _FIRST_NODES[count]
-        )
-        return
-    most = MOST_NODES / layers / (8 if count == 1 else 1)
-    total = min(total, most / _GROWTH[count])
-    for _ in range(10):
-        yield total
-        if (total := total * _GROWTH[count]) > 1.001 * most:
-            return
+# A multiplier is often zero or has rare spikes. It is judged by its constraint's frequency, and not by its moments.
+_SPIKY_KURTOSIS = 20
+_OFTEN_ZERO = 0.01
 
 
-def _finer(rule: Rule, cloud: Cloud, total: float, margins: Array, choices: Choices) -> Rule:
-    log_signs, errors = placement.best_units(rule, placement.node_mass(rule.mesh, cloud, len(rule.x)))
-    if choices.nodes:
-        share = (total / np.prod(choices.nodes)) ** (1 / len(errors))
-        counts = [max(round(each * share), 4) for each in choices.nodes]
+class Settling(NamedTuple):
+    """How far the results moved from the mesh before. With no mesh before, that is infinitely far."""
+
+    moments: float = np.inf  # the largest move of a mean or a standard deviation, in standard deviations
+    binding: float = np.inf  # the largest move of a binding frequency
+    least_settled: str = ""  # the variable whose moments moved most
+
+    @property
+    def is_settled(self) -> bool:
+        return self.moments <= SETTLED_MOMENTS and self.binding <= SETTLED_BINDING
+
+
+class MeshSolution(NamedTuple):
+    """The solution on one mesh."""
+
+    ergodic: ErgodicDistribution  # which holds the policy
+    moments: ErgodicMoments
+    leaving: FloatArray  # (axis, side): the chance of leaving the mesh
+    settling: Settling
+    residual: float  # of time iteration
+    sweeps: int  # on this mesh and on all refined meshes before it
+
+
+def _planned_totals(problem: Problem) -> list[float]:
+    """The nodes of each mesh, for one state of the chain. There are at least two, to be compared."""
+    count = len(problem.form.states)
+    if count == 0:
+        return [1]
+    growth = _GROWTH[count]
+    if problem.nodes:
+        last = float(problem.nodes**count)
+        totals = [last / growth**steps_back for steps_back in range(_MOST_MESHES)]
+        coarser = [total for total in totals[2:] if total > _FIRST_NODES[count]]
+        return sorted([*totals[:2], *coarser])
+
+    # With a stand-in, each node has a further unknown for each state of the chain.
+    cost_of_a_node = problem.chain.size ** (1.5 if problem.form.has_stand_in else 1)
+    most = (_MOST_NODES_ON_A_LINE if count == 1 else _MOST_NODES) / cost_of_a_node
+    totals = [min(_FIRST_NODES[count], most / growth)]
+    while len(totals) < _MOST_MESHES and totals[-1] * growth <= _ROUNDING * most:
+        totals.append(totals[-1] * growth)
+    return totals
+
+
+def _guess_on_new_mesh(
+    problem: Problem, policy: MeshPolicy, simulated: SimulatedStates, total: float, margins: FloatArray
+) -> MeshPolicy:
+    """The mesh has about `total` nodes, and the turn of the last one."""
+    count = len(problem.form.states)
+    if count == 0:
+        return policy
+    log_signs, errors = placement.logs_and_errors(policy, simulated.mass_on(policy.mesh, problem.chain.size))
+    if problem.nodes:
+        share = (total / problem.nodes**count) ** (1 / count)
+        node_counts = [max(round(problem.nodes * share), _FEWEST_GIVEN_NODES)] * count
     else:
-        counts = placement.node_counts(total, errors)
-    at = rule.mesh.coordinates(cloud.states)
-    ends = placement.box(
-        rule.mesh, at, margins, least_widths(at, cloud.states, state_scale(rule.economy)), choices.bounds
-    )
-    axes = (
+        node_counts = placement.node_counts(total, errors)
+    coordinates = policy.mesh.coordinates(simulated.states)
+    least_half_width = placement.least_half_widths(simulated.states, policy.economy.state_scale)
+    ends = placement.box_around(policy.mesh, coordinates, margins, least_half_width, problem.bounds)
+    axes = [
         placement.axis_nodes(
-            counts[i], ends[i], at[:, i], i == rule.economy.form.stand_in, (rule.mesh.axes[i], errors[i])
+            node_counts[axis],
+            ends[axis],
+            coordinates[:, axis],
+            is_stand_in=axis == problem.form.stand_in,
+            errors=errors[axis],
         )
-        for i in range(len(counts))
-    )
-    return placement.moved_to(rule, replace(rule.mesh, axes=tuple(axes)), log_signs)
+        for axis in range(count)
+    ]
+    return policy.moved_to(replace(policy.mesh, axes=tuple(axes)), log_signs)
 
 
-def _converged(start: Rule) -> tuple[Iteration, float]:
-    """A node that lies just at a jump in the policy can change sides for ever, so the nodes are then nudged."""
-    for nudge, sweeps in _ATTEMPTS:
-        iteration = Iteration(placement.moved_to(start, start.mesh.nudged(nudge), start.log_signs) if nudge else start)
+def _converged(problem: Problem, guess: MeshPolicy, budget: Budget) -> tuple[TimeIteration, float]:
+    """The iteration, and its residual."""
+    failures = []
+    for nudge, most_sweeps in _NUDGES_AND_SWEEPS:
+        start = guess.moved_to(guess.mesh.nudged(nudge)) if nudge else guess
+        iteration = TimeIteration(start, problem.term_scale, budget)
         try:
-            return iteration, iteration.converge(TOLERANCE, sweeps).residual
+            return iteration, iteration.converge(TOLERANCE, most_sweeps)
         except NoEquilibrium as failure:
             logger.info("On this mesh, %s", failure.detail)
-            last = failure
-    raise last
+            failures.append(failure)
+    raise failures[-1]
 
 
-def _judged(run: LongRun, names: list[str], moments: Moments) -> Array:
-    """Those that must settle. A multiplier, which is often zero or has rare spikes, is judged by its constraint."""
-    values, weights = run.values(names).reshape(run.mass.size, -1), run.mass.ravel()
+def _must_settle(ergodic: ErgodicDistribution, names: Sequence[str], moments: ErgodicMoments) -> BoolArray:
+    """The variables that move, but for those that are like multipliers. A state always counts."""
+    values = ergodic.values(names)
+    mass = ergodic.mass.ravel()
     squares = (values - moments.mean) ** 2
-    is_spiky = weights @ squares**2 > _SPIKY * moments.sd**4
-    is_state = np.isin(names, run.rule.economy.form.carried)
-    return (moments.sd > 0) & (is_state | (~is_spiky & (weights @ (values == 0) < 0.01)))
+    is_spiky = mass @ squares**2 > _SPIKY_KURTOSIS * moments.sd**4
+    is_often_zero = mass @ (values == 0) >= _OFTEN_ZERO
+    is_state = np.isin(names, ergodic.economy.form.carried)
+    return (moments.sd > 0) & (is_state | ~(is_spiky | is_often_zero))
 
 
-def _moved(before: Moments | None, after: Moments, judged: Array) -> tuple[Array, float]:
-    """How far each variable's moments moved, in its standard deviations, and how far a binding frequency did."""
+def _settling(
+    ergodic: ErgodicDistribution, names: Sequence[str], before: ErgodicMoments | None, after: ErgodicMoments
+) -> Settling:
+    if not ergodic.mesh.axes:
+        return Settling(0.0, 0.0)  # with no state there is no mesh to refine
     if before is None:
-        return np.full(len(judged), np.inf), np.inf
+        return Settling(least_settled=names[0])
+    must_settle = _must_settle(ergodic, names, after)
     gaps = np.maximum(np.abs(after.mean - before.mean), np.abs(after.sd - before.sd))
-    binding = float(np.abs((after.binding - before.binding).sum(axis=0)).max())
-    return np.where(judged, gaps, 0) / np.where(judged, after.sd, 1), binding
+    moves = np.divide(gaps, after.sd, out=np.zeros_like(gaps), where=must_settle)
+    binding_moves = np.abs((after.binding - before.binding).sum(axis=0))
+    return Settling(float(moves.max()), float(binding_moves.max()), names[moves.argmax()])
 
 
-def _require_solved(run: LongRun) -> None:
-    mass = run.mass
-    if (lost := np.abs(mass[run.unsolved]).sum()) > RARE:
-        level, node = np.unravel_index(np.argmax(mass * run.unsolved), mass.shape)
-        economy = run.rule.economy
-        names, values = (
-            (*economy.form.states, *economy.form.exogenous),
-            (*run.mesh.states[node], *economy.levels[level]),
-        )
-        where = listed(f"{name} = {value:.4g}" for name, value in zip(names, values, strict=True))
-        detail = f"in {lost:.2g} of all periods the economy reaches a state with no solution, such as {where}"
-        raise NoEquilibrium(Reason.INFEASIBLE, detail)
+def refined(problem: Problem, coarse: CoarseSolution, budget: Budget) -> MeshSolution:
+    """Solves on one mesh after another, each placed by the last one's solution, until the results settle.
 
-
-def _refined(rule: Rule, cloud: Cloud, choices: Choices, names: list[str]) -> Solution:
-    count, sweeps, reached, before = len(rule.mesh.axes), 0, 0.0, None
-    margins, moved = np.full((count, 2), MARGIN), (np.inf, np.inf)
-    totals, repeats = deque(_totals(rule.economy, choices) if count else [1]), _MOST_REPEATS
+    If a finer mesh fails or the budget runs out, the last one is kept, provided that its moments could be compared
+    with those of an earlier one. Its `settling` then leads to a warning.
+    """
+    policy, simulated = coarse
+    count = len(problem.form.states)
+    totals = deque(_planned_totals(problem))
+    margins = np.full((count, 2), placement.FIRST_MARGIN)
+    repeats_left = _MOST_REPEATS
+    sweeps = 0
+    coarser_moments = None
+    fallback = None
     while totals:
         total = totals.popleft()
         try:
-            iteration, residual = _converged(_finer(rule, cloud, total, margins, choices) if count else rule)
-        except NoEquilibrium as failure:
-            if (choices.nodes and reached < np.prod(choices.nodes)) or not np.isfinite(moved[0]):
+            guess = _guess_on_new_mesh(problem, policy, simulated, total, margins)
+            iteration, residual = _converged(problem, guess, budget)
+            ergodic = ErgodicDistribution(iteration.policy, simulated.states, budget)
+            moments = ergodic.moments(problem.reported)
+        except (NoEquilibrium, OutOfWork) as failure:
+            if fallback is None:
                 raise
-            logger.info(
-                "Keeping the last mesh, on which the moments have not settled. On a finer one, %s", failure.detail
-            )
+            logger.info("Keeping the last mesh, on which the moments have not settled. A finer one failed: %r", failure)
+            return fallback
+
+        policy = iteration.policy
+        simulated = ergodic.simulated
+        sweeps += iteration.sweeps
+        leaving = ergodic.chances_of_leaving()
+        settling = _settling(ergodic, problem.reported, coarser_moments, moments)
+        solution = MeshSolution(ergodic, moments, leaving, settling, residual, sweeps)
+        _log(solution, iteration)
+
+        has_given_nodes = not problem.nodes or not totals
+        if coarser_moments is not None and has_given_nodes:
+            fallback = solution
+        too_narrow = leaving > MOST_LEAVING / max(leaving.size, 1)
+        too_narrow[list(problem.bounds)] = False
+        if not problem.nodes and settling.is_settled and not too_narrow.any():
             break
-        rule, sweeps, reached = iteration.rule, sweeps + iteration.sweeps, total
-        run = LongRun(rule, cloud.states)
-        cloud, moments, beyond = run.cloud, run.moments(names), run.beyond()
-        gaps, binding = _moved(before if count else moments, moments, _judged(run, names, moments))
-        moved = float(gaps.max()), binding
-        logger.info(
-            "Nodes %s, after %d sweeps: moments moved by %.2g standard deviations, binding by %.2g; %.1e leaves",
-            " × ".join(map(str, rule.mesh.shape)),
-            iteration.sweeps,
-            *moved,
-            beyond.sum(),
-        )
-        too_narrow = beyond > MOST_BEYOND / (2 * count or 1)
-        too_narrow[list(choices.bounds)] = False
-        if not choices.nodes and moved[0] <= SETTLED_MOMENTS and moved[1] <= SETTLED_BINDING and not too_narrow.any():
-            break
-        if repeats and beyond[too_narrow].sum() > (_FAR_OUT if totals else RARE):
-            totals.appendleft(total)  # more nodes would not help while the box is wrong
-            repeats -= 1
+
+        margins = np.where(too_narrow, _MARGIN_GROWTH * margins, margins)
+        tolerated = _FAR_OUT if totals else RARE  # a later mesh can still mend a small leak, and the last cannot
+        if repeats_left and leaving[too_narrow].sum() > tolerated:
+            totals.appendleft(total)
+            repeats_left -= 1
         else:
-            before = moments
-        margins = np.where(too_narrow, 3 * margins, margins)
-    _require_solved(run)
-    return Solution(
-        rule, run.mass.sum(axis=0) @ run.mesh.states, *moved, names[gaps.argmax()], beyond, residual, sweeps
+            coarser_moments = moments
+    return solution
+
+
+def _log(solution: MeshSolution, iteration: TimeIteration) -> None:
+    logger.info(
+        "Nodes %s, after %d sweeps: moments moved by %.2g standard deviations, binding by %.2g; %.1e leaves",
+        " × ".join(map(str, iteration.policy.mesh.shape)),
+        iteration.sweeps,
+        solution.settling.moments,
+        solution.settling.binding,
+        solution.leaving.sum(),
     )
-
-
-@np.errstate(all="ignore")  # an attempt that diverges ends in NoEquilibrium
-def solve(
-    form: Recursive, rest: SteadyState, shocks: Shocks, factor: Array, choices: Choices, names: list[str]
-) -> Solution:
-    """`factor` is the Cholesky factor of the shocks' covariance, and `names` are the variables that must settle."""
-    economy, failures = economy_of(form, rest, shocks), []
-    for start in starts(form, rest, factor):
-        logger.info("Starting from %s", start.name)
-        try:
-            return _refined(*rough(economy, rest, start, choices), choices, names)
-        except NoEquilibrium as failure:
-            logger.info("That failed. %s", failure)
-            failures.append(failure)
-    # If one start fails only to converge, another's failure is no proof that there is no equilibrium.
-    chief = next((each for each in failures if each.reason == Reason.NOT_CONVERGED), failures[0])
-    hints = [f"See that {listed(f'bounds_{form.states[i]}' for i in choices.bounds)} can be met"] * bool(choices.bounds)
-    try:
-        linear_rule(rest)
-    except NoEquilibrium as local:
-        hints.append(f"To first order, {local.detail}")
-    raise NoEquilibrium(chief.reason, ". ".join([chief.detail, *hints]))

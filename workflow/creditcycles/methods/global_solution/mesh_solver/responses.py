@@ -1,55 +1,87 @@
-"""Generalised impulse responses: mean paths over the ergodic distribution, after a rise or a fall in one shock."""
+"""Generalised impulse responses: mean paths over the ergodic distribution, after a rise or a fall in one shock.
+
+A shock of a given size changes the chain's chances for one period. The change in mass that follows is carried forward
+by the transition operator, so there is no sampling error.
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.special import softmax
 
-from creditcycles.methods.global_solution.mesh_solver.long_run import LongRun
-from creditcycles.methods.global_solution.mesh_solver.shocks import Shocks, surprises
-from creditcycles.numerics.arrays import Array
+from creditcycles.methods.global_solution.chain import ShockChain, surprises
+from creditcycles.methods.global_solution.mesh_solver.ergodic import ErgodicDistribution
+from creditcycles.methods.global_solution.mesh_solver.problem import TINY
+from creditcycles.numerics.arrays import BoolArray, FloatArray
 
 _SHARPNESS = 8.0  # a next state whose innovation is off by one standard deviation counts e^8 times less
+_NOTHING_LEFT = 1e-6  # in standard deviations, of an innovation that the earlier ones explain
 
 
-def _given(transition: Array, innovations: Array, size: float) -> Array:
-    """The chain's chances, given that an innovation has this size: a mix of the nearest outcomes on either side."""
+def _surprises_and_impulses(chain: ShockChain) -> tuple[FloatArray, FloatArray]:
+    """(state, next state, variable) and (variable, shock), in units of each variable's own innovation."""
+    sd = np.linalg.norm(chain.impulses, axis=1)
+    sd[sd == 0] = 1
+    return surprises(chain.linear_values, chain.transition) / sd, chain.impulses / sd[:, None]
+
+
+def _chances_given(transition: FloatArray, innovations: FloatArray, size: float) -> FloatArray:
+    """The chain's chances, given that an innovation has this size: a mix of the nearest outcomes on either side.
+
+    `innovations` is (state, next state), as `transition` is.
+    """
     with np.errstate(divide="ignore"):
         nearness = np.log(transition) - _SHARPNESS * (innovations - size) ** 2
-    sides = []
-    for on_side in (innovations <= size, innovations > size):
-        is_possible = (on_side & (transition > 0)).any(axis=1, keepdims=True)
-        sides.append(softmax(np.where(on_side | ~is_possible, nearness, -np.inf), axis=1))
-    low, high = ((each * innovations).sum(axis=1, keepdims=True) for each in sides)
-    share = np.clip((size - low) / np.maximum(high - low, 1e-300), 0, 1)
-    return (1 - share) * sides[0] + share * sides[1]
+
+    def nearest_among(outcomes: BoolArray) -> FloatArray:
+        """A state from which none of these outcomes can happen takes the nearest of all."""
+        can_happen = (outcomes & (transition > 0)).any(axis=1, keepdims=True)
+        return softmax(np.where(outcomes | ~can_happen, nearness, -np.inf), axis=1)
+
+    below = nearest_among(innovations <= size)
+    above = nearest_among(innovations > size)
+    mean_below = (below * innovations).sum(axis=1, keepdims=True)
+    mean_above = (above * innovations).sum(axis=1, keepdims=True)
+    share = np.clip((size - mean_below) / np.maximum(mean_above - mean_below, TINY), 0, 1)
+    return (1 - share) * below + share * above
 
 
-def responses(run: LongRun, shocks: Shocks, names: list[str], periods: int, sign: int) -> Array:
-    """(shock, variable, period) after one standard deviation, against paths on which that shock is zero at first.
-
-    A chain cannot make every move: from its top state it cannot rise. So the paths are scaled to the mean size.
-    """
-    values = run.values(names).reshape(run.mass.size, -1)
-    gaps = surprises(shocks.units, shocks.transition)
-    inverse, chances = np.linalg.pinv(shocks.impulses), run.mass.sum(axis=1)
-    paths = np.zeros((len(inverse), len(names), periods))
-    reached = np.zeros_like(shocks.impulses)
-    for k in np.flatnonzero(shocks.impulses.any(axis=0)):
-        # Under one if several shocks move the same variable, so that the chain cannot tell them apart.
-        spread = np.sqrt(inverse[k] @ shocks.impulses[:, k])
-        shocked, calm = (_given(shocks.transition, gaps @ inverse[k] / spread, size) for size in (sign * spread, 0))
-        reached[:, k] = np.einsum("i,ij,ijv->v", chances, shocked - calm, gaps)
-        change = run.transition.forward(run.mass, shocked - calm)
+def mean_responses(ergodic: ErgodicDistribution, names: Sequence[str], periods: int, sign: int) -> FloatArray:
+    """(shock, variable, period) after `sign` standard deviations, against paths that start with no shock."""
+    chain = ergodic.economy.chain
+    values = ergodic.values(names)
+    chances_of_state = ergodic.mass.sum(axis=1)
+    gaps, impulses = _surprises_and_impulses(chain)
+    shocks_from_gaps = np.linalg.pinv(impulses)
+    paths = np.zeros((impulses.shape[1], len(names), periods))
+    reached = np.zeros_like(impulses)  # the mean move of each of the chain's variables that each shock did make
+    for shock in np.flatnonzero(impulses.any(axis=0)):
+        # This is under one if several shocks move the same variable, so that the chain cannot tell them apart.
+        spread = np.sqrt(shocks_from_gaps[shock] @ impulses[:, shock])
+        innovations = gaps @ shocks_from_gaps[shock] / spread
+        shocked = _chances_given(chain.transition, innovations, sign * spread)
+        calm = _chances_given(chain.transition, innovations, 0)
+        reached[:, shock] = np.einsum("i,ij,ijv->v", chances_of_state, shocked - calm, gaps)
+        change = ergodic.transition.forward(ergodic.mass, shocked - calm)
         for period in range(periods):
-            paths[k, :, period], change = change.ravel() @ values, run.transition.forward(change)
-    weights = np.eye(len(paths)) + np.linalg.pinv(reached) @ (sign * shocks.impulses - reached)
-    return np.tensordot(weights.T, paths, 1)
+            paths[shock, :, period] = change.ravel() @ values
+            change = ergodic.transition.forward(change)
+    # A chain cannot make every move: from its top state it cannot rise. So the paths are mixed to the size wanted.
+    mixing = np.eye(len(paths)) + np.linalg.pinv(reached) @ (sign * impulses - reached)
+    return np.tensordot(mixing.T, paths, 1)
 
 
-def innovations(run: LongRun, shocks: Shocks) -> list[Array]:
-    """For each shock, the ergodic mass times its innovation. They are made uncorrelated in order, with variance one."""
-    weights = run.mass.sum(axis=1)[:, None] * shocks.transition
-    found: list[Array] = []
-    for each in np.moveaxis(surprises(shocks.units, shocks.transition) @ np.linalg.pinv(shocks.impulses).T, -1, 0):
-        own = each - sum(earlier * np.sum(weights * earlier * each) for earlier in found)
-        found.append(own / size if (size := np.sqrt(np.sum(weights * own**2))) > 1e-6 else 0 * own)
-    return [run.transition.forward(run.mass, shocks.transition * each) for each in found]
+def mass_times_innovations(ergodic: ErgodicDistribution) -> list[FloatArray]:
+    """For each shock, the ergodic mass of each node times the mean innovation that led to it, as a flat array.
+
+    The innovations are made uncorrelated in their order, by Gram and Schmidt's method, and have variance one.
+    """
+    chain = ergodic.economy.chain
+    chances = ergodic.mass.sum(axis=1)[:, None] * chain.transition
+    gaps, impulses = _surprises_and_impulses(chain)
+    orthonormal: list[FloatArray] = []
+    for innovation in np.moveaxis(gaps @ np.linalg.pinv(impulses).T, -1, 0):
+        own_part = innovation - sum(earlier * np.sum(chances * earlier * innovation) for earlier in orthonormal)
+        sd = np.sqrt(np.sum(chances * own_part**2))
+        orthonormal.append(own_part / sd if sd > _NOTHING_LEFT else np.zeros_like(own_part))
+    return [ergodic.transition.forward(ergodic.mass, chain.transition * each).ravel() for each in orthonormal]

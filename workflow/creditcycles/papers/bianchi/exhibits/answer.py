@@ -6,17 +6,14 @@ from creditcycles.papers.inputs import Inputs, require
 
 def answer(inputs: Inputs[FileSettings]) -> str:
     planner = inputs.runs["planner"].simulation
-    names = (
-        "market_mean_debt",
-        "mean_debt",
-        "market_crisis_probability",
-        "crisis_probability",
-        "mean_tax",
-        "welfare_gain",
-    )
-    debt, planned, crises, fewer, tax, gain = (float(require(planner, name, "planner: true")) for name in names)
+
+    def result(name: str) -> float:
+        return float(require(planner, name, "planner: true"))
+
+    excess_debt = result("market_mean_debt") / result("mean_debt") - 1
     return (
-        f"The market's debt differs from a planner's by {debt / planned - 1:+.1%}, and it has a crisis in "
-        f"{crises:.1%} of years against {fewer:.1%}. A tax on debt of {tax:.1%} on average closes the gap, "
-        f"for a gain of {gain:.2f}% of consumption."
+        f"The market's debt differs from a planner's by {excess_debt:+.1%}, and it has a crisis in "
+        f"{result('market_crisis_probability'):.1%} of years against {result('crisis_probability'):.1%}. "
+        f"A tax on debt of {result('mean_tax'):.1%} on average closes the gap, "
+        f"for a gain of {result('welfare_gain'):.2f}% of consumption."
     )

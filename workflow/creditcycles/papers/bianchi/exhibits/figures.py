@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from creditcycles.file_models.keys import FileSettings
-from creditcycles.methods.global_solution.figures import draw_distributions
+from creditcycles.methods.global_solution.distribution_figure import draw_distributions
 from creditcycles.methods.queries import policy
 from creditcycles.papers.inputs import Inputs, require
 from creditcycles.report import charts
@@ -13,6 +13,10 @@ from creditcycles.report.style import GREY, footnote, line, panels, shared_legen
 GLOBAL = "method: global"
 PLANNER = "planner: true and method: global"
 DEBT = "Debt carried in (tradables)"
+# The policies are drawn from the most debt that the market reaches, over most of its distribution.
+REACHED = 1e-7
+SHOWN = 0.97
+POINTS = 400
 CRISIS_PANELS = {
     "c": ("Consumption", "Percent from its mean"),
     "rer": ("Real exchange rate", "Percent from its mean"),
@@ -34,8 +38,9 @@ def policies(inputs: Inputs[FileSettings]) -> Figure:
     figure, axes = panels(1, 3, height=2.8)
     market = inputs.runs["market"].simulation
     mass = require(market, "distribution", GLOBAL).sum("shock_state")
-    bonds = mass["b_lag"].values[mass.values > 1e-7]
-    bonds = np.linspace(bonds.min(), np.quantile(mass["b_lag"], 0.97, weights=mass, method="inverted_cdf"), 400)
+    lowest = mass["b_lag"].values[mass.values > REACHED].min()
+    highest = np.quantile(mass["b_lag"], SHOWN, weights=mass, method="inverted_cdf")
+    bonds = np.linspace(lowest, highest, POINTS)
     # The state of the chain that is nearest to one standard deviation below both means.
     aim = (market["mean"] - market["sd"]).sel(variable=["yT", "yN"]).values
     for index, (name, run) in enumerate(inputs.runs.items()):

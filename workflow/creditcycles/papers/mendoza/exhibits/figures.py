@@ -12,7 +12,8 @@ RATIOS = {"nx": "Net exports over GDP", "b_gdp": "Bonds carried in, over GDP"}
 
 def sudden_stops(inputs: Inputs[FileSettings]) -> Figure:
     simulation = inputs.runs["baseline"].simulation
-    paths, mean = require(simulation, "sudden_stop_path", "method: global"), simulation["mean"]
+    paths = require(simulation, "sudden_stop_path", "method: global")
+    mean = simulation["mean"]
     figure, axes = panels(2, 3)
     for panel, (name, title) in zip(axes, (LEVELS | RATIOS).items(), strict=True):
         gap = (paths / mean - 1 if name in LEVELS else paths - mean).sel(variable=name)
@@ -20,6 +21,7 @@ def sudden_stops(inputs: Inputs[FileSettings]) -> Figure:
         unit = "Percent from its mean" if name in LEVELS else "Points from its mean"
         panel.set(title=title, xlabel="Years since the sudden stop", ylabel=unit, xticks=paths["lag"][::2])
         zero_line(panel)
-    chance, error = (100 * float(simulation[f"sudden_stop_{name}"]) for name in ("probability", "sampling_error"))
+    chance = 100 * float(simulation["sudden_stop_probability"])
+    error = 100 * float(simulation["sudden_stop_sampling_error"])
     footnote(figure, [f"One happens in {chance:.2f}% of simulated years, with a standard error of {error:.2f}."])
     return figure

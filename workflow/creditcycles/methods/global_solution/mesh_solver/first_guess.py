@@ -1,0 +1,229 @@
+"""First guesses: some states near the steady state, and how the variables depend on the states there."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from creditcycles.equations.constraints import is_kink, stripped
+from creditcycles.equations.expressions import Call
+from creditcycles.equations.recursive.expectations import looks_ahead
+from creditcycles.equations.recursive.kinks import in_plain_units
+from creditcycles.errors import NoEquilibrium, Reason
+from creditcycles.methods.global_solution.mesh_solver import many_periods
+from creditcycles.methods.global_solution.mesh_solver.mesh_policy import (
+    MeshPolicy,
+    common_signs,
+    filled_from_nearest,
+    table_of,
+    tabulated,
+)
+from creditcycles.methods.global_solution.mesh_solver.problem import NEARLY_ZERO, TINY, Problem
+from creditcycles.model.linearisation import linear_rule
+from creditcycles.numerics.arrays import FloatArray
+from creditcycles.numerics.lyapunov import random_paths
+from creditcycles.numerics.mesh import Mesh
+
+_POINTS = 2000  # in a start's sample of states
+# Standard deviations of that sample, beside each state's usual size.
+_NARROW = 0.02  # a small first box is the likeliest to have a solution, and it then grows as it needs
+_WIDE = 0.12
+_NO_SPREAD = 1e-9
+_THICKENING = 0.1  # noise beside the first-order spread, since states that move together would give a box of no width
+# In units of the wide spread: the centre and the spread of a sample on the slack side of the constraints.
+_SLACK_CENTRE = 2.0
+_SLACK_SPREAD = 0.5
+# The same along a stand-in, which moves with prices, and so jumps far from its limit.
+_STAND_IN_CENTRE = 1.7
+_STAND_IN_SPREAD = 1.2
+
+# States that are kept for ever cannot satisfy every equation. These weights give up the constraints first.
+_WEIGHT_OF_CONSTRAINT = 1e-5
+_WEIGHT_OF_EULER_EQUATION = 1e-2
+_RANK_CUTOFF = 1e-12  # well below the least of those weights
+_NO_DIRECTION = 1e-6  # what is left of unit vectors that cancel
+_LARGEST_LOG_GAP = 5.0  # from the steady state, so that a guess cannot overflow
+
+
+class Start(NamedTuple):
+    name: str
+    states: FloatArray  # (point, state): a sample, around which the first box is laid
+    slopes: FloatArray  # (the model's variable, lag)
+
+
+def _lags(problem: Problem) -> list[str]:
+    """The states, but for a stand-in the variable that it replaces."""
+    form = problem.form
+    lags = list(form.states)
+    if form.has_stand_in:
+        lags[form.stand_in] = form.carried[form.stand_in]
+    return lags
+
+
+def _selection(problem: Problem, names: Sequence[str]) -> FloatArray:
+    """(variable, name): the matrix that picks these from the model's variables. A shock gets a column of zeros."""
+    variables = problem.steady.model.system.variables
+    return np.array([[variable == name for name in names] for variable in variables], float)
+
+
+def _stand_in_slopes(problem: Problem, slopes: FloatArray) -> FloatArray:
+    """The stand-in's row of `slopes`."""
+    form = problem.form
+    return slopes[problem.steady.model.system.variables.index(form.states[form.stand_in])]
+
+
+def _slopes_by_date(problem: Problem) -> FloatArray:
+    """The steady state's Jacobian as (equation, last or now or next, variable)."""
+    size = problem.steady.model.size
+    return problem.steady.jacobian[:, : 3 * size].reshape(size, 3, size)
+
+
+def _slopes_if_kept_for_ever(problem: Problem) -> FloatArray:
+    """(variable, lag), if the states never changed again. The static equations are solved by weighted least squares."""
+    system = problem.steady.model.system
+    size = problem.steady.model.size
+    scale = problem.variable_scale
+    by_date = _slopes_by_date(problem)
+    static = by_date.sum(axis=1) * scale
+    static /= np.abs(by_date * scale).max(axis=(1, 2))[:, None] + TINY
+    for row in range(size):
+        residual = in_plain_units(system, row)
+        if is_kink(stripped(residual)):
+            static[row] *= _WEIGHT_OF_CONSTRAINT
+        elif looks_ahead(residual):
+            static[row] *= _WEIGHT_OF_EULER_EQUATION
+
+    lags = _lags(problem)
+    is_free = np.array([name not in lags and name not in problem.form.exogenous for name in system.variables])
+    slopes = _selection(problem, lags)
+    slopes[is_free] = np.linalg.lstsq(static[:, is_free], -static @ slopes, rcond=_RANK_CUTOFF)[0]
+    return slopes * scale[:, None] / problem.usual_sizes(lags)
+
+
+def _towards_slack(problem: Problem, slopes: FloatArray) -> FloatArray | None:
+    """The direction in which states that are kept for ever relax the constraints, in units of their usual sizes."""
+    system = problem.steady.model.system
+    scale = problem.usual_sizes(_lags(problem))
+    direction = np.zeros(len(scale))
+    for row, static_slopes in enumerate(_slopes_by_date(problem).sum(axis=1)):
+        kink = stripped(in_plain_units(system, row))
+        if isinstance(kink, Call) and is_kink(kink):
+            gradient = static_slopes @ slopes * scale
+            sign = 1 if kink.function == "min" else -1
+            direction += sign * gradient / (np.linalg.norm(gradient) + TINY)
+    length = np.linalg.norm(direction)
+    return direction / length if length > _NO_DIRECTION else None
+
+
+def _first_order_start(problem: Problem, noise: FloatArray, rng: np.random.Generator) -> Start | None:
+    """None unless the first-order rule is unique and stable."""
+    names = problem.form.states
+    scale = problem.usual_sizes(names)
+    try:
+        rule = linear_rule(problem.steady)
+        paths = random_paths(rule.transition, rule.impact @ problem.shock_factor, 1, _POINTS, rng)
+    except NoEquilibrium:
+        return None
+    gaps = paths[:, 0] @ _selection(problem, names)
+    widest = (gaps.std(axis=0) / scale).max(initial=0)
+    gaps /= max(widest / _NARROW, 1)
+    spread = gaps.std(axis=0)
+    thickness = np.where(spread > _NO_SPREAD * scale, _THICKENING * spread, _NARROW * scale)
+    states = problem.steady_values(names) + gaps + thickness * noise
+    return Start("the first-order rule", states, rule.transition @ _selection(problem, _lags(problem)))
+
+
+def starts(problem: Problem) -> list[Start]:
+    """In the order in which to try them.
+
+    There are two guesses of the slopes: the first-order rule, and that the states are kept for ever. Each is tried in
+    a narrow box, and later in a wide one.
+    """
+    form = problem.form
+    centre = problem.steady_values(form.states)
+    scale = problem.usual_sizes(form.states)
+    rng = np.random.default_rng(0)
+    noise = rng.standard_normal((_POINTS, len(form.states)))
+
+    first_order = _first_order_start(problem, noise, rng)
+    kept = Start("states kept for ever", centre + _NARROW * scale * noise, _slopes_if_kept_for_ever(problem))
+    narrow = [kept] if first_order is None else [first_order, kept]
+    if not form.states:
+        return narrow
+
+    slack_side = _towards_slack(problem, kept.slopes)
+    wide_noise = noise.copy()
+    if form.has_stand_in and slack_side is not None:
+        axis = form.stand_in
+        side = np.sign(slack_side[axis] * _stand_in_slopes(problem, kept.slopes)[axis])
+        wide_noise[:, axis] = _STAND_IN_SPREAD * noise[:, axis] + _STAND_IN_CENTRE * side
+    wide = [Start(f"{each.name}, in a wide box", centre + _WIDE * scale * wide_noise, each.slopes) for each in narrow]
+    if form.has_stand_in:
+        return wide
+
+    # Deep in a binding constraint, a first guess can have no solution at all. So the slack side is tried first.
+    if slack_side is not None:
+        states = centre + _WIDE * scale * (_SLACK_CENTRE * slack_side + _SLACK_SPREAD * noise)
+        narrow.insert(-1, Start("states kept for ever, where constraints are slack", states, kept.slopes))
+    return narrow + wide
+
+
+def _lag_gaps(problem: Problem, start: Start, states: FloatArray) -> FloatArray:
+    """(point, lag): how far the lags are from the steady state at these `states` (point, state)."""
+    form = problem.form
+    gaps = states - problem.steady_values(form.states)
+    if form.has_stand_in:
+        # The stand-in's gap is its slopes times the lags' gaps, which we solve for the lag that it replaces.
+        slopes = _stand_in_slopes(problem, start.slopes)
+        own_slope = slopes[form.stand_in]
+        from_the_others = np.delete(gaps, form.stand_in, axis=1) @ np.delete(slopes, form.stand_in)
+        gaps[:, form.stand_in] = (gaps[:, form.stand_in] - from_the_others) / own_slope if own_slope else 0
+    return gaps
+
+
+def _guessed_unknowns(problem: Problem, start: Start, mesh: Mesh) -> FloatArray:
+    """(node, unknown), as the start's slopes give them. A positive variable moves in logs, so that it stays so."""
+    form = problem.form
+    levels = problem.steady.levels
+    variables = problem.steady.model.system.variables
+    scale = problem.variable_scale
+    lag_gaps = _lag_gaps(problem, start, mesh.states)
+    gaps = lag_gaps @ start.slopes.T
+    in_logs = levels * np.exp(np.clip(gaps / scale, -_LARGEST_LOG_GAP, _LARGEST_LOG_GAP))
+    guess = np.where(levels > NEARLY_ZERO * scale, in_logs, levels + gaps)
+
+    unknowns = np.tile(problem.steady_unknowns, (mesh.size, 1))
+    for position, name in enumerate(form.unknowns):
+        if name in variables:
+            unknowns[:, position] = guess[:, variables.index(name)]
+    if form.has_stand_in:
+        replaced_lag = form.first_signed - 1
+        unknowns[:, replaced_lag] += lag_gaps[:, form.stand_in]
+    return unknowns
+
+
+def first_policy(problem: Problem, start: Start, mesh: Mesh) -> MeshPolicy:
+    """The expectations if tomorrow's unknowns followed the start's slopes, whatever the shocks."""
+    form = problem.form
+    economy = problem.economy
+    chain = problem.chain
+    tomorrow = _guessed_unknowns(problem, start, mesh)
+    empty_table = table_of(mesh, np.zeros((chain.size, mesh.size, len(form.terms))), np.zeros(len(form.terms)))
+    terms = np.empty((chain.size, mesh.size, len(form.terms)))
+    for shock_state in range(chain.size):
+        shock_states = np.full(mesh.size, shock_state)
+        terms[shock_state] = many_periods.evaluate_terms(
+            economy.equations, empty_table, tomorrow, mesh.states, shock_states
+        )
+
+    is_finite = np.asarray(np.isfinite(terms).all(axis=-1))
+    if not is_finite.any(axis=1).all():
+        raise NoEquilibrium(Reason.INFEASIBLE, "in some state of the shocks, an expectation has no real value")
+    terms = filled_from_nearest(terms, is_finite, mesh)
+    if not form.has_stand_in:
+        terms = np.tensordot(chain.transition, terms, 1)
+    log_signs = common_signs(terms)
+    if form.has_stand_in:
+        log_signs[-1] = 0  # the replaced lag, which may change sign
+    unknowns = np.tile(problem.steady_unknowns, (chain.size, mesh.size, 1))
+    return MeshPolicy(economy, mesh, tabulated(terms, log_signs), log_signs, unknowns, is_finite)

@@ -1,0 +1,6 @@
+"""Names that several parts of this method share, and that can be imported without its solver."""
+
+SHOCK_STATE = "shock_state"  # the dimension of the Markov chain's states
+# An attribute of a solution: how many of its cells make one of the solver's, along each axis. Older results lack it.
+PARTS_OF_A_CELL = "parts_of_a_cell"
+USUAL_RECIPE = "rouwenhorst"  # the default of the key `chain`
