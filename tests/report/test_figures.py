@@ -1,8 +1,11 @@
 from itertools import pairwise
 
+import pytest
 from matplotlib.backends.backend_agg import RendererAgg
 
+import creditcycles as cc
 from creditcycles.report import figures, style
+from support import solve_text
 
 
 def test_long_tick_labels_are_thinned_until_they_do_not_touch(tmp_path):
@@ -31,3 +34,13 @@ def test_measuring_a_figures_texts_makes_one_image_and_not_one_for_each(monkeypa
         figure, _ = style.blocks(2, 2)
         figures.tidy_axes(figure)
     assert len(images) == 1
+
+
+@pytest.mark.parametrize("unit", [1, 1e-13])
+def test_a_response_in_levels_is_drawn_in_percent_beside_one_in_logs_whatever_its_unit(unit):
+    text = f"var Y z; varexo e; model; z = 0.5*z(-1) + e; Y = {unit}*exp(z); end; shocks; var e; stderr 0.01; end;"
+    mine = solve_text(f"{text} steady_state_model; z = 0; Y = {unit}; end;")
+    runs = {"mine": mine, "theirs": cc.solve("pintus_wen")}
+    assert cc.plot(runs, "Y").axes[0].lines[0].get_ydata()[:2] == pytest.approx([1, 0.5])
+    with pytest.raises(cc.ParameterError, match="z is zero in the steady state"):
+        cc.plot(runs, "z")

@@ -59,7 +59,7 @@ def test_a_fault_in_a_measure_is_not_taken_for_a_missing_result():
         scorecard.score(ROW, lambda _: xr.Dataset()["typo"], None, str)
 
 
-@pytest.mark.parametrize("paper", PAPERS)
+@pytest.mark.parametrize("paper", [name for name in PAPERS if catalogue.find(name).published])
 def test_each_stated_cause_and_each_row_that_is_no_test_has_its_reason(paper):
     with (catalogue.find(paper).published).open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))

@@ -31,9 +31,9 @@ def _made(folder: Path, suffix: str, exhibits: Sequence[Mapping[str, Any]]) -> l
     return [each for each in exhibits if (folder / f"{each['name']}{suffix}").stat().st_size]
 
 
-def _read(path: Path) -> xr.Dataset | NoEquilibrium:
+def _read(path: Path, *, lazily: bool = False) -> xr.Dataset | NoEquilibrium:
     try:
-        return netcdf.read(path)
+        return netcdf.read(path, lazily=lazily)
     except NoEquilibrium as failure:
         return failure
 
@@ -108,7 +108,8 @@ def _table(
     its_simulations = {name: simulations[name] for name in exhibit["scenarios"] if name in simulations}
     # A sensitivity analysis has no sliders, so it is not among the sweeps that have been read.
     its_sweeps = [
-        sweeps[name] if name in sweeps else netcdf.read(folder / "sweeps" / f"{name}.nc") for name in exhibit["sweeps"]
+        sweeps[name] if name in sweeps else netcdf.read(folder / "sweeps" / f"{name}.nc", lazily=True)
+        for name in exhibit["sweeps"]
     ]
     return {
         **exhibit,
@@ -127,7 +128,7 @@ def _section(model: LoadedPaper, folder: Path, contents: Mapping[str, Any]) -> d
     paper = model.paper
     outcomes = {name: _read(folder / name / "simulation.nc") for name in contents["scenarios"]}
     simulations = _solved(outcomes)
-    sweeps = _solved({name: _read(folder / "sweeps" / f"{name}.nc") for name in contents["sweeps"]})
+    sweeps = _solved({name: _read(folder / "sweeps" / f"{name}.nc", lazily=True) for name in contents["sweeps"]})
     figures = _made(folder / "figures", ".png", contents["figure"])
     tables = _made(folder / "tables", ".csv", contents["table"])
     answer, answered_by = _answer(model, folder, simulations)

@@ -18,7 +18,7 @@ MOST_SHOCKS = 12
 _PATHS = ("yearly_path", "path")  # each over a name and then time
 _LINE = 85  # characters across a figure
 _LEGEND_KEY = 8  # characters' worth of the sample line beside a label
-_NEARLY_ZERO = 1e-9
+_NEARLY_ZERO = 1e-9  # a level this small beside its response is zero but for rounding
 _DECIMALS = 10  # of a path, so that a variable that does not move is drawn flat
 # By default a path is drawn until it is this near to its end, as a share of its largest distance, and a little longer.
 _SETTLED = 0.02
@@ -85,10 +85,8 @@ def _default_variables(runs: Runs, known: Mapping[str, Sequence[str]]) -> list[s
 
 
 def _in_percent(data: xr.Dataset, response: xr.DataArray, name: str, label: str) -> xr.DataArray:
-    if data["irf"].attrs.get("units") != IN_LEVELS:
-        return response
     level = float(data["mean" if "mean" in data else "steady_state"].sel(variable=name))
-    if abs(level) < _NEARLY_ZERO:
+    if abs(level) <= _NEARLY_ZERO * float(abs(response).max()):
         raise ParameterError(
             f"{label}: {name} is zero in the steady state, so it cannot be drawn in percent beside the others."
         )
@@ -114,9 +112,10 @@ def _draw_responses(panel: Axes, runs: Runs, shocks: ByRun, title: str, own_name
     has_mixed_units = len({data["irf"].units == IN_LEVELS for data in runs.values()}) > 1
     for label, variable in own_names.items():
         data = runs[label]
-        response = charts.without_noise(data["irf"].sel(shock=shocks[label])).sel(variable=[variable])
-        if has_mixed_units:
-            response = _in_percent(data, response, variable, label)
+        irf = data["irf"].sel(shock=shocks[label])
+        if has_mixed_units and irf.units == IN_LEVELS:
+            irf = _in_percent(data, irf.sel(variable=[variable]), variable, label)
+        response = charts.without_noise(irf).sel(variable=[variable])
         line = {"label": style.with_subscripts(label), **_line_style(runs, label)}
         charts.responses([panel], response, {variable: title}, periods, **line)
 
