@@ -126,11 +126,16 @@ def steady_state_of(text):
         # The terms are near one, though every variable is zero or nearly so.
         ("var y c; model; exp(y) = 0.7*exp(c) + 0.1 + 0.2; c = 0.5*y; end; initval; y = 0.1; end;", [0, 0]),
         ("var y; model; exp(y) = 1 + 1e-9; end; initval; y = 2e-9; end;", [1e-9]),
-        # The formula for z leaves rounding.
+        # The formulas for z leave rounding.
         (
             "var y z; model; y = 0.3*exp(z); z = 0.9*z(-1); end;"
             "steady_state_model; y = 0.1 + 0.2; z = log(y/0.3); end;",
             [0.3, 0],
+        ),
+        (
+            "var y z w; model; y = exp(z); z = 0.9*z(-1); w = 2*z; end;"
+            "steady_state_model; y = 1; z = 1e-30; w = 2*z; end;",
+            [1, 0, 0],
         ),
         # The guess of zero solves these too.
         ("var k y; model; y = sqrt(k(-1)); k = 0.9*k(-1) + 0.2*y; end;", [4, 2]),
@@ -147,6 +152,10 @@ def test_steady_states_at_or_near_zero(text, levels):
 def test_a_wrong_closed_form_is_refused_in_small_units_too():
     with pytest.raises(cc.NoEquilibrium, match="is off by -5e-10"):
         steady_state_of("var x; model; x = 0.5*x(-1) + 1e-9; end; steady_state_model; x = 1e-9; end;")
+    with pytest.raises(cc.NoEquilibrium, match="is off by 5e-10"):
+        steady_state_of(
+            "var y z; model; y = exp(1e9*z); z = 0.5*z(-1); end; steady_state_model; z = 1e-9; y = exp(1); end;"
+        )
 
 
 @pytest.mark.parametrize(

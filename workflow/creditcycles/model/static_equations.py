@@ -54,7 +54,7 @@ def static_equations(model: Compiled, values: Values) -> Equations:
 
     def largest_term(x: FloatArray, row: int) -> float:
         at_x = values | dict(zip(model.system.variables, x.tolist(), strict=True))
-        return sized(model.system.residuals[layout.rows[row]], at_x, {}).size
+        return sized(model.system.residuals[layout.rows[row]], at_x).size
 
     return Equations(at, largest_term)
 

@@ -25,7 +25,7 @@ from creditcycles.model.static_equations import (
 from creditcycles.model.term_sizes import sized
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.numerics.root_search import Equations, Point, by_newton, relative_residuals, search
-from creditcycles.numerics.scaling import dependence, is_finite, magnitudes_of, over_dates
+from creditcycles.numerics.scaling import dependence, is_finite, magnitudes_of, over_dates, variable_scale
 
 # Residuals beside their equations' largest terms.
 EXACT = 1e-9  # only rounding
@@ -33,7 +33,6 @@ ACCEPTED = 6e-6  # as in Dynare, for a closed form with rounded numbers in it
 _NEVER_ACCEPTED = 1e-3  # not even where the terms are so small that Dynare, which ignores their size, lets it pass
 _CLEARLY_EXACT = 1e-12  # beside the sum of the terms, of which there may be hundreds
 
-_ROUNDING = 1e-13  # the value of a formula, beside its terms
 _NEEDS_A_MEAN = (
     "An economy collapses to zero if the process for a level lacks its mean, which z = 1 - rho + rho*z(-1) + e has"
 )
@@ -166,16 +165,18 @@ def _settle(file: ModelFile, values: Values, *, continued: bool) -> None:
     values.update(zip(model.system.variables, root.tolist(), strict=True))
 
 
-def _zero_the_rounding(file: ModelFile, values: Values) -> None:
-    """A formula such as z = log(y/ybar) may leave 1e-16 for zero, and z = ρ·z does not hold there."""
-    sizes: dict[str, float] = {}
-    for each in (*file.statements, *(file.closed_form or ())):
-        if each.kind == "set":
-            sizes[each.names[0]] = sized(each.value, values, sizes).size
-    for name in file.variables:
-        if abs(values[name]) < _ROUNDING * sizes.get(name, 0.0):
-            values[name] = 0.0
-    compiled(file).complete(values)
+def _zero_the_rounding(model: Compiled, values: Values) -> None:
+    """A formula such as z = log(y/ybar) may leave 1e-16 for zero, and z = ρ·z does not hold there on its own terms."""
+    equations = static_equations(model, values)
+    x = model.steady_inputs(values)[: model.size]
+    if not relative_residuals(equations, equations.at(x), EXACT).max() > EXACT:
+        return
+    root = by_newton(equations, x)
+    if root is None:
+        return
+    scale = variable_scale(equations.at(root).slopes, root)
+    for column in np.flatnonzero((root == 0) & (np.abs(x) < ACCEPTED * scale)):
+        values[model.system.variables[column]] = 0.0
 
 
 def _rough_residual(inputs: FloatArray, residuals: FloatArray, jacobian: FloatArray) -> float:
@@ -207,7 +208,7 @@ def _require_accuracy(file: ModelFile, values: Values, point: Point) -> float:
 def _require_relaxed(file: ModelFile, values: Values) -> None:
     """The steady state solves the equations tagged `relax`, so it is one only if no `bind` condition holds in it."""
     for name, binds in zip(file.regimes, compiled(file).system.conditions, strict=True):
-        if sized(binds, values, {}).value > 0:
+        if sized(binds, values).value > 0:
             raise NoEquilibrium(
                 Reason.NO_STEADY_STATE,
                 f"in {file.place.file}, the equations tagged relax have their steady state where the bind condition of "
@@ -256,7 +257,7 @@ def find_steady_state(file: ModelFile, overrides: Mapping[str, float], *, contin
     residuals, jacobian = model.evaluate(inputs)
     residual = _rough_residual(inputs, residuals, jacobian)
     if not residual <= _CLEARLY_EXACT:
-        _zero_the_rounding(file, setup.values)
+        _zero_the_rounding(model, setup.values)
         inputs = model.steady_inputs(setup.values)
         residuals, jacobian = model.evaluate(inputs)
         residual = _require_accuracy(

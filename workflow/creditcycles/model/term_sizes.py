@@ -50,20 +50,14 @@ def _function(name: str, arguments: list[Sized]) -> Sized:
     return Sized(value, size)
 
 
-def sized(part: Expression, values: Mapping[str, float], sizes: Mapping[str, float]) -> Sized:
-    """The value where nothing moves, and the size of its terms.
-
-    Args:
-        part: Its dates are ignored.
-        values: Of its names. One that is missing is zero.
-        sizes: Of any names that were themselves worked out from larger terms.
-    """
+def sized(part: Expression, values: Mapping[str, float]) -> Sized:
+    """The value where nothing moves, and the size of its terms. A name that `values` lacks is zero."""
     if isinstance(part, Name):
         value = values.get(part.name, 0.0)
-        return Sized(value, max(abs(value), sizes.get(part.name, 0.0)))
+        return Sized(value, abs(value))
     if not isinstance(part, Call):
         return Sized(part, abs(part))
-    arguments = [sized(each, values, sizes) for each in part.arguments]
+    arguments = [sized(each, values) for each in part.arguments]
     if part.function == "steady_state":
         return arguments[0]
     if part.function == "minus":
