@@ -10,8 +10,8 @@ from creditcycles.numerics.distribution import lottery
 from creditcycles.numerics.moments import interval, mean, sd
 from creditcycles.papers.labels import axis, caveat, dataset, quantity, responses
 
-from .analysis.accuracy import added_variance, edge_mass, euler_errors, fine_long_run, inflation
-from .analysis.distribution import NEGLIGIBLE, TOLERATED, LongRun, refuse_slack_constraint
+from .analysis.accuracy import added_variance, edge_mass, euler_errors, fine_distribution, inflation
+from .analysis.distribution import NEGLIGIBLE, TOLERATED, ErgodicDistribution, refuse_slack_constraint
 from .analysis.responses import RESPONDING, SHOCKS, impulse_responses
 from .equations import LAND, RATE, VARIABLES
 from .parameters import Parameters
@@ -30,7 +30,7 @@ LONG_RUN = ("mean_*", "sd_*", "*_probability", "*distribution", "irf")  # what r
 
 def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solution: xr.Dataset) -> xr.Dataset:
     policy = restore(p, calibration, solution)
-    run = fine_long_run(policy, solution["long_run_box"].values, p.distribution_nodes)
+    run = fine_distribution(policy, solution["long_run_box"].values, p.distribution_nodes)
     outcomes, mass = outcome(policy, *run.states, run.action), run.mass
     outside = edge_mass(policy, run)
     # The Galerkin method's own error can turn μ negative, which says nothing of the economy: it only warns.
@@ -83,7 +83,7 @@ def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solutio
     return dataset(variables, coords, residual=change, warnings=warnings)
 
 
-def _caveats(p: Parameters, run: LongRun, multiplier: Array, euler: float, outside: float) -> list[str]:
+def _caveats(p: Parameters, run: ErgodicDistribution, multiplier: Array, euler: float, outside: float) -> list[str]:
     caveats = []
     if euler > DOUBTFUL_EULER_ERROR:
         remedy = "use the method 'converged'" if p.method == "galerkin" else "raise `elements`"
@@ -103,7 +103,7 @@ def _caveats(p: Parameters, run: LongRun, multiplier: Array, euler: float, outsi
     return caveats
 
 
-def _distribution(policy: Policy, run: LongRun) -> tuple[Variables, Variables]:
+def _distribution(policy: Policy, run: ErgodicDistribution) -> tuple[Variables, Variables]:
     j, h, b = policy.successors(run.action)
     land, loans = (np.linspace(*interval(run.flow, x, 1e-12), DISTRIBUTION_NODES) for x in (h, b))
     mass = run.flow.ravel() @ lottery((land, loans), (h, b), j, j.shape[1])
@@ -113,7 +113,7 @@ def _distribution(policy: Policy, run: LongRun) -> tuple[Variables, Variables]:
     return {"distribution": quantity(mass, "ergodic probability", "1", tuple(coords))}, coords
 
 
-def _rates(run: LongRun, rates: Array, capped: Array) -> tuple[Variables, Variables]:
+def _rates(run: ErgodicDistribution, rates: Array, capped: Array) -> tuple[Variables, Variables]:
     low, high = interval(run.flow, rates, NEGLIGIBLE)
     width = RATE_BIN * np.ceil((high - low) / RATE_BIN / RATE_BINS + 1e-9)
     edges = width * np.arange(np.floor(low / width), np.floor(high / width) + 2)

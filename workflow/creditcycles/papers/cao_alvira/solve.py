@@ -9,7 +9,7 @@ from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.moments import interval
 from creditcycles.papers.labels import axis, caveat, dataset, describe, quantity
 
-from .analysis.distribution import LongRun, long_run
+from .analysis.distribution import ErgodicDistribution, ergodic_distribution
 from .analysis.welfare import consumption_equivalent, lifetime
 from .equations import VARIABLES, Setting, residuals, setting
 from .parameters import Parameters
@@ -106,9 +106,9 @@ def _require_stated_equations(policy: Collocation, tolerance: float) -> None:
     require_stated(typical(missed), max(tolerance, 1e-9), "solver/period_equilibrium.py")
 
 
-def _survey_mesh(policy: galerkin.Galerkin, steady: xr.Dataset) -> LongRun:
+def _survey_mesh(policy: galerkin.Galerkin, steady: xr.Dataset) -> ErgodicDistribution:
     loans = float(steady["b"] / steady["h"]) * np.linspace(0.7, 1.2, 21)
-    return long_run(policy, (np.linspace(*policy.extent(), 161), loans))
+    return ergodic_distribution(policy, (np.linspace(*policy.extent(), 161), loans))
 
 
 def _spaced(box: Array) -> tuple[Array, Array]:
@@ -117,7 +117,7 @@ def _spaced(box: Array) -> tuple[Array, Array]:
     return land, loans
 
 
-def _reported_grid(p: Parameters, policy: Policy, survey: LongRun) -> tuple[Array, Array]:
+def _reported_grid(p: Parameters, policy: Policy, survey: ErgodicDistribution) -> tuple[Array, Array]:
     """The paper's rectangle if the solution covers it, else the most it covers around the ergodic set."""
     if isinstance(policy, galerkin.Galerkin):
         land, loans = policy.land.nodes, policy.loan.nodes

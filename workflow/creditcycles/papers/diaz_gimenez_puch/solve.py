@@ -16,7 +16,7 @@ from .calibrate import RETIRED
 from .equations import EVERY_STATE, NOTHING, Economy
 from .parameters import GOODS, Parameters
 from .solver.grid import Grid
-from .solver.household import TOLERANCE, Household, Solution, solve_household
+from .solver.household import TOLERANCE, Household, OptimalPlan, solve_household
 from .solver.reform import reform_plans
 from .solver.storage import grid_axes, label_plans, on_grid
 
@@ -60,7 +60,7 @@ def solve(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset) -> xr.Data
 
 def _on_a_grid_that_fits(
     p: Parameters, calibration: xr.Dataset, steady: xr.Dataset
-) -> tuple[Economy, dict[float, Solution]]:
+) -> tuple[Economy, dict[float, OptimalPlan]]:
     """Solve under every limit, raising the top of the grid until nobody reaches it."""
     # The grid must reach the largest house. Otherwise nobody saves for it, and no mass at the top shows the fault.
     lowest_top = max(p.max_assets, *p.houses) if p.extend_grid else p.max_assets
@@ -87,7 +87,7 @@ def _on_a_grid_that_fits(
     )
 
 
-def _require_stated_equations(economy: Economy, solved: Solution) -> None:
+def _require_stated_equations(economy: Economy, solved: OptimalPlan) -> None:
     future = economy.p.beta * economy.transition @ solved.value
     with np.errstate(invalid="ignore"):
         worth = economy.reward(solved.plan) + np.take_along_axis(future, solved.plan.portfolio, axis=1)

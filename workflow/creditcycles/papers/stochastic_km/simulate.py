@@ -11,7 +11,7 @@ from creditcycles.papers.labels import caveat, dataset, quantity
 
 from . import equations
 from .analysis.accuracy import euler_errors
-from .analysis.distribution import LongRun, stored_long_run
+from .analysis.distribution import ErgodicDistribution, stored_distribution
 from .analysis.responses import impulse_responses
 from .equations import LAND
 from .parameters import Parameters
@@ -24,7 +24,7 @@ DOUBTFUL_ERROR = 1e-3  # a mean Euler error above this earns a warning
 VISITED = 1e-10  # the least mass of a state that counts for the largest error
 
 
-def _edge_mass(p: Parameters, run: LongRun, saving: Array) -> float:
+def _edge_mass(p: Parameters, run: ErgodicDistribution, saving: Array) -> float:
     """The mass at the ends of the nodes. Too much of it is refused, with the economic cause."""
     mass = run.mass
     poorest, richest = float(mass[..., 0].sum()), float(mass[..., -1].sum())
@@ -72,7 +72,7 @@ def _require_collateral(theta: float, now: Decisions, mass: Array) -> None:
         )
 
 
-def _moments(run: LongRun, output: Array) -> dict[str, xr.Variable]:
+def _moments(run: ErgodicDistribution, output: Array) -> dict[str, xr.Variable]:
     now, mass = run.decisions, run.mass
 
     def chance_by_level(event: Array) -> Array:
@@ -99,7 +99,7 @@ def _moments(run: LongRun, output: Array) -> dict[str, xr.Variable]:
 def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solution: xr.Dataset) -> xr.Dataset:
     m, curve = equations.economy(p), curve_of(p, solution)
     levels, transition = calibration["A"].values.copy(), calibration["transition"].values
-    run = stored_long_run(p, calibration, solution)
+    run = stored_distribution(p, calibration, solution)
     mass, edge_mass = run.mass, _edge_mass(p, run, solution["saving"].values)
     _require_collateral(p.theta, run.decisions, mass)
 

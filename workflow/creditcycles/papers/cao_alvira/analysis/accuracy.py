@@ -6,7 +6,7 @@ from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.moments import sd
 
 from ..solver.policy import Policy, euler_error
-from .distribution import NEGLIGIBLE, LongRun, long_run
+from .distribution import NEGLIGIBLE, ErgodicDistribution, ergodic_distribution
 
 ENOUGH_INFLATION = 0.003  # the share that the grid may add to the standard deviation of land
 # The variance that it may add in a quarter to the share forgiven. Means are off by a few times this, relatively.
@@ -15,7 +15,7 @@ PASSES = 4
 SAMPLE = 1000
 
 
-def fine_long_run(policy: Policy, box: Array, nodes: int) -> LongRun:
+def fine_distribution(policy: Policy, box: Array, nodes: int) -> ErgodicDistribution:
     """The distribution on a grid over `box`, which is widened if mass leaves it and refined if it adds variance."""
     (low, high), (bottom, top) = box
     if top == bottom:
@@ -26,7 +26,7 @@ def fine_long_run(policy: Policy, box: Array, nodes: int) -> LongRun:
     for _ in range(PASSES):
         low, high = np.clip([low, high], *policy.extent())
         spacing = np.linspace(0, 1, across) ** (2 if bottom == 0 else 1)  # mostly little or nothing is forgiven
-        run = long_run(policy, (np.linspace(low, high, along), bottom + (top - bottom) * spacing))
+        run = ergodic_distribution(policy, (np.linspace(low, high, along), bottom + (top - bottom) * spacing))
         blur = added_variance(run, 1) / ENOUGH_VARIANCE if bottom == 0 else 0
         if run.flow[_off_grid(run)].sum() > 100 * NEGLIGIBLE:
             first, second = run.span(0), run.span(1)
@@ -41,7 +41,7 @@ def fine_long_run(policy: Policy, box: Array, nodes: int) -> LongRun:
     return run
 
 
-def added_variance(run: LongRun, coordinate: int) -> float:
+def added_variance(run: ErgodicDistribution, coordinate: int) -> float:
     """The variance that splitting each landing point between two nodes adds in a quarter."""
     grid, landing = run.grids[coordinate], run.landing[coordinate]
     if len(grid) == 1:
@@ -50,15 +50,15 @@ def added_variance(run: LongRun, coordinate: int) -> float:
     return float((run.flow * np.maximum((landing - grid[above - 1]) * (grid[above] - landing), 0)).sum())
 
 
-def _off_grid(run: LongRun) -> Array:
+def _off_grid(run: ErgodicDistribution) -> Array:
     return np.any([(x < grid[0]) | (x > grid[-1]) for x, grid in zip(run.landing, run.grids, strict=True)], axis=0)
 
 
-def edge_mass(policy: Policy, run: LongRun) -> float:
+def edge_mass(policy: Policy, run: ErgodicDistribution) -> float:
     return float(run.flow[_off_grid(run) | ~policy.covers(*policy.successors(run.action))].sum())
 
 
-def inflation(run: LongRun) -> float:
+def inflation(run: ErgodicDistribution) -> float:
     """The share that the lottery adds to the standard deviation of the first coordinate.
 
     It is that of an AR(1) with the coordinate's persistence, whose innovation is the lottery's rounding.
@@ -71,14 +71,17 @@ def inflation(run: LongRun) -> float:
     return float(added_variance(run, 0) / (1 - persistence**2) / variance / 2)
 
 
-def sample(run: LongRun, count: int) -> Array:
+def sample(run: ErgodicDistribution, count: int) -> Array:
     """The nodes at evenly spaced quantiles: they represent the distribution without a random draw."""
     return np.searchsorted(np.cumsum(run.mass), (np.arange(count) + 0.5) / count)
 
 
-def euler_errors(policy: Policy, run: LongRun) -> tuple[float, float]:
+def euler_errors(policy: Policy, run: ErgodicDistribution) -> tuple[float, float]:
     """The mean over a sample of the distribution, and the largest there or across its support."""
     support = np.flatnonzero(run.mass > NEGLIGIBLE)
     nodes = np.concatenate([sample(run, SAMPLE), support[:: 1 + len(support) // SAMPLE]])
     errors = euler_error(policy.setting, policy.act, *(x[nodes] for x in run.states))
     return float(errors[:SAMPLE].mean()), float(errors.max())
+
+
+fine_long_run = fine_distribution  # the name that the benchmark imports

@@ -17,7 +17,7 @@ NEGLIGIBLE = 1e-9  # a probability that counts as none
 TOLERATED = 1e-6  # a probability too small to show in any result
 
 
-class LongRun(NamedTuple):
+class ErgodicDistribution(NamedTuple):
     """Arrays run over the grid's nodes, and where they concern next quarter, then over its productivity."""
 
     grids: tuple[Array, Array]  # of the policy's two coordinates
@@ -36,7 +36,7 @@ class LongRun(NamedTuple):
         return interval(self.flow, self.landing[coordinate], tail)
 
 
-def long_run(policy: Policy, grids: tuple[Array, Array]) -> LongRun:
+def ergodic_distribution(policy: Policy, grids: tuple[Array, Array]) -> ErgodicDistribution:
     count = len(policy.setting.a)
     i, first, second = (each.ravel() for each in np.meshgrid(np.arange(count), *grids, indexing="ij"))
     h, b = policy.state_at(i, first, second)
@@ -53,10 +53,10 @@ def long_run(policy: Policy, grids: tuple[Array, Array]) -> LongRun:
     if mass[lost].sum() > TOLERATED:
         detail = f"no market-clearing choice was found at states of probability {mass[lost].sum():.1e}"
         raise NoEquilibrium(Reason.NOT_CONVERGED, detail)
-    return LongRun(grids, (i, h, b), action, landing, transition, mass)
+    return ErgodicDistribution(grids, (i, h, b), action, landing, transition, mass)
 
 
-def refuse_slack_constraint(run: LongRun, multiplier: Array, tolerated: float) -> None:
+def refuse_slack_constraint(run: ErgodicDistribution, multiplier: Array, tolerated: float) -> None:
     if (share := run.mass[multiplier < 0].sum()) > tolerated:
         raise NoEquilibrium(
             Reason.CONSTRAINT_SLACK,

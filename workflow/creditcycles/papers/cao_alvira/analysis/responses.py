@@ -7,14 +7,14 @@ import numpy as np
 from creditcycles.numerics.arrays import Array
 
 from ..solver.policy import Policy
-from .distribution import LongRun
+from .distribution import ErgodicDistribution
 
 SHOCKS = ("positive", "negative")
 # Land and the loan are as chosen.
 RESPONDING = {"A": "A", "q": "q", "Y": "Y", "h": "h_next", "b": "b_next", "c_f": "c_f", "c_g": "c_g"}
 
 
-def impulse_responses(policy: Policy, run: LongRun, outcomes: Mapping[str, Array], periods: int) -> Array:
+def impulse_responses(policy: Policy, run: ErgodicDistribution, outcomes: Mapping[str, Array], periods: int) -> Array:
     """(shock, variable, period): productivity moves from its mean to the next state, against staying there.
 
     The quarter before is drawn from the ergodic distribution, given mean productivity.

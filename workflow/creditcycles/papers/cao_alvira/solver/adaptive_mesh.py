@@ -14,7 +14,7 @@ from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.elements import graded, lagrange
 
-from ..analysis.distribution import LongRun, long_run, refuse_slack_constraint
+from ..analysis.distribution import ErgodicDistribution, ergodic_distribution, refuse_slack_constraint
 from ..equations import Agent, Setting
 from .collocation import DEGREE, Collocation
 from .period_equilibrium import LOG_ODDS, LOG_Q
@@ -45,7 +45,7 @@ Result = TypeVar("Result")
 class Equilibrium(NamedTuple):
     policy: Collocation
     free: Collocation  # a rough solution without a ceiling
-    survey: LongRun  # a rough ergodic distribution
+    survey: ErgodicDistribution  # a rough ergodic distribution
 
     def reference(self, tolerance: float) -> Collocation:
         """The economy without a ceiling, on the same mesh so that errors cancel in welfare."""
@@ -134,11 +134,11 @@ def _never_binds(free: Collocation, s: Setting) -> bool:
     return bool((free.expect(*free.successors(free.act(*free.nodes())))[1] <= s.ceiling).all())
 
 
-def _survey(policy: Collocation, wealth: Span, forgiven: float) -> LongRun:
+def _survey(policy: Collocation, wealth: Span, forgiven: float) -> ErgodicDistribution:
     """A rough ergodic distribution. Its lottery spreads mass, so its support errs on the wide side."""
     shares = forgiven * np.linspace(0, 1, 7 if forgiven else 1) ** 2
     low, high = np.clip(_padded(wealth), *policy.extent())
-    return long_run(policy, (np.linspace(low, high, 41 if forgiven else 161), shares))
+    return ergodic_distribution(policy, (np.linspace(low, high, 41 if forgiven else 161), shares))
 
 
 def _under_ceiling(

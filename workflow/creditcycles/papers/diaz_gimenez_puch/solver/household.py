@@ -32,7 +32,7 @@ class Choice(NamedTuple):
     value: Array
 
 
-class Solution(NamedTuple):
+class OptimalPlan(NamedTuple):
     plan: Plan
     value: Array
     residual: float
@@ -109,13 +109,13 @@ class Household:
         return menu, Utility(*self.utility[:, s, house_next, n])(cash - self.saving[menu])
 
 
-def solve_household(economy: Economy, ltv: float) -> Solution:
+def solve_household(economy: Economy, ltv: float) -> OptimalPlan:
     """Retirees never work again, so they are solved first and workers after."""
     household = Household(economy, ltv)
     value = _guess(economy, ltv)
     retirees = _iterate(household, value, (RETIRED,))
     workers = _iterate(household, retirees.value, (HIGH, LOW))
-    return Solution(
+    return OptimalPlan(
         Plan(*map(np.concatenate, zip(workers.plan, retirees.plan, strict=True))),
         workers.value,
         max(workers.residual, retirees.residual),
@@ -135,7 +135,7 @@ def _guess(economy: Economy, ltv: float) -> Array:
     )
 
 
-def _iterate(household: Household, value: Array, states: tuple[int, ...]) -> Solution:
+def _iterate(household: Household, value: Array, states: tuple[int, ...]) -> OptimalPlan:
     """Policy iteration on `states`, given the value of the others."""
     rows, value = list(states), value.copy()
     discounted = household.economy.p.beta * household.economy.transition[rows]
@@ -149,7 +149,7 @@ def _iterate(household: Household, value: Array, states: tuple[int, ...]) -> Sol
         gap = float(np.max(np.abs(best.value - value[rows]) / magnitude(best.value)))
         logger.info("Policy iteration on %d states, step %d: Bellman error %.1e", best.value.size, iteration, gap)
         if gap <= TOLERANCE and precision == EXACT:
-            return Solution(Plan(best.portfolio, best.works), value, gap, iteration)
+            return OptimalPlan(Plan(best.portfolio, best.works), value, gap, iteration)
         if not np.isfinite(gap):
             break
         # Most of the remaining changes are of one node, and are found without another full search.

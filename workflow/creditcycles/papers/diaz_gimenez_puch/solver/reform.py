@@ -12,10 +12,10 @@ from creditcycles.numerics.arrays import Array
 
 from ..equations import Economy, Plan
 from ..parameters import PERIODS_A_YEAR
-from .household import Household, Solution
+from .household import Household, OptimalPlan
 
 
-def reform_plans(economy: Economy, stationary: Mapping[float, Solution]) -> tuple[dict[int, Plan], Array]:
+def reform_plans(economy: Economy, stationary: Mapping[float, OptimalPlan]) -> tuple[dict[int, Plan], Array]:
     """The plans by the period in which each starts, and the value at date 0 of living through them.
 
     The old plan starts at −1. `stationary` holds the solution under each limit if it lasted for ever.

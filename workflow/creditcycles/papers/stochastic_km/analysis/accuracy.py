@@ -9,7 +9,7 @@ from ..equations import Economy, Future, euler_equations, farmers_return, output
 from ..solver import published_grid
 from ..solver.fixed_point import on_published_grid
 from ..solver.portfolio_curve import Decisions, choice, decide, holdings, padded
-from .distribution import LongRun
+from .distribution import ErgodicDistribution
 
 SAMPLED_NODES = 100
 
@@ -26,7 +26,7 @@ def _future(m: Economy, curve: Array, levels: Array, now: Decisions, on_grid: bo
     return Future(A, then.q, then.lambda_f, then.lambda_g, farmers_return(m, A, then.q, then.lambda_f, then.eta))
 
 
-def euler_errors(m: Economy, curve: Array, levels: Array, transition: Array, run: LongRun) -> Array:
+def euler_errors(m: Economy, curve: Array, levels: Array, transition: Array, run: ErgodicDistribution) -> Array:
     """At each state, the largest relative error in the four Euler equations and in the prices expected."""
     errors = []
     for j, chances in enumerate(transition):

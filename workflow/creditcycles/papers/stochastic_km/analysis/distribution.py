@@ -15,7 +15,7 @@ from ..solver.portfolio_curve import PRICES, SAVING, Decisions, decide, holdings
 from ..solver.storage import curve_of, least_land
 
 
-class LongRun(NamedTuple):
+class ErgodicDistribution(NamedTuple):
     """A portfolio is a (row, node) of the curve. A state is (A, row, node): a portfolio met by a shock."""
 
     k: Array  # of each state
@@ -26,7 +26,9 @@ class LongRun(NamedTuple):
     mass: Array  # and of each state
 
 
-def long_run(m: Economy, curve: Array, levels: Array, chances: Array, least_land: float = 0.0) -> LongRun:
+def ergodic_distribution(
+    m: Economy, curve: Array, levels: Array, chances: Array, least_land: float = 0.0
+) -> ErgodicDistribution:
     """Farmers who hold less than `least_land` are scaled up to it."""
     rows = len(curve)
     k, debt = holdings(m, curve)
@@ -38,9 +40,11 @@ def long_run(m: Economy, curve: Array, levels: Array, chances: Array, least_land
     moves = lottery([np.log(curve[0, :, SAVING])], [np.log(decisions.saving)], state % rows, rows)
     transition = Transition(np.broadcast_to(chances[:rows].T[:, :, None], k.shape), moves, shock_axis=0)
     portfolios = transition.ergodic()
-    return LongRun(k, omega, decisions, transition, portfolios.reshape(rows, -1), transition.arrivals(portfolios))
+    return ErgodicDistribution(
+        k, omega, decisions, transition, portfolios.reshape(rows, -1), transition.arrivals(portfolios)
+    )
 
 
-def stored_long_run(p: Parameters, calibration: xr.Dataset, solution: xr.Dataset) -> LongRun:
+def stored_distribution(p: Parameters, calibration: xr.Dataset, solution: xr.Dataset) -> ErgodicDistribution:
     levels, chances = calibration["A"].values.copy(), calibration["transition"].values
-    return long_run(economy(p), curve_of(p, solution), levels, chances, least_land(p))
+    return ergodic_distribution(economy(p), curve_of(p, solution), levels, chances, least_land(p))

@@ -7,14 +7,14 @@ from creditcycles.numerics.arrays import Array
 from creditcycles.numerics.moments import mean, top_share
 from creditcycles.papers.labels import axis, quantity, responses
 
-from .distribution import LongRun
+from .distribution import ErgodicDistribution
 
 SHOCKS = ("positive", "negative")
 QUARTER = 0.25
 UNITS = "relative deviation"
 
 
-def _after(run: LongRun, before: Array, outcomes: Array, periods: int) -> Array:
+def _after(run: ErgodicDistribution, before: Array, outcomes: Array, periods: int) -> Array:
     """After the highest and the lowest productivity, against the middle one, or else the middle two."""
     count, portfolios = len(run.k), run.transition.landed(before)
     level = np.eye(count)
@@ -23,7 +23,7 @@ def _after(run: LongRun, before: Array, outcomes: Array, periods: int) -> Array:
     return run.transition.responses([rise, fall], neither, outcomes, periods)
 
 
-def impulse_responses(run: LongRun, output: Array, periods: int) -> tuple[Variables, Variables]:
+def impulse_responses(run: ErgodicDistribution, output: Array, periods: int) -> tuple[Variables, Variables]:
     """Variables and coordinates."""
     now = run.decisions
     outcomes = {"q": now.q, "Y": output, "k": now.k_next, "debt": now.debt}

@@ -11,7 +11,7 @@ from creditcycles.report import charts
 from creditcycles.report.style import COLOURS, line, panels, shared_legend, zero_line
 
 from .. import equations
-from ..analysis.distribution import stored_long_run
+from ..analysis.distribution import stored_distribution
 from ..parameters import Parameters
 from ..queries import policy
 
@@ -66,7 +66,7 @@ def _draw_regions(panel: Axes, at: xr.Dataset) -> None:
 def policies(inputs: Inputs[Parameters]) -> Figure:
     run = inputs.runs["baseline"]
     figure, axes = panels(3, 3, height=6.6)
-    economy = stored_long_run(run.p, run.calibration, run.solution)
+    economy = stored_distribution(run.p, run.calibration, run.solution)
     visited = economy.mass > 1e-3 * economy.mass.max()
     top = min(1.25 * economy.omega[visited].max(), float(run.solution["omega"][-1]))
     k = xr.DataArray(np.linspace(0.01, 0.99, 200), dims="x")
@@ -92,7 +92,7 @@ def policies(inputs: Inputs[Parameters]) -> Figure:
 def ergodic_distribution(inputs: Inputs[Parameters]) -> Figure:
     run = inputs.runs["baseline"]
     figure, axes = panels(1, 2, height=2.7)
-    economy = stored_long_run(run.p, run.calibration, run.solution)
+    economy = stored_distribution(run.p, run.calibration, run.solution)
     output = equations.output(equations.economy(run.p), run.solution["A"].values[:, None, None], economy.k)
     visited = economy.mass > 1e-6 * economy.mass.max()
     colours = {"it is slack": COLOURS[4], "collateral constraint binds": COLOURS[0]}

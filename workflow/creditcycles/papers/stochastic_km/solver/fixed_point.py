@@ -13,7 +13,7 @@ from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.anderson import anderson
 from creditcycles.numerics.arrays import Array
 
-from ..analysis.distribution import long_run
+from ..analysis.distribution import ergodic_distribution
 from ..equations import Economy, marginal_utility
 from . import nodes, published_grid
 from .backward_step import step_back
@@ -153,7 +153,7 @@ def solve_curve(
         saving = nodes.spread(SURVEY_NODES, scale, curve[0, -1, SAVING])
         fine = _bounded(saving, _moved(curve, saving), len(levels))
         fine[..., PRICES:] = _resampled(curve[0, :, SAVING], curve[..., PRICES:], saving)
-        return saving, long_run(m, fine, levels, transition).portfolios.sum(axis=0)
+        return saving, ergodic_distribution(m, fine, levels, transition).portfolios.sum(axis=0)
 
     def refined(rough: Callable[..., Solved]) -> Solved:
         saving = nodes.spread(min(FIRST_NODES, count), scale, scale + (1 - scale) / 4)
