@@ -330,6 +330,32 @@ def test_frequent_periods_with_no_path_spoil_the_moments_but_not_the_files_path(
     assert found["sd"].isnull().all() and "moments and responses are NaN" in found.attrs["warning"]
 
 
+def test_a_variable_with_a_unit_root_has_no_moments():
+    edits = [
+        ("var z x;", "var z x total;"),
+        ("model;", "model; total = total(-1) + x - z;"),
+        ("x = 0;", "x = 0; total = 0;"),
+    ]
+    found = simulation(CENSORED, *edits, periods=120)
+    np.testing.assert_array_equal(found["mean"].isnull(), [False, False, True])
+    np.testing.assert_allclose(found["sd"][:2], simulation(CENSORED)["sd"])
+    assert found["irf"].sizes["period"] == 120 and found["irf_negative"].sel(variable="total", period=120) > 0
+
+
+def test_a_model_needs_no_shock_and_no_state():
+    no_shock = [
+        ("varexo e;", ""),
+        (" + e;", ";"),
+        ("shocks; var e; stderr 1; end;", "histval; z(0) = -8; end; simul(periods=50);"),
+    ]
+    np.testing.assert_allclose(simulation(CENSORED, *no_shock)["path"].sel(variable="x")[:4], [-1, -1, -1, -0.5])
+    assert list(
+        simulation(CENSORED, *no_shock[:2], ("shocks; var e; stderr 1; end;", ""), ("0.5*z(-1)", "0"))["steady_state"]
+    ) == [0, 0]
+    still = simulation(CENSORED, stderr_e=0)
+    assert not still["sd"].any() and not still["irf"].any() and not still["binding_frequency"].any()
+
+
 def test_a_stored_result_answers_questions_without_its_file():
     run = solve(INVESTMENT, simulated_periods=40_000, periods=2)
     Path("my.mod").unlink()

@@ -19,7 +19,7 @@ from creditcycles.methods.local.caveats import RANDOM_RESULTS
 from creditcycles.methods.piecewise.caveats import NOT_UNIQUE
 from creditcycles.methods.piecewise.planner import Planner
 from creditcycles.methods.piecewise.sampling import Persevering, ShockSource
-from creditcycles.methods.piecewise.sizes import HISTORIES, PERIODS_PER_RESPONSE
+from creditcycles.methods.piecewise.sizes import HISTORIES, PERIODS_PER_RESPONSE, PRECISE_PERIODS
 from creditcycles.methods.piecewise.solution import PiecewiseSolution
 from creditcycles.methods.piecewise.uniqueness import another_path
 from creditcycles.numerics.arrays import BoolArray, FloatArray
@@ -79,14 +79,20 @@ def _responses(
     """From states along the histories, against paths whose first period has no shock."""
     expansion = economy.solution.expansion
     spaced = paths.states[:, ::PERIODS_PER_RESPONSE]
-    states = spaced.reshape(spaced.shape[0] * spaced.shape[1], -1)
-    shocks = source.draw(periods, len(states), rng)
-    shocks[0] = expansion.shock_mean
-
     moving = np.flatnonzero(expansion.shock_factor.any(axis=0))
     rises = expansion.shock_factor.T[moving]
-    first_shocks = shocks[0] + np.concatenate([rises, -rises])[:, None]
-    mean, error = responses(cast(Solution, economy), states, shocks, first_shocks)
+
+    def from_states(states: FloatArray, length: int) -> tuple[FloatArray, FloatArray]:
+        shocks = source.draw(length, len(states), rng)
+        shocks[0] = expansion.shock_mean
+        first_shocks = shocks[0] + np.concatenate([rises, -rises])[:, None]
+        return responses(cast(Solution, economy), states, shocks, first_shocks)
+
+    mean, error = from_states(np.concatenate(spaced), min(periods, PRECISE_PERIODS))
+    if periods > PRECISE_PERIODS:
+        late_mean, late_error = from_states(spaced[:, 0], periods)
+        mean = np.concatenate([mean, late_mean[..., PRECISE_PERIODS:]], axis=-1)
+        error = np.concatenate([error, late_error[..., PRECISE_PERIODS:]], axis=-1)
 
     found = {}
     for name, experiments in (("irf", slice(len(moving))), ("irf_negative", slice(len(moving), None))):

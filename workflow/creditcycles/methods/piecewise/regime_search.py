@@ -27,7 +27,7 @@ TOO_LONG = 2  # a constraint is out of its reference regime beyond the reach of 
 SINGULAR = 3
 
 TOLERANCE = 1e-10  # a violation that is ignored, beside the mean size of the condition's forecast
-MOST_PUSHES = 2000  # in one guess, whose factors then take 32 MB
+MOST_PUSHES = 3000  # in one guess, whose factors then take 72 MB
 _MOST_GUESSES = 400  # that flip every violation. A long spell may need one for each of its periods
 _MOST_SINGLE_FLIPS = 1000
 # Pivots, beside the largest effect of a push on its own condition.

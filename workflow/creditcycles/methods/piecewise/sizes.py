@@ -14,6 +14,7 @@ CHECKED_AHEAD = 200  # further periods in which none may be violated, as in Dyna
 USUAL_LENGTH = 100_000  # periods of the simulation
 HISTORIES = 40  # into which it is divided
 PERIODS_PER_RESPONSE = 200  # a response starts from one simulated state in this many
+PRECISE_PERIODS = 100  # of a response. Later ones, when little is left of it, come from one state of each history
 
 MOST_SWITCHES = 40  # constraints; and also equations that switch, of which occbin_constraints can give several to one
 MOST_IN_ONE_EQUATION = 4  # entries of occbin_constraints, whose every combination is a version of that equation
@@ -72,7 +73,8 @@ def cost(file: ModelFile, periods: int, length: int) -> Cost:
     conditions = count + 2 * len(file.regimes)
     table = count * conditions * REACHES[0] * (REACHES[0] + CHECKED_AHEAD)
     simulated = min(length, MOST_SIMULATED_NUMBERS // len(file.variables)) if shocks else 0
-    steps = periods + simulated + math.ceil(simulated / PERIODS_PER_RESPONSE) * (2 * shocks + 1) * periods
+    per_response = math.ceil(simulated / PERIODS_PER_RESPONSE) * min(periods, PRECISE_PERIODS) + HISTORIES * periods
+    steps = simulated + (2 * shocks + 1) * per_response
     seconds_per_step = 2e-6 + 2e-8 * size * (1 + conditions) + 5e-7 * count * conditions
     seconds += 0.05 + steps * seconds_per_step
     megabytes += 100 + _MEGABYTES_PER_NUMBER * (3 * table + 5 * simulated * size)
