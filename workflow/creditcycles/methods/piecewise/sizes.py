@@ -77,5 +77,5 @@ def cost(file: ModelFile, periods: int, length: int) -> Cost:
     steps = simulated + (2 * shocks + 1) * per_response
     seconds_per_step = 2e-6 + 2e-8 * size * (1 + conditions) + 5e-7 * count * conditions
     seconds += 0.05 + steps * seconds_per_step
-    megabytes += 100 + _MEGABYTES_PER_NUMBER * (3 * table + 5 * simulated * size)
+    megabytes += 100 + _MEGABYTES_PER_NUMBER * (3 * table + 3 * simulated * size)
     return Cost(seconds, megabytes, 2e-3 + kept)
