@@ -93,4 +93,8 @@ def test_the_frequency_is_that_of_histories(method):
 
 
 def test_a_file_with_only_a_path_is_not_warned_of_risk():
-    assert "warning" not in solve_text(model_text("lower_bound"))["simulation"].attrs
+    only_a_path = solve_text(model_text("lower_bound"))["simulation"]
+    assert "warning" not in only_a_path.attrs
+    assert "violation_frequency" not in only_a_path
+    with_risk = solve_text(model_text("lower_bound"), stderr_e=0.05)["simulation"]
+    assert "would be violated" in with_risk.warning

@@ -37,10 +37,13 @@ def _with_gaps(expansion: Expansion, gaps: kinks.Gaps) -> tuple[FloatArray, Floa
     return transition, np.concatenate([expansion.impulses, gap_impulses])
 
 
-def _moments(file: ModelFile, expansion: Expansion) -> tuple[dict[str, FloatArray], list[kinks.Crossing]]:
+def _moments(model: Model, expansion: Expansion) -> tuple[dict[str, FloatArray], list[kinks.Crossing]]:
     """With how often each kink would be crossed."""
+    file = model.file
     file_kinks = kinks.kinks_of(file)
-    if not file_kinks.each:
+    # A file that only asks for a path says nothing of risk, and its path honours the constraints.
+    only_a_path = file.has_path and len(model.assumed_shocks) == len(file.shocks)
+    if only_a_path or not file_kinks.each:
         return expansion.moments(), []
     gaps = kinks.gaps_at(file_kinks, expansion, np.abs(expansion.steady_state))
     covariances = second_moments(*_with_gaps(expansion, gaps), expansion.has_unit_root)
@@ -69,16 +72,13 @@ def simulate(model: Model, periods: int, solution: LinearSolution) -> Simulation
         "iterations": 0,
     }
     if file.shocks:
-        moments, crossings = _moments(file, expansion)
+        moments, crossings = _moments(model, expansion)
         arrays |= moments
         arrays["irf"] = impulse_responses(expansion.transition, expansion.impulses, periods)[:, : len(file.variables)]
         arrays["shock_factor"] = expansion.shock_factor
         if file.order > 1 and not file.is_linear:
             caveats.append(_asks_for_more(file))
-        # A file that only asks for a path says nothing of risk, and its path honours the constraints.
-        only_a_path = file.has_path and len(model.assumed_shocks) == len(file.shocks)
-        if not only_a_path:
-            caveats += kinks.caveats_of(crossings, "First order")
+        caveats += kinks.caveats_of(crossings, "First order")
     if file.has_path:
         # Imported late, because numba takes longer to load than most models take to solve.
         from creditcycles.model.exact_path import path_of
