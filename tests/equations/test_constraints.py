@@ -34,6 +34,8 @@ def constraints_of(written, text=MODEL):
         ("[mcp='mu < 0'] s = 0;", "mu", "s"),
         ("min(c(+1) - b, mu) = 0;", "mu", "c(+1) - b"),
         ("min(s, mu) = 0;", "mu", "s"),
+        ("1e6*min(mu, s) = 0;", "mu", "s"),
+        ("min(s, mu)/limit = 0/limit;", "mu", "s"),
         ("0 = min(2*mu, s);", "2*mu", "s"),
         ("[mcp='b > 0'] mu = 0;", "mu", "b"),
         ("[mcp='b > 0'] c = c(+1);", "c - c(+1)", "b"),

@@ -90,6 +90,7 @@ def test_housing_has_occbins_paths(spelling):
         FLOOR,
         "[name='Floor'] min(i - phi*ibar, lam) = 0;",
         "[name='Floor'] 0 = max(-1e6*lam, 1e-6*(phi*ibar - i));",
+        "[name='Floor'] 3e5*min(1e6*lam, 1e-6*(i - phi*ibar)) = 0;",
         "[name='Floor', mcp='lam > 0'] 1e9*i = 1e9*phi*ibar;",
         "[name='Floor'] i = max(phi*ibar, i - lam);",
         "[name='Floor', relax='Floor'] lam = 0; [name='Floor', bind='Floor'] i = phi*ibar; end;"

@@ -8,12 +8,12 @@ An entry of `occbin_constraints` is no kink. It binds while the equations tagged
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from creditcycles.equations.expressions import Call, Expression, Name, call, difference, operand, walk
+from creditcycles.equations.expressions import Call, Expression, Name, call, difference, names_in, operand, walk
 from creditcycles.equations.model_file import Bounds, ModelFile
 from creditcycles.equations.one_period import DynamicSystem, one_period
 from creditcycles.equations.recursive.processes import dated_names, processes
@@ -224,22 +224,56 @@ def _kinks_in(part: Expression) -> Iterator[Call]:
             yield part
 
 
-def _pairs_in(residual: Expression) -> list[Call]:
-    """The kinks that are set to zero: the whole equation, and those that are its arguments in turn."""
+def pairs_in(residual: Expression) -> Iterator[Call]:
+    """The kinks that are set to zero, as in min(multiplier, slack) = 0. Only the signs of their sides matter."""
     whole = stripped(residual)
-    if not isinstance(whole, Call) or not is_kink(whole):
-        return []
-    pairs = [whole]
-    for argument in whole.arguments:
-        if is_kink(argument):
-            pairs += _pairs_in(argument)
-    return pairs
+    if isinstance(whole, Call) and is_kink(whole):
+        yield whole
+        for argument in filter(is_kink, whole.arguments):
+            yield from pairs_in(argument)
+
+
+def _factored(part: Expression, moving: Collection[str]) -> tuple[frozenset[Expression], Expression]:
+    """A summand's constant factors, and the rest of it."""
+    negated = operand(part, "minus")
+    if negated is not None:
+        constants, rest = _factored(negated, moving)
+        return constants, call("minus", rest)
+    if not isinstance(part, Call) or part.function != "*":
+        return frozenset(), part
+    constants = frozenset(each for each in part.arguments if not set(names_in(each)) & set(moving))
+    others = [each for each in part.arguments if each not in constants]
+    if 0.0 in constants:
+        return constants, 0.0
+    return constants, others[0] if len(others) == 1 else call("*", 1.0, *others)
+
+
+def in_plain_units(system: DynamicSystem, row: int) -> Expression:
+    """An equation's residual. If it has a kink, a constant that multiplies all of it is left out.
+
+    The kink then stands alone in k·x = k·max(a, b) as it does in x = max(a, b).
+    """
+    residual = system.residuals[row]
+    if not any(map(is_kink, walk(residual))):
+        return residual
+    whole = stripped(residual)
+    summands = whole.arguments if isinstance(whole, Call) and whole.function == "+" else (whole,)
+    factored = [_factored(each, {*system.variables, *system.shocks}) for each in summands]
+    factors = {constants for constants, rest in factored if stripped(rest) != 0.0}
+    if len(factors) != 1 or factors == {frozenset()}:
+        return residual
+    return call("+", *(rest for _, rest in factored))
+
+
+def is_whole_equation(kink: Call, system: DynamicSystem, row: int) -> bool:
+    """Whether the equation says only that this kink is zero."""
+    return kink == stripped(in_plain_units(system, row))
 
 
 def _from_kink(kink: Call, reading: _Reading, is_pair: bool, row: int, system: DynamicSystem) -> Constraint:
     """Its sentences lack their subject, until it has its name."""
     free, bound, is_sure = reading
-    value: Expression = 0.0 if kink == stripped(system.residuals[row]) else kink
+    value: Expression = 0.0 if is_whole_equation(kink, system, row) else kink
     if kink.function == "min":
         multiplier = difference(free, value)
         slack = difference(bound, value)
@@ -279,7 +313,7 @@ def _from_kinks(file: ModelFile, system: DynamicSystem) -> list[Constraint]:
     evidence = _Evidence(system)
     tags = {(each.title, each.place): each.bounds for each in file.equations}
     for row, residual in enumerate(system.residuals[: len(system.variables)]):
-        pairs = _pairs_in(residual)
+        pairs = list(pairs_in(in_plain_units(system, row)))
         bounds = tags.get((system.titles[row], system.places[row]))
         tagged = 0 if bounds is None else (bounds.lower is not None) + (bounds.upper is not None)
         for kink in _kinks_in(residual):

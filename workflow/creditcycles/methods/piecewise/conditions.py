@@ -16,7 +16,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from creditcycles.equations.constraints import Constraint, constraint_of, constraints
+from creditcycles.equations.constraints import Constraint, constraint_of, constraints, is_whole_equation
 from creditcycles.equations.expressions import Call, Expression, Name, call, difference, substituted, walk
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.equations.one_period import one_period
@@ -54,8 +54,10 @@ def _with_pushes(part: Expression, file: ModelFile) -> Expression:
     return call("+", pushed, push) if part.function == "max" else difference(pushed, push)
 
 
-def _candidates_of(kink: Call, file: ModelFile) -> list[Expression]:
-    value = _with_pushes(kink, file)
+def _candidates_of(constraint: Constraint, file: ModelFile) -> list[Expression]:
+    kink = constraint.kink
+    assert kink is not None
+    value = 0.0 if is_whole_equation(kink, one_period(file), constraint.row) else _with_pushes(kink, file)
     first, second = (_with_pushes(each, file) for each in kink.arguments)
     if kink.function == "max":
         return [difference(value, first), difference(value, second), call(">", first, second)]
@@ -78,7 +80,7 @@ def pushed_system(file: ModelFile) -> PushedSystem:
     residuals = [_with_pushes(each, file) for each in system.residuals[:size]]
 
     kinks = [each for each in every if each.kink is not None]
-    candidates = [row for each in every if each.kink is not None for row in _candidates_of(each.kink, file)]
+    candidates = [row for each in kinks for row in _candidates_of(each, file)]
     owners = list(kinks)
     enter = list(range(len(kinks)))
     involved = [[position] for position in enter]

@@ -78,8 +78,8 @@ def _simplify_by_their_equations(
 ) -> None:
     """Add a kink's equation to its condition, or subtract it, where that cancels terms. It changes both arrays.
 
-    In min(a, b) = 0 the distance between the branches is b alone. With a left in, its rounding would swamp a b in
-    much smaller units.
+    Under a bound on x, the equation F = 0 is in the distance from that bound. If it were left in, its rounding would
+    swamp an x in much smaller units.
     """
     dated_scale = np.tile(scale, 3)
     for constraint, row in zip(pushed.kinks, rows, strict=False):
