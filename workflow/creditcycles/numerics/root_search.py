@@ -79,8 +79,9 @@ class _Units(NamedTuple):
 
     @classmethod
     def at(cls, point: Point, least_sizes: list[float] | None = None) -> Self:
-        scale = variable_scale(point.slopes, point.x)
-        sizes = row_sizes(magnitudes_of(point.slopes), scale)
+        magnitudes = magnitudes_of(point.slopes)
+        scale = variable_scale(point.slopes, point.x, magnitudes=magnitudes)
+        sizes = row_sizes(magnitudes, scale)
         if least_sizes is not None:
             sizes = np.fmax(sizes, least_sizes)
         return cls(scale, sizes, scale / sizes[:, None])

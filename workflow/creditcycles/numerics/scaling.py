@@ -80,16 +80,16 @@ def balance(magnitudes: FloatArray, given: FloatArray | None = None) -> FloatArr
     """
     count, width = magnitudes.shape
     effects = np.zeros(count + width)
-    if given is None:
-        is_given = bytes(width)
-    else:
-        is_given = (given > 0).tobytes()
-        np.log(given, out=effects[count:], where=given > 0)
-    fit = _fit((magnitudes > 0).tobytes(), is_given)
+    is_given = bytes(width)
+    if given is not None:
+        is_free = given == 0
+        is_given = (~is_free).tobytes()
+        effects[count:] = np.log(given + is_free)
+    fit = _fit(magnitudes.astype(bool).tobytes(), is_given)
     logarithms = np.log(magnitudes.take(fit.entries))
 
     def errors() -> FloatArray:
-        return logarithms + effects[fit.column_effect] - effects[fit.row_effect]
+        return logarithms + effects.take(fit.column_effect) - effects.take(fit.row_effect)
 
     def step_against(errors: FloatArray) -> FloatArray:
         on_rows = np.bincount(fit.row_effect, errors, len(effects))
@@ -97,7 +97,7 @@ def balance(magnitudes: FloatArray, given: FloatArray | None = None) -> FloatArr
         return fit.inverse.dot(on_rows - on_columns)
 
     effects += step_against(logarithms if given is None else errors())
-    if errors().min(initial=0) < -_OUTLIER:
+    if np.count_nonzero(errors() < -_OUTLIER):
         for _ in range(_MOST_REFITS):
             step = step_against(np.maximum(errors(), -1.0))
             effects += step
@@ -112,7 +112,10 @@ def is_finite(numbers: FloatArray) -> bool:
 
 
 def _finite_magnitudes(numbers: FloatArray) -> FloatArray:
-    return np.abs(numbers) if is_finite(numbers) else np.where(np.isfinite(numbers), np.abs(numbers), 0)
+    magnitudes = np.abs(numbers)
+    if not is_finite(magnitudes):
+        magnitudes[~np.isfinite(magnitudes)] = 0
+    return magnitudes
 
 
 def over_dates(slopes: FloatArray) -> FloatArray:
@@ -150,7 +153,9 @@ def _determining_terms(slopes: FloatArray, magnitudes: FloatArray, levels: Float
     return columns * np.abs(inverse).dot((magnitudes * levels).max(axis=1) / rows)
 
 
-def variable_scale(slopes: FloatArray, x: FloatArray, shock_slopes: FloatArray | None = None) -> FloatArray:
+def variable_scale(
+    slopes: FloatArray, x: FloatArray, shock_slopes: FloatArray | None = None, magnitudes: FloatArray | None = None
+) -> FloatArray:
     """The typical size of each variable of a square system.
 
     It is the variable's absolute level. Where that is zero or negligible, it is the level at which the variable's
@@ -160,12 +165,14 @@ def variable_scale(slopes: FloatArray, x: FloatArray, shock_slopes: FloatArray |
         slopes: (equation, date, variable), with up to four dates as in `generic_matrix`.
         x: (variable,), the levels at which the slopes were taken.
         shock_slopes: (equation, shock).
+        magnitudes: Of the slopes, if the caller has them at hand.
     """
-    magnitudes = magnitudes_of(slopes)
+    if magnitudes is None:
+        magnitudes = magnitudes_of(slopes)
     levels = _finite_magnitudes(x)
     terms = magnitudes * levels
     is_small = terms < _SMALL_TERM * magnitudes.dot(levels)[:, None]
-    if np.vdot(terms, is_small) > 0:
+    if np.count_nonzero(terms[is_small]):
         levels[levels < NEGLIGIBLE * _determining_terms(slopes, magnitudes, levels)] = 0
     if np.count_nonzero(levels) == len(levels):
         return levels
