@@ -26,6 +26,12 @@ def test_each_file_opens_whole(file):
     assert stored.equals(loaded[list(stored.variables)])
 
 
+def test_a_policy_on_another_mesh_than_its_distribution_cannot_be_multiplied_by_it():
+    run = cc.load("buffer_stock", path=SAMPLES)
+    with pytest.raises(ValueError, match=r"use cc\.policy"):
+        run["simulation"]["distribution"] * run["solution"]["policy"]
+
+
 @pytest.mark.parametrize("case", ANSWERS)
 def test_each_run_gives_the_answers_that_it_gave(case, monkeypatch):
     monkeypatch.chdir(SAMPLES)

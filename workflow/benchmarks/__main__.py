@@ -17,7 +17,7 @@ from creditcycles.report import figures, style, tables
 
 MODULES = (
     *("cheap_models", "model_files", "diaz_gimenez_puch", "stochastic_km", "cao_alvira", "global_files"),
-    *("libraries", "overhead"),
+    *("second_order", "piecewise", "libraries", "overhead"),
 )
 DISAGREE = "answers differ"
 

@@ -14,6 +14,7 @@ from creditcycles.config import casting, experiments, limits, project, yaml_read
 from creditcycles.declarations import caveats, protocols
 from creditcycles.declarations.schema import STAGES, Settings
 from creditcycles.errors import ParameterError, ResultWarning
+from creditcycles.methods.global_solution.older_results import guarded
 from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.compute import compute_all
@@ -50,7 +51,9 @@ def _tree(stages: Sequence[xr.Dataset], headline: Sequence[str], root: Path | No
     # The first release's warnings do not say what they affect, and most are on a minor result.
     if caveats.names_its_results(simulation.attrs.get("warning", "")):
         warn(notes.on_main_results(simulation, headline), depth)
-    run = xr.DataTree.from_dict(dict(zip(STAGES, stages, strict=True)))
+    children: dict[str, xr.Dataset] = dict(zip(STAGES, stages, strict=True))
+    children["solution"] = guarded(children["solution"], simulation)
+    run = xr.DataTree.from_dict(children)
     run.attrs = {name: simulation.attrs[name] for name in ("paper", "parameters")}
     if root:
         run.encoding[_PROJECT] = str(root)

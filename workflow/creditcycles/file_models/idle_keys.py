@@ -63,7 +63,7 @@ def caveats_on_keys(p: FileSettings) -> list[Caveat]:
     """For the last stage, which sees all keys."""
     defaults = _defaults(type(p))
     has_saved_values = values_from(type(p), vars(p)) is not None
-    changed = {key for key, value in vars(p).items() if value is not None and value != defaults[key]}
+    changed = {key for key, default in defaults.items() if vars(p).get(key) not in (None, default)}
     if has_saved_values:
         # There the default is the saved value, so a parameter that has any value was given one.
         changed |= {key for key in p.sources if vars(p).get(key) is not None}

@@ -1,6 +1,7 @@
 """The covariance of a model's shocks."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,6 +10,15 @@ from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.arrays import FloatArray
 
 _JITTER = 1e-14  # lets shocks be perfectly correlated
+
+
+@lru_cache(maxsize=16)
+def _cholesky(entries: bytes, count: int) -> FloatArray:
+    """Of a correlation matrix, which the points of a sweep nearly always share."""
+    correlation = np.frombuffer(entries).reshape(count, count)
+    if not (np.isfinite(correlation).all() and np.linalg.eigvalsh(correlation).min() > -_JITTER / 2):
+        raise NoEquilibrium(Reason.INFEASIBLE, "the shocks' variances and correlations make no covariance matrix")
+    return np.linalg.cholesky(correlation + _JITTER * np.eye(count))
 
 
 def shock_factor(names: Sequence[str], sd: FloatArray, pairs: Pairs) -> FloatArray:
@@ -27,6 +37,4 @@ def shock_factor(names: Sequence[str], sd: FloatArray, pairs: Pairs) -> FloatArr
         if scale:
             correlation[i, j] = value / scale if kind == "covariance" else value
             correlation[j, i] = correlation[i, j]
-    if not (np.isfinite(correlation).all() and np.linalg.eigvalsh(correlation).min() > -_JITTER / 2):
-        raise NoEquilibrium(Reason.INFEASIBLE, "the shocks' variances and correlations make no covariance matrix")
-    return sd[:, None] * np.linalg.cholesky(correlation + _JITTER * np.eye(len(sd)))
+    return sd[:, None] * _cholesky(correlation.tobytes(), len(sd))
