@@ -123,3 +123,18 @@ def test_a_file_that_touch_accepted_or_that_is_edited_during_a_run_is_kept_too(f
     assert kept[".tex"].endswith("% accepted")
     assert output.count("It is kept as") == 2
     assert "% accepted" not in (farmers.folder / f"{table}.tex").read_text(encoding="utf-8")
+
+
+@pytest.mark.long
+def test_an_edit_to_the_table_of_a_check_is_kept(farmers):
+    farmers.edit("papers/farmers/__init__.py", "headline=", 'checks="checks:CHECKS",\n    headline=')
+    (farmers.folder / "papers/farmers/checks.py").write_text(
+        "from creditcycles.papers.inputs import Checks\n"
+        "CHECKS = Checks(box={'elasticity': (1, 2)}, identities=lambda run: {})\n"
+    )
+    table = "results/stress/farmers.csv"
+    farmers.snakemake(table)
+    farmers.append(table, "my remark")
+    assert f"{table} is damaged or was edited" in farmers.snakemake(table)
+    (kept,) = farmers.results.glob(".store/altered/*")
+    assert kept.read_text().endswith("my remark")

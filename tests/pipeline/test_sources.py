@@ -3,7 +3,9 @@
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
+from scipy.io import savemat
 
 import creditcycles as cc
 from benchmarks.one_process import build
@@ -51,6 +53,33 @@ def test_a_model_that_is_edited_during_a_run_leaves_nothing_in_the_store(project
     build(planned, without=EXHIBITS)
     assert float(cc.load("ar")["simulation"]["sd_z"]) == pytest.approx(0.01 / (1 - 0.5**2) ** 0.5)
     assert float(cc.load_sweep("ar", "s")["sd_z"].sel(rho=0.8)) == pytest.approx(0.01 / 0.6)
+
+
+def save_rho(rho):
+    """Both as a table to load, and as Dynare's results."""
+    Path("papers/ar/table.txt").write_text(f"{rho} 0")
+    model = {"params": [rho], "Sigma_e": [[1e-4]]}
+    for field, name in (("param_names", "rho"), ("endo_names", "z"), ("exo_names", "e")):
+        model[field] = np.array([name], dtype=object)
+    savemat("papers/ar/saved.mat", {"M_": model, "oo_": {"steady_state": [0.0]}})
+
+
+@pytest.mark.parametrize(
+    ("statement", "study"), [("load table.txt;\nrho = table(1);", ""), ("rho = 0.5;", "values_from: saved.mat")]
+)
+@pytest.mark.filterwarnings("ignore:The saved results give other values")
+def test_data_that_is_edited_during_a_run_leaves_nothing_in_the_store(project, statement, study):
+    project.edit("papers/ar/model.mod", "rho = 0.5;", f"\n{statement}")
+    Path("params/ar.yaml").write_text(f"{study}\nsweeps: {{}}")
+    save_rho(0.8)
+    planned = outline_of(studies(project.folder))
+    save_rho(0.6)
+    with pytest.raises(UserError, match="changed after this run began"):
+        build(planned, without=EXHIBITS)
+    for rho, sd in ((0.8, 0.01 / 0.6), (0.6, 0.01 / 0.8)):
+        save_rho(rho)
+        build(outline_of(studies(project.folder)), without=EXHIBITS)
+        assert float(cc.load("ar")["simulation"]["sd_z"]) == pytest.approx(sd)
 
 
 def test_a_comment_that_is_added_during_a_run_stops_nothing(project):

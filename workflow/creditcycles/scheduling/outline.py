@@ -177,11 +177,9 @@ def _add_sensitivity(outline: Outline, study: Study, name: str, plan: Sampling) 
 
 
 def _data_files(study: Study) -> list[Path]:
-    """The files that the key `values_from` names, in a scenario or along a sweep."""
+    """The files that the key `values_from` names. It cannot be swept, so the scenarios have them all."""
     names = {scenario.values.get("values_from") for scenario in study.scenarios.values()}
-    for sweep in study.sweeps.values():
-        names.update(sweep.axes.get("values_from", ()))
-    return [study.model.folder / name for name in names if isinstance(name, str)]
+    return [study.model.folder / name.replace("\\", "/") for name in names if isinstance(name, str)]
 
 
 def _add_study(outline: Outline, study: Study, cluster: bool) -> None:
