@@ -166,9 +166,6 @@ def test_reading_the_keys_of_all_methods_loads_no_slow_library(household):
 
 @pytest.mark.parametrize("paper", [name for name in PAPERS if catalogue.find(name).file is None])
 def test_a_papers_own_solver_gives_a_solution(paper):
-    if paper == "diaz_gimenez_puch":  # its histories are of households, in an economy with no aggregate shock
-        assert not catalogue.find(paper).paper.dynamics
-        return
     require_a_solution(solution_of(cc.solve(paper)))
 
 

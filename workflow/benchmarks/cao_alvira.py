@@ -14,7 +14,7 @@ import xarray as xr
 from benchmarks.harness import Comparison, Timing, measure
 from benchmarks.reference_solvers.cao_alvira import Plain, time_iteration
 from creditcycles.numerics.arrays import Array
-from creditcycles.papers.cao_alvira.analysis.accuracy import fine_long_run, sample
+from creditcycles.papers.cao_alvira.analysis.accuracy import fine_distribution, sample
 from creditcycles.papers.cao_alvira.calibrate import calibrate
 from creditcycles.papers.cao_alvira.equations import Setting, setting
 from creditcycles.papers.cao_alvira.parameters import Parameters
@@ -62,7 +62,7 @@ def _plain(grid: Grid) -> Plain:
 def _truth() -> tuple[tuple[Array, ...], Array]:
     """States that represent the ergodic distribution, and the price of land there on a very fine mesh."""
     policy, _, survey = equilibrium(*_economy(), 24, 1e-11)
-    run = fine_long_run(policy, np.array([survey.span(0), survey.span(1)]), 601)
+    run = fine_distribution(policy, np.array([survey.span(0), survey.span(1)]), 601)
     nodes = sample(run, 20_000)
     return tuple(x[nodes] for x in run.states), run.action.q[nodes]
 

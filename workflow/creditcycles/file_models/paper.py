@@ -41,7 +41,8 @@ _COLLECTED = (
 
 
 def headline(file: ModelFile) -> tuple[str, ...]:
-    results = ("steady_state", "mean", "sd") if file.shocks else ("steady_state", "mean")
+    """A figure has room for two kinds of result. So the steady state gives way where a method has means."""
+    results = ("mean", "sd", "steady_state") if file.shocks else ("steady_state", "mean")
     return tuple(f"{result}_{name}" for result in results for name in headline_variables(file))
 
 

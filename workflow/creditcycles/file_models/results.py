@@ -26,8 +26,17 @@ _FEATURES = {
 }
 
 
+Values = tuple[tuple[str, float], ...]
+
+
+@lru_cache(maxsize=1)
+def _model(file: ModelFile, parameters: Values, stderr: Values) -> Model:
+    """The stages of one case follow each other, and so share its steady state."""
+    return Model(file, dict(parameters), dict(stderr))
+
+
 def model_of(p: FileSettings) -> Model:
-    return Model(file_of(p), overrides(p), given_stderr(p))
+    return _model(file_of(p), tuple(overrides(p).items()), tuple(given_stderr(p).items()))
 
 
 def labelled(symbols: Mapping[str, Symbol], values: Mapping[str, float]) -> Variables:
