@@ -4,23 +4,29 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import FloatArray
 
 
-def _by_level(mass: Array, values: Array, columns: Sequence[Array]) -> tuple[Array, Array]:
+def _by_level(mass: FloatArray, values: FloatArray, columns: Sequence[FloatArray]) -> tuple[FloatArray, FloatArray]:
     """From the poorest up: the running mass, and the running total of each column. Those who tie are pooled."""
-    position = np.unique(values.ravel().round(12), return_inverse=True)[1]
-    totals = [np.append(0, np.bincount(position, (mass * each).ravel()).cumsum()) for each in (1.0, *columns)]
-    return totals[0], np.array(totals[1:])
+    _, level = np.unique(values.ravel().round(12), return_inverse=True)
+
+    def running_total(weights: FloatArray) -> FloatArray:
+        return np.append(0, np.bincount(level, weights.ravel()).cumsum())
+
+    return running_total(mass), np.array([running_total(mass * column) for column in columns])
 
 
-def gini(mass: Array, values: Array) -> float:
+def gini(mass: FloatArray, values: FloatArray) -> float:
     """One less twice the area under the Lorenz curve. It is NaN unless the mean is positive."""
-    people, (held,) = _by_level(mass, values, [values])
+    people, totals = _by_level(mass, values, [values])
+    held = totals[0]
     return float(1 - 2 * np.trapezoid(held, people) / held[-1]) if held[-1] > 0 else np.nan
 
 
-def group_means(mass: Array, values: Array, columns: Sequence[Array], groups: int) -> Array:
+def group_means(mass: FloatArray, values: FloatArray, columns: Sequence[FloatArray], groups: int) -> FloatArray:
     """(column, group), in groups of equal mass by `values`. A level that straddles two groups is split between them."""
     people, totals = _by_level(mass, values, columns)
-    return groups * np.diff([np.interp(np.linspace(0, people[-1], groups + 1), people, each) for each in totals])
+    borders = np.linspace(0, people[-1], groups + 1)
+    at_borders = [np.interp(borders, people, total) for total in totals]
+    return groups * np.diff(at_borders)

@@ -7,25 +7,30 @@ import xarray as xr
 from scipy import stats
 
 from creditcycles.declarations.labels import Variables, axis, quantity
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import FloatArray
 
 CONFIDENCE = 0.95
-_RESAMPLES = 400
+_RESAMPLES = 400  # enough to place an interval's ends well within its width
+_ROUNDING = 1e-12  # a result whose range is under this share of its size does not vary
 INDICES = {
     "first_order": "share of the variance that the parameter causes alone",
     "total_order": "share of the variance that it causes, with its interactions",
 }
 
 
-def design(ranges: Mapping[str, Sequence[float]], draws: int) -> dict[str, Array]:
+def design(ranges: Mapping[str, Sequence[float]], draws: int) -> dict[str, FloatArray]:
     """Saltelli's: two samples A and B of `draws` points, and then for each key, A with that key taken from B."""
     count = len(ranges)
     first, second = np.hsplit(stats.qmc.Sobol(2 * count, rng=0).random(draws), 2)
-    unit = np.vstack([first, second, *(np.where(np.arange(count) == i, second, first) for i in range(count))])
-    return {key: low + (high - low) * each for (key, (low, high)), each in zip(ranges.items(), unit.T, strict=True)}
+    mixed = [np.where(np.arange(count) == column, second, first) for column in range(count)]
+    in_unit_cube = np.vstack([first, second, *mixed])
+    points = {}
+    for column, (key, (low, high)) in enumerate(ranges.items()):
+        points[key] = low + (high - low) * in_unit_cube[:, column]
+    return points
 
 
-def _indices(blocks: Array) -> Array:
+def _indices(blocks: FloatArray) -> FloatArray:
     """(order, key), from one result by block of the design and draw."""
     centred = blocks - blocks[:2].mean()
     # Twice over, because scipy drops the axes that have length one.
@@ -34,10 +39,10 @@ def _indices(blocks: Array) -> Array:
     return np.array([np.reshape(each, (2, -1))[0] for each in (found.first_order, found.total_order)])
 
 
-def _with_intervals(values: Array, keys: int) -> Array:
+def _with_intervals(values: FloatArray, keys: int) -> FloatArray:
     """([estimate, low, high], order, key). A draw with no value counts as the mean, so it adds no variance."""
     known = np.isfinite(values)
-    if not known.any() or np.ptp(values[known]) <= 1e-12 * np.abs(values[known]).max():
+    if not known.any() or np.ptp(values[known]) <= _ROUNDING * np.abs(values[known]).max():
         return np.full((3, 2, keys), np.nan)
     blocks = np.where(known, values, values[known].mean()).reshape(keys + 2, -1)
     resampled = stats.bootstrap(
@@ -52,7 +57,7 @@ def _with_intervals(values: Array, keys: int) -> Array:
     return np.array([_indices(blocks), *np.reshape(resampled.confidence_interval, (2, 2, keys))])
 
 
-def indices(results: Mapping[str, Array], keys: Sequence[str]) -> tuple[Variables, Variables]:
+def indices(results: Mapping[str, FloatArray], keys: Sequence[str]) -> tuple[Variables, Variables]:
     """Variables and coordinates, from each result at the points of `design`."""
     found = np.array([_with_intervals(values, len(keys)) for values in results.values()])
     variables: dict[str, xr.Variable] = {}

@@ -6,7 +6,8 @@ Numba cannot cache a kernel that is handed a function, so the caller keeps the l
     while search.status == SEARCHING:
         search = advance(search, f(search.x))
 
-The search ends on the point that it tried last, and `status` says what that is.
+It solves f(x) = 0 by ever longer steps until f changes sign, and then by Anderson and Björck's false position, with
+bisection as a last resort. The search ends on the point that it tried last, and `status` says what that is.
 """
 
 from typing import NamedTuple
@@ -17,6 +18,8 @@ from creditcycles.numerics.jit import kernel
 
 PATIENCE = 24  # trials before bisection takes over, as it must at a jump
 ROUNDING = 1e5  # times the tolerance: an |f| between adjacent floats that is still a root, and no jump
+STEP_GROWTH = 4  # until the root is bracketed
+ADJACENT = 1e-15  # the relative width of a bracket that has no float inside it
 
 SEARCHING = 0
 ROOT = 1
@@ -27,13 +30,13 @@ UNDEFINED = 5  # f is NaN here
 
 
 class Search(NamedTuple):
-    x: float
+    x: float  # the point to try next
     status: int
     low: float
     f_low: float  # zero until a point below the root is known
     high: float
     f_high: float  # zero until a point above it is known
-    last: float
+    f_last: float
     step: float
     tolerance: float
     trials: int
@@ -42,34 +45,66 @@ class Search(NamedTuple):
 @kernel
 def begin(guess: float, step: float, lowest: float, highest: float, tolerance: float) -> Search:
     """`step` is the likely distance to the root; `tolerance` bounds |f| there."""
-    return Search(min(max(guess, lowest), highest), SEARCHING, lowest, 0.0, highest, 0.0, 0.0, step, tolerance, 0)
+    return Search(
+        x=min(max(guess, lowest), highest),
+        status=SEARCHING,
+        low=lowest,
+        f_low=0.0,
+        high=highest,
+        f_high=0.0,
+        f_last=0.0,
+        step=step,
+        tolerance=tolerance,
+        trials=0,
+    )
 
 
 @kernel
 def advance(search: Search, f: float) -> Search:
-    """Take ever longer steps until the sign changes, then close in by Anderson and Björck's false position."""
-    x, _, low, f_low, high, f_high, last, step, tolerance, trials = search
-    if np.isnan(f):
-        return Search(x, UNDEFINED, low, f_low, high, f_high, f, step, tolerance, trials + 1)
+    """The search, once it knows the value `f` at `search.x`."""
+    x, _, low, f_low, high, f_high, f_last, step, tolerance, trials = search
+
+    # When the same end moves twice running, the other end's value is scaled down so that it moves too.
     shrink = 1.0
-    if f * last > 0:
-        shrink = 1 - f / last if abs(f) < abs(last) else 0.5
+    if f * f_last > 0:
+        shrink = 1 - f / f_last if abs(f) < abs(f_last) else 0.5
     if f < 0:
-        low, f_low, f_high = x, f, f_high * shrink
-    else:
-        high, f_high, f_low = x, f, f_low * shrink
-    if f_low == 0 or f_high == 0:
-        trial, step = min(max(x - np.sign(f) * step, low), high), 4 * step
-    else:
+        low = x
+        f_low = f
+        f_high *= shrink
+    elif f >= 0:
+        high = x
+        f_high = f
+        f_low *= shrink
+
+    is_bracketed = f_low != 0 and f_high != 0
+    if is_bracketed:
         trial = low + (high - low) * f_low / (f_low - f_high)
         if trials > PATIENCE or not low < trial < high:
             trial = (low + high) / 2
-    if abs(f) <= tolerance:
+    else:
+        trial = min(max(x - np.sign(f) * step, low), high)
+        step *= STEP_GROWTH
+
+    if np.isnan(f):
+        status = UNDEFINED
+    elif abs(f) <= tolerance:
         status = ROOT
-    elif high - low > 1e-15 * (1 + abs(x)):
+    elif high - low > ADJACENT * (1 + abs(x)):
         status = SEARCHING
-    elif f_low == 0 or f_high == 0:
+    elif not is_bracketed:
         status = ABOVE if f < 0 else BELOW
     else:
         status = ROOT if abs(f) <= ROUNDING * tolerance else JUMP
-    return Search(trial if status == SEARCHING else x, status, low, f_low, high, f_high, f, step, tolerance, trials + 1)
+    return Search(
+        x=trial if status == SEARCHING else x,
+        status=status,
+        low=low,
+        f_low=f_low,
+        high=high,
+        f_high=f_high,
+        f_last=f,
+        step=step,
+        tolerance=tolerance,
+        trials=trials + 1,
+    )

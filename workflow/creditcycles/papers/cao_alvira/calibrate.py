@@ -13,16 +13,19 @@ from .parameters import Parameters
 CHAINS = {"tauchen_hussey": tauchen_hussey, "rouwenhorst": rouwenhorst}
 # The paper's own three states have 22% less deviation than its AR(1), and 10% slower reversion. Its page says so.
 DOUBTFUL_MISS = 0.25
+LEAST_LEAVING = 1e-7  # a state that is left less often than this is, to the solver, never left
 
 
 def calibrate(p: Parameters) -> xr.Dataset:
-    states, transition = chain = CHAINS[p.chain](p.states, p.a_f, p.rho, p.sigma)
+    chain = CHAINS[p.chain](p.states, p.a_f, p.rho, p.sigma)
+    states, transition = chain
     if not states[0] > 0:
         raise NoEquilibrium(
             Reason.INFEASIBLE,
             f"productivity is {states[0]:.4g} in its lowest state and must be positive; lower sigma, rho or states",
         )
-    if (leaving := 1 - transition.diagonal().max()) < 1e-7:
+    leaving = 1 - transition.diagonal().max()
+    if leaving < LEAST_LEAVING:
         raise NoEquilibrium(
             Reason.NOT_ERGODIC,
             f"at rho = {p.rho:g} the chain leaves one of its states with probability {leaving:.0e}, so "
@@ -38,7 +41,9 @@ def calibrate(p: Parameters) -> xr.Dataset:
 
 def _caveats(p: Parameters, sd: float, persistence: float) -> list[str]:
     wanted = p.sigma / np.sqrt(1 - p.rho**2)
-    if max(abs(sd / wanted - 1), abs((1 - abs(persistence)) / (1 - abs(p.rho)) - 1)) <= DOUBTFUL_MISS:
+    miss_in_sd = abs(sd / wanted - 1)
+    miss_in_reversion = abs((1 - abs(persistence)) / (1 - abs(p.rho)) - 1)
+    if max(miss_in_sd, miss_in_reversion) <= DOUBTFUL_MISS:
         return []
     return [
         caveat(

@@ -13,8 +13,12 @@ def _largest(gap: xr.DataArray) -> float:
 
 
 def identities(run: Run[Parameters]) -> dict[str, Identity]:
-    p, x, moments, star = run.p, run.solution, run.simulation, run.steady_state
-    mass, collateral = moments["distribution"], p.beta_f * p.ltv * x.q * x.h
+    p = run.p
+    x = run.solution
+    moments = run.simulation
+    star = run.steady_state
+    mass = moments["distribution"]
+    collateral = p.beta_f * p.ltv * x.q * x.h
     ceiling = p.usury_rate + p.usury_slope * (x.A / p.a_f - 1)
     # The Galerkin method meets its equations only on average over an element.
     rounding, approximation = (1e-9, 1e-3) if p.method == "converged" else (0.1, 0.05)

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 from numba.extending import register_jitable
 
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import FloatArray, IntArray
 
 from .parameters import Parameters
 
@@ -41,14 +41,15 @@ VARIABLES = {
     "V_g": ("gatherers' lifetime utility", "utils"),
 }
 
-Sides = tuple[Any, Any]  # of an equation
+Value = Any  # a number or an array, real or complex: no one type covers the arithmetic of them all
+Sides = tuple[Value, Value]  # of an equation
 EULER_EQUATIONS = ("gatherers' land", "gatherers' loans", "farmers' land")
 
 
 class Agent(NamedTuple):
-    beta: float
-    alpha: float
-    gamma: float
+    beta: float  # discount factor
+    alpha: float  # land's share of output
+    gamma: float  # inverse elasticity of labour supply
     weight: float  # of labour in utility
     log_supply: float  # log((1 − α) / weight)
 
@@ -56,42 +57,47 @@ class Agent(NamedTuple):
 class Economy(NamedTuple):
     farmer: Agent
     gatherer: Agent
-    tau: float
-    kappa: float  # β_f·M
-    log_a_g: float
+    tau: float  # relative risk aversion
+    kappa: float  # β_f·M, the share of the land's value that a lender can seize
+    log_a_g: float  # log of gatherers' productivity
 
 
 def economy(p: Parameters) -> Economy:
     def agent(beta: float, alpha: float, weight: float) -> Agent:
         return Agent(beta, alpha, float(p.gamma), float(weight), float(np.log((1 - alpha) / weight)))
 
-    farmer, gatherer = agent(p.beta_f, p.alpha_f, p.gamma_f), agent(p.beta_g, p.alpha_g, p.gamma_g)
-    return Economy(farmer, gatherer, float(p.tau), p.beta_f * p.ltv, float(np.log(p.a_g)))
+    return Economy(
+        farmer=agent(p.beta_f, p.alpha_f, p.gamma_f),
+        gatherer=agent(p.beta_g, p.alpha_g, p.gamma_g),
+        tau=float(p.tau),
+        kappa=p.beta_f * p.ltv,
+        log_a_g=float(np.log(p.a_g)),
+    )
 
 
 class Setting(NamedTuple):
     """An economy with its shocks and its ceiling."""
 
     e: Economy
-    a: Array
-    transition: Array
-    ceiling: Array  # in each state of productivity
+    a: FloatArray  # the levels of farmers' productivity
+    transition: FloatArray  # (today's level, next quarter's)
+    ceiling: FloatArray  # at each level
 
     def without_ceiling(self) -> "Setting":
         return self._replace(ceiling=np.full(len(self.a), np.inf))
 
-    def cap(self, i: Array, h: Array, b: Array) -> Array:
+    def cap(self, i: IntArray, h: Value, b: Value) -> FloatArray:
         """The most that the ceiling lets a unit of land repay."""
         return self.ceiling[i] * b / h
 
-    def rate(self, i: Array, h: Array, b: Array, q: Array) -> Array:
+    def rate(self, i: IntArray, h: Value, b: Value, q: Value) -> FloatArray:
         """Equations (3) and (12): the lender gets the collateral's value, up to the ceiling."""
         collateral = self.e.kappa * q * h
         binds = self.ceiling[i] * b.real < collateral.real
         return np.where(binds, self.ceiling[i], collateral / np.where(binds, 1, b))
 
 
-def ceiling_at(p: Parameters, a: Any) -> Any:
+def ceiling_at(p: Parameters, a: Value) -> Value:
     """The legal limit on the rate, at a level of productivity."""
     return p.usury_rate + p.usury_slope * (a / p.a_f - 1)
 
@@ -104,34 +110,34 @@ def setting(p: Parameters, calibration: xr.Dataset) -> Setting:
 class Action(NamedTuple):
     """A quarter's prices and choices."""
 
-    lambda_f: Array
-    lambda_g: Array
-    q: Array
-    h_next: Array
-    b_next: Array
-    n_f: Array
-    n_g: Array
+    lambda_f: FloatArray
+    lambda_g: FloatArray
+    q: FloatArray
+    h_next: FloatArray
+    b_next: FloatArray
+    n_f: FloatArray
+    n_g: FloatArray
 
 
-def labour_supply(agent: Agent, marginal_utility: Any, output: Any, n: Any) -> Sides:
+def labour_supply(agent: Agent, marginal_utility: Value, output: Value, n: Value) -> Sides:
     """Equations (6) and (15): the cost of an hour, and its reward."""
     return agent.weight * n**agent.gamma, (1 - agent.alpha) * marginal_utility * output / n
 
 
 @register_jitable
-def log_labour(agent: Agent, log_a: Any, log_land: Any, log_lambda: Any) -> Any:
+def log_labour(agent: Agent, log_a: Value, log_land: Value, log_lambda: Value) -> Value:
     """The same equations, solved for n."""
     return (agent.log_supply + log_lambda + log_a + agent.alpha * log_land) * (1 / (agent.gamma + agent.alpha))
 
 
 @register_jitable
-def log_output(agent: Agent, log_a: Any, log_land: Any, log_n: Any) -> Any:
+def log_output(agent: Agent, log_a: Value, log_land: Value, log_n: Value) -> Value:
     """Equations (29) and (33)."""
     return log_a + agent.alpha * log_land + (1 - agent.alpha) * log_n
 
 
 @register_jitable
-def log_yield(agent: Agent, log_a: Any, log_land: Any, log_lambda: Any) -> Any:
+def log_yield(agent: Agent, log_a: Value, log_land: Value, log_lambda: Value) -> Value:
     """Output per unit of land, with labour supplied optimally."""
     log_n = log_labour(agent, log_a, log_land, log_lambda)
     return log_output(agent, log_a, log_land, log_n) - log_land
@@ -139,8 +145,8 @@ def log_yield(agent: Agent, log_a: Any, log_land: Any, log_lambda: Any) -> Any:
 
 @register_jitable
 def payoffs(
-    e: Economy, lambda_f: Any, lambda_g: Any, q: Any, yield_f: Any, yield_g: Any, rate: Any, loan: Any
-) -> tuple[Any, Any, Any]:
+    e: Economy, lambda_f: Value, lambda_g: Value, q: Value, yield_f: Value, yield_g: Value, rate: Value, loan: Value
+) -> tuple[Value, Value, Value]:
     """What three positions pay next quarter, in discounted utility: the Euler equations' right sides.
 
     They are a gatherer's land (7), a gatherer's loan (8), and a farmer's mortgaged land, which is (16)
@@ -153,48 +159,66 @@ def payoffs(
     )
 
 
-def costs(lambda_f: Any, lambda_g: Any, q: Any, loan_next: Any) -> tuple[Any, Any, Any]:
+def costs(lambda_f: Value, lambda_g: Value, q: Value, loan_next: Value) -> tuple[Value, Value, Value]:
     """What the same three positions cost today: the Euler equations' left sides."""
     return q * lambda_g, lambda_g, (q - loan_next) * lambda_f
 
 
 @register_jitable
-def goods_market(c_f: Any, c_g: Any, y_f: Any, y_g: Any) -> Sides:
+def goods_market(c_f: Value, c_g: Value, y_f: Value, y_g: Value) -> Sides:
     """Equation (34): uses, and sources."""
     return c_f + c_g, y_f + y_g
 
 
 @register_jitable
-def farmers_budget(c_f: Any, y_f: Any, q: Any, h: Any, repaid: Any, h_next: Any, loan_next: Any) -> Sides:
+def farmers_budget(c_f: Value, y_f: Value, q: Value, h: Value, repaid: Value, h_next: Value, loan_next: Value) -> Sides:
     """Equation (11): uses, and sources."""
     return c_f + (q - loan_next) * h_next, y_f + (q - repaid) * h
 
 
-def outputs(s: Setting, i: Array, h: Array, n_f: Array, n_g: Array) -> tuple[Array, Array]:
-    return (
-        np.exp(log_output(s.e.farmer, np.log(s.a[i]), np.log(h), np.log(n_f))),
-        np.exp(log_output(s.e.gatherer, s.e.log_a_g, np.log(1 - h), np.log(n_g))),
+def outputs(setting: Setting, i: IntArray, h: Value, n_f: Value, n_g: Value) -> tuple[Value, Value]:
+    """The output of farmers, and of gatherers."""
+    y_f = np.exp(log_output(setting.e.farmer, np.log(setting.a[i]), np.log(h), np.log(n_f)))
+    y_g = np.exp(log_output(setting.e.gatherer, setting.e.log_a_g, np.log(1 - h), np.log(n_g)))
+    return y_f, y_g
+
+
+def _expected_payoffs(setting: Setting, i: IntArray, now: Action, later: Action) -> list[Value]:
+    """The right sides of `EULER_EQUATIONS`."""
+    j = np.arange(len(setting.a))
+    h_next = now.h_next[..., None]
+    b_next = now.b_next[..., None]
+    y_f, y_g = outputs(setting, j, h_next, later.n_f, later.n_g)
+    paid = payoffs(
+        setting.e,
+        later.lambda_f,
+        later.lambda_g,
+        later.q,
+        yield_f=y_f / h_next,
+        yield_g=y_g / (1 - h_next),
+        rate=setting.rate(j, h_next, b_next, later.q),
+        loan=b_next / h_next,
     )
+    return [(setting.transition[i] * payoff).sum(-1) for payoff in paid]
 
 
-def residuals(s: Setting, i: Array, h: Array, b: Array, now: Action, later: Action) -> dict[str, Array]:
+def residuals(
+    setting: Setting, i: IntArray, h: FloatArray, b: FloatArray, now: Action, later: Action
+) -> dict[str, FloatArray]:
     """How far each equation is from holding, free of units. `later` has next quarter's productivity last."""
-    e, j, h_next, b_next = s.e, np.arange(len(s.a)), now.h_next[..., None], now.b_next[..., None]
-    y_f, y_g = outputs(s, i, h, now.n_f, now.n_g)
-    c_f, c_g = now.lambda_f ** (-1 / e.tau), now.lambda_g ** (-1 / e.tau)
-    repaid, loan = s.rate(i, h, b, now.q) * b / h, now.b_next / now.h_next
-
-    y_f_next, y_g_next = outputs(s, j, h_next, later.n_f, later.n_g)
-    yields, rate_next = (y_f_next / h_next, y_g_next / (1 - h_next)), s.rate(j, h_next, b_next, later.q)
-    paid = payoffs(e, later.lambda_f, later.lambda_g, later.q, *yields, rate_next, b_next / h_next)
-    expected = ((s.transition[i] * payoff).sum(-1) for payoff in paid)
+    y_f, y_g = outputs(setting, i, h, now.n_f, now.n_g)
+    c_f = now.lambda_f ** (-1 / setting.e.tau)
+    c_g = now.lambda_g ** (-1 / setting.e.tau)
+    repaid = setting.rate(i, h, b, now.q) * b / h
+    loan_next = now.b_next / now.h_next
     sides = {
-        "farmers' labour supply": labour_supply(e.farmer, now.lambda_f, y_f, now.n_f),
-        "gatherers' labour supply": labour_supply(e.gatherer, now.lambda_g, y_g, now.n_g),
-        "farmers' budget": farmers_budget(c_f, y_f, now.q, h, repaid, now.h_next, loan),
+        "farmers' labour supply": labour_supply(setting.e.farmer, now.lambda_f, y_f, now.n_f),
+        "gatherers' labour supply": labour_supply(setting.e.gatherer, now.lambda_g, y_g, now.n_g),
+        "farmers' budget": farmers_budget(c_f, y_f, now.q, h, repaid, now.h_next, loan_next),
         "goods market": goods_market(c_f, c_g, y_f, y_g),
     }
-    sides |= zip(
-        EULER_EQUATIONS, zip(costs(now.lambda_f, now.lambda_g, now.q, loan), expected, strict=True), strict=True
-    )
+    paid_today = costs(now.lambda_f, now.lambda_g, now.q, loan_next)
+    expected = _expected_payoffs(setting, i, now, later)
+    for name, cost, payoff in zip(EULER_EQUATIONS, paid_today, expected, strict=True):
+        sides[name] = (cost, payoff)
     return {name: left / right - 1 for name, (left, right) in sides.items()}

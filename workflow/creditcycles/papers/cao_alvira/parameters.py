@@ -103,24 +103,32 @@ class Parameters(Settings):
         return self
 
     def cost(self) -> Cost:
-        """A ceiling close to 1/β_g rations credit often, and the mesh and the distribution then grow."""
-        states, nodes = float(self.states), float(self.distribution_nodes)
-        room = self.usury_rate - 1 / self.beta_g
-        rationed, binds = room < 0.004, room < 0.5 or self.method == "galerkin"
+        """An estimate from the sizes of the mesh and of the distribution's grid. Its coefficients fit measured runs.
+
+        A ceiling close to 1/β_g rations credit often, and both then grow.
+        """
+        states = float(self.states)
+        nodes = float(self.distribution_nodes)
+        headroom = self.usury_rate - 1 / self.beta_g
+        is_rationed = headroom < 0.004
+        can_bind = headroom < 0.5 or self.method == "galerkin"
         if self.method == "galerkin":
             unknowns = 6 * states * len(self.mesh_h) * len(self.mesh_b)
-            solving, held = (
-                4e-6 * unknowns * states * math.sqrt(unknowns),
-                2e-4 * unknowns * states * math.sqrt(unknowns),
-            )
+            solving = 4e-6 * unknowns * states * math.sqrt(unknowns)
+            held = 2e-4 * unknowns * states * math.sqrt(unknowns)
         else:
-            along = 3.0 * self.elements * (2 if rationed else 1) + 10
-            mesh = states * along * (along if rationed else along / 3 if binds else 3)
-            solving, held = (
-                3e-5 * mesh * states * math.sqrt(states) * (1 + math.sqrt(mesh) / 100),
-                3e-3 * mesh * states,
-            )
-        across = max(2 + nodes / 20, 3.6 * nodes / states / states * rationed) if binds else 4
+            along = 3.0 * self.elements * (2 if is_rationed else 1) + 10
+            if is_rationed:
+                mesh = states * along * along
+            elif can_bind:
+                mesh = states * along * (along / 3)
+            else:
+                mesh = states * along * 3
+            solving = 3e-5 * mesh * states * math.sqrt(states) * (1 + math.sqrt(mesh) / 100)
+            held = 3e-3 * mesh * states
+        across = 2 + nodes / 20 if can_bind else 4
+        if is_rationed:
+            across = max(across, 3.6 * nodes / states / states)
         landings = nodes * across * states * states
         return Cost(
             seconds=0.1 + solving + 7e-6 * landings + 4e-9 * landings * self.periods,

@@ -12,7 +12,7 @@ from creditcycles.papers.labels import dataset, describe
 from .equations import VARIABLES, Action, Setting, economy, residuals
 from .parameters import Parameters
 
-FARTHEST_LOG_ODDS = 12.0
+FARTHEST_LOG_ODDS = 12.0  # of farmers' land: beyond this one kind of agent holds next to none
 
 
 def steady_state(p: Parameters, calibration: xr.Dataset) -> xr.Dataset:
@@ -71,9 +71,9 @@ def steady_state(p: Parameters, calibration: xr.Dataset) -> xr.Dataset:
     return dataset(describe(values, VARIABLES), residual=abs(price_gap(log_odds)), iterations=root.iterations)
 
 
-def _require_stated_equations(p: Parameters, rest: dict[str, float]) -> None:
+def _require_stated_equations(p: Parameters, steady: dict[str, float]) -> None:
     no_shocks = Setting(economy(p), np.array([p.a_f]), np.ones((1, 1)), np.array([np.inf]))
-    c_f, c_g, q, h, b, n_f, n_g = (np.array([rest[name]]) for name in ("c_f", "c_g", "q", "h", "b", "n_f", "n_g"))
+    c_f, c_g, q, h, b, n_f, n_g = (np.array([steady[name]]) for name in ("c_f", "c_g", "q", "h", "b", "n_f", "n_g"))
     always = Action(c_f**-p.tau, c_g**-p.tau, q, h, b, n_f, n_g)
     missed = residuals(no_shocks, np.array([0]), h, b, always, always)
     require_stated(missed, CLOSED_FORM_ERROR, "steady_state.py", "solver/period_equilibrium.py")

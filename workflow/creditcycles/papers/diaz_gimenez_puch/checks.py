@@ -16,8 +16,11 @@ SAMPLED_NODES = 40
 
 
 def identities(run: Run[Parameters]) -> dict[str, Identity]:
-    p, policy, result = run.p, run.solution, run.simulation
-    mass, transition = result.distribution, run.calibration.transition.values
+    p = run.p
+    policy = run.solution
+    result = run.simulation
+    mass = result.distribution
+    transition = run.calibration.transition.values
     shares = mass.sum(["house", "assets"]).values
     births = p.death * shares[RETIRED] * run.calibration.newborn.values
     overdrawn = -(policy.next_assets + p.ltv * policy.next_house).where(mass > 0)
@@ -36,17 +39,23 @@ def identities(run: Run[Parameters]) -> dict[str, Identity]:
         "a looser limit hurts no household": Identity(_harm(run), 1e-10),
         "no mass at the top of the grid": Identity(float(mass.isel(assets=-1).sum()), 1e-9),
     }
-    return checks | (_path_identities(run) if p.reform_years else {})
+    if p.reform_years:
+        checks |= _path_identities(run)
+    return checks
 
 
 def _regret(run: Run[Parameters]) -> float:
     """The Bellman error at a sample of nodes, by trying every choice in the stated equations."""
     economy, _ = restore(run.p, run.calibration, run.steady_state, run.solution)
-    grid, household = economy.grid, Household(economy, run.p.ltv)
+    grid = economy.grid
+    household = Household(economy, run.p.ltv)
     value = run.solution.value.values[:, grid.exists]
     every = Plan(np.arange(len(grid.a)), np.array([[0], [1]]))
-    future, scale, errors = household.future(value), np.median(np.abs(value)), []
-    for s, node in itertools.product(range(len(value)), np.linspace(0, len(grid.a) - 1, SAMPLED_NODES).astype(int)):
+    future = household.future(value)
+    scale = np.median(np.abs(value))
+    errors = []
+    nodes = np.linspace(0, len(grid.a) - 1, SAMPLED_NODES).astype(int)
+    for s, node in itertools.product(range(len(value)), nodes):
         c = economy.consumption(s, grid.a[node], grid.k[node], every)
         within_limit = np.rint(grid.a / grid.step) >= household.lowest(grid.house[node], grid.a[node], grid.house)
         allowed = (c > 0) & within_limit & economy.may_choose(np.array(s), grid.k, every.works)
@@ -56,13 +65,15 @@ def _regret(run: Run[Parameters]) -> float:
 
 
 def _harm(run: Run[Parameters]) -> float:
-    value, reference = run.solution.value, run.solution.reference_value
+    value = run.solution.value
+    reference = run.solution.reference_value
     loss = np.sign(run.p.ltv - run.p.reference_ltv) * (reference - value)
     return max(float((loss / np.maximum(abs(value), abs(value).median())).max()), 0)
 
 
 def _path_identities(run: Run[Parameters]) -> dict[str, Identity]:
-    p, path = run.p, run.simulation.path
+    p = run.p
+    path = run.simulation.path
     gap = path.sel(account="deficit") - path.sel(account=["seigniorage", "estate_tax"]).sum("account")
     # Everyone born after the last change lives as in the new steady state. Only survivors can differ.
     periods = round(PERIODS_A_YEAR * (p.horizon - p.reform_years[-1]))

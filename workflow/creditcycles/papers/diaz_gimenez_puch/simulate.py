@@ -9,7 +9,7 @@ from creditcycles.analysis import inequality
 from creditcycles.analysis.stated_equations import require_stated
 from creditcycles.declarations.labels import Variables
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import FloatArray
 from creditcycles.papers.labels import axis, caveat, dataset, quantity
 
 from .analysis import welfare
@@ -28,7 +28,7 @@ YEARS_OBSERVED = 7  # 1982 to 1989
 
 class Equilibrium(NamedTuple):
     plan: Plan
-    mass: Array
+    mass: FloatArray
     accounts: dict[str, float]
     outlook: welfare.Outlook
 
@@ -37,10 +37,10 @@ def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solutio
     economy, plans = restore(p, calibration, steady, solution)
     grid = economy.grid
 
-    def read(name: str) -> Array:
+    def read(name: str) -> FloatArray:
         return solution[name].values[:, grid.exists]
 
-    def equilibrium(plan: Plan, value: Array, limit: str) -> Equilibrium:
+    def equilibrium(plan: Plan, value: FloatArray, limit: str) -> Equilibrium:
         mass = invariant(economy, plan)
         sums = ledger(economy, plan) @ mass.ravel()
         entries = accounts(p, calibration, steady, sums, sums)
@@ -79,7 +79,8 @@ def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solutio
     )
     warnings = []
     if p.reform_years:
-        path, bill_price = follow(economy, calibration, steady, plans, old.mass, new.mass), float(steady.bill_price)
+        path = follow(economy, calibration, steady, plans, old.mass, new.mass)
+        bill_price = float(steady.bill_price)
         smoothed = annuity(path.public_consumption, new.outlook.public_consumption, bill_price)
         warnings = _check_financing(path.public_consumption, smoothed, bill_price)
         variables |= _path(path, smoothed)
@@ -94,7 +95,8 @@ def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solutio
 
 
 def _require_public_consumption(entries: dict[str, float], limit: str) -> None:
-    g, income = entries["public_consumption"], entries["labor_income"]
+    g = entries["public_consumption"]
+    income = entries["labor_income"]
     if not g > 1e-12 * income:
         raise NoEquilibrium(
             Reason.INFEASIBLE,
@@ -103,14 +105,15 @@ def _require_public_consumption(entries: dict[str, float], limit: str) -> None:
         )
 
 
-def _check_financing(g: Array, smoothed: float, bill_price: float) -> list[str]:
+def _check_financing(g: FloatArray, smoothed: float, bill_price: float) -> list[str]:
     if not smoothed > 0:
         raise NoEquilibrium(
             Reason.NO_PATH,
             f"public consumption is not positive along the reform, even if smoothed by borrowing abroad: "
             f"its annuity is {smoothed:.3g} a year",
         )
-    caveats, total_gains = [], ("reform_welfare_gain", "reform_welfare_public", "reform_household_gain")
+    caveats = []
+    total_gains = ("reform_welfare_gain", "reform_welfare_public", "reform_household_gain")
     if g.min() <= 0:
         caveats.append(
             caveat(
@@ -141,8 +144,10 @@ def _levels(entries: dict[str, float]) -> Variables:
     }
 
 
-def _inequality(economy: Economy, mass: Array) -> Variables:
-    mass, a, k = mass.sum(axis=0), economy.grid.a, economy.grid.k
+def _inequality(economy: Economy, mass: FloatArray) -> Variables:
+    mass = mass.sum(axis=0)
+    a = economy.grid.a
+    k = economy.grid.k
     wealth, debt, owners = inequality.group_means(mass, a + k, [a + k, np.maximum(-a, 0), k > 0], 5)
     return {
         "gini": quantity(
@@ -157,7 +162,7 @@ def _inequality(economy: Economy, mass: Array) -> Variables:
 def _welfare(economy: Economy, old: Equilibrium, new: welfare.Outlook, prefix: str, when: str) -> Variables:
     gains = welfare.gains(economy, old.outlook, new)
 
-    def total(gain: Array, name: str) -> xr.Variable:
+    def total(gain: FloatArray, name: str) -> xr.Variable:
         return quantity(welfare.aggregate(economy, old.mass, gain), f"{name} {when}", OF_WEALTH)
 
     variables = {

@@ -7,7 +7,7 @@ import xarray as xr
 
 from creditcycles.analysis.stated_equations import require_stated
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import FloatArray
 from creditcycles.numerics.switching import magnitude
 from creditcycles.papers.labels import caveat, dataset
 
@@ -22,7 +22,7 @@ from .solver.storage import grid_axes, label_plans, on_grid
 
 logger = logging.getLogger("creditcycles.solver")
 
-DOUBLINGS = 4
+DOUBLINGS = 4  # of the top of the grid, before saving is taken to have no bound
 # At the paper's values a period's high wage after tax is 37 steps. With 15 the welfare gain is still within 2% of a
 # fine grid's; with 10 it is off by 9%.
 LEAST_STEPS_IN_A_WAGE = 15
@@ -30,7 +30,9 @@ LEAST_STEPS_IN_A_WAGE = 15
 
 def solve(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset) -> xr.Dataset:
     economy, stationary = _on_a_grid_that_fits(p, calibration, steady)
-    grid, new, old = economy.grid, stationary[p.ltv], stationary[p.reference_ltv]
+    grid = economy.grid
+    new = stationary[p.ltv]
+    old = stationary[p.reference_ltv]
     _require_stated_equations(economy, new)
     consumption = economy.consumption(EVERY_STATE, grid.a, grid.k, new.plan)
     variables = {
@@ -64,7 +66,8 @@ def _on_a_grid_that_fits(
     """Solve under every limit, raising the top of the grid until nobody reaches it."""
     # The grid must reach the largest house. Otherwise nobody saves for it, and no mass at the top shows the fault.
     lowest_top = max(p.max_assets, *p.houses) if p.extend_grid else p.max_assets
-    for doubling in range(DOUBLINGS + 1 if p.extend_grid else 1):
+    doublings = DOUBLINGS if p.extend_grid else 0
+    for doubling in range(doublings + 1):
         grid = Grid.spanning(p, steady.house.values, p.grid_step, lowest_top * 2**doubling)
         economy = Economy.of(p, calibration, steady, grid)
         stationary = {}
@@ -72,18 +75,18 @@ def _on_a_grid_that_fits(
             logger.info("Households under the limit %g, with assets up to %.4g", limit, grid.assets[-1])
             stationary[limit] = solve_household(economy, limit)
             plan = stationary[limit].plan
-            if (edge := invariant(economy, plan)[at_edge(economy, plan)].sum()) > EDGE_TOLERANCE:
+            edge = invariant(economy, plan)[at_edge(economy, plan)].sum()
+            if edge > EDGE_TOLERANCE:
                 break
         else:
             return economy, stationary
     patience = p.beta / economy.deposit_price
+    consequence = ", so a long life's wealth has no bound" if patience >= 1 else ""
+    remedy = "Raise max_assets" if p.extend_grid else "Raise max_assets, or set extend_grid"
     raise NoEquilibrium(
         Reason.GRID_EDGE,
         f"under the limit {limit:g}, a share {edge:.1e} of households saves up to the top of the asset grid, "
-        f"{economy.grid.assets[-1]:.4g}. β times the real return on deposits is {patience:.5f}"
-        + (", so a long life's wealth has no bound" if patience >= 1 else "")
-        + ". Raise max_assets"
-        + ("" if p.extend_grid else ", or set extend_grid"),
+        f"{economy.grid.assets[-1]:.4g}. β times the real return on deposits is {patience:.5f}{consequence}. {remedy}",
     )
 
 
@@ -95,20 +98,25 @@ def _require_stated_equations(economy: Economy, solved: OptimalPlan) -> None:
     require_stated(missed, 100 * TOLERANCE, "solver/household.py", "analysis/accounts.py")
 
 
-def _midpoint_error(economy: Economy, value: Array) -> Array:
+def _midpoint_error(economy: Economy, value: FloatArray) -> FloatArray:
     """How far the interpolated value is from the best that a household midway between nodes can do."""
     grid = economy.grid
     best = Household(economy, economy.p.ltv).bellman(value, shift=grid.step / 2).value
-    error = np.abs((value + np.roll(value, -1, axis=1)) / 2 - best) / magnitude(best)
+    interpolated = (value + np.roll(value, -1, axis=1)) / 2
+    error = np.abs(interpolated - best) / magnitude(best)
     # No node lies above the top, and the value jumps where the transfer ends.
-    error[:, [block.stop - 1 for block in grid.blocks]] = error[RETIRED, NOTHING] = 0
+    tops = [block.stop - 1 for block in grid.blocks]
+    error[:, tops] = 0
+    error[RETIRED, NOTHING] = 0
     return error
 
 
 def _caveats(economy: Economy) -> list[str]:
-    p, top = economy.p, economy.grid.assets[-1]
+    p = economy.p
+    top = economy.grid.assets[-1]
     caveats = []
-    if p.grid_step > (coarsest := (1 - p.tax_rate) * p.high_wage / LEAST_STEPS_IN_A_WAGE):
+    coarsest = (1 - p.tax_rate) * p.high_wage / LEAST_STEPS_IN_A_WAGE
+    if p.grid_step > coarsest:
         caveats.append(
             caveat(
                 f"The step {p.grid_step:g} is so coarse that the grid shapes saving, and welfare most of all. "

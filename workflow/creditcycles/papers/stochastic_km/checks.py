@@ -12,20 +12,22 @@ INTERPOLATION = 2e-4
 
 
 def identities(run: Run[Parameters]) -> dict[str, Identity]:
-    p, moments = run.p, run.simulation
+    p = run.p
+    moments = run.simulation
     path = histories(run, 2, 2000, np.random.default_rng(0))
-    before, now = path.isel(period=0), path.isel(period=1)
+    before = path.isel(period=0)
+    now = path.isel(period=1)
     # The solver imposes the farmers' budget and clears the market for goods, so this one is spare.
     income = now.A * p.delta * (1 - now.k) ** p.alpha + now.q * (1 - now.omega)
     spending = now.x_g + now.q * (1 - now.k_next) + now.debt / now.R
-    room = p.theta - now.debt / (now.q_lowest * now.k_next)
+    slack = p.theta - now.debt / (now.q_lowest * now.k_next)
     above_floor = now.x_f / now.k - p.c * now.A
     repaid = now.q * (now.k - now.omega)
     inherited = (moments.distribution * moments.k).sum()
     loose = 10 if p.method == "published" else 1
     errors = {
         "Walras' law": (abs(spending / income - 1).max(), 1e-10),
-        "collateral: complementary slackness": (abs(np.minimum(room, now.mu)).max(), 1e-10),
+        "collateral: complementary slackness": (abs(np.minimum(slack, now.mu)).max(), 1e-10),
         "floor: complementary slackness": (abs(np.minimum(above_floor, now.eta)).max(), 1e-10),
         "debt is repaid": (abs((repaid - before.debt) / (now.q * now.k)).mean(), loose * INTERPOLATION),
         "Euler equations": (moments.euler_error, loose * 1e-3),

@@ -11,6 +11,8 @@ from numba.extending import register_jitable
 
 from .parameters import Parameters
 
+Value = Any  # a number or an array: no one type covers the arithmetic of both
+
 LAND = "share of all land"
 
 VARIABLES = {
@@ -33,14 +35,14 @@ POLICIES = ("k_next", "debt", "q", "R", "x_f", "x_g", "mu", "eta")
 
 
 class Economy(NamedTuple):
-    a: float
-    c: float
-    delta: float
-    alpha: float
-    sigma: float
+    a: float  # farmers' tradable output
+    c: float  # farmers' output that they must consume
+    delta: float  # gatherers' relative productivity
+    alpha: float  # gatherers' returns to land
+    sigma: float  # relative risk aversion
     beta_f: float
     beta_g: float
-    theta: float
+    theta: float  # the limit on debt, over land at its lowest next price
 
 
 def economy(p: Parameters) -> Economy:
@@ -48,120 +50,129 @@ def economy(p: Parameters) -> Economy:
 
 
 @register_jitable
-def output(m: Economy, A: Any, k: Any) -> Any:
-    return A * ((m.a + m.c) * k + m.delta * (1 - k) ** m.alpha)
+def output(economy: Economy, A: Value, k: Value) -> Value:
+    return A * ((economy.a + economy.c) * k + economy.delta * (1 - k) ** economy.alpha)
 
 
 @register_jitable
-def marginal_utility(m: Economy, x: Any) -> Any:
-    return 1 / x if m.sigma == 1 else x**-m.sigma
+def marginal_utility(economy: Economy, x: Value) -> Value:
+    return 1 / x if economy.sigma == 1 else x**-economy.sigma
 
 
 @register_jitable
-def gatherers_dividend(m: Economy, A: Any, k: Any) -> Any:
-    return A * m.delta * m.alpha * (1 - k) ** (m.alpha - 1)
+def gatherers_dividend(economy: Economy, A: Value, k: Value) -> Value:
+    return A * economy.delta * economy.alpha * (1 - k) ** (economy.alpha - 1)
 
 
 @register_jitable
-def farmers_dividend(m: Economy, A: Any, eta: Any) -> Any:
+def farmers_dividend(economy: Economy, A: Value, eta: Value) -> Value:
     """At the floor, the part that must be eaten is worth less than the part that can be sold."""
-    return A * (m.a + m.c - m.c * eta)
+    return A * (economy.a + economy.c - economy.c * eta)
 
 
 @register_jitable
-def farmers_return(m: Economy, A: Any, q: Any, lambda_f: Any, eta: Any) -> Any:
-    return lambda_f * (q + farmers_dividend(m, A, eta))
+def farmers_return(economy: Economy, A: Value, q: Value, lambda_f: Value, eta: Value) -> Value:
+    return lambda_f * (q + farmers_dividend(economy, A, eta))
 
 
 @register_jitable
-def farmers_budget(m: Economy, A: Any, k: Any, omega: Any, x_f: Any, q: Any, R: Any, k_next: Any, debt: Any) -> Any:
-    return (x_f + q * k_next - debt / R - A * (m.a + m.c) * k) / q - omega
+def farmers_budget(
+    economy: Economy, A: Value, k: Value, omega: Value, x_f: Value, q: Value, R: Value, k_next: Value, debt: Value
+) -> Value:
+    """Spending less resources, in units of land."""
+    return (x_f + q * k_next - debt / R - A * (economy.a + economy.c) * k) / q - omega
 
 
 # The four Euler equations, free of units. `bond` is E[λ'] and `land` is E[λ'·(q' + dividend')].
 
 
 @register_jitable
-def gatherers_bond(m: Economy, lambda_g: Any, R: Any, bond: Any) -> Any:
-    return 1 - m.beta_g * R * bond / lambda_g
+def gatherers_bond(economy: Economy, lambda_g: Value, R: Value, bond: Value) -> Value:
+    return 1 - economy.beta_g * R * bond / lambda_g
 
 
 @register_jitable
-def gatherers_land(m: Economy, lambda_g: Any, q: Any, land: Any) -> Any:
-    return 1 - m.beta_g * land / (q * lambda_g)
+def gatherers_land(economy: Economy, lambda_g: Value, q: Value, land: Value) -> Value:
+    return 1 - economy.beta_g * land / (q * lambda_g)
 
 
 @register_jitable
-def farmers_bond(m: Economy, lambda_f: Any, R: Any, mu: Any, bond: Any) -> Any:
-    return 1 - mu - m.beta_f * R * bond / lambda_f
+def farmers_bond(economy: Economy, lambda_f: Value, R: Value, mu: Value, bond: Value) -> Value:
+    return 1 - mu - economy.beta_f * R * bond / lambda_f
 
 
 @register_jitable
-def farmers_land(m: Economy, lambda_f: Any, q: Any, R: Any, mu: Any, q_lowest: Any, land: Any) -> Any:
-    return 1 - m.theta * q_lowest * mu / (R * q) - m.beta_f * land / (q * lambda_f)
+def farmers_land(
+    economy: Economy, lambda_f: Value, q: Value, R: Value, mu: Value, q_lowest: Value, land: Value
+) -> Value:
+    return 1 - economy.theta * q_lowest * mu / (R * q) - economy.beta_f * land / (q * lambda_f)
 
 
 @register_jitable
-def net_worth(k: Any, debt: Any, q: Any) -> Any:
+def net_worth(k: Value, debt: Value, q: Value) -> Value:
     """ω, once the price at which inherited land and debt are valued is known."""
     return k - debt / q
 
 
-def collateral(m: Economy, mu: Any, q_lowest: Any, k_next: Any, debt: Any) -> Any:
-    return np.minimum(mu, m.theta - debt / (q_lowest * k_next))
+def collateral(economy: Economy, mu: Value, q_lowest: Value, k_next: Value, debt: Value) -> Value:
+    """Complementary slackness: zero if the multiplier or the slack is, and neither is negative."""
+    return np.minimum(mu, economy.theta - debt / (q_lowest * k_next))
 
 
-def consumption_floor(m: Economy, eta: Any, A: Any, k: Any, x_f: Any) -> Any:
-    return np.minimum(eta, x_f / (A * k) - m.c)
+def consumption_floor(economy: Economy, eta: Value, A: Value, k: Value, x_f: Value) -> Value:
+    return np.minimum(eta, x_f / (A * k) - economy.c)
 
 
 class Period(NamedTuple):
-    A: Any
-    k: Any
-    omega: Any
-    k_next: Any
-    debt: Any
-    q: Any
-    R: Any
-    x_f: Any
-    x_g: Any
-    lambda_f: Any
-    lambda_g: Any
-    mu: Any
-    eta: Any
+    A: Value
+    k: Value
+    omega: Value
+    k_next: Value
+    debt: Value
+    q: Value
+    R: Value
+    x_f: Value
+    x_g: Value
+    lambda_f: Value
+    lambda_g: Value
+    mu: Value
+    eta: Value
 
 
 class Future(NamedTuple):
     """What a period needs of the next, with next period's productivity on the first axis."""
 
-    A: Any
-    q: Any
-    lambda_f: Any
-    lambda_g: Any
-    farmers_return: Any
+    A: Value
+    q: Value
+    lambda_f: Value
+    lambda_g: Value
+    farmers_return: Value
 
 
-def euler_equations(m: Economy, now: Period, then: Future, chances: Any) -> dict[str, Any]:
-    def expected(values: Any) -> Any:
+def euler_equations(economy: Economy, now: Period, then: Future, chances: Value) -> dict[str, Value]:
+    def expected(values: Value) -> Value:
         return np.tensordot(chances, values, axes=1)
 
-    gatherers_return = then.lambda_g * (then.q + gatherers_dividend(m, then.A, now.k_next))
-    q_lowest, land_f = then.q.min(axis=0), expected(then.farmers_return)
+    gatherers_return = then.lambda_g * (then.q + gatherers_dividend(economy, then.A, now.k_next))
+    q_lowest = then.q.min(axis=0)
+    land_f = expected(then.farmers_return)
     return {
-        "gatherers_bond": gatherers_bond(m, now.lambda_g, now.R, expected(then.lambda_g)),
-        "gatherers_land": gatherers_land(m, now.lambda_g, now.q, expected(gatherers_return)),
-        "farmers_bond": farmers_bond(m, now.lambda_f, now.R, now.mu, expected(then.lambda_f)),
-        "farmers_land": farmers_land(m, now.lambda_f, now.q, now.R, now.mu, q_lowest, land_f),
+        "gatherers_bond": gatherers_bond(economy, now.lambda_g, now.R, expected(then.lambda_g)),
+        "gatherers_land": gatherers_land(economy, now.lambda_g, now.q, expected(gatherers_return)),
+        "farmers_bond": farmers_bond(economy, now.lambda_f, now.R, now.mu, expected(then.lambda_f)),
+        "farmers_land": farmers_land(economy, now.lambda_f, now.q, now.R, now.mu, q_lowest, land_f),
     }
 
 
-def residuals(m: Economy, now: Period, then: Future, chances: Any) -> dict[str, Any]:
+def residuals(economy: Economy, now: Period, then: Future, chances: Value) -> dict[str, Value]:
     """How far each equation is from holding, free of units."""
-    budget = farmers_budget(m, now.A, now.k, now.omega, now.x_f, now.q, now.R, now.k_next, now.debt)
-    return euler_equations(m, now, then, chances) | {
-        "output": (now.x_f + now.x_g) / output(m, now.A, now.k) - 1,
-        "marginal_utility": marginal_utility(m, now.x_f) / ((1 - now.eta) * now.lambda_f) - 1,
+    budget = farmers_budget(
+        economy, now.A, now.k, now.omega, x_f=now.x_f, q=now.q, R=now.R, k_next=now.k_next, debt=now.debt
+    )
+    return euler_equations(economy, now, then, chances) | {
+        "output": (now.x_f + now.x_g) / output(economy, now.A, now.k) - 1,
+        "marginal_utility": marginal_utility(economy, now.x_f) / ((1 - now.eta) * now.lambda_f) - 1,
         "farmers_budget": budget / now.k,
-        "collateral": collateral(m, now.mu, then.q.min(axis=0), now.k_next, now.debt),
-        "consumption_floor": consumption_floor(m, now.eta, now.A, now.k, now.x_f),
+        "collateral": collateral(economy, now.mu, then.q.min(axis=0), now.k_next, now.debt),
+        "consumption_floor": consumption_floor(economy, now.eta, now.A, now.k, now.x_f),
     }

@@ -39,7 +39,8 @@ class Parameters(Settings):
     seed: int = simulation_setting(0, "seed of cc.histories; nothing else is random", "1", ge=0)
 
     def cost(self) -> Cost:
-        levels, periods = float(self.shock_states), float(self.periods)
+        levels = float(self.shock_states)
+        periods = float(self.periods)
         states = self.nodes * levels * (levels if self.persistence else 1)
         return Cost(
             seconds=0.15 + states * (1e-4 + 3e-7 * levels + 1e-7 * periods) + 2e-4 * periods,

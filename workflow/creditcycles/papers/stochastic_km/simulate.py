@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import BoolArray, FloatArray
 from creditcycles.numerics.distribution import lottery
 from creditcycles.numerics.moments import mean, sd, skewness
 from creditcycles.papers.labels import caveat, dataset, quantity
@@ -19,22 +19,26 @@ from .solver import published_grid
 from .solver.portfolio_curve import Decisions
 from .solver.storage import curve_of
 
-MOST_AT_EDGE = 1e-4
+MOST_AT_EDGE = 1e-4  # the ergodic mass that may lie at an end of the nodes
+MOST_UNCOVERED = 1e-6  # the ergodic mass at which debt may exceed its limit
+DEBT_ROUNDING = 1e-9  # the share by which it may do so anywhere
 DOUBTFUL_ERROR = 1e-3  # a mean Euler error above this earns a warning
 VISITED = 1e-10  # the least mass of a state that counts for the largest error
 
 
-def _edge_mass(p: Parameters, run: ErgodicDistribution, saving: Array) -> float:
+def _edge_mass(p: Parameters, ergodic: ErgodicDistribution, saving: FloatArray) -> float:
     """The mass at the ends of the nodes. Too much of it is refused, with the economic cause."""
-    mass = run.mass
-    poorest, richest = float(mass[..., 0].sum()), float(mass[..., -1].sum())
+    mass = ergodic.mass
+    poorest = float(mass[..., 0].sum())
+    richest = float(mass[..., -1].sum())
     if p.method == "published":
         outside = (
-            (run.k <= published_grid.K[0] * (1 + 1e-12))
-            | (run.k > published_grid.K[-1])
-            | (run.omega > published_grid.OMEGA[-1])
+            (ergodic.k <= published_grid.K[0] * (1 + 1e-12))
+            | (ergodic.k > published_grid.K[-1])
+            | (ergodic.omega > published_grid.OMEGA[-1])
         )
-        if (beyond := float(mass[outside].sum())) > MOST_AT_EDGE:
+        beyond = float(mass[outside].sum())
+        if beyond > MOST_AT_EDGE:
             raise NoEquilibrium(
                 Reason.GRID_EDGE,
                 f"{beyond:.2%} of the mass leaves the source's grid (0.02 ≤ k ≤ 0.95, ω ≤ 0.2); use method: converged",
@@ -42,7 +46,7 @@ def _edge_mass(p: Parameters, run: ErgodicDistribution, saving: Array) -> float:
         return beyond
     if poorest > MOST_AT_EDGE:
         shocks = mass.sum(axis=-1)
-        growth = float(np.sum(shocks * np.log(run.decisions.saving[..., 0] / saving[0])))
+        growth = float(np.sum(shocks * np.log(ergodic.decisions.saving[..., 0] / saving[0])))
         if growth <= 0:
             raise NoEquilibrium(
                 Reason.NOT_ERGODIC,
@@ -62,23 +66,26 @@ def _edge_mass(p: Parameters, run: ErgodicDistribution, saving: Array) -> float:
     return poorest + richest
 
 
-def _require_collateral(theta: float, now: Decisions, mass: Array) -> None:
+def _require_collateral(theta: float, now: Decisions, mass: FloatArray) -> None:
     """The solver takes the lowest productivity to bring the lowest price of land."""
-    uncovered = now.debt > theta * now.q_next.min(axis=0) * now.k_next * (1 + 1e-9)
-    if (share := float(mass[uncovered].sum())) > 1e-6:
+    limit = theta * now.q_next.min(axis=0) * now.k_next
+    share = float(mass[now.debt > limit * (1 + DEBT_ROUNDING)].sum())
+    if share > MOST_UNCOVERED:
         raise NoEquilibrium(
             Reason.INFEASIBLE,
             f"debt exceeds its limit {share:.2%} of the time, as land is not cheapest in the worst state",
         )
 
 
-def _moments(run: ErgodicDistribution, output: Array) -> dict[str, xr.Variable]:
-    now, mass = run.decisions, run.mass
+def _moments(ergodic: ErgodicDistribution, output: FloatArray) -> dict[str, xr.Variable]:
+    now = ergodic.decisions
+    mass = ergodic.mass
 
-    def chance_by_level(event: Array) -> Array:
+    def chance_by_level(event: BoolArray) -> FloatArray:
         return (mass * event).sum(axis=(1, 2)) / mass.sum(axis=(1, 2))
 
-    limit, floor = now.slack <= 0, now.eta > 0
+    limit = now.slack <= 0
+    floor = now.eta > 0
     return {
         "binding_probability": quantity(
             chance_by_level(limit), "chance that the collateral constraint binds", "share", "A"
@@ -97,21 +104,24 @@ def _moments(run: ErgodicDistribution, output: Array) -> dict[str, xr.Variable]:
 
 
 def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solution: xr.Dataset) -> xr.Dataset:
-    m, curve = equations.economy(p), curve_of(p, solution)
-    levels, transition = calibration["A"].values.copy(), calibration["transition"].values
-    run = stored_distribution(p, calibration, solution)
-    mass, edge_mass = run.mass, _edge_mass(p, run, solution["saving"].values)
-    _require_collateral(p.theta, run.decisions, mass)
+    economy = equations.economy(p)
+    curve = curve_of(p, solution)
+    levels = calibration["A"].values.copy()
+    transition = calibration["transition"].values
+    ergodic = stored_distribution(p, calibration, solution)
+    mass = ergodic.mass
+    edge_mass = _edge_mass(p, ergodic, solution["saving"].values)
+    _require_collateral(p.theta, ergodic.decisions, mass)
 
-    output = equations.output(m, levels[:, None, None], run.k)
-    variables, coords = impulse_responses(run, output, p.periods)
-    errors = euler_errors(m, curve, levels, transition, run)
+    output = equations.output(economy, levels[:, None, None], ergodic.k)
+    variables, coords = impulse_responses(ergodic, output, p.periods)
+    errors = euler_errors(economy, curve, levels, transition, ergodic)
     mean_error = mean(mass, errors)
     grids = solution["k"].values, solution["omega"].values
-    histogram = [mass[j].ravel() @ lottery(grids, [run.k[j], run.omega[j]]) for j in range(len(levels))]
-    landed = [run.transition.landed(mass * (levels == A)[:, None, None]) for A in levels]
+    histogram = [mass[j].ravel() @ lottery(grids, [ergodic.k[j], ergodic.omega[j]]) for j in range(len(levels))]
+    landed = [ergodic.transition.landed(mass * (levels == A)[:, None, None]) for A in levels]
     by_saving = np.reshape(landed, mass.shape).sum(axis=1)
-    variables |= _moments(run, output) | {
+    variables |= _moments(ergodic, output) | {
         "distribution": quantity(
             np.reshape(histogram, solution["q"].shape), "ergodic mass of the state", "probability", ("A", "k", "omega")
         ),
@@ -132,6 +142,6 @@ def simulate(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, solutio
     return dataset(
         variables,
         coords | {name: solution[name].variable for name in ("A", "k", "omega", "saving")},
-        residual=float(np.abs(run.transition.landed(mass) - run.portfolios.ravel()).sum()),
+        residual=float(np.abs(ergodic.transition.landed(mass) - ergodic.portfolios.ravel()).sum()),
         warnings=warnings,
     )

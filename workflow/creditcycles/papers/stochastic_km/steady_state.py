@@ -10,6 +10,8 @@ from creditcycles.papers.labels import dataset, describe
 from .equations import VARIABLES, Future, Period, economy, farmers_return, marginal_utility, residuals
 from .parameters import Parameters
 
+LEAST_GATHERERS_LAND = 1e-6  # with less, no nodes can follow how steeply their bid rises
+
 
 def steady_state(p: Parameters, calibration: xr.Dataset) -> xr.Dataset:
     if p.beta_f >= p.beta_g:
@@ -31,7 +33,7 @@ def steady_state(p: Parameters, calibration: xr.Dataset) -> xr.Dataset:
             f"and gatherers pay {gatherers_bid:.4g} even for the last unit",
         )
     gatherers_land = (gatherers_bid / q) ** (1 / (1 - p.alpha))
-    if gatherers_land < 1e-6:
+    if gatherers_land < LEAST_GATHERERS_LAND:
         raise NoEquilibrium(
             Reason.GRID_EDGE,
             f"gatherers are priced out of land: they keep {gatherers_land:.1e} of it at the price {q:.4g}",
@@ -56,10 +58,13 @@ def steady_state(p: Parameters, calibration: xr.Dataset) -> xr.Dataset:
     return dataset(describe(values, VARIABLES))
 
 
-def _require_stated_equations(p: Parameters, rest: dict[str, float]) -> None:
-    m, q, k, eta = economy(p), rest["q"], rest["k"], rest["eta"]
-    lambda_f, lambda_g = marginal_utility(m, rest["x_f"]) / (1 - eta), marginal_utility(m, rest["x_g"])
-    values = rest | {"A": 1.0, "k_next": k, "lambda_f": lambda_f, "lambda_g": lambda_g}
+def _require_stated_equations(p: Parameters, steady: dict[str, float]) -> None:
+    model = economy(p)
+    lambda_f = marginal_utility(model, steady["x_f"]) / (1 - steady["eta"])
+    lambda_g = marginal_utility(model, steady["x_g"])
+    values = steady | {"A": 1.0, "k_next": steady["k"], "lambda_f": lambda_f, "lambda_g": lambda_g}
+    values["farmers_return"] = farmers_return(model, 1.0, steady["q"], lambda_f, steady["eta"])
     now = Period(**{name: values[name] for name in Period._fields})
-    then = Future(*np.array([[1.0, q, lambda_f, lambda_g, farmers_return(m, 1.0, q, lambda_f, eta)]]).T)
-    require_stated(residuals(m, now, then, [1.0]), CLOSED_FORM_ERROR, "steady_state.py", "solver/backward_step.py")
+    then = Future(**{name: np.array([values[name]]) for name in Future._fields})
+    missed = residuals(model, now, then, chances=[1.0])
+    require_stated(missed, CLOSED_FORM_ERROR, "steady_state.py", "solver/backward_step.py")

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import FloatArray
 from creditcycles.numerics.distribution import lottery
 from creditcycles.numerics.moments import interval
 from creditcycles.numerics.transition import Transition
 
 from ..equations import Action
-from ..solver.policy import Policy
+from ..solver.policy import Policy, States
 
 NEGLIGIBLE = 1e-9  # a probability that counts as none
 TOLERATED = 1e-6  # a probability too small to show in any result
@@ -20,23 +20,25 @@ TOLERATED = 1e-6  # a probability too small to show in any result
 class ErgodicDistribution(NamedTuple):
     """Arrays run over the grid's nodes, and where they concern next quarter, then over its productivity."""
 
-    grids: tuple[Array, Array]  # of the policy's two coordinates
-    states: tuple[Array, Array, Array]
+    grids: tuple[FloatArray, FloatArray]  # of the policy's two coordinates
+    states: States
     action: Action
-    landing: tuple[Array, Array]  # next quarter's coordinates
+    landing: tuple[FloatArray, FloatArray]  # next quarter's coordinates
     transition: Transition
-    mass: Array
+    mass: FloatArray
 
     @property
-    def flow(self) -> Array:
+    def flow(self) -> FloatArray:
         """The probability of each landing point: the distribution before the grid rounds it."""
         return self.transition.arrivals(self.mass)
 
     def span(self, coordinate: int, tail: float = NEGLIGIBLE) -> tuple[float, float]:
+        """The interval of a coordinate that leaves out the probability `tail` at each end."""
         return interval(self.flow, self.landing[coordinate], tail)
 
 
-def ergodic_distribution(policy: Policy, grids: tuple[Array, Array]) -> ErgodicDistribution:
+def ergodic_distribution(policy: Policy, grids: tuple[FloatArray, FloatArray]) -> ErgodicDistribution:
+    """By Young's lottery, on the product of productivity and `grids` in the policy's two coordinates."""
     count = len(policy.setting.a)
     i, first, second = (each.ravel() for each in np.meshgrid(np.arange(count), *grids, indexing="ij"))
     h, b = policy.state_at(i, first, second)
@@ -56,11 +58,12 @@ def ergodic_distribution(policy: Policy, grids: tuple[Array, Array]) -> ErgodicD
     return ErgodicDistribution(grids, (i, h, b), action, landing, transition, mass)
 
 
-def refuse_slack_constraint(run: ErgodicDistribution, multiplier: Array, tolerated: float) -> None:
-    if (share := run.mass[multiplier < 0].sum()) > tolerated:
+def refuse_slack_constraint(ergodic: ErgodicDistribution, multiplier: FloatArray, tolerated: float) -> None:
+    share = ergodic.mass[multiplier < 0].sum()
+    if share > tolerated:
         raise NoEquilibrium(
             Reason.CONSTRAINT_SLACK,
             f"the credit multiplier is negative on the ergodic set (probability {share:.2g}, lowest value "
-            f"{multiplier[run.mass > NEGLIGIBLE].min():.2g}): there farmers would not borrow up to the "
+            f"{multiplier[ergodic.mass > NEGLIGIBLE].min():.2g}): there farmers would not borrow up to the "
             "limit, as the model assumes; lower beta_f, sigma or tau",
         )

@@ -14,6 +14,7 @@ from ..equations import ceiling_at
 from ..parameters import Parameters
 from .costs import COSTS, costs
 
+LEAST_SHOWN = 0.005  # percent of quarters; a smaller bar would lie under the axis
 RULES = {"ceiling": "Fixed", "procyclical": "Procyclical", "countercyclical": "Countercyclical"}
 RESPONSES = {
     "Y": "Output",
@@ -61,14 +62,16 @@ def bunching(inputs: Inputs[Parameters]) -> Figure:
     figure, axes = panels(2, 2, sharex=True, sharey=True)
     for panel, name in zip(axes, ("baseline", *RULES), strict=True):
         run = inputs.runs[name]
-        below, atoms = 100 * run.simulation["rate_distribution"], 100 * run.simulation["mass_at_ceiling"]
-        below = below.where(below > 0.005, drop=True)
+        below = 100 * run.simulation["rate_distribution"]
+        atoms = 100 * run.simulation["mass_at_ceiling"]
+        below = below.where(below > LEAST_SHOWN, drop=True)
         width = float(run.simulation["rate"].attrs["bin_width"])
         panel.bar(100 * (below["rate"] - 1), below, 100 * width, color=COLOURS[0], lw=0, label="Below the ceiling")
         ceiling = ceiling_at(run.p, atoms["A"])
         for level in np.unique(ceiling[np.isfinite(ceiling)]):
-            if (share := float(atoms[ceiling == level].sum())) > 0.005:
-                panel.vlines(100 * (level - 1), 0.005, share, color=COLOURS[1])
+            share = float(atoms[ceiling == level].sum())
+            if share > LEAST_SHOWN:
+                panel.vlines(100 * (level - 1), LEAST_SHOWN, share, color=COLOURS[1])
                 panel.plot(100 * (level - 1), share, "o", color=COLOURS[1], label="At the ceiling")
         title = _label(run) if name == "baseline" else f"{RULES[name]}: binds {float(atoms.sum()):.1f}% of the time"
         panel.set(title=title, yscale="log", ylim=(0.01, 100))

@@ -42,13 +42,14 @@ def _nodes(run: Run[Parameters]) -> np.ndarray:
 
 def _by_productivity(inputs: Inputs[Parameters], contents: Mapping[int, tuple[str, ...]]) -> tuple[Figure, list[Axes]]:
     coarse = inputs.runs["galerkin"]
-    smooth, nodal = along_land(inputs.runs["baseline"]), along_land(coarse, _nodes(coarse))
+    smooth = along_land(inputs.runs["baseline"])
+    nodal = along_land(coarse, _nodes(coarse))
     figure, axes = panels(1, 3, height=2.7)
     for panel, names in contents.items():
         for name in names:
-            for index, state in enumerate((0, 0.5, 1)):
-                here, there = (x.isel(A=int(state * (x.sizes["A"] - 1))) for x in (smooth, nodal))
-                _draw(axes[panel], name, here, there, index, f"$A$ = {float(here['A']):.2f}")
+            for index, position in enumerate((0, 0.5, 1)):  # the lowest, the mean and the highest productivity
+                curve, markers = (each.isel(A=int(position * (each.sizes["A"] - 1))) for each in (smooth, nodal))
+                _draw(axes[panel], name, curve, markers, index, f"$A$ = {float(curve['A']):.2f}")
     shared_legend(figure)
     footnote(figure, [f"{METHODS} Loan carried in: {LOAN}."])
     return figure, axes
@@ -71,12 +72,14 @@ def _with_and_without(inputs: Inputs[Parameters], names: tuple[str, ...]) -> Fig
     figure, axes = panels(1, 3, height=2.8)
     for index, pair in enumerate((("baseline", "galerkin"), ("paper_ceiling", "galerkin_ceiling"))):
         fine, coarse = (inputs.runs[name] for name in pair)
-        smooth, nodal = at_mean_productivity(fine), at_mean_productivity(coarse, _nodes(coarse))
+        smooth = at_mean_productivity(fine)
+        nodal = at_mean_productivity(coarse, _nodes(coarse))
         label = "No ceiling" if np.isinf(fine.p.usury_rate) else f"Ceiling {fine.p.usury_rate:g}"
         for panel, name in zip(axes, names, strict=True):
             _draw(panel, name, smooth, nodal, index, label)
     notes = [f"{METHODS} Mean A; b = {LOAN}."]
-    if (unwilling := smooth["h"].values[smooth["mu"].values < 0]).size:
+    unwilling = smooth["h"].values[smooth["mu"].values < 0]
+    if unwilling.size:
         for panel in axes:
             panel.axvspan(unwilling[0], unwilling[-1], color="0.93", zorder=0)
         notes.append("Shaded: under the ceiling the credit multiplier is negative, so farmers would borrow less.")

@@ -42,7 +42,8 @@ def _newton(inputs: Inputs[Parameters]) -> Finding:
 def _inside(inputs: Inputs[Parameters]) -> Finding:
     run = inputs.runs["baseline"]
     mass = run.simulation["distribution"]
-    h, b = mass["h"], mass["b"]
+    h = mass["h"]
+    b = mass["b"]
     on_mesh = (run.p.mesh_h[0] < h) & (h < run.p.mesh_h[-1]) & (run.p.mesh_b[0] < b) & (b < run.p.mesh_b[-1])
     evidence = f"h from {h.values[0]:.3f} to {h.values[-1]:.3f}, b from {b.values[0]:.2f} to {b.values[-1]:.2f}"
     return Finding(float(mass.where(~on_mesh).sum()) < 1e-9, evidence)
@@ -60,11 +61,12 @@ def _benchmark_slack(inputs: Inputs[Parameters]) -> Finding:
     return Finding(largest == 0, f"largest Π is {largest:g}")
 
 
-def _both(inputs: Inputs[Parameters]) -> tuple[xr.Dataset, xr.Dataset, xr.DataArray]:
+def _with_and_without_ceiling(inputs: Inputs[Parameters]) -> tuple[xr.Dataset, xr.Dataset, xr.DataArray]:
     """The policy without and with the paper's ceiling, and where the free rate exceeds that ceiling."""
     land = np.linspace(inputs.runs["baseline"].p.mesh_h[0], LAND, 176)
     free, capped = (at_mean_productivity(inputs.runs[name], land) for name in ("baseline", "paper_ceiling"))
-    return free, capped, (free["R"] > inputs.runs["paper_ceiling"].p.usury_rate) & capped["R"].notnull()
+    binds = (free["R"] > inputs.runs["paper_ceiling"].p.usury_rate) & capped["R"].notnull()
+    return free, capped, binds
 
 
 def _threshold(inputs: Inputs[Parameters]) -> float:
@@ -73,14 +75,14 @@ def _threshold(inputs: Inputs[Parameters]) -> float:
 
 
 def _multiplier(inputs: Inputs[Parameters]) -> Finding:
-    _, capped, binds = _both(inputs)
+    _, capped, binds = _with_and_without_ceiling(inputs)
     holds = bool(binds.any() and ((capped["slack"] > 0) == binds).all())
     return Finding(holds, f"Π reaches {float(capped['slack'].max()):.2f} by h = {LAND:.2f}, at b = {LOAN}")
 
 
 def _effect(name: str, sign: int) -> Measure[Parameters]:
     def measure(inputs: Inputs[Parameters]) -> Finding:
-        free, capped, binds = _both(inputs)
+        free, capped, binds = _with_and_without_ceiling(inputs)
         change = (capped[name] / free[name] - 1).values[binds.values]
         if not change.size:
             return Finding(False, f"the ceiling does not bind up to h = {LAND:.2f} at b = {LOAN}")

@@ -33,10 +33,10 @@ TABLE_1: tuple[tuple[str, str, str | float, str], ...] = (
 
 def table1(inputs: Inputs[Parameters]) -> pd.DataFrame:
     p = inputs.runs["baseline"].p
-    rows = [
-        (symbol, meaning, printed, f"{getattr(p, key) if isinstance(key, str) else key:g}")
-        for symbol, meaning, key, printed in TABLE_1
-    ]
+    rows = []
+    for symbol, meaning, key, printed in TABLE_1:
+        used = getattr(p, key) if isinstance(key, str) else key
+        rows.append((symbol, meaning, printed, f"{used:g}"))
     return pd.DataFrame(rows, columns=["Parameter", "Meaning", "Published", "Used"])
 
 
@@ -72,9 +72,11 @@ def ceiling_rules(inputs: Inputs[Parameters]) -> pd.DataFrame:
             *(f"{title} ({unit})" for title, unit in COSTS.values()),
         ]
     }
-    for name, title in (("countercyclical",) * 2, ("ceiling", "fixed"), ("procyclical",) * 2):
+    titles = {"countercyclical": "Countercyclical", "ceiling": "Fixed", "procyclical": "Procyclical"}
+    for name, title in titles.items():
         run = inputs.runs[name]
-        ends, moments = 100 * (ceiling_at(run.p, run.calibration["A"].values[[0, -1]]) - 1), run.simulation
+        ends = 100 * (ceiling_at(run.p, run.calibration["A"].values[[0, -1]]) - 1)
+        moments = run.simulation
         values = (*ends, 100 * moments["rationing_probability"].round(6), *costs(moments, free).values())
-        table[title.capitalize()] = [float(value) for value in values]
+        table[title] = [float(value) for value in values]
     return pd.DataFrame(table)

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from creditcycles.declarations.labels import Variables
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import FloatArray
 from creditcycles.numerics.elements import Axis, lagrange
 from creditcycles.papers.labels import axis, quantity
 
@@ -27,13 +27,15 @@ def store(policy: Collocation | Galerkin) -> tuple[Variables, Variables]:
     names: tuple[str, ...]
     variables = {}
     if isinstance(policy, Collocation):
-        names, values = EXPECTED + CHOSEN, np.hstack([policy.values, policy.choices])
+        names = EXPECTED + CHOSEN
+        values = np.hstack([policy.values, policy.choices])
         mesh = axis("wealth", policy.wealth.nodes, "log(h/(1 − h)) + log(1 + tilt·relief), at the mesh's nodes")
         mesh |= axis(FORGIVEN, policy.forgiven.nodes, "share of the repayment that the ceiling removes")
         mesh["wealth"].attrs["degree"] = mesh[FORGIVEN].attrs["degree"] = policy.wealth.degree
         variables["tilt"] = quantity(policy.tilt, "weight of relief in the coordinate wealth", "1")
     else:
-        names, values = FUNCTIONS, policy.coefficients
+        names = FUNCTIONS
+        values = policy.coefficients
         mesh = axis("node_h", policy.land.nodes, *VARIABLES["h"]) | axis("node_b", policy.loan.nodes, *VARIABLES["b"])
     coords = mesh | axis("function", list(names), "function that the solver approximates")
     values = values.reshape(-1, *(each.size for each in coords.values()))
@@ -48,15 +50,25 @@ def _elements(nodes: xr.DataArray) -> Axis:
 
 def restore(p: Parameters, calibration: xr.Dataset, solution: xr.Dataset) -> Policy:
     """By the file's own labels, which outlast any order or degree in the code."""
-    s, coefficients = setting(p, calibration), solution["coefficients"]
+    stored_setting = setting(p, calibration)
+    coefficients = solution["coefficients"]
 
-    def at_nodes(functions: Sequence[str], *mesh: str) -> Array:
+    def at_nodes(functions: Sequence[str], *mesh: str) -> FloatArray:
         chosen = coefficients.sel(function=list(functions)).transpose("A", *mesh, "function")
         return np.ascontiguousarray(chosen.values.reshape(-1, len(functions)))
 
     if "node_h" in coefficients.dims:
-        land, loan = (lagrange(solution[name].values, 1) for name in ("node_h", "node_b"))
-        return Galerkin(s, land, loan, at_nodes(FUNCTIONS, "node_h", "node_b"))
-    values, choices = (at_nodes(names, "wealth", FORGIVEN) for names in (EXPECTED, CHOSEN))
-    wealth, forgiven = _elements(solution["wealth"]), _elements(solution[FORGIVEN])
-    return Collocation(s, wealth, forgiven, values, choices, float(solution["tilt"]))
+        return Galerkin(
+            stored_setting,
+            land=lagrange(solution["node_h"].values, 1),
+            loan=lagrange(solution["node_b"].values, 1),
+            coefficients=at_nodes(FUNCTIONS, "node_h", "node_b"),
+        )
+    return Collocation(
+        stored_setting,
+        wealth=_elements(solution["wealth"]),
+        forgiven=_elements(solution[FORGIVEN]),
+        values=at_nodes(EXPECTED, "wealth", FORGIVEN),
+        choices=at_nodes(CHOSEN, "wealth", FORGIVEN),
+        tilt=float(solution["tilt"]),
+    )

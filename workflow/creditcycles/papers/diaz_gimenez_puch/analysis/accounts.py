@@ -1,15 +1,14 @@
 """Tables 3 to 5. Flows are at yearly rates, and stocks at the end of the period."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import FloatArray
 
 from ..calibrate import RETIRED
-from ..equations import EVERY_STATE, Economy, Plan
+from ..equations import EVERY_STATE, Economy, Plan, Value
 from ..parameters import GOODS, PERIODS_A_YEAR, Parameters
 
 FLOWS = {
@@ -43,10 +42,13 @@ UNITS = dict.fromkeys(FLOWS, f"{GOODS} a year") | dict.fromkeys(STOCKS, GOODS) |
 ITEMS = ("wages", "goods", "investment", "transfers", "bequests", "capital", "deposits", "loans", "owners")
 
 
-def ledger(economy: Economy, plan: Plan) -> Array:
+def ledger(economy: Economy, plan: Plan) -> FloatArray:
     """Each of `ITEMS` for each household in one period, so that `ledger @ mass.ravel()` sums them."""
-    p, a, k = economy.p, economy.grid.a, economy.grid.k
-    a_next, k_next = a[plan.portfolio], k[plan.portfolio]
+    p = economy.p
+    a = economy.grid.a
+    k = economy.grid.k
+    a_next = a[plan.portfolio]
+    k_next = k[plan.portfolio]
     items = {
         "wages": economy.wage[EVERY_STATE] * plan.works,
         "goods": economy.consumption(EVERY_STATE, a, k, plan),
@@ -62,12 +64,16 @@ def ledger(economy: Economy, plan: Plan) -> Array:
 
 
 def accounts(
-    p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, sums: Array, sums_before: Array
-) -> dict[str, Any]:
+    p: Parameters, calibration: xr.Dataset, steady: xr.Dataset, sums: FloatArray, sums_before: FloatArray
+) -> dict[str, Value]:
     """The accounts, from the sums of `ITEMS` (on the first axis) in a period and in the one before."""
-    now, before = (dict(zip(ITEMS, each, strict=True)) for each in (sums, sums_before))
-    K, D, L = now["capital"], now["deposits"], now["loans"]
-    i_d, i_l = float(calibration.deposit_rate), float(calibration.loan_rate)
+    now = dict(zip(ITEMS, sums, strict=True))
+    before = dict(zip(ITEMS, sums_before, strict=True))
+    K = now["capital"]
+    D = now["deposits"]
+    L = now["loans"]
+    i_d = float(calibration.deposit_rate)
+    i_l = float(calibration.loan_rate)
 
     rent = K * float(steady.imputed_rent_rate)
     maintenance = p.maintenance_cost * K
@@ -95,9 +101,10 @@ def accounts(
         "estate_tax": before["bequests"],
     }
     stocks = {"total_assets": K + D, "capital": K, "deposits": D, "loans": L, "net_worth": K + D - L}
-    return {name: PERIODS_A_YEAR * flow for name, flow in flows.items()} | stocks | {"ownership": now["owners"]}
+    yearly_flows = {name: PERIODS_A_YEAR * flow for name, flow in flows.items()}
+    return yearly_flows | stocks | {"ownership": now["owners"]}
 
 
-def government_budget(entries: Mapping[str, Any]) -> Any:
+def government_budget(entries: Mapping[str, Value]) -> Value:
     """The residual of (2). Nothing imposes it: g comes from the goods market, so this is Walras' law."""
     return entries["deficit"] - entries["seigniorage"] - entries["estate_tax"]

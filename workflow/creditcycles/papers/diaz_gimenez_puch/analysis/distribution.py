@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import BoolArray, FloatArray
 from creditcycles.numerics.switching import visits
 
 from ..calibrate import RETIRED
 from ..equations import NOTHING, Economy, Plan
 
 EDGE = 0.98  # of the top of the grid: near it a saver may stop a few nodes short
-EDGE_TOLERANCE = 1e-9
+EDGE_TOLERANCE = 1e-9  # the share of households that may save that much
 MOST_WAGE_SPELLS = 200  # in a working life; with more, summing over a life is slower than a factorisation
 
 
-def advance(economy: Economy, plan: Plan, mass: Array) -> Array:
+def advance(economy: Economy, plan: Plan, mass: FloatArray) -> FloatArray:
     """Next period's measure."""
     moved = [np.bincount(to, each, len(each)) for to, each in zip(plan.portfolio, mass, strict=True)]
     after = economy.transition.T @ moved
@@ -21,7 +21,7 @@ def advance(economy: Economy, plan: Plan, mass: Array) -> Array:
     return after
 
 
-def invariant(economy: Economy, plan: Plan) -> Array:
+def invariant(economy: Economy, plan: Plan) -> FloatArray:
     """The measure that `advance` leaves unchanged.
 
     If everyone dies, every state leads to a birth. There is then one recurrent class, and its measure
@@ -36,20 +36,22 @@ def invariant(economy: Economy, plan: Plan) -> Array:
     return mass / mass.sum()
 
 
-def _invariant_of_matrix(economy: Economy, plan: Plan) -> Array:
+def _invariant_of_matrix(economy: Economy, plan: Plan) -> FloatArray:
     """For lives that are endless, or nearly so: counts the recurrent classes, and refuses several."""
     from scipy import sparse  # imported late: it takes longer than an ordinary solve
 
     from creditcycles.numerics.distribution import stationary
 
     states, size = plan.portfolio.shape
-    chances = np.hstack([economy.transition, np.outer([0, 0, economy.p.death], economy.newborn)])
-    destinations = np.stack([plan.portfolio] * states + [np.full((states, size), NOTHING)] * states, axis=-1)
+    # A household has two ways into each next state: it lives on with its plan, or a newborn with nothing replaces it.
+    replaced = np.outer([0, 0, economy.p.death], economy.newborn)
+    chances = np.hstack([economy.transition, replaced])
+    destinations = np.full((states, size, 2 * states), NOTHING)
+    destinations[..., :states] = plan.portfolio[..., None]
     columns = destinations + np.tile(size * np.arange(states), 2)
     rows = np.repeat(np.arange(states * size), 2 * states)
-    matrix = sparse.csr_array(
-        (np.repeat(chances, size, axis=0).ravel(), (rows, columns.ravel())), shape=(states * size,) * 2
-    )
+    entries = np.repeat(chances, size, axis=0).ravel()
+    matrix = sparse.csr_array((entries, (rows, columns.ravel())), shape=(states * size, states * size))
     # Where nobody retires, a retiree is not a state of the economy.
     alive = (RETIRED if economy.p.retirement == 0 else states) * size
     mass = np.zeros(states * size)
@@ -57,6 +59,6 @@ def _invariant_of_matrix(economy: Economy, plan: Plan) -> Array:
     return mass.reshape(states, size)
 
 
-def at_edge(economy: Economy, plan: Plan) -> Array:
+def at_edge(economy: Economy, plan: Plan) -> BoolArray:
     """Who saves up to the top of the grid."""
     return economy.grid.a[plan.portfolio] >= EDGE * economy.grid.assets[-1]

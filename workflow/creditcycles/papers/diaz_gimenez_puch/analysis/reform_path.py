@@ -7,33 +7,40 @@ import numpy as np
 import xarray as xr
 
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import FloatArray
 
 from ..equations import Economy, Plan
 from ..parameters import PERIODS_A_YEAR
 from .accounts import FLOWS, accounts, ledger
 from .distribution import EDGE_TOLERANCE, advance, at_edge
 
-# Past the horizon a path goes on until the mass not yet at rest, discounted to date 0, is less than this.
+# Past the horizon a path goes on until the mass not yet at the steady state, discounted to date 0, is less than this.
 SETTLED = 1e-7
 MOST_YEARS = 5000
 
 
 class Path(NamedTuple):
-    accounts: dict[str, Array]  # by period up to the horizon, from −1: the old steady state
+    accounts: dict[str, FloatArray]  # by period up to the horizon, from −1: the old steady state
     gap: float  # the mass that is not yet at the new steady state by then
-    public_consumption: Array  # from period 0, for as long as its present value needs
+    public_consumption: FloatArray  # from period 0, for as long as its present value needs
 
 
 def follow(
-    economy: Economy, calibration: xr.Dataset, steady: xr.Dataset, plans: dict[int, Plan], mass: Array, at_rest: Array
+    economy: Economy,
+    calibration: xr.Dataset,
+    steady: xr.Dataset,
+    plans: dict[int, Plan],
+    mass: FloatArray,
+    new_mass: FloatArray,
 ) -> Path:
-    """Move the old invariant measure `mass` forward under the plans, towards the new one, `at_rest`."""
-    horizon, bill_price = PERIODS_A_YEAR * economy.p.horizon, float(steady.bill_price)
-    sums, gaps = [], []
+    """Move the old invariant measure `mass` forward under the plans, towards the new one, `new_mass`."""
+    horizon = PERIODS_A_YEAR * economy.p.horizon
+    bill_price = float(steady.bill_price)
+    sums = []
+    gaps = []
     for period in itertools.count(-1):
         if period >= horizon:
-            gaps.append(np.abs(mass - at_rest).sum() / 2)
+            gaps.append(np.abs(mass - new_mass).sum() / 2)
             if bill_price >= 1 or bill_price**period * gaps[-1] < SETTLED:
                 break
             if period > horizon + PERIODS_A_YEAR * MOST_YEARS:
@@ -44,11 +51,13 @@ def follow(
                 )
         if period in plans:
             plan = plans[period]
-            items, edge = ledger(economy, plan), np.flatnonzero(at_edge(economy, plan))
-        if (crowd := mass.take(edge).sum()) > EDGE_TOLERANCE:
+            items = ledger(economy, plan)
+            edge = np.flatnonzero(at_edge(economy, plan))
+        edge_mass = mass.take(edge).sum()
+        if edge_mass > EDGE_TOLERANCE:
             raise NoEquilibrium(
                 Reason.GRID_EDGE,
-                f"in period {period} of the reform a share {crowd:.1e} of households saves up to the top of "
+                f"in period {period} of the reform a share {edge_mass:.1e} of households saves up to the top of "
                 f"the asset grid, {economy.grid.assets[-1]:.4g}. Raise max_assets",
             )
         sums.append(items @ mass.ravel())
@@ -59,14 +68,16 @@ def follow(
     return Path(reported, gaps[0], entries["public_consumption"][1:])
 
 
-def by_year(name: str, series: Array) -> Array:
+def by_year(name: str, series: FloatArray) -> FloatArray:
     """A year's flow, or the stock at its end. Year 0 is the old steady state."""
     years = series[1:].reshape(-1, PERIODS_A_YEAR)
-    return np.concatenate([series[:1], years.mean(axis=1) if name in FLOWS else years[:, -1]])
+    yearly = years.mean(axis=1) if name in FLOWS else years[:, -1]
+    return np.concatenate([series[:1], yearly])
 
 
-def annuity(flows: Array, long_run: float, bill_price: float) -> float:
+def annuity(flows: FloatArray, long_run: float, bill_price: float) -> float:
     """The constant flow with the present value of `flows` followed by `long_run` for ever."""
     if bill_price >= 1:  # at a real rate of zero or less, a debt is rolled over for nothing
         return long_run
-    return long_run + (1 - bill_price) * float(bill_price ** np.arange(len(flows)) @ (flows - long_run))
+    discount = bill_price ** np.arange(len(flows))
+    return long_run + (1 - bill_price) * float(discount @ (flows - long_run))

@@ -2,19 +2,23 @@
 
 import numpy as np
 
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import FloatArray
 
 from ..calibrate import HIGH, LOW
 from ..equations import Economy, Plan
 from ..solver.grid import debt_steps
 
 
-def thresholds(economy: Economy, plan: Plan, mass: Array) -> dict[str, tuple[float, float]]:
+def thresholds(economy: Economy, plan: Plan, mass: FloatArray) -> dict[str, tuple[float, float]]:
     """The lowest and highest a of each event (a + k where it says wealth), or NaN if it never occurs."""
     grid = economy.grid
-    a, k, k_next = grid.a, grid.k, grid.k[plan.portfolio]
+    a = grid.a
+    k = grid.k
+    k_next = grid.k[plan.portfolio]
     within_limit = a >= -grid.step * debt_steps(economy.p, grid.step, grid.houses, economy.p.ltv)[grid.house]
-    buys, sells, reached = (k == 0) & (k_next > 0), k_next < k, mass > 0
+    buys = (k == 0) & (k_next > 0)
+    sells = k_next < k
+    reached = mass > 0
     events = {
         "buy_high": a[buys[HIGH]],
         "buy_high_reached": a[buys[HIGH] & reached[HIGH]],

@@ -7,7 +7,8 @@ from ..parameters import Parameters
 
 def answer(inputs: Inputs[Parameters]) -> str:
     run = inputs.runs["reform"]
-    new, loans = run.simulation, require(run.simulation, "yearly_path", "reform_years").sel(account="loans").values
+    new = run.simulation
+    loans = require(run.simulation, "yearly_path", "reform_years").sel(account="loans").values
     return (
         f"Moving the limit from {run.p.reference_ltv:.0%} to {run.p.ltv:.0%} changes mortgages by "
         f"{loans[7] / loans[0] - 1:+.0%} in seven years. Welfare changes by {float(new['welfare_gain']):+.2f}% "

@@ -22,7 +22,8 @@ def yearly_path(run: Run[Parameters]) -> xr.DataArray:
 
 def describe(p: Parameters) -> str:
     """A path of limits in a few words."""
-    change, last = f"{p.reference_ltv:.0%} to {p.ltv:.0%}", p.reform_years[-1]
+    change = f"{p.reference_ltv:.0%} to {p.ltv:.0%}"
+    last = p.reform_years[-1]
     if p.interim_ltv:
         change += f" in {len(p.reform_years)} steps over {last:g} years"
     elif last:
@@ -38,7 +39,8 @@ def groups(run: Run[Parameters]) -> pd.DataFrame:
     """A row for each kind of household alive at date 0, with its gains."""
     total = require(run.simulation, "reform_household_gain", "reform_years")
     economy, _ = restore(run.p, run.calibration, run.steady_state, run.solution)
-    grid, s = economy.grid, EVERY_STATE
+    grid = economy.grid
+    s = EVERY_STATE
     wage = np.where(s == HIGH, "High-wage ", "Low-wage ")
     columns = {
         "group": np.where(s == RETIRED, "Retirees", np.char.add(wage, np.where(grid.k > 0, "owners", "renters"))),
@@ -74,22 +76,24 @@ def reform_groups(inputs: Inputs[Parameters]) -> pd.DataFrame:
     (run,) = inputs.runs.values()
     everyone = groups(run)
     band = pd.cut(everyone.net_worth, [-np.inf, *WEALTH_BANDS.values()], right=False, labels=list(WEALTH_BANDS))
-    rows = [
-        _summary(name, worth, members)
-        for name, group in everyone.groupby("group", sort=False)
-        for worth, members in group.groupby(band, observed=True)
-    ]
-    return pd.DataFrame([*rows, _summary("All", "any", everyone)])
+    rows = []
+    for name, group in everyone.groupby("group", sort=False):
+        for worth, members in group.groupby(band, observed=True):
+            rows.append(_summary(name, worth, members))
+    rows.append(_summary("All", "any", everyone))
+    return pd.DataFrame(rows)
 
 
 def _summary(name: str, worth: str, members: pd.DataFrame) -> dict[str, str | float]:
     # A retiree with nothing has no wealth to weigh a gain by.
     weights = members.mass * members.wealth if members.wealth.any() else members.mass
+    # A gain that is only rounding is to print as 0, and adding zero takes the sign off −0.
+    private_gain = round(np.average(members.private, weights=weights), 9) + 0.0
     return {
         "Households": name,
         "Net worth": worth,
         "Share, %": 100 * members.mass.sum(),
-        "Private gain": round(np.average(members.private, weights=weights), 9) + 0.0,
+        "Private gain": private_gain,
         "Total gain": np.average(members.total, weights=weights),
         "Winners, %": 100 * np.average(members.total > 0, weights=members.mass),
     }
@@ -98,7 +102,8 @@ def _summary(name: str, worth: str, members: pd.DataFrame) -> dict[str, str | fl
 def reforms(inputs: Inputs[Parameters]) -> pd.DataFrame:
     rows = []
     for run in inputs.runs.values():
-        result, everyone = run.simulation, groups(run)
+        result = run.simulation
+        everyone = groups(run)
         old_loans = yearly_path(run).sel(account="loans", year=0)
         rows.append(
             {
@@ -117,13 +122,14 @@ def inequality(inputs: Inputs[Parameters]) -> pd.DataFrame:
     rows = []
     for run in inputs.runs.values():
         wealth, debt, owners = (run.simulation[f"quintile_{name}"].values for name in ("wealth", "debt", "ownership"))
-        limit, nothing = f"{run.p.ltv:.0%}", float("nan")
+        limit = f"{run.p.ltv:.0%}"
+        blanks = np.full(len(wealth), np.nan)
         rows += [
             [limit, "Mean net worth", *wealth, wealth.mean()],
             [limit, "Share of net worth (%)", *(100 * wealth / wealth.sum()), 100],
             [limit, "Mean debt", *debt, debt.mean()],
             [limit, "Owners (%)", *(100 * owners), 100 * owners.mean()],
-            [limit, "Gini coefficient", *[nothing] * len(wealth), float(run.simulation["gini"])],
+            [limit, "Gini coefficient", *blanks, float(run.simulation["gini"])],
         ]
     table = pd.DataFrame(rows, columns=["Limit", "Quantity", "Poorest", "Second", "Third", "Fourth", "Richest", "All"])
     table.attrs["keys"] = 2

@@ -19,8 +19,10 @@ from ..parameters import Parameters
 from . import finer_grid
 
 WORKERS = {"high_wage": "High wage", "low_wage": "Low wage"}
-BIN = 0.1
-POLICY_STEP, SWEEP_STEP = 0.0003, 0.0005  # of the asset grid
+BIN = 0.1  # of assets
+# Steps of the asset grid, finer than the paper's so that lines show the economy and not the grid.
+POLICY_STEP = 0.0003
+SWEEP_STEP = 0.0005
 
 
 def _draw_spending(panel: Axes, chosen: xr.Dataset, style: dict[str, Any]) -> None:
@@ -72,7 +74,9 @@ def wealth(inputs: Inputs[Parameters]) -> Figure:
         mass = run.simulation.distribution.sum("state")
         house, assets = np.meshgrid(mass.house, mass.assets, indexing="ij")
         alive = mass.values > 0
-        a, k, weight = assets[alive], house[alive], 100 * mass.values[alive]
+        a = assets[alive]
+        k = house[alive]
+        weight = 100 * mass.values[alive]
         style = {**line(index), "label": f"Limit {run.p.ltv:.0%}"}
         for each, values, who in ((axes[0], a, k == 0), (axes[1], a, k > 0), (axes[2], a + k, k >= 0)):
             if who.any():
@@ -96,7 +100,9 @@ def wealth(inputs: Inputs[Parameters]) -> Figure:
 def _finer_sweep(sweep: xr.Dataset, names: list[str]) -> xr.Dataset:
     """A point that was fitted to targets, or that has no equilibrium on the finer grid, stays as it is."""
     finer = sweep[names].copy(deep=True)
-    for limit in sweep["ltv"].values[sweep["status"].values == SOLVED] if "calibrate" not in sweep.attrs else ():
+    if "calibrate" in sweep.attrs:
+        return finer
+    for limit in sweep["ltv"].values[sweep["status"].values == SOLVED]:
         with suppress(NoEquilibrium):
             p = Parameters(**json.loads(sweep.attrs["parameters"]), ltv=limit)
             simulation = finer_grid.solved(p, SWEEP_STEP).simulation
@@ -113,11 +119,9 @@ def sweep_ltv(inputs: Inputs[Parameters]) -> Figure:
     }
     stored = inputs.sweeps["ltv"]
     sweep = _finer_sweep(stored, [*uses, "loans", "deposits", "ownership", "gini"])
-    (figure, axes), limits, first = (
-        panels(2, 2, height=4.9),
-        100 * sweep["ltv"],
-        sweep.isel(ltv=int(sweep["output"].notnull().values.argmax())),
-    )
+    figure, axes = panels(2, 2, height=4.9)
+    limits = 100 * sweep["ltv"]
+    first = sweep.isel(ltv=int(sweep["output"].notnull().values.argmax()))
     charts.sweep_lines(axes[0], limits, sweep[["loans", "deposits"]].to_dataframe(), ["Loans", "Deposits"])
     axes[0].set(title="Loans and deposits", ylabel="High yearly wages")
     changes = 100 * (sweep - first)[list(uses)] / first["output"]

@@ -59,7 +59,8 @@ def _high_wage_works(inputs: Inputs[Parameters]) -> Finding:
 def _buy_at_once(inputs: Inputs[Parameters]) -> Finding:
     waits = []
     for run in _both(inputs):
-        p, house = run.p, max(run.p.houses)
+        p = run.p
+        house = max(run.p.houses)
         down_payment = house * (1 - p.ltv * float(run.steady_state.loan_price))
         waits.append((rows.threshold(run, "buys_from") - down_payment) / ((1 - p.tax_rate) * p.high_wage))
     evidence = " and ".join(f"{wait:+.2f}" for wait in waits)

@@ -1,5 +1,6 @@
 """The paper's tables, with the published value beside ours."""
 
+import numpy as np
 import pandas as pd
 
 from creditcycles.papers.inputs import Inputs
@@ -42,19 +43,16 @@ GRIDS = {"Computed": "", "Inferred grid": "_inferred"}
 
 def table_1(inputs: Inputs[Parameters]) -> pd.DataFrame:
     run = inputs.runs["ltv50"]
-    dying = (0, 0, run.p.death)
-    used: list[list[float]] = [
-        *([*row, dies] for row, dies in zip(run.calibration.transition.values, dying, strict=True)),
-        [0, 0, 0, 1],
-    ]
-    return pd.DataFrame(
-        [
-            [origin, source, *map(float, row)]
-            for (origin, printed), ours in zip(PRINTED_TRANSITIONS.items(), used, strict=True)
-            for source, row in (("published", printed), ("used", ours))
-        ],
-        columns=["From", "Source", *(f"To {name.lower()}" for name in PRINTED_TRANSITIONS)],
-    )
+    used = np.zeros((4, 4))  # the three states of life, and death
+    used[:3, :3] = run.calibration.transition.values
+    used[2, 3] = run.p.death
+    used[3, 3] = 1
+    table = []
+    for (origin, printed), ours in zip(PRINTED_TRANSITIONS.items(), used, strict=True):
+        table.append([origin, "published", *map(float, printed)])
+        table.append([origin, "used", *map(float, ours)])
+    destinations = [f"To {name.lower()}" for name in PRINTED_TRANSITIONS]
+    return pd.DataFrame(table, columns=["From", "Source", *destinations])
 
 
 def table_2(inputs: Inputs[Parameters]) -> pd.DataFrame:
@@ -97,20 +95,24 @@ def _accounts(inputs: Inputs[Parameters], table: str) -> pd.DataFrame:
 
 
 def table_6(inputs: Inputs[Parameters]) -> pd.DataFrame:
-    return pd.DataFrame(
-        {"Benefit": label, "Published": inputs.published[name]}
-        | {grid: float(inputs.runs[f"ltv80{variant}"].simulation[name]) for grid, variant in GRIDS.items()}
-        for name, label in rows.WELFARE.items()
-    )
+    table = []
+    for name, label in rows.WELFARE.items():
+        row = {"Benefit": label, "Published": inputs.published[name]}
+        for grid, variant in GRIDS.items():
+            row[grid] = float(inputs.runs[f"ltv80{variant}"].simulation[name])
+        table.append(row)
+    return pd.DataFrame(table)
 
 
 def thresholds(inputs: Inputs[Parameters]) -> pd.DataFrame:
-    return pd.DataFrame(
-        {"Limit": f"{limit}%", "Threshold": words, "Published": inputs.published[f"{name}_{limit}"]}
-        | {grid: rows.threshold(inputs.runs[f"ltv{limit}{variant}"], name) for grid, variant in GRIDS.items()}
-        for limit in (50, 80)
-        for name, (words, *_) in rows.THRESHOLDS.items()
-    )
+    table = []
+    for limit in (50, 80):
+        for name, (words, *_) in rows.THRESHOLDS.items():
+            row = {"Limit": f"{limit}%", "Threshold": words, "Published": inputs.published[f"{name}_{limit}"]}
+            for grid, variant in GRIDS.items():
+                row[grid] = rows.threshold(inputs.runs[f"ltv{limit}{variant}"], name)
+            table.append(row)
+    return pd.DataFrame(table)
 
 
 def house_sizes(inputs: Inputs[Parameters]) -> pd.DataFrame:

@@ -1,13 +1,21 @@
-"""The dynamic program (17), solved exactly on its grid by policy iteration."""
+"""The household's dynamic program (17), solved exactly on its grid by Howard's policy iteration.
+
+    v(s, a, k) = max over a′, k′ and n of  u(c, k′, n) + β·Σ π(s, s′)·v(s′, a′, k′),
+
+where s is the household's shock, a its financial assets, k its house and n whether it works. The budget gives c, and
+a′ may not go below the limit on loans. The first guess is the solution on a coarser grid.
+
+Values and plans are arrays (s, portfolio), where a portfolio is the number that `Grid` gives to a pair (a, k).
+"""
 
 import logging
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import BoolArray, FloatArray, IntArray
 from creditcycles.numerics.monotone_argmax import best_split
 from creditcycles.numerics.switching import magnitude, pick_successors, present_value
 
@@ -19,131 +27,160 @@ logger = logging.getLogger("creditcycles.solver")
 
 TOLERANCE = 1e-13  # on the Bellman equation, relative to the value
 EXACT = 4e-15  # on the value of a plan: a few roundings
+ERROR_SHARE = 0.01  # while a plan is still changing, its value is needed only to this share of the Bellman error
 MAX_ITERATIONS = 500
-COARSE_NODES = 100  # the fewest on a coarser grid that is solved for a first guess
-NEARBY = np.array([0, -1, 1])
+COARSENING = 4  # the step of the grid that is solved for a first guess, in steps of the grid itself
+COARSE_NODES = 100  # the fewest on that grid
+NEARBY = np.array([0, -1, 1])  # in nodes of assets from the best choice, which comes first
 PASSES = 20  # of choosing among those nearby nodes, between two full searches
 
 
 class Choice(NamedTuple):
-    portfolio: Array
-    works: Array
-    reward: Array
-    value: Array
+    """The best choice at each of some states."""
+
+    portfolio: IntArray
+    works: BoolArray
+    reward: FloatArray  # this period's utility
+    value: FloatArray
 
 
 class OptimalPlan(NamedTuple):
     plan: Plan
-    value: Array
+    value: FloatArray
     residual: float
     iterations: int
 
 
+def _joined(parts: list[Choice], shape: tuple[int, ...]) -> Choice:
+    return Choice(
+        portfolio=np.concatenate([part.portfolio for part in parts]).reshape(shape),
+        works=np.concatenate([part.works for part in parts]).reshape(shape),
+        reward=np.concatenate([part.reward for part in parts]).reshape(shape),
+        value=np.concatenate([part.value for part in parts]).reshape(shape),
+    )
+
+
 class Household:
-    """The problem of one period under one limit."""
+    """The problem of one period under one limit. A `house` is an index of the grid's house sizes."""
 
     def __init__(self, economy: Economy, ltv: float) -> None:
-        self.economy, self.grid = economy, economy.grid
+        self.economy = economy
+        self.grid = economy.grid
         houses = self.grid.houses
-        self.saving = economy.saving(self.grid.a)
-        self.deepest = -debt_steps(economy.p, self.grid.step, houses, ltv)
+        self.saving = economy.saving(self.grid.a)  # (portfolio,): what its assets cost today
+        self.deepest = -debt_steps(economy.p, self.grid.step, houses, ltv)  # (house,), in steps from zero
 
         # An option is a house and whether to work, which leaves only a′ to search over.
         s, k_next, n = np.meshgrid(range(len(STATES)), houses, [0, 1], indexing="ij")
         self.options = [np.argwhere(allowed).tolist() for allowed in economy.may_choose(s, k_next, n)]
-        self.utility = np.stack(np.broadcast_arrays(*economy.utility(s, k_next, n)))
-        self.income = np.array([economy.net_income(s, k, k_next, n) for k in houses])
+        self.utility = np.stack(np.broadcast_arrays(*economy.utility(s, k_next, n)))  # (field, s, next house, n)
+        self.income = np.array([economy.net_income(s, k, k_next, n) for k in houses])  # (house, s, next house, n)
 
-    def lowest(self, house: Any, a: Array, house_next: Any) -> Array:
+    def lowest(self, house: IntArray | int, a: FloatArray, house_next: IntArray | int) -> IntArray:
         """The borrowing constraint, in steps from zero. A loan that is kept may stay beyond the limit."""
-        kept = (house_next == house) & (self.economy.p.old_loans == "kept")
+        is_kept = (house_next == house) & (self.economy.p.old_loans == "kept")
         held = np.ceil(a / self.grid.step - ROUNDING).astype(int)
-        return np.minimum(self.deepest[house_next], held * kept)
+        return np.minimum(self.deepest[house_next], np.where(is_kept, held, 0))
 
-    def choose(self, s: int, house: int, a: Array, future: Array) -> Choice:
+    def choose(self, s: int, house: int, a: FloatArray, future: FloatArray) -> Choice:
         """The best choice at any rising assets `a`, when each portfolio is worth `future`."""
-        grid, size = self.grid, len(a)
+        grid = self.grid
+        size = len(a)
         transfer = self.economy.transfer(s, a, grid.houses[house])
-        if 0 < (destitute := np.count_nonzero(transfer)) < size:
+        destitute = np.count_nonzero(transfer)
+        if 0 < destitute < size:
             # The search needs cash to rise with assets. The transfer at a = 0 breaks that, so that node goes apart.
-            parts = [self.choose(s, house, each, future) for each in np.split(a, [destitute])]
-            return Choice(*map(np.concatenate, zip(*parts, strict=True)))
+            parts = [self.choose(s, house, assets, future) for assets in np.split(a, [destitute])]
+            return _joined(parts, a.shape)
 
         best = Choice(np.zeros(size, int), np.zeros(size, bool), np.zeros(size), np.full(size, -np.inf))
         for house_next, n in self.options[s]:
             block = grid.blocks[house_next]
             cash = a + transfer + self.income[house, s, house_next, n]
-            first = self.lowest(house, a, house_next) + grid.below[house_next]
+            first_allowed = self.lowest(house, a, house_next) + grid.below[house_next]
             level, weight, power = self.utility[:, s, house_next, n]
-            node, reward = best_split(cash, first, self.saving[block], future[block], weight, power)
-            portfolio, reward = node + block.start, reward + level
+            node, utility = best_split(cash, first_allowed, self.saving[block], future[block], weight, power)
+            portfolio = node + block.start
+            reward = utility + level
             value = reward + future[portfolio]
-            better = value > best.value
-            for held, new in zip(best, (portfolio, bool(n), reward, value), strict=True):
-                np.copyto(held, new, where=better)
+
+            is_better = value > best.value
+            np.copyto(best.portfolio, portfolio, where=is_better)
+            np.copyto(best.works, bool(n), where=is_better)
+            np.copyto(best.reward, reward, where=is_better)
+            np.copyto(best.value, value, where=is_better)
         return best
 
-    def future(self, value: Array) -> Array:
+    def future(self, value: FloatArray) -> FloatArray:
         """The discounted worth of each portfolio, by today's state. The dead get nothing."""
         return self.economy.p.beta * self.economy.transition @ value
 
-    def bellman(self, value: Array, states: tuple[int, ...] = (HIGH, LOW, RETIRED), shift: float = 0) -> Choice:
+    def bellman(self, value: FloatArray, states: tuple[int, ...] = (HIGH, LOW, RETIRED), shift: float = 0) -> Choice:
         """The right side of (17) at every portfolio, or at `shift` more assets."""
         future = self.future(value)
-        choices = [
-            self.choose(s, house, self.grid.a[block] + shift, future[s])
-            for s in states
-            for house, block in enumerate(self.grid.blocks)
-        ]
-        return Choice(*(np.concatenate(each).reshape(len(states), -1) for each in zip(*choices, strict=True)))
+        parts = []
+        for s in states:
+            for house, block in enumerate(self.grid.blocks):
+                parts.append(self.choose(s, house, self.grid.a[block] + shift, future[s]))
+        return _joined(parts, (len(states), -1))
 
-    def nearby(self, best: Choice, states: tuple[int, ...]) -> tuple[Array, Array]:
-        """Each choice and those that save a little more or less, on a first axis, with their rewards."""
-        grid, s, n = self.grid, np.array(states)[:, None], best.works.astype(int)
+    def nearby(self, best: Choice, states: tuple[int, ...]) -> tuple[IntArray, FloatArray]:
+        """Each choice and those that save a little more or less, with their rewards. Each is (nearby, s, portfolio)."""
+        grid = self.grid
+        s = np.array(states)[:, None]
+        n = best.works.astype(int)
         house_next = grid.house[best.portfolio]
-        zero = grid.zeros[house_next]
-        lowest = zero + self.lowest(grid.house, grid.a, house_next)
-        menu = np.clip(best.portfolio + NEARBY[:, None, None], lowest, zero + grid.above)
+        no_assets = grid.zeros[house_next]
+        lowest = no_assets + self.lowest(grid.house, grid.a, house_next)
+        menu = np.clip(best.portfolio + NEARBY[:, None, None], lowest, no_assets + grid.above)
         cash = grid.a + self.economy.transfer(s, grid.a, grid.k) + self.income[grid.house, s, house_next, n]
         menu = np.where(self.saving[menu] < cash, menu, best.portfolio)
-        return menu, Utility(*self.utility[:, s, house_next, n])(cash - self.saving[menu])
+        utility = Utility(*self.utility[:, s, house_next, n])
+        return menu, utility(cash - self.saving[menu])
 
 
 def solve_household(economy: Economy, ltv: float) -> OptimalPlan:
-    """Retirees never work again, so they are solved first and workers after."""
+    """The plan under a limit that lasts for ever. Retirees never work again, so they are solved first."""
     household = Household(economy, ltv)
-    value = _guess(economy, ltv)
-    retirees = _iterate(household, value, (RETIRED,))
-    workers = _iterate(household, retirees.value, (HIGH, LOW))
+    retirees = _policy_iteration(household, _first_guess(economy, ltv), (RETIRED,))
+    workers = _policy_iteration(household, retirees.value, (HIGH, LOW))
+    plan = Plan(
+        portfolio=np.concatenate([workers.plan.portfolio, retirees.plan.portfolio]),
+        works=np.concatenate([workers.plan.works, retirees.plan.works]),
+    )
     return OptimalPlan(
-        Plan(*map(np.concatenate, zip(workers.plan, retirees.plan, strict=True))),
+        plan,
         workers.value,
-        max(workers.residual, retirees.residual),
-        workers.iterations + retirees.iterations,
+        residual=max(workers.residual, retirees.residual),
+        iterations=workers.iterations + retirees.iterations,
     )
 
 
-def _guess(economy: Economy, ltv: float) -> Array:
+def _first_guess(economy: Economy, ltv: float) -> FloatArray:
+    """The value on a coarser grid, interpolated. On a grid that is already coarse it is zero."""
     grid = economy.grid
-    if grid.above < 4 * COARSE_NODES:
-        return np.zeros((3, len(grid.a)))
-    coarse = Grid.spanning(economy.p, grid.houses, 4 * grid.step, grid.assets[-1])
+    guess = np.zeros((len(STATES), len(grid.a)))
+    if grid.above < COARSENING * COARSE_NODES:
+        return guess
+    coarse = Grid.spanning(economy.p, grid.houses, COARSENING * grid.step, grid.assets[-1])
     value = solve_household(replace(economy, grid=coarse), ltv).value
-    blocks = list(zip(grid.blocks, coarse.blocks, strict=True))
-    return np.array(
-        [np.concatenate([np.interp(grid.a[new], coarse.a[old], v[old]) for new, old in blocks]) for v in value]
-    )
+    for s in range(len(STATES)):
+        for block, coarse_block in zip(grid.blocks, coarse.blocks, strict=True):
+            guess[s, block] = np.interp(grid.a[block], coarse.a[coarse_block], value[s, coarse_block])
+    return guess
 
 
-def _iterate(household: Household, value: Array, states: tuple[int, ...]) -> OptimalPlan:
-    """Policy iteration on `states`, given the value of the others."""
-    rows, value = list(states), value.copy()
+def _policy_iteration(household: Household, guess: FloatArray, states: tuple[int, ...]) -> OptimalPlan:
+    """The plan in `states`, given the value that `guess` has for the others. The value that it returns has them all."""
+    rows = list(states)
+    value = guess.copy()
+    # Next period a household either stays among `states`, or leaves for one whose value is known.
     discounted = household.economy.p.beta * household.economy.transition[rows]
-    switch = np.ascontiguousarray(discounted[:, rows])
+    staying = np.ascontiguousarray(discounted[:, rows])
     discounted[:, rows] = 0
-    leaving = discounted @ value
+    value_of_leaving = discounted @ value
 
-    precision = np.inf
+    precision = np.inf  # to which `value` is that of the last plan
     for iteration in range(1, MAX_ITERATIONS + 1):
         best = household.bellman(value, states)
         gap = float(np.max(np.abs(best.value - value[rows]) / magnitude(best.value)))
@@ -152,14 +189,16 @@ def _iterate(household: Household, value: Array, states: tuple[int, ...]) -> Opt
             return OptimalPlan(Plan(best.portfolio, best.works), value, gap, iteration)
         if not np.isfinite(gap):
             break
+
         # Most of the remaining changes are of one node, and are found without another full search.
-        menu, reward = household.nearby(best, states)
-        reward += np.take_along_axis(leaving[None], menu, axis=2)
-        picked = pick_successors(menu, switch, reward, best.value, PASSES)[None]
-        portfolio, reward = (np.take_along_axis(each, picked, axis=0)[0] for each in (menu, reward))
-        # While the plan is still changing, its value is needed only to a hundredth of the Bellman error.
-        precision = 0.01 * gap if picked.any() else EXACT
-        value[rows] = present_value(portfolio, switch, reward, best.value, max(precision, EXACT))
+        menu, rewards = household.nearby(best, states)
+        rewards += np.take_along_axis(value_of_leaving[None], menu, axis=2)
+        picked = pick_successors(menu, staying, rewards, best.value, PASSES)[None]
+        portfolio = np.take_along_axis(menu, picked, axis=0)[0]
+        reward = np.take_along_axis(rewards, picked, axis=0)[0]
+
+        precision = ERROR_SHARE * gap if picked.any() else EXACT
+        value[rows] = present_value(portfolio, staying, reward, best.value, max(precision, EXACT))
     raise NoEquilibrium(
         Reason.NOT_CONVERGED, f"after {iteration} policy iterations the Bellman equation is off by {gap:.1e}"
     )

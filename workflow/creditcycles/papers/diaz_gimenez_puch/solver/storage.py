@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import BoolArray, FloatArray
 from creditcycles.papers.labels import axis, quantity
 
 from ..calibrate import STATE_AXIS
@@ -22,14 +22,17 @@ def grid_axes(grid: Grid) -> dict[str, xr.Variable]:
     )
 
 
-def on_grid(grid: Grid, values: Array, long_name: str, units: str, missing: float = np.nan) -> xr.Variable:
+def on_grid(
+    grid: Grid, values: FloatArray | BoolArray, long_name: str, units: str, missing: float = np.nan
+) -> xr.Variable:
     """Cells with more debt than their house allows are `missing`."""
     return quantity(grid.table(values, missing), long_name, units, ("state", "house", "assets"))
 
 
 def label_plans(grid: Grid, plans: dict[int, Plan]) -> tuple[dict[str, xr.Variable], dict[str, xr.Variable]]:
     """Variables and coordinates. Small integers, as an announced reform has a plan for every period."""
-    portfolio, works = map(np.array, zip(*plans.values(), strict=True))
+    portfolio = np.array([plan.portfolio for plan in plans.values()])
+    works = np.array([plan.works for plan in plans.values()])
     integer = np.int16 if len(grid.a) < 2**15 else np.int32
     variables = {
         "plan_portfolio": quantity(portfolio.astype(integer), "portfolio chosen", "1", PLAN_DIMS),
@@ -53,5 +56,6 @@ def restore(
     # The file's own portfolios, since the plans refer to them by number.
     houses, a, k = (solution[name].values for name in ("house", "portfolio_assets", "portfolio_house"))
     below = np.array([np.count_nonzero(a[k == house] < 0) for house in houses])
-    economy = Economy.of(p, calibration, steady, Grid(p.grid_step, houses, below, int(np.sum(a[k == 0] > 0))))
+    above = int(np.count_nonzero(a[k == 0] > 0))
+    economy = Economy.of(p, calibration, steady, Grid(p.grid_step, houses, below, above))
     return economy, dict(zip(solution.start.values.tolist(), plans, strict=True))

@@ -3,34 +3,36 @@
 import numpy as np
 
 from creditcycles.declarations.labels import Variables
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import FloatArray
 from creditcycles.numerics.moments import mean, top_share
 from creditcycles.papers.labels import axis, quantity, responses
 
 from .distribution import ErgodicDistribution
 
 SHOCKS = ("positive", "negative")
-QUARTER = 0.25
+QUARTER = 0.25  # of the ergodic distribution, in each group by leverage
 UNITS = "relative deviation"
 
 
-def _after(run: ErgodicDistribution, before: Array, outcomes: Array, periods: int) -> Array:
+def _after(ergodic: ErgodicDistribution, before: FloatArray, outcomes: FloatArray, periods: int) -> FloatArray:
     """After the highest and the lowest productivity, against the middle one, or else the middle two."""
-    count, portfolios = len(run.k), run.transition.landed(before)
+    count = len(ergodic.k)
+    portfolios = ergodic.transition.landed(before)
     level = np.eye(count)
     control = (level[count // 2] + level[(count - 1) // 2]) / 2
     rise, fall, neither = (np.outer(chances, portfolios) for chances in (level[-1], level[0], control))
-    return run.transition.responses([rise, fall], neither, outcomes, periods)
+    return ergodic.transition.responses([rise, fall], neither, outcomes, periods)
 
 
-def impulse_responses(run: ErgodicDistribution, output: Array, periods: int) -> tuple[Variables, Variables]:
+def impulse_responses(ergodic: ErgodicDistribution, output: FloatArray, periods: int) -> tuple[Variables, Variables]:
     """Variables and coordinates."""
-    now = run.decisions
+    now = ergodic.decisions
     outcomes = {"q": now.q, "Y": output, "k": now.k_next, "debt": now.debt}
     stacked = np.column_stack([values.ravel() for values in outcomes.values()])
     leverage = now.debt / (now.q * now.k_next)
-    quarters = top_share(run.mass, -leverage, QUARTER), top_share(run.mass, leverage, QUARTER)
-    overall, *by_leverage = (_after(run, before, stacked, periods) for before in (run.mass, *quarters))
+    quarters = top_share(ergodic.mass, -leverage, QUARTER), top_share(ergodic.mass, leverage, QUARTER)
+    overall = _after(ergodic, ergodic.mass, stacked, periods)
+    by_leverage = [_after(ergodic, before, stacked, periods) for before in quarters]
     irf, coords = responses(overall, SHOCKS, list(outcomes), UNITS)
     rise, fall = (dict(zip(outcomes, paths, strict=True)) for paths in overall)
     given = "impulse response, given leverage before the shock"

@@ -33,7 +33,9 @@ def _draw_responses(
     axes: list[Axes], irf: xr.DataArray, periods: int | None, prefix: str = "", dashes: str = ""
 ) -> None:
     for index, (shock, (sign, label)) in enumerate(SHOCKS.items()):
-        style = line(index) | ({"linestyle": dashes} if dashes else {})
+        style = line(index)
+        if dashes:
+            style = style | {"linestyle": dashes}
         charts.responses(axes, sign * irf.sel(shock=shock), TITLES, periods, label=prefix + label, **style)
 
 
@@ -66,20 +68,20 @@ def _draw_regions(panel: Axes, at: xr.Dataset) -> None:
 def policies(inputs: Inputs[Parameters]) -> Figure:
     run = inputs.runs["baseline"]
     figure, axes = panels(3, 3, height=6.6)
-    economy = stored_distribution(run.p, run.calibration, run.solution)
-    visited = economy.mass > 1e-3 * economy.mass.max()
-    top = min(1.25 * economy.omega[visited].max(), float(run.solution["omega"][-1]))
+    ergodic = stored_distribution(run.p, run.calibration, run.solution)
+    visited = ergodic.mass > 1e-3 * ergodic.mass.max()
+    top = min(1.25 * ergodic.omega[visited].max(), float(run.solution["omega"][-1]))
     k = xr.DataArray(np.linspace(0.01, 0.99, 200), dims="x")
     omega = xr.DataArray(np.linspace(0, top, 300), dims="y")
     levels = run.solution["A"].values
     for panel, j in zip(axes, (0, len(levels) // 2, len(levels) - 1), strict=False):
         _draw_regions(panel, policy(run, A=levels[j], k=k, omega=omega))
-        states = economy.k[j][visited[j]], economy.omega[j][visited[j]]
+        states = ergodic.k[j][visited[j]], ergodic.omega[j][visited[j]]
         panel.plot(*states, ".", color="black", markersize=1, rasterized=True)
         panel.set(title=f"A = {levels[j]:.4g}", xlabel="Farmers' land k (share)", xlim=(0, 1), ylim=(0, top))
     axes[0].set_ylabel(OMEGA_LABEL)
 
-    cuts = np.quantile(economy.k, [0.1, 0.5, 0.9], weights=economy.mass, method="inverted_cdf")
+    cuts = np.quantile(ergodic.k, [0.1, 0.5, 0.9], weights=ergodic.mass, method="inverted_cdf")
     for index, land in enumerate(cuts):
         at = policy(run, A=levels[len(levels) // 2], k=land, omega=omega)
         for panel, (name, (title, unit)) in zip(axes[3:], POLICY_PANELS.items(), strict=True):
@@ -92,15 +94,16 @@ def policies(inputs: Inputs[Parameters]) -> Figure:
 def ergodic_distribution(inputs: Inputs[Parameters]) -> Figure:
     run = inputs.runs["baseline"]
     figure, axes = panels(1, 2, height=2.7)
-    economy = stored_distribution(run.p, run.calibration, run.solution)
-    output = equations.output(equations.economy(run.p), run.solution["A"].values[:, None, None], economy.k)
-    visited = economy.mass > 1e-6 * economy.mass.max()
+    ergodic = stored_distribution(run.p, run.calibration, run.solution)
+    output = equations.output(equations.economy(run.p), run.solution["A"].values[:, None, None], ergodic.k)
+    visited = ergodic.mass > 1e-6 * ergodic.mass.max()
     colours = {"it is slack": COLOURS[4], "collateral constraint binds": COLOURS[0]}
-    regime, mass = np.array(list(colours))[(economy.decisions.slack[visited] <= 0).astype(int)], economy.mass[visited]
+    regime = np.array(list(colours))[(ergodic.decisions.slack[visited] <= 0).astype(int)]
+    mass = ergodic.mass[visited]
     bars = {"bins": 30, "stat": "percent", "multiple": "stack", "alpha": 1, "linewidth": 0, "legend": False}
     for label, colour in colours.items():
         axes[0].fill([], [], color=colour, label=label)  # for the shared legend
-    for panel, name, values, label in zip(axes, "kY", (economy.k, output), (K_LABEL, "Output (goods)"), strict=True):
+    for panel, name, values, label in zip(axes, "kY", (ergodic.k, output), (K_LABEL, "Output (goods)"), strict=True):
         sns.histplot(x=values[visited], weights=mass, hue=regime, hue_order=colours, palette=colours, ax=panel, **bars)
         panel.axvline(float(run.steady_state[name]), color="black", linestyle="--", label="steady state")
         panel.set(xlabel=label, ylabel="Percent of periods")

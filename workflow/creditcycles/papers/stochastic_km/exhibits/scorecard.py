@@ -73,4 +73,4 @@ def _at_baseline(measure: Callable[[xr.Dataset], float | Finding], inputs: Input
     return measure(inputs.runs["baseline"].simulation)
 
 
-MEASURES = {name: partial(_at_baseline, measure) for each in (NUMBERS, CLAIMS) for name, measure in each.items()}
+MEASURES = {name: partial(_at_baseline, measure) for name, measure in (NUMBERS | CLAIMS).items()}

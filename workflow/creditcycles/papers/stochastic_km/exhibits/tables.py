@@ -28,7 +28,12 @@ OURS = {
 
 
 def results(inputs: Inputs[Parameters]) -> pd.DataFrame:
-    ours = [inputs.runs[name].simulation for name in ("published_grid", "baseline")]
-    rows = [[label, inputs.published[name], *map(NUMBERS[name], ours)] for name, label in PUBLISHED.items()]
-    rows += [[label, float("nan"), *(float(each[name]) for each in ours)] for name, label in OURS.items()]
+    on_grid = inputs.runs["published_grid"].simulation
+    converged = inputs.runs["baseline"].simulation
+    rows = []
+    for name, label in PUBLISHED.items():
+        measure = NUMBERS[name]
+        rows.append([label, inputs.published[name], measure(on_grid), measure(converged)])
+    for name, label in OURS.items():
+        rows.append([label, float("nan"), float(on_grid[name]), float(converged[name])])
     return pd.DataFrame(rows, columns=["Quantity", "Published", "On its grid", "Converged"])

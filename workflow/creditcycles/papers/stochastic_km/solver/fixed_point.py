@@ -1,9 +1,16 @@
-"""The fixed point of the step back in time, from few nodes to many."""
+"""The curve of portfolios that solves curve = step_back(curve), by time iteration with Anderson acceleration.
+
+It is solved three times: on few nodes, which are extended until they cover the farmers' saving; on more nodes, placed
+where the ergodic distribution is; and at last on all the nodes that were asked for.
+
+An iterate is (row, node, column). It holds a curve's columns from SLACK to the lowest price, transformed so that any
+mixture of iterates is a valid curve.
+"""
 
 import logging
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +18,7 @@ import xarray as xr
 
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.anderson import anderson
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import FloatArray
 
 from ..analysis.distribution import ergodic_distribution
 from ..equations import Economy, marginal_utility
@@ -22,168 +29,238 @@ from .portfolio_curve import DESIRED_SHARE, PRICES, SAVING, SLACK, decide, padde
 logger = logging.getLogger("creditcycles.solver")
 
 FIRST_NODES = 80
-PLAIN_STEPS = 40  # acceleration needs the kinks to be roughly in place
-SURVEY_NODES = 500
+FIRST_REACH = 0.25  # the first nodes end this share of the way from the steady state's saving to all the land
+EXTENSION = 1.2  # the factor by which the highest node rises, while it is too low
+AT_TOP = 1e-7  # ergodic mass at the highest node, above which it is too low
 RICHEST = 0.75  # no nodes are added once farmers would eat this share of output
-ROUGH = 1e-5  # the tolerance on all but the last nodes
-MOST_STEPS = 1500
-UNSETTLED_STEPS = 400
+SURVEY_NODES = 500  # of the distribution that places the nodes: on few, the lottery would spread it too far
+COARSE_TOLERANCE = 1e-5  # on all but the last nodes
+
+PLAIN_STEPS = 40  # before acceleration, which needs the kinks to be roughly in place
 LONGEST_STEP = 0.2  # in logs, of an iteration without acceleration
-AT_TOP = 1e-7  # ergodic mass at the highest node, above which the nodes are extended
+MOST_STEPS = 1500  # with acceleration
+RESTART_STEPS = 100  # a restart begins with as many damped steps as add up to this many full ones
+UNCONVERGED_STEPS = 400
+UNCONVERGED_WEIGHT = 0.5
+
 NO_TABLE = np.empty((0, 0, 0, 0))
 
-Step = Callable[[Array, Array], Array]  # from nodes and iterate to today's curve
 
-
-class Solved(NamedTuple):
-    curve: Array
+class SolvedCurve(NamedTuple):
+    curve: FloatArray  # (row, node, column)
     residual: float
     iterations: int
 
 
-def _unbounded(curve: Array) -> Array:
-    """What is iterated on: the slack, and logs of the rest, so that any mixture is a valid curve."""
-    x = curve[..., : PRICES + 1].copy()
-    x[..., DESIRED_SHARE] /= 1 - curve[..., DESIRED_SHARE]
-    x[..., DESIRED_SHARE:] = np.log(x[..., DESIRED_SHARE:])
-    return x[..., SLACK:]
+def _to_iterate(curve: FloatArray) -> FloatArray:
+    """The slack, the log odds of the desired share, and logs of the rest."""
+    columns = curve[..., : PRICES + 1].copy()
+    columns[..., DESIRED_SHARE] /= 1 - curve[..., DESIRED_SHARE]
+    columns[..., DESIRED_SHARE:] = np.log(columns[..., DESIRED_SHARE:])
+    return columns[..., SLACK:]
 
 
-def _bounded(saving: Array, x: Array, states: int) -> Array:
+def _to_curve(saving: FloatArray, iterate: FloatArray, level_count: int) -> FloatArray:
     """The inverse, with the lowest price standing in for the higher ones, which no step reads."""
-    curve = np.empty((len(x), len(saving), PRICES + states))
-    curve[..., SAVING], curve[..., SLACK : PRICES + 1] = saving, x
+    curve = np.empty((len(iterate), len(saving), PRICES + level_count))
+    curve[..., SAVING] = saving
+    curve[..., SLACK : PRICES + 1] = iterate
     curve[..., DESIRED_SHARE : PRICES + 1] = np.exp(curve[..., DESIRED_SHARE : PRICES + 1])
     curve[..., DESIRED_SHARE] /= 1 + curve[..., DESIRED_SHARE]
     curve[..., PRICES:] = curve[..., [PRICES]]
     return curve
 
 
-def _first_guess(m: Economy, steady: xr.Dataset, saving: Array, rows: int) -> Array:
-    """The steady state's prices everywhere, with farmers' consumption in proportion to their saving."""
-    q, k, x_f, x_g, mu, eta = (float(steady[name]) for name in ("q", "k", "x_f", "x_g", "mu", "eta"))
-    odds = x_f / x_g * (1 - eta) ** (1 / m.sigma) * saving / (k * (1 - m.beta_g * m.theta))
-    lambda_g = marginal_utility(m, x_g)
-    columns = -mu, np.log(odds), np.log(q * lambda_g), np.log(m.beta_g * lambda_g), np.log(q)
-    return np.tile(np.stack(np.broadcast_arrays(*columns), axis=-1), (rows, 1, 1))
+def _resampled(old_saving: FloatArray, columns: FloatArray, new_saving: FloatArray) -> FloatArray:
+    """`columns` (row, node, column) on other nodes, by straight lines in log saving."""
+    return np.apply_along_axis(lambda values: np.interp(np.log(new_saving), np.log(old_saving), values), 1, columns)
 
 
-def _resampled(old: Array, columns: Array, new: Array) -> Array:
-    return np.apply_along_axis(lambda values: np.interp(np.log(new), np.log(old), values), 1, columns)
+def _iterate_on(saving: FloatArray, curve: FloatArray) -> FloatArray:
+    """A curve as an iterate on other nodes."""
+    return _resampled(curve[0, :, SAVING], _to_iterate(curve), saving)
 
 
-def _moved(curve: Array, saving: Array) -> Array:
-    return _resampled(curve[0, :, SAVING], _unbounded(curve), saving)
-
-
-def on_published_grid(m: Economy, levels: Array, future: Array) -> Array:
+def on_published_grid(economy: Economy, levels: FloatArray, future: FloatArray) -> FloatArray:
     """The table through which the source's method sees the padded curve `future`."""
     state = np.arange(len(levels))[:, None, None]
-    at = decide(m, future, levels, state, published_grid.K[:, None], published_grid.OMEGA)
-    return published_grid.tabulate(m, levels, at.q, at.lambda_f, at.lambda_g, at.eta)
+    at = decide(economy, future, levels, state, published_grid.K[:, None], published_grid.OMEGA)
+    return published_grid.tabulate(economy, levels, at.q, at.lambda_f, at.lambda_g, at.eta)
 
 
-def _step(m: Economy, levels: Array, transition: Array, on_grid: bool, saving: Array, x: Array) -> Array:
-    future = padded(_bounded(saving, x, len(levels)))
-    return step_back(m, future, on_published_grid(m, levels, future) if on_grid else NO_TABLE, levels, transition)
+@dataclass(frozen=True)
+class _Problem:
+    economy: Economy
+    levels: FloatArray
+    transition: FloatArray
+    steady: xr.Dataset
+    on_grid: bool  # whether next period is seen through the source's grid
+
+    @property
+    def steady_saving(self) -> float:
+        return float(self.steady["k"]) * (1 - self.economy.beta_g * self.economy.theta)
+
+    def first_guess(self, saving: FloatArray) -> FloatArray:
+        """The steady state's prices everywhere, with farmers' consumption in proportion to their saving."""
+        economy = self.economy
+        q, x_f, x_g, mu, eta = (float(self.steady[name]) for name in ("q", "x_f", "x_g", "mu", "eta"))
+        odds = x_f / x_g * (1 - eta) ** (1 / economy.sigma) * saving / self.steady_saving
+        lambda_g = marginal_utility(economy, x_g)
+        columns = np.broadcast_arrays(
+            -mu, np.log(odds), np.log(q * lambda_g), np.log(economy.beta_g * lambda_g), np.log(q)
+        )
+        is_iid = (self.transition == self.transition[0]).all()
+        rows = 1 if is_iid else len(self.levels)
+        return np.tile(np.stack(columns, axis=-1), (rows, 1, 1))
+
+    def step(self, saving: FloatArray, iterate: FloatArray) -> FloatArray:
+        """Today's curve, if next period's is `iterate`."""
+        future = padded(_to_curve(saving, iterate, len(self.levels)))
+        table = on_published_grid(self.economy, self.levels, future) if self.on_grid else NO_TABLE
+        return step_back(self.economy, future, table, self.levels, self.transition)
+
+    def survey(self, curve: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Nodes of saving that are finer than the curve's, and the ergodic mass at each."""
+        saving = nodes.spread(SURVEY_NODES, self.steady_saving, curve[0, -1, SAVING])
+        fine = _to_curve(saving, _iterate_on(saving, curve), len(self.levels))
+        fine[..., PRICES:] = _resampled(curve[0, :, SAVING], curve[..., PRICES:], saving)
+        ergodic = ergodic_distribution(self.economy, fine, self.levels, self.transition)
+        return saving, ergodic.portfolios.sum(axis=0)
 
 
-def _plain(step: Step, saving: Array, x: Array, steps: int, weight: float) -> Array:
-    """Iterate without acceleration, going the share `weight` of each step."""
+def _time_iteration(
+    problem: _Problem, saving: FloatArray, iterate: FloatArray, steps: int, weight: float
+) -> FloatArray:
+    """Without acceleration, going the share `weight` of each step."""
     for _ in range(steps):
+        change = _to_iterate(problem.step(saving, iterate)) - iterate
         # Far from the solution a node may have no equilibrium; it waits for its neighbours.
-        x = x + weight * np.nan_to_num(_unbounded(step(saving, x)) - x).clip(-LONGEST_STEP, LONGEST_STEP)
-    return x
+        iterate = iterate + weight * np.nan_to_num(change).clip(-LONGEST_STEP, LONGEST_STEP)
+    return iterate
 
 
-def _attempt(step: Step, saving: Array, x: Array, tolerance: float, plain_steps: int, weight: float) -> Solved:
+def _accelerated(
+    problem: _Problem, saving: FloatArray, start: FloatArray, tolerance: float, plain_steps: int, weight: float
+) -> SolvedCurve:
+    def damped_step(iterate: FloatArray) -> FloatArray:
+        return iterate + weight * (_to_iterate(problem.step(saving, iterate)) - iterate)
+
     root = anderson(
-        lambda x: x + weight * (_unbounded(step(saving, x)) - x),
-        _plain(step, saving, x, plain_steps, weight),
+        damped_step,
+        _time_iteration(problem, saving, start, plain_steps, weight),
         tolerance=weight * tolerance,
         max_iterations=MOST_STEPS,
         name=f"the portfolios at {len(saving)} nodes",
     )
-    return Solved(step(saving, root.x), root.residual / weight, plain_steps + root.iterations)
+    return SolvedCurve(problem.step(saving, root.x), root.residual / weight, plain_steps + root.iterations)
 
 
-def _iterate(step: Step, saving: Array, x: Array, tolerance: float, plain_steps: int = 0) -> Solved:
+def _converged(
+    problem: _Problem, saving: FloatArray, start: FloatArray, plain_steps: int, tolerance: float = COARSE_TOLERANCE
+) -> SolvedCurve:
     """Try full steps, then short ones on shifted nodes.
 
     Where price and net worth feed each other one for one or more, full steps overshoot, and the
     price can jump as saving rises. A node at such a jump flips between its two sides.
     """
-    with suppress(NoEquilibrium):
-        return _attempt(step, saving, x, tolerance, plain_steps, 1.0)
 
-    def cautiously(shift: float, weight: float) -> Solved:
+    def restart(shift: float, weight: float) -> SolvedCurve:
         logger.info("Starting again on shifted nodes, with steps of %g", weight)
-        moved = nodes.shifted(saving, shift)
-        return _attempt(step, moved, _resampled(saving, x, moved), tolerance, round(100 / weight), weight)
+        shifted = nodes.shifted(saving, shift)
+        shifted_start = _resampled(saving, start, shifted)
+        return _accelerated(problem, shifted, shifted_start, tolerance, round(RESTART_STEPS / weight), weight)
 
     with suppress(NoEquilibrium):
-        return cautiously(1 / 3, 0.5)
-    return cautiously(2 / 3, 0.2)
+        return _accelerated(problem, saving, start, tolerance, plain_steps, weight=1.0)
+    with suppress(NoEquilibrium):
+        return restart(shift=1 / 3, weight=0.5)
+    return restart(shift=2 / 3, weight=0.2)
 
 
-def _unsettled(step: Step, saving: Array, x: Array, *_: float) -> Solved:
-    """Steps that need not converge. They give only a start for finer nodes, never a solution.
+def _unconverged(problem: _Problem, saving: FloatArray, start: FloatArray, plain_steps: int) -> SolvedCurve:
+    """A fixed number of steps, whatever `plain_steps` is. They give only a start for finer nodes, never a solution.
 
     Under small, lasting shocks the price is so steep in net worth that few nodes turn it into a jump, on which they
     never settle. More nodes resolve it.
     """
-    curve = step(saving, _plain(step, saving, x, UNSETTLED_STEPS, 0.5))
+    curve = problem.step(saving, _time_iteration(problem, saving, start, UNCONVERGED_STEPS, UNCONVERGED_WEIGHT))
     if not np.isfinite(curve).all():
         raise NoEquilibrium(Reason.NOT_CONVERGED, f"some of {len(saving)} nodes have no portfolio that clears markets")
-    return Solved(curve, np.inf, UNSETTLED_STEPS)
+    return SolvedCurve(curve, np.inf, UNCONVERGED_STEPS)
+
+
+CoarseSolver = Callable[[_Problem, FloatArray, FloatArray, int], SolvedCurve]  # `_converged` or `_unconverged`
+
+
+def _on_first_nodes(problem: _Problem, count: int, solve: CoarseSolver) -> SolvedCurve:
+    """The nodes are extended only as far as farmers' saving goes.
+
+    Far above that there is no equilibrium, as gatherers would owe more than they can ever pay.
+    """
+    scale = problem.steady_saving
+    saving = nodes.spread(count, scale, scale + (1 - scale) * FIRST_REACH)
+    solved = solve(problem, saving, problem.first_guess(saving), PLAIN_STEPS)
+    while True:
+        _, mass = problem.survey(solved.curve)
+        should_extend = mass[-1] > AT_TOP and solved.curve[..., DESIRED_SHARE].max() < RICHEST
+        if not should_extend:
+            return solved
+        saving = nodes.spread(count, scale, EXTENSION * saving[-1])
+        try:
+            wider = solve(problem, saving, _iterate_on(saving, solved.curve), PLAIN_STEPS)
+        except NoEquilibrium:
+            return solved  # the simulation refuses these nodes if much mass is at their top
+        solved = wider._replace(iterations=solved.iterations + wider.iterations)
+
+
+def _finer_nodes(problem: _Problem, curve: FloatArray, count: int) -> FloatArray:
+    if problem.on_grid:
+        return nodes.spread(count, problem.steady_saving, curve[0, -1, SAVING])
+    saving, mass = problem.survey(curve)
+    return nodes.following(count, saving, mass, problem.steady_saving)
+
+
+def _coarse_to_fine(problem: _Problem, count: int, tolerance: float, solve_coarse: CoarseSolver) -> SolvedCurve:
+    first_count = min(FIRST_NODES, count)
+    first = _on_first_nodes(replace(problem, on_grid=False), first_count, solve_coarse)
+
+    saving = _finer_nodes(problem, first.curve, int(np.sqrt(first_count * count)))
+    middle = solve_coarse(problem, saving, _iterate_on(saving, first.curve), 0)
+
+    saving = _finer_nodes(problem, middle.curve, count)
+    last = _converged(problem, saving, _iterate_on(saving, middle.curve), plain_steps=0, tolerance=tolerance)
+    return last._replace(iterations=first.iterations + middle.iterations + last.iterations)
 
 
 @np.errstate(all="ignore")  # an attempt that diverges ends in NoEquilibrium
 def solve_curve(
-    m: Economy, levels: Array, transition: Array, steady: xr.Dataset, count: int, tolerance: float, on_grid: bool
-) -> Solved:
-    """The curve on `count` nodes. With `on_grid`, next period is seen through the source's grid."""
-    rows = 1 if (transition == transition[0]).all() else len(levels)  # i.i.d. shocks share one curve
-    scale = float(steady["k"]) * (1 - m.beta_g * m.theta)
+    economy: Economy,
+    levels: FloatArray,
+    transition: FloatArray,
+    steady: xr.Dataset,
+    count: int,
+    tolerance: float,
+    on_grid: bool,
+) -> SolvedCurve:
+    """The equilibrium curve of portfolios.
 
-    exact, final = (partial(_step, m, levels, transition, each) for each in (False, on_grid))
-
-    def visits(curve: Array) -> tuple[Array, Array]:
-        """The ergodic mass, on finer nodes than the curve's: on few nodes the lottery would spread it too far."""
-        saving = nodes.spread(SURVEY_NODES, scale, curve[0, -1, SAVING])
-        fine = _bounded(saving, _moved(curve, saving), len(levels))
-        fine[..., PRICES:] = _resampled(curve[0, :, SAVING], curve[..., PRICES:], saving)
-        return saving, ergodic_distribution(m, fine, levels, transition).portfolios.sum(axis=0)
-
-    def refined(rough: Callable[..., Solved]) -> Solved:
-        saving = nodes.spread(min(FIRST_NODES, count), scale, scale + (1 - scale) / 4)
-        solved = rough(exact, saving, _first_guess(m, steady, saving, rows), ROUGH, PLAIN_STEPS)
-        iterations = solved.iterations
-        # The nodes are extended only as far as farmers' saving goes. Far above that there is no equilibrium, as
-        # gatherers would owe more than they can ever pay.
-        while visits(solved.curve)[1][-1] > AT_TOP and solved.curve[..., DESIRED_SHARE].max() < RICHEST:
-            wider = nodes.spread(len(saving), scale, 1.2 * saving[-1])
-            try:
-                saving, solved = wider, rough(exact, wider, _moved(solved.curve, wider), ROUGH, PLAIN_STEPS)
-            except NoEquilibrium:
-                break  # the simulation refuses these nodes if much mass is at their top
-            iterations += solved.iterations
-        for method, size, accuracy in ((rough, int(np.sqrt(len(saving) * count)), ROUGH), (_iterate, count, tolerance)):
-            if on_grid:
-                saving = nodes.spread(size, scale, saving[-1])
-            else:
-                saving = nodes.following(size, *visits(solved.curve), scale)
-            solved = method(final, saving, _moved(solved.curve, saving), accuracy)
-            iterations += solved.iterations
-        return solved._replace(iterations=iterations)
-
+    Args:
+        economy: Preferences and technology.
+        levels: (productivity,), from the lowest.
+        transition: (today's productivity, next period's).
+        steady: The steady state, which gives the first guess and the scale of the nodes.
+        count: The number of nodes.
+        tolerance: The largest change in an iterate that one more step may make.
+        on_grid: Whether next period is seen through the source's grid.
+    """
+    problem = _Problem(economy, levels, transition, steady, on_grid)
     try:
-        return refined(_iterate)
+        return _coarse_to_fine(problem, count, tolerance, _converged)
     except NoEquilibrium as failure:
         if failure.reason != Reason.NOT_CONVERGED:
             raise
     try:
-        return refined(_unsettled)
+        return _coarse_to_fine(problem, count, tolerance, _unconverged)
     except NoEquilibrium as failure:
         # A failure from such a start is the method's, whatever its reason, and not the economy's.
         raise NoEquilibrium(Reason.NOT_CONVERGED, f"{failure.detail}; more `nodes` may resolve it") from None

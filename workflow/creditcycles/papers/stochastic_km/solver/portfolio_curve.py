@@ -10,20 +10,24 @@ and the choice at (k, ω, A) is the point of the curve that exhausts the budget.
 interpolated across the two states, which is what costs a grid in (k, ω) its accuracy.
 
 A curve is an array (row, node, column), with one row for each level of productivity or one for all.
-A `place` on it is a node's index plus the fraction of the way to the next node.
+A `position` on it is a node's index plus the fraction of the way to the next node.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import FloatArray, IntArray
 from creditcycles.numerics.jit import kernel
 from creditcycles.numerics.scalar_root import SEARCHING, UNDEFINED, advance, begin
 
 from .. import equations
-from ..equations import Economy, Period
+from ..equations import Economy, Period, Value
 
+ROUNDING = 1e-14  # relative
+
+# The columns of a curve.
 SAVING = 0
 SLACK = 1  # θ − ℓ where positive, and −μ where negative
 DESIRED_SHARE = 2  # the share of output that farmers would eat were there no floor
@@ -33,6 +37,8 @@ PRICES = 5  # next period's price of land at each level of productivity; the fir
 
 
 class Choice(NamedTuple):
+    """The equilibrium at one state."""
+
     saving: float
     k_next: float
     debt: float
@@ -51,31 +57,32 @@ NO_CHOICE = Choice(*[np.nan] * len(Choice._fields))
 class Decisions(NamedTuple):
     """Choices at many states, with their shadow values."""
 
-    saving: Array
-    k_next: Array
-    debt: Array
-    slack: Array
-    q: Array
-    R: Array
-    x_f: Array
-    x_g: Array
-    lambda_f: Array
-    lambda_g: Array
-    eta: Array
-    q_next: Array  # its first axis is next period's productivity
+    saving: FloatArray
+    k_next: FloatArray
+    debt: FloatArray
+    slack: FloatArray
+    q: FloatArray
+    R: FloatArray
+    x_f: FloatArray
+    x_g: FloatArray
+    lambda_f: FloatArray
+    lambda_g: FloatArray
+    eta: FloatArray
+    q_next: FloatArray  # its first axis is next period's productivity
 
     @property
-    def mu(self) -> Array:
+    def mu(self) -> FloatArray:
         return np.maximum(-self.slack, 0)
 
     @property
-    def omega_next(self) -> Array:
+    def omega_next(self) -> FloatArray:
         return equations.net_worth(self.k_next, self.debt, self.q_next)
 
-    def period(self, A: Any, k: Any, omega: Any) -> Period:
+    def period(self, A: Value, k: Value, omega: Value) -> Period:
         """With the state at which they were taken."""
         state = {"A": A, "k": k, "omega": omega}
-        return Period(**state, **{name: getattr(self, name) for name in Period._fields if name not in state})
+        decided = {name: getattr(self, name) for name in Period._fields if name not in state}
+        return Period(**state, **decided)
 
     def part(self, index: int) -> "Decisions":
         """The decisions at one index of the states' first axis."""
@@ -86,14 +93,14 @@ SHADOW_VALUES = ("lambda_f", "lambda_g", "eta")
 FIELDS = (*Choice._fields, *SHADOW_VALUES)  # the rows that `_decide` fills, before next period's prices
 
 
-def holdings(m: Economy, curve: Array) -> tuple[Array, Array]:
+def holdings(economy: Economy, curve: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Land and debt at each node."""
-    loan_to_value = m.theta - np.maximum(curve[..., SLACK], 0)
-    k = curve[..., SAVING] / (1 - m.beta_g * loan_to_value)
+    loan_to_value = economy.theta - np.maximum(curve[..., SLACK], 0)
+    k = curve[..., SAVING] / (1 - economy.beta_g * loan_to_value)
     return k, loan_to_value * curve[..., PRICES] * k
 
 
-def padded(curve: Array) -> Array:
+def padded(curve: FloatArray) -> FloatArray:
     """The curve with a node at zero saving and one far above the top.
 
     Out to both, farmers' consumption goes on moving with their saving. If it stayed flat above the top, the
@@ -102,45 +109,70 @@ def padded(curve: Array) -> Array:
     wide = np.concatenate([curve[:, :1], curve, curve[:, -1:]], axis=1)
     wide[:, 0, [SAVING, DESIRED_SHARE]] = 0
     wide[:, -1, SAVING] *= 2
-    wide[:, -1, DESIRED_SHARE] *= 2 / (1 + curve[:, -1, DESIRED_SHARE])
+    wide[:, -1, DESIRED_SHARE] *= 2 / (1 + curve[:, -1, DESIRED_SHARE])  # which doubles its odds
     return wide
 
 
 @kernel(inline="always")
-def read(curve: Array, row: int, place: float, column: int) -> float:
-    node = min(int(place), curve.shape[1] - 2)
-    return curve[row, node, column] + (place - node) * (curve[row, node + 1, column] - curve[row, node, column])
+def read(curve: FloatArray, row: int, position: float, column: int) -> float:
+    """A column at any position, by a straight line between nodes."""
+    node = min(int(position), curve.shape[1] - 2)
+    below = curve[row, node, column]
+    above = curve[row, node + 1, column]
+    return below + (position - node) * (above - below)
 
 
 @kernel(inline="always")
-def choice(m: Economy, curve: Array, row: int, place: float, A: float, k: float, Y: float) -> Choice:
-    """All that follows, in closed form, when farmers who hold k pick this place on the curve."""
-    saving, slack = read(curve, row, place, SAVING), read(curve, row, place, SLACK)
-    loan_to_value = m.theta - max(slack, 0.0)
-    k_next = saving / (1 - m.beta_g * loan_to_value)
-    debt = loan_to_value * read(curve, row, place, PRICES) * k_next
-    desired_share = read(curve, row, place, DESIRED_SHARE)
-    x_f = max(desired_share * Y, m.c * A * k)
-    lambda_g = equations.marginal_utility(m, Y - x_f)
-    q = read(curve, row, place, LAND_VALUE) / lambda_g
-    R = lambda_g / read(curve, row, place, BOND_VALUE)
-    omega = equations.farmers_budget(m, A, k, 0.0, x_f, q, R, k_next, debt)
-    return Choice(saving, k_next, debt, slack, q, R, x_f, Y - x_f, desired_share, omega)
+def choice(economy: Economy, curve: FloatArray, row: int, position: float, A: float, k: float, Y: float) -> Choice:
+    """All that follows, in closed form, when farmers who hold k pick this position on the curve."""
+    saving = read(curve, row, position, SAVING)
+    slack = read(curve, row, position, SLACK)
+    loan_to_value = economy.theta - max(slack, 0.0)
+    k_next = saving / (1 - economy.beta_g * loan_to_value)
+    debt = loan_to_value * read(curve, row, position, PRICES) * k_next
+    desired_share = read(curve, row, position, DESIRED_SHARE)
+    x_f = max(desired_share * Y, economy.c * A * k)
+    lambda_g = equations.marginal_utility(economy, Y - x_f)
+    q = read(curve, row, position, LAND_VALUE) / lambda_g
+    R = lambda_g / read(curve, row, position, BOND_VALUE)
+    # The budget's shortfall with no net worth is the net worth that is needed.
+    omega = equations.farmers_budget(economy, A, k, omega=0.0, x_f=x_f, q=q, R=R, k_next=k_next, debt=debt)
+    return Choice(
+        saving=saving,
+        k_next=k_next,
+        debt=debt,
+        slack=slack,
+        q=q,
+        R=R,
+        x_f=x_f,
+        x_g=Y - x_f,
+        desired_share=desired_share,
+        omega=omega,
+    )
 
 
 @kernel
 def afford(
-    m: Economy, curve: Array, row: int, A: float, k: float, Y: float, debt: float, least: float, guess: float
+    economy: Economy,
+    curve: FloatArray,
+    row: int,
+    A: float,
+    k: float,
+    Y: float,
+    debt: float,
+    least_net_worth: float,
+    guess: float,
 ) -> tuple[float, Choice]:
-    """The place that farmers can just afford when they owe `debt`, and are worth no less than `least`.
+    """The position that farmers can just afford when they owe `debt`, and are worth at least `least_net_worth`.
 
-    So an infinite debt asks for the place at a net worth of exactly `least`. Farmers too poor or too rich for
-    the curve get its nearer end, which lies beyond the nodes: callers that must not go there check `saving`.
+    So an infinite debt asks for the position at exactly that net worth. Farmers too poor or too rich for the curve get
+    its nearer end, which lies beyond the nodes: callers that must not go there check `saving`.
     """
-    search = begin(guess, 1.0, 0.0, curve.shape[1] - 1.0, 1e-14 * k)
+    search = begin(guess, step=1.0, lowest=0.0, highest=curve.shape[1] - 1.0, tolerance=ROUNDING * k)
     while True:
-        chosen = choice(m, curve, row, search.x, A, k, Y)
-        search = advance(search, chosen.omega - max(equations.net_worth(k, debt, chosen.q), least))
+        chosen = choice(economy, curve, row, search.x, A, k, Y)
+        net_worth = max(equations.net_worth(k, debt, chosen.q), least_net_worth)
+        search = advance(search, chosen.omega - net_worth)
         if search.status == UNDEFINED:
             return guess, NO_CHOICE
         if search.status != SEARCHING:
@@ -148,34 +180,49 @@ def afford(
 
 
 @kernel
-def shadow_values(m: Economy, chosen: Choice) -> tuple[float, float, float]:
+def shadow_values(economy: Economy, chosen: Choice) -> tuple[float, float, float]:
     """λ_f, λ_g and η."""
-    lambda_g = equations.marginal_utility(m, chosen.x_g)
-    lambda_f = lambda_g * equations.marginal_utility(m, chosen.desired_share / (1 - chosen.desired_share))
-    at_floor = chosen.x_f > chosen.desired_share * (chosen.x_f + chosen.x_g) * (1 + 1e-14)
-    return lambda_f, lambda_g, 1 - equations.marginal_utility(m, chosen.x_f) / lambda_f if at_floor else 0.0
+    lambda_g = equations.marginal_utility(economy, chosen.x_g)
+    lambda_f = lambda_g * equations.marginal_utility(economy, chosen.desired_share / (1 - chosen.desired_share))
+    desired_consumption = chosen.desired_share * (chosen.x_f + chosen.x_g)
+    eta = 0.0
+    if chosen.x_f > desired_consumption * (1 + ROUNDING):
+        eta = 1 - equations.marginal_utility(economy, chosen.x_f) / lambda_f
+    return lambda_f, lambda_g, eta
 
 
 @kernel
-def _decide(m: Economy, curve: Array, levels: Array, state: Array, k: Array, omega: Array) -> Array:
+def _decide(
+    economy: Economy, curve: FloatArray, levels: FloatArray, state: IntArray, k: FloatArray, omega: FloatArray
+) -> FloatArray:
+    """(`FIELDS` and then next period's prices, state)."""
     found = np.empty((len(FIELDS) + len(levels), len(k)))
-    place = 1.0
+    position = 1.0  # each search starts where the last ended, as neighbouring states are usually alike
     for i in range(len(k)):
-        A, row = levels[state[i]], state[i] % len(curve)
-        place, chosen = afford(m, curve, row, A, k[i], equations.output(m, A, k[i]), np.inf, omega[i], place)
+        A = levels[state[i]]
+        row = state[i] % len(curve)
+        Y = equations.output(economy, A, k[i])
+        position, chosen = afford(
+            economy, curve, row, A, k[i], Y, debt=np.inf, least_net_worth=omega[i], guess=position
+        )
         for field, value in enumerate(chosen):
             found[field, i] = value
-        for field, value in enumerate(shadow_values(m, chosen)):
+        for field, value in enumerate(shadow_values(economy, chosen)):
             found[len(chosen) + field, i] = value
         for j in range(len(levels)):
-            found[len(FIELDS) + j, i] = read(curve, row, place, PRICES + j)
+            found[len(FIELDS) + j, i] = read(curve, row, position, PRICES + j)
     return found
 
 
-def decide(m: Economy, curve: Array, levels: Array, state: Any, k: Any, omega: Any) -> Decisions:
+def decide(
+    economy: Economy, curve: FloatArray, levels: FloatArray, state: ArrayLike, k: ArrayLike, omega: ArrayLike
+) -> Decisions:
     """The equilibrium at any states, which broadcast. `state` indexes `levels`; `curve` is padded."""
     state, k, omega = np.broadcast_arrays(state, k, omega)
-    flat = state.astype(np.int64).ravel(), k.astype(float).ravel(), omega.astype(float).ravel()
-    found = _decide(m, curve, levels, *flat).reshape(-1, *k.shape)
-    named = dict(zip(FIELDS, found, strict=False)) | {"q_next": found[len(FIELDS) :]}
+    flat = _decide(
+        economy, curve, levels, state.astype(np.int64).ravel(), k.astype(float).ravel(), omega.astype(float).ravel()
+    )
+    found = flat.reshape(-1, *k.shape)
+    named = dict(zip(FIELDS, found[: len(FIELDS)], strict=True))
+    named["q_next"] = found[len(FIELDS) :]
     return Decisions._make(named[name] for name in Decisions._fields)

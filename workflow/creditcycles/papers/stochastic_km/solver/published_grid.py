@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import FloatArray
 from creditcycles.numerics.jit import kernel
 
 from .. import equations
@@ -13,26 +13,32 @@ OMEGA = np.linspace(0.0, 0.2, 40)
 PRICE, LOG_LAMBDA_F, LOG_LAMBDA_G, LOG_RETURN = range(4)  # the columns of a table
 
 
-def tabulate(m: Economy, levels: Array, q: Array, lambda_f: Array, lambda_g: Array, eta: Array) -> Array:
+def tabulate(
+    economy: Economy, levels: FloatArray, q: FloatArray, lambda_f: FloatArray, lambda_g: FloatArray, eta: FloatArray
+) -> FloatArray:
     """What is interpolated, as (A, k, ω, column)."""
-    land = equations.farmers_return(m, levels[:, None, None], q, lambda_f, eta)
+    land = equations.farmers_return(economy, levels[:, None, None], q, lambda_f, eta)
     return np.stack([q, np.log(lambda_f), np.log(lambda_g), np.log(land)], axis=-1)
 
 
 @kernel(inline="always")
-def look_up(table: Array, state: int, k: float, omega: float, column: int) -> float:
+def look_up(table: FloatArray, state: int, k: float, omega: float, column: int) -> float:
     """Bilinear within the grid, and continued in straight lines beyond it. A table may be finer than it."""
-    cells_k, cells_omega = table.shape[1] - 1, table.shape[2] - 1
-    x, y = cells_k * (k - K[0]) / (K[-1] - K[0]), cells_omega * omega / OMEGA[-1]
-    i, j = min(max(int(x), 0), cells_k - 1), min(max(int(y), 0), cells_omega - 1)
-    x, y = x - i, y - j
-    left = (1 - y) * table[state, i, j, column] + y * table[state, i, j + 1, column]
-    right = (1 - y) * table[state, i + 1, j, column] + y * table[state, i + 1, j + 1, column]
-    return (1 - x) * left + x * right
+    cells_k = table.shape[1] - 1
+    cells_omega = table.shape[2] - 1
+    position_k = cells_k * (k - K[0]) / (K[-1] - K[0])
+    position_omega = cells_omega * omega / OMEGA[-1]
+    i = min(max(int(position_k), 0), cells_k - 1)
+    j = min(max(int(position_omega), 0), cells_omega - 1)
+    share_k = position_k - i
+    share_omega = position_omega - j
+    at_lower_k = (1 - share_omega) * table[state, i, j, column] + share_omega * table[state, i, j + 1, column]
+    at_upper_k = (1 - share_omega) * table[state, i + 1, j, column] + share_omega * table[state, i + 1, j + 1, column]
+    return (1 - share_k) * at_lower_k + share_k * at_upper_k
 
 
 @kernel(inline="always")
-def values(table: Array, state: int, k: float, omega: float) -> tuple[float, float, float]:
+def values(table: FloatArray, state: int, k: float, omega: float) -> tuple[float, float, float]:
     """λ_f, λ_g and farmers' return on land."""
     return (
         np.exp(look_up(table, state, k, omega, LOG_LAMBDA_F)),

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from creditcycles.numerics.arrays import Array
+from creditcycles.numerics.arrays import FloatArray
 from creditcycles.papers.labels import quantity
 
 from ..parameters import Parameters
@@ -18,8 +18,10 @@ COLUMNS = {
 }
 
 
-def labelled(curve: Array) -> dict[str, xr.Variable]:
-    curve = np.broadcast_to(curve, (curve.shape[-1] - PRICES, *curve.shape[1:]))
+def labelled(curve: FloatArray) -> dict[str, xr.Variable]:
+    # A curve with one row for all levels of productivity is stored with that row for each.
+    level_count = curve.shape[-1] - PRICES
+    curve = np.broadcast_to(curve, (level_count, *curve.shape[1:]))
     dims = ("A", "saving")
     variables = {
         name: quantity(curve[..., column].copy(), meaning, unit, dims)
@@ -29,10 +31,11 @@ def labelled(curve: Array) -> dict[str, xr.Variable]:
     return variables | {"portfolio_q_next": prices}
 
 
-def curve_of(p: Parameters, solution: xr.Dataset) -> Array:
+def curve_of(p: Parameters, solution: xr.Dataset) -> FloatArray:
     prices = solution["portfolio_q_next"].transpose("A", "saving", "A_next").values
     curve = np.empty((*prices.shape[:2], PRICES + prices.shape[2]))
-    curve[..., SAVING], curve[..., PRICES:] = solution["saving"].values, prices
+    curve[..., SAVING] = solution["saving"].values
+    curve[..., PRICES:] = prices
     for name, (column, *_) in COLUMNS.items():
         curve[..., column] = solution[name].transpose("A", "saving").values
     return curve if p.persistence else curve[:1]
