@@ -99,7 +99,7 @@ class Economy:
         k_next = self.grid.k[plan.portfolio]
         return a + self.transfer(s, a, k) + self.net_income(s, k, k_next, plan.works) - self.saving(a_next)
 
-    def may_choose(self, s: IntArray, k_next: FloatArray, n: IntArray) -> BoolArray:
+    def may_choose(self, s: IntArray, k_next: FloatArray, n: IntArray | BoolArray) -> BoolArray:
         """Retirees neither own nor work. Whether owners with the low wage may work is a key."""
         barred = (s == LOW) & (k_next > 0) & (n == 1) & (not self.p.low_wage_owners_work)
         return np.where(s == RETIRED, (k_next == 0) & (n == 0), ~barred)

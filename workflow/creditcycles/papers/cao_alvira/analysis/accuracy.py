@@ -99,7 +99,7 @@ def inflation(ergodic: ErgodicDistribution) -> float:
     landing = ergodic.landing[0]
     expected: FloatArray = ergodic.transition.expectation(landing.ravel()).reshape(-1, len(grid), len(other_grid))
     slope = np.gradient(expected, grid[1] - grid[0], axis=1)
-    persistence = min(ergodic.mass @ slope.ravel(), MOST_PERSISTENCE)
+    persistence = min(float(ergodic.mass @ slope.ravel()), MOST_PERSISTENCE)
     variance = sd(ergodic.flow, landing) ** 2
     return float(added_variance(ergodic, 0) / (1 - persistence**2) / variance / 2)
 

@@ -40,8 +40,9 @@ class ErgodicDistribution(NamedTuple):
 def ergodic_distribution(policy: Policy, grids: tuple[FloatArray, FloatArray]) -> ErgodicDistribution:
     """By Young's lottery, on the product of productivity and `grids` in the policy's two coordinates."""
     count = len(policy.setting.a)
-    i, first, second = (each.ravel() for each in np.meshgrid(np.arange(count), *grids, indexing="ij"))
-    h, b = policy.state_at(i, first, second)
+    level, first, second = np.meshgrid(np.arange(count), grids[0], grids[1], indexing="ij")
+    i = level.ravel()
+    h, b = policy.state_at(i, first.ravel(), second.ravel())
     action = policy.act(i, h, b)
     # A state that is never visited may have no equilibrium. It borrows another's, and must get no mass.
     lost = ~np.isfinite(action).all(axis=0)

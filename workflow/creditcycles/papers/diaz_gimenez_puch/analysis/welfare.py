@@ -30,7 +30,8 @@ class Gains(NamedTuple):
 
 def lifetime(economy: Economy, flow: FloatArray) -> FloatArray:
     """The expected discounted sum of a flow that depends on the state, as a column."""
-    return np.linalg.solve(np.eye(len(flow)) - economy.p.beta * economy.transition, flow)[:, None]
+    discounted = economy.p.beta * economy.transition
+    return np.linalg.solve(np.eye(len(flow)) - discounted, flow).astype(float)[:, None]
 
 
 def total_wealth(economy: Economy) -> FloatArray:
