@@ -32,6 +32,13 @@ def test_a_policy_on_another_mesh_than_its_distribution_cannot_be_multiplied_by_
         run["simulation"]["distribution"] * run["solution"]["policy"]
 
 
+def test_the_policy_at_the_nodes_of_a_distribution_gives_its_mean():
+    run = cc.load("buffer_stock", path=SAMPLES)
+    mass = run["simulation"]["distribution"]
+    today = cc.policy(run, a=mass["a_lag"], shock_state=mass["shock_state"])
+    assert (mass * today["c"]).sum().item() == pytest.approx(run["simulation"]["mean"].sel(variable="c").item())
+
+
 @pytest.mark.parametrize("case", ANSWERS)
 def test_each_run_gives_the_answers_that_it_gave(case, monkeypatch):
     monkeypatch.chdir(SAMPLES)

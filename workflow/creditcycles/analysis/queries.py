@@ -148,7 +148,11 @@ def policy_of(solution: Solution, given: Mapping[str, Any], labels: Labels, warn
     state = solution.complete_state(given)
     asked = states(state, list(state))
     report = solution.policy(asked.values)
-    return asked.answer({}, report.values, {**labels, **report.labels}, [*warnings, *report.warnings])
+    # A discrete state that was given along its own dimension stays that dimension, so it lines up with a distribution.
+    discrete = {name for name in asked.axes if name in report.values and report.values[name].dtype.kind == "i"}
+    as_used = {name: report.values[name] for name in discrete}
+    outcome = {name: values for name, values in report.values.items() if name not in discrete}
+    return asked.answer(as_used, outcome, {**labels, **report.labels}, [*warnings, *report.warnings])
 
 
 def histories_of(

@@ -18,7 +18,7 @@ def _cholesky(entries: bytes, count: int) -> FloatArray:
     correlation = np.frombuffer(entries).reshape(count, count)
     if not (np.isfinite(correlation).all() and np.linalg.eigvalsh(correlation).min() > -_JITTER / 2):
         raise NoEquilibrium(Reason.INFEASIBLE, "the shocks' variances and correlations make no covariance matrix")
-    return np.linalg.cholesky(correlation + _JITTER * np.eye(count))
+    return np.linalg.cholesky(correlation + _JITTER * np.eye(count)).astype(float)
 
 
 def shock_factor(names: Sequence[str], sd: FloatArray, pairs: Pairs) -> FloatArray:
