@@ -35,7 +35,7 @@ def long_run_covariance(motion: FloatArray, impulses: FloatArray) -> FloatArray:
 
 def _uncorrelated_directions(motion: FloatArray, impulses: FloatArray) -> FloatArray:
     """(variable, direction). The directions have variance one, and they and their innovations are uncorrelated."""
-    basis = np.linalg.cholesky(long_run_covariance(motion, impulses))
+    basis = np.asarray(np.linalg.cholesky(long_run_covariance(motion, impulses)), float)
     own_impulses = np.linalg.solve(basis, impulses)
     innovation_covariance = own_impulses @ own_impulses.T
     if np.abs(np.triu(innovation_covariance, 1)).max() > _ROUNDING:
@@ -97,5 +97,5 @@ def independent(chains: Sequence[Chain]) -> Chain:
     transition: FloatArray = np.ones((1, 1))
     for each in chains:
         states = np.hstack([np.tile(states, (len(each.states), 1)), np.repeat(each.states, len(states), axis=0)])
-        transition = np.kron(each.transition, transition)
+        transition = np.asarray(np.kron(each.transition, transition), float)
     return Chain(states, transition)

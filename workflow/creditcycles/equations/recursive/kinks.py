@@ -88,7 +88,7 @@ def ambiguities(file: ModelFile) -> Iterator[str]:
             else:
                 reading = f"{mean_of}. Standing alone on one side of the equation, it would be {of_means}"
             yield (
-                f"In {system.titles[row]} (line {system.places[row].line}), {as_text(kink)} is read as {reading}. "
+                f"In {system.titles[row]}, {as_text(kink)} is read as {reading}. "
                 f"To say which you mean, use a variable: w = x(+1) and then {kink.function}(w, a) for {of_means}, "
                 f"or w = {kink.function}(x, a) and then w(+1) for {mean_of}."
             )

@@ -156,7 +156,7 @@ def _settling(
     gaps = np.maximum(np.abs(after.mean - before.mean), np.abs(after.sd - before.sd))
     moves = np.divide(gaps, after.sd, out=np.zeros_like(gaps), where=must_settle)
     binding_moves = np.abs((after.binding - before.binding).sum(axis=0))
-    return Settling(float(moves.max()), float(binding_moves.max()), names[moves.argmax()])
+    return Settling(float(moves.max()), float(binding_moves.max()), names[int(moves.argmax())])
 
 
 def refined(problem: Problem, coarse: CoarseSolution, budget: Budget) -> MeshSolution:

@@ -18,8 +18,8 @@ from creditcycles.words import listed
 
 logger = logging.getLogger(__name__)
 
-# Budgets, in evaluations of one period's equations. Mendoza's model takes about 3 million.
-_USUAL_WORK = 200e6
+# Budgets, in evaluations of one period's equations. Mendoza's model takes about 1.4 million.
+_USUAL_WORK = 100e6
 _WORK_PER_GIVEN_NODE = 2000  # where that is more, since the user may ask for a very fine mesh
 _WORK_IF_DRIFTING = 2e6  # for a model that probably has no ergodic distribution
 
