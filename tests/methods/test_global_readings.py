@@ -63,6 +63,15 @@ def test_a_ratio_of_negative_values_is_that_of_their_sizes(function):
         assert float(negative[moment]) == pytest.approx(float(positive[moment]), abs=1e-6)
 
 
+def test_a_power_of_a_return_needs_no_state_and_no_named_payoff():
+    start = "p = 9; payoff = 10;"
+    common = f"{AR1} payoff = p + 1; 1 = 0.9^3*exp(-z(+1))"
+    named = small("z p payoff", common + "*(payoff(+1)/p)^3;", start, sd=0.05)
+    inline = small("z p payoff", common + "*((p(+1) + 1)/p)^3;", start, sd=0.05)
+    assert inline["solution"].sizes["state"] == 0
+    assert mean(inline, "p") == pytest.approx(mean(named, "p"), rel=1e-6)
+
+
 @pytest.mark.parametrize(
     ("equation", "is_mean_of_max", "warns"),
     [

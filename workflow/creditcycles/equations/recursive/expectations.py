@@ -36,6 +36,12 @@ def _product_of(factors: Sequence[Expression]) -> Expression:
     return factors[0] if len(factors) == 1 else call("*", *factors)
 
 
+def _product_of_summands(factors: Sequence[Summand]) -> Summand:
+    today = _product_of([each.today for each in factors])
+    tomorrows = [each.tomorrow for each in factors if each.tomorrow is not None]
+    return Summand(today, _product_of(tomorrows) if tomorrows else None)
+
+
 class Separator:
     """Writes an expression as a sum of products, each of a factor of today and a factor of tomorrow.
 
@@ -90,12 +96,7 @@ class Separator:
         factors = self._of_each_argument(part)
         if prod(map(len, factors)) > _MOST_SUMMANDS:
             raise Inseparable(self._must_come_out(part))
-        found = []
-        for chosen in product(*factors):
-            today = _product_of([each.today for each in chosen])
-            tomorrows = [each.tomorrow for each in chosen if each.tomorrow is not None]
-            found.append(Summand(today, _product_of(tomorrows) if tomorrows else None))
-        return found
+        return [_product_of_summands(chosen) for chosen in product(*factors)]
 
     def _of_exponential(self, part: Call) -> list[Summand]:
         """exp(a + b) is exp(a)·exp(b)."""
@@ -110,18 +111,34 @@ class Separator:
                 unknown.append(call("*", today, tomorrow))
         return [Summand(call("exp", call("+", 0.0, *known)), call("exp", call("+", 0.0, *unknown)))]
 
+    def _as_one_product(self, part: Expression) -> Summand | None:
+        """None if it is a true sum. A factor of tomorrow is not multiplied out here, as in (p(+1) + 1)/p."""
+        summands = self.summands(part)
+        if len(summands) == 1:
+            return summands[0]
+        if self._is_tomorrows(part):
+            return Summand(1.0, part)
+        if not isinstance(part, Call) or part.function != "*":
+            return None
+        factors = []
+        for argument in part.arguments:
+            factor = self._as_one_product(argument)
+            if factor is None:
+                return None
+            factors.append(factor)
+        return _product_of_summands(factors)
+
     def _of_power_or_log(self, part: Call) -> list[Summand]:
         """(a·b)^p is a^p·b^p, and log(a·b) is log(a) + log(b). Any other function is inseparable."""
         base, *exponent = part.arguments
-        inner = self.summands(base)
-        today, tomorrow = inner[0]
-        is_separable = (
-            part.function in ("over", "^", "sqrt", "log", "ln")
-            and len(inner) == 1
-            and not any(looks_ahead(each) or self._must_come_out(each) for each in exponent)
-        )
-        if not is_separable or tomorrow is None:
+        has_fixed_exponent = not any(looks_ahead(each) or self._must_come_out(each) for each in exponent)
+        if part.function not in ("over", "^", "sqrt", "log", "ln") or not has_fixed_exponent:
             raise Inseparable(self._must_come_out(part))
+        factored = self._as_one_product(base)
+        if factored is None or factored.tomorrow is None:
+            raise Inseparable(self._must_come_out(part))
+        today = factored.today
+        tomorrow = factored.tomorrow
         if part.function != "over":
             # Both factors may be negative, as in V(+1)/V. Each then needs its sign removed before it has a power.
             sign = self._sign_of(tomorrow)
