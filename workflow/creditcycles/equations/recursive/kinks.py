@@ -5,12 +5,12 @@ or not today. So in min(a, b) = 0 it is each side that is expected, and likewise
 min(i, i − pi(+1)) = 0 in other words. Such a kink "stands alone": only what is known today is added to it.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 
-from creditcycles.equations.constraints import as_text, is_kink, stripped
-from creditcycles.equations.expressions import Call, Expression, call, names_in, operand, walk
+from creditcycles.equations.constraints import as_text, in_plain_units, is_kink, pairs_in
+from creditcycles.equations.expressions import Call, Expression, walk
 from creditcycles.equations.model_file import ModelFile
-from creditcycles.equations.one_period import DynamicSystem, one_period
+from creditcycles.equations.one_period import one_period
 from creditcycles.equations.recursive.expectations import looks_ahead
 
 
@@ -27,47 +27,6 @@ def _lone_kinks(part: Expression) -> Iterator[Call]:
             yield part
         for argument in part.arguments:
             yield from _lone_kinks(argument)
-
-
-def pairs_in(residual: Expression) -> Iterator[Call]:
-    """The kinks that are set to zero, as in min(multiplier, slack) = 0. Only the signs of their sides matter."""
-    whole = stripped(residual)
-    if isinstance(whole, Call) and is_kink(whole):
-        yield whole
-        for argument in filter(is_kink, whole.arguments):
-            yield from pairs_in(argument)
-
-
-def _factored(part: Expression, moving: Collection[str]) -> tuple[frozenset[Expression], Expression]:
-    """A summand's constant factors, and the rest of it."""
-    negated = operand(part, "minus")
-    if negated is not None:
-        constants, rest = _factored(negated, moving)
-        return constants, call("minus", rest)
-    if not isinstance(part, Call) or part.function != "*":
-        return frozenset(), part
-    constants = frozenset(each for each in part.arguments if not set(names_in(each)) & set(moving))
-    others = [each for each in part.arguments if each not in constants]
-    if 0.0 in constants:
-        return constants, 0.0
-    return constants, others[0] if len(others) == 1 else call("*", 1.0, *others)
-
-
-def in_plain_units(system: DynamicSystem, row: int) -> Expression:
-    """An equation's residual. If it has a kink, a constant that multiplies all of it is left out.
-
-    The kink then stands alone in k·x = k·max(a, b) as it does in x = max(a, b).
-    """
-    residual = system.residuals[row]
-    if not any(map(is_kink, walk(residual))):
-        return residual
-    whole = stripped(residual)
-    summands = whole.arguments if isinstance(whole, Call) and whole.function == "+" else (whole,)
-    factored = [_factored(each, {*system.variables, *system.shocks}) for each in summands]
-    factors = {constants for constants, rest in factored if stripped(rest) != 0.0}
-    if len(factors) != 1 or factors == {frozenset()}:
-        return residual
-    return call("+", *(rest for _, rest in factored))
 
 
 def ambiguities(file: ModelFile) -> Iterator[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from creditcycles.equations.constraints import constraints, identity, is_kink
+from creditcycles.equations.constraints import constraints, identity, in_plain_units, is_kink, pairs_in
 from creditcycles.equations.expressions import Call, Expression, Name, call, difference, operand, substituted
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.equations.one_period import one_period
@@ -45,8 +45,8 @@ class Rewriter:
             self._kinks[identity(kink)] = _KnownKink(each.name, self._with_constants(each.free))
 
     def residual(self, row: int) -> Expression:
-        residual = self._with_constants(kinks.in_plain_units(self._system, row))
-        self._pairs.update(kinks.pairs_in(residual))
+        residual = self._with_constants(in_plain_units(self._system, row))
+        self._pairs.update(pairs_in(residual))
         is_auxiliary = row >= len(self._file.variables)
         if is_auxiliary and looks_ahead(residual):
             return self._in_expectation(residual)  # it stands for a whole term, with any kink inside it

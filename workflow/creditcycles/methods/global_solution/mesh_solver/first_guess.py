@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creditcycles.equations.constraints import is_kink, stripped
+from creditcycles.equations.constraints import in_plain_units, is_kink, stripped
 from creditcycles.equations.expressions import Call
 from creditcycles.equations.recursive.expectations import looks_ahead
-from creditcycles.equations.recursive.kinks import in_plain_units
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.methods.global_solution.mesh_solver import many_periods
 from creditcycles.methods.global_solution.mesh_solver.mesh_policy import (

@@ -16,7 +16,7 @@ from creditcycles.methods.global_solution.mesh_solver.ergodic import ErgodicDist
 from creditcycles.methods.global_solution.mesh_solver.mesh_policy import MeshPolicy
 from creditcycles.methods.global_solution.mesh_solver.problem import Problem
 from creditcycles.methods.global_solution.mesh_solver.simulated_states import SimulatedStates
-from creditcycles.methods.global_solution.mesh_solver.time_iteration import TimeIteration
+from creditcycles.methods.global_solution.mesh_solver.time_iteration import Astray, TimeIteration
 from creditcycles.numerics.arrays import BoolArray, FloatArray
 
 logger = logging.getLogger(__name__)
@@ -120,12 +120,12 @@ def _guess_on_new_mesh(
     return policy.moved_to(replace(policy.mesh, axes=tuple(axes)), log_signs)
 
 
-def _converged(problem: Problem, guess: MeshPolicy, budget: Budget) -> tuple[TimeIteration, float]:
+def _converged(problem: Problem, guess: MeshPolicy, budget: Budget, *, impatient: bool) -> tuple[TimeIteration, float]:
     """The iteration, and its residual."""
     failures = []
     for nudge, most_sweeps in _NUDGES_AND_SWEEPS:
         start = guess.moved_to(guess.mesh.nudged(nudge)) if nudge else guess
-        iteration = TimeIteration(start, problem.term_scale, budget)
+        iteration = TimeIteration(start, problem.term_scale, budget, impatient=impatient)
         try:
             return iteration, iteration.converge(TOLERANCE, most_sweeps)
         except NoEquilibrium as failure:
@@ -162,6 +162,7 @@ def _settling(
 def refined(problem: Problem, coarse: CoarseSolution, budget: Budget) -> MeshSolution:
     """Solves on one mesh after another, each placed by the last one's solution, until the results settle.
 
+    The box widens on each side where the economy leaves it, unless time iteration goes astray out there.
     If a finer mesh fails or the budget runs out, the last one is kept, provided that its moments could be compared
     with those of an earlier one. Its `settling` then leads to a warning.
     """
@@ -169,6 +170,8 @@ def refined(problem: Problem, coarse: CoarseSolution, budget: Budget) -> MeshSol
     count = len(problem.form.states)
     totals = deque(_planned_totals(problem))
     margins = np.full((count, 2), placement.FIRST_MARGIN)
+    solved_margins = margins  # those of the last mesh that was solved
+    may_widen = True
     repeats_left = _MOST_REPEATS
     sweeps = 0
     coarser_moments = None
@@ -177,9 +180,15 @@ def refined(problem: Problem, coarse: CoarseSolution, budget: Budget) -> MeshSol
         total = totals.popleft()
         try:
             guess = _guess_on_new_mesh(problem, policy, simulated, total, margins)
-            iteration, residual = _converged(problem, guess, budget)
+            iteration, residual = _converged(problem, guess, budget, impatient=bool((margins > solved_margins).any()))
             ergodic = ErgodicDistribution(iteration.policy, simulated.states, budget)
             moments = ergodic.moments(problem.reported)
+        except Astray:
+            logger.info("Time iteration goes astray in the wider box, so the margins stay as they were")
+            margins = solved_margins
+            may_widen = False
+            totals.appendleft(total)
+            continue
         except (NoEquilibrium, OutOfWork) as failure:
             if fallback is None:
                 raise
@@ -197,11 +206,12 @@ def refined(problem: Problem, coarse: CoarseSolution, budget: Budget) -> MeshSol
         has_given_nodes = not problem.nodes or not totals
         if coarser_moments is not None and has_given_nodes:
             fallback = solution
-        too_narrow = leaving > MOST_LEAVING / max(leaving.size, 1)
+        too_narrow = (leaving > MOST_LEAVING / max(leaving.size, 1)) & may_widen
         too_narrow[list(problem.bounds)] = False
         if not problem.nodes and settling.is_settled and not too_narrow.any():
             break
 
+        solved_margins = margins
         margins = np.where(too_narrow, _MARGIN_GROWTH * margins, margins)
         tolerated = _FAR_OUT if totals else RARE  # a later mesh can still mend a small leak, and the last cannot
         if repeats_left and leaving[too_narrow].sum() > tolerated:

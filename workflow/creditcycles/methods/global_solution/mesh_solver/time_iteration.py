@@ -29,11 +29,16 @@ _MOST_LOSSES = 6  # of its solution. Then a node is given up on this mesh, or it
 _PATIENCE = 8  # sweeps. A node that has failed for this long is tried only once in as many, since failing is slow
 _SUDDEN_LOSS = 0.1  # a sweep that newly fails at this share of the nodes was given wild expectations
 _LEAST_SPREAD = 1e-4  # of a term, beside its size, so that a term that is nearly constant can converge
+_SWEEPS_TO_CALM_DOWN = 20  # by when a sound iteration has changed by less than the expectations' whole spread
 _ROUNDED_ZERO = 1e-12  # of a term's usual size
 
 
 class _SignChanged(Exception):
     """A term that was tabulated as a log has reached zero. From now on it is tabulated as it is."""
+
+
+class Astray(Exception):
+    """The iteration shows no sign of converging, as where the mesh reaches far into states with wild solutions."""
 
 
 class TimeIteration:
@@ -42,11 +47,13 @@ class TimeIteration:
     Its private arrays have a row for each state of the chain and node, with the node changing fastest.
     """
 
-    def __init__(self, start: MeshPolicy, term_scale: FloatArray, budget: Budget) -> None:
+    def __init__(self, start: MeshPolicy, term_scale: FloatArray, budget: Budget, *, impatient: bool = False) -> None:
+        """If it is `impatient`, it raises `Astray` and does not use up its sweeps in that case."""
         self.policy = start
         self.sweeps = 0
         self._term_scale = term_scale
         self._budget = budget
+        self._must_calm_down = impatient
         rows = start.solved.size
         self._nodes = many_periods.NodeSolutions(
             unknowns=start.unknowns.reshape(rows, -1).copy(),
@@ -171,7 +178,12 @@ class TimeIteration:
     def _sweep_in_units(self, spreads: FloatArray, scaled: FloatArray) -> FloatArray:
         if not self._sweep(scaled * spreads, _SUDDEN_LOSS):
             return np.full_like(scaled, np.nan)  # Anderson's method then takes its step back
-        return self.policy.expectations / spreads
+        image = self.policy.expectations / spreads
+        if self._must_calm_down and np.abs(image - scaled).max() < 1:
+            self._must_calm_down = False
+        if self._must_calm_down and self.sweeps >= _SWEEPS_TO_CALM_DOWN:
+            raise Astray
+        return image
 
     def converge(self, tolerance: float, most_sweeps: int) -> float:
         """Sweeps with Anderson's acceleration until no expectation changes by `tolerance` of its spread.
