@@ -16,7 +16,7 @@ class CoarserThanTheDistribution(PandasIndex):
     def __repr__(self) -> str:
         return (
             "the mesh of a policy that an earlier version stored, which is coarser than that of its distribution. "
-            "Solve again, or see 'Taking a mean' in the manual's page on global solutions"
+            "Solve again, or use cc.policy as 'Taking a mean' in the manual's page on global solutions shows"
         )
 
 
