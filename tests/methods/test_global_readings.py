@@ -219,3 +219,17 @@ def test_a_solution_survives_a_pickle_and_its_dataset():
 @pytest.mark.parametrize("stage", ["mendoza.simulate", "bianchi.solve", "bianchi.simulate"])
 def test_the_papers_stages_do_not_import_the_global_solver(stage):
     assert not [name for name in code_digest.closure(f"creditcycles.papers.{stage}") if "global_solution" in name]
+
+
+@pytest.mark.parametrize(
+    ("equation", "keys", "words"),
+    [
+        ("y = max(z, -0.9);", {}, "binds in 0.0% of periods, but under normal shocks first order suggests 0.5%"),
+        ("y = min(-0.9, z);", {}, "is slack in 0.0% of periods, but under normal shocks first order suggests 0.5%"),
+        ("y = max(z, -2);", {}, None),
+        ("y = max(z, -0.9);", {"shock_states": 7}, None),
+    ],
+)
+def test_a_bound_beyond_our_own_chain_gets_a_warning(equation, keys, words):
+    found = warning(small("z y", AR1 + equation, **keys))
+    assert words in found if words else not found

@@ -7,7 +7,7 @@ import numpy as np
 
 from creditcycles.analysis.raw_moments import markov_moments
 from creditcycles.declarations.labels import LEVEL, Labels, axis
-from creditcycles.methods.global_solution import caveats, stored
+from creditcycles.methods.global_solution import caveats, missed_tails, stored
 from creditcycles.methods.global_solution.chain import ShockChain, stated_variables
 from creditcycles.methods.global_solution.mesh_solver.accuracy import euler_errors
 from creditcycles.methods.global_solution.mesh_solver.ergodic import ErgodicDistribution
@@ -106,4 +106,5 @@ def simulate(model: Model, options: Options, solution: GlobalSolution) -> Simula
         warnings += caveats.of_a_coarse_chain(
             solution.constraints, arrays["binding_frequency"], arrays["binding_probability"]
         )
+        warnings += missed_tails.caveats(model, solution.constraints, arrays["binding_frequency"])
     return Simulation(arrays, warnings, partial(_labelled, model, solution))

@@ -13,7 +13,7 @@ from creditcycles.file_models.results import model_of, require_names
 from creditcycles.methods import queries, table
 from creditcycles.papers.labels import axis, caveat, describe
 
-from .crises import AROUND, IN_CRISES, Economy, crisis_paths, welfare_gain
+from .analysis.crises import AROUND, IN_CRISES, Economy, crisis_paths, welfare_gain
 from .solve import market
 
 LABELS = {
