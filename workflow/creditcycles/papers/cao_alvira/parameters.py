@@ -103,7 +103,7 @@ class Parameters(Settings):
         return self
 
     def cost(self) -> Cost:
-        """An estimate from the sizes of the mesh and of the distribution's grid. Its coefficients fit measured runs.
+        """An estimate from the sizes of the mesh and of the distribution's grid.
 
         A ceiling close to 1/β_g rations credit often, and both then grow.
         """

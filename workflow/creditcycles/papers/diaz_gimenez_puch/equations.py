@@ -34,14 +34,14 @@ class Utility(NamedTuple):
     power: Value
 
     @classmethod
-    def of(cls, p: Parameters, scale: Value, share: Value, rest: Value) -> Self:
-        """The paper's form, scale·(c^share·rest)^(1−ψ) / (1−ψ), or its limit at ψ = 1.
+    def of(cls, p: Parameters, scale: Value, share: Value, other_factors: Value) -> Self:
+        """The paper's form, scale·(c^share·other_factors)^(1−ψ) / (1−ψ), or its limit at ψ = 1.
 
-        `rest` is what housing and leisure contribute.
+        `other_factors` is what housing and leisure contribute.
         """
         if logarithmic(p):
-            return cls(scale * np.log(rest), scale * share, 0.0 * share)
-        return cls(0.0, scale * share * rest ** (1 - p.risk_aversion), share * (1 - p.risk_aversion))
+            return cls(scale * np.log(other_factors), scale * share, 0.0 * share)
+        return cls(0.0, scale * share * other_factors ** (1 - p.risk_aversion), share * (1 - p.risk_aversion))
 
     def __call__(self, c: Value) -> Value:
         if np.any(self.power):
@@ -112,9 +112,9 @@ class Economy:
         owner = k_next > 0
         # A renter splits c between goods and rooms, which solves (31).
         rented = (1 - alpha_k / alpha) ** (alpha - alpha_k) * (alpha_k / (alpha * p.rental_cost)) ** alpha_k
-        rest = np.where(owner, k_next**alpha_k, rented) * (p.time_endowment - n) ** (1 - alpha)
+        other_factors = np.where(owner, k_next**alpha_k, rented) * (p.time_endowment - n) ** (1 - alpha)
         scale = np.where(retired, p.retiree_weight, 1.0)
-        return Utility.of(p, scale, np.where(owner, alpha - alpha_k, alpha), np.where(retired, 1.0, rest))
+        return Utility.of(p, scale, np.where(owner, alpha - alpha_k, alpha), np.where(retired, 1.0, other_factors))
 
     def reward(self, plan: Plan) -> FloatArray:
         """This period's utility at every state and portfolio."""

@@ -139,7 +139,7 @@ class Parameters(Settings):
         return self
 
     def cost(self) -> Cost:
-        """An estimate from the size of the grid and the number of searches. Its coefficients fit measured runs."""
+        """An estimate from the size of the grid and the number of searches."""
         limits = {self.ltv, self.reference_ltv, *self.interim_ltv}
         sizes = {0.0, *self.houses}
         positions = sum(self.max_assets + max(limits) * size for size in sizes) / self.grid_step
