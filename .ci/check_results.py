@@ -20,7 +20,6 @@ WARNED_ON_PURPOSE = {
     "diaz_gimenez_puch/reform",
     "diaz_gimenez_puch/reform_announced",
     "diaz_gimenez_puch/reform_phased",
-    "housing/lean",
     "housing/passive",
     "mendoza/first_order",
     "stochastic_km/published_grid",

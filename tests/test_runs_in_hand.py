@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -140,3 +141,31 @@ def test_the_command_prints_a_linear_solution_without_xarray_or_pandas():
     assert printed.endswith("loaded:\n")
     sd = cc.solve("growth.mod")["simulation"]["sd"].sel(variable="y").item()
     assert f"{sd:.8g}" in printed
+
+
+def test_whoever_asks_for_the_moments_of_a_deterministic_file_is_told_of_the_assumed_shocks():
+    text = AUTOREGRESSION.replace("NAME", "x").replace("stderr 0.1;", "periods 1; values 1;")
+    run = solve_text(text)
+    assert "warning" not in run["simulation"].attrs
+    assert "assumed shocks of 0.01" in run["simulation"]["sd_y"].long_name
+    assert "assumed shocks of 0.01" in cc.sweep("my.mod", periods=[5])["sd_y"].long_name
+    for question in (cc.moments, cc.histories):
+        with pytest.warns(cc.ResultWarning, match="0.01 is assumed"):
+            question(run)
+    assert "assumption" not in solve_text(text, stderr_e=0.1)["simulation"].attrs
+
+
+def test_a_point_that_is_solved_again_is_the_sweeps_own_or_is_refused(project, tmp_path, monkeypatch):
+    warnings.simplefilter("ignore", cc.StaleResultWarning)
+    sweep = cc.sweep("growth", rho=[0.5, 0.9])
+    for results in (project.results, tmp_path / "sent" / "results"):
+        (results / "growth" / "sweeps").mkdir(parents=True)
+        netcdf.write(sweep, results / "growth" / "sweeps" / "rho.nc")
+    project.edit("papers/growth/model.mod", "rho = 0.9", "rho = 0.8")  # which no point reads
+    assert cc.load_point("growth", "rho", rho=0.5)["simulation"]["sd_y"] == sweep["sd_y"].sel(rho=0.5)
+    project.edit("papers/growth/model.mod", "+ e_z", "+ 2*e_z")
+    with pytest.raises(cc.ResultError, match="was not made by papers/growth as it stands here"):
+        cc.load_point("growth", "rho", rho=0.5)
+    monkeypatch.chdir(tmp_path / "sent")
+    with pytest.raises(cc.ResultError, match="needs papers/growth"):
+        cc.load_point("growth", "rho", rho=0.5)

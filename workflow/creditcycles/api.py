@@ -1,6 +1,5 @@
 """The functions that users call to solve a model or load its results, and to ask for its policy and histories."""
 
-import json
 import os
 import warnings
 from collections.abc import Iterable, Sequence
@@ -20,6 +19,7 @@ from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.compute import compute_all
 from creditcycles.pipeline.loading import Results
 from creditcycles.pipeline.one_case import changed_case
+from creditcycles.pipeline.one_point import read_point
 from creditcycles.progress import Progress
 from creditcycles.report import notes, selection
 
@@ -139,16 +139,8 @@ def load_sweep(paper: str, sweep: str, path: Folder = None) -> xr.Dataset:
     return data
 
 
-def _value(label: Any, values: Sequence[Any]) -> Any:
-    """The value that a sweep's label stands for. A list is labelled as text, such as "[0, 3]"."""
-    if isinstance(label, xr.DataArray | np.ndarray) and label.ndim == 0:
-        label = label.item()
-    lists = {casting.show(value): value for value in values if isinstance(value, list)}
-    return lists.get(label, label) if isinstance(label, str) else label
-
-
 def load_point(paper: str, sweep: str, path: Folder = None, **point: Any) -> xr.DataTree:
-    """Read all four stages of one point of a sweep. One that has no files, as in a cheap model, is computed.
+    """Read all four stages of one point of a sweep. One that has no files, as in a cheap model, is solved again.
 
     Args:
         paper, sweep, path: As for `load_sweep`.
@@ -162,19 +154,8 @@ def load_point(paper: str, sweep: str, path: Folder = None, **point: Any) -> xr.
     0.9
     """
     results = Results.locate(paper, path)
-    data = results.sweep(sweep)
-    model = catalogue.find(paper, results.project)
-    axes = json.loads(data.attrs["swept"])
-    where = f"sweep {sweep}"
-    values = {key: _value(label, axes.get(key, ())) for key, label in point.items()}
-    given = yaml_reader.wrap(values, where).mapping("keys", model.exact_keys)
-    if set(given) != set(axes):
-        raise ParameterError(f"{where}: give a value for each of its keys, and no other: {', '.join(axes)}.")
-    chosen = {key: casting.cast(model, key, item) for key, item in given.items()}
-    for key, value in chosen.items():
-        if (list(value) if isinstance(value, tuple) else value) not in axes[key]:
-            raise given[key].error(f"{casting.show(value)} is not a point. Allowed: {casting.show(axes[key][:50])}.")
-    return _tree(results.point(model, sweep, data, chosen), model.paper.headline, results.project)
+    stages = read_point(results, sweep, results.sweep(sweep), point)
+    return _tree(stages, _headline(paper, results.project), results.project)
 
 
 def is_a_run(run: object) -> bool:

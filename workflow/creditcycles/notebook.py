@@ -146,7 +146,10 @@ def moments(run: xr.DataTree, variables: Names = None, hp_filter: float | None =
             )
     with Progress(f"Moments of {subject.name}"):
         (table,) = subject.moments(_names(variables, "moments"), smoothing)
-    api.warn(caveats.parse(subject.run.simulation.attrs.get("warning", ""), MOMENTS_SHOW))
+    about = subject.run.simulation.attrs
+    api.warn(caveats.parse(about.get("warning", ""), MOMENTS_SHOW))
+    if caveats.ASSUMPTION in about:
+        api.warn([about[caveats.ASSUMPTION]])
     return table
 
 

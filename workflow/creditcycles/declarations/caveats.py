@@ -12,6 +12,8 @@ from typing import NamedTuple
 from creditcycles.words import NUMBER
 
 EVERY_RESULT = ("*",)
+# The attribute of a simulation whose random results rest on an assumed variance, which its main results do not.
+ASSUMPTION = "assumption"
 _AFFECTS = " Affects: "
 _ALL = "all results"
 

@@ -42,7 +42,9 @@ _COLLECTED = (
 
 def headline(file: ModelFile) -> tuple[str, ...]:
     """A figure has room for two kinds of result. So the steady state gives way where a method has means."""
-    results = ("mean", "sd", "steady_state") if file.shocks else ("steady_state", "mean")
+    has_variances = any(each.kind in ("stderr", "variance") for each in file.statements)
+    is_random = bool(file.shocks) and (has_variances or not file.has_path)
+    results = ("mean", "sd", "steady_state") if is_random else ("steady_state", "mean")
     return tuple(f"{result}_{name}" for result in results for name in headline_variables(file))
 
 

@@ -5,8 +5,10 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from creditcycles.declarations import caveats
+from creditcycles.declarations.caveats import ASSUMPTION
 from creditcycles.declarations.labels import LEVEL, dataset, quantity
 from creditcycles.declarations.solution import Solution
+from creditcycles.equations.model_file import ASSUMED_STDERR
 from creditcycles.errors import NoEquilibrium
 from creditcycles.file_models.idle_keys import caveats_on_keys
 from creditcycles.file_models.keys import FileSettings, options_of
@@ -69,6 +71,22 @@ def _with_warning(data: "xr.Dataset", warning: str) -> "xr.Dataset":
     return data.assign_attrs(warning=warning) if warning else data
 
 
+def _assumption(p: FileSettings) -> str:
+    """A file that asks for a path is not warned that it has no variances. But whoever asks for its moments is."""
+    model = model_of(p)
+    return model.assumption if model.file.has_path and model.assumed_shocks else ""
+
+
+def _with_assumption(data: "xr.Dataset", assumption: str) -> "xr.Dataset":
+    if not assumption:
+        return data
+    for name, result in data.items():
+        if name in ("sd", "irf", "irf_negative") or str(name).startswith("sd_"):
+            meaning, bracket, rest = result.attrs["long_name"].partition(" (")
+            result.attrs["long_name"] = f"{meaning}, for assumed shocks of {ASSUMED_STDERR}{bracket}{rest}"
+    return data.assign_attrs({ASSUMPTION: assumption})
+
+
 def solve(p: FileSettings, calibration: "xr.Dataset", steady: "xr.Dataset") -> "xr.Dataset":
     solution, warning = _solve(p)
     return _with_warning(solution.to_dataset().assign_attrs(method=p.method), warning)
@@ -77,7 +95,8 @@ def solve(p: FileSettings, calibration: "xr.Dataset", steady: "xr.Dataset") -> "
 def simulate(p: FileSettings, calibration: "xr.Dataset", steady: "xr.Dataset", solution: "xr.Dataset") -> "xr.Dataset":
     method = table.method_named(p.method)
     simulation = method.simulate(model_of(p), options_of(p), method.load(solution, None))
-    return _with_warning(simulation.label(simulation.arrays), _warning_on(p, simulation))
+    data = _with_assumption(simulation.label(simulation.arrays), _assumption(p))
+    return _with_warning(data, _warning_on(p, simulation))
 
 
 def solve_unlabelled(p: FileSettings) -> dict[str, Any]:
@@ -89,10 +108,15 @@ def simulate_unlabelled(p: FileSettings, solution: Arrays) -> dict[str, Any]:
     method = table.quick_method_named(p.method)
     simulation = method.simulate(model_of(p), options_of(p), method.from_arrays(p.file, solution))
     warnings = [str(solution[_WARNING]), _warning_on(p, simulation)]
-    return {**simulation.arrays, _METHOD: p.method, _WARNING: "\n".join(filter(None, warnings))}
+    return {
+        **simulation.arrays,
+        _METHOD: p.method,
+        ASSUMPTION: _assumption(p),
+        _WARNING: "\n".join(filter(None, warnings)),
+    }
 
 
 def label(arrays: Mapping[str, Any]) -> "xr.Dataset":
     """`arrays` holds the model's `file` too."""
     data = table.quick_method_named(str(arrays[_METHOD])).label(arrays["file"], arrays)
-    return _with_warning(data, str(arrays[_WARNING]))
+    return _with_warning(_with_assumption(data, str(arrays[ASSUMPTION])), str(arrays[_WARNING]))

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from creditcycles.declarations import caveats
 from creditcycles.declarations.inputs import Inputs
 from creditcycles.declarations.schema import Settings
 
@@ -22,7 +23,9 @@ def variables(inputs: Inputs[Settings]) -> pd.DataFrame:
             "Variable": simulation["variable"].values,
             "Meaning": simulation["long_name"].values,
         }
-        numbers = {title: simulation[name].values for name, title in COLUMNS.items() if name in simulation}
+        # A file with a path and no variances has moments only for shocks of an assumed size.
+        shown = ["steady_state"] if caveats.ASSUMPTION in simulation.attrs else COLUMNS
+        numbers = {COLUMNS[name]: simulation[name].values for name in shown if name in simulation}
         frames.append(pd.DataFrame(names | numbers))
     table = pd.concat(frames, ignore_index=True)
     table = table[[*names, *(title for title in COLUMNS.values() if title in table)]]

@@ -38,7 +38,10 @@ def policy(run: Run[Settings], /, **state: Any) -> xr.Dataset:
 
 
 def histories(run: Run[Settings], periods: int, count: int, rng: np.random.Generator) -> xr.Dataset:
-    return histories_of(solution(run), periods, count, rng, _labels(run), _warnings(run, "policy", "sd"))
+    warnings = _warnings(run, "policy", "sd")
+    if caveats.ASSUMPTION in run.simulation.attrs:
+        warnings.append(run.simulation.attrs[caveats.ASSUMPTION])
+    return histories_of(solution(run), periods, count, rng, _labels(run), warnings)
 
 
 def dynamics(run: Run[Settings]) -> Dynamics | None:

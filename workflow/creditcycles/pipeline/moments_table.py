@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from creditcycles.declarations import caveats
 from creditcycles.declarations.inputs import Inputs, Run
 from creditcycles.declarations.schema import Settings
 from creditcycles.papers import catalogue
@@ -37,8 +38,8 @@ def _of_scenario(run: Run[Settings]) -> pd.DataFrame:
 def moments_table(inputs: Inputs[Settings], headline: Sequence[str]) -> pd.DataFrame:
     frames = []
     for scenario, run in inputs.runs.items():
-        has_only_a_path = "path" in run.simulation and "irf" not in run.simulation
-        if not has_only_a_path:
+        is_random = "irf" in run.simulation and caveats.ASSUMPTION not in run.simulation.attrs
+        if is_random or "path" not in run.simulation:
             frames.append(_of_scenario(run).assign(Scenario=scenario))
     if not frames:
         return pd.DataFrame({"Scenario": list(inputs.runs), "Moments": "none, since it has only a path"})

@@ -30,7 +30,7 @@ _UNSETTLED = 0.1  # of the first deviation, if it is left after the burn-in
 _IMPRECISE = 0.1  # the sampling error of a mean, in standard deviations
 
 
-class LongRun(NamedTuple):
+class RandomResults(NamedTuple):
     arrays: dict[str, Any]
     caveats: list[Caveat]
 
@@ -134,7 +134,7 @@ def _caveats_of_uniqueness(planner: Planner, deviations: FloatArray) -> Iterator
 
 def simulate_long_run(
     solution: PiecewiseSolution, scale: FloatArray, periods: int, length: int, seed: int, look_for_another: bool
-) -> LongRun:
+) -> RandomResults:
     """`length` periods in all, and responses that last `periods`. `scale` is each variable's natural size."""
     # A stream each, so that the moments do not depend on the length of the responses.
     for_burn_in, for_moments, for_responses = np.random.default_rng(seed).spawn(3)
@@ -159,4 +159,4 @@ def simulate_long_run(
     if look_for_another:
         examined = solution.deviations(paths.states[:_STATES_EXAMINED, -1], paths.shocks[:_STATES_EXAMINED, -1])
         caveats += _caveats_of_uniqueness(solution.planner, examined)
-    return LongRun(arrays, caveats)
+    return RandomResults(arrays, caveats)

@@ -12,7 +12,7 @@ from creditcycles.methods.local import caveats as local_caveats
 from creditcycles.methods.local.expansion import Expansion
 from creditcycles.methods.piecewise import sizes
 from creditcycles.methods.piecewise.labels import ESTIMATED, label
-from creditcycles.methods.piecewise.long_run import LongRun, simulate_long_run
+from creditcycles.methods.piecewise.long_run import RandomResults, simulate_long_run
 from creditcycles.methods.piecewise.path import path_of
 from creditcycles.methods.piecewise.solution import PiecewiseSolution
 from creditcycles.methods.protocol import Options, Simulation
@@ -20,7 +20,7 @@ from creditcycles.model.linearisation import impulse_responses, natural_scale
 from creditcycles.model.model import Model
 
 
-def _of_the_linear_rule(expansion: Expansion, periods: int) -> LongRun:
+def _of_the_linear_rule(expansion: Expansion, periods: int) -> RandomResults:
     """With no constraint nothing needs simulating, and every sampling error is zero."""
     count = len(expansion.variables)
     levels = expansion.steady_state[:count]
@@ -29,10 +29,10 @@ def _of_the_linear_rule(expansion: Expansion, periods: int) -> LongRun:
     arrays["irf"] = impulse_responses(expansion.transition, expansion.impulses, periods)[:, :count]
     arrays["irf_negative"] = -arrays["irf"]
     errors = {f"{name}_error": 0 * np.abs(arrays[name]) for name in ESTIMATED if name in arrays}
-    return LongRun(arrays | errors, [])
+    return RandomResults(arrays | errors, [])
 
 
-def _unknown(solution: PiecewiseSolution, periods: int, why: NoEquilibrium) -> LongRun:
+def _unknown(solution: PiecewiseSolution, periods: int, why: NoEquilibrium) -> RandomResults:
     """NaN in place of each simulated result, so that the points of a sweep have one shape."""
     variables = len(solution.variables)
     by_shock = (len(solution.expansion.shocks), variables, periods)
@@ -47,10 +47,10 @@ def _unknown(solution: PiecewiseSolution, periods: int, why: NoEquilibrium) -> L
         arrays[name] = np.full(shapes.get(name, (variables,)), np.nan)
         arrays[f"{name}_error"] = arrays[name].copy()
     text = f"The file's path was found, but the moments and responses are NaN: {why.detail}."
-    return LongRun(arrays, [Caveat(text, local_caveats.RANDOM_RESULTS)])
+    return RandomResults(arrays, [Caveat(text, local_caveats.RANDOM_RESULTS)])
 
 
-def _long_run(model: Model, options: Options, solution: PiecewiseSolution, look_for_another: bool) -> LongRun:
+def _long_run(model: Model, options: Options, solution: PiecewiseSolution, look_for_another: bool) -> RandomResults:
     if not solution.constraints:
         return _of_the_linear_rule(solution.expansion, options.periods)
     sizes.require_short_simulation(model.file, options.simulated_periods)
