@@ -233,3 +233,44 @@ def test_the_papers_stages_do_not_import_the_global_solver(stage):
 def test_a_bound_beyond_our_own_chain_gets_a_warning(equation, keys, words):
     found = warning(small("z y", AR1 + equation, **keys))
     assert words in found if words else not found
+
+
+STATED = """var z a; varexo e u; chain.z = [-1, 1]; chain.transition = [0.8, 0.2; 0.2, 0.8];
+model; z = 0.6*z(-1) + e; a = 0.5*a(-1) + u; end; shocks; var e; stderr 0.8; var u; stderr 0.1; end;"""
+
+
+def test_a_process_that_follows_a_stated_chain_keeps_that_link():
+    edit = ("+ u", "+ 0.4*z(-1) + u")
+    exact, linear = (solve_text(STATED, edit, method=method)["simulation"] for method in ("global", "linear"))
+    for moment in ("sd", "correlation"):
+        np.testing.assert_allclose(exact[moment], linear[moment], rtol=0.01)
+
+
+def test_a_correlation_that_a_stated_chain_loses_gets_a_warning():
+    assert not warning(solve_text(STATED, method="global"))
+    correlated = solve_text(STATED, ("stderr 0.1;", "stderr 0.1; corr e, u = 0.5;"), method="global")
+    assert "The correlation of a with e is lost" in warning(correlated)
+
+
+def test_a_process_with_a_distant_floor_keeps_it():
+    run = small("z", "z = max(0.99*z(-1) + e, -0.1);", sd=0.01)
+    assert cc.histories(run, periods=50, count=200, seed=0)["z"].min() == pytest.approx(-0.1)
+    assert mean(run, "z") > 0.005
+
+
+def test_a_nonlinear_process_takes_bounds():
+    z = small("z", "z = 0.9*z(-1) - 5*z(-1)^3 + e;", sd=0.01, bounds_z=[-0.2, 0.2])["solution"]["z_lag"].values
+    assert (z[0], z[-1]) == (-0.2, 0.2)
+
+
+def test_a_limit_that_only_the_state_tightens_binds_far_from_the_nodes():
+    run = small("cap y mu", "cap = 2 + e; y = 1 - mu; min(mu, cap(-1) - y) = 0;", "cap = 2; y = 1;", sd=0.01)
+    today = cc.policy(run, **{"cap(-1)": 0.5})
+    assert (float(today["y"]), float(today["mu"])) == pytest.approx((0.5, 0.5))
+
+
+def test_many_nodes_do_not_make_a_held_unit_root_drift(monkeypatch):
+    monkeypatch.setattr(search, "_WORK_IF_DRIFTING", 1e5)
+    assert mean(small("z y", AR1 + "y = y(-1) - y^3 + z;", shock_states=3, nodes=3000), "y") == pytest.approx(
+        0, abs=0.01
+    )

@@ -9,7 +9,7 @@ from creditcycles.equations.model_file import ModelFile
 from creditcycles.equations.one_period import one_period
 from creditcycles.equations.recursive.expectations import Inseparable
 from creditcycles.equations.recursive.form import NO_STAND_IN, RecursiveForm
-from creditcycles.equations.recursive.processes import endogenous_rows, lagged, processes
+from creditcycles.equations.recursive.processes import endogenous_rows, lagged, may_be_nonlinear, processes
 from creditcycles.equations.recursive.rewriting import Rewriter
 from creditcycles.words import listed
 
@@ -22,6 +22,16 @@ def likely_states(file: ModelFile) -> list[str]:
     system = one_period(file)
     stand_in_for = {symbol.labels.get(STANDS_IN): name for name, symbol in file.variables.items()}
     return [stand_in_for.get(name, name) for name in lagged(system, processes(system))]
+
+
+@lru_cache(maxsize=16)
+def doubtful_processes(file: ModelFile) -> list[str]:
+    """The variables whose process may prove nonlinear, which would make them states."""
+    system = one_period(file)
+    is_lagged = lagged(system, exogenous=())
+    return [
+        name for name, each in processes(system).items() if name in is_lagged and may_be_nonlinear(system, each.row)
+    ]
 
 
 def _stand_in(file: ModelFile, states: Sequence[str], exogenous: Sequence[str]) -> tuple[str, str] | None:

@@ -3,8 +3,11 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from creditcycles.equations.expressions import Name, walk
+from creditcycles.equations.expressions import Call, Expression, Name, names_in, walk
 from creditcycles.equations.one_period import DynamicSystem
+
+_KINKS = ("max", "min", "if positive", "abs", "sign", "<", ">", "<=", ">=", "==", "!=")
+_OF_A_LINEAR_PROCESS = ("+", "minus", "*", "log", "ln", "exp", "steady_state")
 
 
 class Process(NamedTuple):
@@ -53,6 +56,27 @@ def processes(system: DynamicSystem, refused: Collection[str] = ()) -> dict[str,
         if kept == found:
             return found
         found = kept
+
+
+def _moves(system: DynamicSystem, part: Expression) -> bool:
+    return any(name in system.variables or name in system.shocks for name in names_in(part))
+
+
+def _calls_on_what_moves(system: DynamicSystem, row: int) -> list[Call]:
+    return [part for part in walk(system.residuals[row]) if isinstance(part, Call) and _moves(system, part)]
+
+
+def has_kink(system: DynamicSystem, row: int) -> bool:
+    return any(part.function in _KINKS for part in _calls_on_what_moves(system, row))
+
+
+def may_be_nonlinear(system: DynamicSystem, row: int) -> bool:
+    """From its form alone: whether an equation holds more than sums, logs and constant factors."""
+    for part in _calls_on_what_moves(system, row):
+        moving_arguments = sum(_moves(system, each) for each in part.arguments)
+        if part.function not in _OF_A_LINEAR_PROCESS or (part.function == "*" and moving_arguments > 1):
+            return True
+    return False
 
 
 def endogenous_rows(system: DynamicSystem, exogenous: Collection[str]) -> list[int]:

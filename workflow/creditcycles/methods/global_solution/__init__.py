@@ -15,7 +15,7 @@ from creditcycles.declarations.schema import Cost
 from creditcycles.equations import limits
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.equations.one_period import under_risk
-from creditcycles.equations.recursive.assembly import likely_states
+from creditcycles.equations.recursive.assembly import doubtful_processes, likely_states
 from creditcycles.methods.global_solution.names import USUAL_RECIPE
 from creditcycles.methods.protocol import Method, Option, Options, Simulation
 
@@ -98,7 +98,7 @@ class Global:
         states = [name for name in likely_states(file) if name in file.variables]
         if len(states) > limits.GLOBAL_STATES:
             return options
-        for name in states:
+        for name in [*states, *doubtful_processes(file)]:
             options[f"bounds_{name}"] = Option(
                 Annotated[tuple[float, ...], AfterValidator(_interval)],
                 (),

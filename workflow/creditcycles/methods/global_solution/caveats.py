@@ -9,7 +9,7 @@ from creditcycles.equations.constraints import constraints
 from creditcycles.equations.recursive import kinks
 from creditcycles.equations.recursive.form import RecursiveForm
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.methods.global_solution.chain import ShockChain
+from creditcycles.methods.global_solution.chain import ShockChain, replaced_by_stated_chains
 from creditcycles.methods.global_solution.mesh_solver.accuracy import fold_chances
 from creditcycles.methods.global_solution.mesh_solver.ergodic import ErgodicDistribution
 from creditcycles.methods.global_solution.mesh_solver.refinement import (
@@ -22,11 +22,14 @@ from creditcycles.model.linearisation import linear_rule
 from creditcycles.model.model import Model
 from creditcycles.numerics import markov
 from creditcycles.numerics.arrays import FloatArray
+from creditcycles.words import listed
 
 _DOUBTFUL_CHAIN = 0.25  # the relative miss in a standard deviation, or in the speed of reversion
 _LARGE_EULER_ERROR = 1e-3
 _ALL_BUT_SURE = 0.01  # a chance this close to zero or one
 _VERY_RARE = 1e-7  # a chance that no simulation of a usual length would meet
+
+_UNCORRELATED = 1e-9
 
 _BINDING = ("*binding*",)
 UNUSED_PATH = Caveat(
@@ -49,7 +52,25 @@ def of_the_file(model: Model, form: RecursiveForm) -> Iterator[Caveat]:
         yield Caveat(sentence)
 
 
+def _of_lost_correlations(model: Model, chain: ShockChain) -> Iterator[Caveat]:
+    _, replaced = replaced_by_stated_chains(model)
+    for name in chain.aims:
+        own = chain.impulses[chain.names.index(name)]
+        correlated = [
+            shock
+            for shock, loadings in zip(model.file.shocks, model.shock_factor, strict=True)
+            if shock in replaced
+            and abs(own @ loadings) > _UNCORRELATED * np.linalg.norm(own) * np.linalg.norm(loadings)
+        ]
+        if correlated:
+            yield Caveat(
+                f"The correlation of {name} with {listed(correlated)} is lost, since a stated chain is independent of "
+                f"all other shocks. To keep it, put {name} in that chain, or state no chain."
+            )
+
+
 def of_the_chain(model: Model, chain: ShockChain) -> Iterator[Caveat]:
+    yield from _of_lost_correlations(model, chain)
     for name, aim in chain.aims.items():
         values = chain.linear_values[:, chain.names.index(name)]
         own = markov.moments(markov.Chain(values, chain.transition))

@@ -12,6 +12,7 @@ import numpy as np
 from creditcycles.equations import limits
 from creditcycles.equations.model_file import TRANSITION, ModelFile
 from creditcycles.equations.recursive.processes import Process, dated_names
+from creditcycles.equations.recursive.processes import processes as find_processes
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.methods.global_solution.linear_processes import VectorProcess, linear_processes, with_direct_shocks
 from creditcycles.model.model import Model
@@ -76,6 +77,16 @@ def stated_variables(model: Model) -> list[str]:
     """Those for which the file states a chain."""
     chains = model.steady_state.setup.chains
     return [name for fields in chains.values() for name in fields if name != TRANSITION]
+
+
+def replaced_by_stated_chains(model: Model) -> tuple[set[int], set[str]]:
+    """The rows of the equations, and the shocks, that the stated chains take the place of."""
+    stated = stated_variables(model)
+    system = model.steady_state.model.system
+    rows = {process.row for name, process in find_processes(system).items() if name in stated}
+    equations = dated_names(system)
+    in_those_rows = {each.name for row in rows for each in equations[row]}
+    return rows, {name for name in model.file.shocks if name in in_those_rows or name in stated}
 
 
 def _stated_chain(model: Model, number: str) -> tuple[list[str], Chain]:

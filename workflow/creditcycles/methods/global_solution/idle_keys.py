@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from creditcycles.declarations.caveats import Caveat
 from creditcycles.equations.expressions import Expression, names_in, operand, walk
-from creditcycles.equations.recursive.processes import dated_names, processes
-from creditcycles.methods.global_solution.chain import stated_variables
+from creditcycles.methods.global_solution.chain import replaced_by_stated_chains, stated_variables
 from creditcycles.methods.global_solution.mesh_solver.problem import Problem
 from creditcycles.methods.global_solution.names import USUAL_RECIPE
 from creditcycles.methods.protocol import Options
@@ -37,17 +36,14 @@ def _names_that_matter(model: Model, rows: set[int], shocks: set[str]) -> set[st
         names |= more
 
 
-def _replaced_by_stated_chains(model: Model) -> list[str]:
+def _overruled_keys(model: Model) -> list[str]:
     """The changed keys that reach only the processes, and the shocks, of variables that have a stated chain."""
     file = model.file
     stated = stated_variables(model)
     if not stated:
         return []
     system = model.steady_state.model.system
-    rows = {process.row for name, process in processes(system).items() if name in stated}
-    equations = dated_names(system)
-    in_those_rows = {each.name for row in rows for each in equations[row]}
-    shocks = {name for name in file.shocks if name in in_those_rows or name in stated}
+    rows, shocks = replaced_by_stated_chains(model)
 
     own_sizes = dict(zip(file.shocks, Model(file, model.overrides).shock_sizes, strict=True))
     keys = [
@@ -66,7 +62,7 @@ def _replaced_by_stated_chains(model: Model) -> list[str]:
 
 
 def caveats(model: Model, options: Options, problem: Problem) -> Iterator[Caveat]:
-    keys = _replaced_by_stated_chains(model)
+    keys = _overruled_keys(model)
     stated = stated_variables(model)
     if stated and not problem.chain.aims:
         if options.shock_states:
@@ -79,5 +75,8 @@ def caveats(model: Model, options: Options, problem: Problem) -> Iterator[Caveat
             f"{listed(keys)} {verb} no effect on this solution, since the file states a chain for {listed(stated)}. "
             "To change those shocks, edit the file's `chain` lines, or delete them to use the processes."
         )
+    for name in problem.form.exogenous:
+        if getattr(options, f"bounds_{name}", ()) and name not in problem.form.states:
+            yield Caveat(f"bounds_{name} has no effect on this solution, since {name} is in the chain of the shocks.")
     if options.nodes and not problem.form.states:
         yield Caveat("nodes has no effect on this solution, since the model has no endogenous state.")

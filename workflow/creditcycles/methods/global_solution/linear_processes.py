@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creditcycles.equations.recursive.processes import Process, processes
+from creditcycles.equations.recursive.processes import Process, dated_names, has_kink, processes
 from creditcycles.model.linearisation import natural_scale
 from creditcycles.model.steady_state import SteadyState
 from creditcycles.numerics.arrays import BoolArray, FloatArray
@@ -90,9 +90,16 @@ def linear_processes(
     The variables for which the file has `stated` a chain are not in the VAR. They are among the processes that are
     returned with it.
     """
-    refused: list[str] = []
+    system = steady.model.system
+    equations = dated_names(system)
+    refused = []
+    for name, candidate in processes(system).items():
+        # A test at a few points could miss a kink, and the VAR is independent of the stated chains.
+        follows_a_stated_chain = any(each.name in stated and each.lead < 0 for each in equations[candidate.row])
+        if name not in stated and (has_kink(system, candidate.row) or follows_a_stated_chain):
+            refused.append(name)
     while True:
-        found = processes(steady.model.system, refused)
+        found = processes(system, refused)
         process, misses = _best_fit(steady, shock_factor, {name: found[name] for name in found if name not in stated})
         if not misses.any():
             return process, found

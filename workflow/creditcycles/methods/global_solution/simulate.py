@@ -93,7 +93,7 @@ def simulate(model: Model, options: Options, solution: GlobalSolution) -> Simula
         "moments_moved": solution.record.moments_moved,
         "binding_moved": solution.record.binding_moved,
         "residual": solution.record.residual,
-        "iterations": 0,
+        "iterations": 0,  # the sweeps are the solution's, and are stored with it
     }
     arrays |= headline_values(model.file, arrays, ("mean", "sd"))
     if model.file.shocks:

@@ -9,6 +9,9 @@ today's unknowns that are handed on. The components of g are called terms. Their
 and that function is what we solve for. It is tabulated on a mesh of s', once for each z. Given the table, today's
 equations can be solved at any state, so a constraint's kink is found exactly and is never interpolated.
 
+A file may name a **stand-in**: a variable of today, such as net worth, that is a state in place of a lag, such as debt.
+Its next value depends on z', so the table then holds g itself for each z', and `period` takes the mean.
+
 **The algorithm.** `search.solve` takes a `Problem` through these steps, and is the place to start reading.
 
 1. `first_guess` offers several starts, such as the first-order rule. The next is tried when one fails.

@@ -5,7 +5,8 @@ nodes (Young, 2010), which makes the economy a finite Markov chain. Its stationa
 
 Sharing a state between two nodes adds noise, which swells a persistent state's variance. Along one axis the nodes are
 close enough for that not to matter. With more axes, moments come from sharing among three nodes an axis, which adds no
-variance but leaves some masses a little below zero.
+variance but leaves some masses a little below zero. That is `mass`. What the user is shown, `probabilities`, always
+comes from sharing between two. With three states a finer mesh would cost too much, so it is the solver's own.
 """
 
 from collections.abc import Iterator, Sequence

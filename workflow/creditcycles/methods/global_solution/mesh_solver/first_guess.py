@@ -196,7 +196,7 @@ def _guessed_unknowns(problem: Problem, start: Start, mesh: Mesh) -> FloatArray:
         if name in variables:
             unknowns[:, position] = guess[:, variables.index(name)]
     if form.has_stand_in:
-        replaced_lag = form.first_signed - 1
+        replaced_lag = form.first_signed - 1  # the form lists it just before the signed unknowns
         unknowns[:, replaced_lag] += lag_gaps[:, form.stand_in]
     return unknowns
 

@@ -22,7 +22,8 @@ class MeshPolicy:
 
     economy: Economy
     mesh: Mesh
-    expectations: FloatArray  # (state of the chain, node, term), as they are tabulated
+    # (state of the chain, node, term), as they are tabulated. With a stand-in they are the terms, and not yet means.
+    expectations: FloatArray
     log_signs: FloatArray  # (term): its sign if it is tabulated as a log, and else 0
     # (state of the chain, node, unknown). They serve as guesses. A node with no solution has the nearest one's.
     unknowns: FloatArray

@@ -258,10 +258,16 @@ def _first_kink(equations: PeriodEquations, work: Workspace, x: FloatArray) -> t
 
 @_inner_kernel
 def _newton(
-    equations: PeriodEquations, table: ExpectationTable, work: Workspace, x: FloatArray, shock_state: int, free: int
+    equations: PeriodEquations,
+    table: ExpectationTable,
+    work: Workspace,
+    x: FloatArray,
+    shock_state: int,
+    unchecked_steps: int,
 ) -> float:
-    """Moves `x` to a root, by Newton's method with backtracking. The first `free` steps need not lower the residuals.
+    """Moves `x` to a root, by Newton's method with backtracking.
 
+    The first `unchecked_steps` need not lower the residuals.
     Returns the sign of the Jacobian's determinant at the root, or `NO_ROOT`.
     """
     count = len(x)
@@ -276,7 +282,7 @@ def _newton(
         for i in range(count):
             weight = work.row_weights[i] if trial else 0.0
             squares += (work.matrix[i, count] * weight) ** 2
-        to_beat = squares_before if trial > free else np.inf
+        to_beat = squares_before if trial > unchecked_steps else np.inf
         if not squares < to_beat:
             length *= _BACKTRACK
             if length < _SHORTEST_STEP:
@@ -293,8 +299,11 @@ def _newton(
             work.step[i] = work.matrix[i, count]
             if not np.isfinite(work.step[i]):
                 return NO_ROOT
-            if not first_signed <= i < equations.size:  # a signed unknown only follows from the others
+            if not first_signed <= i < equations.size:
                 largest_step = max(largest_step, abs(work.step[i]) / work.sizes[i])
+            elif (x[i] > 0) != (x[i] + work.step[i] > 0):
+                # A signed unknown only follows from the others, until it passes its kink and the equations change.
+                largest_step = max(largest_step, abs(x[i] + work.step[i]) / work.sizes[i])
 
         if largest_step < work.tolerance:
             for i in range(count):
@@ -324,8 +333,8 @@ def solve_from_guess(
     for i in range(len(x)):
         work.guess[i] = x[i]
     for attempt in range(2):
-        free_steps = _UNCHECKED_TRIALS if attempt == 0 else 0
-        sign = _newton(equations, table, work, x, shock_state, free_steps)
+        unchecked_steps = _UNCHECKED_TRIALS if attempt == 0 else 0
+        sign = _newton(equations, table, work, x, shock_state, unchecked_steps)
         if sign != NO_ROOT and sign != -equations.orientation:
             return sign
         for i in range(len(x)):

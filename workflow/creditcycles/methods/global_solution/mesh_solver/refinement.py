@@ -33,7 +33,7 @@ _GROWTH = {1: 2.0, 2: 2.5, 3: 2.5}  # from one mesh to the next
 _MOST_MESHES = 10
 _MOST_NODES = 120_000  # in all states of the chain together
 _MOST_NODES_ON_A_LINE = 15_000  # the same with one state, whose distribution has eight times as many
-_ROUNDING = 1.001
+_LEEWAY = 1.001  # so that rounding does not drop a mesh of just that many nodes
 _FEWEST_GIVEN_NODES = 4  # along an axis, on the way to the number that the user has asked for
 
 # A node that lies just at a jump in the policy can change sides for ever. Each attempt nudges the nodes further.
@@ -86,7 +86,7 @@ def _planned_totals(problem: Problem) -> list[float]:
     cost_of_a_node = problem.chain.size ** (1.5 if problem.form.has_stand_in else 1)
     most = (_MOST_NODES_ON_A_LINE if count == 1 else _MOST_NODES) / cost_of_a_node
     totals = [min(_FIRST_NODES[count], most / growth)]
-    while len(totals) < _MOST_MESHES and totals[-1] * growth <= _ROUNDING * most:
+    while len(totals) < _MOST_MESHES and totals[-1] * growth <= _LEEWAY * most:
         totals.append(totals[-1] * growth)
     return totals
 
@@ -203,8 +203,8 @@ def refined(problem: Problem, coarse: CoarseSolution, budget: Budget) -> MeshSol
         solution = MeshSolution(ergodic, moments, leaving, settling, residual, sweeps)
         _log(solution, iteration)
 
-        has_given_nodes = not problem.nodes or not totals
-        if coarser_moments is not None and has_given_nodes:
+        may_be_returned = not problem.nodes or not totals  # the user's `nodes` are those of the last mesh
+        if coarser_moments is not None and may_be_returned:
             fallback = solution
         too_narrow = (leaving > MOST_LEAVING / max(leaving.size, 1)) & may_widen
         too_narrow[list(problem.bounds)] = False

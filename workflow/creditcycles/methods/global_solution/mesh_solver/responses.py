@@ -66,7 +66,8 @@ def mean_responses(ergodic: ErgodicDistribution, names: Sequence[str], periods: 
         for period in range(periods):
             paths[shock, :, period] = change.ravel() @ values
             change = ergodic.transition.forward(change)
-    # A chain cannot make every move: from its top state it cannot rise. So the paths are mixed to the size wanted.
+    # A chain cannot make every move: from its top state it cannot rise. So the paths are mixed to the size wanted:
+    # by least squares, reached @ mixing = sign * impulses, with the mixing as near to the identity as can be.
     mixing = np.eye(len(paths)) + np.linalg.pinv(reached) @ (sign * impulses - reached)
     return np.tensordot(mixing.T, paths, 1)
 

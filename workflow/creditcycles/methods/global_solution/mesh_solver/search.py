@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -77,19 +78,19 @@ def _hints(problem: Problem) -> list[str]:
     return hints
 
 
-def _unless_it_drifts(problem: Problem, drifting: Sequence[str]) -> MeshSolution:
-    """Only a higher-order force could hold these states. A short search shows whether there is one."""
+def _require_that_it_is_held(problem: Problem, drifting: Sequence[str]) -> None:
+    """Only a higher-order force could hold these states. A short search on our own meshes shows whether one does."""
     try:
-        solution = _from_any_start(problem, Budget(_WORK_IF_DRIFTING))
+        solution = _from_any_start(replace(problem, nodes=None), Budget(_WORK_IF_DRIFTING))
         if solution.settling.is_settled and solution.leaving.sum() <= RARE:
-            return solution
+            return
     except NoEquilibrium as failure:
         logger.info("That failed. %s", failure)
     raise NoEquilibrium(
         Reason.NOT_ERGODIC,
-        f"there is a unit root in {listed(drifting)}, which no constraint bounds, so the economy has no long-run "
-        "distribution for a mesh to cover. Write the model in growth rates or ratios, add a force that pulls it back, "
-        "or use method: linear",
+        f"there is a unit root in {listed(drifting)}, which no constraint bounds, and a short search found "
+        "no long-run distribution for a mesh to cover. Write the model in growth rates or ratios, or use method: "
+        "linear. If something does hold it, give its range with the keys bounds_<state>",
     )
 
 
@@ -102,6 +103,6 @@ def solve(problem: Problem) -> MeshSolution:
     """
     drifting = free_to_drift(problem)
     if drifting:
-        return _unless_it_drifts(problem, drifting)
+        _require_that_it_is_held(problem, drifting)
     given_nodes = problem.chain.size * (problem.nodes or 0) ** len(problem.form.states)
     return _from_any_start(problem, Budget(max(_USUAL_WORK, _WORK_PER_GIVEN_NODE * given_nodes)))

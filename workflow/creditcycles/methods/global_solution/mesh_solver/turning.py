@@ -3,7 +3,7 @@
 States that move together, such as capital and the debt that it secures, fill a thin diagonal, and a plain box would
 waste most of its nodes. So each axis in turn has a multiple of the earlier axes taken off it. The multiple is the one
 that leaves the points most concentrated, as measured by their entropy. Unlike a regression, that also finds the line
-along which they pile up at a kink.
+along which they pile up at a kink. So a turn is a shear, and not a rotation: the first axis stays a state.
 """
 
 from collections.abc import Collection, Sequence
