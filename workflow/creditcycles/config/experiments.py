@@ -18,7 +18,7 @@ from creditcycles.config.entries import file_name, named
 from creditcycles.config.figures import figures_of
 from creditcycles.config.sampling import Sampling, sampling
 from creditcycles.config.sweep_cost import refuse_points, total_cost
-from creditcycles.config.targets import Targets, refuse_free, targets_of
+from creditcycles.config.targets import Targets, own_word, refuse_free, search_of, section_of
 from creditcycles.config.yaml_reader import Item
 from creditcycles.declarations.schema import Cost
 from creditcycles.papers.catalogue import LoadedPaper
@@ -40,7 +40,7 @@ class Scenario:
     targets: Targets | None
     cost: Cost
     given: Mapping[str, Item]  # the keys that a layer sets, as they were written
-    calibrate: Item | None  # the targets as they were written
+    sections: Mapping[str, Item]  # `calibrate` and `optimise`, as they were written
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,11 @@ class Study:
     figures: dict[str, dict[str, Any]]
     reshaped: frozenset[str] = frozenset()  # shipped sweeps that now have other keys than their exhibits draw
     sensitivity: dict[str, Sampling] = field(default_factory=dict)
+
+
+def optimised(scenarios: Mapping[str, Scenario]) -> list[str]:
+    """The names of those that have `optimise`."""
+    return [name for name, each in scenarios.items() if each.targets and section_of(each.targets) == "optimise"]
 
 
 def grid(base: Values, axes: Mapping[str, Sequence[Any]]) -> Iterator[Values]:
@@ -96,21 +101,22 @@ def keys_among(model: LoadedPaper, entries: Mapping[str, Item], others: tuple[st
     return keys
 
 
-def _scenario(model: LoadedPaper, item: Item, base: Mapping[str, Item], calibrate: Item | None) -> Scenario:
+def _scenario(model: LoadedPaper, item: Item, base: Mapping[str, Item], inherited: Mapping[str, Item]) -> Scenario:
     entries = item.mapping("the keys that this scenario changes", model.exact_keys)
-    own_keys = keys_among(model, entries, ("calibrate",))
+    words = {"calibrate": "calibrate", "optimise": own_word(model, "optimise")}
+    own_keys = keys_among(model, entries, tuple(words.values()))
     given = {**base, **own_keys}
     values = cast_all(model, given)
     cost = check(model, values, given, item)
-    calibrate = entries.get("calibrate", calibrate)
-    targets = targets_of(model, calibrate, values) if calibrate and calibrate.value else None
+    sections = {**inherited, **{name: entries[word] for name, word in words.items() if word in entries}}
+    targets = search_of(model, sections.get("calibrate"), sections.get("optimise"), values)
     refuse_free(targets, own_keys)
-    return Scenario(values, targets, cost, given, calibrate)
+    return Scenario(values, targets, cost, given, sections)
 
 
 def changed(model: LoadedPaper, scenario: Scenario, changes: Item) -> Scenario:
     """A scenario with some keys changed, as by the keywords of `cc.solve`."""
-    return _scenario(model, changes, scenario.given, scenario.calibrate)
+    return _scenario(model, changes, scenario.given, scenario.sections)
 
 
 def _base(entries: Mapping[str, Item], scenarios: Mapping[str, Scenario]) -> Scenario:
@@ -144,7 +150,8 @@ def _sensitivity(
         raise item.error("is also the name of a sweep, and its file would be that sweep's. Rename one.")
     base = _base(entries, scenarios)
     if base.targets:
-        raise item.error("cannot start from a scenario that is calibrated to targets. Name another as `scenario`.")
+        search = "is calibrated to targets" if section_of(base.targets) == "calibrate" else "has `optimise`"
+        raise item.error(f"cannot start from a scenario that {search}. Name another as `scenario`.")
     return sampling(model, item, entries, base.values)
 
 
@@ -238,8 +245,9 @@ def resolve(model: LoadedPaper, file: Item | None, overrides: Sequence[Item] = (
 
     # A bad value is refused even where every scenario replaces it.
     check(model, cast_all(model, layers.keys), layers.keys, file or Item(None, model.name))
+    inherited = {"calibrate": layers.calibrate} if layers.calibrate else {}
     scenarios = {
-        file_name(item, shipped["scenarios"]): _scenario(model, item, layers.keys, layers.calibrate)
+        file_name(item, shipped["scenarios"]): _scenario(model, item, layers.keys, inherited)
         for item in layers.sections["scenarios"].values()
     }
     if not sweeps:
@@ -250,7 +258,7 @@ def resolve(model: LoadedPaper, file: Item | None, overrides: Sequence[Item] = (
         file_name(item, {}): _sensitivity(model, item, scenarios, grids)
         for item in layers.sections["sensitivity"].values()
     }
-    figures = figures_of(model, layers.sections["figures"], scenarios, grids, sensitivity)
+    figures = figures_of(model, layers.sections["figures"], scenarios, grids, sensitivity, optimised(scenarios))
     return Study(model, scenarios, grids, figures, _reshaped(model, shipped["sweeps"], grids), sensitivity)
 
 

@@ -73,6 +73,7 @@ def figures_of(
     scenarios: Collection[str],
     sweeps: Collection[str],
     sensitivity: Collection[str],
+    optimised: Collection[str],
 ) -> dict[str, dict[str, Any]]:
     """The settings of each figure in the section, by its name."""
     existing = [
@@ -80,6 +81,7 @@ def figures_of(
         "responses",
         *(f"sweep_{name}" for name in sweeps),
         *(f"sensitivity_{name}" for name in sensitivity),
+        *(f"objective_{name}" for name in optimised),
     ]
     figures = {}
     for item in items.values():

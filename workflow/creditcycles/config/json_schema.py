@@ -7,6 +7,7 @@ from creditcycles.config import replaced_values, template
 from creditcycles.config.casting import kind
 from creditcycles.config.experiments import FORMAT_VERSION, KEY_SECTIONS
 from creditcycles.config.figures import FIGURE_CHOICES, FIGURE_SETTINGS
+from creditcycles.config.targets import SENSES, own_word
 from creditcycles.papers.catalogue import LoadedPaper
 
 Schema = dict[str, Any]
@@ -60,13 +61,17 @@ def _definitions(model: LoadedPaper) -> dict[str, Schema]:
         definitions[key]["default"] = model.defaults[key]
     definitions["_range"] = _with_only(dict.fromkeys(["from", "to", "points", "step"], _NUMBER))
     free = _with_only(dict.fromkeys(model.keys, _reference("_range")))
-    definitions["_calibrate"] = _with_only({"free": free, "targets": _with_any_names(_NUMBER), "tolerance": _NUMBER})
+    numbers = _with_any_names(_NUMBER)
+    definitions["_calibrate"] = _with_only({"free": free, "targets": numbers, "weights": numbers, "tolerance": _NUMBER})
+    definitions["_optimise"] = _with_only({"free": free, **dict.fromkeys(SENSES, _TEXT)})
     return definitions
 
 
 def _scenario(model: LoadedPaper) -> Schema:
     keys = {key: _reference(key) for key in model.keys}
-    return _with_only({**keys, "calibrate": _reference("_calibrate")})
+    return _with_only(
+        {**keys, "calibrate": _reference("_calibrate"), own_word(model, "optimise"): _reference("_optimise")}
+    )
 
 
 def _sweep(model: LoadedPaper) -> Schema:

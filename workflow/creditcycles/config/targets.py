@@ -1,21 +1,73 @@
-"""The `calibrate` section: which parameters are free, and which results they must give."""
+"""The sections that set keys free: `calibrate`, with results that they must give, and `optimise`, with an objective."""
 
 from collections.abc import Mapping
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
+from creditcycles.analysis import formulas
 from creditcycles.config.casting import Values, check, kind, known_key, number
 from creditcycles.config.entries import fields_of
 from creditcycles.config.yaml_reader import Item
+from creditcycles.errors import ParameterError
 from creditcycles.papers.catalogue import LoadedPaper
+from creditcycles.words import unknown
+
+SENSES = ("maximise", "minimise")
+# Roughly how many solves `optimise` needs, by the number of its keys. Its grid would be too coarse for more keys.
+_SOLVES_TO_OPTIMISE = {1: 30, 2: 200, 3: 450, 4: 900}
+_SOLVES_PER_FIT = 15  # for one free key, and as many times more as the square of their number
+_SOLVES_PER_KEY_OF_A_BEST_FIT = 80  # where there are more targets than keys
 
 
 class Targets(TypedDict):
-    """Parameters to solve for, each within its range, so that scalars of the simulation take given values."""
+    """Keys to search for, each within its range. It has `targets` and `tolerance`, or else one of the SENSES."""
 
     free: dict[str, tuple[float, float]]
-    targets: dict[str, float]
-    tolerance: float | None  # the largest absolute miss, if the user gave one
+    targets: NotRequired[dict[str, float]]
+    tolerance: NotRequired[float | None]  # the largest absolute miss, if the user gave one
+    weights: NotRequired[dict[str, float]]
+    maximise: NotRequired[str]
+    minimise: NotRequired[str]
     where: str
+
+
+def own_word(model: LoadedPaper, word: str) -> str:
+    """How a scenario spells one of our words. A parameter of the model keeps its name, and our word gives way."""
+    return f"method_{word}" if word in model.keys else word
+
+
+def section_of(targets: Targets) -> str:
+    return "calibrate" if "targets" in targets else "optimise"
+
+
+def named_results(targets: Targets) -> list[str]:
+    """The targets, or the objective."""
+    if "targets" in targets:
+        return list(targets["targets"])
+    return [targets["maximise"] if "maximise" in targets else targets["minimise"]]
+
+
+def has_spare_targets(targets: Targets) -> bool:
+    return len(targets.get("targets", ())) > len(targets["free"])
+
+
+def solves_needed(targets: Targets | None) -> int:
+    """A forecast of how often a case's four stages are run."""
+    if not targets:
+        return 1
+    count = len(targets["free"])
+    if section_of(targets) == "optimise":
+        return _SOLVES_TO_OPTIMISE[count]
+    if has_spare_targets(targets):
+        return _SOLVES_PER_KEY_OF_A_BEST_FIT * count
+    return _SOLVES_PER_FIT * count**2
+
+
+def in_words(targets: Targets) -> str:
+    keys = ", ".join(targets["free"])
+    if "targets" in targets:
+        return f"fits {keys} to {targets['targets']}"
+    sense = "maximise" if "maximise" in targets else "minimise"
+    return f"chooses {keys} to {sense} {named_results(targets)[0]}"
 
 
 def _free_parameters(model: LoadedPaper, item: Item, values: Values) -> dict[str, tuple[float, float]]:
@@ -34,26 +86,90 @@ def _free_parameters(model: LoadedPaper, item: Item, values: Values) -> dict[str
     return ranges
 
 
-def _tolerance(item: Item | None) -> float | None:
-    if item is None:
-        return None
-    tolerance = number(item)
-    if tolerance <= 0:
-        raise item.error(f"must be above 0, not {tolerance:g}.")
-    return tolerance
+def _above_zero(item: Item) -> float:
+    value = number(item)
+    if value <= 0:
+        raise item.error(f"must be above 0, not {value:g}.")
+    return value
+
+
+def _formula(text: str, item: Item) -> str:
+    """Only results can tell whether its names exist, but its arithmetic is checked here."""
+    try:
+        formulas.parse(text)
+    except ParameterError as mistake:
+        raise item.error(str(mistake)) from None
+    return text
+
+
+def _by_result(item: Item, expected: str) -> list[Item]:
+    """Entries whose letter case counts, since a model may have both R and r."""
+    entries = list(item.mapping(expected, item.value if isinstance(item.value, dict) else ()).values())
+    for entry in entries:
+        _formula(entry.key, item)
+    return entries
+
+
+def _weights(item: Item, targets: Mapping[str, float]) -> dict[str, float]:
+    names = {name.replace(" ", ""): name for name in targets}
+    weights = {}
+    for entry in _by_result(item, "targets with their weights"):
+        name = names.get(entry.key.replace(" ", ""))
+        if name is None:
+            raise item.error(unknown("target", entry.key, targets))
+        weights[name] = _above_zero(entry)
+    return weights
 
 
 def targets_of(model: LoadedPaper, item: Item, values: Values) -> Targets:
-    fields = fields_of(item, ("free", "targets", "tolerance"), required=("free", "targets"))
+    """Of a `calibrate` section."""
+    fields = fields_of(item, ("free", "targets", "weights", "tolerance"), required=("free", "targets"))
     free = _free_parameters(model, fields["free"], values)
-    entries = fields["targets"].mapping("results with values", fields["targets"].value or ())
-    targets = {entry.key: number(entry) for entry in entries.values()}
-    if not free or len(free) != len(targets):
-        raise item.error(f"needs as many free parameters ({len(free)}) as targets ({len(targets)}), one or more.")
-    return Targets(free=free, targets=targets, tolerance=_tolerance(fields.get("tolerance")), where=item.where)
+    targets = {entry.key: number(entry) for entry in _by_result(fields["targets"], "results with values")}
+    if not free or len(free) > len(targets):
+        raise item.error(
+            f"needs at least as many targets ({len(targets)}) as free parameters ({len(free)}), one or more."
+        )
+    tolerance = _above_zero(fields["tolerance"]) if "tolerance" in fields else None
+    asked = Targets(free=free, targets=targets, tolerance=tolerance, where=item.where)
+    if "weights" in fields:
+        asked["weights"] = _weights(fields["weights"], targets)
+    return asked
+
+
+def objective_of(model: LoadedPaper, item: Item, values: Values) -> Targets:
+    """Of an `optimise` section."""
+    fields = fields_of(item, ("free", *SENSES), required=("free",))
+    senses = [sense for sense in SENSES if sense in fields]
+    if len(senses) != 1:
+        raise item.error("needs either `maximise` or `minimise`, with an objective such as sd(pie)^2 + sd(y)^2.")
+    objective = fields[senses[0]]
+    if not isinstance(objective.value, str):
+        raise objective.error("must be one formula, such as sd(pie)^2 + sd(y)^2.")
+    text = _formula(objective.value, objective)
+    free = _free_parameters(model, fields["free"], values)
+    if len(free) not in _SOLVES_TO_OPTIMISE:
+        raise fields["free"].error(f"needs 1 to {max(_SOLVES_TO_OPTIMISE)} keys with their ranges, not {len(free)}.")
+    if senses == ["maximise"]:
+        return Targets(free=free, maximise=text, where=item.where)
+    return Targets(free=free, minimise=text, where=item.where)
+
+
+def search_of(model: LoadedPaper, calibrate: Item | None, optimise: Item | None, values: Values) -> Targets | None:
+    """Of a scenario that has these sections. An empty one asks for nothing."""
+    if optimise and optimise.value:
+        if calibrate and calibrate.value:
+            raise optimise.error(
+                f"cannot be used together with `calibrate` ({calibrate.where}). "
+                "Give the fitted values as keys, and write `calibrate: null` beside them."
+            )
+        return objective_of(model, optimise, values)
+    return targets_of(model, calibrate, values) if calibrate and calibrate.value else None
 
 
 def refuse_free(targets: Targets | None, given: Mapping[str, Item]) -> None:
     for key, item in given.items():
         if targets and key in targets["free"]:
-            raise item.error(f"is solved for by `calibrate` ({targets['where']}), so it cannot be set here.")
+            raise item.error(
+                f"is solved for by `{section_of(targets)}` ({targets['where']}), so it cannot be set here."
+            )

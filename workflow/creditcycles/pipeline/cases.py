@@ -21,6 +21,7 @@ from creditcycles.pipeline import jobs
 from creditcycles.pipeline.compute import compute
 from creditcycles.pipeline.dependencies import stage_code, stage_kind, stage_params
 from creditcycles.pipeline.jobs import Job
+from creditcycles.pipeline.search.checkpoint import Checkpoint
 from creditcycles.pipeline.stages import run_stage
 from creditcycles.report import notes
 from creditcycles.storage import files, netcdf
@@ -72,7 +73,7 @@ def write_failure(job: Job, stage: str, failure: NoEquilibrium, path: Path) -> N
 
 
 def _targets(job: Job, earlier: Sequence[xr.Dataset]) -> Any:
-    """The case's `calibrate` section. The stages after a fit find it in the calibration's file."""
+    """The case's `calibrate` or `optimise` section. The stages after a search find it in the calibration's file."""
     if job.kind == "fit":
         return job.params["calibrate"] | {"where": job.details}
     if earlier:
@@ -102,7 +103,7 @@ def write_stage(job: Job, paths: Sequence[Path]) -> Notes | None:
     compile_kernels(model, "simulation" if targets else stage)
     job.computed[stage] += 1
     try:
-        data = compute(model, stage, values, targets, earlier, print)
+        data = compute(model, stage, values, targets, earlier, print, Checkpoint(job) if job.kind == "fit" else None)
     except NoEquilibrium as failure:
         return write_failure(job, stage, failure, path)
     netcdf.write(data, path)

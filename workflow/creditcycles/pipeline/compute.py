@@ -10,6 +10,7 @@ from creditcycles.declarations.schema import STAGES, Settings, Stage
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline import fitting
 from creditcycles.pipeline.dependencies import stage_code
+from creditcycles.pipeline.search.trials import Notebook, Watch
 from creditcycles.pipeline.stages import run_stage, seen_by
 from creditcycles.storage import netcdf
 
@@ -28,10 +29,11 @@ def compute(
     targets: Any,
     earlier: Sequence[xr.Dataset],
     say: Callable[[str], None] = _say_nothing,
+    notebook: Notebook | None = None,
 ) -> xr.Dataset:
     """One stage from the `earlier` ones, with the attributes that say what made it."""
     if targets and stage == "calibration":
-        data = fitting.calibrate_to_targets(model, values, targets, say)
+        data = fitting.search_for_keys(model, values, targets, Watch(say, notebook))
         values = {**values, **fitting.fitted_values(data)}
     else:
         if targets:

@@ -22,6 +22,10 @@ def _code(model: LoadedPaper, stage: Stage, methods: tuple[str, ...], fitted: bo
     of_methods = [table.module_of(name) for name in methods]
     if fitted:
         references = [*model.stages.values(), *of_methods, "creditcycles.pipeline.fitting"]
+        paper = model.paper
+        references += filter(None, [paper.dynamics, paper.histories])
+        if paper.bare:
+            references += [paper.bare.solve, paper.bare.simulate]
         return model.digest(*references, *_WRITERS, on_disk=on_disk)
     references = [model.stages[each] for each in STAGES[: STAGES.index(stage) + 1]]
     if stage in ("solution", "simulation"):
@@ -68,8 +72,8 @@ def text_digest(files: Iterable[Path]) -> str:
 
 
 def request(targets: Mapping[str, Any] | None) -> dict[str, Any] | None:
-    """A `calibrate` section without its line number, which a new comment would change."""
-    return {part: targets[part] for part in ("free", "targets", "tolerance")} if targets else None
+    """A `calibrate` or an `optimise` section without its line number, which a new comment would change."""
+    return {name: part for name, part in targets.items() if name != "where"} if targets else None
 
 
 def stage_kind(stage: Stage, targets: Mapping[str, Any] | None) -> str:

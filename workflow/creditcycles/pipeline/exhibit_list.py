@@ -3,11 +3,13 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from creditcycles.config.experiments import Study
+from creditcycles.config.experiments import Study, optimised
 from creditcycles.config.figures import is_the_users_own
+from creditcycles.config.targets import has_spare_targets
 from creditcycles.declarations.paper import EVERY_SCENARIO, Exhibit
 
 MOMENTS_SHOW = ("mean*", "sd*", "irf", "*correlation")  # the results whose warnings concern moments
+_OBJECTIVE = ("objective_value",)
 _FIGURES = "creditcycles.report.generic_figures"
 _TABLES = "creditcycles.report.generic_tables"
 
@@ -39,6 +41,19 @@ def _of_sensitivities(study: Study, function: str) -> Iterator[Exhibit]:
         yield Exhibit(f"sensitivity_{name}", function, caption, sweeps=(name,), digits=2)
 
 
+def _of_objectives(study: Study) -> Iterator[Exhibit]:
+    for name in optimised(study.scenarios):
+        caption = f"The objective of scenario {name}, around its best point."
+        yield Exhibit(f"objective_{name}", "creditcycles.report.search:objective", caption, (name,), shows=_OBJECTIVE)
+
+
+def _of_fits(study: Study) -> Iterator[Exhibit]:
+    for name, scenario in study.scenarios.items():
+        if scenario.targets and has_spare_targets(scenario.targets):
+            caption = f"The fit of scenario {name}, target by target."
+            yield Exhibit(f"fit_{name}", f"{_TABLES}:fit", caption, (name,), shows=("target_reached", *MOMENTS_SHOW))
+
+
 def _users_figure(study: Study, name: str, settings: Mapping[str, Any]) -> Exhibit:
     variables = settings.get("variables", [])
     sweeps = tuple(settings.get("sweep", ()))
@@ -57,6 +72,7 @@ def _generic_figures(study: Study) -> Iterator[Listed]:
         Exhibit("responses", f"{_FIGURES}:responses", "The main results of every scenario.", EVERY_SCENARIO),
         *_of_sweeps(study, f"{_FIGURES}:chosen"),
         *_of_sensitivities(study, "creditcycles.report.sensitivity:figure"),
+        *_of_objectives(study),
     ]
     for name, settings in study.figures.items():
         if is_the_users_own(settings):
@@ -71,6 +87,8 @@ def _generic_tables(study: Study) -> Iterator[Listed]:
     dynamics = study.model.paper.dynamics
     if dynamics:
         yield Listed(_moments_table(study), is_generic=True, needs_code=dynamics)
+    for table in _of_fits(study):
+        yield Listed(table, is_generic=True)
     for table in _of_sweeps(study, f"{_TABLES}:sweep"):
         yield Listed(table, is_generic=True)
     for table in _of_sensitivities(study, "creditcycles.report.sensitivity:table"):

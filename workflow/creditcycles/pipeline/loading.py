@@ -38,7 +38,7 @@ def _difference(data: xr.Dataset, values: Mapping[str, Any], targets: Mapping[st
         if key in values and key not in free and value != values[key]:
             return f"it has {key} = {show(value)}, and the file now says {show(values[key])}"
     if not fitting.answers(data.attrs, targets):
-        return "its `calibrate` section has changed"
+        return "its `calibrate` or `optimise` section has changed"
     return None
 
 

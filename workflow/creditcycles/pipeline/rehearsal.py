@@ -15,6 +15,7 @@ from creditcycles.config import casting, experiments, figures
 from creditcycles.config.casting import Values
 from creditcycles.config.experiments import Scenario, Study
 from creditcycles.config.sampling import Sampling
+from creditcycles.config.targets import Targets, named_results, solves_needed
 from creditcycles.errors import SOLVED, NoEquilibrium, ParameterError
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline import in_memory, stacking
@@ -22,7 +23,6 @@ from creditcycles.pipeline.compute import compute_all
 from creditcycles.report import selection, vocabulary
 
 MOST_SECONDS = 30  # forecast for one case. A check that took longer would not be run.
-_SOLVES_PER_FIT = 15  # for one free parameter, and as many times more as the square of their number
 _PLACES_TRIED = (0.5, 0.0, 1.0)  # along a range, until one has an equilibrium
 
 
@@ -30,10 +30,8 @@ class _Undecided(Exception):
     """The names cannot be checked, for the reason given."""
 
 
-def _require_quick(seconds: float, targets: Mapping[str, Any] | None = None) -> None:
-    if targets:
-        seconds *= _SOLVES_PER_FIT * len(targets["free"]) ** 2
-    if seconds > MOST_SECONDS:
+def _require_quick(seconds: float, targets: Targets | None = None) -> None:
+    if seconds * solves_needed(targets) > MOST_SECONDS:
         raise _Undecided("solving it would take too long")
 
 
@@ -115,8 +113,8 @@ def _names_new_targets(scenario: Scenario, shipped: Study | None) -> bool:
     if not scenario.targets:
         return False
     others = shipped.scenarios.values() if shipped else ()
-    known = {name for each in others if each.targets for name in each.targets["targets"]}
-    return not set(scenario.targets["targets"]) <= known
+    known = {name for each in others if each.targets for name in named_results(each.targets)}
+    return not set(named_results(scenario.targets)) <= known
 
 
 def _names_new_results(plan: Sampling, shipped: Study | None) -> bool:

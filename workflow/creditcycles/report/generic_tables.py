@@ -16,6 +16,12 @@ def _numbers_of(run: Run[Settings]) -> dict[str, float]:
     if "fitted" in run.calibration:
         for key, value in run.calibration["fitted"].to_series().items():
             numbers[f"fitted {key}"] = value
+    if "near_best_from" in run.calibration:
+        numbers["best objective"] = run.calibration["objective_value"].item()
+        for end in ("from", "to"):
+            for key, value in run.calibration[f"near_best_{end}"].to_series().items():
+                numbers[f"{key} within 1% of the best, {end}"] = value
+    if "target_value" in run.calibration:
         for name, value in run.calibration["target_value"].to_series().items():
             numbers[f"target for {name}"] = value
     return numbers
@@ -25,6 +31,23 @@ def scenarios(inputs: Inputs[Settings], _: Sequence[str]) -> pd.DataFrame:
     columns = {name: _numbers_of(run) for name, run in inputs.runs.items()}
     rows = list(dict.fromkeys(row for column in columns.values() for row in column))
     return pd.DataFrame(columns, index=pd.Index(rows, name="result")).reset_index()
+
+
+def fit(inputs: Inputs[Settings], _: Sequence[str]) -> pd.DataFrame:
+    """Of a calibration to more targets than keys."""
+    (run,) = inputs.runs.values()
+    calibration = run.calibration
+    wanted = calibration["target_value"]
+    reached = calibration["target_reached"]
+    columns = {
+        "target": calibration["target"],
+        "asked for": wanted,
+        "reached": reached,
+        "miss": reached - wanted,
+        "miss (%)": 100 * (reached - wanted) / abs(wanted.where(wanted != 0)),
+        "weight": calibration["target_weight"],
+    }
+    return pd.DataFrame({name: column.values for name, column in columns.items()})
 
 
 def sweep(inputs: Inputs[Settings], headline: Sequence[str]) -> pd.DataFrame:

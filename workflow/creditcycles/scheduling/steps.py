@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 
 from creditcycles.config.casting import Values
 from creditcycles.config.experiments import Scenario, Study
+from creditcycles.config.targets import solves_needed
 from creditcycles.declarations.schema import STAGES, Cost
 from creditcycles.pipeline.dependencies import stage_kind, stage_params
 from creditcycles.pipeline.sources import FileStates
-
-RUNS_PER_FREE_PARAMETER = 15  # of a fit, which needs this times the square of their number
 
 
 class Step(NamedTuple):
@@ -62,9 +61,7 @@ def sweep_files(paper: str, sweeps: Iterable[str]) -> list[str]:
 
 def runs_of(scenario: Scenario) -> int:
     """A forecast of how often its four stages are run."""
-    if not scenario.targets:
-        return 1
-    return RUNS_PER_FREE_PARAMETER * len(scenario.targets["free"]) ** 2
+    return solves_needed(scenario.targets)
 
 
 def stage_steps(
