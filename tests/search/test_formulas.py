@@ -92,7 +92,7 @@ def test_a_filtered_moment_is_that_of_cc_moments(measure):
 def test_a_binding_frequency_and_a_filtered_moment_of_a_piecewise_solution(measure):
     keys = {"method": "piecewise", "simulated_periods": 2000}
     text = model_text("lower_bound")
-    doubled, plain = measure("sd(2*y, hp_filter=1600)", "sd(y, hp_filter=1600)", text=text, **keys)
+    doubled, plain = measure("sd(2*c, hp_filter=1600)", "sd(c, hp_filter=1600)", text=text, **keys)
     assert doubled == pytest.approx(2 * plain)
     simulation = cc.solve("my.mod", **keys)["simulation"]
     name = simulation["constraint"].item()

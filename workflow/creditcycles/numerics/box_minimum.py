@@ -116,20 +116,30 @@ def _descend_on_a_line(landscape: Landscape, start: FloatArray, reach: float) ->
     minimize_scalar(value_at, bounds=bounds, method="bounded", options={"xatol": RESOLUTION})
 
 
+def _in_the_box(angles: FloatArray) -> FloatArray:
+    """A simplex collapses when it is pressed against a face. So it moves among angles, which have no bounds."""
+    x = np.sin(angles) ** 2
+    return np.where(np.minimum(x, 1 - x) < RESOLUTION, np.round(x), x)
+
+
 def _descend_by_simplex(landscape: Landscape, start: FloatArray, reach: float) -> None:
-    """A simplex can collapse, as on a face of the box. So it starts afresh until it stays where it is."""
+    """A simplex can stall in a narrow valley, so it starts afresh until it stays where it is."""
     from scipy.optimize import minimize
 
     for _ in range(_RESTARTS):
         steps = np.diag(np.where(start > 0.5, -reach, reach)) / 2
+        simplex = np.arcsin(np.sqrt(np.vstack([start, start + steps])))
         options = {
-            "initial_simplex": np.vstack([start, start + steps]),
+            "initial_simplex": simplex,
             "maxfev": _SIMPLEX_STEPS_PER_UNKNOWN * landscape.size,
             "xatol": RESOLUTION,
             "fatol": math.inf,
         }
         with np.errstate(invalid="ignore"):
-            end = minimize(landscape, start, method="Nelder-Mead", bounds=[(0, 1)] * landscape.size, options=options).x
+            found = minimize(
+                lambda each: landscape(_in_the_box(each)), simplex[0], method="Nelder-Mead", options=options
+            )
+        end = _in_the_box(found.x)
         if np.abs(end - start).max() <= _SMALL_STEP or landscape(end) >= landscape(start):
             return
         start = end

@@ -132,16 +132,17 @@ def _meet_all(trials: Trials, targets: Mapping[str, Any]) -> xr.Dataset:
         raise fit.unreachable(search)
 
     best = search.points[0]
+    iterations = len(trials.outcomes)
     warnings = [fit.warning(search.values[0])]
     # A lone key that was seen to move its moment is pinned down, and a slow model is spared more solves.
-    if len(best) > 1 or not np.ptp(search.values):
+    if len(best) > 1 or (fit.tolerance is None and not np.ptp(search.values)):
         unit = np.clip((best - trials.low) / (trials.high - trials.low), 0, 1)
         warnings += many_moments.loose_keys(trials, unit, many_moments.sizes_of(fit.yardsticks))
     sampling_error = trials.sampling_error()
     if sampling_error:
         warnings.append(caveat(sampling_error, "target_reached"))
     calibration = trials.calibration_at(best, filter(None, warnings))
-    return many_moments.with_the_fit(calibration, trials, targets["targets"])
+    return many_moments.with_the_fit(calibration, trials, targets["targets"]).assign_attrs(iterations=iterations)
 
 
 def search_for_keys(

@@ -52,7 +52,7 @@ def _draw_along(panel: Axes, calibration: xr.Dataset, name: str) -> None:
         on_the_panel = panel.get_xaxis_transform()
         panel.plot(x[~is_solved], heights, "x", color=style.GREY, transform=on_the_panel, label="no equilibrium")
     _keep_the_peak_in_view(panel, x, objective, best)
-    panel.set_xlabel(style.with_subscripts(selection.wrapped(selection.axis_label(_key(calibration, name)), 45)))
+    panel.set_xlabel(style.with_subscripts(selection.wrapped(selection.axis_label(_key(calibration, name)), 40)))
     panel.set_ylabel("Objective")
 
 

@@ -147,6 +147,7 @@ class Gauge:
         self._keys: set[Term] = set()
         self._shapes: dict[str, tuple[int, ...]] = {}  # of the results that hold those places
         self._can_skip_labels = False
+        self._needs_labels = False  # which holds for good once plain arrays have not served
         self.simulated: list[Term] = []  # the terms that have sampling error
 
     def _evaluate(self, terms: Mapping[Term, float]) -> FloatArray:
@@ -185,5 +186,9 @@ class Gauge:
     def __call__(self, values: Mapping[str, Any]) -> FloatArray:
         """Raises NoEquilibrium where the model has none."""
         with on_one_thread():
-            found = self._without_labels(values) if self._can_skip_labels else None
-            return self.of_run(run_chain(self._model, values)) if found is None else found
+            if self._can_skip_labels and not self._needs_labels:
+                found = self._without_labels(values)
+                if found is not None:
+                    return found
+                self._needs_labels = True
+            return self.of_run(run_chain(self._model, values))
