@@ -13,7 +13,7 @@ _NAMED_DIMENSIONS = {"shock", "variable", "other", "constraint", "agent"}
 
 class Place(NamedTuple):
     result: str
-    index: tuple[int, ...]  # along the result's own dimensions, which in a sweep follow those of the swept keys
+    positions: tuple[int, ...]  # along the result's own dimensions, which in a sweep follow those of the swept keys
 
 
 def _without_spaces(text: str) -> str:

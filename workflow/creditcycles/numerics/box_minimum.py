@@ -100,7 +100,7 @@ def _valleys(landscape: Landscape) -> list[FloatArray]:
     for index in np.ndindex(heights.shape):
         around = tuple(slice(max(each - 1, 0), each + 2) for each in index)
         if heights[index] < math.inf and heights[index] == heights[around].min():
-            valleys.setdefault(heights[index], ticks[list(index)])
+            valleys.setdefault(float(heights[index]), ticks[list(index)])
     return [valleys[height] for height in sorted(valleys)]
 
 

@@ -74,7 +74,7 @@ class _Results:
                 continue
             if data is self._run.simulation:
                 self.places[term] = place
-            return float(data[place.result].values[place.index])
+            return float(data[place.result].values[place.positions])
         return None
 
     def _series(self, formulas: Sequence[Formula], known: Sequence[str]) -> list[Series]:
