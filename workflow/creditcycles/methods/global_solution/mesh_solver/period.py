@@ -294,6 +294,7 @@ def _newton(
         squares_before = scale_rows(equations, work, x)
         determinant_sign = solve_in_place(work.matrix)
         largest_step = 0.0
+        past_kink = 0.0
         for i in range(count):
             work.step_origin[i] = x[i]
             work.step[i] = work.matrix[i, count]
@@ -302,10 +303,12 @@ def _newton(
             if not first_signed <= i < equations.size:
                 largest_step = max(largest_step, abs(work.step[i]) / work.sizes[i])
             elif (x[i] > 0) != (x[i] + work.step[i] > 0):
-                # A signed unknown only follows from the others, until it passes its kink and the equations change.
-                largest_step = max(largest_step, abs(x[i] + work.step[i]) / work.sizes[i])
+                past_kink = max(past_kink, abs(x[i] + work.step[i]) / work.sizes[i])
 
-        if largest_step < work.tolerance:
+        # A signed unknown only follows from the others, until it passes its kink and the equations change. A sweep in
+        # which the others still move leaves that to the next sweep.
+        needs_other_side = past_kink > work.tolerance and largest_step < EXACT
+        if largest_step < work.tolerance and not needs_other_side:
             for i in range(count):
                 x[i] += work.step[i]
             return determinant_sign
