@@ -18,6 +18,7 @@ from creditcycles.config import (
     yaml_reader,
 )
 from creditcycles.config.experiments import Scenario, Study
+from creditcycles.config.targets import in_words
 from creditcycles.errors import ParameterError, UserError
 from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import LoadedPaper
@@ -119,7 +120,7 @@ def _changes(model: LoadedPaper, scenario: Scenario) -> str:
         if key in scenario.given and value != casting.rounded(model.defaults[key]):
             words.append(f"{key}={casting.show(value)}")
     if scenario.targets:
-        words.append(f"(fits {', '.join(scenario.targets['free'])} to {scenario.targets['targets']})")
+        words.append(f"({in_words(scenario.targets)})")
     return " ".join(words) or "defaults"
 
 
