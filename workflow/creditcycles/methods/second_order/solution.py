@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from creditcycles.analysis.valuation import Starts
 from creditcycles.declarations.caveats import Caveat
 from creditcycles.declarations.dynamics import Pruned
 from creditcycles.declarations.labels import IN_LEVELS, LEVEL, Labels, axis, dataset, describe
@@ -18,6 +19,7 @@ from creditcycles.methods.second_order.expansion import ScaledExpansion
 from creditcycles.methods.second_order.pruned import PrunedProcess
 from creditcycles.methods.second_order.rule import QuadraticRule, solve_rule
 from creditcycles.methods.second_order.stationary import StationaryRule
+from creditcycles.methods.second_order.valuation import PrunedValuation
 from creditcycles.model.model import Model
 from creditcycles.numerics.arrays import Array, FloatArray, IntArray
 
@@ -124,6 +126,18 @@ class PrunedSolution:
 
         linear = expansion.dynamics()._replace(mean=mean[: len(self.variables)])
         return Pruned(linear, autocovariances)
+
+    @property
+    def refinements(self) -> Sequence[int]:
+        return (0,)
+
+    def steady_start(self, levels: Mapping[str, float]) -> Starts:
+        expansion = self.expansion
+        states = np.array([[levels[expansion.all_variables[row]] for row in expansion.state_rows]])
+        return Starts(np.ones(1), self.states_at(states), np.zeros((1, len(expansion.shocks))))
+
+    def valuation(self, refinement: int, starts: Sequence[Starts]) -> PrunedValuation:
+        return PrunedValuation(self)
 
     def to_dataset(self) -> "xr.Dataset":
         expansion = self.expansion

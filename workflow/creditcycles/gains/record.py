@@ -1,0 +1,94 @@
+"""What a solution stores of its agents, so that a gain needs no model file."""
+
+import json
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from creditcycles.equations.expressions import Call, Expression, Name, operand
+from creditcycles.equations.one_period import one_period, under_risk
+from creditcycles.equations.recursive.processes import lagged
+from creditcycles.errors import ParameterError
+from creditcycles.gains.agents import EXAMPLE, Agent, Good, agents_of, has_agents
+from creditcycles.model.model import Model
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_ATTRIBUTE = "agents"
+
+
+class Record(NamedTuple):
+    agents: list[Agent]
+    constants: dict[str, float]  # all that the agents' equations hold, beside variables and shocks
+    steady_state: dict[str, float]  # of every variable and shock, the auxiliary ones included
+    states: list[str]  # the variables that appear with a lag
+
+
+def _without_steady_state_calls(part: Expression) -> Expression:
+    """steady_state(c) becomes a constant of that name."""
+    if not isinstance(part, Call):
+        return part
+    variable = operand(part, "steady_state")
+    if isinstance(variable, Name):
+        return Name(f"steady_state({variable.name})")
+    return Call(part.function, tuple(map(_without_steady_state_calls, part.arguments)))
+
+
+def _record_of(model: Model) -> Record:
+    file = under_risk(model.file)
+    system = one_period(file)
+    if file is not model.file:
+        model = Model(file, model.overrides, model.given_stderr)
+    steady = model.steady_state
+    values = steady.setup.values | dict(zip(system.variables, steady.levels.tolist(), strict=True))
+    steady_state = {name: values[name] for name in (*system.variables, *file.shocks)}
+    values |= {f"steady_state({name})": level for name, level in steady_state.items()}
+
+    agents = []
+    constants = {}
+    for stated in agents_of(file):
+        flow = _without_steady_state_calls(stated.flow)
+        agent = stated._replace(flow=flow, discount=_without_steady_state_calls(stated.discount))
+        agents.append(agent)
+        for part in agent.parts:
+            if isinstance(part, Name) and part.name not in steady_state:
+                constants[part.name] = values[part.name]
+    return Record(agents, constants, steady_state, lagged(system, exogenous=()))
+
+
+def attributes(model: Model) -> dict[str, str]:
+    """For the solution's dataset. A tag with a mistake does not stop a solve, and is reported when a gain is asked."""
+    if not has_agents(model.file) or model.steady_state_if_any is None:
+        return {}
+    try:
+        stored = _record_of(model)._asdict()
+    except ParameterError as mistake:
+        # Stored results must not depend on where the file lies.
+        stored = {"mistake": str(mistake).replace(str(model.file.path), model.file.path.name)}
+    return {_ATTRIBUTE: json.dumps(stored, ensure_ascii=False)}
+
+
+def _expression(stored: float | list[Any]) -> Expression:
+    """In JSON a name is [name, lead], and a call is [function, [arguments]]."""
+    if not isinstance(stored, list):
+        return float(stored)
+    head, tail = stored
+    if isinstance(tail, int):
+        return Name(head, tail)
+    return Call(head, tuple(map(_expression, tail)))
+
+
+def record_in(solution: "xr.Dataset", role: str) -> Record:
+    """`role` names the run in a message."""
+    if _ATTRIBUTE not in solution.attrs:
+        raise ParameterError(
+            f"welfare: the {role} holds no agent. Tag the equation of lifetime utility, as in {EXAMPLE} If the "
+            "file has that tag, the run was stored by a version that did not keep it: solve it again."
+        )
+    stored = json.loads(solution.attrs[_ATTRIBUTE])
+    if "mistake" in stored:
+        raise ParameterError(f"welfare: {stored['mistake']}")
+    agents = [
+        Agent(name, variable, tuple(Good(*good) for good in goods), _expression(flow), _expression(discount))
+        for name, variable, goods, flow, discount in stored["agents"]
+    ]
+    return Record(agents, stored["constants"], stored["steady_state"], stored["states"])
