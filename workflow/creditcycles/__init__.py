@@ -13,6 +13,7 @@ from creditcycles.errors import NoEquilibrium, ParameterError, ResultError, Resu
 if TYPE_CHECKING:
     from creditcycles.api import histories, load, load_point, load_sweep, policy, solve
     from creditcycles.notebook import events, moments, plot, sweep, table
+    from creditcycles.welfare_api import welfare
 
 __version__ = "1.0.0"
 __all__ = [
@@ -33,6 +34,7 @@ __all__ = [
     "solve",
     "sweep",
     "table",
+    "welfare",
 ]
 
 # A wheel carries the workflow's files inside the package. In a checkout they lie around it.
@@ -43,6 +45,8 @@ RULES = _FILES / "workflow" / "rules" / "all.smk"  # what a Snakefile includes
 
 def __getattr__(name: str) -> Any:
     # Late, because every job and every start of Snakemake imports this package.
+    if name == "welfare":
+        return importlib.import_module("creditcycles.welfare_api").welfare
     if name in __all__:
         api = importlib.import_module("creditcycles.api")
         return getattr(api if hasattr(api, name) else importlib.import_module("creditcycles.notebook"), name)

@@ -13,6 +13,7 @@ from creditcycles.errors import NoEquilibrium
 from creditcycles.file_models.idle_keys import caveats_on_keys
 from creditcycles.file_models.keys import FileSettings, options_of
 from creditcycles.file_models.results import labelled, model_of
+from creditcycles.gains import record
 from creditcycles.methods import table
 from creditcycles.methods.protocol import Arrays, Simulation
 from creditcycles.model.steady_state import setup_of
@@ -89,7 +90,8 @@ def _with_assumption(data: "xr.Dataset", assumption: str) -> "xr.Dataset":
 
 def solve(p: FileSettings, calibration: "xr.Dataset", steady: "xr.Dataset") -> "xr.Dataset":
     solution, warning = _solve(p)
-    return _with_warning(solution.to_dataset().assign_attrs(method=p.method), warning)
+    data = solution.to_dataset().assign_attrs(method=p.method, **record.attributes(model_of(p)))
+    return _with_warning(data, warning)
 
 
 def simulate(p: FileSettings, calibration: "xr.Dataset", steady: "xr.Dataset", solution: "xr.Dataset") -> "xr.Dataset":

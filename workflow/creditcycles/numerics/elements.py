@@ -33,7 +33,7 @@ def _reference_element(degree: int) -> tuple[FloatArray, FloatArray]:
     """Gauss–Lobatto nodes, which keep a high degree from oscillating, and their shape functions."""
     inner: FloatArray = np.polynomial.Legendre.basis(degree).deriv().roots()
     nodes = np.concatenate([[0.0], (inner + 1) / 2, [1.0]])
-    return nodes, np.linalg.inv(np.vander(nodes, increasing=True)).T.copy()
+    return nodes, np.array(np.linalg.inv(np.vander(nodes, increasing=True)).T, float, order="C")
 
 
 def lagrange(breaks: Sequence[float] | FloatArray, degree: int) -> Axis:

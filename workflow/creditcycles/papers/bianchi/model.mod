@@ -86,7 +86,7 @@ model;
   [name='Wedge']
   uT = beta*(1 + r)*(1 + wedge)*uT(+1);
 
-  [name='Welfare']
+  [name='household', welfare='c']
   V = (c^s - 1)/s + beta*V(+1);
 
   // In levels. The coefficients and the covariance are those that give the author's chain.
