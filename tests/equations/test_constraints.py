@@ -1,9 +1,11 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from creditcycles.equations.constraints import as_text, constraints
-from creditcycles.equations.expressions import evaluator
+from creditcycles.equations.expressions import Name, call, evaluator
+from creditcycles.equations.plain_kinks import with_plain_kinks
 from creditcycles.equations.reader import read
 
 # mu is a multiplier in an Euler equation, b a state, and s and v are neither.
@@ -45,6 +47,12 @@ def constraints_of(written, text=MODEL):
         ("min(v - s, v - 1) = 0;", "v - s", "v - 1"),
         ("mu = max(limit, s);", "s", "limit"),
         ("mu = min(s, z*b(-1));", "s", "z*b(-1)"),
+        ("mu = max(0, mu - (limit - b));", "mu", "limit - b"),
+        ("min(mu - 2*s, 0) + 2*s = 0;", "mu", "2*s"),
+        ("b = min(limit, b + mu);", "-mu", "b - limit"),
+        ("v = s + max(0, -s);", "s", "0"),
+        ("v = s - min(s - limit, 0);", "s", "limit"),
+        ("v = 2*s + z + max(0, -2*s - z);", "2*s + z", "0"),
     ],
 )
 def test_the_file_settles_which_side_is_the_bound(written, free, bound):
@@ -60,6 +68,42 @@ def test_where_nothing_settles_it_the_order_does_not_either(form):
     (second,) = constraints_of(form.format("v", "s"))
     assert first.bound == second.bound
     assert "multiplier" in first.caveat and first.caveat == second.caveat
+
+
+@pytest.mark.parametrize(
+    "written", ["v = s*max(1, 1/s);", "v = s + 0.5*max(0, -s);", "mu = max(0, (2*mu - s)/2);", "mu = max(0, v);"]
+)
+def test_a_constant_side_that_may_be_the_free_one_gets_a_warning(written):
+    (found,) = constraints_of(written)
+    assert "does not settle which is the multiplier" in found.caveat
+
+
+def test_a_wedge_binds_while_it_is_positive():
+    text = "var r rn s; varexo e; model; rn = 1 + e; r = rn + s; s = max(0, -rn); end;"
+    (found,) = constraints_of("", text)
+    assert as_text(found.bound) == "-rn"
+    assert found.caveat
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_kink_in_its_plain_form_has_the_same_value(seed):
+    rng = np.random.default_rng(seed)
+    atoms = [Name("a"), Name("b"), call("*", -2.0, Name("a")), call("*", 2.0, Name("a")), 1.0, 0.0]
+
+    def signed(part):
+        return call("minus", part) if rng.random() < 0.5 else part
+
+    def any_sum():
+        return call("+", *(signed(atoms[each]) for each in rng.integers(len(atoms), size=rng.integers(1, 3))))
+
+    rewritten = 0
+    for _ in range(200):
+        residual = call("+", any_sum(), signed(call(str(rng.choice(["max", "min"])), any_sum(), any_sum())))
+        (plain,) = with_plain_kinks([residual], {"a", "b"})
+        values = {"a": rng.normal(), "b": rng.normal()}
+        assert evaluator(plain)(values) == pytest.approx(evaluator(residual)(values))
+        rewritten += plain != residual
+    assert rewritten > 5
 
 
 @pytest.mark.parametrize(("s", "multiplier", "slack"), [(0.5, 1.5, 0), (3, 0, 1)])

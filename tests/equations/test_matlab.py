@@ -35,6 +35,10 @@ LINES = [
     ("x = linspace(0, 1, 5); y = diag(x)*eye(5); h = y(2, 2);", 0.25),
     ("s.a = 2; s.b = [1 3]; h = s.a*s.b(2);", 6),
     ("x = [1 2]; x = [x(2) x(1)]; h = x(1) - x(2);", 1),
+    ("A = [1 2; 3 4]; h = sum(sum(A, 2).*[1; 10]) + 100*sum(sum(A, 1).*[1 0]);", 473),
+    ("x = sum([1 2 3], 1); y = mean([1; 2], 2); h = x(3) + y(2);", 5),
+    ("A = [1 2; 3 4]; x = cumprod(A, 2); y = max(A, [], 2); h = x(2, 2) + y(1, 1);", 14),
+    ("h = 1 + mod(.3, .1) + rem(.3, .1) + mod(-.3, .1) + mod(.35, .1);", 1.05),
     ("h = -2^-2^2;", -0.0625),
     ("h = mod(-1, 3) + rem(-1, 3) + round(2.5) + fix(-1.5) + gamma(4);", 9),
     ("h = (1 ~= 2) + ~0 + (0 || 2) + (1 & 0);", 3),
@@ -221,3 +225,13 @@ def test_random_damage_gives_a_file_or_a_message(seed):
             assert read(Path("my.mod"), "my.mod").equations
         except cc.ParameterError as error:
             assert str(error).startswith("my.mod, line")
+
+
+@pytest.mark.parametrize(
+    ("line", "is_noted"),
+    [("betta = 0.99;", True), ("Beta = 1;", True), ("betta = 1; x = betta;", False), ("x = 1;", False)],
+)
+def test_a_value_that_nothing_reads_may_be_a_misspelt_parameter(line, is_noted):
+    text = f"var y; parameters beta; beta = 0.9;\n{line}\nmodel; y = beta; end;"
+    Path("my.mod").write_text(text, encoding="utf-8")
+    assert ("may be meant for beta (line 2)" in read(Path("my.mod"), "my.mod").note) == is_noted

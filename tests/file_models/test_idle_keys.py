@@ -41,3 +41,19 @@ shocks; var e; stderr size; end;
 def test_idle_keys(keys, idle):
     warning = solve_text(TEXT, **keys)["simulation"].attrs.get("warning", "")
     assert re.findall(r"The key (\w+) has no effect", warning) == idle
+
+
+@pytest.mark.parametrize(
+    ("term", "method", "is_idle"),
+    [
+        ("exp(tau(+1))", "linear", True),
+        ("tau(+2)", "linear", True),
+        ("exp(tau(+1))", "second_order", False),
+        ("tau(+1) + tau", "linear", False),
+        ("tau(+1) + tau(-1)", "linear", False),
+    ],
+)
+def test_the_size_of_a_shock_that_is_only_expected(term, method, is_idle):
+    text = f"var y; varexo e tau; model; y = e + {term}; end; shocks; var e = 1; end;"
+    found = solve_text(text, method=method, stderr_tau=0.01)["simulation"]
+    assert ("tau appears only with a lead" in found.attrs.get("warning", "")) == is_idle

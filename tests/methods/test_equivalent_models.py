@@ -18,7 +18,7 @@ TOLERANCES = {"global": 1e-2}
 ROUNDING = 1e-7
 KEYS = {"piecewise": {"simulated_periods": 2000}}
 IN_UNITS = ("steady_state", "mean", "sd", "irf", "irf_negative", "risk_correction", "path")
-WITHOUT_UNITS = ("autocorrelation", "correlation", "variance_share", "binding_frequency")
+WITHOUT_UNITS = ("autocorrelation", "correlation", "variance_share", "binding_frequency", "violation_frequency")
 
 
 @dataclass(frozen=True)
@@ -120,6 +120,19 @@ def rescale_variables(model, rng):
     return in_units(model, {name: million_or_millionth(rng) for name in model.guesses})
 
 
+def sides_far_apart(multiplier_unit):
+    """The slack gets the inverse unit, as when consumption is in dollars and the multiplier in utils per dollar."""
+
+    def rewrite(model, rng):
+        units = dict.fromkeys(model.guesses, 1 / multiplier_unit) | {model.multiplier: multiplier_unit}
+        model = in_units(model, units)
+        larger = f"{1 / multiplier_unit}*({model.larger})"
+        smaller = f"{1 / multiplier_unit}*({model.smaller})"
+        return replace(model, larger=larger, smaller=smaller)
+
+    return rewrite
+
+
 def rescale_shock(model, rng):
     unit = million_or_millionth(rng)
     return replace(model.substituted("e", f"({{}}/{unit})"), stderr={"e": model.stderr["e"] * unit})
@@ -166,6 +179,8 @@ REWRITES = {
     "rescale variables": rescale_variables,
     "rescale the shock": rescale_shock,
     "rescale equations": rescale_equations,
+    "a tiny multiplier": sides_far_apart(1e-9),
+    "a huge multiplier": sides_far_apart(1e9),
     "take logs": take_logs,
     "reorder": reorder,
     "swap sides": swap_sides,
@@ -173,6 +188,7 @@ REWRITES = {
     "min": constraint_as("min({multiplier}, ({larger}) - ({smaller})) = 0;"),
     "min with swapped arguments": constraint_as("0 = min(({larger}) - ({smaller}), {multiplier});"),
     "max": constraint_as("max(({smaller}) - ({larger}), -{multiplier}) = 0;"),
+    "the multiplier on both sides": constraint_as("{multiplier} = max(0, {multiplier} - (({larger}) - ({smaller})));"),
 }
 
 
@@ -204,6 +220,11 @@ def require_the_same(found, expected, model, tolerance):
         if not agrees.all():
             both = got.to_series().to_frame("found").assign(expected=want.to_series())
             pytest.fail(f"{result} differs:\n{both[~agrees.to_series()].head()}")
+    assert warnings_of_crossing(found) == warnings_of_crossing(expected)
+
+
+def warnings_of_crossing(simulation):
+    return re.findall(r"takes the constraint .*? of periods", simulation.attrs.get("warning", ""))
 
 
 def ways_to_solve():

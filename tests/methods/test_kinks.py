@@ -98,3 +98,42 @@ def test_a_file_with_only_a_path_is_not_warned_of_risk():
     assert "violation_frequency" not in only_a_path
     with_risk = solve_text(model_text("lower_bound"), stderr_e=0.05)["simulation"]
     assert "would be violated" in with_risk.warning
+
+
+IN_DOLLARS = """var c d y mu; varexo e; parameters U; U = 30000;
+model;
+  c + d(-1) = y + d/1.04;
+  c^(-2)/1.04 = 0.94*c(+1)^(-2) + mu;
+  log(y/U) = 0.7*log(y(-1)/U) + e;
+  [name='limit', mcp='mu > 0'] 0.4*y = d;
+end;
+initval; c = U; y = U; d = 0.4*U; mu = 0.02/U^2; end; steady;
+shocks; var e; stderr 0.02; end; stoch_simul(order=1);
+"""
+
+
+@pytest.mark.parametrize(("method", "frequency"), [("linear", 0.2620), ("second_order", 0.2717)])
+@pytest.mark.parametrize("income", [1e-6, 1, 30_000, 1e9])
+def test_each_side_is_judged_in_its_own_units(method, frequency, income):
+    found = solve_text(IN_DOLLARS, ("30000", str(income)), method=method)["simulation"]
+    np.testing.assert_allclose(found["violation_frequency"], [frequency], atol=5e-5)
+    assert "its multiplier would be negative" in found.warning
+
+
+def test_a_refusal_names_the_sign_of_an_mcp_equation():
+    with pytest.raises(cc.NoEquilibrium, match=r"sign of limit \(line 6\).* swap the two sides"):
+        solve_text(IN_DOLLARS, ("0.4*y = d", "mu - 1 = 2*mu"))
+
+
+@BOTH
+@pytest.mark.parametrize("constraint", ["[mcp='mu > 0'] 1 = b;", "min(1 - b, mu) = 0;", "mu = max(0, mu - 1 + b);"])
+def test_a_multiplier_of_zero_is_not_said_to_bind(method, constraint):
+    found = simulation(f"mu + b = 1 + z; {constraint}", method, "mu b", "initval; b = 1; end;")
+    np.testing.assert_allclose(found["violation_frequency"], [0.5])
+    assert "the steady state is on the kink itself" in found.warning
+
+
+@pytest.mark.parametrize(("options", "is_default"), [("", True), ("(order=2)", False)])
+def test_only_an_order_that_is_not_stated_is_called_the_default(options, is_default):
+    found = solve_text(IN_DOLLARS, ("(order=1)", options))["simulation"]
+    assert ("Dynare's default" in found.warning) == is_default

@@ -16,6 +16,7 @@ from typing import NamedTuple
 from creditcycles.equations.expressions import Call, Expression, Name, call, difference, names_in, operand, walk
 from creditcycles.equations.model_file import Bounds, ModelFile
 from creditcycles.equations.one_period import DynamicSystem, one_period
+from creditcycles.equations.plain_kinks import Term, terms_of
 from creditcycles.equations.recursive.processes import dated_names, processes
 from creditcycles.equations.scanner import Place
 
@@ -40,11 +41,26 @@ class Constraint:
     kink: Call | None = None  # the min or max, exactly as the residual has it
     free: Expression | None = None  # the argument that the kink equals while the constraint does not bind
     bound: Expression | None = None  # the one that it equals while the constraint binds
+    is_pair: bool = False  # the kink is set to zero, so its arguments may be in different units
+
+    @property
+    def takes_bound(self) -> Expression:
+        """Of a kink: 1 where it has the slope of its bound, and else 0. At a tie it has that of its second argument."""
+        assert self.kink is not None
+        takes_first = call("<" if self.kink.function == "min" else ">", *self.kink.arguments)
+        return takes_first if self.kink.arguments[0] == self.bound else difference(1.0, takes_first)
 
     @property
     def gap(self) -> Expression:
-        """Of a kink: the multiplier less the slack, which is positive exactly while it binds."""
+        """Of a kink: the multiplier less the slack, which is positive exactly while it binds.
+
+        Of a pair, the side that is zero is left out, as its rounding may be larger than all of the other side.
+        """
         assert self.kink is not None and self.free is not None and self.bound is not None
+        if self.is_pair and self.kink.function == "min":
+            return call("if positive", self.takes_bound, self.free, call("minus", self.bound))
+        if self.is_pair:
+            return call("if positive", self.takes_bound, call("minus", self.free), self.bound)
         if self.kink.function == "min":
             return difference(self.free, self.bound)
         return difference(self.bound, self.free)
@@ -115,6 +131,7 @@ class _Evidence:
 
     def __init__(self, system: DynamicSystem) -> None:
         self.moving = {*system.variables, *system.shocks}
+        self.residuals = system.residuals
         self.endogenous = set(system.variables) - set(processes(system))
         self.states: set[str] = set()
         self.in_euler_equations: set[str] = set()
@@ -205,14 +222,41 @@ class _Evidence:
             return 2
         return 1 if names else 0
 
-    def of_choice(self, kink: Call) -> _Reading:
+    def names_beside(self, kink: Call, part: Expression) -> set[Name]:
+        """Those of `names`, but for what is inside the kink."""
+        if not isinstance(part, Call) or part.function == "steady_state":
+            return self.names(part)
+        if is_kink(part) and identity(part) == identity(kink):
+            return set()
+        return set().union(*(self.names_beside(kink, each) for each in part.arguments))
+
+    def is_wedge(self, kink: Call, free: Expression, residual: Expression) -> bool:
+        """Of s = max(0, free): whether s is a multiplier, or else lifts a value to its bound, as in r = rn + s."""
+        terms = list(terms_of(residual))
+        others = [term for term in terms if term.value != kink]
+        if len(terms) != 2 or len(others) != 1:
+            return False
+        wedge = others[0].value
+        if self.is_named_as_multiplier(wedge) and self.lone_variable(wedge) in self.in_euler_equations - self.states:
+            return True
+        # The wedge has the sign of the kink if the two stand on opposite sides of their equation.
+        sign = -terms[0].sign * terms[1].sign
+        cancelling = {term for term in terms_of(free, -sign) if self.names(term.value)}
+        added = {Term(1, wedge), *cancelling}
+        return any(added <= set(terms_of(each, side)) for each in self.residuals for side in (1, -1))
+
+    def of_choice(self, kink: Call, residual: Expression) -> _Reading:
         """Of x = max(a, b): the bound is the side that is given. Failing that, a lone variable is the desired value."""
 
         def rank(side: Expression) -> tuple[int, bool, int, str]:
             return self.freedom(side), self.lone_variable(side) is not None, len(self.names(side)), as_text(side)
 
         bound, free = sorted(kink.arguments, key=rank)
-        return _Reading(free, bound, self.freedom(free) > self.freedom(bound))
+        if stripped(bound) == 0.0 and self.is_wedge(kink, free, residual):
+            return _Reading(bound, free, is_sure=False)
+        # In R = Rn·max(1, 1/Rn) the constant is the free branch, so a side whose variables recur proves nothing.
+        recurs = self.names(free) <= self.names_beside(kink, residual)
+        return _Reading(free, bound, self.freedom(free) > self.freedom(bound) and not recurs)
 
 
 def _kinks_in(part: Expression) -> Iterator[Call]:
@@ -303,6 +347,7 @@ def _from_kink(kink: Call, reading: _Reading, is_pair: bool, row: int, system: D
         kink=kink,
         free=free,
         bound=bound,
+        is_pair=is_pair,
     )
 
 
@@ -324,7 +369,7 @@ def _from_kinks(file: ModelFile, system: DynamicSystem) -> list[Constraint]:
             elif kink in pairs:
                 reading = evidence.of_pair(kink)
             else:
-                reading = evidence.of_choice(kink)
+                reading = evidence.of_choice(kink, in_plain_units(system, row))
             found[identity(kink)] = _from_kink(kink, reading, kink in pairs, row, system)
     return list(found.values())
 

@@ -101,6 +101,7 @@ class ModelFile:
 
     # From the first simulation command.
     order: int = 1
+    states_order: bool = field(default=False, repr=False)  # or else it is Dynare's default
     periods: int = 40  # of results
     horizon: int | None = None  # of perfect foresight, after which the path is set to its end
     listed: tuple[str, ...] = ()

@@ -17,6 +17,7 @@ from typing import NamedTuple
 from creditcycles.equations import limits
 from creditcycles.equations.expressions import Call, Expression, Name, call, difference, walk
 from creditcycles.equations.model_file import TIMED_KINDS, Equation, ModelFile
+from creditcycles.equations.plain_kinks import with_plain_kinks
 from creditcycles.equations.scanner import Place
 
 _DEEPEST = 4 * limits.NESTING  # a bracket holds a sum, a product, a sign and a power
@@ -322,6 +323,7 @@ def one_period(file: ModelFile) -> DynamicSystem:
     for row, equation, residual in zip(dynamic_rows, static, static_residuals, strict=True):
         system.static_rows[row] = len(system.residuals)
         builder.add(residual, equation.title, equation.place)
+    system.residuals = with_plain_kinks(system.residuals, {*system.variables, *system.shocks})
     return system
 
 

@@ -1,6 +1,7 @@
 """MATLAB's functions of numbers that a file may use outside its equations, where no derivative is needed."""
 
 import math
+import sys
 from collections.abc import Callable
 
 
@@ -30,6 +31,24 @@ def _root(x: float, degree: float) -> float:
     return math.pow(x, 1 / degree)
 
 
+def _is_multiple(x: float, y: float) -> bool:
+    """As in MATLAB, a divisor that is no whole number is taken to be rounded, so 0.3 is a multiple of 0.1."""
+    if y % 1 == 0 or not math.isfinite(y):
+        return False
+    quotient = x / y
+    return math.isfinite(quotient) and abs(quotient - round(quotient)) < sys.float_info.epsilon * abs(quotient)
+
+
+def _modulus(x: float, y: float) -> float:
+    if y == 0:
+        return x
+    return 0.0 if _is_multiple(x, y) else x % y
+
+
+def _remainder(x: float, y: float) -> float:
+    return 0.0 if _is_multiple(x, y) else math.fmod(x, y)
+
+
 SPECIAL_FUNCTIONS: dict[str, Callable[..., float]] = {
     "norminv": _normal_quantile,
     "logncdf": _lognormal_distribution,
@@ -46,8 +65,8 @@ SPECIAL_FUNCTIONS: dict[str, Callable[..., float]] = {
     "ceil": lambda x: float(math.ceil(x)),
     "fix": lambda x: float(math.trunc(x)),
     "round": _round,
-    "mod": lambda x, y: x % y if y else x,
-    "rem": math.fmod,
+    "mod": _modulus,
+    "rem": _remainder,
     "power": math.pow,
     "nthroot": _root,
     "atan2": math.atan2,

@@ -1,15 +1,20 @@
 """Warnings on keys that were changed and have no effect, or less than one would think."""
 
+from collections import Counter
 from collections.abc import Iterator
 from functools import lru_cache
 
 from creditcycles.declarations.caveats import Caveat
 from creditcycles.equations.dependence import names_with_effect
+from creditcycles.equations.expressions import Name, walk
+from creditcycles.equations.model_file import ModelFile
+from creditcycles.equations.one_period import one_period
 from creditcycles.file_models.keys import FileSettings, values_from
 from creditcycles.methods import table
 from creditcycles.words import listed
 
 _DIGITS = 12  # to which a key's value is rounded
+_CERTAINTY_EQUIVALENT = ("linear", "piecewise")  # methods in which a future shock counts only by its mean
 
 
 @lru_cache(maxsize=16)
@@ -18,6 +23,16 @@ def _defaults(keys: type[FileSettings]) -> dict[str, object]:
         return float(f"{default:.{_DIGITS}g}") if isinstance(default, float) else default
 
     return {key: rounded(field.default) for key, field in keys.model_fields.items()}
+
+
+def _is_only_expected(file: ModelFile, shock: str) -> bool:
+    """Whether the shock appears only with a lead, and its size says nothing of another's."""
+    if any(each.kind in ("covariance", "correlation") and shock in each.names for each in file.statements):
+        return False
+    uses = Counter(part for each in one_period(file).residuals for part in walk(each) if isinstance(part, Name))
+    # A dated shock is held by an auxiliary variable, whose definition has each of the two once.
+    holder = f"{shock}(0)"
+    return uses[Name(shock)] == 1 and uses[Name(holder)] == 1 and uses[Name(holder, -1)] == 0
 
 
 def _idle(keys: type[FileSettings], method: str, changed: frozenset[str]) -> Iterator[tuple[str, str]]:
@@ -39,6 +54,8 @@ def _idle(keys: type[FileSettings], method: str, changed: frozenset[str]) -> Ite
     for name in sized_shocks:
         if name not in with_effect:
             yield f"stderr_{name}", f"{name} is in no equation"
+        elif method in _CERTAINTY_EQUIVALENT and _is_only_expected(file, name):
+            yield f"stderr_{name}", f"{name} appears only with a lead, where method: {method} takes it at its mean"
     read_by_the_method = {"method", "periods", *options}
     for option, key in keys.option_keys.items():
         if key in changed and option not in read_by_the_method and key not in keys.declared_keys:

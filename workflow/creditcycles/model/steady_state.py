@@ -128,6 +128,18 @@ def _require_no_collapse(file: ModelFile, guessed: Values, equations: Equations,
         )
 
 
+def _on_signs(file: ModelFile) -> str:
+    """An mcp tag on an equation with its sides swapped states the opposite constraint, often with no steady state."""
+    tagged = [each for each in file.equations if each.bounds is not None]
+    if not tagged:
+        return ""
+    places = some_of([f"{each.title} (line {each.place.line})" for each in tagged])
+    return (
+        f". Check also the sign of {places}: [mcp='x > 0'] left = right means left ≥ right, and 'x < 0' means "
+        "left ≤ right. If you mean the reverse, swap the two sides"
+    )
+
+
 @np.errstate(all="ignore")
 def _none_found(file: ModelFile, guessed: Values, x: FloatArray) -> NoEquilibrium:
     """`x` is the guess, with the equations that could be solved first solved."""
@@ -138,7 +150,7 @@ def _none_found(file: ModelFile, guessed: Values, x: FloatArray) -> NoEquilibriu
     if fallen:
         advice = f"The equations put {some_of(fallen)} at zero, though initval does not. {_NEEDS_A_MEAN}. {advice}"
     left = failing_equations(model, reached, EXACT)
-    detail = f"none was found for {file.place.file}. These equations are left: {left}. {advice}"
+    detail = f"none was found for {file.place.file}. These equations are left: {left}. {advice}{_on_signs(file)}"
     return NoEquilibrium(Reason.NO_STEADY_STATE, detail)
 
 
@@ -201,7 +213,7 @@ def _require_accuracy(file: ModelFile, values: Values, point: Point) -> float:
     raise NoEquilibrium(
         Reason.NO_STEADY_STATE,
         f"the steady_state_model block of {file.place.file} does not solve its equations: "
-        f"{failing_equations(model, values, ACCEPTED)}. {advice}",
+        f"{failing_equations(model, values, ACCEPTED)}. {advice}{_on_signs(file)}",
     )
 
 

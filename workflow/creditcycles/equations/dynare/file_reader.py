@@ -221,6 +221,7 @@ class FileReader:
         if command == "stoch_simul":
             # Dynare sets the order anew at each stoch_simul, whatever options_ held.
             file.order = options.count(given, "order", options.DEFAULT_ORDER, place)
+            file.states_order = "order" in given
             file.periods = options.count(space.options, "irf", options.DEFAULT_IRF, place) or options.DEFAULT_IRF
         elif command == "occbin_solver":
             default = options.DEFAULT_OCCBIN_PERIODS
@@ -289,4 +290,5 @@ class FileReader:
         require_values(space)
         space.drop_idle_statements()
         require_square(file)
+        self._matlab.note_misspelt_parameters(self._scanner.text)
         file.note = note_on(space)

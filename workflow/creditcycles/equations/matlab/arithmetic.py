@@ -14,6 +14,8 @@ from creditcycles.words import nearest
 COMPARISONS = ("==", "!=", "~=", "<", ">", "<=", ">=")
 _ROUNDING = 1e-10  # lets 0:0.1:0.3 reach its end
 _FILLED_WITH = {"zeros": 0.0, "ones": 1.0, "nan": math.nan, "NaN": math.nan}
+_ALONG_A_DIMENSION = ("sum", "prod", "mean", "cumsum", "cumprod")
+_OF_ARRAYS = (*_ALONG_A_DIMENSION, *_FILLED_WITH, "eye", "repmat", "linspace", "size", "numel", "length", "diag")
 
 
 def applied(function: str, *arguments: Expression) -> Expression:
@@ -129,6 +131,10 @@ class Arithmetic:
     def function(self, name: str, arguments: Sequence[Matrix]) -> Matrix:
         if name in ("max", "min") and len(arguments) == 1:
             return self._reduced(name, arguments[0])
+        if name in ("max", "min") and len(arguments) == 3 and not arguments[1].size:
+            return self._along(name, arguments[0], arguments[2])
+        if name in _ALONG_A_DIMENSION and len(arguments) == 2:
+            return self._along(name, *arguments)
         if len(arguments) in ARGUMENTS_OUTSIDE_THE_MODEL.get(name, ()):
             return self.item_by_item(partial(applied, name), *arguments)
         if name in _FILLED_WITH and arguments:
@@ -143,7 +149,19 @@ class Arithmetic:
             return self._of_one_array(name, arguments[0]).picked(self.positions(arguments[1]), 1, 1)
         if len(arguments) == 1:
             return self._of_one_array(name, arguments[0])
-        raise _not_a_function(name)
+        raise _not_a_function(name, len(arguments))
+
+    def _along(self, name: str, array: Matrix, dimension: Matrix) -> Matrix:
+        """As in sum(A, 2). Dimension 1 runs down each column, and 2 along each row."""
+        number = self.whole_number(dimension.only_item(), f"the dimension of {name}")
+        if number not in (1, 2):
+            raise Unreadable(f"the dimension of {name} must be 1 or 2, and not {number}.")
+        if not array.size:
+            raise Unreadable("the array is empty.")
+        upright = array if number == 1 else array.transposed()
+        columns = [upright.block(range(upright.rows), [column]) for column in range(upright.columns)]
+        result = self.joined([[self.function(name, [column]) for column in columns]])
+        return result if number == 1 else result.transposed()
 
     def positions(self, index: Matrix) -> list[int]:
         """Counted from zero."""
@@ -174,7 +192,7 @@ class Arithmetic:
         if name == "mean":
             count = array.columns if array.rows == 1 else array.rows
             return self.binary("/", self._reduced("+", array), Matrix.scalar(float(count)))
-        raise _not_a_function(name)
+        raise _not_a_function(name, 1)
 
     def _shape(self, arguments: Sequence[Matrix]) -> tuple[int, int]:
         """From (n), (rows, columns) or ([rows, columns])."""
@@ -224,7 +242,9 @@ class Arithmetic:
         return stacked([side_by_side(row) for row in rows])
 
 
-def _not_a_function(name: str) -> Unreadable:
+def _not_a_function(name: str, count: int) -> Unreadable:
+    if name in _OF_ARRAYS or name in ARGUMENTS_OUTSIDE_THE_MODEL:
+        return Unreadable(f"{name} is not read with {count} argument{'' if count == 1 else 's'}.")
     # Only a slip of the fingers gets a hint: inv is no misspelt sin.
     alike = [known for known in ARGUMENTS_OUTSIDE_THE_MODEL if sorted(known) == sorted(name.lower()) and known != name]
     return Unreadable(f"{name}(...) is not a function that can be read.{nearest(name, alike)}")

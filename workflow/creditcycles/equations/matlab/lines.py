@@ -7,6 +7,7 @@ are chain(2), chain(3) and so on.
     chain.transition = [p, 1-p; 1-p, p];
 """
 
+import difflib
 import math
 import re
 from collections.abc import Collection
@@ -37,6 +38,7 @@ _OTHER_BLOCKS = {"for", "parfor", "while", "switch", "try", "function"}
 _CLOSING = {"end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch", "endfunction"}
 _RUNS_OTHER_CODE = {"eval", "evalc", "evalin", "assignin", "run", "source", "feval", "dynare"}
 _SETS_VALUES = ("set_shock", "set_param", "set_all_param")  # how Dynare's own functions of that kind begin
+_ALIKE = 0.75  # difflib's ratio for one wrong letter in four
 # Any other word that stands alone is a script.
 _HARMLESS_ALONE = """clc clear clearvars close clf figure hold grid tic toc format warning beep pause drawnow
 diary who whos otherwise catch break continue return pwd dbstop"""
@@ -55,6 +57,18 @@ class MatlabLines:
         self._space = space
         self._loader = loader
         self._scripts = scripts
+        self._assigned: dict[str, Place] = {}  # MATLAB's variables that were given one number
+
+    def note_misspelt_parameters(self, text: str) -> None:
+        """`betta = 0.99;` is good MATLAB, and leaves beta as it was. `text` is that of the whole file."""
+        parameters = {name.lower(): name for name in self._space.file.parameters}
+        uses = set(re.findall(r"\b\w+\b(?!\s*=[^=])", text)) if self._assigned else set()
+        for name, place in self._assigned.items():
+            if name in uses or self._space.kind(name):
+                continue
+            for alike in difflib.get_close_matches(name.lower(), parameters, n=1, cutoff=_ALIKE):
+                slip = f"the value of {name}, which nothing reads and which may be meant for {parameters[alike]}"
+                self._space.passed_over.append((slip, place))
 
     def read_line(self, scanner: Scanner) -> None:
         place = scanner.place()
@@ -239,6 +253,8 @@ class MatlabLines:
         if isinstance(value, Matrix):
             value = replace(value, items=[space.hold(name, item, place) for item in value.items])
         self._store(name, value)
+        if isinstance(value, Matrix) and value.size == 1 and name.isidentifier():
+            self._assigned[name] = place
         self._note_swallowed(
             name,
             f"Dynare does not set the parameter {name} where it follows MATLAB on one line, and nor do we. "

@@ -235,7 +235,7 @@ class MatlabParser:
             is_same = isinstance(arguments[0], str) and arguments[0] == arguments[1]
             return Matrix(1, 1, [float(is_same)], is_logical=True)
         if any(isinstance(argument, str) for argument in arguments):
-            raise Unreadable(f"{name}(...) is not a function that can be read.")
+            raise Unreadable(f"{name}(...) is not a function that can be read with text as an argument.")
         return self._arithmetic.function(name, list(map(as_matrix, arguments)))
 
     def _count_indices(self) -> int:

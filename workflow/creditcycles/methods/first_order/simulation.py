@@ -54,7 +54,7 @@ def _moments(model: Model, expansion: Expansion) -> tuple[dict[str, FloatArray],
 
 
 def _asks_for_more(file: ModelFile) -> Caveat:
-    why = " (Dynare's default)" if file.order == 2 else ""
+    why = "" if file.states_order else " (Dynare's default)"
     return Caveat(
         f"The file asks for order {file.order}{why}, and these results are of first order. "
         "Use method: second_order, or write stoch_simul(order=1).",

@@ -25,6 +25,7 @@ from creditcycles.numerics.arrays import FloatArray
 RARE = 0.01  # a share of periods that is not worth a warning
 _MOST_WARNINGS = 5
 _ROUNDING = 1e-12  # of the size of a gap's terms
+_TIE = 1e-9  # of a gap's standard deviation
 _COMPARISONS = ("<", ">", "<=", ">=", "==", "!=")
 _AFFECTED = ("irf*", "mean*", "sd*", "*correlation", "variance_share", "risk_correction", "policy")
 
@@ -35,6 +36,8 @@ class Kink(NamedTuple):
     place: Place
     is_constraint: bool  # and not abs, sign or a comparison
     is_regime: bool = False  # an entry of occbin_constraints, which is relaxed whatever its gap says
+    takes_bound: Expression = 0.0  # 1 where the expansion follows the side on which the gap is positive
+    is_sure: bool = True  # whether the file settles on which side the constraint binds
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +51,11 @@ class Kinks:
     def gaps(self) -> Formulas:
         layout = compiled(self.file).layout
         return Formulas(layout, [kink.gap for kink in self.each], [kink.place for kink in self.each])
+
+    @cached_property
+    def branches(self) -> Formulas:
+        layout = compiled(self.file).layout
+        return Formulas(layout, [kink.takes_bound for kink in self.each], [kink.place for kink in self.each])
 
     @cached_property
     def feel_surprises(self) -> FloatArray:
@@ -67,7 +75,7 @@ def _other_kinks(expression: Expression, place: Place, moving: set[str]) -> Iter
             continue
         gap = difference(*part.arguments) if part.function in _COMPARISONS else part.arguments[0]
         if _moves(gap, moving):
-            yield Kink(as_text(part), gap, place, is_constraint=False)
+            yield Kink(as_text(part), gap, place, is_constraint=False, takes_bound=call(">", gap, 0.0))
 
 
 @lru_cache(maxsize=16)
@@ -83,7 +91,8 @@ def kinks_of(file: ModelFile) -> Kinks:
             # A condition that joins several comparisons has no slope, so each of them is watched.
             searched.append((gap, constraint.place))
         else:
-            found.append(Kink(constraint.name, constraint.gap, constraint.place, is_constraint=True))
+            kink = Kink(constraint.name, constraint.gap, constraint.place, is_constraint=True)
+            found.append(kink._replace(takes_bound=constraint.takes_bound, is_sure=not constraint.caveat))
 
     others: dict[Expression, Kink] = {}
     for expression, place in searched:
@@ -101,6 +110,7 @@ class Gaps(NamedTuple):
     jacobian: FloatArray  # (kink, input), by the variables at three dates and by the shocks
     scale: FloatArray  # (kink), the size of its terms
     surprise_variance: FloatArray  # (kink), which next period's shocks add to that of its expected value
+    takes_bound: FloatArray  # (kink), 1 or 0
 
 
 def gaps_at(kinks: Kinks, expansion: Expansion, variable_scale: FloatArray) -> Gaps:
@@ -111,13 +121,16 @@ def gaps_at(kinks: Kinks, expansion: Expansion, variable_scale: FloatArray) -> G
     jacobian = jacobian[:, : model.layout.moving_count]
     scale = np.abs(jacobian[:, : 3 * size]).dot(np.concatenate([variable_scale] * 3))
     surprises = jacobian[:, 2 * size : 3 * size].dot(expansion.impulses)
-    return Gaps(kinks, inputs, values, jacobian, scale, kinks.feel_surprises * (surprises**2).sum(axis=1))
+    surprise_variance = kinks.feel_surprises * (surprises**2).sum(axis=1)
+    takes_bound, _ = kinks.branches.evaluate(inputs)
+    return Gaps(kinks, inputs, values, jacobian, scale, surprise_variance, takes_bound)
 
 
 class Crossing(NamedTuple):
     kink: Kink
     taken_to_bind: bool
     frequency: float  # NaN if a unit root reaches the gap
+    is_tie: bool  # the steady state is on the kink itself
 
 
 def _normal_cdf(x: float) -> float:
@@ -146,7 +159,7 @@ def crossings(gaps: Gaps, mean: FloatArray, variance: FloatArray, bend: Sequence
     """From each gap's moments. At first order a gap is normal. At second order it is skewed, by its `bend`."""
     found = []
     for row, kink in enumerate(gaps.kinks.each):
-        taken_to_bind = bool(gaps.steady_state[row] > 0) and not kink.is_regime
+        taken_to_bind = bool(gaps.takes_bound[row])
         side = 1 if taken_to_bind else -1
         distance = side * float(mean[row])
         total_variance = float(variance[row] + gaps.surprise_variance[row])
@@ -157,7 +170,8 @@ def crossings(gaps: Gaps, mean: FloatArray, variance: FloatArray, bend: Sequence
             frequency = float(distance < -rounding)
         else:
             frequency = _chance_below_zero(distance, total_variance, side * bend[row] if bend else 0.0)
-        found.append(Crossing(kink, taken_to_bind, frequency))
+        is_tie = abs(gaps.steady_state[row]) <= rounding or gaps.steady_state[row] ** 2 <= _TIE**2 * total_variance
+        found.append(Crossing(kink, taken_to_bind, frequency, bool(is_tie)))
     return found
 
 
@@ -181,6 +195,10 @@ def _in_words(crossing: Crossing, method: str) -> str:
     remedy = "To let it switch, use method: piecewise" + ("." if kink.is_regime else " or method: global.")
     if kink.is_regime:
         claim = "to stay relaxed, but its `bind` condition would hold"
+    elif crossing.is_tie:
+        claim = "to stay on one side of its kink, though the steady state is on the kink itself. It would switch"
+    elif not kink.is_sure:
+        claim = "to stay on the side of its kink that it is on in the steady state, but it would switch"
     elif crossing.taken_to_bind:
         claim = "to bind always, as in the steady state, but its multiplier would be negative"
     else:
