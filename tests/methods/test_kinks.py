@@ -137,3 +137,23 @@ def test_a_multiplier_of_zero_is_not_said_to_bind(method, constraint):
 def test_only_an_order_that_is_not_stated_is_called_the_default(options, is_default):
     found = solve_text(IN_DOLLARS, ("(order=1)", options))["simulation"]
     assert ("Dynare's default" in found.warning) == is_default
+
+
+CLOSED_FORM = (
+    "initval; c = U; y = U; d = 0.4*U; mu = 0.02/U^2; end;",
+    "steady_state_model; y = U; d = 0.4*y; c = y + d/1.04 - d; mu = (1/1.04 - 0.94)/c^2; end;",
+)
+
+
+@pytest.mark.parametrize("edits", [(), (CLOSED_FORM,)])
+def test_the_rounding_of_a_slack_does_not_choose_the_regime(edits):
+    edits = [("0.4*y = d", "0.4*y^2/U/1.04 = d/1.04"), *edits]
+    expected = solve_text(IN_DOLLARS, *edits, U=1)["simulation"]["violation_frequency"]
+    for income in 10 ** np.random.default_rng(0).uniform(4, 9, 15):
+        found = solve_text(IN_DOLLARS, *edits, U=float(income))["simulation"]
+        np.testing.assert_allclose(found["violation_frequency"], expected)
+
+
+def test_a_closed_form_with_a_negative_multiplier_is_told_so():
+    with pytest.raises(cc.NoEquilibrium, match="takes 'limit' to bind, but its multiplier `mu` has the wrong sign"):
+        solve_text(IN_DOLLARS.replace(*CLOSED_FORM).replace("0.94", "0.98"))

@@ -3,13 +3,14 @@
 import math
 import sys
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from creditcycles.declarations.caveats import Caveat
+from creditcycles.equations.constraints import as_text, constraints
 from creditcycles.equations.expressions import Evaluator, evaluator
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.equations.statements import Setup, Values, carry_out
@@ -198,6 +199,35 @@ def _rough_residual(inputs: FloatArray, residuals: FloatArray, jacobian: FloatAr
     return math.sqrt(relative.dot(relative)) if is_finite(terms) else math.nan
 
 
+def _require_right_signs(file: ModelFile, values: Values, failing: Collection[int]) -> None:
+    """Of a block whose only fault is that it assumes the wrong regime. `failing` are the rows that do not hold."""
+    faults = {}
+    for constraint in constraints(file):
+        if not constraint.is_pair or constraint.row not in failing:
+            continue
+        assert constraint.kink is not None and constraint.free is not None and constraint.bound is not None
+        free = sized(constraint.free, values)
+        bound = sized(constraint.bound, values)
+        sign = 1 if constraint.kink.function == "min" else -1
+        if abs(bound.value) <= ACCEPTED * bound.size and sign * free.value < 0:
+            faults[constraint.row] = (
+                f"takes '{constraint.name}' to bind, but its multiplier `{as_text(constraint.free)}` has the wrong "
+                f"sign there: it is {free.value:.3g}"
+            )
+        elif abs(free.value) <= ACCEPTED * free.size and sign * bound.value < 0:
+            faults[constraint.row] = (
+                f"takes '{constraint.name}' to be slack, but it is violated there: `{as_text(constraint.bound)}` is "
+                f"{bound.value:.3g}"
+            )
+    if faults and set(faults) == set(failing):
+        raise NoEquilibrium(
+            Reason.NO_STEADY_STATE,
+            f"the steady_state_model block of {file.place.file} {', and '.join(faults.values())}. At these parameters "
+            "the steady state is in the other regime, or there is none. Change the parameters, or replace the block "
+            f"with a guess in initval{_on_signs(file)}",
+        )
+
+
 def _require_accuracy(file: ModelFile, values: Values, point: Point) -> float:
     """The largest residual beside its equation's largest term, if that can be accepted."""
     model = compiled(file)
@@ -207,6 +237,7 @@ def _require_accuracy(file: ModelFile, values: Values, point: Point) -> float:
     if (misses <= allowed).all():
         return float(misses.max())
     _require_numbers(file, values)
+    _require_right_signs(file, values, layout_of(model).rows[~(misses <= allowed)].tolist())
     advice = "Correct the block, or replace it with a guess in initval"
     if file.regimes:
         advice = f"The steady state must solve the equations that are tagged relax, not those tagged bind. {advice}"
