@@ -25,6 +25,7 @@ class Recursion(NamedTuple):
     flow: Expression
     discount: Expression
     constants: Mapping[str, float]
+    positive: Sequence[Name] = ()  # the flow is NaN unless these inputs are above zero
 
     @property
     def inputs(self) -> list[Name]:
@@ -37,10 +38,13 @@ class Recursion(NamedTuple):
         columns = [given[name] if name in given else self.constants[name.name] for name in names]
         return np.stack(np.broadcast_arrays(*columns), axis=-1).astype(float)
 
-    def at(self, inputs: Sequence[FloatArray]) -> tuple[FloatArray, FloatArray]:
+    def at(self, inputs: Sequence[FloatArray | float]) -> tuple[FloatArray, FloatArray]:
         """The flow and the discount factor, from an array for each of `inputs`. All arrays have one shape."""
         arguments = self._arguments(inputs)
         values = _function(self.flow, self.discount)(arguments).reshape(*arguments.shape[:-1], 2)
+        for name, level in zip(self.inputs, inputs, strict=True):
+            if name in self.positive:
+                values[..., 0] = np.where(np.greater(level, 0), values[..., 0], np.nan)
         return values[..., 0], values[..., 1]
 
     def derivatives(self, inputs: Sequence[float]) -> tuple[FloatArray, FloatArray]:

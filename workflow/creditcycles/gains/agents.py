@@ -1,8 +1,10 @@
 """The agents of a model file. Each is an equation of lifetime utility whose tag names the agent's consumption."""
 
 import re
+from collections.abc import Mapping
 from typing import NamedTuple
 
+from creditcycles.analysis.valuation import Recursion
 from creditcycles.equations.expressions import Call, Expression, Name, call, substituted, walk
 from creditcycles.equations.model_file import Equation, ModelFile
 from creditcycles.equations.one_period import one_period
@@ -48,6 +50,11 @@ class Agent(NamedTuple):
     def longest_lag(self) -> int:
         """Of consumption, as in a habit."""
         return max(lag for _, lag in self.consumption().values())
+
+    def recursion(self, constants: Mapping[str, float]) -> Recursion:
+        """An equation such as c^(-2) = x also has a root below zero, whose utility must not count."""
+        in_levels = [name for name, (good, _) in self.consumption().items() if not good.in_logs]
+        return Recursion(self.flow, self.discount, constants, positive=in_levels)
 
     def raised(self, period: int) -> "Agent":
         """In this period, if consumption is exp(RISE) times as high from period 0 on. The past stays as it was."""

@@ -2,7 +2,7 @@
 
 import math
 
-from creditcycles.analysis.valuation import Recursion, ValuedSolution
+from creditcycles.analysis.valuation import ValuedSolution
 from creditcycles.declarations import caveats
 from creditcycles.declarations.inputs import Run
 from creditcycles.declarations.schema import Settings
@@ -38,7 +38,7 @@ def require_one_model(policy: Record, baseline: Record) -> None:
 
 def require_usable_agents(record: Record) -> None:
     for agent in record.agents:
-        recursion = Recursion(agent.flow, agent.discount, record.constants)
+        recursion = agent.recursion(record.constants)
         _, discount = recursion.at([record.steady_state[each.name] for each in recursion.inputs])
         if not 0 <= discount < 1:
             raise ParameterError(

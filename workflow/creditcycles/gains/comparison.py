@@ -13,7 +13,7 @@ from creditcycles.gains import comparability
 from creditcycles.gains.agents import RISE, Agent
 from creditcycles.gains.equivalent import SMALL_RISE, equivalent_rises
 from creditcycles.gains.record import Record, record_in
-from creditcycles.numerics.arrays import FloatArray
+from creditcycles.numerics.arrays import FloatArray, IntArray
 
 MEASURES = ("conditional", "steady_state", "unconditional")
 _AIM = 2e-4  # percentage points. A solution is refined until the gains move by less, if it can be
@@ -43,7 +43,7 @@ class _Economy(NamedTuple):
     long_run: Starts
 
     def utility(self, agent: Agent) -> Recursion:
-        return Recursion(agent.flow, agent.discount, self.record.constants)
+        return agent.recursion(self.record.constants)
 
 
 class _Comparison:
@@ -55,14 +55,15 @@ class _Comparison:
         self._steady_start = steady_start
         self._starts = Starts(*map(np.concatenate, zip(steady_start, baseline.long_run, strict=True)))
 
-    def _solved_starts(self, *values: FloatArray) -> FloatArray:
+    def _solved_starts(self, *values: FloatArray) -> IntArray:
         """The rows of the long run that count. Lifetime utility is NaN at the others."""
         is_solved = np.isfinite(values).all(axis=0)
         mass = np.abs(self._starts.weights[1:][~is_solved[1:]]).sum()
         if mass > _NEGLIGIBLE_MASS:
             raise NoEquilibrium(
                 Reason.INFEASIBLE,
-                f"the policy has no solution from {100 * mass:.3g}% of the baseline's states, so it has no gain",
+                f"from {100 * mass:.3g}% of the baseline's states the policy has no solution, or none with positive "
+                "consumption and a defined utility, so it has no gain",
             )
         return 1 + np.flatnonzero(is_solved[1:])
 
@@ -70,11 +71,11 @@ class _Comparison:
         """The three measures, and the error in each that no refinement would show."""
         policy = self._policy
         baseline = self._baseline
-        raised = [agent.raised(period) for period in range(agent.longest_lag + 1)]
+        raised = [agent.raised(period).recursion({}) for period in range(agent.longest_lag + 1)]
 
         def at_baseline(rise: float) -> FloatArray:
             constants = {**baseline.record.constants, RISE.name: rise}
-            periods = [Recursion(each.flow, each.discount, constants) for each in raised]
+            periods = [each._replace(constants=constants) for each in raised]
             return baseline.valuation.present_values(periods, self._starts)
 
         before = at_baseline(0.0)
@@ -149,24 +150,20 @@ class _Pair(NamedTuple):
         refinements = [each for each in self.baseline.refinements if each in self.policy.refinements]
         if len(refinements) == 1:
             return self.compared(refinements[0], with_bias=with_bias)
-        found = []
+        found: list[tuple[FloatArray, FloatArray]] = []
         for refinement in refinements:
             try:
                 found.append(self.compared(refinement, with_bias=with_bias))
             except NoEquilibrium:
-                # Any two accuracies give an error. The coarsest may well fail where the solution's own does not.
-                if refinement == refinements[-1] and len(found) < 2:
+                # Another mesh may fail where the solution's own does not, and any two give an error.
+                if refinement == 0 or (refinement == refinements[-1] and len(found) < 2):
                     raise
-                if refinement == 0:
-                    raise
+                continue
             if len(found) >= 2 and np.nanmax(np.abs(found[-1][0] - found[-2][0])) < _AIM:
                 break
         gains, biases = found[-1]
-        if len(found) < 2:
-            raise NoEquilibrium(
-                Reason.NOT_CONVERGED, "the gains were found on one mesh only, so their error is unknown"
-            )
-        return gains, np.abs(gains - found[-2][0]) + biases
+        coarser_gains = found[-2][0] if len(found) >= 2 else math.inf
+        return gains, np.abs(gains - coarser_gains) + biases
 
 
 def _has_long_run(run: Run[Settings], agent: Agent) -> bool:
@@ -211,5 +208,10 @@ def gains(policy: Run[Settings], baseline: Run[Settings], *, with_error: bool = 
                 "Only the gain from the steady state is given."
             )
         error = of_each[np.isfinite(measures)].max(initial=0) + _LEAST_ERROR if with_error else math.nan
+        if math.isinf(error):
+            warnings.append(
+                f"The error in the gain of '{agent.name}' is unknown: the approximation leaves the range where "
+                "utility is defined, or only one mesh could be solved."
+            )
         by_agent[agent.name] = Gain(*measures.tolist(), float(error))
     return Gains(by_agent, list(dict.fromkeys(warnings)))

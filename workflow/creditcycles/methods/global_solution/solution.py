@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from creditcycles.analysis.ergodic import WeightedStates
+from creditcycles.analysis.valuation import Starts
 from creditcycles.declarations.caveats import Caveat
 from creditcycles.declarations.dynamics import Markov
 from creditcycles.declarations.solution import Draws, Report, Step
@@ -19,6 +20,7 @@ from creditcycles.methods.global_solution.mesh_solver.ergodic import ErgodicDist
 from creditcycles.methods.global_solution.mesh_solver.mesh_policy import MeshPolicy
 from creditcycles.methods.global_solution.mesh_solver.responses import mass_times_innovations
 from creditcycles.methods.global_solution.names import SHOCK_STATE
+from creditcycles.methods.global_solution.valuation import MeshValuation, refinements_of
 from creditcycles.numerics.arrays import Array, FloatArray, IntArray
 from creditcycles.words import listed
 
@@ -125,6 +127,19 @@ class GlobalSolution:
         for shock_state, chances, states in self.ergodic.arrivals():
             shocks = np.full((len(chances), 1), float(shock_state))
             yield WeightedStates(chances, self._as_step_takes(states), shocks)
+
+    @property
+    def refinements(self) -> Sequence[int]:
+        return refinements_of(self.mesh_policy)
+
+    def steady_start(self, levels: Mapping[str, float]) -> Starts:
+        form = self._economy.form
+        states = np.array([[levels[name] for name in form.states]])
+        shocks = np.array([[levels[name] for name in form.exogenous]])
+        return Starts(np.ones(1), states, shocks)
+
+    def valuation(self, refinement: int, starts: Sequence[Starts]) -> MeshValuation:
+        return MeshValuation(self.mesh_policy, self.record.mean_state, refinement, starts)
 
     def report(self, values: FloatArray) -> Report:
         named: dict[str, Array] = {name: values[..., column] for column, name in enumerate(self.variables)}

@@ -187,7 +187,7 @@ class PrunedValuation:
     def bias(self, recursion: Recursion, starts: Starts) -> float:
         """The discounted sum of the errors in the exact recursion, along simulated histories of the pruned rule.
 
-        These are the higher-order terms of utility. Those of the choices are unknown, but are of the same order.
+        These are the higher-order terms of utility. Those of the choices are unknown, and are taken to be as large.
         """
         beta = self._expanded(recursion)[1].level
         periods = min(math.ceil(math.log(_LAST_WEIGHT) / math.log(max(beta, _LAST_WEIGHT))), _MOST_PERIODS)
@@ -197,4 +197,5 @@ class PrunedValuation:
         errors = flow + discount * self._expected(value).at(*z) - value.at(*z)
         if not np.isfinite(errors).all():
             return math.inf
-        return float(np.average(errors.mean(axis=1), weights=beta ** np.arange(periods)) / (1 - beta))
+        of_utility = np.average(errors.mean(axis=1), weights=beta ** np.arange(periods)) / (1 - beta)
+        return float(2 * of_utility)

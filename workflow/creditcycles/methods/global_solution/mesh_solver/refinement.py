@@ -120,12 +120,14 @@ def _guess_on_new_mesh(
     return policy.moved_to(replace(policy.mesh, axes=tuple(axes)), log_signs)
 
 
-def _converged(problem: Problem, guess: MeshPolicy, budget: Budget, *, impatient: bool) -> tuple[TimeIteration, float]:
+def converged(
+    guess: MeshPolicy, term_scale: FloatArray, budget: Budget, *, impatient: bool
+) -> tuple[TimeIteration, float]:
     """The iteration, and its residual."""
     failures = []
     for nudge, most_sweeps in _NUDGES_AND_SWEEPS:
         start = guess.moved_to(guess.mesh.nudged(nudge)) if nudge else guess
-        iteration = TimeIteration(start, problem.term_scale, budget, impatient=impatient)
+        iteration = TimeIteration(start, term_scale, budget, impatient=impatient)
         try:
             return iteration, iteration.converge(TOLERANCE, most_sweeps)
         except NoEquilibrium as failure:
@@ -180,7 +182,8 @@ def refined(problem: Problem, coarse: CoarseSolution, budget: Budget) -> MeshSol
         total = totals.popleft()
         try:
             guess = _guess_on_new_mesh(problem, policy, simulated, total, margins)
-            iteration, residual = _converged(problem, guess, budget, impatient=bool((margins > solved_margins).any()))
+            is_wider = bool((margins > solved_margins).any())
+            iteration, residual = converged(guess, problem.term_scale, budget, impatient=is_wider)
             ergodic = ErgodicDistribution(iteration.policy, simulated.states, budget)
             moments = ergodic.moments(problem.reported)
         except Astray:
