@@ -92,14 +92,17 @@ class Valuation(Protocol):
 
 @runtime_checkable
 class ValuedSolution(Protocol):
-    """A solution in which risk matters. One that ignores risk has none of these verbs."""
+    """A solution in which risk matters. One that ignores risk has none of these verbs.
+
+    `processes` are the variables that follow a process of their own. Their values of today belong to a start.
+    """
 
     @property
     def refinements(self) -> Sequence[int]:
         """The accuracies that it offers, from coarse to fine. Its own is 0."""
 
-    def steady_start(self, levels: Mapping[str, float]) -> Starts:
+    def steady_start(self, levels: Mapping[str, float], processes: Sequence[str]) -> Starts:
         """The one start at these steady-state levels of all variables and shocks."""
 
-    def valuation(self, refinement: int, starts: Sequence[Starts]) -> Valuation:
+    def valuation(self, refinement: int, starts: Sequence[Starts], processes: Sequence[str]) -> Valuation:
         """It holds in the long run, and all the way there from these starts."""

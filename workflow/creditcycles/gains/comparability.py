@@ -26,6 +26,8 @@ def require_one_model(policy: Record, baseline: Record) -> None:
         difference = "they declare their variables or shocks in different orders"
     elif lagged_in_one:
         difference = f"only one has a lag of {listed(lagged_in_one)}"
+    elif policy.processes != baseline.processes:
+        difference = "their shocks drive different processes"
     elif policy.agents != baseline.agents:
         difference = "their agents or their equations of lifetime utility differ"
     else:

@@ -134,12 +134,13 @@ class _Pair(NamedTuple):
 
     def compared(self, refinement: int, *, with_bias: bool) -> tuple[FloatArray, FloatArray]:
         """The gains and their biases, each as (agent, measure)."""
-        steady_start = self.baseline.steady_start(self.baseline_record.steady_state)
-        valuation = self.baseline.valuation(refinement, [steady_start])
+        processes = self.baseline_record.processes
+        steady_start = self.baseline.steady_start(self.baseline_record.steady_state, processes)
+        valuation = self.baseline.valuation(refinement, [steady_start], processes)
         baseline = _Economy(valuation, self.baseline_record, valuation.long_run())
         policy = baseline
         if self.policy is not self.baseline:
-            valuation = self.policy.valuation(refinement, [steady_start, baseline.long_run])
+            valuation = self.policy.valuation(refinement, [steady_start, baseline.long_run], processes)
             policy = _Economy(valuation, self.policy_record, valuation.long_run())
         comparison = _Comparison(policy, baseline, steady_start)
         found = np.array([comparison.gains(agent, with_bias=with_bias) for agent in self.baseline_record.agents])

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from creditcycles.equations.expressions import Call, Expression, Name, operand
 from creditcycles.equations.one_period import one_period, under_risk
-from creditcycles.equations.recursive.processes import lagged
+from creditcycles.equations.recursive.processes import lagged, processes
 from creditcycles.errors import ParameterError
 from creditcycles.gains.agents import EXAMPLE, Agent, Good, agents_of, has_agents
 from creditcycles.model.model import Model
@@ -21,6 +21,7 @@ class Record(NamedTuple):
     constants: dict[str, float]  # all that the agents' equations hold, beside variables and shocks
     steady_state: dict[str, float]  # of every variable and shock, the auxiliary ones included
     states: list[str]  # the variables that appear with a lag
+    processes: list[str]  # those that follow a process of their own
 
 
 def _without_steady_state_calls(part: Expression) -> Expression:
@@ -52,7 +53,7 @@ def _record_of(model: Model) -> Record:
         for part in agent.parts:
             if isinstance(part, Name) and part.name not in steady_state:
                 constants[part.name] = values[part.name]
-    return Record(agents, constants, steady_state, lagged(system, exogenous=()))
+    return Record(agents, constants, steady_state, lagged(system, exogenous=()), list(processes(system)))
 
 
 def attributes(model: Model) -> dict[str, str]:
@@ -91,4 +92,4 @@ def record_in(solution: "xr.Dataset", role: str) -> Record:
         Agent(name, variable, tuple(Good(*good) for good in goods), _expression(flow), _expression(discount))
         for name, variable, goods, flow, discount in stored["agents"]
     ]
-    return Record(agents, stored["constants"], stored["steady_state"], stored["states"])
+    return Record(agents, stored["constants"], stored["steady_state"], stored["states"], stored["processes"])

@@ -132,13 +132,13 @@ class GlobalSolution:
     def refinements(self) -> Sequence[int]:
         return refinements_of(self.mesh_policy)
 
-    def steady_start(self, levels: Mapping[str, float]) -> Starts:
+    def steady_start(self, levels: Mapping[str, float], processes: Sequence[str]) -> Starts:
         form = self._economy.form
         states = np.array([[levels[name] for name in form.states]])
         shocks = np.array([[levels[name] for name in form.exogenous]])
         return Starts(np.ones(1), states, shocks)
 
-    def valuation(self, refinement: int, starts: Sequence[Starts]) -> MeshValuation:
+    def valuation(self, refinement: int, starts: Sequence[Starts], processes: Sequence[str]) -> MeshValuation:
         return MeshValuation(self.mesh_policy, self.record.mean_state, refinement, starts)
 
     def report(self, values: FloatArray) -> Report:

@@ -131,13 +131,14 @@ class PrunedSolution:
     def refinements(self) -> Sequence[int]:
         return (0,)
 
-    def steady_start(self, levels: Mapping[str, float]) -> Starts:
+    def steady_start(self, levels: Mapping[str, float], processes: Sequence[str]) -> Starts:
         expansion = self.expansion
         states = np.array([[levels[expansion.all_variables[row]] for row in expansion.state_rows]])
-        return Starts(np.ones(1), self.states_at(states), np.zeros((1, len(expansion.shocks))))
+        no_shocks = np.zeros((1, len(expansion.shocks) + 2 * len(processes)))  # see `PrunedStarts`
+        return Starts(np.ones(1), self.states_at(states), no_shocks)
 
-    def valuation(self, refinement: int, starts: Sequence[Starts]) -> PrunedValuation:
-        return PrunedValuation(self)
+    def valuation(self, refinement: int, starts: Sequence[Starts], processes: Sequence[str]) -> PrunedValuation:
+        return PrunedValuation(self, processes)
 
     def to_dataset(self) -> "xr.Dataset":
         expansion = self.expansion

@@ -15,16 +15,12 @@ import numpy as np
 
 from creditcycles.analysis.valuation import Recursion, Starts
 from creditcycles.equations.expressions import Name
-from creditcycles.methods.second_order.pruned import PrunedProcess
-from creditcycles.methods.second_order.stationary import block_diagonal
+from creditcycles.methods.second_order.starts import PrunedStarts
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.numerics.sylvester import solve_lyapunov
 
 if TYPE_CHECKING:
     from creditcycles.methods.second_order.solution import PrunedSolution
-
-_REACH = math.sqrt(3)  # of Gauss and Hermite's three points, in standard deviations. Each outer one has a weight of 1/6
-_NO_VARIANCE = 1e-14  # beside the largest
 
 # The simulation that estimates what second order leaves out.
 _PAIRS_OF_HISTORIES = 100  # one of each pair has the other's shocks with the opposite sign, which cancels odd terms
@@ -60,9 +56,10 @@ def _one_period_earlier(flow: Quadratic, discount: Quadratic, expected: Quadrati
 
 
 class PrunedValuation:
-    """A start's states are as `step` takes them, and its shocks are deviations from their means."""
+    """`processes` are the variables that follow a process of their own."""
 
-    def __init__(self, solution: "PrunedSolution") -> None:
+    def __init__(self, solution: "PrunedSolution", processes: Sequence[str]) -> None:
+        self._starts = PrunedStarts(solution, processes)
         self._solution = solution
         self._expansion = solution.expansion
         self._rule = solution.rule
@@ -74,22 +71,7 @@ class PrunedValuation:
         self._state_curvature = solution.rule.curvature[self._state_rows]
 
     def long_run(self) -> Starts:
-        """Points with the ergodic means and covariances, so that the mean of any quadratic function is exact."""
-        expansion = self._expansion
-        stationary = self._solution.stationary_rule()
-        slopes = stationary.of_states(stationary.slopes)
-        impulses = slopes[:, stationary.size :]
-        variances, directions = np.linalg.eigh(solve_lyapunov(impulses.dot(impulses.T), slopes[:, : stationary.size]))
-        moves = variances > _NO_VARIANCE * variances.max(initial=0)
-        of_states = stationary.from_coordinates.dot(directions[:, moves] * np.sqrt(variances[moves]))
-        factors = block_diagonal(of_states, expansion.shock_factor).T  # (independent direction, z)
-
-        z = np.concatenate([np.zeros((1, self._size)), _REACH * factors, -_REACH * factors])
-        weights = np.full(len(z), 1 / (2 * _REACH**2))
-        weights[0] = 1 - weights[1:].sum()
-        first_order = expansion.steady_state[self._state_rows] + z[:, : self._state_count]
-        second_order = np.tile(PrunedProcess(stationary).mean[self._state_rows], (len(z), 1))
-        return Starts(weights, np.hstack([first_order, second_order]), z[:, self._state_count :])
+        return self._starts.long_run()
 
     def _parts_of_z(self, states: FloatArray, shocks: FloatArray) -> tuple[FloatArray, FloatArray]:
         deviations = states[..., : self._state_count] - self._expansion.steady_state[self._state_rows]
@@ -160,7 +142,7 @@ class PrunedValuation:
         for recursion in reversed(periods[:-1]):
             flow, discount = self._expanded(recursion)
             value = _one_period_earlier(flow, discount, self._expected(value))
-        return value.at(*self._parts_of_z(starts.states, starts.shocks))
+        return value.at(*self._parts_of_z(*self._starts.states_and_shocks(starts)))
 
     def _histories(self, starts: Starts, periods: int) -> tuple[FloatArray, FloatArray]:
         """States and shocks (period, history, any), from first ones with the mean and the covariance of `starts`.
@@ -173,7 +155,7 @@ class PrunedValuation:
             return np.concatenate([draws, -draws], axis=-2)
 
         expansion = self._expansion
-        points = np.hstack([starts.states, starts.shocks])
+        points = np.hstack(self._starts.states_and_shocks(starts))
         mean = starts.weights.dot(points)
         factors = np.sqrt(starts.weights.clip(0))[:, None] * (points - mean)
         first_states, first_shocks = np.hsplit(mean + in_pairs(0, len(points)).dot(factors), [2 * self._state_count])
