@@ -73,3 +73,13 @@ def test_a_fit_to_many_targets_gets_a_table(study):
     a = cc.load("mine")["calibration"]["fitted"].item()
     table = pd.read_csv("results/mine/tables/fit_near.csv")
     np.testing.assert_allclose(table["miss"], [a - 0.4, a**2 - 0.2], rtol=1e-3)
+
+
+def test_a_figure_of_a_sweep_takes_formulas():
+    Path("my.mod").write_text(MODEL)
+    sweep = cc.sweep("my.mod", a=[0.0, 0.6, 0.8])
+    panels = cc.plot(sweep, ["sd(z)", "steady_state(x)/sd(z)^2"]).axes
+    assert panels[0].get_title() == "Standard deviation: z"
+    np.testing.assert_allclose(panels[1].lines[0].get_ydata(), [0.91, 0.91 * 0.64, 0.75 * 0.36])
+    with pytest.raises(cc.ParameterError, match="unknown variable 'x/z'"):
+        cc.plot(sweep, "sd(x/z)")

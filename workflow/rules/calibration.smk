@@ -20,9 +20,10 @@ rule calibrate:
 
 
 rule calibrate_to_targets:
-    """A calibration that solves for free parameters, by running the whole chain many times."""
+    """A calibration that searches for free parameters by running the whole chain many times, or names a baseline."""
     input:
         stamp=local(build.stamp),
+        baseline=build.baseline("fit"),
     output:
         "results/{paper}/{case}/calibration.nc",
     log:

@@ -3,6 +3,7 @@ rule solve_sweeps:
     input:
         stamp=local(build.stamp),
         solutions=build.files("part", "solutions"),  # of scenarios that are cheap points too
+        baseline=build.baseline("part"),
     output:
         "results/{paper}/sweeps/{part}.nc",
     log:

@@ -6,7 +6,7 @@ for is the caller's affair: `sd(y)` may be a stored result, and inside a moment 
 
 import ast
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -150,3 +150,18 @@ class Formula:
 @lru_cache(maxsize=256)
 def parse(text: str) -> Formula:
     return Formula(text)
+
+
+def is_a_formula(name: str) -> bool:
+    """Whether it is more than the plain name of a result."""
+    return any(sign in name for sign in "(+-*/^")
+
+
+def results_behind(names: Iterable[str]) -> list[str]:
+    """These names and the terms of any formula among them. A warning on one of those concerns what they show."""
+    results = []
+    for name in names:
+        results.append(name)
+        if is_a_formula(name):
+            results += map(str, parse(name).terms)
+    return list(dict.fromkeys(results))

@@ -13,6 +13,7 @@ from typing import Any
 
 from creditcycles.config import parameter_files, yaml_reader
 from creditcycles.config.axes import axis_of
+from creditcycles.config.baselines import asks_for_gains, with_baseline
 from creditcycles.config.casting import Values, cast_all, check, known_key, show, whole
 from creditcycles.config.entries import file_name, named
 from creditcycles.config.figures import figures_of
@@ -40,7 +41,8 @@ class Scenario:
     targets: Targets | None
     cost: Cost
     given: Mapping[str, Item]  # the keys that a layer sets, as they were written
-    sections: Mapping[str, Item]  # `calibrate` and `optimise`, as they were written
+    sections: Mapping[str, Item]  # `calibrate`, `optimise` and `against`, as they were written
+    others: Mapping[str, "Scenario"] = field(default_factory=dict, compare=False, repr=False)  # for `against` to name
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,13 @@ class Study:
 def optimised(scenarios: Mapping[str, Scenario]) -> list[str]:
     """The names of those that have `optimise`."""
     return [name for name, each in scenarios.items() if each.targets and section_of(each.targets) == "optimise"]
+
+
+def baseline_of(scenario: Scenario) -> str | None:
+    """The name of the scenario that this one is `against`."""
+    if scenario.targets and "against" in scenario.targets:
+        return scenario.targets["against"]["scenario"]
+    return None
 
 
 def grid(base: Values, axes: Mapping[str, Sequence[Any]]) -> Iterator[Values]:
@@ -103,7 +112,7 @@ def keys_among(model: LoadedPaper, entries: Mapping[str, Item], others: tuple[st
 
 def _scenario(model: LoadedPaper, item: Item, base: Mapping[str, Item], inherited: Mapping[str, Item]) -> Scenario:
     entries = item.mapping("the keys that this scenario changes", model.exact_keys)
-    words = {"calibrate": "calibrate", "optimise": own_word(model, "optimise")}
+    words = {"calibrate": "calibrate", "optimise": own_word(model, "optimise"), "against": own_word(model, "against")}
     own_keys = keys_among(model, entries, tuple(words.values()))
     given = {**base, **own_keys}
     values = cast_all(model, given)
@@ -114,9 +123,18 @@ def _scenario(model: LoadedPaper, item: Item, base: Mapping[str, Item], inherite
     return Scenario(values, targets, cost, given, sections)
 
 
+def _among(model: LoadedPaper, scenario: Scenario, others: Mapping[str, Scenario]) -> Scenario:
+    """The scenario, with any baseline that it names among the `others`."""
+    scenario = replace(scenario, others=others)
+    against = scenario.sections.get("against")
+    if against is None or not asks_for_gains(against):
+        return scenario
+    return replace(scenario, targets=with_baseline(model, against, scenario, others))
+
+
 def changed(model: LoadedPaper, scenario: Scenario, changes: Item) -> Scenario:
     """A scenario with some keys changed, as by the keywords of `cc.solve`."""
-    return _scenario(model, changes, scenario.given, scenario.sections)
+    return _among(model, _scenario(model, changes, scenario.given, scenario.sections), scenario.others)
 
 
 def _base(entries: Mapping[str, Item], scenarios: Mapping[str, Scenario]) -> Scenario:
@@ -130,7 +148,10 @@ def _base(entries: Mapping[str, Item], scenarios: Mapping[str, Scenario]) -> Sce
 def sweep_of(model: LoadedPaper, item: Item, scenarios: Mapping[str, Scenario]) -> Sweep:
     entries = item.mapping("the keys to sweep", model.exact_keys)
     base = _base(entries, scenarios)
-    swept = keys_among(model, entries, ("scenario",))
+    against = own_word(model, "against")
+    if against in entries:
+        base = changed(model, base, replace(item, value={against: entries[against]}))
+    swept = keys_among(model, entries, ("scenario", against))
     if not swept:
         raise item.error("the sweep is empty. Give it a key with a list or a range, or remove it.")
     refuse_free(base.targets, swept)
@@ -150,7 +171,8 @@ def _sensitivity(
         raise item.error("is also the name of a sweep, and its file would be that sweep's. Rename one.")
     base = _base(entries, scenarios)
     if base.targets:
-        search = "is calibrated to targets" if section_of(base.targets) == "calibrate" else "has `optimise`"
+        section = section_of(base.targets)
+        search = "is calibrated to targets" if section == "calibrate" else f"has `{section}`"
         raise item.error(f"cannot start from a scenario that {search}. Name another as `scenario`.")
     return sampling(model, item, entries, base.values)
 
@@ -223,10 +245,19 @@ def _sweeps(
 def _reshaped(model: LoadedPaper, shipped: Entries, sweeps: Mapping[str, Sweep]) -> frozenset[str]:
     names = set()
     for item in shipped.values():
-        shipped_keys = keys_among(model, item.mapping("keys", model.exact_keys), ("scenario",))
+        shipped_keys = keys_among(
+            model, item.mapping("keys", model.exact_keys), ("scenario", own_word(model, "against"))
+        )
         if item.key in sweeps and list(sweeps[item.key].axes) != list(shipped_keys):
             names.add(item.key)
     return frozenset(names)
+
+
+def _figures_of_searches(scenarios: Mapping[str, Scenario]) -> list[str]:
+    names = [f"objective_{name}" for name in optimised(scenarios)]
+    if any(map(baseline_of, scenarios.values())):
+        names.append("welfare_gains")
+    return names
 
 
 def resolve(model: LoadedPaper, file: Item | None, overrides: Sequence[Item] = (), *, sweeps: bool = True) -> Study:
@@ -250,6 +281,7 @@ def resolve(model: LoadedPaper, file: Item | None, overrides: Sequence[Item] = (
         file_name(item, shipped["scenarios"]): _scenario(model, item, layers.keys, inherited)
         for item in layers.sections["scenarios"].values()
     }
+    scenarios = {name: _among(model, each, scenarios) for name, each in scenarios.items()}
     if not sweeps:
         return Study(model, scenarios, {}, {})
 
@@ -258,7 +290,9 @@ def resolve(model: LoadedPaper, file: Item | None, overrides: Sequence[Item] = (
         file_name(item, {}): _sensitivity(model, item, scenarios, grids)
         for item in layers.sections["sensitivity"].values()
     }
-    figures = figures_of(model, layers.sections["figures"], scenarios, grids, sensitivity, optimised(scenarios))
+    figures = figures_of(
+        model, layers.sections["figures"], scenarios, grids, sensitivity, _figures_of_searches(scenarios)
+    )
     return Study(model, scenarios, grids, figures, _reshaped(model, shipped["sweeps"], grids), sensitivity)
 
 

@@ -3,8 +3,10 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from creditcycles.analysis.formulas import is_a_formula
 from creditcycles.config.casting import number, whole
 from creditcycles.config.entries import fields_of, file_name, named, names
+from creditcycles.config.targets import checked_formula
 from creditcycles.config.yaml_reader import Item
 from creditcycles.errors import ParameterError
 from creditcycles.papers.catalogue import LoadedPaper
@@ -34,6 +36,9 @@ def _choices(
             raise fields[name].error("must be one name. For another, add a figure.")
     if len(chosen.get("variables", ())) > MOST_PANELS:
         raise fields["variables"].error(f"has more than the {MOST_PANELS} that a figure can hold.")
+    for name in chosen.get("variables", ()):
+        if is_a_formula(name):
+            checked_formula(name, fields["variables"])
     if "scenarios" in chosen:
         where = fields["scenarios"].where
         chosen["scenarios"] = [named("scenario", each, scenarios, where) for each in chosen["scenarios"]]
@@ -73,7 +78,7 @@ def figures_of(
     scenarios: Collection[str],
     sweeps: Collection[str],
     sensitivity: Collection[str],
-    optimised: Collection[str],
+    of_searches: Collection[str],
 ) -> dict[str, dict[str, Any]]:
     """The settings of each figure in the section, by its name."""
     existing = [
@@ -81,7 +86,7 @@ def figures_of(
         "responses",
         *(f"sweep_{name}" for name in sweeps),
         *(f"sensitivity_{name}" for name in sensitivity),
-        *(f"objective_{name}" for name in optimised),
+        *of_searches,
     ]
     figures = {}
     for item in items.values():

@@ -16,6 +16,7 @@ _BOUNDS = {"gt": "exclusiveMinimum", "ge": "minimum", "lt": "exclusiveMaximum", 
 _NUMBER: Schema = {"type": ["number", "string"]}  # text is allowed for 80%, 1e-7 and inf
 _NAMES: Schema = {"type": ["string", "array"]}
 _TEXT: Schema = {"type": "string"}
+_BASELINE: Schema = {"type": ["string", "null"], "description": "The scenario over which welfare gains are taken"}
 
 
 def _reference(name: str) -> Schema:
@@ -69,9 +70,12 @@ def _definitions(model: LoadedPaper) -> dict[str, Schema]:
 
 def _scenario(model: LoadedPaper) -> Schema:
     keys = {key: _reference(key) for key in model.keys}
-    return _with_only(
-        {**keys, "calibrate": _reference("_calibrate"), own_word(model, "optimise"): _reference("_optimise")}
-    )
+    sections = {
+        "calibrate": _reference("_calibrate"),
+        own_word(model, "optimise"): _reference("_optimise"),
+        own_word(model, "against"): _BASELINE,
+    }
+    return _with_only(keys | sections)
 
 
 def _sweep(model: LoadedPaper) -> Schema:
@@ -79,7 +83,7 @@ def _sweep(model: LoadedPaper) -> Schema:
     for key in model.keys:
         listed = {"type": "array", "items": _reference(key)}
         swept[key] = {"anyOf": [listed, _reference("_range"), _reference(key)]}
-    return _with_only({**swept, "scenario": _TEXT})
+    return _with_only({**swept, "scenario": _TEXT, own_word(model, "against"): _BASELINE})
 
 
 def _figure() -> Schema:

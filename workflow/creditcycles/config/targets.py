@@ -1,7 +1,7 @@
 """The sections that set keys free: `calibrate`, with results that they must give, and `optimise`, with an objective."""
 
 from collections.abc import Mapping
-from typing import NotRequired, TypedDict
+from typing import TYPE_CHECKING, Any, NotRequired, TypedDict
 
 from creditcycles.analysis import formulas
 from creditcycles.config.casting import Values, check, kind, known_key, number
@@ -11,6 +11,9 @@ from creditcycles.errors import ParameterError
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.words import unknown
 
+if TYPE_CHECKING:
+    import xarray as xr
+
 SENSES = ("maximise", "minimise")
 # Roughly how many solves `optimise` needs, by the number of its keys. Its grid would be too coarse for more keys.
 _SOLVES_TO_OPTIMISE = {1: 30, 2: 200, 3: 450, 4: 900}
@@ -18,8 +21,19 @@ _SOLVES_PER_FIT = 15  # for one free key, and as many times more as the square o
 _SOLVES_PER_KEY_OF_A_BEST_FIT = 80  # where there are more targets than keys
 
 
+class Baseline(TypedDict):
+    """The case over which welfare gains are taken."""
+
+    scenario: str | None  # None for a run that a call was given
+    keys: dict[str, Any]  # those that are not at their defaults
+    search: dict[str, Any] | None  # its own request
+
+
 class Targets(TypedDict):
-    """Keys to search for, each within its range. It has `targets` and `tolerance`, or else one of the SENSES."""
+    """What a case asks for beyond its keys: a search for some of them, each within its range, or a baseline, or both.
+
+    A search has `targets` and `tolerance`, or else one of the SENSES. With a baseline alone, no key is free.
+    """
 
     free: dict[str, tuple[float, float]]
     targets: NotRequired[dict[str, float]]
@@ -27,7 +41,16 @@ class Targets(TypedDict):
     weights: NotRequired[dict[str, float]]
     maximise: NotRequired[str]
     minimise: NotRequired[str]
+    against: NotRequired[Baseline]
+    baseline: NotRequired["list[xr.Dataset]"]  # its four stages, once they are at hand
     where: str
+
+
+def request(targets: Mapping[str, Any] | None) -> dict[str, Any] | None:
+    """What is recorded. It leaves out the line number, which a new comment would change."""
+    if not targets:
+        return None
+    return {name: part for name, part in targets.items() if name not in ("where", "baseline")}
 
 
 def own_word(model: LoadedPaper, word: str) -> str:
@@ -36,13 +59,15 @@ def own_word(model: LoadedPaper, word: str) -> str:
 
 
 def section_of(targets: Targets) -> str:
+    if not targets["free"]:
+        return "against"
     return "calibrate" if "targets" in targets else "optimise"
 
 
 def named_results(targets: Targets) -> list[str]:
     """The targets, or the objective."""
-    if "targets" in targets:
-        return list(targets["targets"])
+    if section_of(targets) != "optimise":
+        return list(targets.get("targets", ()))
     return [targets["maximise"] if "maximise" in targets else targets["minimise"]]
 
 
@@ -52,7 +77,7 @@ def has_spare_targets(targets: Targets) -> bool:
 
 def solves_needed(targets: Targets | None) -> int:
     """A forecast of how often a case's four stages are run."""
-    if not targets:
+    if not targets or not targets["free"]:
         return 1
     count = len(targets["free"])
     if section_of(targets) == "optimise":
@@ -64,10 +89,15 @@ def solves_needed(targets: Targets | None) -> int:
 
 def in_words(targets: Targets) -> str:
     keys = ", ".join(targets["free"])
+    words = []
     if "targets" in targets:
-        return f"fits {keys} to {targets['targets']}"
-    sense = "maximise" if "maximise" in targets else "minimise"
-    return f"chooses {keys} to {sense} {named_results(targets)[0]}"
+        words.append(f"fits {keys} to {targets['targets']}")
+    for sense in SENSES:
+        if sense in targets:
+            words.append(f"chooses {keys} to {sense} {named_results(targets)[0]}")
+    if "against" in targets:
+        words.append(f"against {targets['against']['scenario']}")
+    return ", ".join(words)
 
 
 def _free_parameters(model: LoadedPaper, item: Item, values: Values) -> dict[str, tuple[float, float]]:
@@ -93,7 +123,7 @@ def _above_zero(item: Item) -> float:
     return value
 
 
-def _formula(text: str, item: Item) -> str:
+def checked_formula(text: str, item: Item) -> str:
     """Only results can tell whether its names exist, but its arithmetic is checked here."""
     try:
         formulas.parse(text)
@@ -106,7 +136,7 @@ def _by_result(item: Item, expected: str) -> list[Item]:
     """Entries whose letter case counts, since a model may have both R and r."""
     entries = list(item.mapping(expected, item.value if isinstance(item.value, dict) else ()).values())
     for entry in entries:
-        _formula(entry.key, item)
+        checked_formula(entry.key, item)
     return entries
 
 
@@ -146,7 +176,7 @@ def objective_of(model: LoadedPaper, item: Item, values: Values) -> Targets:
     objective = fields[senses[0]]
     if not isinstance(objective.value, str):
         raise objective.error("must be one formula, such as sd(pie)^2 + sd(y)^2.")
-    text = _formula(objective.value, objective)
+    text = checked_formula(objective.value, objective)
     free = _free_parameters(model, fields["free"], values)
     if len(free) not in _SOLVES_TO_OPTIMISE:
         raise fields["free"].error(f"needs 1 to {max(_SOLVES_TO_OPTIMISE)} keys with their ranges, not {len(free)}.")

@@ -58,10 +58,17 @@ def add_once(entries: dict[str, Item], name: str, item: Item) -> None:
     entries[name] = item
 
 
+def is_a_tree(value: object) -> bool:
+    """Whether it is an xarray tree, as a run is. This module does without xarray, which is slow to load."""
+    return hasattr(value, "children") and hasattr(value, "to_dataset")
+
+
 def wrap(value: Any, where: str, key: str = "", depth: int = 0) -> Item:
     """Python values, from keywords or `--config`, as a tree."""
     if depth > limits.YAML_DEPTH:
         raise Item(None, where, key).error(f"is nested more than {limits.YAML_DEPTH} levels deep.")
+    if is_a_tree(value):
+        return Item(value, where, key)
     if hasattr(value, "__array__"):
         value = value.__array__().tolist()
     if isinstance(value, Mapping):

@@ -18,7 +18,7 @@ from creditcycles.declarations.schema import STAGES, Stage
 from creditcycles.errors import NoEquilibrium, UserError
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline import jobs
-from creditcycles.pipeline.compute import compute
+from creditcycles.pipeline.compute import compute, with_solved_baseline
 from creditcycles.pipeline.dependencies import stage_code, stage_kind, stage_params
 from creditcycles.pipeline.jobs import Job
 from creditcycles.pipeline.search.checkpoint import Checkpoint
@@ -73,7 +73,7 @@ def write_failure(job: Job, stage: str, failure: NoEquilibrium, path: Path) -> N
 
 
 def _targets(job: Job, earlier: Sequence[xr.Dataset]) -> Any:
-    """The case's `calibrate` or `optimise` section. The stages after a search find it in the calibration's file."""
+    """The case's `calibrate`, `optimise` and `against`. The later stages find them in the calibration's file."""
     if job.kind == "fit":
         return job.params["calibrate"] | {"where": job.details}
     if earlier:
@@ -103,6 +103,8 @@ def write_stage(job: Job, paths: Sequence[Path]) -> Notes | None:
     compile_kernels(model, "simulation" if targets else stage)
     job.computed[stage] += 1
     try:
+        if stage in ("calibration", "simulation"):
+            targets = with_solved_baseline(model, targets, job.store)
         data = compute(model, stage, values, targets, earlier, print, Checkpoint(job) if job.kind == "fit" else None)
     except NoEquilibrium as failure:
         return write_failure(job, stage, failure, path)

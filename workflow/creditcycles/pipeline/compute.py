@@ -1,18 +1,23 @@
 """A stage of a case, in memory. The workflow's jobs and `cc.solve` both run this."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import xarray as xr
 
+from creditcycles.config import baselines
 from creditcycles.declarations.inputs import Run
 from creditcycles.declarations.schema import STAGES, Settings, Stage
+from creditcycles.errors import NoEquilibrium, ResultError
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline import fitting
-from creditcycles.pipeline.dependencies import stage_code
+from creditcycles.pipeline.dependencies import stage_code, stored_stages
+from creditcycles.pipeline.search.gains import with_gains
 from creditcycles.pipeline.search.trials import Notebook, Watch
 from creditcycles.pipeline.stages import run_stage, seen_by
 from creditcycles.storage import netcdf
+from creditcycles.storage.store import Store
 
 # The attribute of a simulation that holds `LoadedPaper.own_questions`, if the paper has such code.
 OWN_QUESTIONS = "questions_digest"
@@ -31,14 +36,20 @@ def compute(
     say: Callable[[str], None] = _say_nothing,
     notebook: Notebook | None = None,
 ) -> xr.Dataset:
-    """One stage from the `earlier` ones, with the attributes that say what made it."""
-    if targets and stage == "calibration":
+    """One stage from the `earlier` ones, with the attributes that say what made it.
+
+    A case with a baseline needs the `targets` that `with_solved_baseline` gives.
+    """
+    if targets and targets["free"] and stage == "calibration":
         data = fitting.search_for_keys(model, values, targets, Watch(say, notebook))
         values = {**values, **fitting.fitted_values(data)}
     else:
-        if targets:
+        if targets and targets["free"]:
             values = {**values, **fitting.fitted_values(earlier[0])}
         data = run_stage(model, stage, values, earlier)
+    if targets and "against" in targets and stage == "simulation":
+        run = Run(seen_by(model, stage, values), earlier[0], earlier[1], earlier[2], data)
+        data = with_gains(run, targets["baseline"])
 
     # A fit runs all four stages, so each of its results depends on every key.
     keys = model.keys if targets else model.visible[stage]
@@ -49,9 +60,29 @@ def compute(
     return data.assign_attrs(fitting.attributes(targets))
 
 
+def with_solved_baseline(model: LoadedPaper, targets: Any, store: Store | None = None) -> Any:
+    """The case's request, with the four stages of any baseline. They are solved here only if the store lacks them."""
+    if not targets or "against" not in targets or "baseline" in targets:
+        return targets
+    name = targets["against"]["scenario"]
+    values = baselines.values_of(model, targets["against"])
+    search = targets["against"]["search"]
+    if search:
+        search = {**search, "where": f"scenario {name}"}
+    stored = stored_stages(store, model, values, search) if store else []
+    try:
+        if len(stored) == len(STAGES):
+            with suppress(ResultError):
+                return {**targets, "baseline": [netcdf.read(path) for path in stored]}
+        return {**targets, "baseline": compute_all(model, values, search)}
+    except NoEquilibrium as failure:
+        raise NoEquilibrium(failure.reason, f"in the baseline, scenario {name}, {failure.detail}") from None
+
+
 def compute_all(
     model: LoadedPaper, values: Mapping[str, Any], targets: Any, say: Callable[[str], None] = _say_nothing
 ) -> list[xr.Dataset]:
+    targets = with_solved_baseline(model, targets)
     results: list[xr.Dataset] = []
     for stage in STAGES:
         say(stage.replace("_", " "))

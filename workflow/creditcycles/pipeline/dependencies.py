@@ -6,6 +6,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+from creditcycles.config.targets import request
 from creditcycles.declarations.schema import STAGES, Stage
 from creditcycles.errors import ParameterError
 from creditcycles.file_models.keys import saved_digest
@@ -69,11 +70,6 @@ def made_by_other_code(model: LoadedPaper, attrs: Mapping[str, Any]) -> bool:
 
 def text_digest(files: Iterable[Path]) -> str:
     return digest([file.read_bytes().replace(b"\r\n", b"\n").hex() for file in sorted(files)])
-
-
-def request(targets: Mapping[str, Any] | None) -> dict[str, Any] | None:
-    """A `calibrate` or an `optimise` section without its line number, which a new comment would change."""
-    return {name: part for name, part in targets.items() if name != "where"} if targets else None
 
 
 def stage_kind(stage: Stage, targets: Mapping[str, Any] | None) -> str:

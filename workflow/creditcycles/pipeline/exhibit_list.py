@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from creditcycles.config.experiments import Study, optimised
+from creditcycles.analysis.formulas import results_behind
+from creditcycles.config.experiments import Study, baseline_of, optimised
 from creditcycles.config.figures import is_the_users_own
 from creditcycles.config.targets import has_spare_targets
 from creditcycles.declarations.paper import EVERY_SCENARIO, Exhibit
@@ -47,6 +48,12 @@ def _of_objectives(study: Study) -> Iterator[Exhibit]:
         yield Exhibit(f"objective_{name}", "creditcycles.report.search:objective", caption, (name,), shows=_OBJECTIVE)
 
 
+def _of_gains(study: Study, function: str, caption: str) -> Iterator[Exhibit]:
+    if any(map(baseline_of, study.scenarios.values())):
+        reference = f"creditcycles.report.gains:{function}"
+        yield Exhibit("welfare_gains", reference, caption, EVERY_SCENARIO, digits=3, shows=("welfare_gain",))
+
+
 def _of_fits(study: Study) -> Iterator[Exhibit]:
     for name, scenario in study.scenarios.items():
         if scenario.targets and has_spare_targets(scenario.targets):
@@ -61,7 +68,7 @@ def _users_figure(study: Study, name: str, settings: Mapping[str, Any]) -> Exhib
     if "shock" in settings:
         shows = tuple(f"irf({shock})" for shock in settings["shock"])
     else:
-        own_names = [study.model.paper.common.get(each, each) for each in variables]
+        own_names = results_behind(study.model.paper.common.get(each, each) for each in variables)
         shows = ("irf", "*path", *(own_names or ["*"]))
     caption = settings.get("title") or f"{', '.join(variables) or 'The main results'}, as params/ asks."
     return Exhibit(name, f"{_FIGURES}:chosen", caption, scenarios, sweeps, shows=shows)
@@ -73,6 +80,7 @@ def _generic_figures(study: Study) -> Iterator[Listed]:
         *_of_sweeps(study, f"{_FIGURES}:chosen"),
         *_of_sensitivities(study, "creditcycles.report.sensitivity:figure"),
         *_of_objectives(study),
+        *_of_gains(study, "winners_and_losers", "Who gains and who loses, in each scenario that has a baseline."),
     ]
     for name, settings in study.figures.items():
         if is_the_users_own(settings):
@@ -87,6 +95,8 @@ def _generic_tables(study: Study) -> Iterator[Listed]:
     dynamics = study.model.paper.dynamics
     if dynamics:
         yield Listed(_moments_table(study), is_generic=True, needs_code=dynamics)
+    for table in _of_gains(study, "table", "Welfare gains over the baseline, in percent of consumption."):
+        yield Listed(table, is_generic=True)
     for table in _of_fits(study):
         yield Listed(table, is_generic=True)
     for table in _of_sweeps(study, f"{_TABLES}:sweep"):

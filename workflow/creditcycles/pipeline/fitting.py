@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from creditcycles.config.targets import request
 from creditcycles.declarations.caveats import caveat
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.arrays import BoolArray, FloatArray
 from creditcycles.numerics.box_search import Goal, Search, search_box
 from creditcycles.papers.catalogue import LoadedPaper
-from creditcycles.pipeline.dependencies import request
 from creditcycles.pipeline.search import many_moments, optimum
 from creditcycles.pipeline.search.trials import Trials, Watch, in_words
 
@@ -29,7 +29,7 @@ _EARLIER_DEFAULT = 1e-3  # what earlier releases stored as the tolerance of a fi
 
 
 def attributes(targets: Mapping[str, Any] | None) -> dict[str, str]:
-    """What a file records of the request, whether that was `calibrate` or `optimise`."""
+    """What a file records of the request, whether that was `calibrate`, `optimise` or `against`."""
     return {"calibrate": json.dumps(request(targets))} if targets else {}
 
 
@@ -42,6 +42,8 @@ def answers(stored: Mapping[str, Any], targets: Mapping[str, Any] | None) -> boo
 
 
 def fitted_values(calibration: xr.Dataset) -> dict[str, float]:
+    if "free" not in calibration.dims:
+        return {}
     keys = map(str, calibration["free"].values)
     return dict(zip(keys, calibration["fitted"].values.tolist(), strict=True))
 
@@ -151,7 +153,7 @@ def search_for_keys(
     """The calibration at the values that were found, with the search's own results beside it."""
     if "targets" not in targets:
         return optimum.optimise(model, values, targets, watch)
-    trials = Trials(model, values, targets["free"], list(targets["targets"]), f"{targets['where']}: calibrate", watch)
+    trials = Trials(model, values, targets, list(targets["targets"]), watch)
     if len(targets["targets"]) > len(targets["free"]):
         return many_moments.fit_many(trials, targets)
     return _meet_all(trials, targets)

@@ -7,7 +7,7 @@ from creditcycles.config.targets import Targets
 from creditcycles.errors import NoEquilibrium
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline import stacking
-from creditcycles.pipeline.compute import compute_all
+from creditcycles.pipeline.compute import compute_all, with_solved_baseline
 from creditcycles.pipeline.stacking import Point
 from creditcycles.pipeline.stages import seen_by
 from creditcycles.storage.batches import Arrays
@@ -24,6 +24,7 @@ def _unlabelled(model: LoadedPaper, values: Values) -> Arrays:
 def solver(model: LoadedPaper, targets: Targets | None, *, cheap: bool) -> Callable[[Values], Point | NoEquilibrium]:
     """A function from a point's values to its simulation, or to the reason why it has none."""
     layouts: stacking.Layouts = {}
+    targets = with_solved_baseline(model, targets)
 
     def solve(values: Values) -> Point | NoEquilibrium:
         try:

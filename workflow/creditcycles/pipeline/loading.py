@@ -21,7 +21,7 @@ from creditcycles.errors import NoEquilibrium, ParameterError, ResultError, Stal
 from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline import fitting
-from creditcycles.pipeline.compute import compute_all
+from creditcycles.pipeline.compute import compute_all, with_solved_baseline
 from creditcycles.pipeline.dependencies import made_by_other_code, stored_stages
 from creditcycles.report import selection, vocabulary
 from creditcycles.storage import netcdf, results
@@ -38,7 +38,7 @@ def _difference(data: xr.Dataset, values: Mapping[str, Any], targets: Mapping[st
         if key in values and key not in free and value != values[key]:
             return f"it has {key} = {show(value)}, and the file now says {show(values[key])}"
     if not fitting.answers(data.attrs, targets):
-        return "its `calibrate` or `optimise` section has changed"
+        return "its baseline, or its `calibrate` or `optimise` section has changed"
     return None
 
 
@@ -169,4 +169,4 @@ class Results:
                 return [netcdf.read(path) for path in stored]
         if targets:
             targets["where"] = f"sweep {name}"
-        return compute_all(model, values, targets)
+        return compute_all(model, values, with_solved_baseline(model, targets, Store(self.folder / ".store")))

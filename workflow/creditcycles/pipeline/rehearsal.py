@@ -73,6 +73,8 @@ class _Rehearsal:
 
     def _sweep(self, name: str) -> xr.Dataset:
         sweep = self._study.sweeps[name]
+        if sweep.base.targets and "against" in sweep.base.targets:
+            raise _Undecided("its sweep has a baseline")
         _require_quick(sweep.cost.seconds / len(experiments.point_names(sweep.axes)))
         free = sweep.base.targets["free"] if sweep.base.targets else {}
         data = _sample_of_a_sweep(self._model, sweep.base.values, sweep.axes)
@@ -112,6 +114,8 @@ class _Rehearsal:
 def _names_new_targets(scenario: Scenario, shipped: Study | None) -> bool:
     if not scenario.targets:
         return False
+    if "against" in scenario.targets and not shipped:
+        return True
     others = shipped.scenarios.values() if shipped else ()
     known = {name for each in others if each.targets for name in named_results(each.targets)}
     return not set(named_results(scenario.targets)) <= known

@@ -36,6 +36,7 @@ class Point(NamedTuple):
 def collected(model: LoadedPaper, simulation: xr.Dataset) -> xr.Dataset:
     """The results that a sweep keeps of each point."""
     kept = {*scalars(simulation), "irf", *model.paper.collected}
+    kept.update(str(name) for name, each in simulation.items() if each.dims == ("agent",))
     numeric = [name for name, each in simulation.items() if each.dtype.kind in "fiub"]
     return simulation[[name for name in numeric if name in kept]]
 

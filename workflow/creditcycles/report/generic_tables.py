@@ -6,7 +6,7 @@ import pandas as pd
 
 from creditcycles.declarations.inputs import Inputs, Run
 from creditcycles.declarations.schema import Settings
-from creditcycles.report import selection
+from creditcycles.report import named_results, selection
 
 _MOST_KEYS_REPEATED = 3  # in each piece of a table that is too wide for the page
 
@@ -53,7 +53,9 @@ def fit(inputs: Inputs[Settings], _: Sequence[str]) -> pd.DataFrame:
 def sweep(inputs: Inputs[Settings], headline: Sequence[str]) -> pd.DataFrame:
     (data,) = inputs.sweeps.values()
     keys = selection.swept_keys(data)
-    frame = data[[*selection.headline(data, headline), "status"]].to_dataframe(dim_order=keys).reset_index()
+    gains = named_results.gains(data)
+    columns = [*gains, *selection.headline(data, headline), "status"]
+    frame = named_results.with_formulas(data, gains)[columns].to_dataframe(dim_order=keys).reset_index()
     # As text, so that a table of four digits still tells 1.0175 from 1.018.
     frame[keys] = frame[keys].map(lambda value: f"{value:.7g}" if isinstance(value, float) else value)
     frame.attrs["keys"] = min(len(keys), _MOST_KEYS_REPEATED)

@@ -53,7 +53,8 @@ def _shown(exhibit: Mapping[str, Any], results: Sequence[xr.Dataset]) -> Sequenc
     responding = [] if exhibit["sweeps"] else [data for data in results if "irf" in data]
     if responding:
         return [f"irf({shock})" for data in responding for shock in data["shock"].values]
-    return selection.headline(results[0], headline)
+    gains = ["welfare_gain"] if "welfare_gain" in results[0] else []
+    return [*gains, *selection.headline(results[0], headline)]
 
 
 def of_exhibit(

@@ -9,8 +9,19 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from creditcycles.analysis.formulas import results_behind
 from creditcycles.errors import SOLVED, ParameterError
-from creditcycles.report import comparison, figures, notes, selection, sensitivity, style, sweep_figures, vocabulary
+from creditcycles.report import (
+    comparison,
+    figures,
+    named_results,
+    notes,
+    selection,
+    sensitivity,
+    style,
+    sweep_figures,
+    vocabulary,
+)
 
 MOST_POINTS = 8  # of a sweep, whose responses are drawn
 _SCREEN_DPI = 130
@@ -101,9 +112,10 @@ def of_sweep(
     responding = data["variable"].values.tolist() if "irf" in data else []
     if shock or any(name not in scalars and common.get(name, name) in responding for name in asked or ()):
         return comparison.compare(_points_as_runs(data), asked, shock, periods, headline)
-    asked = asked or selection.headline(data, headline)
-    names = [vocabulary.own_name(name, scalars, data, "the sweep") for name in asked]
-    return sweep_figures.scalars(data, names), names
+    asked = asked or [*named_results.gains(data), *selection.headline(data, headline)][: selection.MOST]
+    data = named_results.with_formulas(data, asked)
+    names = [vocabulary.own_name(name, selection.scalars(data), data, "the sweep") for name in asked]
+    return sweep_figures.scalars(data, names), results_behind(names)
 
 
 def of_dataset(

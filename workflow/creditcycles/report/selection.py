@@ -125,4 +125,8 @@ def first_response(data: xr.Dataset) -> list[str]:
 
 def main_results(data: xr.Dataset, preferred: Sequence[str]) -> list[str]:
     """The headline, and what the generic figures show. A warning on one of these must reach the user unasked."""
-    return [*headline(data, preferred), *(name for name in preferred if name in data), *first_response(data)]
+    return [
+        *headline(data, preferred),
+        *(name for name in (*preferred, "welfare_gain") if name in data),
+        *first_response(data),
+    ]

@@ -14,12 +14,13 @@ from creditcycles import code_digest
 from creditcycles.config import sweep_cost
 from creditcycles.config.experiments import Scenario, Study, Sweep, grid, point_names
 from creditcycles.config.sampling import Sampling
+from creditcycles.config.targets import request
 from creditcycles.declarations.schema import Cost
-from creditcycles.pipeline.dependencies import request, stage_code
+from creditcycles.pipeline.dependencies import stage_code
 from creditcycles.pipeline.parts import Draws, GridPoints
 from creditcycles.pipeline.sources import states_of
 from creditcycles.scheduling import exhibit_steps
-from creditcycles.scheduling.steps import Outline, Step, runs_of, stage_files, stage_steps, sweep_files
+from creditcycles.scheduling.steps import Outline, Step, baseline_files, runs_of, stage_files, stage_steps, sweep_files
 from creditcycles.storage.digests import digest
 
 POINTS_WITH_FILES = 200  # Snakemake spends about 20 ms on a job, and a point has four
@@ -74,6 +75,7 @@ def _parts(study: Study, name: str, sweep: Sweep, params: dict[str, Any]) -> Ite
             params=params | {"points": shown},
             cost=Cost(seconds * len(points) / len(names), sweep.cost.megabytes),
             details=GridPoints(sweep.axes, set(points), sweep.base.targets, sweep.cost.kept_megabytes / len(names)),
+            baseline=baseline_files(paper, sweep.base),
         )
 
 
@@ -191,7 +193,8 @@ def _add_study(outline: Outline, study: Study, cluster: bool) -> None:
         outline.data_files |= states_of(_data_files(study))
         if file.note:
             outline.notes.append(f"Note: {file.note}")
-    for name, scenario in study.scenarios.items():
+    # A baseline comes before the scenarios that are against it.
+    for name, scenario in sorted(study.scenarios.items(), key=lambda each: bool(baseline_files(paper, each[1]))):
         if_none = f"{paper}: scenario {name} has no equilibrium."
         for step in stage_steps(study, name, scenario.values, scenario, scenario.cost, if_none):
             outline.add(step, ["all", paper])

@@ -134,6 +134,10 @@ class Build:
     def files(self, kind: str, name: str) -> Lookup:
         return lambda wildcards: self._step(kind, wildcards).inputs[name]
 
+    def baseline(self, kind: str) -> Lookup:
+        """The files of the scenario that a job's case is `against`, if there is one."""
+        return lambda wildcards: list(self._step(kind, wildcards).baseline)
+
     def param(self, kind: str, name: str) -> Lookup:
         return lambda wildcards: self._step(kind, wildcards).params[name]
 
@@ -178,7 +182,7 @@ class Build:
     def _job(self, step: Step, input: Named, output: Sequence[str], params: Named) -> Job:
         inputs = {}
         for name, paths in input.items():
-            if name != "stamp":
+            if name not in ("stamp", "baseline"):
                 inputs[name] = [Path(paths)] if isinstance(paths, str) else [Path(path) for path in paths]
         beginning = self.invocation.beginning
         return Job(

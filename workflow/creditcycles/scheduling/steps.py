@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from creditcycles.config.casting import Values
-from creditcycles.config.experiments import Scenario, Study
+from creditcycles.config.experiments import Scenario, Study, baseline_of
 from creditcycles.config.targets import solves_needed
 from creditcycles.declarations.schema import STAGES, Cost
 from creditcycles.pipeline.dependencies import stage_kind, stage_params
@@ -25,6 +25,7 @@ class Step(NamedTuple):
     cost: Cost = Cost(0, 0)
     details: Any = None  # as in `Job`
     if_none: str = ""  # how to say that it has no equilibrium, where that fails the run
+    baseline: Sequence[str] = ()  # files that it waits for. Its params stand for them, so they are not its job's inputs
 
 
 @dataclass
@@ -59,6 +60,11 @@ def sweep_files(paper: str, sweeps: Iterable[str]) -> list[str]:
     return [f"results/{paper}/sweeps/{name}.nc" for name in sweeps]
 
 
+def baseline_files(paper: str, scenario: Scenario) -> list[str]:
+    name = baseline_of(scenario)
+    return stage_files(paper, [name]) if name else []
+
+
 def runs_of(scenario: Scenario) -> int:
     """A forecast of how often its four stages are run."""
     return solves_needed(scenario.targets)
@@ -81,4 +87,5 @@ def stage_steps(
             cost=Cost(cost.seconds * runs_of(base), cost.megabytes) if kind == "fit" else cost,
             details=base.targets["where"] if base.targets else None,
             if_none=if_none,
+            baseline=baseline_files(paper, base) if kind == "fit" else (),
         )

@@ -18,6 +18,7 @@ from creditcycles.declarations.schema import Settings
 from creditcycles.errors import ParameterError
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.papers.catalogue import LoadedPaper
+from creditcycles.pipeline.search.gains import GAIN, with_gains
 from creditcycles.pipeline.stages import on_one_thread, run_chain, seen_by
 from creditcycles.words import nearest, unknown
 
@@ -97,6 +98,8 @@ class _Results:
 
     def _unknown(self, term: Term) -> ParameterError:
         simulation = self._run.simulation
+        if term.name.startswith(GAIN) and GAIN not in simulation:
+            return ParameterError(f"{term} needs a baseline. Name its scenario as `against`.")
         dimensions = stored_results.own_dimensions(simulation).get(term.name, ())
         if term.inside and len(dimensions) == 1:
             labels = simulation[dimensions[0]].values.tolist()
@@ -139,21 +142,27 @@ class Gauge:
     as plain arrays, as a sweep's are.
     """
 
-    def __init__(self, model: LoadedPaper, texts: Sequence[str], where: str) -> None:
+    def __init__(
+        self, model: LoadedPaper, texts: Sequence[str], where: str, baseline: Sequence[xr.Dataset] | None = None
+    ) -> None:
         self._model = model
         self._formulas = [parse(text) for text in texts]
         self._where = where
+        names_a_gain = any(term.name.startswith(GAIN) for formula in self._formulas for term in formula.terms)
+        self._baseline = baseline if names_a_gain else None
         self._places: dict[Term, Place] = {}
         self._keys: set[Term] = set()
         self._shapes: dict[str, tuple[int, ...]] = {}  # of the results that hold those places
         self._can_skip_labels = False
-        self._needs_labels = False  # which holds for good once plain arrays have not served
+        self._needs_labels = self._baseline is not None  # also once plain arrays have not served
         self.simulated: list[Term] = []  # the terms that have sampling error
 
     def _evaluate(self, terms: Mapping[Term, float]) -> FloatArray:
         return np.array([formula.value(terms) for formula in self._formulas], float)
 
     def of_run(self, run: Run[Settings]) -> FloatArray:
+        if self._baseline is not None:
+            run = run._replace(simulation=with_gains(run, self._baseline, with_error=False))
         results = _Results(self._model, run)
         terms: dict[Term, float] = {}
         try:

@@ -97,7 +97,7 @@ def optimise(model: LoadedPaper, values: Mapping[str, Any], asked: Mapping[str, 
     sense = "maximise" if "maximise" in asked else "minimise"
     sign = -1 if sense == "maximise" else 1
     objective = asked[sense]
-    trials = Trials(model, values, asked["free"], [objective], f"{asked['where']}: optimise", watch)
+    trials = Trials(model, values, asked, [objective], watch)
     landscape = Landscape(lambda unit: sign * float(trials(trials.keys_at(unit))[0]), len(trials.free))
     box_minimum.minimise(landscape)
     if landscape.least == math.inf:

@@ -48,19 +48,19 @@ class Trials:
         self,
         model: LoadedPaper,
         values: Mapping[str, Any],
-        ranges: Mapping[str, Sequence[float]],
+        asked: Mapping[str, Any],
         formulas: Sequence[str],
-        where: str,
         watch: Watch,
     ) -> None:
         self._model = model
         self._values = values
         self._formulas = formulas
-        self._gauge = Gauge(model, formulas, where)
+        section = "calibrate" if "targets" in asked else "optimise"
+        self._gauge = Gauge(model, formulas, f"{asked['where']}: {section}", asked.get("baseline"))
         self._watch = watch
         self._simulated: list[str] = []
-        self.free = list(ranges)
-        self.low, self.high = np.array(list(ranges.values()), float).T
+        self.free = list(asked["free"])
+        self.low, self.high = np.array(list(asked["free"].values()), float).T
         self.outcomes: dict[tuple[float, ...], FloatArray | NoEquilibrium] = {}  # in the order in which they were tried
 
     @property

@@ -1,0 +1,38 @@
+"""A run's welfare gains over its baseline, as results of its simulation."""
+
+from collections.abc import Sequence
+
+import xarray as xr
+
+from creditcycles.declarations import caveats
+from creditcycles.declarations.inputs import Run
+from creditcycles.declarations.labels import axis, quantity
+from creditcycles.declarations.schema import Settings
+from creditcycles.gains.comparison import gains
+from creditcycles.pipeline.stages import on_one_thread
+from creditcycles.storage import netcdf
+
+GAIN = "welfare_gain"  # the start of the name of each of these results
+_UNIT = "percent of consumption"
+# For each field of a `Gain`, the name of its result and its meaning.
+_RESULTS = {
+    "conditional": (GAIN, "welfare gain"),
+    "steady_state": (f"{GAIN}_steady_state", "welfare gain from the baseline's steady state"),
+    "unconditional": (f"{GAIN}_unconditional", "welfare gain in the long run, without the transition"),
+    "error": (f"{GAIN}_error", "numerical error of the welfare gains"),
+}
+
+
+def with_gains(run: Run[Settings], baseline: Sequence[xr.Dataset], *, with_error: bool = True) -> xr.Dataset:
+    """The run's simulation, with each agent's gains over the run whose four stages are `baseline`."""
+    settings = Settings().model_copy(update=netcdf.parameters(baseline[-1]))
+    with on_one_thread():
+        found = gains(run, Run(settings, *baseline), with_error=with_error)
+    results = {}
+    for field, (name, meaning) in _RESULTS.items():
+        results[name] = quantity([getattr(gain, field) for gain in found.by_agent.values()], meaning, _UNIT, "agent")
+    simulation = run.simulation.assign_coords(axis("agent", list(found.by_agent), "agent")).assign(results)
+
+    lines = simulation.attrs.get("warning", "").splitlines()
+    lines += [caveats.caveat(text, f"{GAIN}*") for text in found.warnings]
+    return simulation.assign_attrs(warning="\n".join(lines)) if lines else simulation

@@ -1,0 +1,67 @@
+"""Who gains and who loses, in the scenarios that have a baseline."""
+
+import json
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.figure import Figure
+
+from creditcycles.declarations.inputs import Inputs
+from creditcycles.declarations.schema import Settings
+from creditcycles.errors import NoEquilibrium, Reason
+from creditcycles.report import style
+
+_COLUMNS = {
+    "welfare_gain": "conditional",
+    "welfare_gain_steady_state": "from the steady state",
+    "welfare_gain_unconditional": "unconditional",
+    "welfare_gain_error": "error",
+}
+_BARS_TOGETHER = 0.8  # the height of one scenario's bars, where the scenarios are 1 apart
+_INCHES_A_BAR = 0.25
+
+
+def _baseline_of(simulation: xr.Dataset) -> str:
+    return json.loads(simulation.attrs["calibrate"])["against"]["scenario"]
+
+
+def table(inputs: Inputs[Settings], _: Sequence[str]) -> pd.DataFrame:
+    """A row for each scenario and agent."""
+    rows = []
+    for scenario, run in inputs.runs.items():
+        if "welfare_gain" not in run.simulation:
+            continue
+        for agent in run.simulation["agent"].values.tolist():
+            gains = {column: run.simulation[name].sel(agent=agent).item() for name, column in _COLUMNS.items()}
+            rows.append({"scenario": scenario, "against": _baseline_of(run.simulation), "agent": agent, **gains})
+    if not rows:
+        raise NoEquilibrium(Reason.INFEASIBLE, "no scenario with a baseline has an equilibrium")
+    frame = pd.DataFrame(rows)
+    frame.attrs["keys"] = 3
+    return frame
+
+
+def winners_and_losers(inputs: Inputs[Settings], headline: Sequence[str]) -> Figure:
+    """A bar for each agent's conditional gain, by scenario."""
+    gains = table(inputs, headline)
+    gains["label"] = (gains["scenario"] + "\nagainst " + gains["against"]).str.replace("_", " ")
+    labels = list(dict.fromkeys(gains["label"]))
+    agents = list(dict.fromkeys(gains["agent"]))
+    figure, (panel,) = style.panels(height=1.4 + _INCHES_A_BAR * (len(gains) + len(labels)))
+
+    height = _BARS_TOGETHER / len(agents)
+    for number, agent in enumerate(agents):
+        own = gains[gains["agent"] == agent]
+        places = np.array([labels.index(label) for label in own["label"]]) + height * (number - (len(agents) - 1) / 2)
+        colour = style.COLOURS[number % len(style.COLOURS)]
+        bars = panel.barh(places, own["conditional"], height, color=colour, label=style.plain(agent))
+        panel.bar_label(bars, fmt="%.3g", padding=2, fontsize=7)
+    panel.axvline(0, color=style.GREY, linewidth=0.7)
+    panel.set_yticks(range(len(labels)), labels)
+    panel.set_ylim(len(labels) - 0.5, -0.5)
+    panel.margins(x=0.12)
+    panel.set_xlabel("Welfare gain, with the transition (percent of consumption)")
+    style.shared_legend(figure)
+    return figure
