@@ -9,6 +9,7 @@ import pytest
 import creditcycles as cc
 from benchmarks.one_process import build
 from creditcycles.config.project import studies
+from creditcycles.declarations import caveats
 from creditcycles.pipeline import compute
 from creditcycles.scheduling import outline
 from support import Project
@@ -101,3 +102,12 @@ def test_a_baseline_with_no_equilibrium_is_named():
     Path("params/mine.yaml").write_text(STUDY.replace("{tax: 0}", "{rho: 2}"))
     with pytest.raises(cc.NoEquilibrium, match="in the baseline, scenario free"):
         cc.solve("mine", "taxed")
+
+
+def test_a_warning_on_either_run_concerns_the_gains_and_is_said_once():
+    with pytest.warns(cc.ResultWarning) as warnings:
+        run = cc.solve("housing", "passive", mbar=0.85, against="passive")
+    assert len(warnings) == 2
+    own, of_the_baseline = caveats.parse(run["simulation"].attrs["warning"], ["welfare_gain"])
+    assert own.text.startswith("Second order takes the constraint")
+    assert of_the_baseline.text.startswith("In the baseline")

@@ -83,3 +83,13 @@ def test_a_figure_of_a_sweep_takes_formulas():
     np.testing.assert_allclose(panels[1].lines[0].get_ydata(), [0.91, 0.91 * 0.64, 0.75 * 0.36])
     with pytest.raises(cc.ParameterError, match="unknown variable 'x/z'"):
         cc.plot(sweep, "sd(x/z)")
+
+
+def test_a_sensitivity_takes_formulas(study):
+    results = "['(1 - steady_state(x))/sd(z)', sd(z), sd_z]"
+    study(f"sensitivity: {{s: {{a: [0.1, 0.9], b: [0, 1], draws: 64, on_request: false, results: {results}}}}}")
+    draws = cc.load_sweep("mine", "s")
+    np.testing.assert_array_equal(draws["sd(z)"], draws["sd_z"])
+    exact = (draws["a"] - draws["b"]) ** 2 * np.sqrt(1 - draws["a"] ** 2)
+    np.testing.assert_allclose(draws["1*(1 - steady_state(x))÷sd(z)"], exact, atol=1e-9)
+    assert len(cc.plot(draws, "(1 - steady_state(x))/sd(z)").axes) == 2

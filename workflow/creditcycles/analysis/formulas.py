@@ -17,7 +17,7 @@ from creditcycles.errors import ParameterError
 LONGEST = 500  # characters
 _GRAMMAR = "Use results such as sd(y) or mean(b/y), numbers, + - * / ^, brackets, abs, exp, log and sqrt."
 _TOKEN = re.compile(r"\s*(?:(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)|(?P<name>[^\W\d]\w*)|(?P<sign>\*\*|\S))")
-_SIGNS = {"+": "+", "-": "-", "−": "-", "*": "*", "/": "/", "^": "**", "**": "**", "(": "(", ")": ")"}
+_SIGNS = {"+": "+", "-": "-", "−": "-", "*": "*", "/": "/", "÷": "/", "^": "**", "**": "**", "(": "(", ")": ")"}
 
 
 def _absolute(x: Any) -> Any:
@@ -154,7 +154,7 @@ def parse(text: str) -> Formula:
 
 def is_a_formula(name: str) -> bool:
     """Whether it is more than the plain name of a result."""
-    return any(sign in name for sign in "(+-*/^")
+    return any(sign in name for sign in "(+-*/÷^")
 
 
 def results_behind(names: Iterable[str]) -> list[str]:
@@ -165,3 +165,11 @@ def results_behind(names: Iterable[str]) -> list[str]:
         if is_a_formula(name):
             results += map(str, parse(name).terms)
     return list(dict.fromkeys(results))
+
+
+def storable(name: str) -> str:
+    """The same formula as a name in a netCDF file, which holds no slash and starts with a letter or a digit."""
+    if not is_a_formula(name):
+        return name
+    text = name.strip().replace("/", "÷")
+    return text if text[0].isalnum() else f"1*{text}"

@@ -4,6 +4,7 @@ A study is made of layers: what its paper ships, then the parameter file, then e
 """
 
 import itertools
+import json
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -19,7 +20,7 @@ from creditcycles.config.entries import file_name, named
 from creditcycles.config.figures import figures_of
 from creditcycles.config.sampling import Sampling, sampling
 from creditcycles.config.sweep_cost import refuse_points, total_cost
-from creditcycles.config.targets import Targets, own_word, refuse_free, search_of, section_of
+from creditcycles.config.targets import Targets, own_word, refuse_free, request, search_of, section_of
 from creditcycles.config.yaml_reader import Item
 from creditcycles.declarations.schema import Cost
 from creditcycles.papers.catalogue import LoadedPaper
@@ -233,10 +234,11 @@ def _sweeps(
 ) -> dict[str, Sweep]:
     sweeps = {}
     for name, item in items.items():
-        # A shipped sweep is dropped with its scenario. One that the user wrote is refused without it.
+        # A shipped sweep is dropped with its scenario or its baseline. One that the user wrote is refused without it.
         if item is shipped.get(name):
-            choice = item.mapping("keys", model.exact_keys).get("scenario")
-            if choice and choice.value not in scenarios:
+            entries = item.mapping("keys", model.exact_keys)
+            needed = [entries[word].value for word in ("scenario", own_word(model, "against")) if word in entries]
+            if any(each not in scenarios for each in needed):
                 continue
         sweeps[file_name(item, shipped)] = sweep_of(model, item, scenarios)
     return sweeps
@@ -303,9 +305,10 @@ def read(model: LoadedPaper, project: Path | None, overrides: Sequence[Item] = (
     return resolve(model, file, overrides, sweeps=sweeps)
 
 
-def is_shipped(model: LoadedPaper, values: Mapping[str, Any]) -> bool:
-    """Whether these are the values of one of the package's own scenarios, whose warnings are there on purpose."""
+def is_shipped(model: LoadedPaper, values: Mapping[str, Any], targets: Mapping[str, Any] | None = None) -> bool:
+    """Whether these are the values and the request of one of the package's scenarios, which is warned on purpose."""
     if not model.is_packaged:
         return False
-    scenarios = resolve(model, None, sweeps=False).scenarios.values()
+    shipped = resolve(model, None, sweeps=False).scenarios.values()
+    scenarios = [each for each in shipped if json.dumps(request(each.targets)) == json.dumps(request(targets))]
     return any(all(each.values.get(key) == value for key, value in values.items()) for each in scenarios)

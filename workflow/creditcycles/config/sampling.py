@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
+from creditcycles.analysis.formulas import is_a_formula, parse, storable
 from creditcycles.config import limits
 from creditcycles.config.casting import Values, check, kind, known_key, number, whole
 from creditcycles.config.entries import names
+from creditcycles.config.targets import checked_formula
 from creditcycles.config.yaml_reader import Item
 from creditcycles.declarations.schema import Cost
 from creditcycles.papers.catalogue import LoadedPaper
@@ -30,8 +32,20 @@ class Sampling:
         return self.draws * (len(self.ranges) + 2)
 
     @property
+    def kept(self) -> list[str]:
+        """The results that a draw keeps beside its scalars, because a formula names them."""
+        formulas = [parse(name) for name in self.results if is_a_formula(name)]
+        return sorted({term.name for formula in formulas for term in formula.terms})
+
+    @property
     def design(self) -> dict[str, Any]:
         return {**self.ranges, "draws": [self.draws]}
+
+
+def _results(item: Item | None) -> list[str]:
+    if item is None:
+        return []
+    return [storable(checked_formula(name, item)) if is_a_formula(name) else name for name in names(item)]
 
 
 def _ends(item: Item) -> list[float]:
@@ -92,7 +106,7 @@ def sampling(model: LoadedPaper, item: Item, entries: dict[str, Item], values: V
         values={key: value for key, value in values.items() if key not in ranges},
         ranges=ranges,
         draws=_draws(entries.get("draws")),
-        results=names(entries.get("results")),
+        results=_results(entries.get("results")),
         on_request=_is_on_request(entries.get("on_request")),
         cost=max(costs),
     )

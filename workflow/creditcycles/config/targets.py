@@ -64,7 +64,7 @@ def section_of(targets: Targets) -> str:
     return "calibrate" if "targets" in targets else "optimise"
 
 
-def named_results(targets: Targets) -> list[str]:
+def results_asked_for(targets: Targets) -> list[str]:
     """The targets, or the objective."""
     if section_of(targets) != "optimise":
         return list(targets.get("targets", ()))
@@ -94,7 +94,7 @@ def in_words(targets: Targets) -> str:
         words.append(f"fits {keys} to {targets['targets']}")
     for sense in SENSES:
         if sense in targets:
-            words.append(f"chooses {keys} to {sense} {named_results(targets)[0]}")
+            words.append(f"chooses {keys} to {sense} {results_asked_for(targets)[0]}")
     if "against" in targets:
         words.append(f"against {targets['against']['scenario']}")
     return ", ".join(words)

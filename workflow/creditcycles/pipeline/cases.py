@@ -81,12 +81,12 @@ def _targets(job: Job, earlier: Sequence[xr.Dataset]) -> Any:
     return None
 
 
-def _notes(model: LoadedPaper, values: Mapping[str, Any], simulation: xr.Dataset) -> Notes | None:
+def _notes(model: LoadedPaper, values: Mapping[str, Any], targets: Any, simulation: xr.Dataset) -> Notes | None:
     """The warnings on its main results. Those of a shipped scenario are there on purpose."""
     found = notes.on_main_results(simulation, model.paper.headline)
     if not found:
         return None
-    heading = "expected" if experiments.is_shipped(model, values) else "warning"
+    heading = "expected" if experiments.is_shipped(model, values, targets) else "warning"
     return {heading: caveats.joined(found)}
 
 
@@ -109,7 +109,7 @@ def write_stage(job: Job, paths: Sequence[Path]) -> Notes | None:
     except NoEquilibrium as failure:
         return write_failure(job, stage, failure, path)
     netcdf.write(data, path)
-    return _notes(model, values, data) if stage == "simulation" else None
+    return _notes(model, values, targets, data) if stage == "simulation" else None
 
 
 def simulate_in_store(job: Job, model: LoadedPaper, values: Mapping[str, Any], targets: Targets | None) -> Path:

@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 from creditcycles.analysis.formulas import results_behind
 from creditcycles.config.experiments import Study, baseline_of, optimised
 from creditcycles.config.figures import is_the_users_own
-from creditcycles.config.targets import has_spare_targets
+from creditcycles.config.targets import has_spare_targets, results_asked_for
 from creditcycles.declarations.paper import EVERY_SCENARIO, Exhibit
 
 MOMENTS_SHOW = ("mean*", "sd*", "irf", "*correlation")  # the results whose warnings concern moments
-_OBJECTIVE = ("objective_value",)
 _FIGURES = "creditcycles.report.generic_figures"
 _TABLES = "creditcycles.report.generic_tables"
 
@@ -44,8 +43,11 @@ def _of_sensitivities(study: Study, function: str) -> Iterator[Exhibit]:
 
 def _of_objectives(study: Study) -> Iterator[Exhibit]:
     for name in optimised(study.scenarios):
+        targets = study.scenarios[name].targets
+        assert targets
+        shows = ("objective_value", *results_behind(results_asked_for(targets)))
         caption = f"The objective of scenario {name}, around its best point."
-        yield Exhibit(f"objective_{name}", "creditcycles.report.search:objective", caption, (name,), shows=_OBJECTIVE)
+        yield Exhibit(f"objective_{name}", "creditcycles.report.search:objective", caption, (name,), shows=shows)
 
 
 def _of_gains(study: Study, function: str, caption: str) -> Iterator[Exhibit]:

@@ -3,7 +3,7 @@
 import json
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -31,12 +31,18 @@ from creditcycles.words import listed
 _NOT_LISTED = "the file no longer lists it"
 
 
-def _difference(data: xr.Dataset, values: Mapping[str, Any], targets: Mapping[str, Any] | None) -> str | None:
-    """How a file's parameters differ from those that are asked for now, if they do."""
+def _difference(
+    data: xr.Dataset, values: Mapping[str, Any], targets: Mapping[str, Any] | None, given: Container[str] | None = None
+) -> str | None:
+    """How a file's parameters differ from those that are asked for now, if they do.
+
+    `given` holds the keys that the parameter file sets, where a model file sets the others.
+    """
     free = targets["free"] if targets else ()
     for key, value in netcdf.parameters(data).items():
         if key in values and key not in free and value != values[key]:
-            return f"it has {key} = {show(value)}, and the file now says {show(values[key])}"
+            source = "the file" if given is None or key in given else "the model file or the default"
+            return f"it has {key} = {show(value)}, and {source} now says {show(values[key])}"
     if not fitting.answers(data.attrs, targets):
         return "its baseline, or its `calibrate` or `optimise` section has changed"
     return None
@@ -125,7 +131,9 @@ class Results:
         simulation = stages[-1]
         difference: str | None = _NOT_LISTED
         if name in scenarios:
-            difference = _difference(simulation, scenarios[name].values, scenarios[name].targets)
+            asked = scenarios[name]
+            given = asked.given if self._study and self._study.model.file else None
+            difference = _difference(simulation, asked.values, asked.targets, given)
         self._warn_if_stale(f"scenario {name}", simulation, difference)
         return stages
 

@@ -15,12 +15,12 @@ from creditcycles.config import casting, experiments, figures
 from creditcycles.config.casting import Values
 from creditcycles.config.experiments import Scenario, Study
 from creditcycles.config.sampling import Sampling
-from creditcycles.config.targets import Targets, named_results, solves_needed
+from creditcycles.config.targets import Targets, results_asked_for, solves_needed
 from creditcycles.errors import SOLVED, NoEquilibrium, ParameterError
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline import in_memory, stacking
 from creditcycles.pipeline.compute import compute_all
-from creditcycles.report import selection, vocabulary
+from creditcycles.report import named_results, selection, vocabulary
 
 MOST_SECONDS = 30  # forecast for one case. A check that took longer would not be run.
 _PLACES_TRIED = (0.5, 0.0, 1.0)  # along a range, until one has an equilibrium
@@ -106,7 +106,7 @@ class _Rehearsal:
     def sensitivity(self, plan: Sampling) -> None:
         _require_quick(plan.cost.seconds)
         axes = {key: [low, (low + high) / 2, high] for key, (low, high) in plan.ranges.items()}
-        data = _sample_of_a_sweep(self._model, plan.values, axes)
+        data = named_results.with_formulas(_sample_of_a_sweep(self._model, plan.values, axes), plan.results)
         for name in plan.results:
             vocabulary.own_name(name, selection.scalars(data), data, "results")
 
@@ -117,8 +117,8 @@ def _names_new_targets(scenario: Scenario, shipped: Study | None) -> bool:
     if "against" in scenario.targets and not shipped:
         return True
     others = shipped.scenarios.values() if shipped else ()
-    known = {name for each in others if each.targets for name in named_results(each.targets)}
-    return not set(named_results(scenario.targets)) <= known
+    known = {name for each in others if each.targets for name in results_asked_for(each.targets)}
+    return not set(results_asked_for(scenario.targets)) <= known
 
 
 def _names_new_results(plan: Sampling, shipped: Study | None) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from creditcycles.analysis import sensitivity
+from creditcycles.analysis.formulas import results_behind
 from creditcycles.config import casting
 from creditcycles.config.sampling import Sampling
 from creditcycles.config.yaml_reader import Item
@@ -18,7 +19,7 @@ from creditcycles.pipeline import cases, in_memory, stacking, sweeps
 from creditcycles.pipeline.dependencies import stage_code
 from creditcycles.pipeline.jobs import Job
 from creditcycles.pipeline.stacking import POINT, Point
-from creditcycles.report import notes, selection, vocabulary
+from creditcycles.report import named_results, notes, selection, vocabulary
 from creditcycles.storage import netcdf
 from creditcycles.storage.store import Notes
 
@@ -47,7 +48,8 @@ def _outcomes(model: LoadedPaper, plan: Sampling, rows: range) -> Iterator[Point
             yield point
             continue
         if id(point.labels) not in scalar_labels:
-            scalar_labels[id(point.labels)] = point.labels[scalars(point.labels)]
+            kept = [*scalars(point.labels), *(name for name in plan.kept if name in point.labels.data_vars)]
+            scalar_labels[id(point.labels)] = point.labels[list(dict.fromkeys(kept))]
         yield Point(scalar_labels[id(point.labels)], point.arrays)
 
 
@@ -84,6 +86,11 @@ def write_sweep(job: Job, paths: Sequence[Path]) -> Notes | None:
     # A result that has a drawn key's name gives way to it, as in any sweep.
     data = data.rename({key: f"{key}_result" for key in plan.ranges if key in data})
     data = vocabulary.worded(data, model.paper)
+    try:
+        data = named_results.with_formulas(data, plan.results)
+    except ParameterError as mistake:
+        raise ParameterError(f"params/{model.name}.yaml: sensitivity {job.name}: results: {mistake}") from None
+    data = data.drop_dims([dimension for dimension in data.dims if dimension != "draw"])
     results = _results(job, model, data)
     variables, coords = sensitivity.indices({name: data[name].values for name in results}, list(plan.ranges))
     variables["share_no_equilibrium"] = quantity(has_failed.mean(), "draws with no equilibrium", "share")
@@ -97,6 +104,6 @@ def write_sweep(job: Job, paths: Sequence[Path]) -> Notes | None:
     remarks = []
     if has_failed.any():
         remarks.append(f"{{path}}: {has_failed.mean():.1%} of {plan.points:,} draws have no equilibrium.")
-    for place, caveat in notes.of_points(data, results):
+    for place, caveat in notes.of_points(data, results_behind(results)):
         remarks.append(f"Warning, {{path}} {place}: {caveat}")
     return {"remark": "\n".join(remarks)}

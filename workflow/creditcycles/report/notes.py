@@ -5,6 +5,7 @@ from typing import Any
 
 import xarray as xr
 
+from creditcycles.analysis.formulas import results_behind
 from creditcycles.declarations import caveats
 from creditcycles.declarations.caveats import Caveat
 from creditcycles.report import selection
@@ -49,7 +50,7 @@ def _shown(exhibit: Mapping[str, Any], results: Sequence[xr.Dataset]) -> Sequenc
     if exhibit["name"] == "scenarios":
         return [name for data in results for name in selection.scalars(data)]
     if selection.is_a_sensitivity(results[0]):
-        return results[0]["result"].values.tolist()
+        return results_behind(results[0]["result"].values.tolist())
     responding = [] if exhibit["sweeps"] else [data for data in results if "irf" in data]
     if responding:
         return [f"irf({shock})" for data in responding for shock in data["shock"].values]

@@ -128,7 +128,7 @@ def of_dataset(
         if selection.is_a_sensitivity(data):
             if shock is not None:
                 raise ParameterError("plot: a sensitivity analysis has no responses to a shock. Leave `shock` out.")
-            shown = data["result"].values.ravel().tolist()
+            shown = results_behind(data["result"].values.ravel().tolist())
             return _finished(sensitivity.draw(data, asked), notes.of_sweep(data, shown))
         if "status" in data:
             figure, shown = of_sweep(data, asked, shock, periods, headline)

@@ -41,8 +41,8 @@ def headline(data: xr.Dataset, preferred: Sequence[str]) -> list[str]:
 
 
 def _capital(text: str) -> str:
-    """A word gets a capital. A symbol such as q or σ keeps its case."""
-    starts_with_a_word = text[:1].isascii() and text[1:2].isalpha()
+    """A word gets a capital. A symbol such as q or σ, or a formula, keeps its case."""
+    starts_with_a_word = text[:1].isascii() and text[1:2].isalpha() and not re.match(r"\w+\(", text)
     return text[:1].upper() + text[1:] if starts_with_a_word else text
 
 

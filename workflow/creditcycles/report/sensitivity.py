@@ -9,6 +9,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from creditcycles.analysis.formulas import storable
 from creditcycles.declarations.inputs import Inputs
 from creditcycles.declarations.schema import Settings
 from creditcycles.report import selection, style, vocabulary
@@ -85,7 +86,9 @@ def draw(data: xr.Dataset, asked: Sequence[str] | None = None) -> Figure:
     data = _with_all_dimensions(data)
     results = data["result"].values.tolist()
     if asked:
-        results = list(dict.fromkeys(vocabulary.own_name(name, results, data, "the sensitivity") for name in asked))
+        results = list(
+            dict.fromkeys(vocabulary.own_name(storable(name), results, data, "the sensitivity") for name in asked)
+        )
     row_height = max(0.75 + 0.3 * data.sizes["parameter"], 1.7)  # inches
     figure, axes = style.panels(len(results), 2, height=0.9 + len(results) * row_height, width_ratios=[3, 2])
     for left, right, result in zip(axes[::2], axes[1::2], results, strict=True):

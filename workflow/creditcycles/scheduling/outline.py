@@ -157,7 +157,7 @@ def _add_sensitivity(outline: Outline, study: Study, name: str, plan: Sampling) 
             part,
             outputs=sweep_files(paper, [part]),
             inputs={"solutions": []},
-            params=params | {"points": [plan.design, str(rows)]},
+            params=params | {"points": [plan.design, str(rows), *plan.kept]},
             cost=Cost(len(rows) * plan.cost.seconds, plan.cost.megabytes),
             details=Draws(plan, rows),
         )

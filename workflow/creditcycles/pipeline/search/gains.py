@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import xarray as xr
 
 from creditcycles.declarations import caveats
+from creditcycles.declarations.caveats import Caveat
 from creditcycles.declarations.inputs import Run
 from creditcycles.declarations.labels import axis, quantity
 from creditcycles.declarations.schema import Settings
@@ -23,6 +24,20 @@ _RESULTS = {
 }
 
 
+def _with_warnings_on_gains(warning: str, on_gains: Sequence[str]) -> str:
+    """One that only repeats a warning of the run itself is not said twice. That one then concerns the gains too."""
+    remaining = list(on_gains)
+    found = []
+    for own in caveats.parse(warning):
+        is_repeated = any(text.endswith(own.text) for text in on_gains)
+        remaining = [text for text in remaining if not text.endswith(own.text)]
+        if is_repeated and not own.concerns([GAIN]):
+            found.append(Caveat(own.text, (*own.affects, f"{GAIN}*")))
+        else:
+            found.append(own)
+    return caveats.joined([*found, *(Caveat(text, (f"{GAIN}*",)) for text in remaining)])
+
+
 def with_gains(run: Run[Settings], baseline: Sequence[xr.Dataset], *, with_error: bool = True) -> xr.Dataset:
     """The run's simulation, with each agent's gains over the run whose four stages are `baseline`."""
     settings = Settings().model_copy(update=netcdf.parameters(baseline[-1]))
@@ -33,6 +48,5 @@ def with_gains(run: Run[Settings], baseline: Sequence[xr.Dataset], *, with_error
         results[name] = quantity([getattr(gain, field) for gain in found.by_agent.values()], meaning, _UNIT, "agent")
     simulation = run.simulation.assign_coords(axis("agent", list(found.by_agent), "agent")).assign(results)
 
-    lines = simulation.attrs.get("warning", "").splitlines()
-    lines += [caveats.caveat(text, f"{GAIN}*") for text in found.warnings]
-    return simulation.assign_attrs(warning="\n".join(lines)) if lines else simulation
+    warning = _with_warnings_on_gains(simulation.attrs.get("warning", ""), found.warnings)
+    return simulation.assign_attrs(warning=warning) if warning else simulation
