@@ -1,5 +1,6 @@
 """The job that gathers what `results/index.html` shows."""
 
+import json
 import re
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
@@ -61,7 +62,10 @@ def _warnings(
     others = {}
     for name, data in simulations.items():
         found = caveats.parse(data.attrs.get("warning", ""))
-        on_purpose = bool(found) and name not in answered_by and experiments.is_shipped(model, netcdf.parameters(data))
+        request = json.loads(data.attrs.get("calibrate", "null"))
+        on_purpose = (
+            bool(found) and name not in answered_by and experiments.is_shipped(model, netcdf.parameters(data), request)
+        )
         urgent[name] = [] if on_purpose else notes.on_main_results(data, model.paper.headline)
         others[name] = [each for each in found if each not in urgent[name]]
     return {
