@@ -48,6 +48,14 @@ def natural_scale(steady: SteadyState) -> FloatArray:
     return variable_scale(_slopes(steady), steady.levels, shock_slopes)
 
 
+def moving_scale(scale: FloatArray, transition: FloatArray) -> FloatArray:
+    """`scale`, or how far a variable moves when the states move by their scales, if that is more.
+
+    A gap such as y − 3.015 has a tiny steady state, but moves as far as y. Only this size can be set beside others.
+    """
+    return np.maximum(scale, np.abs(transition * scale).max(axis=1, initial=0))
+
+
 def relative_scale(steady: SteadyState) -> FloatArray:
     """The units of a report in relative deviations: each steady state, or 1 where that is zero or only rounding."""
     scale = np.abs(steady.levels)
@@ -99,7 +107,7 @@ def in_levels(rule: LinearRule, scale: FloatArray) -> LinearRule:
     """The same rule, from deviations in units of `scale` to deviations of levels."""
     transition = rule.transition * (scale[:, None] / scale)
     impact = rule.impact * scale[:, None]
-    return LinearRule(transition, impact, rule.roots, rule.residual)
+    return LinearRule(transition, impact, rule.roots, rule.residual, rule.stable_below)
 
 
 def _zero_the_rounding(effects: FloatArray) -> None:
@@ -128,7 +136,8 @@ def _rule_and_its_units(steady: SteadyState) -> tuple[LinearRule, FloatArray]:
             raise
         return rule, scale
     if rule is None or other_rule.residual < rule.residual:
-        return other_rule, other_scale
+        widening = moving_scale(np.ones(size), other_rule.transition)
+        return in_levels(other_rule, 1 / widening), other_scale * widening
     return rule, scale
 
 

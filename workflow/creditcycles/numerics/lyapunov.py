@@ -4,6 +4,7 @@
 matters. No result depends on the units of a variable.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +12,11 @@ from scipy.linalg import schur
 
 from creditcycles.numerics.arrays import BoolArray, FloatArray
 from creditcycles.numerics.qz import UNIT_ROOT, squares_well
+from creditcycles.numerics.sylvester import solve_lyapunov
 
-_DOUBLINGS = 40  # enough for any root that is not a unit root
-_FADED = 1e-9  # the norm of a power of the transition, whose square adds nothing more to a variance
 _CANCELLED = 1e-14  # a variance beside those of its terms: what rounding leaves of terms that cancel
 _UNREACHED = 1e-9  # the effect of a unit root on a variable, beside the size of that variable's terms
+_BASIS_ROUNDING = 1e-13  # an entry of a Schur vector
 _RANK = 1e-13  # an eigenvalue of a correlation matrix, beside the largest, that is only rounding
 
 
@@ -66,41 +67,67 @@ def in_own_units(system: StateSpace) -> StateSpace:
     )
 
 
-def _stationary_part(system: StateSpace) -> tuple[StateSpace, BoolArray]:
-    """The system without its unit roots, and which variables those reach.
+def _is_unit_root(real: float, imaginary: float) -> bool:
+    return math.hypot(real, imaginary) > 1 - UNIT_ROOT
 
-    With the unit roots first in a Schur form, the other coordinates move on their own. A triangular matrix also keeps
-    its digits when it is squared.
+
+def _reached_directions(motion: FloatArray, pushes: FloatArray) -> FloatArray:
+    """An orthonormal basis of the span of pushes, motion @ pushes and so on, which is the controllable subspace."""
+    lengths = np.linalg.norm(pushes, axis=0)
+    newest = pushes[:, lengths > 0] / lengths[lengths > 0]
+    basis = np.empty((len(motion), 0))
+    while newest.size and basis.shape[1] < len(motion):
+        # The second pass of Gram–Schmidt removes the rounding of the first.
+        for _ in range(2):
+            newest = newest - basis @ (basis.T @ newest)
+        directions, sizes, _ = np.linalg.svd(newest, full_matrices=False)
+        directions = directions[:, sizes > _UNREACHED]
+        basis = np.hstack([basis, directions])
+        newest = motion @ directions
+    return basis
+
+
+def split_off_unit_roots(motion: FloatArray, pushes: FloatArray) -> tuple[FloatArray, FloatArray, int]:
+    """A Schur form of s = motion @ s(−1) + pushes @ ε, without the unit roots that no push excites.
+
+    A rule in differences, x − x(−1) = p − p(−1), has such a root: x − p stays where it starts. The other unit roots
+    come first, so the remaining coordinates move on their own. A triangular matrix also keeps its digits when it is
+    squared. The states must be in comparable units.
+
+    Returns:
+        The motion of the coordinates, their orthonormal directions (state, coordinate), and the number of unit roots.
     """
+    # With the unit roots last, it is their coordinates that move on their own.
+    triangle, basis, stable_count = schur(motion, sort=lambda real, imaginary: not _is_unit_root(real, imaginary))
+    if stable_count == len(motion):
+        return triangle, basis, 0
+
+    lasting = basis[:, stable_count:]
+    lasting_pushes = lasting.T @ pushes
+    rounding = (_UNREACHED * np.abs(lasting.T) + _BASIS_ROUNDING) @ np.abs(pushes)
+    lasting_pushes[np.abs(lasting_pushes) <= rounding] = 0
+    reached = _reached_directions(triangle[stable_count:, stable_count:], lasting_pushes)
+    if not reached.size:
+        return triangle[:stable_count, :stable_count], basis[:, :stable_count], 0
+    if reached.shape[1] == lasting.shape[1]:
+        return schur(motion, sort=_is_unit_root)
+
+    kept = np.hstack([basis[:, :stable_count], lasting @ reached])
+    triangle, rotation, unit_roots = schur(kept.T @ motion @ kept, sort=_is_unit_root)
+    return triangle, kept @ rotation, unit_roots
+
+
+def _stationary_part(system: StateSpace) -> tuple[StateSpace, BoolArray]:
+    """The system without its unit roots, and which variables the shocks reach through those."""
     motion, pushes, loadings = in_own_units(system)
     if not len(motion):
         return StateSpace(motion, pushes, loadings), np.zeros(len(loadings), bool)
 
-    triangle, basis, unit_roots = schur(motion, sort=lambda real, imag: np.hypot(real, imag) > 1 - UNIT_ROOT)
+    triangle, basis, unit_roots = split_off_unit_roots(motion, pushes)
     reach = np.abs(loadings @ basis[:, :unit_roots]).max(axis=1, initial=0)
     wandering = reach > _UNREACHED * np.abs(loadings).max(axis=1)
     stable = basis[:, unit_roots:]
     return StateSpace(triangle[unit_roots:, unit_roots:], stable.T @ pushes, loadings @ stable), wandering
-
-
-def _solve_lyapunov(motion: FloatArray, pushes: FloatArray) -> FloatArray:
-    """(state, shock, state): for each shock, the V that solves V = motion V motionᵀ + push pushᵀ, by doubling.
-
-    With the shocks on the middle axis, two plain matrix products serve all of them.
-    """
-    states, shocks = pushes.shape
-    variances = np.multiply(pushes[:, :, None], pushes.T, order="C").reshape(states * shocks, states)
-    side_by_side = variances.reshape(states, shocks * states)  # the same numbers
-    power = motion
-    periods = 1
-    for _ in range(_DOUBLINGS):
-        variances += power.dot(side_by_side).reshape(variances.shape).dot(power.T)
-        power = power.dot(power)
-        periods *= 2
-        # Before every chain of lags has run out, a power may be small only because of its units.
-        if periods >= states and np.vdot(power, power) < _FADED**2:
-            break
-    return variances.reshape(states, shocks, states)
 
 
 def second_moments(transition: FloatArray, impulses: FloatArray, has_unit_root: bool) -> Covariances:
@@ -111,7 +138,7 @@ def second_moments(transition: FloatArray, impulses: FloatArray, has_unit_root: 
         system, wandering = _stationary_part(system)
     motion, pushes, loadings = system
 
-    state_variances = _solve_lyapunov(motion, pushes)
+    state_variances = solve_lyapunov(pushes[:, :, None] * pushes.T, motion)  # (state, shock, state)
     with_last_states = state_variances.sum(axis=1).dot(loadings.T)
     covariance = loadings.dot(with_last_states) + impulses.dot(impulses.T)
     with_states = motion.dot(with_last_states) + pushes.dot(impulses.T)

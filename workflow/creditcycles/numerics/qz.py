@@ -31,6 +31,17 @@ class LinearRule(NamedTuple):
     impact: FloatArray  # (variable, shock)
     roots: ComplexArray  # finite and not zero, by modulus
     residual: float
+    stable_below: float = STABLE_BELOW  # the roots of a smaller modulus are the transition's
+
+    @property
+    def own_moduli(self) -> list[float]:
+        """Of the transition's roots that are not zero."""
+        return [modulus for modulus in map(abs, self.roots.tolist()) if modulus < self.stable_below]
+
+    @property
+    def unit_root_count(self) -> int:
+        """The transition's roots that never die out. They include any explosive one that `stable_below` lets in."""
+        return len([modulus for modulus in self.own_moduli if modulus > 1 - UNIT_ROOT])
 
 
 def _dependent() -> NoEquilibrium:
@@ -173,7 +184,7 @@ class Pencil:
                 Reason.NOT_CONVERGED,
                 f"the linear system is ill-conditioned: its rule is off by {residual:.1e}, above {TOLERANCE:.0e}",
             )
-        return LinearRule(transition, solved[:, size:], _finite_and_not_zero(roots), residual)
+        return LinearRule(transition, solved[:, size:], _finite_and_not_zero(roots), residual, stable_below)
 
 
 def squares_well(transition: FloatArray) -> bool:

@@ -13,6 +13,7 @@ TOLERANCE = 1e-8  # of the residual, relative to the solution
 _WORTH_REFINING = 1e-11
 _DOUBLINGS = 50  # enough for any root that can be told from one
 _NEGLIGIBLE = 1e-15  # a bound on the terms that are left out, relative to the solution
+_FADED = 1e-9  # the norm of a power of the transition, whose square adds nothing more to a variance
 
 
 def combine(weights: FloatArray, matrices: FloatArray) -> FloatArray:
@@ -95,11 +96,23 @@ def solve_sylvester(constant: FloatArray, left: FloatArray, right: FloatArray) -
 
 
 def solve_lyapunov(constant: FloatArray, transition: FloatArray) -> FloatArray:
-    """X = C + T X Tᵀ by the same doubling, for a stable T that is triangular or `squares_well`."""
-    total = constant
+    """X = C + T X Tᵀ by the same doubling, for a stable T that is triangular or `squares_well`.
+
+    C is (a, a), or (a, i, a) for many at once. With those on the middle axis, two plain products serve all of them.
+    """
+    size = len(transition)
+    total = np.array(constant, float, order="C")
+    if not total.size:
+        return total
+    stacked = total.reshape(-1, size)
+    side_by_side = total.reshape(size, -1)  # the same numbers
+    power = transition
+    periods = 1
     for _ in range(_DOUBLINGS):
-        total = total + transition.dot(total).dot(transition.T)
-        transition = transition.dot(transition)
-        if np.vdot(transition, transition) < _NEGLIGIBLE:
+        stacked += power.dot(side_by_side).reshape(stacked.shape).dot(power.T)
+        power = power.dot(power)
+        periods *= 2
+        # Before every chain of lags has run out, a power may be small only because of its units.
+        if periods >= size and np.vdot(power, power) < _FADED**2:
             return total
-    raise NoEquilibrium(Reason.NOT_CONVERGED, "the variances of the second-order rule do not converge")
+    raise NoEquilibrium(Reason.NOT_CONVERGED, "the variances do not converge, as a root is not inside the unit circle")

@@ -14,6 +14,7 @@ The first is a Sylvester equation in the block of H for forward-looking variable
 follows from that block.
 """
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.methods.second_order.curvature import Curvature
 from creditcycles.methods.second_order.expansion import ScaledExpansion
 from creditcycles.model.compiled import Formulas
-from creditcycles.model.linearisation import pencil_of
+from creditcycles.model.linearisation import moving_scale, pencil_of
 from creditcycles.model.static_equations import equation_title
 from creditcycles.model.steady_state import SteadyState
 from creditcycles.numerics.arrays import FloatArray, IntArray
@@ -32,7 +33,8 @@ from creditcycles.numerics.sylvester import combine, congruence, solve_sylvester
 # Points are squared in groups that fit the processor's cache, unless a group would be too small to multiply quickly.
 _NUMBERS_AT_ONCE = 250_000
 _FEWEST_POINTS_AT_ONCE = 64
-_ROUNDING = 1e-13  # a coefficient beside the largest of its kind, in units of the variables' scales
+_ROUNDING = 1e-13  # a coefficient beside the terms that were added up to make it
+_EPSILON = float(np.finfo(float).eps)
 
 
 class QuadraticRule(NamedTuple):
@@ -53,6 +55,14 @@ class QuadraticRule(NamedTuple):
             squares = (some[:, :, None] * some[:, None, :]).reshape(len(some), size * size)
             terms[start : start + at_once] = squares.dot(flat_curvature.T)
         return terms / 2
+
+
+class _SecondDerivatives(Curvature):
+    def magnitudes(self) -> Curvature:
+        """|f″|, whose products are the sums of the sizes of the terms in those of f″."""
+        absolute = copy(self)
+        absolute._hessians = [np.abs(hessians) for hessians in self._hessians]
+        return absolute
 
 
 def _input_slopes(expansion: ScaledExpansion, input_count: int) -> FloatArray:
@@ -84,23 +94,31 @@ def _mean_of_squared_shocks(expansion: ScaledExpansion, curvature: FloatArray) -
     return curvature[:, state_count:, state_count:].reshape(len(curvature), covariance.size).dot(covariance.ravel())
 
 
-def _solve(matrix: FloatArray, right_side: FloatArray, scale: FloatArray) -> FloatArray:
-    """`matrix` is (equation, variable). Its rows are balanced first, as equations may be of any size."""
-    row_sizes = np.abs(matrix).dot(scale)[:, None]
+def _inverse(matrix: FloatArray, scale: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The inverse X of A (equation, variable), and the size of the terms behind each of its entries.
+
+    That size is LAPACK's bound on the entry's error, |X| (|A X − I| + ε |A| |X|), over ε.
+    """
+    magnitudes = np.abs(matrix)
+    # The rows are balanced first, as equations may be of any size.
+    row_sizes = magnitudes.dot(scale)[:, None]
     if row_sizes.all():
-        _, _, solution, is_singular = lapack.dgesv(matrix / row_sizes, right_side / row_sizes)
+        identity = np.eye(len(matrix))
+        _, _, inverse, is_singular = lapack.dgesv(matrix / row_sizes, identity / row_sizes)
         if not is_singular:
-            return solution
+            sizes = np.abs(inverse)
+            missed = np.abs(matrix.dot(inverse) - identity)
+            return inverse, sizes.dot(missed / _EPSILON + magnitudes.dot(sizes))
     raise NoEquilibrium(Reason.INDETERMINATE, "the equations do not determine the second-order terms")
 
 
 def _forward_block(
-    constant: FloatArray, feedback: FloatArray, expansion: ScaledExpansion, forward: IntArray
+    constant: FloatArray, feedback: FloatArray, expansion: ScaledExpansion, scale: FloatArray, forward: IntArray
 ) -> tuple[FloatArray, float]:
     """H = constant + feedback @ H (F ⊗ F), for forward-looking rows and pairs of states; and the residual."""
     states = expansion.state_rows
-    row_scale = expansion.scale[forward]
-    state_scale = expansion.scale[states]
+    row_scale = scale[forward]
+    state_scale = scale[states]
     units = row_scale[:, None, None] / (state_scale[:, None] * state_scale)
     block, residual = solve_sylvester(
         constant[forward, : len(states), : len(states)] / units,
@@ -110,18 +128,16 @@ def _forward_block(
     return block * units, residual
 
 
-def _zero_the_rounding(coefficients: FloatArray, scale: FloatArray, usual_size: FloatArray) -> None:
-    """So that what does not move stays still. The first axis runs over the variables."""
-    sizes = np.abs(coefficients)
-    sizes /= scale
-    coefficients[sizes < _ROUNDING * np.maximum(sizes.max(axis=0), usual_size)] = 0
+def _zero_the_rounding(coefficients: FloatArray, terms: FloatArray) -> None:
+    """So that what does not move stays still. Each coefficient is judged by its own terms, and by no other's."""
+    coefficients[np.abs(coefficients) < _ROUNDING * terms] = 0
 
 
 def solve_rule(steady: SteadyState, expansion: ScaledExpansion) -> tuple[QuadraticRule, float]:
     """The rule in levels, and the residual of its Sylvester equation. `expansion` is the first-order rule."""
     model = steady.model
     size = model.size
-    second_derivatives = Curvature(model.residuals, size, steady.inputs)
+    second_derivatives = _SecondDerivatives(model.residuals, size, steady.inputs)
     row = second_derivatives.first_not_finite()
     if row is not None:
         equation = equation_title(model, row)
@@ -132,20 +148,32 @@ def solve_rule(steady: SteadyState, expansion: ScaledExpansion) -> tuple[Quadrat
     by_today = steady.jacobian[:, size : 2 * size]  # B
     by_tomorrow = steady.jacobian[:, 2 * size : 3 * size]  # C
     total_by_today = by_today + by_tomorrow.dot(expansion.transition)  # A
-    minus_inverse = _solve(-total_by_today, np.eye(size), expansion.scale)
+    scale = moving_scale(expansion.scale, expansion.transition)
+    minus_inverse, inverse_terms = _inverse(-total_by_today, scale)
 
     input_count = model.layout.moving_count
-    curvature = combine(minus_inverse, second_derivatives.along(_input_slopes(expansion, input_count)))
+    input_slopes = _input_slopes(expansion, input_count)
+    state_slopes = slopes[expansion.state_rows]
+    curvature = combine(minus_inverse, second_derivatives.along(input_slopes))
     feedback = minus_inverse.dot(by_tomorrow[:, forward])
-    block, residual = _forward_block(curvature, feedback, expansion, forward)
-    curvature += combine(feedback, congruence(block, slopes[expansion.state_rows]))
-    largest_slopes = np.abs(slopes / expansion.scale[:, None]).max(axis=0)
-    _zero_the_rounding(curvature, expansion.scale[:, None, None], largest_slopes[:, None] * largest_slopes)
+    block, residual = _forward_block(curvature, feedback, expansion, scale, forward)
+    curvature += combine(feedback, congruence(block, state_slopes))
 
-    risk = second_derivatives.expected(_input_surprises(expansion, input_count))
-    risk += by_tomorrow.dot(_mean_of_squared_shocks(expansion, curvature))
-    risk_correction = _solve(total_by_today + by_tomorrow, risk[:, None] / -2, expansion.scale)[:, 0]
-    _zero_the_rounding(risk_correction, expansion.scale, np.zeros(()))
+    # The same sums, of absolute values.
+    magnitudes = second_derivatives.magnitudes()
+    lead_sizes = np.abs(by_tomorrow)
+    terms = combine(inverse_terms, magnitudes.along(np.abs(input_slopes)))
+    block_terms = np.abs(block) + terms[forward, : len(state_slopes), : len(state_slopes)]
+    terms += combine(inverse_terms.dot(lead_sizes[:, forward]), congruence(block_terms, np.abs(state_slopes)))
+    _zero_the_rounding(curvature, terms)
+
+    surprises = _input_surprises(expansion, input_count)
+    of_squared_shocks = _mean_of_squared_shocks(expansion, curvature)
+    risk = second_derivatives.expected(surprises) + by_tomorrow.dot(of_squared_shocks)
+    risk_terms = magnitudes.expected(np.abs(surprises)) + lead_sizes.dot(np.abs(of_squared_shocks))
+    inverse, inverse_terms = _inverse(total_by_today + by_tomorrow, scale)
+    risk_correction = inverse.dot(risk / -2)
+    _zero_the_rounding(risk_correction, inverse_terms.dot(risk_terms))
     return QuadraticRule(slopes, curvature, risk_correction), residual
 
 

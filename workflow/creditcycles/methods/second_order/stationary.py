@@ -1,16 +1,15 @@
 """A second-order rule without its unit roots, and the variables that those reach."""
 
-import math
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import schur
 
 from creditcycles.methods.second_order.expansion import ScaledExpansion
 from creditcycles.methods.second_order.rule import QuadraticRule
+from creditcycles.model.linearisation import moving_scale
 from creditcycles.numerics.arrays import BoolArray, FloatArray
-from creditcycles.numerics.lyapunov import second_moments
-from creditcycles.numerics.qz import UNIT_ROOT, squares_well
+from creditcycles.numerics.lyapunov import second_moments, split_off_unit_roots
+from creditcycles.numerics.qz import squares_well
 from creditcycles.numerics.sylvester import combine, congruence, solve_lyapunov
 
 _NO_COEFFICIENT = 1e-9  # in units of the variables' scales, one below this is rounding
@@ -24,10 +23,6 @@ def block_diagonal(upper: FloatArray, lower: FloatArray) -> FloatArray:
     matrix[:rows, :columns] = upper
     matrix[rows:, columns:] = lower
     return matrix
-
-
-def _is_unit_root(real: float, imaginary: float) -> bool:
-    return math.hypot(real, imaginary) > 1 - UNIT_ROOT
 
 
 def _moving_states(rule: QuadraticRule, expansion: ScaledExpansion) -> BoolArray:
@@ -45,14 +40,12 @@ def _moving_states(rule: QuadraticRule, expansion: ScaledExpansion) -> BoolArray
         moving |= moved
 
 
-def _schur_basis(rule: QuadraticRule, expansion: ScaledExpansion) -> tuple[FloatArray, int]:
-    """Orthogonal directions (state, direction) for the scaled states, and how many of the first have a unit root.
+def _schur_basis(rule: QuadraticRule, expansion: ScaledExpansion, scale: FloatArray) -> tuple[FloatArray, int]:
+    """Orthogonal directions (state, direction) for states of this `scale`, and how many of the first have a unit root.
 
-    With the unit roots first in a Schur form, the other coordinates move on their own. A triangular matrix also keeps
-    its digits when it is squared. A model that needs neither keeps its states as they are.
+    A model that has no unit root, and whose transition squares well, keeps its states as they are.
     """
     states = expansion.state_rows
-    scale = expansion.scale[states]
     transition = rule.slopes[states, : len(states)] * scale / scale[:, None]
     identity = np.eye(len(states))
     if not expansion.has_unit_root and squares_well(transition):
@@ -60,7 +53,12 @@ def _schur_basis(rule: QuadraticRule, expansion: ScaledExpansion) -> tuple[Float
     moving = _moving_states(rule, expansion)
     if not moving.any():
         return identity[:, moving], 0
-    _, rotation, unit_roots = schur(transition[np.ix_(moving, moving)], sort=_is_unit_root)
+
+    # The second-order terms push the states too, so they may excite a unit root that the shocks alone do not.
+    causes = np.concatenate([moving, expansion.shock_factor.any(axis=1)])
+    of_squares = rule.curvature[np.ix_(states, causes, causes)].reshape(len(states), -1)
+    pushes = np.column_stack([expansion.impulses[states], rule.risk_correction[states], of_squares]) / scale[:, None]
+    _, rotation, unit_roots = split_off_unit_roots(transition[np.ix_(moving, moving)], pushes[moving])
     return identity[:, moving].dot(rotation), unit_roots
 
 
@@ -79,8 +77,8 @@ class StationaryRule:
         self._shock_factor = expansion.shock_factor
         self._scale = scale
 
-        basis, unit_roots = _schur_basis(rule, expansion)
-        state_scale = scale[self.states]
+        state_scale = moving_scale(scale[self.states], rule.slopes[self.states, : len(self.states)])
+        basis, unit_roots = _schur_basis(rule, expansion, state_scale)
         self._to_coordinates = basis[:, unit_roots:].T / state_scale
         self.from_coordinates = basis[:, unit_roots:] * state_scale[:, None]
         self.size = len(self._to_coordinates)
@@ -125,10 +123,12 @@ class StationaryRule:
         return has_part
 
     def _reached_by_unit_roots(self) -> BoolArray:
-        scale = self._scale[:, None]
+        # A variable whose steady state is tiny is measured by how far the stable states move it.
+        sizes = np.maximum(self._scale, np.abs(self.slopes[:, : self.size]).max(axis=1, initial=0))
+        scale = sizes[:, None]
         squared_terms = self._unit_root_curvature.reshape(len(scale), -1)
         own_terms = np.hstack([self._unit_root_slopes, squared_terms]) / scale
-        largest_curvature = np.abs(self.curvature).max(axis=(1, 2), initial=0) / self._scale
+        largest_curvature = np.abs(self.curvature).max(axis=(1, 2), initial=0) / sizes
         negligible = _NO_COEFFICIENT * np.maximum(largest_curvature, 1)
         is_reached_directly = np.abs(own_terms).max(axis=1) > negligible
 
