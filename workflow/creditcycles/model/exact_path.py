@@ -1,5 +1,6 @@
 """The nonlinear path after the shocks and starting values that a file states, with its constraints honoured."""
 
+import math
 from functools import lru_cache, partial
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from creditcycles.model.steady_state import SteadyState, setup_of
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.numerics.newton import Root
 from creditcycles.numerics.perfect_foresight import (
+    LONGEST_HORIZON,
     Disturbance,
     PathSolver,
     PathSystem,
@@ -27,7 +29,7 @@ from creditcycles.numerics.perfect_foresight import (
     solve_path,
     with_boundary,
 )
-from creditcycles.numerics.qz import LinearRule, cycle
+from creditcycles.numerics.qz import LinearRule
 from creditcycles.numerics.regimes import RegimeSolver
 from creditcycles.numerics.stacked import Pattern, solve_stacked
 
@@ -36,7 +38,10 @@ TOLERANCE = 1e-12  # on a residual, relative to its equation's largest term
 # Rounding in that term may then keep a residual above the tolerance, and up to this much is accepted.
 _ROUNDING = 1e-7
 _SLOWEST_ROOT = 0.998  # above it, a path with no stated horizon would take too long to come to rest
-_PERIODS_IF_SLOW = 2000  # such a path ends this long after its last shock
+_PERIODS_IF_SLOW = 2000  # the first-order rule closes such a path this long after the last period that matters
+_MOST_GROWTH = 1e6  # over those periods, by an explosive root that qz_criterium lets in
+_LEAST_MOVEMENT = 1e-3  # of a variable's scale, so that rounding in one that stands still does not count
+_SETTLED = 1e-8  # of a variable's largest deviation: the effect that the closing may have on the periods shown
 
 
 class ExactPath(NamedTuple):
@@ -176,16 +181,9 @@ class _Problem:
         system = system_of(self._equations, self.rule, self.scale)
         is_smooth = smooth_equations(self.reference.model)
         system = system._replace(measures_each_period=True, rounding=_ROUNDING, is_smooth=is_smooth)
+        self._largest_root = 0.0 if self.rule is None else max(self.rule.own_moduli, default=0.0)
+        system = system._replace(comes_to_rest=self._largest_root <= _SLOWEST_ROOT)
         self._system = _with_steady_state_operator(system, self.reference)
-
-    def _horizon(self, periods: int) -> int | None:
-        """After it the path is set to its end values. With None, it goes on until it is at rest."""
-        if self.file.horizon is not None:
-            return max(periods, self.file.horizon)
-        largest_root, _ = cycle(self._system.closing_rule.roots.tolist())
-        if largest_root <= _SLOWEST_ROOT:
-            return None
-        return max(periods, path_inputs.last_shock_period(self.reference) + _PERIODS_IF_SLOW)
 
     def _solve_foreseen(self, disturbance: Disturbance) -> Root:
         """The path that everyone expects, once a surprise has come."""
@@ -206,12 +204,58 @@ class _Problem:
             return path
         return extended(path, self._system.closing_rule.transition, rows)
 
-    def solve(self, periods: int) -> Root:
-        """Deviations (period, variable), for `periods` or more. Each surprise starts a new path."""
+    def solve(self, periods: int) -> tuple[Root, str]:
+        """Deviations (period, variable), for `periods` or more; and a warning if their end shapes them."""
+        if self.file.horizon is not None:
+            root = self._solve_until(max(periods, self.file.horizon), periods)
+            return root, path_caveats.on_the_horizon(self.reference, self.scale, root.x) if self.is_steady else ""
+        if self._system.comes_to_rest:
+            return self._solve_until(None, periods), ""
+        return self._solve_lasting(periods)
+
+    def _end_fades_within(self, periods: int) -> bool:
+        """An error at the end shrinks by the smallest unstable root in each period before it, if no regime switches."""
+        if self.file.regimes or self._system.is_smooth is not None:
+            return False
+        rule = self._system.closing_rule
+        moduli = np.abs(rule.roots)
+        smallest = moduli[moduli >= rule.stable_below].min(initial=np.inf)
+        return bool(periods * np.log(smallest) > -math.log(_SETTLED))
+
+    def _solve_lasting(self, periods: int) -> tuple[Root, str]:
+        """A path that may never return. It is lengthened until its end no longer moves the periods that are shown."""
+        needed = max(periods, path_inputs.last_shock_period(self.reference))
+        if not (path_caveats.looks_ahead(self.reference) or self.file.regimes):
+            return self._solve_until(needed, periods), ""
+
+        spare = _PERIODS_IF_SLOW
+        most_spare = LONGEST_HORIZON
+        if self._largest_root > 1:
+            most_spare = min(most_spare, math.ceil(math.log(_MOST_GROWTH) / math.log(self._largest_root)) + 1)
+            spare = min(spare, most_spare // 2)
+        root = self._solve_until(needed + spare, periods)
+        if self._end_fades_within(spare):
+            return root, ""
+        last_change = 0.0
+        while True:
+            spare *= 2
+            shorter = root.x[:periods]
+            root = self._solve_until(needed + spare, periods)
+            movement = np.abs(root.x[:needed]).max(axis=0) + _LEAST_MOVEMENT * self.scale
+            change = float((np.abs(root.x[:periods] - shorter) / movement).max())
+            # The change is the error of the shorter path. That of the longer has shrunk at least as the last did.
+            error = change * change / last_change if change < last_change else change
+            last_change = change
+            if error <= _SETTLED or self._end_fades_within(spare):
+                return root, ""
+            if 2 * spare > most_spare:
+                return root, path_caveats.on_a_lasting_change(needed + spare, change)
+
+    def _solve_until(self, horizon: int | None, periods: int) -> Root:
+        """With no horizon, the path goes on until it is at rest. Each surprise starts a new path."""
         reference = self.reference
-        horizon = self._horizon(periods)
         shocks = path_inputs.foreseen_shocks(reference, horizon)
-        end = None if horizon is None else path_inputs.terminal_levels(reference) - reference.levels
+        end = None if self.file.horizon is None else path_inputs.terminal_levels(reference) - reference.levels
         path = (path_inputs.starting_levels(reference) - reference.levels)[None]  # row t is period t
         residual = 0.0
         iterations = 0
@@ -247,24 +291,22 @@ def path_of(model: Model, periods: int) -> ExactPath:
     """The first `periods` of the path that the model's file asks for.
 
     A file that sets up perfect foresight has a horizon, after which the path is at its end values, as in Dynare. Any
-    other path goes on until it is at rest.
+    other path goes on until the first-order rule can close it.
     """
     problem = _Problem(model)
     reference = problem.reference
     try:
-        root = problem.solve(periods)
+        root, on_the_end = problem.solve(periods)
     except NoEquilibrium as failure:
         texts = [failure.detail, _why_no_steady_state(model), path_caveats.on_histval(reference, problem.scale)]
         raise NoEquilibrium(failure.reason, ". ".join(filter(None, texts))) from None
 
     texts = [
-        path_caveats.on_histval(reference, problem.scale),
-        path_caveats.on_period_zero(reference),
+        *path_caveats.on_the_start(reference, problem.scale),
         path_caveats.on_linearisation(model.file),
         path_caveats.on_steady_state_operator(model.file, reference, problem.scale, problem.is_steady),
+        on_the_end,
     ]
-    if problem.is_steady:
-        texts.append(path_caveats.on_the_horizon(reference, problem.scale, root.x))
     caveats = [Caveat(text, ("path",)) for text in texts if text]
     levels = reference.levels + root.x[:periods]
     return ExactPath(levels.T[: len(model.file.variables)], root.residual, root.iterations, caveats)

@@ -1,4 +1,4 @@
-"""What can spoil an exact path, in words. Each function gives an empty text where it finds nothing."""
+"""What can spoil an exact or a piecewise path, in words. A text is empty where nothing is found."""
 
 import numpy as np
 
@@ -6,11 +6,12 @@ from creditcycles.equations.model_file import ModelFile
 from creditcycles.model import path_inputs
 from creditcycles.model.linearisation import pencil_of
 from creditcycles.model.steady_state import SteadyState
-from creditcycles.numerics.arrays import FloatArray
+from creditcycles.numerics.arrays import FloatArray, IntArray
 from creditcycles.words import listed
 
 NOT_AT_REST = 1e-3  # of a variable's largest deviation, left in the last period of a path
 _NEGLIGIBLE = 1e-6  # of a variable's scale
+_SAME_END = 1e-4  # of a variable's scale, since initval and endval may hold rounded numbers
 
 
 def looks_ahead(steady: SteadyState) -> bool:
@@ -38,6 +39,11 @@ def on_period_zero(steady: SteadyState) -> str:
     )
 
 
+def on_the_start(steady: SteadyState, scale: FloatArray) -> list[str]:
+    """What holds for the path of every method."""
+    return [on_histval(steady, scale), on_period_zero(steady)]
+
+
 def on_linearisation(file: ModelFile) -> str:
     if not file.linear_path or file.horizon is None:
         return ""
@@ -52,18 +58,52 @@ def on_the_horizon(steady: SteadyState, scale: FloatArray, deviations: FloatArra
     if not looks_ahead(steady):
         return ""
     system = steady.model.system
-    count = len(system.variables) - len(system.auxiliaries)
-    last = np.abs(deviations[-1, :count]) / scale[:count]
+    last = np.abs(deviations[-1]) / scale
     if last.max() <= _NEGLIGIBLE:
         return ""
-    largest = np.abs(deviations[:, :count]).max(axis=0) / scale[:count]
+    largest = np.abs(deviations).max(axis=0) / scale
     left = last / (largest + _NEGLIGIBLE)
-    if left.max() <= NOT_AT_REST:
-        return ""
+
+    # A long lag, such as e(-8), may still hold a shock that has reached none of the file's own variables.
+    own = np.arange(len(system.variables) - len(system.auxiliaries))
+    for columns in (own, pencil_of(steady.model).back):
+        if left[columns].max(initial=0) > NOT_AT_REST:
+            column = columns[left[columns].argmax()]
+            return (
+                f"The path has not come to rest by its horizon, so its end shapes it. In period {len(deviations)}, "
+                f"{system.variables[column]} still has {left[column]:.1%} of its largest deviation. Raise "
+                "`periods`, and see that `steady;` follows initval or endval."
+            )
+    return ""
+
+
+def on_a_lasting_change(horizon: int, change: float) -> str:
+    """`change` is how far the last lengthening of the horizon moved the path, as a share of a variable's movement."""
     return (
-        f"The path has not come to rest by its horizon, so its end shapes it. In period {len(deviations)}, "
-        f"{system.variables[left.argmax()]} still has {left.max():.1%} of its largest deviation. Raise "
-        "`periods`, and see that `steady;` follows initval or endval."
+        f"The path does not return to the steady state, and its far future still shapes it. Lengthening it to "
+        f"{horizon:,} periods moved a variable by {change:.1e} of its largest deviation. Write the lasting change with "
+        "endval and `steady;`."
+    )
+
+
+def _in_steady_state_operator(steady: SteadyState) -> IntArray:
+    """The variables x for which the equations have STEADY_STATE(x)."""
+    model = steady.model
+    first = 3 * model.size + len(model.system.shocks)
+    return np.unique(model.columns[(model.rows < model.size) & (model.columns >= first)]) - first
+
+
+def on_ignored_end(steady: SteadyState, scale: FloatArray) -> str:
+    """For a path that ends in the steady state, whatever values the file ends with."""
+    is_elsewhere = np.abs(path_inputs.terminal_levels(steady) - steady.levels) > _SAME_END * scale
+    if not looks_ahead(steady):
+        is_elsewhere = is_elsewhere[_in_steady_state_operator(steady)]
+    if not is_elsewhere.any():
+        return ""
+    block = "initval" if steady.setup.start is None else "endval"
+    return (
+        f"The values of {block} are not a steady state. This path ends in the steady state, and not at them. Write "
+        f"`steady;` after {block}."
     )
 
 
@@ -72,8 +112,7 @@ def on_steady_state_operator(file: ModelFile, reference: SteadyState, scale: Flo
     if reference.setup.end is None or file.linear_path:
         return ""
     model = reference.model
-    first = 3 * model.size + len(model.system.shocks)
-    used = np.unique(model.columns[(model.rows < model.size) & (model.columns >= first)]) - first
+    used = _in_steady_state_operator(reference)
     if is_steady:
         gaps = np.abs(path_inputs.terminal_levels(reference) - reference.levels) / scale
         used = used[gaps[used] > _NEGLIGIBLE]

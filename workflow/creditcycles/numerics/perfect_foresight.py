@@ -19,7 +19,7 @@ from creditcycles.numerics.arrays import BoolArray, FloatArray
 from creditcycles.numerics.native import Native
 from creditcycles.numerics.newton import SHORTEST_STEP, Root, newton
 from creditcycles.numerics.path_residuals import along, largest_terms
-from creditcycles.numerics.qz import LinearRule, cycle, propagate
+from creditcycles.numerics.qz import LinearRule, propagate
 from creditcycles.numerics.stacked import Pattern, solve_stacked
 
 LAST_DEVIATION = 1e-7  # of a variable's scale. The linear rule then errs by its square, which is rounding
@@ -53,6 +53,7 @@ class PathSystem(NamedTuple):
     rounding: float = 0.0  # a residual below this will do if no step can lower it
     is_smooth: BoolArray | None = None  # (equation,): false for one with a max or a min
     shortest_step: float = SHORTEST_STEP  # of Newton's line search
+    comes_to_rest: bool = True  # if not, the rule closes a path with no given end after the last row of its shocks
 
     @property
     def closing_rule(self) -> LinearRule:
@@ -98,8 +99,7 @@ def _horizon(system: PathSystem, periods: int, deviations: FloatArray) -> int:
 
     It is even, so that the stacked Jacobian's determinant is positive at the steady state whatever each block's sign.
     """
-    largest_root, _ = cycle(system.closing_rule.roots.tolist())
-    modulus = max(largest_root, _FASTEST_DECAY)
+    modulus = max([_FASTEST_DECAY, *system.closing_rule.own_moduli])
     peak = max(_OVERSHOOT * np.abs(deviations / system.scale).max(), LAST_DEVIATION)
     needed = math.inf
     if modulus < 1:
@@ -120,6 +120,8 @@ def first_guess(system: PathSystem, disturbance: Disturbance) -> FloatArray:
     first = rule.impact.dot(disturbance.shocks[0])
     if isinstance(disturbance.start, np.ndarray):
         first += rule.transition.dot(disturbance.start)
+    if not system.comes_to_rest:
+        return propagate(rule.transition, first, len(disturbance.shocks))
     periods = _horizon(system, len(disturbance.shocks) - 1, first)
     return propagate(rule.transition, first, periods)
 
@@ -191,7 +193,8 @@ def solve_path(system: PathSystem, disturbance: Disturbance, guess: FloatArray, 
         if same_branch and equations.determinant_sign < 0:
             raise NoEquilibrium(Reason.NOT_CONVERGED, "Newton's method left the branch through the steady state")
         tail = root.x[-_LAST_PERIODS:]
-        if disturbance.end is not None or np.abs(tail / system.scale).max() <= LAST_DEVIATION:
+        has_fixed_length = disturbance.end is not None or not system.comes_to_rest
+        if has_fixed_length or np.abs(tail / system.scale).max() <= LAST_DEVIATION:
             return Root(root.x, root.residual, iterations)
         guess = extended(root.x, system.closing_rule.transition, _horizon(system, len(root.x), tail))
 
