@@ -12,24 +12,22 @@ import numpy as np
 
 from creditcycles.declarations.caveats import Caveat
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.methods.piecewise.planner import Planner, Plans
+from creditcycles.methods.piecewise.planner import Baseline, Planner, Plans
 from creditcycles.methods.piecewise.sizes import CHECKED_AHEAD
 from creditcycles.methods.piecewise.uniqueness import another_path
-from creditcycles.model import path_inputs
+from creditcycles.model import path_caveats, path_inputs
 from creditcycles.model.linearisation import natural_scale
 from creditcycles.model.model import Model
 from creditcycles.numerics.arrays import BoolArray, FloatArray
-from creditcycles.words import listed
 
 _SURPRISES_EXAMINED = 20  # the first ones, for a second path
-_SAME_END = 1e-4  # of a variable's natural scale, since endval may hold rounded numbers
 
 
 class Situation(NamedTuple):
     """What agents know when they plan: the arguments of `Planner.plan`."""
 
     deviations: FloatArray
-    baseline: FloatArray
+    baseline: Baseline
     foreseen_periods: int
 
 
@@ -82,22 +80,11 @@ def _surprises(model: Model, periods: int) -> FloatArray:
     return np.pad(stated, [(0, periods - len(stated)), (0, 0)])
 
 
-def _caveats_of_the_ends(model: Model) -> Iterator[Caveat]:
+def _caveats_of_the_ends(model: Model) -> list[Caveat]:
     steady = model.steady_state
     scale = natural_scale(steady)
-    left_out = path_inputs.left_out_of_histval(steady, scale)
-    if left_out:
-        yield Caveat(
-            f"histval leaves out {listed(left_out)}, so the path starts with zero there, as in Dynare. Give each a "
-            "value.",
-            ("path*",),
-        )
-    if (np.abs(path_inputs.terminal_levels(steady) - steady.levels) > _SAME_END * scale).any():
-        yield Caveat(
-            "The values of endval are not a steady state. This path ends in the steady state, and not at them. Write "
-            "`steady;` after endval.",
-            ("path*",),
-        )
+    texts = [*path_caveats.on_the_start(steady, scale), path_caveats.on_ignored_end(steady, scale)]
+    return [Caveat(text, ("path*",)) for text in texts if text]
 
 
 def _plan_from(period: int, planner: Planner, situation: Situation) -> Plans:
@@ -127,15 +114,23 @@ def path_of(model: Model, planner: Planner, periods: int, look_for_another: bool
     from_baseline = np.zeros((periods, len(start)))
     switched = np.zeros((len(planner.constraints), periods), bool)
     situations = {}  # by the period in which each plan is made
+    end_of_plan = 0
+    baseline_states = baseline[:, expansion.state_rows]
     states = np.zeros(len(expansion.state_rows))
     for period in range(periods):
         deviations = np.concatenate([states, surprises[period]])[None]
         if not planner.constraints:
             from_baseline[period] = deviations[0] @ planner.first_order
         else:
-            if period == 0 or surprises[period].any():
-                situations[period] = Situation(deviations, conditions[:, period:], len(foreseen) - period)
-                pushes, regimes, _ = _plan_from(period, planner, situations[period])
+            has_news = period == 0 or surprises[period].any()
+            # A plan that has run out is made again, so that every period that is shown has been checked.
+            if has_news or period == end_of_plan:
+                ahead = Baseline(conditions[:, period:], baseline_states[period:])
+                situation = Situation(deviations, ahead, len(foreseen) - period)
+                pushes, regimes, _ = _plan_from(period, planner, situation)
+                end_of_plan = period + regimes.shape[2]
+                if has_news:
+                    situations[period] = situation
             from_baseline[period] = planner.today(deviations, pushes)[0]
             switched[:, period] = regimes[0, :, 0]
             # The rest of the plan comes one period nearer.
@@ -144,7 +139,7 @@ def path_of(model: Model, planner: Planner, periods: int, look_for_another: bool
             regimes[..., :-1] = regimes[..., 1:]
         states = from_baseline[period, expansion.state_rows]
 
-    caveats = list(_caveats_of_the_ends(model))
+    caveats = _caveats_of_the_ends(model)
     if look_for_another:
         caveats += _caveats_of_uniqueness(planner, situations)
     levels = planner.in_levels(baseline[:periods] + from_baseline)

@@ -13,6 +13,7 @@ from creditcycles.methods.piecewise.complementarity import HeadStart, Pairs, pro
 from creditcycles.methods.piecewise.linearised import Linearised
 from creditcycles.methods.piecewise.regime_search import FOUND, SINGULAR, TOO_LONG, Effects, Factors
 from creditcycles.methods.piecewise.sizes import CHECKED_AHEAD, REACHES
+from creditcycles.methods.piecewise.tail import Tail, last_states
 from creditcycles.numerics.arrays import BoolArray, FloatArray, IntArray
 
 _LARGEST_TABLE = 60_000_000  # numbers, or 480 MB
@@ -26,6 +27,14 @@ class Horizon(NamedTuple):
     forecast: FloatArray  # (state or shock, condition × period): q less its steady state, for a unit deviation
     push_effects: FloatArray  # (period × push, variable): what a foreseen push adds to today's variables
     effects: Effects
+    tail: Tail
+
+
+class Baseline(NamedTuple):
+    """Where starting values and foreseen shocks lead if no constraint switches. The first period is today."""
+
+    conditions: FloatArray  # (condition, period)
+    states: FloatArray  # (period, state), as deviations
 
 
 class Plans(NamedTuple):
@@ -158,15 +167,17 @@ class Planner:
             largest = np.maximum(largest, np.abs(table[period]).max(axis=-1))
 
         effects = Effects(table, largest, linearised.condition_rounding)
-        return Horizon(reach, length, forecast, foreseen.reshape(reach * pushes, -1), effects)
+        last = last_states(motion, self.first_order[:, states], foreseen[..., states], length)
+        tail = Tail(linearised, by_state[0], motion, last)
+        return Horizon(reach, length, forecast, foreseen.reshape(reach * pushes, -1), effects, tail)
 
-    def forecasts(self, horizon: Horizon, deviations: FloatArray, baseline: FloatArray | None = None) -> FloatArray:
-        """q, as (economy, condition, period). A `baseline` (condition, period) takes the steady state's place."""
+    def forecasts(self, horizon: Horizon, deviations: FloatArray, baseline: Baseline | None = None) -> FloatArray:
+        """q, as (economy, condition, period). A `baseline` takes the steady state's place."""
         forecasts = (deviations @ horizon.forecast).reshape(len(deviations), -1, horizon.length)
         if baseline is None:
             forecasts += self.linearised.condition_level[:, None]
         else:
-            forecasts += baseline[:, : horizon.length]
+            forecasts += baseline.conditions[:, : horizon.length]
         return forecasts
 
     def search(
@@ -195,19 +206,22 @@ class Planner:
         return plans
 
     def _search_ever_further(
-        self, deviations: FloatArray, baseline: FloatArray | None, reaches: Sequence[int], one_at_a_time: bool
+        self, deviations: FloatArray, baseline: Baseline | None, reaches: Sequence[int], one_at_a_time: bool
     ) -> Plans:
         horizon = self.horizon(reaches[0])
         forecasts = self.forecasts(horizon, deviations, baseline)
         guesses = None if one_at_a_time else self._first_guesses(horizon, forecasts)
         plans = self.search(horizon, forecasts, one_at_a_time, guesses)
+        if baseline is not None or not horizon.tail.cannot_cross(deviations, plans.pushes):
+            of_baseline = 0.0 if baseline is None else baseline.states[horizon.length - 1]
+            horizon.tail.mark_crossings(deviations, plans.pushes, of_baseline, forecasts, plans.outcomes)
         too_long = np.flatnonzero(plans.outcomes[:, 0] == TOO_LONG)
         if len(too_long) == 0 or len(reaches) == 1:
             return plans
         further = self._search_ever_further(deviations[too_long], baseline, reaches[1:], one_at_a_time)
         return _merged(plans, too_long, further)
 
-    def plan(self, deviations: FloatArray, baseline: FloatArray | None = None, foreseen_periods: int = 0) -> Plans:
+    def plan(self, deviations: FloatArray, baseline: Baseline | None = None, foreseen_periods: int = 0) -> Plans:
         """By OccBin's search, or else by single flips. The baseline's shocks last `foreseen_periods`."""
         reaches = [reach for reach in self.reaches if reach >= foreseen_periods]
         plans = self._search_ever_further(deviations, baseline, reaches, one_at_a_time=False)

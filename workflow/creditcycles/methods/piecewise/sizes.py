@@ -9,7 +9,7 @@ from creditcycles.equations.one_period import one_period
 from creditcycles.errors import ParameterError
 
 REACHES = (64, 256, 1024)  # periods within which every constraint must return. The next is tried if one is too short
-CHECKED_AHEAD = 200  # further periods in which none may be violated, as in Dynare
+CHECKED_AHEAD = 200  # further periods that the search looks at, as in Dynare. `tail.py` checks the rest
 
 USUAL_LENGTH = 100_000  # periods of the simulation
 HISTORIES = 40  # into which it is divided

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creditcycles.methods.piecewise.planner import Planner
+from creditcycles.methods.piecewise.planner import Baseline, Planner
 from creditcycles.numerics.arrays import FloatArray
 
 _MOST_STARTS = 128  # for all constraints together. With over two, only some lengths are tried
@@ -33,7 +33,7 @@ class OtherPath(NamedTuple):
 
 
 def another_path(
-    planner: Planner, deviations: FloatArray, baseline: FloatArray | None = None, foreseen_periods: int = 0
+    planner: Planner, deviations: FloatArray, baseline: Baseline | None = None, foreseen_periods: int = 0
 ) -> OtherPath | None:
     """One that differs from the planner's, if one is found. The arguments are `plan`'s, for one economy."""
     if planner.is_unique:
