@@ -223,3 +223,14 @@ def test_the_natural_scale_follows_the_units_of_a_variable_that_is_zero(unit):
 
     np.testing.assert_allclose(scale(1), [500, 1])
     np.testing.assert_allclose(scale(unit), [500, unit])
+
+
+@pytest.mark.filterwarnings("ignore::creditcycles.ResultWarning")
+@pytest.mark.parametrize("method", ["linear", "second_order"])
+@pytest.mark.parametrize("level", [1e-9, 1, 1e9])
+@pytest.mark.parametrize(("persistence", "is_warned"), [(0.5, True), (1, False)])
+def test_a_static_equation_must_agree_with_its_dynamic_one(method, level, persistence, is_warned):
+    equations = f"[static] x = {level}; [dynamic, name='law'] x = {persistence}*x(-1) + e;"
+    found = solve_text(f"var x; varexo e; model; {equations} end; shocks; var e = 1; end;", method=method)
+    warnings = " ".join(found[stage].attrs.get("warning", "") for stage in found.children)
+    assert ("[dynamic] ones: law (line 1) is off by" in warnings) == is_warned

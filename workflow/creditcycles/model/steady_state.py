@@ -281,6 +281,25 @@ def _doubts_on_uniqueness(file: ModelFile, point: Point) -> tuple[Caveat, ...]:
     return (Caveat(text),)
 
 
+def _doubts_on_dynamic_equations(steady: SteadyState, residuals: FloatArray) -> tuple[Caveat, ...]:
+    """A [static] equation may choose among the steady states of its [dynamic] one, and must pick one of them."""
+    model = steady.model
+    faults = []
+    for row in model.system.static_rows:
+        terms = np.abs(steady.jacobian[row] * steady.inputs[: steady.jacobian.shape[1]])
+        size = max(terms.max(), sized(model.system.residuals[row], steady.setup.values).size)
+        if not abs(residuals[row]) <= ACCEPTED * size:
+            faults.append(f"{equation_title(model, row)} is off by {residuals[row]:.3g}")
+    if not faults:
+        return ()
+    text = (
+        f"The point that the [static] equations choose is no steady state of the [dynamic] ones: {some_of(faults)}. "
+        "The model would not stay there, so moments and responses that are taken around it are wrong. Give [static] "
+        "equations that agree with the [dynamic] ones."
+    )
+    return (Caveat(text),)
+
+
 def setup_of(file: ModelFile, overrides: Mapping[str, float], *, for_sizes: bool = False) -> Setup:
     return carry_out(file, overrides, partial(_settle, file, continued=True), for_sizes=for_sizes)
 
@@ -315,4 +334,7 @@ def find_steady_state(file: ModelFile, overrides: Mapping[str, float], *, contin
     # With a closed form, the user has chosen among any steady states that there are.
     if file.closed_form is None:
         caveats += _doubts_on_uniqueness(file, layout_of(model).point(inputs[: model.size], residuals, jacobian))
-    return SteadyState(model, setup, inputs, jacobian[: model.size, : -model.size], residual, caveats)
+    steady = SteadyState(model, setup, inputs, jacobian[: model.size, : -model.size], residual, caveats)
+    if model.system.static_rows:
+        return steady._replace(caveats=caveats + _doubts_on_dynamic_equations(steady, residuals))
+    return steady
