@@ -7,7 +7,8 @@ import pytest
 
 import creditcycles as cc
 from creditcycles.api import subject_of
-from creditcycles.gains.comparison import MEASURES, gains
+from creditcycles.gains.comparison import gains
+from creditcycles.gains.measures import MEASURES
 from support import REFERENCE
 
 pytestmark = pytest.mark.filterwarnings("ignore::creditcycles.ResultWarning")
@@ -191,3 +192,20 @@ def test_second_order_starts_from_the_same_income_however_its_shock_is_scaled(tm
     by_its_variance = gain(path, {"sd": sd}, method="second_order")
     in_the_equation = gain(MODELS / "borrowing.mod", {"sd": sd}, method="second_order")
     assert measures(in_the_equation) == pytest.approx(measures(by_its_variance), abs=1e-5)
+
+
+def test_the_error_of_second_order_shows_its_miss_on_a_long_transition(tmp_path):
+    path = tmp_path / "growth.mod"
+    path.write_text(
+        """var c k W; parameters tax; tax = 0;
+        model;
+          c + k = k(-1)^0.33 + 0.95*k(-1);
+          1/c = 0.98/c(+1)*(1 + (1 - tax)*(0.33*k^(-0.67) - 0.05));
+          [welfare='c'] W = log(c) + 0.98*W(+1);
+        end;
+        initval; c = 1.6; k = 10; W = 24; end;"""
+    )
+    local = gain(path, {"tax": 0.3}, method="second_order").loc["W"]
+    exact = gain(path, {"tax": 0.3}, method="global").loc["W"]
+    assert exact["conditional"] < 0  # the untaxed economy is efficient
+    assert abs(local["conditional"] - exact["conditional"]) == pytest.approx(local["error"], rel=0.5)

@@ -129,7 +129,8 @@ class PrunedValuation:
         value = Quadratic(flow.level / (1 - beta), np.zeros(self._size), np.zeros((self._size, self._size)), 0.0)
 
         constant = _one_period_earlier(flow, discount, self._expected(value)).slopes
-        value = value._replace(slopes=np.linalg.solve(np.eye(self._size) - beta * self._transition.T, constant))
+        slopes = np.linalg.solve(np.eye(self._size) - beta * self._transition.T, constant)
+        value = value._replace(slopes=np.asarray(slopes, float))
 
         constant = _one_period_earlier(flow, discount, self._expected(value)).curvature
         value = value._replace(curvature=solve_lyapunov(constant, math.sqrt(beta) * self._transition.T))

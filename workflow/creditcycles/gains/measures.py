@@ -1,0 +1,107 @@
+"""An agent's three gains, from two economies at one accuracy."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from creditcycles.analysis.valuation import Recursion, Starts, Valuation
+from creditcycles.errors import NoEquilibrium, ParameterError, Reason
+from creditcycles.gains.agents import RISE, Agent
+from creditcycles.gains.equivalent import SMALL_RISE, equivalent_rises
+from creditcycles.gains.record import Record
+from creditcycles.numerics.arrays import FloatArray, IntArray
+
+MEASURES = ("conditional", "steady_state", "unconditional")
+_NEGLIGIBLE_MASS = 1e-4  # of starts with no solution, which are then left out
+
+
+class ValuedEconomy(NamedTuple):
+    """One of the two runs, at one accuracy."""
+
+    valuation: Valuation
+    record: Record
+    long_run: Starts
+
+    def utility(self, agent: Agent) -> Recursion:
+        return agent.recursion(self.record.constants)
+
+
+class Measures:
+    """Of two economies at one accuracy. The starts are the steady state, and then the baseline's long run."""
+
+    def __init__(self, policy: ValuedEconomy, baseline: ValuedEconomy, steady_start: Starts) -> None:
+        self._policy = policy
+        self._baseline = baseline
+        self._steady_start = steady_start
+        self._starts = Starts(*map(np.concatenate, zip(steady_start, baseline.long_run, strict=True)))
+
+    def _solved_starts(self, before: FloatArray, after: FloatArray) -> IntArray:
+        """The rows of the long run that count. Lifetime utility is NaN at the others."""
+        is_solved = np.isfinite(before) & np.isfinite(after)
+        mass = np.abs(self._starts.weights[1:][~is_solved[1:]]).sum()
+        if mass > _NEGLIGIBLE_MASS:
+            raise NoEquilibrium(
+                Reason.INFEASIBLE,
+                f"from {100 * mass:.3g}% of the baseline's states the policy has no solution, or none with positive "
+                "consumption and a defined utility, so it has no gain",
+            )
+        return 1 + np.flatnonzero(is_solved[1:])
+
+    def gains(self, agent: Agent, *, with_bias: bool) -> tuple[FloatArray, FloatArray]:
+        """The three measures, and the error in each that no refinement would show."""
+        policy = self._policy
+        baseline = self._baseline
+        raised = [agent.raised(period).recursion({}) for period in range(agent.longest_lag + 1)]
+
+        def at_baseline(rise: float) -> FloatArray:
+            constants = {**baseline.record.constants, RISE.name: rise}
+            periods = [each._replace(constants=constants) for each in raised]
+            return baseline.valuation.present_values(periods, self._starts)
+
+        before = at_baseline(0.0)
+        after = policy.valuation.present_values([policy.utility(agent)], self._starts)
+        rows = self._solved_starts(before, after)
+        weights = self._starts.weights[rows] / self._starts.weights[rows].sum()
+        in_long_run = policy.valuation.present_values([policy.utility(agent)], policy.long_run)
+        has_steady_start = bool(np.isfinite(before[0] + after[0]))
+        first_row = 0 if has_steady_start else rows[0]
+
+        def to_be_matched(values: FloatArray) -> FloatArray:
+            """The steady state, each state of the long run, and their mean."""
+            return np.concatenate([[values[first_row]], values[rows], [weights @ values[rows]]])
+
+        targets = to_be_matched(after)
+        targets[-1] = _mean(in_long_run, policy.long_run.weights)
+        marginal = to_be_matched(at_baseline(SMALL_RISE) - before) / SMALL_RISE
+        if not marginal.min() > 0:
+            raise ParameterError(
+                f"welfare: the lifetime utility of '{agent.name}' does not rise with {agent.goods[0].name}. "
+                "The tag must name the agent's consumption."
+            )
+        first_guess = np.arcsinh((targets - to_be_matched(before)) / marginal)  # which tempers a very large one
+        rises = equivalent_rises(lambda rise: to_be_matched(at_baseline(rise)), targets, first_guess)
+        percent = 100 * np.expm1(rises)
+        gains = np.array([weights @ percent[1:-1], percent[0] if has_steady_start else math.nan, percent[-1]])
+        if not with_bias:
+            return gains, np.zeros(len(MEASURES))
+        return gains, 100 * np.abs(self._biases(agent)) / marginal[[-1, 0, -1]]
+
+    def _biases(self, agent: Agent) -> FloatArray:
+        """Of the three gaps in lifetime utility."""
+
+        def bias(economy: ValuedEconomy, starts: Starts) -> float:
+            return economy.valuation.bias(economy.utility(agent), starts)
+
+        policy = self._policy
+        baseline = self._baseline
+        of_baseline = bias(baseline, baseline.long_run)
+        conditional = bias(policy, baseline.long_run) - of_baseline
+        steady_state = bias(policy, self._steady_start) - bias(baseline, self._steady_start)
+        unconditional = bias(policy, policy.long_run) - of_baseline
+        return np.array([conditional, steady_state, unconditional])
+
+
+def _mean(values: FloatArray, weights: FloatArray) -> float:
+    is_solved = np.isfinite(values)
+    return float(np.average(values[is_solved], weights=weights[is_solved]))
