@@ -163,3 +163,38 @@ def test_the_workflow_computes_again_when_saved_or_loaded_numbers_change(tmp_pat
 
     Path("papers/my/sizes.txt").write_text("0.2 7")
     assert "my/baseline/simulation.nc" in project.planned()[0]
+
+
+def path_with_saved_shocks(before, after, stated, simulated):
+    """`stated` is the shock in period 1 of M_.det_shocks, and `simulated` is oo_.exo_simul, from period 0."""
+    model = {"endo_names": np.array(["y"], dtype=object), "exo_names": np.array(["e"], dtype=object), "maximum_lag": 1}
+    if stated is not None:
+        model["det_shocks"] = {"exo_det": 0, "exo_id": 1, "multiplicative": 0, "periods": 1, "value": stated}
+    savemat("saved.mat", {"M_": model, "oo_": {"steady_state": 0.0, "exo_simul": np.array([simulated], float).T}})
+    text = f"""var y; varexo e; model; y = 0.5*y(-1) + e; end;
+    {before}
+    perfect_foresight_setup(periods=3);
+    {after}
+    perfect_foresight_solver;"""
+    found = solve_text(text, values_from="saved.mat")["simulation"]
+    return found["path"].sel(variable="y", period=[1, 2, 3]).values.tolist(), found.attrs.get("warning", "")
+
+
+@pytest.mark.parametrize("line", ["oo_.exo_simul(2, 1) = 1;", "my_script"])
+def test_shocks_written_to_dynares_array_are_taken(line):
+    path, _ = path_with_saved_shocks("", line, None, [0, 1, 0, 0])
+    assert path == pytest.approx([1, 0.5, 0.25])
+
+
+@pytest.mark.parametrize(("h", "saved", "warns"), [("1", 2, True), ("2", 2, False), ("f(1)", 2, False)])
+def test_timed_shocks_are_compared_with_the_saved_ones(h, saved, warns):
+    block = f"h = {h};\nmy_script\nshocks; var e; periods 1; values (h); end;"
+    path, warning = path_with_saved_shocks(block, "", saved, [0, saved, 0, 0])
+    assert path == pytest.approx([2, 1, 0.5])
+    assert ("the path of e" in warning) == warns
+
+
+def test_what_the_saved_results_do_not_give_a_path_gets_a_warning():
+    _, warning = path_with_saved_shocks("", "oo_.endo_simul(1, 1) = 1;", None, [0, 1, 0])
+    assert "is not followed, even with values_from" in warning
+    assert "not of this file's 3 periods" in warning

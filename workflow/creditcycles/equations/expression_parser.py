@@ -21,6 +21,7 @@ class Parser:
     # The same for any other name that is no function. It has just been taken, and what follows it has not.
     resolve_unknown: Callable[[str, Place], Expression]
     in_model: bool = False
+    matlab_variables: Container[str] = ()  # one of these hides a function of the same name
 
     def expression(self, depth: int = 0, level: int = 0) -> Expression:
         if level == len(_COMPARISONS):
@@ -96,6 +97,10 @@ class Parser:
             lead = self._lead(name) if scanner.at("(") else 0
             return self.resolve(Name(name, lead), place)
         function = name.lower()
+        # Dynare writes its own functions in lower case, and hands any other name to MATLAB as it is.
+        is_respelt = name != function and function in ARGUMENTS and scanner.at("(")
+        if name in self.matlab_variables and not is_respelt:
+            return self.resolve_unknown(name, place)
         if function in _CONSTANTS:
             return _CONSTANTS[function]
         if function == "expectation" and self.in_model:

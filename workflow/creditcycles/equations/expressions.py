@@ -22,6 +22,7 @@ class Call(NamedTuple):
 
 Expression = float | Name | Call
 Evaluator = Callable[[Mapping[str, float]], float]
+Functions = Mapping[str, Callable[..., float]]
 
 
 def call(function: str, *arguments: Expression) -> Call:
@@ -95,7 +96,7 @@ def functions(library: Any, power: Callable[[Any, Any], Any], where: Callable[[A
 
 
 _DIFFERENTIABLE = functions(math, math.pow, lambda condition, yes, no: yes if condition else no)
-OF_NUMBERS = _DIFFERENTIABLE | SPECIAL_FUNCTIONS
+OF_NUMBERS = _DIFFERENTIABLE | SPECIAL_FUNCTIONS | {"-": operator.sub, "/": operator.truediv}
 # What an equation may call, with the numbers of arguments that it takes.
 ARGUMENTS: dict[str, tuple[int, ...]] = {
     name: (1,) for name in _DIFFERENTIABLE if name.isalnum() and name not in ("minus", "over")
@@ -103,22 +104,22 @@ ARGUMENTS: dict[str, tuple[int, ...]] = {
 ARGUMENTS |= {"max": (2,), "min": (2,), "normpdf": (1, 3), "normcdf": (1, 3)}
 ARGUMENTS_OUTSIDE_THE_MODEL = ARGUMENTS | SPECIAL_ARGUMENTS
 
-# For a sum and a product: the operation, its inverse, and the function that marks an argument for the inverse.
-_CHAINS = {"+": (operator.add, operator.sub, "minus"), "*": (operator.mul, operator.truediv, "over")}
+# For a sum and a product: the operation, its inverse's sign, and the function that marks an argument for the inverse.
+_CHAINS = {"+": (operator.add, "-", "minus"), "*": (operator.mul, "/", "over")}
 
 
-def _chain(expression: Call) -> Evaluator:
+def _chain(expression: Call, table: Functions) -> Evaluator:
     """A sum or a product, from left to right. It subtracts and divides as written, so it rounds as Dynare does."""
-    direct, inverse, inverse_name = _CHAINS[expression.function]
+    direct, inverse_sign, inverse_name = _CHAINS[expression.function]
     first, *others = expression.arguments
-    start = _evaluator(first)
+    start = _evaluator(first, table)
     steps = []
     for argument in others:
         inverted = operand(argument, inverse_name)
         if inverted is None:
-            steps.append((direct, _evaluator(argument)))
+            steps.append((direct, _evaluator(argument, table)))
         else:
-            steps.append((inverse, _evaluator(inverted)))
+            steps.append((table[inverse_sign], _evaluator(inverted, table)))
     if len(steps) == 1:
         ((join, second),) = steps
         return lambda values: join(start(values), second(values))
@@ -132,19 +133,19 @@ def _chain(expression: Call) -> Evaluator:
     return value
 
 
-def _evaluator(expression: Expression) -> Evaluator:
+def _evaluator(expression: Expression, table: Functions) -> Evaluator:
     if isinstance(expression, Name):
         return operator.itemgetter(expression.name)
     if not isinstance(expression, Call):
         return lambda _: expression
     if expression.function in _CHAINS:
-        return _chain(expression)
-    arguments = list(map(_evaluator, expression.arguments))
+        return _chain(expression, table)
+    arguments = [_evaluator(argument, table) for argument in expression.arguments]
     if expression.function == "if positive":
         # The branch that is not taken may be undefined, so it is not evaluated.
         condition, yes, no = arguments
         return lambda values: yes(values) if condition(values) > 0 else no(values)
-    function = OF_NUMBERS[expression.function]
+    function = table[expression.function]
     first = arguments[0]
     last = arguments[-1]
     if len(arguments) == 1:
@@ -154,9 +155,9 @@ def _evaluator(expression: Expression) -> Evaluator:
     return lambda values: function(*[each(values) for each in arguments])
 
 
-def evaluator(expression: Expression) -> Evaluator:
+def evaluator(expression: Expression, table: Functions = OF_NUMBERS) -> Evaluator:
     """A function of the names' values, made once for all the points of a sweep. It is NaN where undefined."""
-    evaluate = _evaluator(expression)
+    evaluate = _evaluator(expression, table)
 
     def value(values: Mapping[str, float]) -> float:
         try:

@@ -11,6 +11,7 @@ from creditcycles.equations.expressions import Expression
 from creditcycles.equations.scanner import Place
 
 NOWHERE = Place("", 0)
+HELPER = "$"  # starts the name of a value of MATLAB's, which may share its name with a parameter
 TRANSITION = "transition"  # the field of a Markov chain that holds its probabilities
 ASSUMED_STDERR = 0.01  # in a file that gives no shock a variance
 
@@ -55,7 +56,7 @@ class Regime:
 
 
 Kind = Literal[
-    "set",  # a parameter, a variable, a shock, or a value of MATLAB's, whose name starts with $
+    "set",  # a parameter, a variable, a shock, or a value of MATLAB's, whose name starts with HELPER
     "history",  # an entry of histval
     "endval",  # the values so far are those at the start of the path
     "steady",
@@ -121,10 +122,14 @@ class ModelFile:
     def digest(self) -> str:
         return hashlib.sha256(f"{self!r}{bool(self.needs_matlab)}".encode()).hexdigest()[:16]
 
+    def calibrated_so_far(self) -> dict[str, Place]:
+        """The parameters that steady_state_model sets. It is not cached, so it may be asked during reading."""
+        return {each.names[0]: each.place for each in self.closed_form or () if each.names[0] in self.parameters}
+
     @cached_property
     def calibrated(self) -> dict[str, Place]:
-        """The parameters that steady_state_model sets."""
-        return {each.names[0]: each.place for each in self.closed_form or () if each.names[0] in self.parameters}
+        """The same, once the whole file is read."""
+        return self.calibrated_so_far()
 
     @cached_property
     def has_path(self) -> bool:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from creditcycles.equations import limits
 from creditcycles.equations.dynare.file_reader import FileReader
 from creditcycles.equations.macros.expansion import Expansion
+from creditcycles.equations.matlab.calls import Calls
 from creditcycles.equations.matlab.lines import MatlabLines
 from creditcycles.equations.matlab.loading import Loader
 from creditcycles.equations.model_file import ModelFile
@@ -31,7 +32,7 @@ class _Source(NamedTuple):
 @dataclass
 class _Reading:
     file: ModelFile
-    data: dict[Path, bytes | None]  # the checksum of each file that `load` looked for
+    data: dict[Path, bytes | None]  # the checksum of each file that `load` or a call of a function looked for
 
     @property
     def is_current(self) -> bool:
@@ -60,7 +61,8 @@ def _read(source: _Source) -> _Reading:
     space = Workspace(reading.file)
     for warning in source.macro_warnings:
         space.warn(warning)
-    matlab = MatlabLines(space, Loader(space, source.within, remember), source.scripts)
+    calls = Calls(space, source.scripts, source.within, remember)
+    matlab = MatlabLines(space, Loader(space, source.within, remember), calls)
     script = f"{source.path.stem}_steadystate"
     FileReader(Scanner(source.lines), space, matlab, f"{script}.m" if script in source.scripts else None).read()
     return reading

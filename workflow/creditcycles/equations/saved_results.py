@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from creditcycles.equations import limits
 from creditcycles.equations.matlab.data_files import read_mat
 from creditcycles.equations.matlab.matrix import Unreadable
+from creditcycles.equations.model_file import Kind
 from creditcycles.errors import ParameterError
 
 
@@ -19,7 +20,7 @@ class SavedShock(NamedTuple):
     name: str
     period: int
     value: float
-    is_a_factor: bool  # from mshocks
+    kind: Kind  # foreseen, multiplied or surprise
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,7 @@ class SavedResults:
     is_steady: bool  # whether those are Dynare's steady state, and not just its guess
     shock_means: dict[str, float]
     timed_shocks: list[SavedShock]
+    shock_paths: dict[str, list[float]]  # the levels that the last simulation had, from period 1
 
     @property
     def digest(self) -> str:
@@ -62,24 +64,43 @@ def _numbers(array: Any) -> list[float]:
     return [float(each.real) if each.imag == 0 else math.nan for each in array.ravel()]
 
 
+def _in_each_period(entry: Any, names: list[str], kind: Kind) -> list[SavedShock]:
+    name = names[int(entry["exo_id"].item()) - 1]
+    periods = _numbers(entry["periods"])
+    values = _numbers(entry["value"])
+    if len(values) == 1:
+        values *= len(periods)
+    return [SavedShock(name, int(period), value, kind) for period, value in zip(periods, values, strict=True)]
+
+
 def _timed_shocks(model: Any, shocks: list[str]) -> list[SavedShock]:
-    entries = _field(model, "det_shocks")
+    foreseen = _field(model, "det_shocks")
     found = []
-    for entry in () if entries is None else entries.ravel():
+    for entry in () if foreseen is None else foreseen.ravel():
         is_deterministic = "exo_det" in entry.dtype.names and entry["exo_det"].item()
         names = _names(_field(model, "exo_det_names")) if is_deterministic else shocks
-        name = names[int(entry["exo_id"].item()) - 1]
         if "multiplicative" in entry.dtype.names:
             is_a_factor = bool(entry["multiplicative"].item())
         else:
             is_a_factor = str(entry["type"].item()).startswith("multiply")
-        periods = _numbers(entry["periods"])
-        values = _numbers(entry["value"])
-        if len(values) == 1:
-            values *= len(periods)
-        for period, value in zip(periods, values, strict=True):
-            found.append(SavedShock(name, int(period), value, is_a_factor))
+        found += _in_each_period(entry, names, "multiplied" if is_a_factor else "foreseen")
+    surprises = _field(model, "surprise_shocks")
+    for entry in () if surprises is None else surprises.ravel():
+        found += _in_each_period(entry, shocks, "surprise")
     return found
+
+
+def _shock_paths(model: Any, output: Any) -> dict[str, list[float]]:
+    """Dynare's arrays also have rows for the lags before period 1, and for the leads after the horizon."""
+    lags = int(sum(_numbers(_field(model, "maximum_lag"))))
+    leads = int(sum(_numbers(_field(model, "maximum_lead"))))
+    paths = {}
+    for kind in ("exo", "exo_det"):
+        levels = _field(output, f"{kind}_simul")
+        if levels is not None:
+            for name, column in zip(_names(_field(model, f"{kind}_names")), levels.T, strict=False):
+                paths[name] = _numbers(column[lags : len(column) - leads])
+    return paths
 
 
 def _results(name: str, saved: dict[str, Any]) -> SavedResults:
@@ -101,6 +122,7 @@ def _results(name: str, saved: dict[str, Any]) -> SavedResults:
         is_steady=bool(steady_state),
         shock_means=dict(zip(shocks, _numbers(_field(output, "exo_steady_state")), strict=False)),
         timed_shocks=_timed_shocks(model, shocks),
+        shock_paths=_shock_paths(model, output),
     )
 
 

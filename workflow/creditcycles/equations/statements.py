@@ -5,8 +5,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from creditcycles.equations.expressions import Evaluator, evaluator, names_in
-from creditcycles.equations.model_file import ModelFile, Statement
+from creditcycles.equations.expressions import Evaluator, names_in
+from creditcycles.equations.matlab.numbers import matlab_evaluator
+from creditcycles.equations.model_file import HELPER, ModelFile, Statement
 
 Values = dict[str, float]
 Cells = dict[tuple[int, int], float]  # by row and column
@@ -94,7 +95,7 @@ def _steps(file: ModelFile, for_sizes: bool) -> list[tuple[Statement, Evaluator]
                 continue
             if for_sizes and statement.kind == "set" and statement.names[0] not in read_later:
                 continue
-        steps.append((statement, evaluator(statement.value)))
+        steps.append((statement, matlab_evaluator(statement.value)))
         names = names_in(statement.value)
         read_later.update(names)
         if any(name in file.variables or name in file.calibrated for name in names):
@@ -125,7 +126,7 @@ def carry_out(
             name = statement.names[0]
             values[name] = overrides[name] if name in overrides else evaluate(values)
             # A value of MATLAB's is no part of the model until a parameter takes it.
-            if not name.startswith("$"):
+            if not name.startswith(HELPER):
                 setup.is_steady = False
         elif statement.kind == "steady":
             steady(values)

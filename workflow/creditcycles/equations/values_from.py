@@ -6,15 +6,17 @@ replaced by the saved number.
 
 import itertools
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
 
 from creditcycles.declarations.caveats import Caveat
 from creditcycles.equations.dependence import names_in_the_model
 from creditcycles.equations.dynare.note import some_of
-from creditcycles.equations.expressions import evaluator
-from creditcycles.equations.model_file import RISK_KINDS, ModelFile, Statement
-from creditcycles.equations.saved_results import SavedResults, read_saved_results
+from creditcycles.equations.expressions import names_in
+from creditcycles.equations.matlab.numbers import matlab_evaluator
+from creditcycles.equations.model_file import RISK_KINDS, TIMED_KINDS, ModelFile, Statement
+from creditcycles.equations.saved_results import SavedResults, SavedShock, read_saved_results
 from creditcycles.equations.statements import empty_setup
 from creditcycles.errors import ParameterError
 
@@ -41,10 +43,10 @@ class _Merger:
     def __init__(self, file: ModelFile, saved: SavedResults) -> None:
         self.statements: list[Statement] = []
         self.contradicted: list[str] = []  # the names to which the file plainly gives another value
+        self.warnings: list[Caveat] = []
         self._file = file
         self._saved = saved
         self._setup = empty_setup(file)
-        self._path_needs_matlab = False
         self._last_assignment = {each.names[0]: each for each in file.statements if each.kind == "set"}
         self._has_endval = any(each.kind == "endval" for each in file.statements)
 
@@ -52,23 +54,27 @@ class _Merger:
         for statement in self._file.statements:
             self._take(statement)
         self._mend_covariance()
-        if self._path_needs_matlab:
-            self._take_saved_path()
-        if not self._file.has_path:
+        if self._file.has_path:
+            self._mend_timed_shocks()
+            self._mend_simulated_shocks()
+        else:
             self._start_from_the_saved_levels()
 
     def _keep(self, statement: Statement, value: float) -> None:
         self.statements.append(statement)
         if statement.kind == "set":
             self._setup.values[statement.names[0]] = value
-        elif statement.kind in (*RISK_KINDS, "overwrite"):
+        elif statement.kind in (*RISK_KINDS, *TIMED_KINDS, "overwrite"):
             self._setup.record(statement, value)
 
     def _keep_number(self, statement: Statement, value: float) -> None:
         self._keep(replace(statement, value=value), value)
 
     def _take(self, statement: Statement) -> None:
-        value = evaluator(statement.value)(self._setup.values)
+        values = self._setup.values
+        # What needs MATLAB is NaN, which a comparison or `max` would turn into a number.
+        needs_matlab = any(math.isnan(values[name]) for name in names_in(statement.value))
+        value = math.nan if needs_matlab else matlab_evaluator(statement.value)(values)
         kind = statement.kind
         if kind == "set":
             self._take_assignment(statement, value)
@@ -79,12 +85,15 @@ class _Merger:
         elif kind == "unchanged":
             if value == 1:
                 self._keep(statement, value)
-        elif not math.isnan(value) or kind in ("endval", "overwrite"):
+        elif not math.isnan(value) or self._can_do_without_value(statement):
             self._keep(statement, value)
-        elif kind in ("foreseen", "multiplied") and self._saved.timed_shocks:
-            self._path_needs_matlab = True
         elif kind not in RISK_KINDS:
             raise self._not_saved(statement)
+
+    def _can_do_without_value(self, statement: Statement) -> bool:
+        if statement.kind in TIMED_KINDS:
+            return any(shock.name == statement.names[0] for shock in self._saved.timed_shocks)
+        return statement.kind in ("endval", "overwrite")
 
     def _not_saved(self, statement: Statement) -> ParameterError:
         return statement.place.error("this value needs MATLAB, and values_from does not give it. Write it out.")
@@ -146,14 +155,64 @@ class _Merger:
                 correlation = covariance[pair] / scale
                 self._keep(Statement("correlation", pair, correlation, place=place), correlation)
 
-    def _take_saved_path(self) -> None:
-        self.statements = [each for each in self.statements if each.kind not in ("foreseen", "multiplied")]
-        for name, period, value, is_a_factor in self._saved.timed_shocks:
+    def _in_each_period(self, shocks: Iterable[SavedShock]) -> dict[tuple[str, int, bool], float]:
+        """The values that they come to, by shock, by period, and by whether it is a surprise."""
+        found: dict[tuple[str, int, bool], float] = {}
+        for name, period, value, kind in shocks:
             if name not in self._file.shocks:
                 raise ParameterError(f"values_from: {self._saved.name} is of another model: it has the shock {name}.")
-            periods = (period, period)
-            statement = Statement("multiplied" if is_a_factor else "foreseen", (name,), value, periods)
-            self.statements.append(replace(statement, place=self._file.place))
+            key = (name, period, kind == "surprise")
+            found[key] = value * found.get(key, self._setup.values[name]) if kind == "multiplied" else value
+        return found
+
+    def _add_shock(self, shock: SavedShock) -> None:
+        periods = (shock.period, shock.period)
+        self.statements.append(Statement(shock.kind, (shock.name,), shock.value, periods, self._file.place))
+
+    def _mend_timed_shocks(self) -> None:
+        """A script may have changed a number that a shocks block reads, so even plain values are compared."""
+        own = self._in_each_period(
+            SavedShock(statement.names[0], period, value, statement.kind)
+            for statement, value in self._setup.timed
+            for period in range(statement.periods[0], statement.periods[1] + 1)
+        )
+        saved = self._in_each_period(self._saved.timed_shocks)
+        differing = [
+            key
+            for key in own | saved
+            if not math.isclose(own.get(key, math.nan), saved.get(key, math.nan), rel_tol=_SAME)
+        ]
+        # A value that needs MATLAB is NaN, and contradicts nothing.
+        plain = [key for key in differing if not math.isnan(own.get(key, 0.0))]
+        self.contradicted += [f"the path of {name}" for name, _, _ in plain]
+        mended = {name for name, _, _ in differing}
+        self.statements = [
+            each for each in self.statements if each.kind not in TIMED_KINDS or each.names[0] not in mended
+        ]
+        for shock in self._saved.timed_shocks:
+            if shock.name in mended:
+                self._add_shock(shock)
+
+    def _mend_simulated_shocks(self) -> None:
+        """MATLAB may also write straight to oo_.exo_simul, which holds the shocks that Dynare simulated."""
+        horizon = self._file.horizon
+        paths = {name: path for name, path in self._saved.shock_paths.items() if name in self._file.shocks}
+        if horizon is None:
+            return
+        if any(len(path) != horizon for path in paths.values()):
+            text = (
+                f"The last simulation in the saved results is not of this file's {horizon} periods. If MATLAB changed "
+                "the horizon or oo_.exo_simul, that is not followed."
+            )
+            self.warnings.append(Caveat(text, ("path",)))
+            return
+        stated = self._in_each_period(self._saved.timed_shocks)
+        for name, path in paths.items():
+            for period, level in enumerate(path, 1):
+                expected = stated.get((name, period, False), self._setup.values[name])
+                if not math.isclose(level, expected, rel_tol=_SAME):
+                    self.contradicted.append(f"the path of {name}")
+                    self._add_shock(SavedShock(name, period, level, "foreseen"))
 
 
 @lru_cache(maxsize=16)
@@ -161,11 +220,12 @@ def _merged(file: ModelFile, saved: SavedResults) -> ModelFile:
     _require_the_same_model(file, saved)
     merger = _Merger(file, saved)
     merger.merge()
-    warnings = list(file.warnings)
-    if merger.contradicted:
+    warnings = [*file.warnings, *merger.warnings]
+    contradicted = list(dict.fromkeys(merger.contradicted))
+    if contradicted:
         warnings.append(
             Caveat(
-                f"The saved results give other values than the model file to {some_of(merger.contradicted)}. The saved "
+                f"The saved results give other values than the model file to {some_of(contradicted)}. The saved "
                 "ones are used: they are those at the file's end, when Dynare last ran it."
             )
         )

@@ -6,14 +6,13 @@ from collections import Counter
 from creditcycles.declarations.caveats import EVERY_RESULT, Caveat
 from creditcycles.equations import limits
 from creditcycles.equations.dependence import with_their_sources
-from creditcycles.equations.expressions import Expression, Name, call, evaluator, names_in
+from creditcycles.equations.expressions import Expression, Name, call, names_in
 from creditcycles.equations.matlab.matrix import Matrix, Unreadable
-from creditcycles.equations.model_file import ModelFile, Statement
+from creditcycles.equations.matlab.numbers import matlab_evaluator
+from creditcycles.equations.model_file import HELPER, ModelFile, Statement
 from creditcycles.equations.scanner import Place
 from creditcycles.errors import ParameterError
 from creditcycles.words import nearest
-
-_HELPER = "$"  # starts the name of a value of MATLAB's, which may share its name with a parameter
 
 
 class NeedsMatlab(ParameterError):
@@ -95,11 +94,11 @@ class Workspace:
         """Each helper is set only once, so an expression that holds it keeps its meaning."""
         self._versions[label] += 1
         version = self._versions[label]
-        return f"{_HELPER}{label}" if version == 1 else f"{_HELPER}{label}#{version}"
+        return f"{HELPER}{label}" if version == 1 else f"{HELPER}{label}#{version}"
 
     def hold(self, label: str, value: Expression, place: Place, remark: str = "") -> Expression:
         """The value as it is now, whatever is assigned later."""
-        if isinstance(value, float) or (isinstance(value, Name) and value.name.startswith(_HELPER)):
+        if isinstance(value, float) or (isinstance(value, Name) and value.name.startswith(HELPER)):
             return value
         helper = self._new_helper(label)
         self.assign(helper, value, place)
@@ -121,7 +120,7 @@ class Workspace:
             return expression
         if any(name not in self._numbers for name in names_in(expression)):
             return None
-        return evaluator(expression)(self._numbers)
+        return matlab_evaluator(expression)(self._numbers)
 
     def settle(self, expression: Expression, meaning: str, place: Place) -> float:
         """A number that decides what is read, such as a position in an array. No key may change it afterwards."""
@@ -139,7 +138,7 @@ class Workspace:
             self.matlab[parameter] = Matrix.scalar(self.hold(parameter, Name(parameter), place))
 
     def add_steady(self, place: Place) -> None:
-        calibrated = [each.names[0] for each in self.file.closed_form or () if each.names[0] in self.file.parameters]
+        calibrated = self.file.calibrated_so_far()
         for name in calibrated:
             self.keep_matlabs_copy(name, place)
         for name in calibrated:
@@ -160,7 +159,7 @@ class Workspace:
             file.statements = [each for each in file.statements if id(each) not in self._without_value]
 
         def is_helper(statement: Statement) -> bool:
-            return statement.kind == "set" and statement.names[0].startswith(_HELPER)
+            return statement.kind == "set" and statement.names[0].startswith(HELPER)
 
         read = [name for each in file.statements if not is_helper(each) for name in names_in(each.value)]
         needed = with_their_sources(read, file.statements)

@@ -11,8 +11,9 @@ from pydantic import create_model
 from creditcycles.declarations.paper import Paper
 from creditcycles.declarations.schema import Cost, Settings, Stage, parameter
 from creditcycles.equations.dependence import names_in_the_model
-from creditcycles.equations.expressions import Name, evaluator, names_in
+from creditcycles.equations.expressions import Name, names_in
 from creditcycles.equations.latex import symbol_of
+from creditcycles.equations.matlab.numbers import matlab_evaluator
 from creditcycles.equations.model_file import ModelFile, Statement, Symbol
 from creditcycles.equations.values_from import saved_results_of, with_values
 from creditcycles.errors import ParameterError
@@ -26,7 +27,7 @@ _BOUND = re.compile(rf"([<>]=?) *({NUMBER.pattern})", re.ASCII)
 _BOUNDS = {">": "gt", ">=": "ge", "<": "lt", "<=": "le"}
 # Words of the parameter file and arguments of `cc.solve`. A parameter with such a name gets a longer key.
 _TAKEN = """parameters solver simulation calibrate scenarios scenario sweeps sweep figures sensitivity format_version
-paper path periods method chain shock_states nodes seed file sources status detail warning Config"""
+paper path periods method chain shock_states nodes seed status detail warning Config"""
 
 
 class Source(NamedTuple):
@@ -104,7 +105,7 @@ def _literal(statements: Sequence[Statement]) -> float | None:
     """The number, if a value is set once and by a number alone. Any other is the file's to work out each time."""
     if len(statements) != 1 or names_in(statements[0].value):
         return None
-    value = evaluator(statements[0].value)({})
+    value = matlab_evaluator(statements[0].value)({})
     # A key keeps twelve digits, so a longer number would change.
     return value if math.isfinite(value) and float(f"{value:.12g}") == value else None
 
@@ -150,7 +151,8 @@ def _key_for(name: str, file: ModelFile) -> str:
     is_taken = (
         name in _TAKEN.split()
         or name.startswith("_")
-        or hasattr(Settings, name)
+        or hasattr(FileSettings, name)
+        or name in FileSettings.__class_vars__
         or (name.startswith("stderr_") and name.removeprefix("stderr_") in file.shocks)
         or (name.startswith("bounds_") and name.removeprefix("bounds_") in file.variables)
     )

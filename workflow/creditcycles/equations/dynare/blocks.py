@@ -1,5 +1,6 @@
 """What all blocks share, and those that give values: initval, endval, histval and steady_state_model."""
 
+import re
 from collections.abc import Iterator
 
 from creditcycles.equations import limits
@@ -18,11 +19,28 @@ _AFTER_A_BLOCK = (
 )
 
 
-def entries(scanner: Scanner, block: str) -> Iterator[Place]:
+# After a command's name, as in `data = 1` or `model.size = 2`.
+_USED_AS_A_VARIABLE = re.compile(r"\s*[=.]")
+
+
+def is_used_as_a_variable(scanner: Scanner) -> bool:
+    """Whether the next word is, although it may be the name of a command."""
+    return bool(_USED_AS_A_VARIABLE.match(scanner.text, scanner.next.end))
+
+
+def _is_past_the_block(scanner: Scanner, space: Workspace) -> bool:
+    word = scanner.next.text
+    if word not in _AFTER_A_BLOCK:
+        return scanner.next.kind == "end"
+    is_the_files_own = space.kind(word) or word in space.file.shorthands
+    return not (is_the_files_own or is_used_as_a_variable(scanner))
+
+
+def entries(scanner: Scanner, space: Workspace, block: str) -> Iterator[Place]:
     """Stops at each entry of a block, for the caller to read it, and takes the semicolon after it."""
     opened = scanner.place(scanner.last)
     while not scanner.accept("end"):
-        if scanner.next.kind == "end" or scanner.next.text in _AFTER_A_BLOCK:
+        if _is_past_the_block(scanner, space):
             raise scanner.place().error(f"the {block} block of line {opened.line} is not closed. Write `end;` above.")
         if not scanner.accept(";"):
             yield scanner.place()
@@ -30,8 +48,8 @@ def entries(scanner: Scanner, block: str) -> Iterator[Place]:
     scanner.expect(";")
 
 
-def skip_block(scanner: Scanner, block: str) -> None:
-    for _ in entries(scanner, block):
+def skip_block(scanner: Scanner, space: Workspace, block: str) -> None:
+    for _ in entries(scanner, space, block):
         scanner.skip_to_semicolon()
 
 
@@ -51,7 +69,7 @@ def read_values(scanner: Scanner, space: Workspace, block: str) -> None:
     """initval or endval."""
     if block == "endval":
         space.file.statements.append(Statement("endval"))
-    for place in entries(scanner, block):
+    for place in entries(scanner, space, block):
         name = variable_or_shock(scanner, space)
         scanner.expect("=")
         value = read_value(scanner, space)
@@ -60,7 +78,7 @@ def read_values(scanner: Scanner, space: Workspace, block: str) -> None:
 
 def read_history(scanner: Scanner, space: Workspace) -> None:
     """histval."""
-    for place in entries(scanner, "histval"):
+    for place in entries(scanner, space, "histval"):
         name = variable_or_shock(scanner, space)
         scanner.expect("(")
         period = scanner.whole_number("a period", limits.VARIABLES)
@@ -92,7 +110,7 @@ def read_closed_form(scanner: Scanner, space: Workspace) -> list[Statement] | No
 
     parser = Parser(scanner, known, resolve, refuse)
     statements: list[Statement] | None = []
-    for place in entries(scanner, "steady_state_model"):
+    for place in entries(scanner, space, "steady_state_model"):
         if statements is None:
             scanner.skip_to_semicolon()
             continue

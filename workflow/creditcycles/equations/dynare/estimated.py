@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from creditcycles.equations.dynare.blocks import entries
 from creditcycles.equations.dynare.note import some_of
 from creditcycles.equations.dynare.values import value_parser
-from creditcycles.equations.model_file import ASSUMED_STDERR, Kind, Statement
+from creditcycles.equations.model_file import ASSUMED_STDERR, RISK_KINDS, Kind, Statement
 from creditcycles.equations.scanner import Place, Scanner
 from creditcycles.equations.workspace import Workspace
 from creditcycles.errors import ParameterError
@@ -46,7 +46,7 @@ class StartingValues:
 
     def read(self, scanner: Scanner, space: Workspace, block: str) -> None:
         """estimated_params or estimated_params_init. Nothing is estimated, so an entry that gives none is skipped."""
-        for place in entries(scanner, block):
+        for place in entries(scanner, space, block):
             try:
                 statement = _entry(scanner, space, place)
             except ParameterError:
@@ -57,9 +57,11 @@ class StartingValues:
 
     def fill_in(self, space: Workspace, *, with_shocks: bool) -> None:
         file = space.file
-        stated = {each.names for each in (*file.statements, *(file.closed_form or ()))}
-        unstated = [each for each in self._statements.values() if not {each.names, each.names[::-1]} & stated]
-        of_parameters = [each for each in unstated if each.kind == "set"]
+        sized = {frozenset(each.names) for each in file.statements if each.kind in RISK_KINDS}
+        assigned = {each.names[0] for each in (*file.statements, *(file.closed_form or ())) if each.kind == "set"}
+        unset = space.lacking.keys() - assigned
+        unstated = [each for each in self._statements.values() if frozenset(each.names) not in sized]
+        of_parameters = [each for each in unstated if each.kind == "set" and each.names[0] in unset]
         of_shocks = [each for each in unstated if each.kind != "set" and with_shocks]
         if not of_parameters and not of_shocks:
             return

@@ -19,7 +19,8 @@ from creditcycles.equations.workspace import NeedsMatlab, Workspace
 from creditcycles.errors import ParameterError
 from creditcycles.words import listed
 
-_USED_AS_A_VARIABLE = re.compile(r"\s*[=.]")  # after a command's name, as in `data = 1` or `model.size = 2`
+# These commands are also functions of MATLAB's, so they work inside verbatim.
+_ALSO_A_FUNCTION = re.compile(r"(steady|resid) *(\( *\))? *;")
 
 
 class FileReader:
@@ -53,12 +54,14 @@ class FileReader:
         scanner = self._scanner
         place = scanner.place()
         token = scanner.next
+        # The scanner skips whole comments, so a `/*` here is never closed. Taking it raises that error.
         if scanner.accept(";", "/*"):
             return
-        if self._space.kind(token.text):
-            self._assignment(place)
-        elif token.text.lower() in commands.ALL and not _USED_AS_A_VARIABLE.match(scanner.text, token.end):
+        is_a_command = token.text.lower() in commands.ALL and not blocks.is_used_as_a_variable(scanner)
+        if is_a_command:
             self._command(scanner.take().text.lower(), place)
+        elif self._space.kind(token.text):
+            self._assignment(place)
         else:
             self._matlab.read_line(scanner)
 
@@ -74,7 +77,11 @@ class FileReader:
         if self._matlab.branches.is_skipped:
             scanner.skip_to_semicolon()
         else:
-            self._matlab.assign_parameter(name, value_parser(scanner, space).expression(), place)
+            start = scanner.next.start
+            value = value_parser(scanner, space).expression()
+            if space.why_lacking(value):
+                self._matlab.check_calls(scanner.text[start : scanner.last.end], place)
+            self._matlab.assign_parameter(name, value, place)
             # This also sets MATLAB's variable of the same name.
             if name in space.matlab and self._matlab.branches.settled() is not False:
                 del space.matlab[name]
@@ -122,7 +129,7 @@ class FileReader:
         self._scanner.skip_to_semicolon()
         self._scanner.take()
         if command in commands.BLOCKS:
-            blocks.skip_block(self._scanner, command)
+            blocks.skip_block(self._scanner, self._space, command)
 
     def _pass_over(self, command: str, place: Place) -> None:
         self._space.passed_over.append((command, place))
@@ -140,7 +147,10 @@ class FileReader:
         scanner.expect(";")
         depth = branches.depth
         while not (scanner.at("") or (scanner.at("end") and branches.depth <= depth)):
-            self._matlab.read_line(scanner)
+            if _ALSO_A_FUNCTION.match(scanner.text, scanner.next.start):
+                self._statement()
+            else:
+                self._matlab.read_line(scanner)
         scanner.take()
 
     def _follow(self, command: str, place: Place) -> None:

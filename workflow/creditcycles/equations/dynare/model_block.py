@@ -97,7 +97,7 @@ def _equation(parser: Parser, space: Workspace) -> Equation:
 def read_model(scanner: Scanner, space: Workspace) -> None:
     known = _known_names(space)
     parser = _parser(scanner, space, known)
-    for place in entries(scanner, "model"):
+    for place in entries(scanner, space, "model"):
         if not scanner.accept("#"):
             space.file.equations.append(_equation(parser, space))
             continue
@@ -114,7 +114,7 @@ def read_regimes(scanner: Scanner, space: Workspace) -> None:
     parser = _parser(scanner, space, _known_names(space))
     conditions: dict[str, dict[str, Expression]] = {}
     opened = scanner.place(scanner.last)
-    for _ in entries(scanner, "occbin_constraints"):
+    for _ in entries(scanner, space, "occbin_constraints"):
         if scanner.accept("name"):
             name = scanner.word("string", "a name in single quotes")[1:-1]
             conditions[name] = {}

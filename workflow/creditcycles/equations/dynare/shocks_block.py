@@ -92,7 +92,7 @@ def read_shocks(scanner: Scanner, space: Workspace, block: str, options: Mapping
     if "overwrite" in options:
         space.file.statements.append(Statement("overwrite", (timed_kind,)))
     statements = []
-    for place in entries(scanner, block):
+    for place in entries(scanner, space, block):
         statements += _entry(scanner, space, timed_kind, place)
     # As in Dynare, a correlation goes with the variances as they stand at the end of its block.
     space.file.statements += sorted(statements, key=lambda statement: statement.kind == "correlation")

@@ -33,6 +33,13 @@ def _from_matlab(text: str, space: Workspace, place: Place, *, is_scalar: bool) 
     return Matrix.scalar(space.unknown_value(reason, place))
 
 
+def _require_known(name: str, space: Workspace, place: Place) -> None:
+    """In a file that needs MATLAB, what was not run may have given the name its value."""
+    if name not in space.matlab and name not in CONSTANTS and not space.file.needs_matlab:
+        hint = nearest(name, [*space.file.parameters, *space.matlab])
+        raise place.error(f"{name} is not declared and has no value.{hint} Give it one above this line.")
+
+
 def value_parser(scanner: Scanner, space: Workspace) -> Parser:
     def declared(name: Name, place: Place) -> Expression:
         if name.lead:
@@ -42,10 +49,8 @@ def value_parser(scanner: Scanner, space: Workspace) -> Parser:
     def of_matlab(name: str, place: Place) -> Expression:
         """Such as `h`, `table(2, 1)`, `saved.alpha` or `sum(weights)`."""
         start = scanner.last.start
-        has_value = name in space.matlab or name in CONSTANTS
-        if not (has_value or scanner.at("(", ".") or space.file.needs_matlab):
-            hint = nearest(name, [*space.file.parameters, *space.matlab])
-            raise place.error(f"{name} is not declared and has no value.{hint} Give it one above this line.")
+        if not scanner.at("(", "."):
+            _require_known(name, space, place)
         while scanner.at("(", "."):
             if scanner.accept("."):
                 scanner.word("name", "the name of a field")
@@ -53,7 +58,7 @@ def value_parser(scanner: Scanner, space: Workspace) -> Parser:
                 scanner.skip_brackets()
         return _from_matlab(scanner.text[start : scanner.last.end], space, place, is_scalar=True).items[0]
 
-    return Parser(scanner, _Declared(space), declared, of_matlab)
+    return Parser(scanner, _Declared(space), declared, of_matlab, matlab_variables=space.matlab)
 
 
 def read_value(scanner: Scanner, space: Workspace) -> Expression:
@@ -67,24 +72,18 @@ def read_vector(scanner: Scanner, space: Workspace) -> list[Expression]:
     place = scanner.place()
     if scanner.at("("):
         scanner.skip_brackets()
-        text = scanner.text[start : scanner.last.end]
     elif scanner.next.text in space.matlab and not space.kind(scanner.next.text):
-        text = scanner.take().text
-    else:
-        text = ""
-    matrix = _from_matlab(text, space, place, is_scalar=False) if text else None
-    if matrix is not None and matrix.size != 1:
-        if not matrix.is_vector:
-            raise place.error(f"a shock takes a number or a vector, and this is an array of {matrix}.")
-        return list(map(space.require, matrix.items))
-    if matrix is not None and not scanner.at("^") and not space.why_lacking(matrix.items[0]):
-        return [matrix.items[0]]
-    # Dynare's own rules may still read it, and they have the better message for a mistake.
-    scanner.move_to(start)
-    try:
+        scanner.take()
+    text = scanner.text[start : scanner.last.end]
+    if not text or scanner.at("^"):
+        scanner.move_to(start)
         return [space.require(value_parser(scanner, space).signed())]
-    except ParameterError:
-        if matrix is None or not isinstance(space.why_lacking(matrix.items[0]), NeedsMatlab) or text[1:-1].isalnum():
-            raise
-    scanner.move_to(start + len(text))
-    return [space.require(matrix.items[0])]
+
+    # Dynare hands the text in brackets to MATLAB, so it is read by MATLAB's rules.
+    lone_name = text.strip("() ")
+    if lone_name.isidentifier() and not space.kind(lone_name):
+        _require_known(lone_name, space, place)
+    matrix = _from_matlab(text, space, place, is_scalar=False)
+    if not matrix.is_vector:
+        raise place.error(f"a shock takes a number or a vector, and this is an array of {matrix}.")
+    return list(map(space.require, matrix.items))

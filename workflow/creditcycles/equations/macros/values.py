@@ -14,8 +14,6 @@ from creditcycles.equations.expressions import OF_NUMBERS
 
 MacroValue = Any
 
-_ROUNDING = 1e-9  # lets 0:0.1:0.3 reach its end
-
 
 def text_of(value: MacroValue) -> str:
     if isinstance(value, str):
@@ -108,11 +106,17 @@ def power(base: MacroValue, exponent: MacroValue) -> MacroValue:
 
 
 def numbers_between(first: float, *others: float) -> list[float]:
-    """first:last, or first:step:last."""
+    """first:last, or first:step:last. As in Dynare the steps are added up, so rounding ends 0:0.1:0.3 at 0.2."""
     step, last = others if len(others) == 2 else (1.0, *others)
-    steps = math.floor((last - first) / step + _ROUNDING)
-    # One item past the limit is enough for the refusal.
-    return [first + step * i for i in range(min(steps, limits.MACRO_STEPS) + 1)]
+    numbers: list[float] = []
+    number = first
+    while (step > 0 and number <= last) or (step < 0 and number >= last):
+        numbers.append(number)
+        number += step
+        # One item past the limit is enough for the refusal.
+        if len(numbers) > limits.MACRO_STEPS:
+            break
+    return numbers
 
 
 def index(collection: MacroValue, *positions: MacroValue) -> MacroValue:

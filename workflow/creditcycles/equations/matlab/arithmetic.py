@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from creditcycles.equations.expressions import ARGUMENTS_OUTSIDE_THE_MODEL, Call, Expression, call, evaluator
+from creditcycles.equations.expressions import ARGUMENTS_OUTSIDE_THE_MODEL, Call, Expression, call
 from creditcycles.equations.matlab.matrix import Matrix, Unreadable, side_by_side, stacked
+from creditcycles.equations.matlab.numbers import AS_IN_MATLAB, matlab_evaluator
 from creditcycles.equations.scanner import Place
 from creditcycles.equations.workspace import Workspace
 from creditcycles.words import nearest
@@ -15,13 +16,22 @@ COMPARISONS = ("==", "!=", "~=", "<", ">", "<=", ">=")
 _ROUNDING = 1e-10  # lets 0:0.1:0.3 reach its end
 _FILLED_WITH = {"zeros": 0.0, "ones": 1.0, "nan": math.nan, "NaN": math.nan}
 _ALONG_A_DIMENSION = ("sum", "prod", "mean", "cumsum", "cumprod")
-_OF_ARRAYS = (*_ALONG_A_DIMENSION, *_FILLED_WITH, "eye", "repmat", "linspace", "size", "numel", "length", "diag")
+OF_ARRAYS = (*_ALONG_A_DIMENSION, *_FILLED_WITH, "eye", "repmat", "linspace", "size", "numel", "length", "diag")
+
+
+def _worked_out(function: str, numbers: tuple[Expression, ...]) -> float:
+    if function in ("+", "*"):
+        return matlab_evaluator(Call(function, numbers))({})
+    try:
+        return AS_IN_MATLAB[function](*numbers)
+    except (ArithmeticError, ValueError):
+        raise Unreadable(f"`{function}` has no real value there.") from None
 
 
 def applied(function: str, *arguments: Expression) -> Expression:
     """Numbers are worked out at once, so an expression that is left depends on a parameter."""
     if all(isinstance(argument, float) for argument in arguments):
-        return evaluator(Call(function, arguments))({})
+        return _worked_out(function, arguments)
     first = arguments[0]
     if function in ("+", "*") and isinstance(first, Call) and first.function == function:
         # A long sum stays one level deep.
@@ -36,7 +46,7 @@ def is_true(value: Expression) -> Expression:
 def _divided(left: Expression, right: Expression) -> Expression:
     quotient = call("*", left, call("over", right))
     if isinstance(left, float) and isinstance(right, float):
-        return evaluator(quotient)({})
+        return matlab_evaluator(quotient)({})
     return applied("*", *quotient.arguments)
 
 
@@ -129,6 +139,13 @@ class Arithmetic:
         return Matrix(1, count, [first + step * i for i in range(count)])
 
     def function(self, name: str, arguments: Sequence[Matrix]) -> Matrix:
+        result = self._function(name, arguments)
+        # These only copy or pick items, so a mask stays a mask.
+        if name in ("repmat", "diag", "max", "min") and arguments[0].is_logical:
+            return replace(result, is_logical=True)
+        return result
+
+    def _function(self, name: str, arguments: Sequence[Matrix]) -> Matrix:
         if name in ("max", "min") and len(arguments) == 1:
             return self._reduced(name, arguments[0])
         if name in ("max", "min") and len(arguments) == 3 and not arguments[1].size:
@@ -146,7 +163,8 @@ class Arithmetic:
         if name == "linspace" and len(arguments) == 3:
             return self._evenly_spaced(*[self._held(argument.only_item()) for argument in arguments])
         if name == "size" and len(arguments) == 2:
-            return self._of_one_array(name, arguments[0]).picked(self.positions(arguments[1]), 1, 1)
+            dimensions = self.positions(arguments[1])
+            return self._of_one_array(name, arguments[0]).picked(dimensions, 1, len(dimensions))
         if len(arguments) == 1:
             return self._of_one_array(name, arguments[0])
         raise _not_a_function(name, len(arguments))
@@ -243,7 +261,7 @@ class Arithmetic:
 
 
 def _not_a_function(name: str, count: int) -> Unreadable:
-    if name in _OF_ARRAYS or name in ARGUMENTS_OUTSIDE_THE_MODEL:
+    if name in OF_ARRAYS or name in ARGUMENTS_OUTSIDE_THE_MODEL:
         return Unreadable(f"{name} is not read with {count} argument{'' if count == 1 else 's'}.")
     # Only a slip of the fingers gets a hint: inv is no misspelt sin.
     alike = [known for known in ARGUMENTS_OUTSIDE_THE_MODEL if sorted(known) == sorted(name.lower()) and known != name]

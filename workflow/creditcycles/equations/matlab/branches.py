@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from creditcycles.equations.expressions import Expression, call
+from creditcycles.equations.expressions import Expression, Name, call, names_in
 from creditcycles.equations.matlab.arithmetic import applied, is_true
 from creditcycles.equations.matlab.matrix import Unreadable
 from creditcycles.equations.matlab.parser import MatlabParser, as_matrix
@@ -74,16 +74,21 @@ class Branches:
         parser = MatlabParser(text, self._space, place)
         try:
             value = as_matrix(parser.expression()).only_item()
-            number = self._space.number(value)
+            is_known = self._is_known(value)
         except (Unreadable, ParameterError):
-            number = None
-        if number is None or math.isnan(number):
+            is_known = False
+        if not is_known:
             block.running = None
             block.remaining = None
             return None
         block.running = self._both(block.remaining, is_true(value), place)
         block.remaining = self._both(block.remaining, applied("==", value, 0.0), place)
         return parser.remainder
+
+    def _is_known(self, condition: Expression) -> bool:
+        """A NaN that comes from the parameters may stand for a complex number, which MATLAB would compare."""
+        parts = [condition, *map(Name, names_in(condition))]
+        return all(number is not None and not math.isnan(number) for number in map(self._space.number, parts))
 
     def _both(self, first: Expression, second: Expression, place: Place) -> Expression:
         if second == 0.0:

@@ -22,8 +22,11 @@ _QUOTED_NUMBER = re.compile(rf'"([+-]?{NUMBER})"')
 _DEEPEST_FIELD = 5
 
 
-def read_mat(path: Path, most_bytes: int, names: Sequence[str] | None = None) -> dict[str, Any]:
-    """Its variables as SciPy gives them, or only those named."""
+def read_mat(path: Path, most_bytes: int, names: Sequence[str] | None = None, *, typed: bool = False) -> dict[str, Any]:
+    """Its variables as SciPy gives them, or only those named.
+
+    With `typed` they have MATLAB's types, which tells a mask from numbers, but SciPy then drops imaginary parts.
+    """
     # SciPy takes longer to import than most files take to read.
     from scipy.io import loadmat
 
@@ -31,19 +34,19 @@ def read_mat(path: Path, most_bytes: int, names: Sequence[str] | None = None) ->
         raise Unreadable(f"{path.name} is over {most_bytes / 1e6:g} MB, which is the limit.")
     try:
         with warnings.catch_warnings(action="ignore"), path.open("rb") as file:
-            found = loadmat(file, variable_names=names)
+            found = loadmat(file, variable_names=names, mat_dtype=typed)
     except Exception:
         # SciPy raises errors of many kinds for a file that is damaged or of another format.
         raise Unreadable(f"{path.name} is damaged, or no .mat file of version 7 or below. Save it with -v7.") from None
     return {name: value for name, value in found.items() if not name.startswith("__")}
 
 
-def _variables(name: str, array: Any, count_items: Callable[[int], None]) -> Iterator[tuple[str, Any]]:
-    """A structure gives one for each of its fields."""
+def _variables(name: str, array: Any, typed: Any, count_items: Callable[[int], None]) -> Iterator[tuple[str, Any]]:
+    """A structure gives one for each of its fields. `typed` is the same array with MATLAB's types."""
     is_dense = type(array).__name__ == "ndarray"
     if is_dense and array.dtype.names and array.size == 1 and name.count(".") < _DEEPEST_FIELD:
         for field in array.dtype.names:
-            yield from _variables(f"{name}.{field}", array[field].item(), count_items)
+            yield from _variables(f"{name}.{field}", array[field].item(), typed[field].item(), count_items)
     elif is_dense and array.dtype.kind == "U" and array.size == 1:
         yield name, str(array.item())
     elif is_dense and array.dtype.kind in "fiub" and array.ndim == 2:
@@ -53,7 +56,8 @@ def _variables(name: str, array: Any, count_items: Callable[[int], None]) -> Ite
             yield name, too_large
         else:
             rows, columns = array.shape
-            yield name, Matrix(rows, columns, array.astype(float).ravel(order="F").tolist())
+            items = array.astype(float).ravel(order="F").tolist()
+            yield name, Matrix(rows, columns, items, is_logical=typed.dtype.kind == "b")
     else:
         yield name, Unreadable(f"{name} is not a matrix of real numbers.")
 
@@ -61,9 +65,10 @@ def _variables(name: str, array: Any, count_items: Callable[[int], None]) -> Ite
 def mat_variables(path: Path, count_items: Callable[[int], None]) -> Loaded:
     """`count_items` is told the size of each. The small ones come first, so that a long series crowds none out."""
     found = read_mat(path, limits.DATA_BYTES)
+    typed = read_mat(path, limits.DATA_BYTES, typed=True)
     loaded: Loaded = {}
     for name in sorted(found, key=lambda name: getattr(found[name], "size", 0)):
-        loaded.update(_variables(name, found[name], count_items))
+        loaded.update(_variables(name, found[name], typed[name], count_items))
     return loaded
 
 

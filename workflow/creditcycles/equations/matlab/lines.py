@@ -10,16 +10,16 @@ are chain(2), chain(3) and so on.
 import difflib
 import math
 import re
-from collections.abc import Collection
 from dataclasses import replace
 
 from creditcycles.equations.dynare import commands
 from creditcycles.equations.expressions import Expression, Name
 from creditcycles.equations.matlab.branches import Branches
+from creditcycles.equations.matlab.calls import Calls
 from creditcycles.equations.matlab.loading import Loader
 from creditcycles.equations.matlab.matrix import Matrix, Unreadable
 from creditcycles.equations.matlab.parser import MatlabParser, Value, as_matrix
-from creditcycles.equations.matlab.splitting import take_line
+from creditcycles.equations.matlab.splitting import split_assignment, split_header, take_line
 from creditcycles.equations.model_file import TRANSITION, Statement
 from creditcycles.equations.scanner import Place, Scanner
 from creditcycles.equations.workspace import NeedsMatlab, Workspace
@@ -27,21 +27,21 @@ from creditcycles.errors import ParameterError
 from creditcycles.words import nearest
 
 _NAME = r"[A-Za-z]\w*(?:\.[A-Za-z]\w*)*"
-_ASSIGNMENT = re.compile(r"((?:[^=<>!'\"(]|\((?:[^()]|\([^()]*\))*\))+?)(?<!~)=(?!=)(.*)", re.DOTALL)
 _SET_PARAMETER = re.compile(r"set_param_value\s*\(\s*['\"](\w+)['\"]\s*,(.*)\)", re.DOTALL)
+_AS_A_COMMAND = re.compile(r"\w+ +[^ (]")  # as in `hold on`, where the arguments are text
 _CHAIN = re.compile(r"chain *(?:\( *([0-9]{1,3}) *\))? *\. *(\w+)")
 # Where Dynare keeps the parameters, the shocks and the steady state.
 _MODELS_VALUES = re.compile(
     r"M_\.(params|Sigma_e|Correlation_matrix|det_shocks|\w*histval)|oo_\.(exo_|endo_|steady_)|(Sigma_e|ys0_|ex0_)$"
 )
-_OTHER_BLOCKS = {"for", "parfor", "while", "switch", "try", "function"}
+# Where it keeps the start and the end of a path, which `values_from` does not take.
+_ENDS_OF_THE_PATH = re.compile(r"M_\.\w*histval|oo_\.endo_simul|(ys0_|ex0_)$")
+_OTHER_BLOCKS = {"for", "parfor", "while", "switch", "function"}
 _CLOSING = {"end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch", "endfunction"}
-_RUNS_OTHER_CODE = {"eval", "evalc", "evalin", "assignin", "run", "source", "feval", "dynare"}
-_SETS_VALUES = ("set_shock", "set_param", "set_all_param")  # how Dynare's own functions of that kind begin
 _ALIKE = 0.75  # difflib's ratio for one wrong letter in four
 # Any other word that stands alone is a script.
 _HARMLESS_ALONE = """clc clear clearvars close clf figure hold grid tic toc format warning beep pause drawnow
-diary who whos otherwise catch break continue return pwd dbstop"""
+diary who whos break continue return pwd dbstop"""
 
 
 def _shown(statement: str) -> str:
@@ -49,14 +49,13 @@ def _shown(statement: str) -> str:
 
 
 class MatlabLines:
-    def __init__(self, space: Workspace, loader: Loader, scripts: Collection[str]) -> None:
-        """`scripts` are the names of the .m files beside the model file."""
+    def __init__(self, space: Workspace, loader: Loader, calls: Calls) -> None:
         self.branches = Branches(space)
         self.misspelt_command: ParameterError | None = None  # it explains any mistake that follows it
         self.swallowed: dict[str, str] = {}  # a warning for each parameter that only seems to have been set
         self._space = space
         self._loader = loader
-        self._scripts = scripts
+        self._calls = calls
         self._assigned: dict[str, Place] = {}  # MATLAB's variables that were given one number
 
     def note_misspelt_parameters(self, text: str) -> None:
@@ -81,13 +80,16 @@ class MatlabLines:
             return
         word = re.split(r"\W", statement)[0]
         setting = _SET_PARAMETER.fullmatch(statement)
-        assignment = _ASSIGNMENT.fullmatch(statement)
+        assignment = split_assignment(statement)
         if setting:
+            self.check_calls(setting[2], place)
             self._set_parameter(setting[1], setting[2], statement, place)
         elif word in commands.ALL and not assignment and word not in self._space.matlab:
             raise place.error(f"Dynare takes all of this line for MATLAB. Start {_shown(statement)} on its own line.")
         elif assignment:
-            self._assign(assignment[1].strip(), assignment[2].strip(), statement, place)
+            target, text = assignment
+            self.check_calls(text, place)
+            self._assign(target, text, statement, place)
         elif word == "load":
             self._load(statement, place)
         else:
@@ -104,14 +106,22 @@ class MatlabLines:
                     branches.begin_if(place)
                 after_condition = branches.test(rest, place)
                 if after_condition is None:
-                    return self._after_unread_header(rest, place)
+                    after_condition = self._after_unread_header(rest, place)
                 statement = after_condition
             elif word == "else":
                 branches.otherwise()
                 statement = rest
             elif word in _OTHER_BLOCKS:
                 branches.begin_loop(place)
-                return self._after_unread_header(rest, place)
+                statement = self._after_unread_header(rest, place)
+            elif word == "try":
+                branches.begin_loop(place)
+                statement = rest
+            elif word == "case" and not rest.startswith("="):
+                statement = self._after_unread_header(rest, place)
+            elif word in ("otherwise", "catch"):
+                # A name alone after `catch` is that of the error.
+                statement = "" if word == "catch" and rest.isidentifier() else rest
             elif word in _CLOSING:
                 branches.end()
                 return ""
@@ -119,14 +129,29 @@ class MatlabLines:
                 return statement
 
     def _after_unread_header(self, text: str, place: Place) -> str:
-        """A loop's own variable is no longer known, and nor is one that is set straight after a condition."""
-        if self.branches.is_skipped:
-            return ""
-        self._space.passed_over.append(("MATLAB", place))
-        for name in re.findall(rf"({_NAME})\s*(?:\([^()]*\)\s*)?=(?!=)", text):
-            self._store(name, self.branches.not_run(name, place))
-        _, setting, arguments = text.partition("set_param_value")
-        return setting + arguments
+        """The statement that follows a condition or a range. A loop's own variable is no longer known."""
+        header, statement = split_header(text)
+        if not self.branches.is_skipped:
+            self._space.passed_over.append(("MATLAB", place))
+            own = re.match(rf"\(?\s*({_NAME})\s*=(?!=)", header)
+            if own:
+                self._store(own[1], self.branches.not_run(own[1], place))
+            self.check_calls(header, place)
+        return statement
+
+    def check_calls(self, text: str, place: Place, *, has_a_result: bool = True) -> None:
+        """A function may set the model's values, whether or not its result is used."""
+        if self._calls.may_set_values(text, place):
+            self._may_set_values(text, place)
+            return
+        for name in self._calls.out_of_sight(text, place, has_a_result=has_a_result):
+            self._space.warn(
+                f"The function {name} is not run, and its file was not found. If it sets the model's values, Dynare's "
+                "numbers differ: give its saved results as the key values_from."
+            )
+
+    def _may_set_values(self, text: str, place: Place) -> None:
+        self._needs_matlab(NeedsMatlab(place, f"{_shown(text)} needs MATLAB, and may set the model's values."))
 
     def _needs_matlab(self, reason: NeedsMatlab) -> None:
         if self.branches.settled() is not False:
@@ -138,8 +163,10 @@ class MatlabLines:
         if word in space.matlab or space.kind(word):
             if re.fullmatch(rf"{_NAME}\s*(\+\+|--)", statement):
                 self._store(word, NeedsMatlab(place, f"the model needs {_shown(statement)}, which cannot be read."))
-        elif word in _RUNS_OTHER_CODE or word in self._scripts or word.startswith(_SETS_VALUES):
-            self._needs_matlab(NeedsMatlab(place, f"{_shown(statement)} needs MATLAB, and may set the model's values."))
+        elif word in ("addpath", "cd"):
+            self._calls.add_folder(statement)
+        elif self._calls.file_of(word, place):
+            self._may_set_values(statement, place)
         elif statement == word and word.isidentifier() and word not in _HARMLESS_ALONE.split():
             hint = nearest(word, commands.ALL)
             reason = NeedsMatlab(
@@ -150,6 +177,10 @@ class MatlabLines:
             self._needs_matlab(reason)
             if hint and self.misspelt_command is None:
                 self.misspelt_command = reason
+        elif _AS_A_COMMAND.match(statement):
+            self.check_calls(word, place, has_a_result=False)
+        else:
+            self.check_calls(statement, place, has_a_result=False)
 
     def _value(self, text: str, place: Place) -> Value:
         return MatlabParser(text, self._space, place).to_the_end()
@@ -192,6 +223,12 @@ class MatlabLines:
         chain = _CHAIN.fullmatch(target)
         if any(_MODELS_VALUES.match(name) for name in names):
             self._needs_matlab(NeedsMatlab(place, f"{_shown(statement)} changes the model, and needs MATLAB."))
+            if any(map(_ENDS_OF_THE_PATH.match, names)) and self.branches.settled() is not False:
+                self._space.warn(
+                    f"{_shown(statement)} is not followed, even with values_from. If it sets where the path starts or "
+                    "ends, use histval or endval.",
+                    ("path",),
+                )
         elif chain:
             self._chain(chain[1] or "1", chain[2], text, place)
         elif target.startswith("options_."):
@@ -218,8 +255,14 @@ class MatlabLines:
         for name in names:
             if not is_switched_off:
                 self._store(name, reason)
-            elif name in self._space.matlab:
+            elif self._has_a_value(name):
                 branches.settled()
+
+    def _has_a_value(self, name: str) -> bool:
+        """As a variable, as a structure, or as MATLAB's copy of a parameter."""
+        space = self._space
+        is_a_structure = any(each.startswith(f"{name}.") for each in space.matlab)
+        return is_a_structure or name in space.matlab or name in space.file.parameters
 
     def _store(self, name: str, value: Value | ParameterError) -> None:
         variables = self._space.matlab

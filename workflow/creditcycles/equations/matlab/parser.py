@@ -10,6 +10,7 @@ from creditcycles.equations import limits
 from creditcycles.equations.expressions import Name
 from creditcycles.equations.matlab.arithmetic import COMPARISONS, Arithmetic
 from creditcycles.equations.matlab.matrix import EMPTY, Matrix, Unreadable
+from creditcycles.equations.matlab.splitting import STRING
 from creditcycles.equations.scanner import Place, number_in
 from creditcycles.equations.workspace import Workspace
 from creditcycles.errors import ParameterError
@@ -18,10 +19,10 @@ from creditcycles.words import nearest
 Value = Matrix | str
 
 _TOKEN = re.compile(
-    r"""(?P<blank>[^\S\n]*)(?:
+    rf"""(?P<blank>[^\S\n]*)(?:
      (?P<number>(?:[0-9]+(?:\.(?![*/^'])[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?)
     |(?P<name>[A-Za-z_]\w*(?:\.[A-Za-z_]\w*)*)
-    |(?P<string>(?<![\w)\]}.'])'[^'\n]*'|"[^"\n]*")
+    |(?P<string>{STRING})
     |(?P<sign>[<>=!~]=|&&|\|\||\.[*/^']|\S|\n))""",
     re.VERBOSE | re.ASCII,
 )
@@ -165,7 +166,8 @@ class MatlabParser:
                 raise Unreadable(f"{token.text}{self._next.text} is not a real number.")
             return Matrix.scalar(number_in(token.text))
         if token.kind == "string":
-            return token.text[1:-1]
+            quote = token.text[0]
+            return token.text[1:-1].replace(quote + quote, quote)
         if token.kind == "name":
             return self._named(token.text, depth)
         if token.text == "[":
