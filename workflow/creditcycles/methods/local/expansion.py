@@ -20,7 +20,6 @@ from creditcycles.model.linearisation import linear_rule, pencil_of
 from creditcycles.model.model import Model
 from creditcycles.numerics.arrays import Array, FloatArray, IntArray
 from creditcycles.numerics.lyapunov import stationary_draws
-from creditcycles.numerics.qz import UNIT_ROOT
 from creditcycles.words import listed
 
 if TYPE_CHECKING:
@@ -37,7 +36,7 @@ LABELS: Labels = {
     "root_imag": ("finite non-zero roots, imaginary part", "1", "root"),
     "forward_looking": ("forward-looking variables", "count", ()),
     "unstable_roots": ("roots outside the unit circle, infinite ones included", "count", ()),
-    "unit_roots": ("roots on the unit circle", "count", ()),
+    "unit_roots": ("roots on the unit circle, or beyond it and below qz_criterium", "count", ()),
     "steady_state_residual": ("largest residual of the steady state", "1", ()),
     "residual": ("relative error of the rule in the linear system", "1", ()),
 }
@@ -63,7 +62,6 @@ class Expansion:
         rule = linear_rule(steady)
         shocks = model.file.shocks
         forward_looking = len(pencil_of(steady.model).forward)
-        unit_roots = [root for root in rule.roots.tolist() if abs(abs(root) - 1) < UNIT_ROOT]
         arrays = {
             "transition": rule.transition,
             "impact": rule.impact[:, : len(shocks)],
@@ -75,7 +73,7 @@ class Expansion:
             "root_imag": rule.roots.imag,
             "forward_looking": forward_looking,
             "unstable_roots": forward_looking,  # or the rule would have been refused
-            "unit_roots": len(unit_roots),
+            "unit_roots": rule.unit_root_count,
             "steady_state_residual": steady.residual,
             "residual": rule.residual,
         }
