@@ -198,3 +198,9 @@ def test_what_the_saved_results_do_not_give_a_path_gets_a_warning():
     _, warning = path_with_saved_shocks("", "oo_.endo_simul(1, 1) = 1;", None, [0, 1, 0])
     assert "is not followed, even with values_from" in warning
     assert "not of this file's 3 periods" in warning
+
+
+@pytest.mark.parametrize(("lines", "warns"), [("h = 1;\nmy_script", True), ("my_script\nh = 1;", False)])
+def test_a_start_that_a_script_may_have_changed_gets_a_warning(lines, warns):
+    _, warning = path_with_saved_shocks(f"{lines}\nhistval; y(0) = 2*h; end;", "", None, [0, 0, 0, 0])
+    assert ("A script may change h" in warning) == warns

@@ -37,6 +37,10 @@ class Workspace:
         self.options: dict[str, str] = {}  # as the file has set them so far, by command or in options_
         self.external_functions: set[str] = set()
         self.passed_over: list[tuple[str, Place]] = []
+        self.stale: set[str] = (
+            set()
+        )  # MATLAB's variables that were there when a script ran, and that it may have changed
+        self.stale_levels: list[str] = []  # those of them that initval, endval or histval has read
         self._numbers: dict[str, float] = {}  # at the file's own values, where no steady state is needed
         self._versions: Counter[str] = Counter()
         self._remarks: dict[str, str] = {}  # a warning, if the model turns out to need this helper

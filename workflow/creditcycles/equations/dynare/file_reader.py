@@ -295,6 +295,13 @@ class FileReader:
         if self._script is not None or self._closed_form_needs_matlab:
             file.closed_form = None
 
+        if space.stale_levels and file.has_path:
+            space.warn(
+                f"A script may change {some_of(list(dict.fromkeys(space.stale_levels)))}, on which the start or the "
+                "end of the path depends. The file's own value is used, even with values_from.",
+                ("path",),
+            )
+
         # To stoch_simul, a shock with no variance has none, whatever an estimation would start from.
         self._starting_values.fill_in(space, with_shocks=self._final_command not in commands.SOLVING)
         require_values(space)

@@ -1,5 +1,6 @@
 """Expressions in Dynare's statements outside the model block, where names of MATLAB's may stand too."""
 
+import re
 from collections.abc import Container
 
 from creditcycles.equations.expression_parser import Parser
@@ -62,8 +63,13 @@ def value_parser(scanner: Scanner, space: Workspace) -> Parser:
 
 
 def read_value(scanner: Scanner, space: Workspace) -> Expression:
-    """One number that the model needs."""
-    return space.require(value_parser(scanner, space).expression())
+    """One number of initval, endval or histval."""
+    start = scanner.next.start
+    value = value_parser(scanner, space).expression()
+    if space.stale:
+        names = re.findall(r"\w+", scanner.text[start : scanner.last.end])
+        space.stale_levels += [name for name in names if name in space.stale and not space.kind(name)]
+    return space.require(value)
 
 
 def read_vector(scanner: Scanner, space: Workspace) -> list[Expression]:

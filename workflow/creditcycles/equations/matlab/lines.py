@@ -150,8 +150,13 @@ class MatlabLines:
                 "numbers differ: give its saved results as the key values_from."
             )
 
+    def _runs_a_script(self, reason: NeedsMatlab) -> None:
+        if self.branches.settled() is not False:
+            self._space.needs_matlab(reason)
+            self._space.stale.update(name.partition(".")[0] for name in self._space.matlab)
+
     def _may_set_values(self, text: str, place: Place) -> None:
-        self._needs_matlab(NeedsMatlab(place, f"{_shown(text)} needs MATLAB, and may set the model's values."))
+        self._runs_a_script(NeedsMatlab(place, f"{_shown(text)} needs MATLAB, and may set the model's values."))
 
     def _needs_matlab(self, reason: NeedsMatlab) -> None:
         if self.branches.settled() is not False:
@@ -174,7 +179,7 @@ class MatlabLines:
                 f"{_shown(statement)} is no command of Dynare's.{hint} If it is a script, it needs MATLAB and may set "
                 "the model's values.",
             )
-            self._needs_matlab(reason)
+            self._runs_a_script(reason)
             if hint and self.misspelt_command is None:
                 self.misspelt_command = reason
         elif _AS_A_COMMAND.match(statement):
