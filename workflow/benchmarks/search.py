@@ -1,7 +1,7 @@
 """The best LTV rule of `housing` at second order, beside Dynare with fminbnd.
 
 Both maximise the borrowers' lifetime utility from the steady state, to the same tolerance. Our time includes the grid,
-the range within 1% of the best, and the whole run at the best point. Dynare's is that of fminbnd alone, once it is warm.
+the range within 1% of the best, and the whole run at the best point. Dynare's is that of a warm fminbnd alone.
 """
 
 import warnings
