@@ -95,3 +95,10 @@ def test_a_covariance_needs_both_variances():
     with pytest.raises(cc.NoEquilibrium, match="u has no variance"):
         results(text, "linear")
     assert results(text.replace("var e, u", "corr e, u"), "linear")["sd"] == pytest.approx(0.1)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("method", LOCAL_METHODS)
+def test_an_explosive_root_that_the_file_accepts_is_not_stationary(method):
+    text = "var x z; varexo e; model; x = 1.005*x(-1) + e; z = 0.6*z(-1) + e; end; check(qz_criterium=1.01);"
+    np.testing.assert_allclose(results(text + RISK, method)["sd"], [np.nan, 0.0125])

@@ -94,10 +94,15 @@ def _mean_of_squared_shocks(expansion: ScaledExpansion, curvature: FloatArray) -
     return curvature[:, state_count:, state_count:].reshape(len(curvature), covariance.size).dot(covariance.ravel())
 
 
-def _inverse(matrix: FloatArray, scale: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """The inverse X of A (equation, variable), and the size of the terms behind each of its entries.
+def _zero_the_rounding(coefficients: FloatArray, terms: FloatArray) -> None:
+    """So that what does not move stays still. Each coefficient is judged by its own terms, and by no other's."""
+    coefficients[np.abs(coefficients) < _ROUNDING * terms] = 0
 
-    That size is LAPACK's bound on the entry's error, |X| (|A X − I| + ε |A| |X|), over ε.
+
+def _inverse(matrix: FloatArray, scale: FloatArray) -> FloatArray:
+    """The inverse X of A (equation, variable), with zero for each entry that is only rounding.
+
+    An entry's terms are LAPACK's bound on its error, |X| (|A X − I| + ε |A| |X|), over ε.
     """
     magnitudes = np.abs(matrix)
     # The rows are balanced first, as equations may be of any size.
@@ -108,7 +113,8 @@ def _inverse(matrix: FloatArray, scale: FloatArray) -> tuple[FloatArray, FloatAr
         if not is_singular:
             sizes = np.abs(inverse)
             missed = np.abs(matrix.dot(inverse) - identity)
-            return inverse, sizes.dot(missed / _EPSILON + magnitudes.dot(sizes))
+            _zero_the_rounding(inverse, sizes.dot(missed / _EPSILON + magnitudes.dot(sizes)))
+            return inverse
     raise NoEquilibrium(Reason.INDETERMINATE, "the equations do not determine the second-order terms")
 
 
@@ -128,11 +134,6 @@ def _forward_block(
     return block * units, residual
 
 
-def _zero_the_rounding(coefficients: FloatArray, terms: FloatArray) -> None:
-    """So that what does not move stays still. Each coefficient is judged by its own terms, and by no other's."""
-    coefficients[np.abs(coefficients) < _ROUNDING * terms] = 0
-
-
 def solve_rule(steady: SteadyState, expansion: ScaledExpansion) -> tuple[QuadraticRule, float]:
     """The rule in levels, and the residual of its Sylvester equation. `expansion` is the first-order rule."""
     model = steady.model
@@ -149,31 +150,32 @@ def solve_rule(steady: SteadyState, expansion: ScaledExpansion) -> tuple[Quadrat
     by_tomorrow = steady.jacobian[:, 2 * size : 3 * size]  # C
     total_by_today = by_today + by_tomorrow.dot(expansion.transition)  # A
     scale = moving_scale(expansion.scale, expansion.transition)
-    minus_inverse, inverse_terms = _inverse(-total_by_today, scale)
+    minus_inverse = _inverse(-total_by_today, scale)
 
+    # Beside each sum stands the same sum of absolute values, by which its rounding is known.
+    magnitudes = second_derivatives.magnitudes()
+    inverse_sizes = np.abs(minus_inverse)
+    lead_sizes = np.abs(by_tomorrow)
     input_count = model.layout.moving_count
     input_slopes = _input_slopes(expansion, input_count)
-    state_slopes = slopes[expansion.state_rows]
     curvature = combine(minus_inverse, second_derivatives.along(input_slopes))
+    terms = combine(inverse_sizes, magnitudes.along(np.abs(input_slopes)))
+    _zero_the_rounding(curvature, terms)
+
+    state_slopes = slopes[expansion.state_rows]
     feedback = minus_inverse.dot(by_tomorrow[:, forward])
     block, residual = _forward_block(curvature, feedback, expansion, scale, forward)
     curvature += combine(feedback, congruence(block, state_slopes))
-
-    # The same sums, of absolute values.
-    magnitudes = second_derivatives.magnitudes()
-    lead_sizes = np.abs(by_tomorrow)
-    terms = combine(inverse_terms, magnitudes.along(np.abs(input_slopes)))
-    block_terms = np.abs(block) + terms[forward, : len(state_slopes), : len(state_slopes)]
-    terms += combine(inverse_terms.dot(lead_sizes[:, forward]), congruence(block_terms, np.abs(state_slopes)))
+    terms += combine(inverse_sizes.dot(lead_sizes[:, forward]), congruence(np.abs(block), np.abs(state_slopes)))
     _zero_the_rounding(curvature, terms)
 
     surprises = _input_surprises(expansion, input_count)
     of_squared_shocks = _mean_of_squared_shocks(expansion, curvature)
     risk = second_derivatives.expected(surprises) + by_tomorrow.dot(of_squared_shocks)
     risk_terms = magnitudes.expected(np.abs(surprises)) + lead_sizes.dot(np.abs(of_squared_shocks))
-    inverse, inverse_terms = _inverse(total_by_today + by_tomorrow, scale)
+    inverse = _inverse(total_by_today + by_tomorrow, scale)
     risk_correction = inverse.dot(risk / -2)
-    _zero_the_rounding(risk_correction, inverse_terms.dot(risk_terms))
+    _zero_the_rounding(risk_correction, np.abs(inverse).dot(risk_terms))
     return QuadraticRule(slopes, curvature, risk_correction), residual
 
 
