@@ -152,3 +152,8 @@ def test_a_variable_may_have_the_name_of_a_command():
 def test_a_parameter_with_a_name_of_ours_gets_a_longer_key(name):
     text = f"var y; parameters {name};\n{name} = 1;\nmodel; y = {name}; end;"
     assert solve_text(text, **{f"parameter_{name}": 2})["steady_state"]["y"] == 2
+
+
+def test_a_division_by_zero_that_leaves_no_steady_state_is_named(value):
+    with pytest.raises(cc.NoEquilibrium, match="line 3: p has no real value"):
+        value("q = 0;\np = 1/q;")

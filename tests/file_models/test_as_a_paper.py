@@ -96,6 +96,7 @@ def test_in_the_workflow_an_equation_reruns_its_model_and_a_comment_nothing(proj
         assert main(["add", str(ROOT / f"workflow/benchmarks/models/{name}.mod")]) == 0
     Path("params/kiyotaki_moore.yaml").unlink()
     Path("params/growth.yaml").write_text(STUDY)
+    project.edit("papers/growth/model.mod", "model;", "close all;\nmodel;")
     said = project.snakemake()
     assert "2 of 6 points have no equilibrium (2 explosive)" in said and "passed over MATLAB" in said
 

@@ -166,3 +166,13 @@ def evaluator(expression: Expression, table: Functions = OF_NUMBERS) -> Evaluato
             return math.nan
 
     return value if isinstance(expression, Call) else evaluate
+
+
+def from_json(stored: float | list[Any]) -> Expression:
+    """In JSON a name is [name, lead], and a call is [function, [arguments]]."""
+    if not isinstance(stored, list):
+        return float(stored)
+    head, tail = stored
+    if isinstance(tail, int):
+        return Name(head, tail)
+    return Call(head, tuple(map(from_json, tail)))

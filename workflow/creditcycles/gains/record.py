@@ -1,9 +1,9 @@
 """What a solution stores of its agents, so that a gain needs no model file."""
 
 import json
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from creditcycles.equations.expressions import Call, Expression, Name, operand
+from creditcycles.equations.expressions import Call, Expression, Name, from_json, operand
 from creditcycles.equations.one_period import one_period, under_risk
 from creditcycles.equations.recursive.processes import lagged, processes
 from creditcycles.errors import ParameterError
@@ -68,16 +68,6 @@ def attributes(model: Model) -> dict[str, str]:
     return {_ATTRIBUTE: json.dumps(stored, ensure_ascii=False)}
 
 
-def _expression(stored: float | list[Any]) -> Expression:
-    """In JSON a name is [name, lead], and a call is [function, [arguments]]."""
-    if not isinstance(stored, list):
-        return float(stored)
-    head, tail = stored
-    if isinstance(tail, int):
-        return Name(head, tail)
-    return Call(head, tuple(map(_expression, tail)))
-
-
 def record_in(solution: "xr.Dataset", role: str) -> Record:
     """`role` names the run in a message."""
     if _ATTRIBUTE not in solution.attrs:
@@ -89,7 +79,7 @@ def record_in(solution: "xr.Dataset", role: str) -> Record:
     if "mistake" in stored:
         raise ParameterError(f"welfare: {stored['mistake']}")
     agents = [
-        Agent(name, variable, tuple(Good(*good) for good in goods), _expression(flow), _expression(discount))
+        Agent(name, variable, tuple(Good(*good) for good in goods), from_json(flow), from_json(discount))
         for name, variable, goods, flow, discount in stored["agents"]
     ]
     return Record(agents, stored["constants"], stored["steady_state"], stored["states"], stored["processes"])

@@ -62,8 +62,10 @@ def _closed_form(file: ModelFile) -> list[tuple[str, Evaluator]]:
 def _require_numbers(file: ModelFile, values: Values) -> None:
     """Names the first assignment that has no real value, since all that follows from it has none."""
     for each in (*file.statements, *(file.closed_form or ())):
-        is_lacking = each.kind == "set" and math.isnan(values.get(each.names[0], 0.0))
-        if is_lacking and not math.isfinite(evaluator(each.value)(defaultdict(float, values))):
+        if each.kind != "set" or math.isfinite(values.get(each.names[0], 0.0)):
+            continue
+        # Here a division by zero gives NaN, whereas a value that is written as inf stays infinite.
+        if math.isnan(evaluator(each.value)(defaultdict(float, values))):
             detail = f"{each.place}: {each.names[0].removeprefix('$')} has no real value at these parameters"
             raise NoEquilibrium(Reason.NO_STEADY_STATE, detail)
 

@@ -31,7 +31,7 @@ class Axis(NamedTuple):
 @cache
 def _reference_element(degree: int) -> tuple[FloatArray, FloatArray]:
     """Gauss–Lobatto nodes, which keep a high degree from oscillating, and their shape functions."""
-    inner: FloatArray = np.polynomial.Legendre.basis(degree).deriv().roots()
+    inner = np.asarray(np.polynomial.Legendre.basis(degree).deriv().roots(), float)
     nodes = np.concatenate([[0.0], (inner + 1) / 2, [1.0]])
     return nodes, np.array(np.linalg.inv(np.vander(nodes, increasing=True)).T, float, order="C")
 

@@ -2,9 +2,8 @@
 
 import json
 from dataclasses import asdict, dataclass
-from typing import Any
 
-from creditcycles.equations.expressions import Call, Expression, Name
+from creditcycles.equations.expressions import Expression, Name, from_json
 
 NO_STAND_IN = -1
 # A function that only `definitions` call. It is a positive number that brings its second argument to the first's size.
@@ -51,21 +50,11 @@ class RecursiveForm:
             states=tuple(stored["states"]),
             carried=tuple(stored["carried"]),
             stand_in=stored["stand_in"],
-            residuals=tuple(map(_expression, stored["residuals"])),
-            terms=tuple(map(_expression, stored["terms"])),
-            definitions=tuple((name, _expression(value)) for name, value in stored["definitions"]),
+            residuals=tuple(map(from_json, stored["residuals"])),
+            terms=tuple(map(from_json, stored["terms"])),
+            definitions=tuple((name, from_json(value)) for name, value in stored["definitions"]),
             constraints=tuple(stored["constraints"]),
         )
-
-
-def _expression(stored: float | list[Any]) -> Expression:
-    """In JSON a name is [name, lead], and a call is [function, [arguments]]."""
-    if not isinstance(stored, list):
-        return float(stored)
-    head, tail = stored
-    if isinstance(tail, int):
-        return Name(head, tail)
-    return Call(head, tuple(map(_expression, tail)))
 
 
 def expected(position: int) -> Name:

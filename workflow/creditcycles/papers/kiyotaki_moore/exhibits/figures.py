@@ -31,7 +31,8 @@ def shock_size(inputs: Inputs[Parameters]) -> Figure:
     figure, (impact, paths) = style.panels(1, 2, height=3.0)
     impact.plot(shocks, 100 * sweep["impact_q"], marker="o", label="Exact", **style.line(0))
     impact.plot(shocks, 100 * sweep["linear_impact_q"], label="Linear", **style.line(1))
-    if np.isfinite(lowest := 100 * float(fold.get("lowest_shock", np.nan))):
+    lowest = 100 * float(fold.get("lowest_shock", np.nan))
+    if np.isfinite(lowest):
         impact.axvspan(
             min(float(shocks.min()), lowest),
             lowest,
