@@ -102,3 +102,9 @@ def test_a_covariance_needs_both_variances():
 def test_an_explosive_root_that_the_file_accepts_is_not_stationary(method):
     text = "var x z; varexo e; model; x = 1.005*x(-1) + e; z = 0.6*z(-1) + e; end; check(qz_criterium=1.01);"
     np.testing.assert_allclose(results(text + RISK, method)["sd"], [np.nan, 0.0125])
+
+
+@pytest.mark.parametrize("unit", [1e-10, 1, 1e10])
+def test_a_unit_root_in_a_product_is_found_in_any_units(unit):
+    text = f"var x y w; varexo e; model; x = x(-1) + e; y = {unit}*x(-1)*e; w = {unit}*(x - x(-1))^2; end;" + RISK
+    np.testing.assert_allclose(results(text, "second_order")["sd"], [np.nan, np.nan, unit * 1e-4 * np.sqrt(2)])

@@ -12,7 +12,7 @@ from creditcycles.numerics.lyapunov import second_moments, split_off_unit_roots
 from creditcycles.numerics.qz import squares_well
 from creditcycles.numerics.sylvester import combine, congruence, solve_lyapunov
 
-_NO_COEFFICIENT = 1e-9  # in units of the variables' scales, one below this is rounding
+_NO_COEFFICIENT = 1e-9  # beside the largest terms of a variable's rule, one below this is rounding
 _GRAMIAN_ROUNDING = 1e-12  # beside its largest entry
 
 
@@ -86,6 +86,7 @@ class StationaryRule:
         change_of_basis = block_diagonal(basis * state_scale[:, None], expansion.shock_factor)
         slopes = rule.slopes.dot(change_of_basis)
         curvature = congruence(rule.curvature, change_of_basis)
+        self._change_of_basis = change_of_basis
         self._unit_root_slopes = slopes[:, :unit_roots]
         self._unit_root_curvature = curvature[:, :unit_roots]
         self.slopes = slopes[:, unit_roots:]
@@ -123,14 +124,16 @@ class StationaryRule:
         return has_part
 
     def _reached_by_unit_roots(self) -> BoolArray:
-        # A variable whose steady state is tiny is measured by how far the stable states move it.
-        sizes = np.maximum(self._scale, np.abs(self.slopes[:, : self.size]).max(axis=1, initial=0))
+        # Each variable is measured by the terms of its own rule, since its steady state may be of any size.
+        basis_sizes = np.abs(self._change_of_basis)
+        of_slopes = np.abs(self.in_levels.slopes).dot(basis_sizes).max(axis=1)
+        of_curvature = congruence(np.abs(self.in_levels.curvature), basis_sizes).max(axis=(1, 2))
+        sizes = np.maximum(of_slopes, of_curvature)
+        sizes[sizes == 0] = 1
         scale = sizes[:, None]
         squared_terms = self._unit_root_curvature.reshape(len(scale), -1)
         own_terms = np.hstack([self._unit_root_slopes, squared_terms]) / scale
-        largest_curvature = np.abs(self.curvature).max(axis=(1, 2), initial=0) / sizes
-        negligible = _NO_COEFFICIENT * np.maximum(largest_curvature, 1)
-        is_reached_directly = np.abs(own_terms).max(axis=1) > negligible
+        is_reached_directly = np.abs(own_terms).max(axis=1) > _NO_COEFFICIENT
 
         # A stable state whose quadratic term holds a unit root hands it on. A Gramian shows to which variables.
         leaks = self.of_states(squared_terms)
@@ -139,4 +142,4 @@ class StationaryRule:
         loadings = loadings / scale
         through_states = (loadings.dot(gramian) * loadings).sum(axis=1)
         rounding = _GRAMIAN_ROUNDING * gramian.max(initial=0) * (loadings**2).sum(axis=1)
-        return is_reached_directly | (through_states > rounding + negligible**2)
+        return is_reached_directly | (through_states > rounding + _NO_COEFFICIENT**2)
