@@ -16,8 +16,17 @@ from benchmarks.harness import Comparison
 from creditcycles.report import figures, style, tables
 
 MODULES = (
-    *("cheap_models", "model_files", "diaz_gimenez_puch", "stochastic_km", "cao_alvira", "global_files"),
-    *("second_order", "piecewise", "libraries", "overhead"),
+    "cheap_models",
+    "model_files",
+    "second_order",
+    "piecewise",
+    "search",
+    "diaz_gimenez_puch",
+    "stochastic_km",
+    "cao_alvira",
+    "global_files",
+    "libraries",
+    "overhead",
 )
 DISAGREE = "answers differ"
 

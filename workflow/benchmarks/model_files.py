@@ -51,8 +51,8 @@ def _whole_command(name: str, work: str) -> Comparison:
                 taken.append(time.perf_counter() - start)
     ours, theirs, *_ = [*(statistics.median(each[1:]) for each in times), None]
     assert ours is not None
-    met = theirs and ours <= 2 * theirs
-    return Comparison(f"{work}, the whole command", "Octave and Dynare", "at most twice", ours, theirs, bool(met))
+    met = theirs and ours < theirs
+    return Comparison(f"{work}, the whole command", "Octave and Dynare", "faster", ours, theirs, bool(met))
 
 
 def compare() -> Iterator[Comparison]:

@@ -68,7 +68,7 @@ def solve(paper: str | os.PathLike[str], scenario: str | None = None, **keys: An
         scenario: One of the parameter file's, by default its first. The file is that of the project around the
             working directory, or else the shipped one.
         **keys: Values that replace the scenario's, for any keys of `parameters`, `solver` or `simulation`. Also
-            `calibrate` and `optimise`, written as in a parameter file.
+            `calibrate`, `optimise` and `against`, written as in a parameter file.
 
     Returns:
         A tree with the children `calibration`, `steady_state`, `solution` and `simulation`.

@@ -3,11 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from creditcycles.declarations.paper import EVERY_SCENARIO, Exhibit
+from creditcycles.declarations.paper import Exhibit
 from creditcycles.declarations.schema import Cost
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.equations.one_period import one_period
 from creditcycles.errors import NoEquilibrium
+from creditcycles.methods.exhibits import PATHS
 from creditcycles.methods.protocol import Arrays, Option, Options, QuickMethod, Simulation
 
 if TYPE_CHECKING:
@@ -18,13 +19,6 @@ if TYPE_CHECKING:
     from creditcycles.methods.first_order.solution import LinearSolution
     from creditcycles.model.model import Model
 
-_PATHS = Exhibit(
-    "paths",
-    "creditcycles.report.generic_figures:paths",
-    "The path of every scenario.",
-    EVERY_SCENARIO,
-    shows=("path",),
-)
 _USUAL_HORIZON = 1000  # periods until a path with no stated horizon has died away
 _MEGABYTES_PER_NUMBER = 8e-6
 
@@ -38,7 +32,7 @@ class FirstOrder:
         return {}
 
     def exhibits(self, file: ModelFile) -> Sequence[Exhibit]:
-        return [_PATHS] if file.has_path else []
+        return [PATHS] if file.has_path else []
 
     def cost(self, file: ModelFile, options: Options) -> Cost:
         """The coefficients are fitted to measured times and sizes."""

@@ -16,6 +16,7 @@ from creditcycles.equations import limits
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.equations.one_period import under_risk
 from creditcycles.equations.recursive.assembly import doubtful_processes, likely_states
+from creditcycles.methods.exhibits import RESPONSES_BY_SIGN
 from creditcycles.methods.global_solution.names import USUAL_RECIPE
 from creditcycles.methods.protocol import Method, Option, Options, Simulation
 
@@ -38,13 +39,6 @@ _DISTRIBUTIONS = Exhibit(
     "The long-run distribution of each state.",
     EVERY_SCENARIO,
     shows=("distribution",),
-)
-_RESPONSES_BY_SIGN = Exhibit(
-    "responses_by_sign",
-    "creditcycles.report.signed_responses:responses_by_sign",
-    "Mean responses to a rise and to a fall of one standard deviation.",
-    EVERY_SCENARIO,
-    shows=("irf_negative",),
 )
 
 # For the forecast of a solve's cost. A node is counted once for each state of the chain.
@@ -107,7 +101,7 @@ class Global:
         return options
 
     def exhibits(self, file: ModelFile) -> Sequence[Exhibit]:
-        return [_POLICIES, _DISTRIBUTIONS, _RESPONSES_BY_SIGN] if file.shocks else [_POLICIES]
+        return [_POLICIES, _DISTRIBUTIONS, RESPONSES_BY_SIGN] if file.shocks else [_POLICIES]
 
     def cost(self, file: ModelFile, options: Options) -> Cost:
         states = min(len(likely_states(under_risk(file))), limits.GLOBAL_STATES)

@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from creditcycles.declarations.paper import EVERY_SCENARIO, Exhibit
+from creditcycles.declarations.paper import Exhibit
 from creditcycles.declarations.schema import Cost
 from creditcycles.equations.model_file import ModelFile
+from creditcycles.methods.exhibits import PATHS, RESPONSES_BY_SIGN
 from creditcycles.methods.piecewise import sizes
 from creditcycles.methods.protocol import Arrays, Option, Options, QuickMethod, Simulation
 
@@ -16,20 +17,6 @@ if TYPE_CHECKING:
     from creditcycles.methods.piecewise.solution import PiecewiseSolution
     from creditcycles.model.model import Model
 
-_PATHS = Exhibit(
-    "paths",
-    "creditcycles.report.generic_figures:paths",
-    "The path of every scenario.",
-    EVERY_SCENARIO,
-    shows=("path",),
-)
-_RESPONSES_BY_SIGN = Exhibit(
-    "responses_by_sign",
-    "creditcycles.report.signed_responses:responses_by_sign",
-    "Mean responses to a rise and to a fall of one standard deviation.",
-    EVERY_SCENARIO,
-    shows=("irf_negative",),
-)
 _SHORTEST_SIMULATION = 50 * sizes.HISTORIES
 
 
@@ -54,9 +41,9 @@ class Piecewise:
     def exhibits(self, file: ModelFile) -> Sequence[Exhibit]:
         exhibits = []
         if file.has_path:
-            exhibits.append(_PATHS)
+            exhibits.append(PATHS)
         if file.shocks:
-            exhibits.append(_RESPONSES_BY_SIGN)
+            exhibits.append(RESPONSES_BY_SIGN)
         return exhibits
 
     def cost(self, file: ModelFile, options: Options) -> Cost:

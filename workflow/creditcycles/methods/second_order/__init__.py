@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from creditcycles.declarations.paper import EVERY_SCENARIO, Exhibit
+from creditcycles.declarations.paper import Exhibit
 from creditcycles.declarations.schema import Cost
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.equations.one_period import under_risk
+from creditcycles.methods.exhibits import RESPONSES_BY_SIGN
 from creditcycles.methods.protocol import Arrays, Option, Options, QuickMethod, Simulation
 from creditcycles.methods.second_order import size
 
@@ -17,14 +18,6 @@ if TYPE_CHECKING:
     from creditcycles.declarations.labels import Labels
     from creditcycles.methods.second_order.solution import PrunedSolution
     from creditcycles.model.model import Model
-
-_RESPONSES_BY_SIGN = Exhibit(
-    "responses_by_sign",
-    "creditcycles.report.signed_responses:responses_by_sign",
-    "Mean responses to a rise and to a fall of one standard deviation.",
-    EVERY_SCENARIO,
-    shows=("irf_negative",),
-)
 
 
 class SecondOrder:
@@ -36,7 +29,7 @@ class SecondOrder:
         return {}
 
     def exhibits(self, file: ModelFile) -> Sequence[Exhibit]:
-        return [_RESPONSES_BY_SIGN] if file.shocks else []
+        return [RESPONSES_BY_SIGN] if file.shocks else []
 
     def cost(self, file: ModelFile, options: Options) -> Cost:
         return size.cost(under_risk(file), options.periods)
