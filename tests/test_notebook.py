@@ -111,6 +111,7 @@ def test_tables_go_to_a_spreadsheet_and_back(kind):
 
 def test_only_a_long_call_shows_progress(capsys, monkeypatch):
     monkeypatch.setattr(progress, "enabled", True)
+    monkeypatch.setattr(progress, "_is_watched", lambda: True)
     with progress.Progress("Short"):
         pass
     assert not capsys.readouterr().err

@@ -31,7 +31,7 @@ def load(project, text=ASKED):
     ("old", "new", "words"),
     [
         ("sd_y, sd_z", "sd_y", "it analyses sd_y and sd_z, and the file now asks for sd_y"),
-        ("results: [sd_y, sd_z], ", "", "the file now asks for steady_state_y"),
+        ("results: [sd_y, sd_z], ", "", "the file now asks for sd_y, sd_z, steady_state_y"),
         ("draws: 8", "draws: 16", "its points have changed"),
         ("0.9", "0.8", "its points have changed"),
         ("sensitivity:", "stderr_e: 0.02\nsensitivity:", "the file now says 0.02"),
@@ -47,7 +47,7 @@ def test_it_is_tabled_and_drawn_whole_or_in_part(project):
         data = load(project)
     table = cc.table(data).set_index(["result", "parameter"])
     assert len(table) == 4
-    assert table.loc[("sd_z", "scale"), "total_order"] == 0  # z does not depend on the scale of y
+    assert table.loc[("sd_z", "scale"), "total_order"] < 1e-20  # but for rounding, z ignores the scale of y
     assert len(cc.plot(data).axes) == 4
     assert len(cc.plot(data, "sd_y").axes) == 2
     for part in ({"result": "sd_y"}, {"parameter": "rho"}):
