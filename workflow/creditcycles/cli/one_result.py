@@ -23,6 +23,8 @@ from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.stages import on_one_thread, seen_by
 from creditcycles.progress import Progress
 
+_LISTED = (("constraint",), ("agent",))  # the dimensions of results that are printed item by item
+
 
 class Scalar(NamedTuple):
     value: float
@@ -34,10 +36,9 @@ class Scalar(NamedTuple):
 class Result:
     scalars: Mapping[str, Mapping[str, Scalar]]  # by stage, and then by name
     arrays: Mapping[str, Any]  # the simulation's
-    by_constraint: Sequence[str]  # the names of those that have one number for each constraint
+    items: Mapping[str, Mapping[str, float]]  # results with a number for each constraint or agent, by its name
     variables: Sequence[str]
     shocks: Sequence[str]
-    constraints: Sequence[str]
     warning: str  # as a simulation stores it
     fitted: Mapping[str, float] = field(default_factory=dict)
     main_warnings: Sequence[str] = ()  # on the paper's main results, whether or not they are printed
@@ -87,6 +88,7 @@ def _from_plain_arrays(model: LoadedPaper, case: Scenario) -> Result:
         # The file asks for a path and says nothing of risk, so moments would rest on an assumed variance.
         simulation = {name: simulation[name] for name in ("steady_state", "path", "warning") if name in simulation}
         by_constraint = []
+    constraint_names = [each.name for each in constraints(p.file)] if by_constraint else []
     of_the_simulation = {name: value for name, value in simulation.items() if name not in (*solution, "residual")}
     return Result(
         scalars={
@@ -96,10 +98,9 @@ def _from_plain_arrays(model: LoadedPaper, case: Scenario) -> Result:
             "simulation": _of_arrays(of_the_simulation, labels),
         },
         arrays=simulation,
-        by_constraint=by_constraint,
+        items={name: dict(zip(constraint_names, simulation[name], strict=True)) for name in by_constraint},
         variables=list(p.file.variables),
         shocks=list(p.file.shocks),
-        constraints=[each.name for each in constraints(p.file)] if by_constraint else [],
         warning=simulation["warning"],
     )
 
@@ -128,10 +129,9 @@ def _from_datasets(model: LoadedPaper, case: Scenario) -> Result:
     return Result(
         scalars=found,
         arrays=arrays_of(simulation) if is_of_a_method else {},
-        by_constraint=[str(name) for name, each in simulation.items() if each.dims == ("constraint",)],
+        items={str(name): each.to_series().to_dict() for name, each in simulation.items() if each.dims in _LISTED},
         variables=along("variable"),
         shocks=along("shock"),
-        constraints=along("constraint"),
         warning=simulation.attrs.get("warning", ""),
         fitted=calibration["fitted"].to_series().to_dict() if "fitted" in calibration else {},
         main_warnings=[str(each.message) for each in raised],

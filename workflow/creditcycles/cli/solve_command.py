@@ -85,13 +85,11 @@ def _print(result: Result) -> list[str]:
             print_rows([("", *columns), *zip(names, *cells, strict=True)])
         print_rows(rows)
 
-    of_constraints = []
-    for name in result.by_constraint:
-        for constraint, value in zip(result.constraints, result.arrays[name], strict=True):
-            shown = f"{value:.6g}" if isinstance(value, float) else str(value)
-            of_constraints.append((f"  {name}({constraint})", shown))
-    print_rows(of_constraints)
-    return [*printed, *result.by_constraint]
+    items = []
+    for name, values in result.items.items():
+        items += [(f"  {name}({label})", f"{value:.6g}") for label, value in values.items()]
+    print_rows(items)
+    return [*printed, *result.items]
 
 
 def solve(arguments: argparse.Namespace) -> None:

@@ -67,7 +67,8 @@ def wrap(value: Any, where: str, key: str = "", depth: int = 0) -> Item:
     """Python values, from keywords or `--config`, as a tree."""
     if depth > limits.YAML_DEPTH:
         raise Item(None, where, key).error(f"is nested more than {limits.YAML_DEPTH} levels deep.")
-    if is_a_tree(value):
+    is_a_dataset = hasattr(value, "data_vars")  # which has no array, and is refused by whoever reads this item
+    if is_a_tree(value) or is_a_dataset:
         return Item(value, where, key)
     if hasattr(value, "__array__"):
         value = value.__array__().tolist()

@@ -142,7 +142,7 @@ def _meet_all(trials: Trials, targets: Mapping[str, Any]) -> xr.Dataset:
         warnings += many_moments.loose_keys(trials, unit, many_moments.sizes_of(fit.yardsticks))
     sampling_error = trials.sampling_error()
     if sampling_error:
-        warnings.append(caveat(sampling_error, "target_reached"))
+        warnings.append(caveat(sampling_error, "target_reached", "fitted", *trials.free))
     calibration = trials.calibration_at(best, filter(None, warnings))
     return many_moments.with_the_fit(calibration, trials, targets["targets"]).assign_attrs(iterations=iterations)
 

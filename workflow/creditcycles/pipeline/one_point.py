@@ -14,6 +14,7 @@ from creditcycles.errors import ParameterError, ResultError
 from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.loading import Results
+from creditcycles.pipeline.search.gains import GAIN
 from creditcycles.storage import results as result_files
 
 _SAME = 1e-6  # a relative difference that another machine's rounding can explain
@@ -55,7 +56,7 @@ def _first_difference(sweep: xr.Dataset, chosen: Mapping[str, Any], simulation: 
     """In words, if a result of this simulation is not the one that the sweep holds for the point."""
     labels = {key: casting.show(value) if isinstance(value, tuple) else value for key, value in chosen.items()}
     stored = sweep.sel(labels)
-    for name in [*scalars(simulation), "steady_state", "irf", "path"]:
+    for name in [*scalars(simulation), "steady_state", "irf", "path", GAIN]:
         if name not in stored or name not in simulation or stored[name].dims != simulation[name].dims:
             continue
         then, now = xr.align(stored[name], simulation[name], join="inner")
@@ -89,7 +90,8 @@ def read_point(results: Results, name: str, sweep: xr.Dataset, point: Mapping[st
     stages = results.point(model, name, sweep, chosen)
     # A shipped paper is the same model in every version, and `load_sweep` has said if its code is newer.
     is_of_other_code = stages[-1].attrs["code_digest"] != sweep.attrs["code_digest"]
-    if is_of_other_code and not model.is_packaged:
+    # A baseline is no part of the digest, so gains are always compared.
+    if (is_of_other_code and not model.is_packaged) or GAIN in sweep:
         differing = _first_difference(sweep, chosen, stages[-1])
         if differing:
             raise ResultError(

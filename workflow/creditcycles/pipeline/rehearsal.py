@@ -87,6 +87,13 @@ class _Rehearsal:
     def targets(self, scenario: str) -> None:
         self._simulation(scenario)
 
+    def baseline(self, name: str) -> None:
+        """Whether a sweep's gains can be found at all, from its first point."""
+        sweep = self._study.sweeps[name]
+        _require_quick(sweep.cost.seconds / len(experiments.point_names(sweep.axes)), sweep.base.targets)
+        with suppress(NoEquilibrium):
+            compute_all(self._model, next(experiments.grid(sweep.base.values, sweep.axes)), sweep.base.targets)
+
     def figure(self, settings: Mapping[str, Any]) -> None:
         from creditcycles.report import comparison, plotting  # late: matplotlib is slow to load
 
@@ -133,6 +140,9 @@ def _trials(study: Study) -> Iterator[tuple[str, Callable[[], None]]]:
     for name, scenario in study.scenarios.items():
         if _names_new_targets(scenario, shipped):
             yield f"scenario {name}", partial(rehearsal.targets, name)
+    for name, sweep in study.sweeps.items():
+        if sweep.base.targets and "against" in sweep.base.targets:
+            yield f"sweep {name}", partial(rehearsal.baseline, name)
     for name, plan in study.sensitivity.items():
         if _names_new_results(plan, shipped):
             yield f"sensitivity {name}", partial(rehearsal.sensitivity, plan)

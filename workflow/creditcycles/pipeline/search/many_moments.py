@@ -58,7 +58,7 @@ def _warnings(trials: Trials, best: FloatArray, sizes: FloatArray) -> list[str]:
         )
     sampling_error = trials.sampling_error()
     if sampling_error:
-        warnings.append(caveat(sampling_error, "target_reached"))
+        warnings.append(caveat(sampling_error, "target_reached", "fitted", *trials.free))
     return warnings
 
 

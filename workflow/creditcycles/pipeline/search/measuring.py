@@ -16,6 +16,9 @@ from creditcycles.declarations.inputs import Run
 from creditcycles.declarations.labels import scalars
 from creditcycles.declarations.schema import Settings
 from creditcycles.errors import ParameterError
+from creditcycles.file_models.keys import FileSettings
+from creditcycles.file_models.results import model_of
+from creditcycles.file_models.stages import calibrated_values
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.search.gains import GAIN, with_gains
@@ -44,11 +47,25 @@ class _Results:
 
     @cached_property
     def _keys(self) -> dict[str, float]:
-        return {key: value for key, value in vars(self._run.p).items() if isinstance(value, int | float)}
+        p = self._run.p
+        keys = {key: value for key, value in vars(p).items() if isinstance(value, int | float)}
+        if isinstance(p, FileSettings):
+            # A parameter such as `seed` has a longer key, and the key of that name is ours.
+            for name in p.file.parameters.keys() - p.sources.keys():
+                keys.pop(name, None)
+        return keys
 
     @cached_property
     def _parameters(self) -> dict[str, float]:
-        return _numbers(self._run.calibration) | self._keys
+        p = self._run.p
+        of_the_file: dict[str, float] = {}
+        if isinstance(p, FileSettings):
+            # The calibration lacks what only sizes a shock, and a key is null where the file works its value out.
+            sizes = zip(p.file.shocks, model_of(p).shock_sizes, strict=True)
+            of_the_file = {f"stderr_{shock}": abs(size) for shock, size in sizes}
+            values = calibrated_values(p)
+            of_the_file |= {name: values[name] for name in p.file.parameters if name in values}
+        return of_the_file | _numbers(self._run.calibration) | self._keys
 
     @cached_property
     def _steady(self) -> dict[str, float]:

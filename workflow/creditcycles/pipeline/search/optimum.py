@@ -69,7 +69,7 @@ def _warnings(trials: Trials, landscape: Landscape, best: FloatArray) -> Iterato
         )
     sampling_error = trials.sampling_error()
     if sampling_error:
-        yield caveat(sampling_error, "objective_value")
+        yield caveat(sampling_error, "objective_value", "fitted", *trials.free)
 
 
 def _what_was_tried(trials: Trials) -> Variables:
