@@ -44,3 +44,11 @@ def test_a_response_in_levels_is_drawn_in_percent_beside_one_in_logs_whatever_it
     assert cc.plot(runs, "Y").axes[0].lines[0].get_ydata()[:2] == pytest.approx([1, 0.5])
     with pytest.raises(cc.ParameterError, match="z is zero in the steady state"):
         cc.plot(runs, "z")
+
+
+@pytest.mark.filterwarnings("ignore::creditcycles.ResultWarning")
+def test_a_shock_with_no_variance_gets_no_row_of_responses():
+    simulation = cc.solve("housing")["simulation"].to_dataset()
+    run = Run(None, None, None, None, simulation)
+    figure = generic_figures.responses(Inputs({"passive": run}), ())
+    assert [part.get_suptitle() for part in figure.subfigs] == ["Housing demand", "Productivity", "Monetary policy"]

@@ -11,7 +11,7 @@ PAPER = Paper(
         "policy in the business cycle, American Economic Review 95(3)."
     ),
     edition=3,
-    note="Our own model. It has no published figures, and its calibration is illustrative.",
+    note="It has no published figures, and its calibration is illustrative.",
     question="Should the cap on mortgages fall when credit is high?",
     defaults={"method": "second_order"},
     figures=FIGURES,
