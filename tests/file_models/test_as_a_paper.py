@@ -121,7 +121,7 @@ def test_in_the_workflow_an_equation_reruns_its_model_and_a_comment_nothing(proj
         cc.load("growth")
 
     project.edit("papers/growth/model.mod", "0.7*g(-1)", "0.7*h(-1)")
-    assert "papers/growth/model.mod, line 32: h is not declared" in project.snakemake(fails=True)
+    assert "papers/growth/model.mod, line 33: h is not declared" in project.snakemake(fails=True)
     assert project.readable() == files
 
 

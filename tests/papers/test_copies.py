@@ -67,7 +67,7 @@ def test_a_copy_whose_imports_have_moved_still_loads_and_all_else_says_what_to_d
 
 def test_a_tax_in_a_copy_is_refused_until_its_methods_follow(project, capsys):
     assert main(["copy", "stochastic_km", "taxed"]) == 0
-    project.edit("papers/taxed/equations.py", "1 - mu - m.beta_f * R", "1 - mu - 1.01 * m.beta_f * R")
+    project.edit("papers/taxed/equations.py", "1 - mu - economy.beta_f * R", "1 - mu - 1.01 * economy.beta_f * R")
     assert main(["solve", "taxed"]) == 1
     said = capsys.readouterr().err
     assert said.startswith("Error: equations not met: the result of steady_state.py misses farmers_bond")

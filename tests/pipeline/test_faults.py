@@ -57,7 +57,12 @@ def test_an_edit_to_the_code_during_a_run_is_never_stored_as_the_old_code(farmer
 def test_no_worker_outlives_its_run(farmers, stop):
     waiting = "import os, time; print(os.getpid()); time.sleep(600)\n    decay = p.elasticity /"
     farmers.edit("papers/farmers/model.py", "decay = p.elasticity /", waiting)
-    process = farmers.start([*SNAKEMAKE, "--cores", "1", f"results/{SIMULATION}"], start_new_session=True)
+    process = farmers.start(
+        [*SNAKEMAKE, "--cores", "1", f"results/{SIMULATION}"],
+        start_new_session=True,
+        # Tests that a shell starts in the background inherit an order to ignore Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
     log = farmers.folder / "logs/solve/farmers/baseline.log"
     wait_for(lambda: log.exists() and log.read_text())
     worker = psutil.Process(int(log.read_text()))

@@ -4,7 +4,8 @@ import pytest
 from matplotlib.backends.backend_agg import RendererAgg
 
 import creditcycles as cc
-from creditcycles.report import figures, style
+from creditcycles.papers.inputs import Inputs, Run
+from creditcycles.report import figures, generic_figures, style
 from support import solve_text
 
 
