@@ -76,3 +76,48 @@ class Solution(Protocol):
 
     def to_dataset(self) -> "xr.Dataset":
         """What is stored as solution.nc."""
+
+
+class NamedRule(Protocol):
+    """A solution in the terms of its model file: states by their names, and shocks as `varexo` declares them.
+
+    Whatever the method, the same names and numbers then describe the same experiment.
+    """
+
+    @property
+    def variables(self) -> Sequence[str]:
+        """The columns of `Step.values`, which `Solution.report` can name."""
+
+    @property
+    def constraints(self) -> Sequence[str]:
+        """The columns of `Step.binds`."""
+
+    @property
+    def usual_start(self) -> Mapping[str, float]:
+        """Each value of the past that matters, at the level that `cc.policy` gives it by default.
+
+        "k" is last period's k, and "k(-2)" that of the period before. An exogenous process is among them.
+        """
+
+    @property
+    def usual_shocks(self) -> Mapping[str, float]:
+        """Each shock, at the level that it has when nothing happens."""
+
+    def states_at(self, levels: FloatArray) -> FloatArray:
+        """The states as `step` takes them, from `levels` (economy, name) in the order of `usual_start`."""
+
+    def step(self, states: FloatArray, shocks: FloatArray) -> Step:
+        """Today, when `shocks` (economy, shock) come as a surprise. They are levels, in the order of `usual_shocks`."""
+
+    def outside(self, states: FloatArray, shocks: FloatArray) -> str:
+        """A clause on any of these rows that lie beyond where the model was solved, as on a mesh. Else it is empty."""
+
+
+class FileSolution(Solution, Protocol):
+    """What a method makes of a model file."""
+
+    def named_rule(self) -> NamedRule:
+        """The rule that `cc.path` follows."""
+
+    def draw_from(self, levels: FloatArray, periods: int, count: int, rng: np.random.Generator) -> Draws:
+        """As `draw`, but all histories start from `levels` (name), in the order of the named rule's `usual_start`."""

@@ -108,6 +108,12 @@ class PathOnly:
     def draw(self, periods: int, count: int, rng: np.random.Generator) -> NoReturn:
         _refuse("histories")
 
+    def draw_from(self, levels: FloatArray, periods: int, count: int, rng: np.random.Generator) -> NoReturn:
+        _refuse("histories")
+
+    def named_rule(self) -> NoReturn:
+        _refuse("path")
+
     def report(self, values: FloatArray) -> NoReturn:
         _refuse("simulation")
 

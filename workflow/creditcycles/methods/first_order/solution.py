@@ -12,6 +12,7 @@ from creditcycles.declarations.labels import dataset
 from creditcycles.declarations.solution import Draws, Report, Step
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.methods.local.expansion import Expansion
+from creditcycles.methods.local.named_rule import LocalRule
 from creditcycles.methods.protocol import Arrays
 from creditcycles.model.model import Model
 from creditcycles.numerics.arrays import Array, FloatArray
@@ -54,6 +55,12 @@ class LinearSolution:
 
     def draw(self, periods: int, count: int, rng: np.random.Generator) -> Draws:
         return self.expansion.draw(periods, count, rng)
+
+    def draw_from(self, levels: FloatArray, periods: int, count: int, rng: np.random.Generator) -> Draws:
+        return self.named_rule().draw_from(levels, periods, count, rng)
+
+    def named_rule(self) -> LocalRule:
+        return LocalRule(self, self.expansion)
 
     def report(self, values: FloatArray) -> Report:
         return self.expansion.report(values)

@@ -15,6 +15,7 @@ from creditcycles.equations.constraints import constraints
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.errors import ParameterError
 from creditcycles.methods.local.expansion import Expansion
+from creditcycles.methods.local.named_rule import LocalRule
 from creditcycles.methods.piecewise import caveats
 from creditcycles.methods.piecewise.labels import SOLUTION
 from creditcycles.methods.piecewise.linearised import Linearised, linearise
@@ -121,13 +122,24 @@ class PiecewiseSolution:
         source = ShockSource(self.expansion)
         economy = Persevering(self)
         first_states = economy.long_run_states(source, count, rng)
-        shocks = source.draw(periods, count, rng)
-        states = first_states
-        for period in range(periods):
+        return self._tried_out(economy, Draws(first_states, source.draw(periods, count, rng)))
+
+    def draw_from(self, levels: FloatArray, periods: int, count: int, rng: np.random.Generator) -> Draws:
+        draws = self.named_rule().draw_from(levels, periods, count, rng)
+        return self._tried_out(Persevering(self), draws) if self.constraints else draws
+
+    def _tried_out(self, economy: Persevering, draws: Draws) -> Draws:
+        """With a smaller shock in place of any that leaves no path."""
+        states = draws.states
+        shocks = draws.shocks.copy()
+        for period in range(len(shocks)):
             today, shocks[period] = economy.step_and_shocks(states, shocks[period])
             states = today.next_states
         self._warnings_of_draws[:] = [economy.warning] if economy.failures else []
-        return Draws(first_states, shocks)
+        return Draws(draws.states, shocks)
+
+    def named_rule(self) -> LocalRule:
+        return LocalRule(self, self.expansion)
 
     def report(self, values: FloatArray) -> Report:
         warnings = list(self._warnings_of_draws)
