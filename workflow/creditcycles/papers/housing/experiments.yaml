@@ -1,6 +1,13 @@
 scenarios:
-  passive: {}                     # the cap stays at 90%
-  lean: {phib: 0.25}              # the cap falls by a quarter of a percent for each percent of extra debt
+  passive: {}                                   # the cap stays at 90%
+  lean: {phib: 0.25, against: passive}          # the cap falls by a quarter of a percent for each percent of extra debt
+  lower_cap: {mbar: 0.85, against: passive}     # the cap is cut to 85% for good
+  best_for_borrowers:
+    against: passive
+    optimise: {free: {phib: {from: 0, to: 1}}, maximise: welfare_gain(borrowers)}
+  best_for_savers:
+    against: passive
+    optimise: {free: {phib: {from: 0, to: 1}}, maximise: welfare_gain(savers)}
   # Second order takes the limit to bind always. These two let it go slack.
   passive_piecewise: {method: piecewise}
   lean_piecewise: {method: piecewise, phib: 0.25}
@@ -9,3 +16,6 @@ sweeps:
   phib:
     method: [second_order, piecewise]
     phib: [0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.35, 0.5, 0.75, 1]
+  gains:
+    against: passive
+    phib: [0, 0.05, 0.1, 0.15, 0.25, 0.35, 0.5, 0.75, 1]
