@@ -14,6 +14,7 @@ from creditcycles.declarations.labels import IN_LEVELS, LEVEL, Labels, axis, dat
 from creditcycles.declarations.solution import Draws, Report, Step
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.methods.labelling import COMMON_RESULTS
+from creditcycles.methods.local.named_rule import LocalRule
 from creditcycles.methods.protocol import Arrays
 from creditcycles.methods.second_order.expansion import ScaledExpansion
 from creditcycles.methods.second_order.pruned import PrunedProcess
@@ -100,6 +101,12 @@ class PrunedSolution:
         first_order, second_order = PrunedProcess(self.stationary_rule()).draw_states(count, rng)
         levels = expansion.steady_state[expansion.state_rows] + first_order
         return Draws(np.concatenate([levels, second_order], axis=1), shocks)
+
+    def named_rule(self) -> LocalRule:
+        return LocalRule(self, self.expansion, self.states_at)
+
+    def draw_from(self, levels: FloatArray, periods: int, count: int, rng: np.random.Generator) -> Draws:
+        return self.named_rule().draw_from(levels, periods, count, rng)
 
     def report(self, values: FloatArray) -> Report:
         return self.expansion.report(values)
