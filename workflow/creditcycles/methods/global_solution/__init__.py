@@ -17,7 +17,7 @@ from creditcycles.equations.model_file import ModelFile
 from creditcycles.equations.one_period import under_risk
 from creditcycles.equations.recursive.assembly import doubtful_processes, likely_states
 from creditcycles.methods.exhibits import RESPONSES_BY_SIGN
-from creditcycles.methods.global_solution.names import USUAL_RECIPE
+from creditcycles.methods.global_solution.names import AUTO, USUAL_RECIPE
 from creditcycles.methods.protocol import Method, Option, Options, Simulation
 
 if TYPE_CHECKING:
@@ -62,6 +62,13 @@ def _interval(ends: tuple[float, ...]) -> tuple[float, ...]:
     return ends
 
 
+def _for_the_mesh(options: Options) -> Options:
+    """With a recipe in place of `chain: auto`, and with `is_continuous`, which says that no chain was asked for."""
+    is_continuous = options.chain == AUTO and options.shock_states is None
+    recipe = USUAL_RECIPE if options.chain == AUTO else options.chain
+    return Options(**{**vars(options), "chain": recipe, "is_continuous": is_continuous})
+
+
 class Global:
     summary = "on a mesh of the states"
     collected: tuple[str, ...] = ()
@@ -70,14 +77,14 @@ class Global:
     def options(self, file: ModelFile) -> Mapping[str, Option]:
         options = {
             "chain": Option(
-                Literal["rouwenhorst", "tauchen_hussey"],
-                USUAL_RECIPE,
-                "how a process becomes a Markov chain, unless the file states one",
+                Literal["auto", "rouwenhorst", "tauchen_hussey"],
+                AUTO,
+                "the Markov chain that replaces each process; auto keeps them continuous, unless shock_states is set",
             ),
             "shock_states": Option(
                 int | None,
                 None,
-                "states of that chain for each shock; null for 7, 5 or 3, with one, two or more shocks",
+                "states of that chain for each shock; with null, a named one has 7, 5 or 3, for 1, 2 or more shocks",
                 unit="count",
                 bounds={"ge": 2, "le": limits.CHAIN_STATES},
             ),
@@ -90,7 +97,7 @@ class Global:
             ),
         }
         states = [name for name in likely_states(file) if name in file.variables]
-        if len(states) > limits.GLOBAL_STATES:
+        if len(states) > limits.MESH_STATES:
             return options
         for name in [*states, *doubtful_processes(file)]:
             options[f"bounds_{name}"] = Option(
@@ -104,7 +111,7 @@ class Global:
         return [_POLICIES, _DISTRIBUTIONS, RESPONSES_BY_SIGN] if file.shocks else [_POLICIES]
 
     def cost(self, file: ModelFile, options: Options) -> Cost:
-        states = min(len(likely_states(under_risk(file))), limits.GLOBAL_STATES)
+        states = min(len(likely_states(under_risk(file))), limits.MESH_STATES)
         shocks = min(len(file.shocks), _MOST_SHOCKS_COUNTED)
         chain_size = min(float(options.shock_states or _USUAL_SHOCK_STATES) ** shocks, limits.CHAIN_STATES)
         nodes = chain_size * (float(options.nodes) ** states if options.nodes else _USUAL_NODES[states])
@@ -123,12 +130,12 @@ class Global:
     def solve(self, model: "Model", options: Options) -> "GlobalSolution":
         from creditcycles.methods.global_solution.solve import solve
 
-        return solve(model, options)
+        return solve(model, _for_the_mesh(options))
 
     def simulate(self, model: "Model", options: Options, solution: "GlobalSolution") -> Simulation:
         from creditcycles.methods.global_solution.simulate import simulate
 
-        return simulate(model, options, solution)
+        return simulate(model, _for_the_mesh(options), solution)
 
     def load(self, solution: "xr.Dataset", simulation: "xr.Dataset | None") -> "GlobalSolution":
         from creditcycles.methods.global_solution.solution import GlobalSolution

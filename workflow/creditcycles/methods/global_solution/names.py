@@ -3,4 +3,5 @@
 SHOCK_STATE = "shock_state"  # the dimension of the Markov chain's states
 # An attribute of a solution: how many of its cells make one of the solver's, along each axis. Older results lack it.
 PARTS_OF_A_CELL = "parts_of_a_cell"
-USUAL_RECIPE = "rouwenhorst"  # the default of the key `chain`
+AUTO = "auto"  # the default of the keys `solver` and `chain`
+USUAL_RECIPE = "rouwenhorst"  # of a chain that is asked for with `shock_states` alone
