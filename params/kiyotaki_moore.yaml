@@ -30,11 +30,11 @@ parameters:
   shock: 0.01
 
 solver:
-  # global: how a process becomes a Markov chain, unless the file states one. Allowed: rouwenhorst or
-  # tauchen_hussey.
-  chain: rouwenhorst
-  # global: states of that chain for each shock; null for 7, 5 or 3, with one, two or more shocks. Unit:
-  # count. Allowed: a whole number ≥ 2 and ≤ 400.
+  # global: the Markov chain that replaces each process; auto keeps them continuous, unless shock_states is
+  # set. Allowed: auto or rouwenhorst or tauchen_hussey.
+  chain: auto
+  # global: states of that chain for each shock; with null, a named one has 7, 5 or 3, for 1, 2 or more
+  # shocks. Unit: count. Allowed: a whole number ≥ 2 and ≤ 400.
   shock_states: null
   # global: nodes along each state; null to add them until the moments settle. Unit: count. Allowed: a whole
   # number ≥ 5.
