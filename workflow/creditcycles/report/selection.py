@@ -7,12 +7,13 @@ from collections.abc import Sequence
 import xarray as xr
 
 from creditcycles.declarations import labels
+from creditcycles.report.presentation import TIME, presentation_of
 
 MOST = 6  # variables or scalars that are shown by default
 LONGEST_TITLE = 60
 _PANEL_WIDTH = 26  # characters
 # The meaning of a solver's key starts with the methods that read it, which a title leaves out.
-_METHODS_OF_A_KEY = re.compile(r"^((linear|second_order|piecewise|global|converged|galerkin)[,:] )+")
+_METHODS_OF_A_KEY = re.compile(r"^(([a-z_]+, )*[a-z_]+: )+")
 
 
 def is_a_sensitivity(data: xr.Dataset) -> bool:
@@ -46,9 +47,29 @@ def _capital(text: str) -> str:
     return text[:1].upper() + text[1:] if starts_with_a_word else text
 
 
+def label(data: xr.Dataset | xr.DataArray, name: object) -> str | None:
+    """The user's own words for a name, if there are any."""
+    return presentation_of(data).labels.get(str(name))
+
+
+def in_words(name: object) -> str:
+    """Such as "First order" for first_order."""
+    return _capital(str(name).replace("_", " "))
+
+
+def name_title(data: xr.Dataset | xr.DataArray, name: object) -> str:
+    """Of a scenario, a method, an agent or anything else that has only a name: its label, or the name in words."""
+    return label(data, name) or in_words(name)
+
+
+def time_title(data: xr.Dataset | xr.DataArray) -> str:
+    """Such as "Quarter"."""
+    return _capital(label(data, TIME) or "period")
+
+
 def short_name(values: xr.DataArray) -> str:
-    """The long name, without its note on NaN."""
-    return _capital(re.sub(r" \(NaN .*", "", values.attrs["long_name"]))
+    """Its label, or else its long name without the note on NaN."""
+    return label(values, values.name) or _capital(re.sub(r" \(NaN .*", "", values.attrs["long_name"]))
 
 
 def wrapped(text: str, width: int = _PANEL_WIDTH) -> str:
@@ -57,9 +78,11 @@ def wrapped(text: str, width: int = _PANEL_WIDTH) -> str:
 
 
 def shock_title(data: xr.Dataset, shock: str) -> str:
-    if "shock_long_name" not in data.coords:
-        return f"Shock {shock}"
-    shocks = data[data["irf"].dims[-3]].values.tolist()
+    own = label(data, shock)
+    if own or "shock_long_name" not in data.coords:
+        return own or f"Shock {shock}"
+    (dim,) = data["shock_long_name"].dims
+    shocks = data[dim].values.tolist()
     meaning = str(data["shock_long_name"].values[shocks.index(shock)])
     return f"Shock {shock}" if meaning == shock else _capital(meaning)
 
@@ -69,12 +92,15 @@ def unit(values: xr.DataArray) -> str:
 
 
 def key_title(key: xr.DataArray) -> str:
-    """The first words of a key's meaning, and its symbol."""
+    """Its label, or else the first words of its meaning and its symbol."""
+    own = label(key, key.name)
+    if own:
+        return own
     meaning = _METHODS_OF_A_KEY.sub("", key.attrs["long_name"])
     words = re.split(r"[;,:(]", meaning)[0].strip()
     takes_words = key.dtype.kind in "UO"
     if len(words) > LONGEST_TITLE or takes_words:
-        words = str(key.name).replace("_", " ")
+        words = in_words(key.name)
     title = words if words == key.name else _capital(words)
     symbol = key.attrs.get("symbol", "")
     if symbol not in ("", key.name) and symbol not in words.split():
@@ -83,18 +109,27 @@ def key_title(key: xr.DataArray) -> str:
 
 
 def axis_label(key: xr.DataArray) -> str:
-    if unit(key) in ("", "name", "word"):
+    if unit(key) in ("", "name", "word") or label(key, key.name):
         return key_title(key)
     return f"{key_title(key)} ({unit(key)})"
 
 
 def key_value(key: xr.DataArray, value: object) -> str:
-    name = key.attrs.get("symbol") or str(key.name).replace("_", " ")
+    """One value of a key, for a legend. A method's name needs no key before it."""
+    if key.name == "method":
+        return name_title(key, value)
+    symbol = key.attrs.get("symbol", "")
+    name = label(key, key.name) or (symbol if symbol not in ("", key.name) else key_title(key))
+    if isinstance(value, str):
+        return f"{name}: {label(key, value) or value.replace('_', ' ')}"
     return f"{name} = {value:.6g}" if isinstance(value, float) else f"{name} = {value}"
 
 
 def title(data: xr.Dataset, name: str) -> str:
     """Of a variable or a scalar, in words."""
+    own = label(data, name)
+    if own:
+        return own
     if "long_name" in data.coords:
         (dim,) = data["long_name"].dims
         meanings = dict(zip(data[dim].values.tolist(), data["long_name"].values.tolist(), strict=True))

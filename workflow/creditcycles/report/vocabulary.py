@@ -9,7 +9,10 @@ from creditcycles.declarations import caveats
 from creditcycles.declarations.labels import quantity
 from creditcycles.declarations.paper import COMMON_NAMES, Paper
 from creditcycles.errors import ParameterError
+from creditcycles.report.presentation import common_names as common
 from creditcycles.words import unknown
+
+__all__ = ["common", "own_name", "worded"]
 
 
 def _at_drawn_sizes(data: xr.Dataset, paper: Paper) -> tuple[xr.Dataset, dict[str, float]]:
@@ -55,13 +58,6 @@ def worded(data: xr.Dataset, paper: Paper | None) -> xr.Dataset:
     shock_dim, variable_dim, _ = data["irf"].dims[-3:]
     data = _with_meanings(data, "long_name", variable_dim, paper.variables)
     return _with_meanings(data, "shock_long_name", shock_dim, shock_titles)
-
-
-def common(data: xr.Dataset) -> dict[str, str]:
-    """For each common name that a model has, its own."""
-    stored = data["variable"].attrs.get("common", "") if "variable" in data.coords else ""
-    pairs = (each.partition("=") for each in (data.attrs.get("common") or stored).split())
-    return {name: own for name, _, own in pairs}
 
 
 def own_name(name: str, known: Collection[str], data: xr.Dataset, where: str) -> str:
