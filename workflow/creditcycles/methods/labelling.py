@@ -9,6 +9,7 @@ from creditcycles.declarations.labels import IN_LEVELS, LEVEL, Labels, Variables
 from creditcycles.equations.constraints import constraints as constraints_of
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.methods.protocol import Arrays
+from creditcycles.methods.variable_traits import traits
 from creditcycles.methods.variables import common_names, headline_variables, leading
 
 if TYPE_CHECKING:
@@ -46,6 +47,7 @@ def variable_coordinates(file: ModelFile) -> Variables:
     coords = axis("variable", list(file.variables), "variable")
     coords["variable"].attrs["leading"] = " ".join(leading(file))
     coords["variable"].attrs["common"] = " ".join(f"{name}={own}" for name, own in common_names(file).items())
+    coords["variable"].attrs["traits"] = traits(file)
     meanings = [each.long_name for each in file.variables.values()]
     return coords | {"long_name": quantity(meanings, "meaning", "1", "variable")}
 
