@@ -20,8 +20,8 @@ PAPER = Paper(
     errata=(
         "GDSGE's prose squares a in one statement of investment, reverses the signs of the investment terms in the "
         "return on capital, and drops 1 + τ from one statement of the wage. We follow its model file.",
-        "GDSGE's 13.2% of periods with a binding constraint counts an interpolated multiplier. "
-        "Solving at each state gives less than half of that.",
+        "GDSGE reports that the constraint binds in 13.2% of periods. That counts every period in which an "
+        "interpolated multiplier is positive, and the constraint is slack in most of those.",
     ),
     figures=FIGURES,
     tables=TABLES,
