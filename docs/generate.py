@@ -1,5 +1,6 @@
-"""Rewrite what is generated from the papers' schemas: `python docs/generate.py`.
+"""Rewrite the parts of the manual that are made from the code: `python docs/generate.py`.
 
+Each lies between a pair of comments, such as `<!-- keys -->` and `<!-- /keys -->`.
 With `--params` it also resets params/ to the shipped values.
 """
 
@@ -7,6 +8,8 @@ import re
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+
+import function_page
 
 from creditcycles.config import casting, scaffold, template
 from creditcycles.papers import catalogue
@@ -44,6 +47,7 @@ def exhibits(model: LoadedPaper) -> str:
         for rule, extension in (("figures", "pdf"), ("tables", "tex"))
         for each in getattr(model.paper, rule)
     ]
+    rows = list(dict.fromkeys(rows))  # Several methods may offer the same figure.
     rows.sort(key=lambda row: row[0] == "ours")
     listing = table(("Exhibit", "Shows", "Rule", f"File in `results/{model.name}/`"), rows)
     return f"### {model.paper.title}\n\n{model.paper.citation}\n\n{listing}"
@@ -61,6 +65,7 @@ def box(model: LoadedPaper) -> tuple[str, str, str]:
 
 
 def filled(page: Path, **blocks: str) -> str:
+    """The page's text, with each block put between the comments of its name."""
     text = page.read_text(encoding="utf-8")
     for name, block in blocks.items():
         before, _, after = re.split(rf"<!-- /?{name} -->", text)
@@ -69,9 +74,15 @@ def filled(page: Path, **blocks: str) -> str:
 
 
 def pages() -> dict[Path, str]:
+    """What each page with a generated part should hold."""
     models = [catalogue.find(name) for name in catalogue.folders()]
     blocks = {
         "parameters.md": {"keys": "\n\n".join(map(keys, models))},
+        "functions.md": {
+            "index": table(("Function", "What it does"), function_page.index_rows()),
+            "functions": function_page.functions(),
+            "errors": table(("Name", "Meaning"), function_page.error_rows()),
+        },
         "replication.md": {"exhibits": "\n\n".join(map(exhibits, models))},
         "reliability.md": {"boxes": table(("Paper", "Drawn uniformly", "Fixed"), map(box, models))},
     }
