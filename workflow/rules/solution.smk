@@ -3,6 +3,7 @@ rule solve:
     input:
         calibration="results/{paper}/{case}/calibration.nc",
         steady_state="results/{paper}/{case}/steady_state.nc",
+        baseline=build.baseline("solution"),
     output:
         "results/{paper}/{case}/solution.nc",
     log:

@@ -23,6 +23,7 @@ ACTIONS = {
     "drawn_sweep": "sensitivity:write_sweep",
     "figure": "exhibits:write_figure",
     "table": "exhibits:write_table",
+    "comparison": "comparisons:write_comparison",
     "scores": "scoring:write_scores",
     "scorecard": "scoring:write_scorecard",
     "page": "front_page:write_page",

@@ -21,6 +21,7 @@ from typing import NamedTuple
 
 from creditcycles.cache_paths import prepare_process
 from creditcycles.errors import UserError
+from creditcycles.numerics.threads import processors
 from creditcycles.pipeline.jobs import Job
 from creditcycles.scheduling import jobs
 from creditcycles.storage.store import Entry
@@ -39,8 +40,7 @@ class Workers:
     """Started as they are needed. More than the machine has processors would only cost memory."""
 
     def __init__(self) -> None:
-        processors = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        self._free = threading.Semaphore(processors)
+        self._free = threading.Semaphore(processors())
         self._idle: list[subprocess.Popen[bytes]] = []
         self._interrupted = False
 

@@ -50,13 +50,16 @@ def _stand_in(file: ModelFile, states: Sequence[str], exogenous: Sequence[str]) 
     return symbol.name, replaced
 
 
-def _require_few_states(file: ModelFile, states: Sequence[str], entangled: Sequence[str]) -> None:
-    if len(states) <= limits.GLOBAL_STATES:
+def require_few_states(file: ModelFile, form: RecursiveForm, most: int, solver: str, remedy: str = "") -> None:
+    """`solver` names what takes at most that many, and `remedy` is one more thing to try."""
+    states = form.states
+    if len(states) <= most:
         return
+    entangled = states[len(lagged(one_period(file), form.exogenous)) :]
     why = f" {listed(entangled)} cannot be taken out of an expectation." if entangled else ""
     raise file.place.error(
-        f"the model has {len(states)} endogenous states, {listed(states)}, and method: global takes up to "
-        f"{limits.GLOBAL_STATES}.{why} Merge states that act only through one sum, or use method: linear."
+        f"the model has {len(states)} endogenous states, {listed(states)}, and {solver} takes up to {most}.{why} "
+        f"Merge states that act only through one sum, or {remedy or 'use method: second_order or piecewise'}."
     )
 
 
@@ -67,9 +70,7 @@ def _rewritten(file: ModelFile, exogenous: Sequence[str]) -> tuple[list[str], li
     """
     system = one_period(file)
     states = lagged(system, exogenous)
-    entangled: list[str] = []
     while True:
-        _require_few_states(file, states, entangled)
         rewriter = Rewriter(file, states)
         residuals = []
         try:
@@ -84,17 +85,18 @@ def _rewritten(file: ModelFile, exogenous: Sequence[str]) -> tuple[list[str], li
                     "equation a variable of its own."
                 ) from None
             new_states = sorted(name for name, _ in failure.names)
-            entangled += new_states
             states = [*states, *new_states]
         else:
+            rewriter.add_regimes()
             return states, residuals, rewriter
 
 
 @lru_cache(maxsize=16)
-def recursive_form(file: ModelFile, exogenous: tuple[str, ...]) -> RecursiveForm:
-    """`exogenous` are what the chain holds: variables that follow a process, and the other shocks."""
-    if file.regimes:
-        raise file.place.error("method: global does not read occbin_constraints. State each with an mcp tag or max.")
+def recursive_form(file: ModelFile, exogenous: tuple[str, ...], stand_ins: bool = True) -> RecursiveForm:
+    """`exogenous` are the variables that follow a process, and the other shocks.
+
+    Without `stand_ins`, the label `replaces` is passed over.
+    """
     states, residuals, rewriter = _rewritten(file, exogenous)
     unknowns = [name for name in one_period(file).variables if name not in exogenous]
     terms = rewriter.terms
@@ -117,7 +119,7 @@ def recursive_form(file: ModelFile, exogenous: tuple[str, ...]) -> RecursiveForm
 
     position = NO_STAND_IN
     changes = {}
-    stand_in = _stand_in(file, states, exogenous)
+    stand_in = _stand_in(file, states, exogenous) if stand_ins else None
     if stand_in:
         # The stand-in is now given, and the lag that it replaces is solved for.
         name, replaced = stand_in
@@ -128,9 +130,9 @@ def recursive_form(file: ModelFile, exogenous: tuple[str, ...]) -> RecursiveForm
         terms.append(lag)
 
     for signed in rewriter.signed.values():
-        add_unknown(signed.name.name, signed.gap, difference(signed.name, signed.gap))
+        add_unknown(signed.name.name, signed.gap, signed.residual)
 
-    return RecursiveForm(
+    form = RecursiveForm(
         unknowns=tuple(unknowns),
         exogenous=exogenous,
         states=tuple(states),
@@ -141,3 +143,5 @@ def recursive_form(file: ModelFile, exogenous: tuple[str, ...]) -> RecursiveForm
         definitions=tuple(definitions.items()),
         constraints=tuple(rewriter.signed),
     )
+    require_few_states(file, form, limits.GLOBAL_STATES, "method: global")
+    return form

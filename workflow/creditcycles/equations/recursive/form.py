@@ -8,6 +8,9 @@ from creditcycles.equations.expressions import Expression, Name, from_json
 NO_STAND_IN = -1
 # A function that only `definitions` call. It is a positive number that brings its second argument to the first's size.
 SIZE_RATIO = "size ratio"
+# Another such function, of some regimes' signed unknowns. It is the sign, ±1, that keeps the determinant's sign as it
+# was when the first of those regimes takes over, while the others hold.
+ORIENTATION = "orientation"
 
 
 @dataclass(frozen=True)

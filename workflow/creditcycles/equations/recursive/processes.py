@@ -24,29 +24,53 @@ def dated_names(system: DynamicSystem) -> list[set[Name]]:
     ]
 
 
+def switches(system: DynamicSystem) -> list[str]:
+    """For each entry of `occbin_constraints`, the name that is positive while its `bind` equations hold."""
+    return system.shocks[len(system.shocks) - len(system.conditions) :]
+
+
+def _in_conditions(system: DynamicSystem) -> set[Name]:
+    return {part for condition in system.conditions for part in walk(condition) if isinstance(part, Name)}
+
+
+def _variable_given_by(system: DynamicSystem, names: set[Name], found: Collection[str]) -> str | None:
+    """The one variable of today in an equation. An autoregression may also hold today's values of those `found`."""
+    unlagged = [each for each in names if each.lead >= 0 and each.name not in system.shocks]
+    new = [each for each in unlagged if each.lead > 0 or each.name not in found]
+    if len(new) != 1 or new[0].lead > 0:
+        return None
+    name = new[0].name
+    return name if len(unlagged) == 1 or Name(name, -1) in names else None
+
+
 def _candidates(system: DynamicSystem, equations: list[set[Name]], refused: Collection[str]) -> dict[str, Process]:
     """Each variable that one equation gives from lags and from a shock that no earlier candidate has."""
+    of_regimes = set(map(Name, switches(system)))
     found: dict[str, Process] = {}
-    for row, names in enumerate(equations):
-        unlagged = [each for each in names if each.lead >= 0 and each.name not in system.shocks]
-        taken = {process.shock for process in found.values()}
-        free_shocks = [shock for shock in system.shocks if Name(shock) in names and shock not in taken]
-        if len(unlagged) != 1 or not free_shocks:
-            continue
-        name, lead = unlagged[0]
-        if lead == 0 and name not in refused and name not in found:
-            found[name] = Process(row, free_shocks[0])
-    return found
+    # Each pass finds the processes that hold today's values of those that were found before it.
+    while True:
+        earlier = set(found)
+        for row, names in enumerate(equations):
+            name = _variable_given_by(system, names, earlier)
+            if name is None or name in refused or name in found or names & of_regimes:
+                continue
+            taken = {process.shock for process in found.values()}
+            free_shocks = [shock for shock in system.shocks if Name(shock) in names and shock not in taken]
+            if free_shocks:
+                found[name] = Process(row, free_shocks[0])
+        if len(found) == len(earlier):
+            return found
 
 
 def processes(system: DynamicSystem, refused: Collection[str] = ()) -> dict[str, Process]:
-    """Those whose equation holds only them, lags of such variables, and shocks that no other kind of equation has."""
+    """Those whose equation holds only such variables, their lags, and shocks that no other kind of equation has."""
     equations = dated_names(system)
     found = _candidates(system, equations, refused)
     # Dropping one candidate can disqualify another that depends on it.
     while True:
         own_rows = {process.row for process in found.values()}
         elsewhere = {each.name for row, names in enumerate(equations) if row not in own_rows for each in names}
+        elsewhere |= {each.name for each in _in_conditions(system)}
         allowed = set(found) | (set(system.shocks) - elsewhere)
         kept = {
             name: process
@@ -89,4 +113,5 @@ def lagged(system: DynamicSystem, exogenous: Collection[str]) -> list[str]:
     """The states, apart from the chain: the variables that appear lagged in those equations."""
     equations = dated_names(system)
     names = {each for row in endogenous_rows(system, exogenous) for each in equations[row]}
+    names |= _in_conditions(system)
     return [name for name in system.variables if Name(name, -1) in names]

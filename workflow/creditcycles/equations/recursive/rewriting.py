@@ -3,18 +3,20 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from creditcycles.equations.constraints import constraints, identity, in_plain_units, is_kink, pairs_in
-from creditcycles.equations.expressions import Call, Expression, Name, call, difference, operand, substituted
+from creditcycles.equations.constraints import Constraint, constraints, identity, in_plain_units, is_kink, pairs_in
+from creditcycles.equations.expressions import Call, Expression, Name, call, difference, operand, substituted, walk
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.equations.one_period import one_period
 from creditcycles.equations.recursive import kinks
 from creditcycles.equations.recursive.expectations import Separator, looks_ahead
-from creditcycles.equations.recursive.form import SIZE_RATIO, expected
+from creditcycles.equations.recursive.form import ORIENTATION, SIZE_RATIO, expected
+from creditcycles.equations.recursive.processes import switches
 
 
 class SignedUnknown(NamedTuple):
     name: Name
-    gap: Expression  # what it equals: the multiplier less the slack
+    gap: Expression  # its value in the steady state: the multiplier less the slack
+    residual: Expression  # of the equation that gives it
 
 
 class _KnownKink(NamedTuple):
@@ -37,9 +39,12 @@ class Rewriter:
         self._a_period_on = {Name(name, lead): Name(name, lead - 1) for name in moving for lead in (0, 1)}
         self._signs: dict[Expression, Name] = {}
         self._pairs: set[Call] = set()
+        self._switches = [Name(name) for name in switches(self._system)]
         self._kinks = {}
         for each in constraints(file):
-            assert each.kink is not None and each.free is not None
+            if each.kink is None:
+                continue
+            assert each.free is not None
             kink = self._with_constants(each.kink)
             assert isinstance(kink, Call)
             self._kinks[identity(kink)] = _KnownKink(each.name, self._with_constants(each.free))
@@ -51,6 +56,50 @@ class Rewriter:
         if is_auxiliary and looks_ahead(residual):
             return self._in_expectation(residual)  # it stands for a whole term, with any kink inside it
         return self._standing_alone(residual)
+
+    def add_regimes(self) -> None:
+        """Makes a signed unknown of the switch of each entry of `occbin_constraints`."""
+        entries = [each for each in constraints(self._file) if each.kink is None]
+        for constraint, switch in zip(entries, self._switches, strict=True):
+            self.signed[constraint.name] = self._switch_as_unknown(constraint, switch)
+
+    def _switch_as_unknown(self, constraint: Constraint, switch: Name) -> SignedUnknown:
+        """Each regime must meet its own condition, so the switch is the margin by which it does.
+
+        While the `relax` equations hold it is minus the distance to the `bind` condition. While the `bind` equations
+        hold it is the distance to the `relax` condition.
+        """
+        multiplier = self._standing_alone(self._with_constants(constraint.multiplier))
+        slack = self._standing_alone(self._with_constants(constraint.slack))
+        ratio = self._define(f"units of {switch.name}", call(SIZE_RATIO, multiplier, slack))
+        gap = call("minus", call("*", ratio, slack))
+        orientation = self._orientation(switch, self._earlier_in_its_equations(switch), binding=())
+        while_it_binds = call("*", orientation, difference(switch, multiplier))
+        return SignedUnknown(switch, gap, call("if positive", switch, while_it_binds, difference(switch, gap)))
+
+    def _earlier_in_its_equations(self, switch: Name) -> list[Name]:
+        """The switches before it that choose among the versions of one of the same equations."""
+        together: set[Expression] = set()
+        for residual in self._system.residuals:
+            if switch in walk(residual):
+                together.update(walk(residual))
+        return [each for each in self._switches[: self._switches.index(switch)] if each in together]
+
+    def _orientation(self, switch: Name, undecided: Sequence[Name], binding: Sequence[Name]) -> Expression:
+        """The sign that undoes the arbitrary one of the `bind` equations, in each regime of the `undecided` switches.
+
+        The solvers tell branches of solutions apart by the sign of the determinant, which b = a and a = b reverse.
+        """
+        if not undecided:
+            name = ", ".join(each.name for each in (switch, *binding))
+            return self._define(f"orientation of {name}", call(ORIENTATION, switch, *binding))
+        other, *rest = undecided
+        if_it_binds = self._orientation(switch, rest, [*binding, other])
+        return call("if positive", other, if_it_binds, self._orientation(switch, rest, binding))
+
+    def _chooses_a_regime(self, part: Expression) -> bool:
+        is_choice = isinstance(part, Call) and part.function == "if positive"
+        return is_choice and any(each in self._switches for each in walk(part))
 
     def _define(self, name: str, value: Expression) -> Name:
         self.definitions[name] = value
@@ -74,7 +123,8 @@ class Rewriter:
 
     def _standing_alone(self, part: Expression) -> Expression:
         """Of a part that is known today, or to which only such parts are added. See `kinks`."""
-        if looks_ahead(part) and not (isinstance(part, Call) and kinks.passes_expectation_on(part)):
+        passes_on = self._chooses_a_regime(part) or (isinstance(part, Call) and kinks.passes_expectation_on(part))
+        if looks_ahead(part) and not passes_on:
             return self._in_expectation(part)
         if not isinstance(part, Call):
             return part
@@ -112,6 +162,6 @@ class Rewriter:
                 ratio = self._define(f"units of {name}", call(SIZE_RATIO, free, bound))
                 bound = call("*", ratio, bound)
             gap = difference(free, bound) if kink.function == "min" else difference(bound, free)
-            self.signed[known.constraint] = SignedUnknown(self._define(name, gap), gap)
+            self.signed[known.constraint] = SignedUnknown(self._define(name, gap), gap, difference(Name(name), gap))
         excess = call("max", self.signed[known.constraint].name, 0.0)
         return difference(free, excess) if kink.function == "min" else call("+", free, excess)

@@ -14,13 +14,18 @@ from creditcycles.equations.model_file import TRANSITION, ModelFile
 from creditcycles.equations.recursive.processes import Process, dated_names
 from creditcycles.equations.recursive.processes import processes as find_processes
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.methods.global_solution.linear_processes import VectorProcess, linear_processes, with_direct_shocks
+from creditcycles.methods.recursive.linear_processes import (
+    VectorProcess,
+    direct_shocks,
+    linear_processes,
+    require_stationary,
+    with_direct_shocks,
+)
 from creditcycles.model.model import Model
 from creditcycles.numerics import vector_chains
 from creditcycles.numerics.arrays import BoolArray, FloatArray
 from creditcycles.numerics.distribution import stationary
 from creditcycles.numerics.markov import Chain
-from creditcycles.numerics.qz import UNIT_ROOT
 from creditcycles.words import listed
 
 _RECIPES = {"rouwenhorst": vector_chains.rouwenhorst, "tauchen_hussey": vector_chains.tauchen_hussey}
@@ -174,13 +179,6 @@ def _moments_of(process: VectorProcess, impulses: FloatArray) -> dict[str, Proce
     }
 
 
-def _direct_shocks(model: Model, processes: Mapping[str, Process]) -> list[str]:
-    """Those that drive no process, and so enter the other equations as they are."""
-    equations = dated_names(model.steady_state.model.system)
-    in_processes = {each.name for process in processes.values() for each in equations[process.row]}
-    return [name for name in model.file.shocks if name not in in_processes]
-
-
 def chain_of(model: Model, recipe: str, size: int | None) -> ShockChain:
     """`recipe` names how a process is discretised, and `size` is the number of states for each of its variables."""
     file = model.file
@@ -193,11 +191,9 @@ def chain_of(model: Model, recipe: str, size: int | None) -> ShockChain:
         raise file.place.error(f"{max(stated, key=stated.count)} is in two chains. Leave it in one.")
 
     process, processes = linear_processes(model.steady_state, model.shock_factor, stated)
-    direct = _direct_shocks(model, processes)
+    direct = direct_shocks(model, processes)
     process = with_direct_shocks(process, model.steady_state, [name for name in direct if name not in stated])
-    if np.abs(np.linalg.eigvals(process.motion)).max(initial=0) > 1 - UNIT_ROOT:
-        detail = f"the process of {listed(process.names)} has a root of one or more, so no chain can stand for it"
-        raise NoEquilibrium(Reason.NOT_ERGODIC, detail)
+    require_stationary(process)
 
     parts = []
     for names, chain in stated_chains:

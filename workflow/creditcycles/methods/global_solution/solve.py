@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from creditcycles.equations import limits
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.equations.one_period import under_risk
-from creditcycles.equations.recursive.assembly import recursive_form
+from creditcycles.equations.recursive.assembly import recursive_form, require_few_states
 from creditcycles.methods.global_solution import caveats, idle_keys
 from creditcycles.methods.global_solution.chain import chain_of
 from creditcycles.methods.global_solution.mesh_solver import search
@@ -16,6 +17,8 @@ from creditcycles.methods.global_solution.solution import GlobalSolution
 from creditcycles.methods.global_solution.stored import Meaning, Record
 from creditcycles.methods.protocol import Options
 from creditcycles.model.model import Model
+
+_BEYOND_THE_MESH = "leave the shocks continuous and set solver: regression"
 
 
 def as_solved(model: Model) -> Model:
@@ -27,6 +30,7 @@ def as_solved(model: Model) -> Model:
 def _problem(model: Model, options: Options) -> Problem:
     chain = chain_of(model, options.chain, options.shock_states)
     form = recursive_form(model.file, chain.names)
+    require_few_states(model.file, form, limits.MESH_STATES, "the mesh", remedy=_BEYOND_THE_MESH)
     bounds = {}
     for position, name in enumerate(form.states):
         ends = getattr(options, f"bounds_{name}", ())

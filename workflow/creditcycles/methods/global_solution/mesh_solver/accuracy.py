@@ -4,7 +4,7 @@ import numpy as np
 
 from creditcycles.methods.global_solution.mesh_solver import many_periods
 from creditcycles.methods.global_solution.mesh_solver.ergodic import NEGLIGIBLE, ErgodicDistribution
-from creditcycles.methods.global_solution.mesh_solver.problem import TINY
+from creditcycles.methods.recursive.steady_values import TINY
 from creditcycles.numerics.arrays import FloatArray, IntArray
 
 # Each point is solved again in every next state of the chain, so a large chain gets fewer points.

@@ -1,13 +1,11 @@
 """First guesses: some states near the steady state, and how the variables depend on the states there."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from creditcycles.equations.constraints import in_plain_units, is_kink, stripped
 from creditcycles.equations.expressions import Call
-from creditcycles.equations.recursive.expectations import looks_ahead
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.methods.global_solution.mesh_solver import many_periods
 from creditcycles.methods.global_solution.mesh_solver.mesh_policy import (
@@ -17,7 +15,9 @@ from creditcycles.methods.global_solution.mesh_solver.mesh_policy import (
     table_of,
     tabulated,
 )
-from creditcycles.methods.global_solution.mesh_solver.problem import NEARLY_ZERO, TINY, Problem
+from creditcycles.methods.global_solution.mesh_solver.problem import Problem
+from creditcycles.methods.recursive.kept_states import selection, slopes_by_date, slopes_if_kept_for_ever
+from creditcycles.methods.recursive.steady_values import NEARLY_ZERO, TINY
 from creditcycles.model.linearisation import linear_rule
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.numerics.lyapunov import random_paths
@@ -36,10 +36,6 @@ _SLACK_SPREAD = 0.5
 _STAND_IN_CENTRE = 1.7
 _STAND_IN_SPREAD = 1.2
 
-# States that are kept for ever cannot satisfy every equation. These weights give up the constraints first.
-_WEIGHT_OF_CONSTRAINT = 1e-5
-_WEIGHT_OF_EULER_EQUATION = 1e-2
-_RANK_CUTOFF = 1e-12  # well below the least of those weights
 _NO_DIRECTION = 1e-6  # what is left of unit vectors that cancel
 _LARGEST_LOG_GAP = 5.0  # from the steady state, so that a guess cannot overflow
 
@@ -59,44 +55,10 @@ def _lags(problem: Problem) -> list[str]:
     return lags
 
 
-def _selection(problem: Problem, names: Sequence[str]) -> FloatArray:
-    """(variable, name): the matrix that picks these from the model's variables. A shock gets a column of zeros."""
-    variables = problem.steady.model.system.variables
-    return np.array([[variable == name for name in names] for variable in variables], float)
-
-
 def _stand_in_slopes(problem: Problem, slopes: FloatArray) -> FloatArray:
     """The stand-in's row of `slopes`."""
     form = problem.form
     return slopes[problem.steady.model.system.variables.index(form.states[form.stand_in])]
-
-
-def _slopes_by_date(problem: Problem) -> FloatArray:
-    """The steady state's Jacobian as (equation, last or now or next, variable)."""
-    size = problem.steady.model.size
-    return problem.steady.jacobian[:, : 3 * size].reshape(size, 3, size)
-
-
-def _slopes_if_kept_for_ever(problem: Problem) -> FloatArray:
-    """(variable, lag), if the states never changed again. The static equations are solved by weighted least squares."""
-    system = problem.steady.model.system
-    size = problem.steady.model.size
-    scale = problem.variable_scale
-    by_date = _slopes_by_date(problem)
-    static = by_date.sum(axis=1) * scale
-    static /= np.abs(by_date * scale).max(axis=(1, 2))[:, None] + TINY
-    for row in range(size):
-        residual = in_plain_units(system, row)
-        if is_kink(stripped(residual)):
-            static[row] *= _WEIGHT_OF_CONSTRAINT
-        elif looks_ahead(residual):
-            static[row] *= _WEIGHT_OF_EULER_EQUATION
-
-    lags = _lags(problem)
-    is_free = np.array([name not in lags and name not in problem.form.exogenous for name in system.variables])
-    slopes = _selection(problem, lags)
-    slopes[is_free] = np.linalg.lstsq(static[:, is_free], -static @ slopes, rcond=_RANK_CUTOFF)[0]
-    return slopes * scale[:, None] / problem.usual_sizes(lags)
 
 
 def _towards_slack(problem: Problem, slopes: FloatArray) -> FloatArray | None:
@@ -104,7 +66,7 @@ def _towards_slack(problem: Problem, slopes: FloatArray) -> FloatArray | None:
     system = problem.steady.model.system
     scale = problem.usual_sizes(_lags(problem))
     direction = np.zeros(len(scale))
-    for row, static_slopes in enumerate(_slopes_by_date(problem).sum(axis=1)):
+    for row, static_slopes in enumerate(slopes_by_date(problem.steady).sum(axis=1)):
         kink = stripped(in_plain_units(system, row))
         if isinstance(kink, Call) and is_kink(kink):
             gradient = static_slopes @ slopes * scale
@@ -120,16 +82,17 @@ def _first_order_start(problem: Problem, noise: FloatArray, rng: np.random.Gener
     scale = problem.usual_sizes(names)
     try:
         rule = linear_rule(problem.steady)
-        paths = random_paths(rule.transition, rule.impact @ problem.shock_factor, 1, _POINTS, rng)
+        impact = rule.impact[:, : len(problem.shock_factor)]  # the regimes' switches follow the shocks
+        paths = random_paths(rule.transition, impact @ problem.shock_factor, 1, _POINTS, rng)
     except NoEquilibrium:
         return None
-    gaps = paths[:, 0] @ _selection(problem, names)
+    gaps = paths[:, 0] @ selection(problem.steady, names)
     widest = (gaps.std(axis=0) / scale).max(initial=0)
     gaps /= max(widest / _NARROW, 1)
     spread = gaps.std(axis=0)
     thickness = np.where(spread > _NO_SPREAD * scale, _THICKENING * spread, _NARROW * scale)
     states = problem.steady_values(names) + gaps + thickness * noise
-    return Start("the first-order rule", states, rule.transition @ _selection(problem, _lags(problem)))
+    return Start("the first-order rule", states, rule.transition @ selection(problem.steady, _lags(problem)))
 
 
 def starts(problem: Problem) -> list[Start]:
@@ -145,7 +108,9 @@ def starts(problem: Problem) -> list[Start]:
     noise = rng.standard_normal((_POINTS, len(form.states)))
 
     first_order = _first_order_start(problem, noise, rng)
-    kept = Start("states kept for ever", centre + _NARROW * scale * noise, _slopes_if_kept_for_ever(problem))
+    lags = _lags(problem)
+    kept_slopes = slopes_if_kept_for_ever(problem.steady, lags, form.exogenous, problem.usual_sizes(lags))
+    kept = Start("states kept for ever", centre + _NARROW * scale * noise, kept_slopes)
     narrow = [kept] if first_order is None else [first_order, kept]
     if not form.states:
         return narrow

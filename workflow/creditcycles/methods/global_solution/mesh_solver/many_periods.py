@@ -1,4 +1,7 @@
-"""Compiled loops over many states: one period's equations at the nodes or anywhere else, and simulated paths."""
+"""Compiled loops over many states: one period's equations at the nodes or anywhere else, and simulated paths.
+
+The two that solve equations are run on several threads. No row of theirs depends on another that is solved with it.
+"""
 
 from typing import NamedTuple
 
@@ -6,6 +9,7 @@ import numpy as np
 
 from creditcycles.methods.global_solution.mesh_solver import period
 from creditcycles.methods.global_solution.mesh_solver.period import ExpectationTable, PeriodEquations
+from creditcycles.numerics import threads
 from creditcycles.numerics.arrays import BoolArray, FloatArray, IntArray
 from creditcycles.numerics.hermite import MOST_CORNERS, PackedMesh, corners
 from creditcycles.numerics.jit import kernel
@@ -19,7 +23,6 @@ class NodeSolutions(NamedTuple):
     signs: FloatArray  # (row): the sign of the Jacobian's determinant, or `NO_ROOT`
 
 
-@kernel
 def solve_nodes(
     equations: PeriodEquations,
     table: ExpectationTable,
@@ -34,9 +37,25 @@ def solve_nodes(
         equations, table: The model, and the expectations to solve under.
         node_states: (node, state).
         rows: Those to solve.
-        guess_rows: For each of them, the row whose unknowns are the first guess.
+        guess_rows: For each of them, the row whose unknowns are the first guess: its own, or none of `rows`.
         found: Gets the results. A row that fails keeps its unknowns and its terms.
     """
+
+    def solve_chunk(chunk: slice) -> int:
+        return _solve_nodes(equations, table, node_states, rows[chunk], guess_rows[chunk], found)
+
+    return sum(threads.in_chunks(solve_chunk, len(rows))) if len(rows) else 0
+
+
+@kernel(nogil=True)
+def _solve_nodes(
+    equations: PeriodEquations,
+    table: ExpectationTable,
+    node_states: FloatArray,
+    rows: IntArray,
+    guess_rows: IntArray,
+    found: NodeSolutions,
+) -> int:
     unknowns, terms, signs = found
     work = period.allocate_workspace(equations, table, period.IN_A_SWEEP)
     x = np.empty(unknowns.shape[1])
@@ -54,7 +73,6 @@ def solve_nodes(
     return work.evaluations[0]
 
 
-@kernel
 def solve_states(
     equations: PeriodEquations,
     table: ExpectationTable,
@@ -63,11 +81,27 @@ def solve_states(
     shock_states: IntArray,
 ) -> FloatArray:
     """The unknowns (point, unknown) at `states` (point, state), with NaN where there is no solution."""
-    work = period.allocate_workspace(equations, table, period.EXACT)
     unknowns = np.empty((len(states), len(equations.scale)))
+
+    def solve_chunk(chunk: slice) -> None:
+        _solve_states(equations, table, at_nodes, states[chunk], shock_states[chunk], unknowns[chunk])
+
+    threads.in_chunks(solve_chunk, len(states))
+    return unknowns
+
+
+@kernel(nogil=True)
+def _solve_states(
+    equations: PeriodEquations,
+    table: ExpectationTable,
+    at_nodes: FloatArray,
+    states: FloatArray,
+    shock_states: IntArray,
+    unknowns: FloatArray,
+) -> None:
+    work = period.allocate_workspace(equations, table, period.EXACT)
     for n in range(len(states)):
         period.solve_between_nodes(equations, table, work, at_nodes, states[n], shock_states[n], unknowns[n])
-    return unknowns
 
 
 @kernel

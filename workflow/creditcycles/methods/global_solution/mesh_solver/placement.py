@@ -11,7 +11,7 @@ from creditcycles.methods.global_solution.mesh_solver.mesh_policy import (
     tabulated,
     untabulated,
 )
-from creditcycles.methods.global_solution.mesh_solver.problem import TINY
+from creditcycles.methods.recursive.steady_values import TINY
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.numerics.mesh import Mesh
 

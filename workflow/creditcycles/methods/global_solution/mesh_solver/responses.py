@@ -11,7 +11,7 @@ from scipy.special import softmax
 
 from creditcycles.methods.global_solution.chain import ShockChain, surprises
 from creditcycles.methods.global_solution.mesh_solver.ergodic import ErgodicDistribution
-from creditcycles.methods.global_solution.mesh_solver.problem import TINY
+from creditcycles.methods.recursive.steady_values import TINY
 from creditcycles.numerics.arrays import BoolArray, FloatArray
 
 _SHARPNESS = 8.0  # a next state whose innovation is off by one standard deviation counts e^8 times less

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creditcycles.methods.global_solution.mesh_solver.problem import TINY
+from creditcycles.methods.recursive.steady_values import TINY
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.numerics.mesh import Mesh
 
