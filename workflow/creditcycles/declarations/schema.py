@@ -99,6 +99,7 @@ class Cost(NamedTuple):
     seconds: float
     megabytes: float  # beyond the interpreter and its libraries
     kept_megabytes: float = 0.02  # what a sweep keeps of one point
+    threads: float = 1  # the most that its solve can put to good use
 
 
 class Conflict(ValueError):

@@ -114,6 +114,7 @@ def native(inputs: Sequence[Any], outputs: Sequence[Any]) -> Native:
         level = 2 if len(outputs) < _WORTH_OPTIMISING else 0
         function = symengine.Lambdify(inputs, outputs, backend="llvm", cse=True, opt_level=level)
     else:
-        function = interpreted(inputs, outputs)
+        # Without common subexpressions it keeps no scratch, so threads can share it.
+        function = symengine.Lambdify(inputs, outputs, backend="lambda")
     pointer, context = function.as_ctypes()
     return Native(int(ctypes.cast(pointer, ctypes.c_void_p).value or 0), context.value, len(outputs), function)

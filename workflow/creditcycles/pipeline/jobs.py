@@ -25,6 +25,7 @@ class Job:
     store: Store = field(default_factory=Store)
     sources: Sources = field(default_factory=Sources)
     verbose: bool = False  # whether solvers log their iterations
+    threads: int = 1  # that its solvers may use. No result depends on it
     computed: Counter[str] = field(default_factory=Counter)  # results of each kind that were not in the store
 
 
