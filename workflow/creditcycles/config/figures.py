@@ -6,6 +6,7 @@ from typing import Any
 from creditcycles.analysis.formulas import is_a_formula
 from creditcycles.config.casting import number, whole
 from creditcycles.config.entries import fields_of, file_name, named, names
+from creditcycles.config.presentation import PRESENTATION_FIELDS, presentation_for, title_of
 from creditcycles.config.targets import checked_formula
 from creditcycles.config.yaml_reader import Item
 from creditcycles.errors import ParameterError
@@ -16,7 +17,6 @@ from creditcycles.words import unknown
 FIGURE_SETTINGS = {"width": (2, 20), "height": (1, 20), "dpi": (30, 600), "periods": (2, 100_000)}
 FIGURE_CHOICES = ("scenarios", "sweep", "variables", "shock")
 MOST_PANELS = 24
-_LONGEST_TITLE = 200
 
 
 def is_the_users_own(settings: Mapping[str, Any]) -> bool:
@@ -47,12 +47,6 @@ def _choices(
     return chosen
 
 
-def _title(field: Item) -> str:
-    if isinstance(field.value, list | dict):
-        raise field.error("must be text. Put it in quotes.")
-    return str(field.value or "")[:_LONGEST_TITLE]
-
-
 def _size(name: str, field: Item) -> float:
     size = whole(field) if name == "periods" else number(field, percent=False)
     low, high = FIGURE_SETTINGS[name]
@@ -61,12 +55,13 @@ def _size(name: str, field: Item) -> float:
     return size
 
 
-def _settings(item: Item, scenarios: Collection[str], sweeps: Collection[str]) -> dict[str, Any]:
-    fields = fields_of(item, (*FIGURE_SETTINGS, "title", *FIGURE_CHOICES))
+def _settings(model: LoadedPaper, item: Item, scenarios: Collection[str], sweeps: Collection[str]) -> dict[str, Any]:
+    fields = fields_of(item, (*FIGURE_SETTINGS, "title", *FIGURE_CHOICES, *PRESENTATION_FIELDS))
     settings: dict[str, Any] = _choices(item, fields, scenarios, sweeps)
+    settings |= presentation_for(model, fields, [*scenarios, *settings.get("variables", ())])
     for name, field in fields.items():
         if name == "title":
-            settings[name] = _title(field)
+            settings[name] = title_of(field)
         elif name in FIGURE_SETTINGS:
             settings[name] = _size(name, field)
     return settings
@@ -90,7 +85,7 @@ def figures_of(
     ]
     figures = {}
     for item in items.values():
-        settings = _settings(item, scenarios, sweeps)
+        settings = _settings(model, item, scenarios, sweeps)
         exists = item.key.lower() in map(str.lower, existing)
         if is_the_users_own(settings):
             if exists:

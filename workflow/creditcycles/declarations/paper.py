@@ -105,5 +105,5 @@ class Paper:
     solution: str | None = None  # queries:solution, which gives a run's `Solution`
     takes_method: bool = False  # whether a paper with a model.mod and keys of its own also takes `method`
     # Keys that turn any case into the economy that it is measured by, such as Bianchi's untaxed market. The paper's
-    # `solve` and `simulate` get that economy's stages as the keyword `reference`, unless the case is that economy.
+    # `solve` and `simulate` then get the keyword `reference`: a function that gives that economy's stages so far.
     reference: Mapping[str, Any] = field(default_factory=dict)
