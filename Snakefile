@@ -36,6 +36,14 @@ rule sensitivity:
         "sensitivity"
 
 
+# The scenarios, sweeps and sensitivity analyses that are marked `on_request`, with their exhibits.
+rule on_request:
+    input:
+        build.target("on_request"),
+    message:
+        "on_request"
+
+
 for paper in build.papers:
 
     rule:

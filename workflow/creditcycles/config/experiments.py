@@ -18,7 +18,7 @@ from creditcycles.config.baselines import asks_for_gains, with_baseline
 from creditcycles.config.casting import Values, cast_all, check, known_key, show, whole
 from creditcycles.config.entries import file_name, named
 from creditcycles.config.figures import figures_of
-from creditcycles.config.sampling import Sampling, sampling
+from creditcycles.config.sampling import Sampling, is_on_request, sampling
 from creditcycles.config.sweep_cost import refuse_points, total_cost
 from creditcycles.config.targets import Targets, own_word, refuse_free, request, search_of, section_of
 from creditcycles.config.yaml_reader import Item
@@ -44,6 +44,7 @@ class Scenario:
     given: Mapping[str, Item]  # the keys that a layer sets, as they were written
     sections: Mapping[str, Item]  # `calibrate`, `optimise` and `against`, as they were written
     others: Mapping[str, "Scenario"] = field(default_factory=dict, compare=False, repr=False)  # for `against` to name
+    on_request: bool = False  # whether the default build leaves it out
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ class Sweep:
     base: Scenario
     axes: dict[str, list[Any]]
     cost: Cost  # of all points together
+    on_request: bool = False
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,15 @@ class Study:
     figures: dict[str, dict[str, Any]]
     reshaped: frozenset[str] = frozenset()  # shipped sweeps that now have other keys than their exhibits draw
     sensitivity: dict[str, Sampling] = field(default_factory=dict)
+
+    @property
+    def default_scenarios(self) -> list[str]:
+        """Those that are not `on_request`."""
+        return [name for name, scenario in self.scenarios.items() if not scenario.on_request]
+
+    @property
+    def default_sweeps(self) -> list[str]:
+        return [name for name, sweep in self.sweeps.items() if not sweep.on_request]
 
 
 def optimised(scenarios: Mapping[str, Scenario]) -> list[str]:
@@ -96,6 +107,12 @@ def point_names(axes: Mapping[str, Sequence[Any]]) -> list[str]:
     return ["/".join(point) for point in itertools.product(*named_values)]
 
 
+def _is_a_section(model: LoadedPaper, name: str, entry: Item) -> bool:
+    """`solver` is also a key of a model file, which takes a word or a list of them."""
+    is_a_key = name in model.keys and isinstance(entry.value, str | list)
+    return name in KEY_SECTIONS and not is_a_key
+
+
 def keys_among(model: LoadedPaper, entries: Mapping[str, Item], others: tuple[str, ...]) -> Entries:
     """The model's keys among these entries, which may also have the names in `others`.
 
@@ -105,7 +122,9 @@ def keys_among(model: LoadedPaper, entries: Mapping[str, Item], others: tuple[st
     for name, entry in entries.items():
         if name in others:
             continue
-        items = list(entry.mapping("keys", model.exact_keys).values()) if name in KEY_SECTIONS else [entry]
+        items = [entry]
+        if _is_a_section(model, name, entry):
+            items = list(entry.mapping("keys", model.exact_keys).values())
         for item in items:
             yaml_reader.add_once(keys, known_key(model, item, (*KEY_SECTIONS, *others)), item)
     return keys
@@ -114,14 +133,15 @@ def keys_among(model: LoadedPaper, entries: Mapping[str, Item], others: tuple[st
 def _scenario(model: LoadedPaper, item: Item, base: Mapping[str, Item], inherited: Mapping[str, Item]) -> Scenario:
     entries = item.mapping("the keys that this scenario changes", model.exact_keys)
     words = {"calibrate": "calibrate", "optimise": own_word(model, "optimise"), "against": own_word(model, "against")}
-    own_keys = keys_among(model, entries, tuple(words.values()))
+    on_request = own_word(model, "on_request")
+    own_keys = keys_among(model, entries, (*words.values(), on_request))
     given = {**base, **own_keys}
     values = cast_all(model, given)
     cost = check(model, values, given, item)
     sections = {**inherited, **{name: entries[word] for name, word in words.items() if word in entries}}
     targets = search_of(model, sections.get("calibrate"), sections.get("optimise"), values)
     refuse_free(targets, own_keys)
-    return Scenario(values, targets, cost, given, sections)
+    return Scenario(values, targets, cost, given, sections, on_request=is_on_request(entries.get(on_request)))
 
 
 def _among(model: LoadedPaper, scenario: Scenario, others: Mapping[str, Scenario]) -> Scenario:
@@ -146,13 +166,17 @@ def _base(entries: Mapping[str, Item], scenarios: Mapping[str, Scenario]) -> Sce
     return scenarios[named("scenario", choice.value, scenarios, choice.where)]
 
 
+def _swept_keys(model: LoadedPaper, entries: Mapping[str, Item]) -> Entries:
+    return keys_among(model, entries, ("scenario", own_word(model, "against"), own_word(model, "on_request")))
+
+
 def sweep_of(model: LoadedPaper, item: Item, scenarios: Mapping[str, Scenario]) -> Sweep:
     entries = item.mapping("the keys to sweep", model.exact_keys)
     base = _base(entries, scenarios)
     against = own_word(model, "against")
     if against in entries:
         base = changed(model, base, replace(item, value={against: entries[against]}))
-    swept = keys_among(model, entries, ("scenario", against))
+    swept = _swept_keys(model, entries)
     if not swept:
         raise item.error("the sweep is empty. Give it a key with a list or a range, or remove it.")
     refuse_free(base.targets, swept)
@@ -161,7 +185,8 @@ def sweep_of(model: LoadedPaper, item: Item, scenarios: Mapping[str, Scenario]) 
     refuse_points(model, item, count, model.is_cheap(base.values, axes))
     given = {**base.given, **swept}
     costs = [check(model, point, given, item) for point in grid(base.values, axes)]
-    return Sweep(base, axes, total_cost(item, costs))
+    on_request = is_on_request(entries.get(own_word(model, "on_request")))
+    return Sweep(base, axes, total_cost(item, costs), on_request)
 
 
 def _sensitivity(
@@ -247,9 +272,7 @@ def _sweeps(
 def _reshaped(model: LoadedPaper, shipped: Entries, sweeps: Mapping[str, Sweep]) -> frozenset[str]:
     names = set()
     for item in shipped.values():
-        shipped_keys = keys_among(
-            model, item.mapping("keys", model.exact_keys), ("scenario", own_word(model, "against"))
-        )
+        shipped_keys = _swept_keys(model, item.mapping("keys", model.exact_keys))
         if item.key in sweeps and list(sweeps[item.key].axes) != list(shipped_keys):
             names.add(item.key)
     return frozenset(names)
@@ -284,6 +307,9 @@ def resolve(model: LoadedPaper, file: Item | None, overrides: Sequence[Item] = (
         for item in layers.sections["scenarios"].values()
     }
     scenarios = {name: _among(model, each, scenarios) for name, each in scenarios.items()}
+    if all(scenario.on_request for scenario in scenarios.values()):
+        first = next(iter(layers.sections["scenarios"].values()))
+        raise first.error("is on request, as every scenario is. Leave at least one in the default build.")
     if not sweeps:
         return Study(model, scenarios, {}, {})
 

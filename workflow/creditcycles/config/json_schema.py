@@ -74,6 +74,7 @@ def _scenario(model: LoadedPaper) -> Schema:
         "calibrate": _reference("_calibrate"),
         own_word(model, "optimise"): _reference("_optimise"),
         own_word(model, "against"): _BASELINE,
+        own_word(model, "on_request"): {"type": "boolean"},
     }
     return _with_only(keys | sections)
 
@@ -83,7 +84,12 @@ def _sweep(model: LoadedPaper) -> Schema:
     for key in model.keys:
         listed = {"type": "array", "items": _reference(key)}
         swept[key] = {"anyOf": [listed, _reference("_range"), _reference(key)]}
-    return _with_only({**swept, "scenario": _TEXT, own_word(model, "against"): _BASELINE})
+    settings = {
+        "scenario": _TEXT,
+        own_word(model, "against"): _BASELINE,
+        own_word(model, "on_request"): {"type": "boolean"},
+    }
+    return _with_only(swept | settings)
 
 
 def _figure() -> Schema:

@@ -71,7 +71,7 @@ def _draws(item: Item | None) -> int:
     return draws
 
 
-def _is_on_request(item: Item | None) -> bool:
+def is_on_request(item: Item | None) -> bool:
     if item is None:
         return False
     word = str(item.value).lower()
@@ -107,7 +107,7 @@ def sampling(model: LoadedPaper, item: Item, entries: dict[str, Item], values: V
         ranges=ranges,
         draws=_draws(entries.get("draws")),
         results=_results(entries.get("results")),
-        on_request=_is_on_request(entries.get("on_request")),
+        on_request=is_on_request(entries.get("on_request")),
         cost=max(costs),
     )
     _refuse_too_many(item, plan)

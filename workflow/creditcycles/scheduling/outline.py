@@ -104,7 +104,7 @@ def _add_sweep(outline: Outline, study: Study, name: str, sweep: Sweep, cluster:
     can_have_files = not _is_cheap(study, sweep) and len(names) <= POINTS_WITH_FILES
     is_worth_submitting = point_cost.seconds * runs_of(sweep.base) >= SECONDS_WORTH_SUBMITTING
     in_parts = not can_have_files or (cluster and not is_worth_submitting)
-    targets = ["all", "sweeps", paper]
+    targets = ["on_request"] if sweep.on_request else ["all", "sweeps", paper]
 
     # Both ways are listed, since the rules are read before the executor is known. Only one is asked for.
     cases = [f"sweeps/{name}/{point}" for point in names] if can_have_files else []
@@ -197,7 +197,7 @@ def _add_study(outline: Outline, study: Study, cluster: bool) -> None:
     for name, scenario in sorted(study.scenarios.items(), key=lambda each: bool(baseline_files(paper, each[1]))):
         if_none = f"{paper}: scenario {name} has no equilibrium."
         for step in stage_steps(study, name, scenario.values, scenario, scenario.cost, if_none):
-            outline.add(step, ["all", paper])
+            outline.add(step, ["on_request"] if scenario.on_request else ["all", paper])
     for name, sweep in study.sweeps.items():
         _add_sweep(outline, study, name, sweep, cluster)
     for name, plan in study.sensitivity.items():

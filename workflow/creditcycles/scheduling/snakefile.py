@@ -141,6 +141,10 @@ class Build:
     def param(self, kind: str, name: str) -> Lookup:
         return lambda wildcards: self._step(kind, wildcards).params[name]
 
+    def threads(self, kind: str) -> Lookup:
+        """Those that the model's forecast asks for. Snakemake grants no more than it has cores."""
+        return lambda wildcards: int(self._step(kind, wildcards).cost.threads)
+
     def memory(self, kind: str) -> Resource:
         """Megabytes from the model's forecast, and twice as many on each retry."""
 
@@ -168,10 +172,10 @@ class Build:
         return [path for path in of_the_paper if path not in of_sweeps]
 
     def target(self, name: str) -> Lookup:
-        """The inputs of a target rule: `all`, `sweeps`, `sensitivity` or a paper."""
+        """The inputs of a target rule: `all`, `sweeps`, `sensitivity`, `on_request` or a paper."""
         if name in ("all", "sweeps"):
             papers = self.papers
-        elif name == "sensitivity":
+        elif name in ("sensitivity", "on_request"):
             papers = []
         else:
             papers = [name]
@@ -198,10 +202,20 @@ class Build:
             verbose=beginning.verbose,
         )
 
-    def run(self, kind: str, wildcards: Named, input: Named, output: Sequence[str], params: Named, log: Named) -> None:
+    def run(
+        self,
+        kind: str,
+        wildcards: Named,
+        input: Named,
+        output: Sequence[str],
+        params: Named,
+        log: Named,
+        threads: int = 1,
+    ) -> None:
         """Have a worker fetch or compute a job's files, and give them their names."""
         step = self._step(kind, wildcards)
         job = self._job(step, input, output, params)
+        job.threads = threads
         reply = self.invocation.workers.call(job, log[0])
 
         notes = reply.entry.notes if reply.entry else {}

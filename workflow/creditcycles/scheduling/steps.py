@@ -46,7 +46,7 @@ class Outline:
 
     def wanted(self) -> set[str]:
         """The files that some target asks for."""
-        return {*self.targets["all"], *self.targets["sensitivity"]}
+        return {*self.targets["all"], *self.targets["sensitivity"], *self.targets["on_request"]}
 
     def outputs(self) -> set[str]:
         return {path for step in self.steps.values() for path in step.outputs}
