@@ -1,4 +1,6 @@
-"""Which of a model file's variables lead its results, and which have a common name such as `output`."""
+"""The names of a model file's variables: which lead its results, and which have a common name such as `output`."""
+
+import re
 
 from creditcycles.declarations.paper import COMMON_NAMES
 from creditcycles.equations.model_file import ModelFile
@@ -37,3 +39,8 @@ def common_names(file: ModelFile) -> dict[str, str]:
         if words.lower() in _USUAL_WORDS:
             found.setdefault(_USUAL_WORDS[words.lower()], name)
     return {name: found[name] for name in COMMON_NAMES if name in found}
+
+
+def a_period_earlier(name: str) -> str:
+    """An auxiliary variable is named for what it holds, so k(-1) gives k(-2). Any other keeps its name."""
+    return re.sub(r"\((-?\d+)\)$", lambda date: f"({int(date[1]) - 1})", name)

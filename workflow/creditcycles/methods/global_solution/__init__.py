@@ -6,6 +6,7 @@ both to `mesh_solver`, whose docstring explains the algorithm. The result is a `
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import AfterValidator
@@ -128,9 +129,12 @@ class Global:
         )
 
     def solve(self, model: "Model", options: Options) -> "GlobalSolution":
-        from creditcycles.methods.global_solution.solve import solve
+        from creditcycles.methods.global_solution.solve import as_solved, solve
+        from creditcycles.methods.recursive.shock_process import ShockProcess
 
-        return solve(model, _for_the_mesh(options))
+        solution = solve(model, _for_the_mesh(options))
+        exogenous = solution.mesh_policy.economy.form.exogenous
+        return replace(solution, process=ShockProcess.of_model(as_solved(model), exogenous))
 
     def simulate(self, model: "Model", options: Options, solution: "GlobalSolution") -> Simulation:
         from creditcycles.methods.global_solution.simulate import simulate

@@ -14,13 +14,17 @@ from creditcycles.declarations.dynamics import Markov
 from creditcycles.declarations.solution import Draws, Report, Step
 from creditcycles.errors import ParameterError
 from creditcycles.methods.global_solution import stored
+from creditcycles.methods.global_solution.between_states import BetweenStates
 from creditcycles.methods.global_solution.chain_lookup import shock_states_of
 from creditcycles.methods.global_solution.mesh_solver.economy import Economy
 from creditcycles.methods.global_solution.mesh_solver.ergodic import ErgodicDistribution, draw_histories
+from creditcycles.methods.global_solution.mesh_solver.many_periods import chain_paths
 from creditcycles.methods.global_solution.mesh_solver.mesh_policy import MeshPolicy
 from creditcycles.methods.global_solution.mesh_solver.responses import mass_times_innovations
 from creditcycles.methods.global_solution.names import SHOCK_STATE
 from creditcycles.methods.global_solution.valuation import MeshValuation, refinements_of
+from creditcycles.methods.recursive.named_rule import RecursiveRule
+from creditcycles.methods.recursive.shock_process import ShockProcess
 from creditcycles.numerics.arrays import Array, FloatArray, IntArray
 from creditcycles.words import listed
 
@@ -43,17 +47,20 @@ class GlobalSolution:
     caveats: Sequence[Caveat] = ()
     # The shown distribution (state of the chain, node), if a simulation has stored it. It is else worked out on demand.
     stored_probabilities: FloatArray | None = None
+    process: ShockProcess | None = None  # how the file's own shocks move the chain's variables, if that is known
 
     @classmethod
     def of_datasets(cls, solution: "xr.Dataset", simulation: "xr.Dataset | None") -> Self:
         policy, record = stored.from_dataset(solution, simulation)
+        process = ShockProcess.of_dataset(solution)
         if simulation is None:
-            return cls(policy, record)
+            return cls(policy, record, process=process)
         probabilities = simulation["distribution"].values.reshape(policy.economy.chain.size, -1)
-        return cls(policy, record, stored_probabilities=probabilities)
+        return cls(policy, record, stored_probabilities=probabilities, process=process)
 
     def to_dataset(self) -> "xr.Dataset":
-        return stored.to_dataset(self.mesh_policy, self.record)
+        data = stored.to_dataset(self.mesh_policy, self.record)
+        return data if self.process is None else self.process.added_to(data)
 
     @property
     def _economy(self) -> Economy:
@@ -112,6 +119,31 @@ class GlobalSolution:
     def draw(self, periods: int, count: int, rng: np.random.Generator) -> Draws:
         states, shock_states = draw_histories(self.mesh_policy, self._probabilities, _BURN_IN + periods, count, rng)
         return self._draws(states, shock_states, _BURN_IN)
+
+    def named_rule(self) -> RecursiveRule:
+        form = self._economy.form
+        if form.has_stand_in:
+            raise ParameterError(
+                f"path: {form.states[form.stand_in]} replaces a state, and it moves with prices, so the economy "
+                "cannot be started from stated holdings. Remove its label `replaces`."
+            )
+        if self.process is None:
+            raise ParameterError(
+                "path: this solution does not say how the file's shocks move the variables of its chain. If an earlier "
+                "version stored it, solve again. Else give each of them an equation such as z = rho*z(-1) + e."
+            )
+        between_states = BetweenStates(self.mesh_policy)
+        return RecursiveRule(form, self.process, between_states, self.record.mean_state, self.variables)
+
+    def draw_from(self, levels: FloatArray, periods: int, count: int, rng: np.random.Generator) -> Draws:
+        """The first state of the chain is drawn by the chances that follow last period's exogenous variables."""
+        chain = self._economy.chain
+        lags, last_exogenous = self.named_rule().split(levels[None])
+        weights = BetweenStates(self.mesh_policy).weights(last_exogenous)[0]
+        chances = (weights @ chain.transition).clip(0)
+        first = rng.choice(chain.size, count, p=chances / chances.sum())
+        shock_states = chain_paths(chain.cumulative, first, rng.random((count, periods)))
+        return self._draws(np.tile(lags, (count, 1)), shock_states, burn_in=0)
 
     def draw_ergodic(self, periods: int, count: int, rng: np.random.Generator) -> Draws:
         states, shock_states = self.ergodic.draw(periods, count, rng)
