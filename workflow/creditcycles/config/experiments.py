@@ -17,10 +17,19 @@ from creditcycles.config.axes import axis_of
 from creditcycles.config.baselines import asks_for_gains, with_baseline
 from creditcycles.config.casting import Values, cast_all, check, known_key, show, whole
 from creditcycles.config.entries import file_name, named
+from creditcycles.config.exhibit_sections import ExhibitSections, section_names
 from creditcycles.config.figures import figures_of
 from creditcycles.config.sampling import Sampling, is_on_request, sampling
 from creditcycles.config.sweep_cost import refuse_points, total_cost
-from creditcycles.config.targets import Targets, own_word, refuse_free, request, search_of, section_of
+from creditcycles.config.targets import (
+    Targets,
+    has_spare_targets,
+    own_word,
+    refuse_free,
+    request,
+    search_of,
+    section_of,
+)
 from creditcycles.config.yaml_reader import Item
 from creditcycles.declarations.schema import Cost
 from creditcycles.papers.catalogue import LoadedPaper
@@ -63,6 +72,8 @@ class Study:
     figures: dict[str, dict[str, Any]]
     reshaped: frozenset[str] = frozenset()  # shipped sweeps that now have other keys than their exhibits draw
     sensitivity: dict[str, Sampling] = field(default_factory=dict)
+    tables: dict[str, dict[str, Any]] = field(default_factory=dict)
+    presentation: dict[str, Any] = field(default_factory=dict)  # `labels`, `percent` and `warnings` for every exhibit
 
     @property
     def default_scenarios(self) -> list[str]:
@@ -111,6 +122,11 @@ def _is_a_section(model: LoadedPaper, name: str, entry: Item) -> bool:
     """`solver` is also a key of a model file, which takes a word or a list of them."""
     is_a_key = name in model.keys and isinstance(entry.value, str | list)
     return name in KEY_SECTIONS and not is_a_key
+
+
+def other_sections(model: LoadedPaper) -> tuple[str, ...]:
+    """What may stand at the top of this paper's parameter file, beside its keys."""
+    return (*OTHER_SECTIONS, *section_names(model).values())
 
 
 def keys_among(model: LoadedPaper, entries: Mapping[str, Item], others: tuple[str, ...]) -> Entries:
@@ -210,8 +226,11 @@ def shipped_text(model: LoadedPaper) -> str:
     return "scenarios:\n  baseline: {}\nsweeps: {}\n"
 
 
-def _shipped_sections(model: LoadedPaper) -> dict[str, Entries]:
-    sections = yaml_reader.parse(shipped_text(model), f"the defaults of {model.name}").mapping("sections")
+def _shipped_layer(model: LoadedPaper) -> Entries:
+    return yaml_reader.parse(shipped_text(model), f"the defaults of {model.name}").mapping("sections")
+
+
+def _named_sections(sections: Entries) -> dict[str, Entries]:
     return {name: sections[name].mapping(name) if name in sections else {} for name in NAMED_SECTIONS}
 
 
@@ -221,6 +240,7 @@ class _Layers:
 
     model: LoadedPaper
     sections: dict[str, Entries]  # those in NAMED_SECTIONS
+    exhibits: ExhibitSections
     keys: Entries = field(default_factory=dict)  # which hold in every scenario
     calibrate: Item | None = None
 
@@ -232,7 +252,8 @@ class _Layers:
             raise version.error(
                 f"is {version.value}, but this version reads up to {FORMAT_VERSION}. Upgrade creditcycles."
             )
-        self.keys |= keys_among(self.model, entries, OTHER_SECTIONS)
+        self.keys |= keys_among(self.model, entries, other_sections(self.model))
+        self.exhibits.add(entries, replaces=replaces_sections)
         self.calibrate = entries.get("calibrate", self.calibrate)
         for section in NAMED_SECTIONS:
             if section in entries:
@@ -285,13 +306,22 @@ def _figures_of_searches(scenarios: Mapping[str, Scenario]) -> list[str]:
     return names
 
 
+def _tables_of_searches(scenarios: Mapping[str, Scenario], sensitivity: Mapping[str, Sampling]) -> list[str]:
+    names = [f"fit_{name}" for name, each in scenarios.items() if each.targets and has_spare_targets(each.targets)]
+    names += [f"sensitivity_{name}" for name in sensitivity]
+    if any(map(baseline_of, scenarios.values())):
+        names.append("welfare_gains")
+    return names
+
+
 def resolve(model: LoadedPaper, file: Item | None, overrides: Sequence[Item] = (), *, sweeps: bool = True) -> Study:
     """The study of a file and of the overrides laid on it. A section that the file lacks is the shipped one.
 
     With `sweeps=False` it has only its scenarios, which is quicker.
     """
-    shipped = _shipped_sections(model)
-    layers = _Layers(model, {name: dict(entries) for name, entries in shipped.items()})
+    shipped_layer = _shipped_layer(model)
+    shipped = _named_sections(shipped_layer)
+    layers = _Layers(model, _named_sections(shipped_layer), ExhibitSections(model, shipped_layer))
     if file:
         # A file that was written without this section has not asked for thousands of points.
         layers.sections["sensitivity"] = {}
@@ -311,7 +341,7 @@ def resolve(model: LoadedPaper, file: Item | None, overrides: Sequence[Item] = (
         first = next(iter(layers.sections["scenarios"].values()))
         raise first.error("is on request, as every scenario is. Leave at least one in the default build.")
     if not sweeps:
-        return Study(model, scenarios, {}, {})
+        return Study(model, scenarios, {}, {}, presentation=layers.exhibits.unchecked_labels())
 
     grids = _sweeps(model, layers.sections["sweeps"], shipped["sweeps"], scenarios)
     sensitivity = {
@@ -321,7 +351,10 @@ def resolve(model: LoadedPaper, file: Item | None, overrides: Sequence[Item] = (
     figures = figures_of(
         model, layers.sections["figures"], scenarios, grids, sensitivity, _figures_of_searches(scenarios)
     )
-    return Study(model, scenarios, grids, figures, _reshaped(model, shipped["sweeps"], grids), sensitivity)
+    tables = layers.exhibits.tables(scenarios, grids, _tables_of_searches(scenarios, sensitivity))
+    presentation = layers.exhibits.presentation(scenarios, [*figures.values(), *tables.values()])
+    reshaped = _reshaped(model, shipped["sweeps"], grids)
+    return Study(model, scenarios, grids, figures, reshaped, sensitivity, tables=tables, presentation=presentation)
 
 
 def read(model: LoadedPaper, project: Path | None, overrides: Sequence[Item] = (), *, sweeps: bool = True) -> Study:

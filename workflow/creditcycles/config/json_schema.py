@@ -1,12 +1,15 @@
 """The JSON schema of a paper's parameter file, with which an editor completes keys and marks mistakes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, get_args, get_origin
 
 from creditcycles.config import replaced_values, template
 from creditcycles.config.casting import kind
+from creditcycles.config.exhibit_sections import section_names
 from creditcycles.config.experiments import FORMAT_VERSION, KEY_SECTIONS
 from creditcycles.config.figures import FIGURE_CHOICES, FIGURE_SETTINGS
+from creditcycles.config.presentation import SCALES
+from creditcycles.config.tables import TABLE_CHOICES, TABLE_SETTINGS
 from creditcycles.config.targets import SENSES, own_word
 from creditcycles.papers.catalogue import LoadedPaper
 
@@ -92,9 +95,18 @@ def _sweep(model: LoadedPaper) -> Schema:
     return _with_only(swept | settings)
 
 
-def _figure() -> Schema:
-    sizes = {name: {"type": "number", "minimum": low, "maximum": high} for name, (low, high) in FIGURE_SETTINGS.items()}
-    return _with_only({**sizes, "title": _TEXT, **dict.fromkeys(FIGURE_CHOICES, _NAMES)})
+def _presentation() -> dict[str, Schema]:
+    return {
+        "labels": _with_any_names({"type": ["string", "number"]}),
+        "percent": {"type": ["boolean", "object", "null"], "additionalProperties": {"enum": [*SCALES, True, False]}},
+        "warnings": {"type": "boolean", "description": "With false they stay on the page and in the run's summary"},
+    }
+
+
+def _exhibit(settings: Mapping[str, tuple[int, int]], choices: Sequence[str]) -> Schema:
+    """An entry of `figures` or of `tables`."""
+    numbers = {name: {"type": "number", "minimum": low, "maximum": high} for name, (low, high) in settings.items()}
+    return _with_only({**numbers, "title": _TEXT, **dict.fromkeys(choices, _NAMES), **_presentation()})
 
 
 def _sensitivity(model: LoadedPaper) -> Schema:
@@ -113,9 +125,11 @@ def of_paper(model: LoadedPaper) -> Schema:
         "calibrate": _reference("_calibrate"),
         "scenarios": _with_any_names(_scenario(model)),
         "sweeps": _with_any_names(_sweep(model)),
-        "figures": _with_any_names(_figure()),
+        "figures": _with_any_names(_exhibit(FIGURE_SETTINGS, FIGURE_CHOICES)),
         "sensitivity": _with_any_names(_sensitivity(model)),
     }
+    of_exhibits = {"tables": _with_any_names(_exhibit(TABLE_SETTINGS, TABLE_CHOICES)), **_presentation()}
+    sections |= {spelling: of_exhibits[name] for name, spelling in section_names(model).items()}
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": model.paper.title,

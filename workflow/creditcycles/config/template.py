@@ -10,7 +10,9 @@ from creditcycles.papers.catalogue import LoadedPaper
 _COMMENT_WIDTH = 110
 _ON_FIGURES = (
     "# Settings of a figure, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}\n"
-    "# Or your own figures, such as  mine: {scenarios: [a, b], variables: [output, credit], shock: e}"
+    "# Or your own figures, such as  mine: {scenarios: [a, b], variables: [output, credit], shock: e}\n"
+    "# A section `tables` works alike, with entries such as  mine: {rows: [sd(output), sd(credit)], decimals: 2}\n"
+    "# The sections `labels`, `percent` and `warnings` say how all figures and tables show their results."
 )
 
 
