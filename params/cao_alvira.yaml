@@ -86,4 +86,6 @@ sweeps:
 
 # Settings of a figure, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}
 # Or your own figures, such as  mine: {scenarios: [a, b], variables: [output, credit], shock: e}
+# A section `tables` works alike, with entries such as  mine: {rows: [sd(output), sd(credit)], decimals: 2}
+# The sections `labels`, `percent` and `warnings` say how all figures and tables show their results.
 figures: {}
