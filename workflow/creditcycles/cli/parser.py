@@ -58,13 +58,24 @@ def _check(commands: "Commands") -> None:
     _offer_values_from(command)
 
 
+def _offer_a_case(command: ArgumentParser, paper: str, change: str) -> None:
+    """`paper` and `change` are examples."""
+    command.add_argument("paper", help=f"such as {paper}, or the path of a model file")
+    changes = f"a scenario, by default the first; then any changes to it, such as {change}"
+    command.add_argument("words", nargs="*", metavar="[SCENARIO] KEY=VALUE", help=changes)
+    command.add_argument("-v", "--verbose", action="store_true", help="show the solvers' iterations")
+
+
 def _solve(commands: "Commands") -> None:
     meaning = "solve one case and print its main numbers; writes nothing"
     command = _offer(commands, "solve", "solve_command:solve", meaning)
-    command.add_argument("paper", help="such as cao_alvira, or the path of a model file")
-    changes = "a scenario, by default the first; then any changes to it, such as usury_rate=1.02"
-    command.add_argument("words", nargs="*", metavar="[SCENARIO] KEY=VALUE", help=changes)
-    command.add_argument("-v", "--verbose", action="store_true", help="show the solvers' iterations")
+    _offer_a_case(command, "cao_alvira", "usury_rate=1.02")
+
+
+def _compare(commands: "Commands") -> None:
+    meaning = "solve one case by every method, and say which to trust; writes nothing"
+    command = _offer(commands, "compare", "compare_command:compare", meaning)
+    _offer_a_case(command, "housing", "phib=0.25")
 
 
 def _store(commands: "Commands") -> None:
@@ -78,6 +89,6 @@ def parser_of_commands() -> ArgumentParser:
     parser = ArgumentParser(prog="creditcycles", description="Models of collateral constraints.")
     parser.add_argument("--version", action="version", version=creditcycles.__version__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for add_command in (_init, _papers, _copy, _add, _check, _solve, _store):
+    for add_command in (_init, _papers, _copy, _add, _check, _solve, _compare, _store):
         add_command(commands)
     return parser

@@ -11,10 +11,12 @@ from creditcycles import progress
 from creditcycles.cli.one_result import Result, Scalar, result_of
 from creditcycles.cli.printing import print_rows
 from creditcycles.config import yaml_reader
+from creditcycles.config.experiments import Scenario
 from creditcycles.declarations import caveats
 from creditcycles.declarations.labels import LEVEL
 from creditcycles.errors import ParameterError
 from creditcycles.numerics.arrays import FloatArray
+from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.one_case import changed_case
 
 _ROUNDING = 1e-13  # of a variable's size: what is left of a response that is zero
@@ -92,13 +94,18 @@ def _print(result: Result) -> list[str]:
     return [*printed, *result.items]
 
 
-def solve(arguments: argparse.Namespace) -> None:
+def case_asked_for(arguments: argparse.Namespace) -> tuple[LoadedPaper, Scenario]:
+    """It also shows either a progress bar or the solvers' iterations."""
     progress.enabled = not arguments.verbose
     if arguments.verbose:
         logging.basicConfig(format="%(message)s")
         logging.getLogger("creditcycles").setLevel(logging.INFO)
     scenario, keys = _scenario_and_keys(arguments.words)
-    result = result_of(*changed_case(arguments.paper, scenario, keys))
+    return changed_case(arguments.paper, scenario, keys)
+
+
+def solve(arguments: argparse.Namespace) -> None:
+    result = result_of(*case_asked_for(arguments))
     printed = _print(result)
     on_these = map(str, caveats.parse(result.warning, printed))
     for line in dict.fromkeys([*on_these, *result.main_warnings]):
