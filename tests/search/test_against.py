@@ -43,8 +43,7 @@ def project(tmp_path):
 
 def built(**options):
     asked = outline.outline_of(studies(Path.cwd()), **options)
-    build(asked, without=("figure", "scores", "scorecard", "page"))
-    return asked
+    return asked, build(asked, without=("figure", "scores", "scorecard", "page"))
 
 
 def test_a_baseline_is_a_scenario_or_a_run():
@@ -63,8 +62,9 @@ def test_a_baseline_is_a_scenario_or_a_run():
 def test_the_workflow_reads_the_baseline_and_follows_an_edit_to_it(monkeypatch, cluster):
     with monkeypatch.context() as patch:
         patch.delattr(compute, "compute_all")  # so no job can solve the baseline again
-        asked = built(cluster=cluster)
-    assert "results/mine/free/solution.nc" in asked.steps["fit", "mine", "taxed"].baseline
+        asked, _ = built(cluster=cluster)
+    assert "results/mine/free/solution.nc" in asked.steps["simulation", "mine", "taxed"].baseline
+    assert "results/mine/free/solution.nc" in asked.steps["fit", "mine", "best"].baseline
     assert cc.load("mine", "best")["calibration"]["fitted"].item() == pytest.approx(0.25, abs=1e-4)
     assert cc.load("mine", "taxed").identical(cc.solve("mine", "taxed"))
     gains = pd.read_csv("results/mine/tables/welfare_gains.csv", index_col=["scenario", "agent"])["conditional"]
@@ -78,7 +78,8 @@ def test_the_workflow_reads_the_baseline_and_follows_an_edit_to_it(monkeypatch, 
         Path("params/mine.yaml").write_text(STUDY.replace("{tax: 0}", "{tax: 0.2}"))
         with pytest.warns(cc.StaleResultWarning, match="its baseline"):
             cc.load("mine", "taxed")
-        built()
+        _, computed = built()
+        assert computed["solution"] == 1  # that of `best`, whose search needs the baseline. The sweep had the new one
         assert cc.load("mine", "taxed")["simulation"]["welfare_gain"][0] == pytest.approx(12.5)
 
 

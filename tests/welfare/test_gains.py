@@ -4,10 +4,12 @@ from functools import cache
 
 import numpy as np
 import pytest
+from scipy.special import boxcox
 
 import creditcycles as cc
 from creditcycles.api import subject_of
 from creditcycles.gains.comparison import gains
+from creditcycles.gains.equivalent import equivalent_gains
 from creditcycles.gains.measures import MEASURES
 from support import REFERENCE
 
@@ -60,6 +62,16 @@ def lucas(k, sd, gamma=4, a=1, beta=0.96, rho=0.9, baseline_sd=0.02):
     change_in_variance = ((k * sd) ** 2 - baseline_sd**2) / (1 - rho**2)
     unconditional = np.expm1((g - a) * change_in_variance / 2)
     return 100 * np.array([np.average(by_state, weights=weights), by_state[20], unconditional])
+
+
+@pytest.mark.parametrize("risk_aversion", [0.5, 1, 1 + 1e-9, 3])
+def test_a_known_rise_in_consumption_is_found(risk_aversion):
+    def lifetime_utility(c):
+        return boxcox(c, 1 - risk_aversion) / 0.03
+
+    c = np.array([0.5, 0.5, 2])
+    found = equivalent_gains(lambda rise: lifetime_utility(c * np.exp(rise)), lifetime_utility(c * [1.02, 1, 0.9]))
+    assert found == pytest.approx([2, 0, -10], abs=1e-6)
 
 
 @pytest.mark.parametrize(("k", "sd", "a"), [(0, 0.02, 1), (0, 0.02, 0), (1, 0.01, 1), (1.5, 0.025, 1)])

@@ -33,10 +33,11 @@ def welfare(policy: xr.DataTree, baseline: xr.DataTree) -> pd.DataFrame:
     >>> round(float(gain.loc["household", "conditional"]), 2)
     0.13
     """
-    of_policy = subject_of(policy, "welfare").run
-    of_baseline = subject_of(baseline, "welfare").run
+    of_policy = subject_of(policy, "welfare")
+    of_baseline = subject_of(baseline, "welfare")
+    own_solver = of_policy.code("solution") if of_policy.has("solution") else None
     with Progress("Comparing welfare"), on_one_thread():
-        found = gains(of_policy, of_baseline)
+        found = gains(of_policy.run, of_baseline.run, own_solver)
     warn(found.warnings)
     agents = pd.Index(list(found.by_agent), name="agent")
     return pd.DataFrame(list(found.by_agent.values()), index=agents, columns=list(Gain._fields))

@@ -20,7 +20,7 @@ rule calibrate:
 
 
 rule calibrate_to_targets:
-    """A calibration that searches for free parameters by running the whole chain many times, or names a baseline."""
+    """A calibration that searches for free parameters by running the whole chain many times."""
     input:
         stamp=local(build.stamp),
         baseline=build.baseline("fit"),

@@ -7,7 +7,6 @@ import pytest
 from pydantic import ValidationError
 
 from creditcycles.errors import NoEquilibrium
-from creditcycles.papers.cao_alvira.analysis.welfare import consumption_equivalent
 from creditcycles.papers.cao_alvira.checks import CHECKS
 from creditcycles.papers.cao_alvira.queries import histories, policy
 from creditcycles.papers.cao_alvira.solver import adaptive_mesh
@@ -135,15 +134,6 @@ def test_rates_bunch_at_the_ceiling_and_never_pass_it(solved):
     assert float(capped["mass_at_ceiling"].sum()) == pytest.approx(above, abs=1e-6)
     assert above > 0.05
     assert capped["rate_distribution"].sel(rate=slice(1.018, None)).sum() == 0
-
-
-@pytest.mark.parametrize("tau", [0.5, 1, 1 + 1e-9, 3])
-def test_consumption_equivalent_of_a_known_rise(tau):
-    def utility(c):
-        return (np.log(c) if tau == 1 else np.expm1((1 - tau) * np.log(c)) / (1 - tau)) / 0.03
-
-    gain = consumption_equivalent(utility(0.5 * 1.02), utility(0.5), 0.5 ** (1 - tau) / 0.03, tau)
-    assert gain == pytest.approx(0.02)
 
 
 @pytest.mark.slow

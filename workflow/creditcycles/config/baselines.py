@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 from creditcycles.config.casting import Values, rounded
 from creditcycles.config.entries import named
-from creditcycles.config.targets import Baseline, Targets, request
+from creditcycles.config.targets import Baseline, Targets, has_free_keys, request
 from creditcycles.config.yaml_reader import Item, is_a_tree
 from creditcycles.declarations.schema import STAGES
 from creditcycles.file_models.keys import values_from
@@ -50,13 +50,27 @@ def _of_a_scenario(model: LoadedPaper, item: Item, values: Values, scenarios: Ma
     return Baseline(scenario=name, keys=_changed_keys(model, baseline.values), search=request(baseline.targets))
 
 
+def scenario_of_the_reference(
+    model: LoadedPaper, values: Mapping[str, Any], scenarios: Mapping[str, Case]
+) -> str | None:
+    """The name of one whose solution is that of the case's reference economy. See `Paper.reference`."""
+    wanted = {**values, **model.paper.reference}
+    if wanted == values:
+        return None
+    for name, scenario in scenarios.items():
+        has_its_values = all(scenario.values[key] == wanted[key] for key in model.visible["solution"])
+        if has_its_values and not has_free_keys(scenario.targets):
+            return name
+    return None
+
+
 def asks_for_gains(item: Item | None) -> bool:
     return item is not None and item.value is not None
 
 
 def with_baseline(model: LoadedPaper, item: Item, case: Case, scenarios: Mapping[str, Case]) -> Targets:
     """The case's request, with the baseline that `item` names or holds. It may have no free key."""
-    if model.file is None:
+    if model.file is None and model.paper.solution is None:
         raise item.error(f"needs a model file with a `welfare` tag, and {model.name} has no model file.")
     targets = case.targets.copy() if case.targets else Targets(free={}, where=item.where)
     targets.pop("baseline", None)

@@ -1,6 +1,6 @@
 """The sections that set keys free: `calibrate`, with results that they must give, and `optimise`, with an objective."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, NotRequired, TypedDict
 
 from creditcycles.analysis import formulas
@@ -14,6 +14,7 @@ from creditcycles.words import unknown
 if TYPE_CHECKING:
     import xarray as xr
 
+GAIN = "welfare_gain"  # the start of the name of each result that needs a baseline
 SENSES = ("maximise", "minimise")
 # Roughly how many solves `optimise` needs, by the number of its keys. Its grid would be too coarse for more keys.
 _SOLVES_TO_OPTIMISE = {1: 30, 2: 200, 3: 450, 4: 900}
@@ -53,18 +54,40 @@ def request(targets: Mapping[str, Any] | None) -> dict[str, Any] | None:
     return {name: part for name, part in targets.items() if name not in ("where", "baseline")}
 
 
+def has_free_keys(targets: Mapping[str, Any] | None) -> bool:
+    return bool(targets and targets["free"])
+
+
+def names_a_gain(results: Iterable[str]) -> bool:
+    terms = [term for text in results for term in formulas.parse(text).terms]
+    return any(term.name.startswith(GAIN) for term in terms)
+
+
+def search_in(targets: Mapping[str, Any] | None) -> dict[str, Any] | None:
+    """The part of a request that the stages before the simulation depend on.
+
+    That is its search, with the baseline only if the search needs it. So an edit to a baseline re-runs no more than
+    it must.
+    """
+    if not targets or not targets["free"]:
+        return None
+    if names_a_gain(results_asked_for(targets)):
+        return dict(targets)
+    return {name: part for name, part in targets.items() if name != "against"}
+
+
 def own_word(model: LoadedPaper, word: str) -> str:
     """How a scenario spells one of our words. A parameter of the model keeps its name, and our word gives way."""
     return f"method_{word}" if word in model.keys else word
 
 
-def section_of(targets: Targets) -> str:
+def section_of(targets: Mapping[str, Any]) -> str:
     if not targets["free"]:
         return "against"
     return "calibrate" if "targets" in targets else "optimise"
 
 
-def results_asked_for(targets: Targets) -> list[str]:
+def results_asked_for(targets: Mapping[str, Any]) -> list[str]:
     """The targets, or the objective."""
     if section_of(targets) != "optimise":
         return list(targets.get("targets", ()))

@@ -1,15 +1,19 @@
 """Whether two runs can be compared, and what the user must know if they are."""
 
 import math
+from collections.abc import Callable
 
 from creditcycles.analysis.valuation import ValuedSolution
 from creditcycles.declarations import caveats
 from creditcycles.declarations.inputs import Run
 from creditcycles.declarations.schema import Settings
+from creditcycles.declarations.solution import Solution
 from creditcycles.errors import ParameterError
-from creditcycles.gains.record import Record
+from creditcycles.gains.record import DeclaresAgents, Record, record_in
 from creditcycles.methods import queries, table
 from creditcycles.words import listed
+
+OwnSolver = Callable[[Run[Settings]], Solution]  # a paper's `queries:solution`
 
 # A warning on one of these results is a warning on welfare too.
 _RESULTS_BEHIND_A_GAIN = ("policy", "risk_correction", "mean")
@@ -56,20 +60,53 @@ def require_usable_agents(record: Record) -> None:
                 )
 
 
-def valued_solutions(policy: Run[Settings], baseline: Run[Settings]) -> tuple[ValuedSolution, ValuedSolution]:
-    method = table.name_in(policy.solution)
-    baseline_method = table.name_in(baseline.solution)
-    if method != baseline_method:
+def require_one_solver(policy: Run[Settings], baseline: Run[Settings]) -> None:
+    """A paper's own solver can read only that paper's runs."""
+    papers = [run.solution.attrs.get("paper") for run in (policy, baseline)]
+    has_own_solver = any(table.name_in(run.solution) is None for run in (policy, baseline))
+    if has_own_solver and papers[0] != papers[1]:
+        raise ParameterError(f"welfare: the runs are of different models, {papers[0]} and {papers[1]}.")
+
+
+def _solution_of(run: Run[Settings], own_solver: OwnSolver | None) -> Solution | None:
+    if table.name_in(run.solution) is not None:
+        return queries.solution(run)
+    return own_solver(run) if own_solver else None
+
+
+def record_of(run: Run[Settings], role: str, own_solver: OwnSolver | None) -> Record:
+    """`role` names the run in a message."""
+    if table.name_in(run.solution) is not None:
+        return record_in(run.solution, role)
+    solution = _solution_of(run, own_solver)
+    if not isinstance(solution, DeclaresAgents):
         raise ParameterError(
-            f"welfare: the policy has method: {method} and the baseline has method: {baseline_method}. The gap "
+            f"welfare: the {role} comes from the own solver of {run.solution.attrs.get('paper', 'a paper')}, which "
+            "declares no agents. Any gains that it has are among the results of its simulation."
+        )
+    return solution.agents()
+
+
+def _method_of(run: Run[Settings]) -> str | None:
+    return table.name_in(run.solution) or getattr(run.p, "method", None)
+
+
+def valued_solutions(
+    policy: Run[Settings], baseline: Run[Settings], own_solver: OwnSolver | None
+) -> tuple[ValuedSolution, ValuedSolution]:
+    method = _method_of(policy)
+    if method != _method_of(baseline):
+        raise ParameterError(
+            f"welfare: the policy has method: {method} and the baseline has method: {_method_of(baseline)}. The gap "
             "between two methods would count as a gain. Solve both with one."
         )
-    of_policy = queries.solution(policy)
-    of_baseline = queries.solution(baseline)
+    of_policy = _solution_of(policy, own_solver)
+    of_baseline = _solution_of(baseline, own_solver)
     if not (isinstance(of_policy, ValuedSolution) and isinstance(of_baseline, ValuedSolution)):
         raise ParameterError(
-            f"welfare: method: {method} ignores risk, so it cannot rank policies. Solve both runs with "
-            "method: second_order or method: global. For the gain with no risk, also set each stderr_<shock> to 0."
+            f"welfare: method: {method} ignores risk: its agents expect no further shock, so it misses what a rule "
+            "gains by calming the economy. Solve both runs with method: second_order or method: global. For the gain "
+            "with no risk, also set each stderr_<shock> to 0."
         )
     return of_policy, of_baseline
 

@@ -12,8 +12,9 @@ from creditcycles.declarations.schema import Settings
 from creditcycles.errors import NoEquilibrium
 from creditcycles.gains import comparability
 from creditcycles.gains.agents import Agent
+from creditcycles.gains.comparability import OwnSolver
 from creditcycles.gains.measures import Measures, ValuedEconomy
-from creditcycles.gains.record import Record, record_in
+from creditcycles.gains.record import Record
 from creditcycles.numerics.arrays import FloatArray
 
 _AIM = 2e-4  # percentage points. A solution is refined until the gains move by less, if it can be
@@ -76,7 +77,9 @@ class _Pair(NamedTuple):
 
 
 def _has_long_run(run: Run[Settings], agent: Agent) -> bool:
-    """The mean of a variable that a unit root reaches is stored as NaN."""
+    """The mean of a variable that a unit root reaches is stored as NaN. A paper's own solver refuses such a root."""
+    if "mean" not in run.simulation:
+        return True
     return bool(np.isfinite(run.simulation["mean"].sel(variable=agent.lifetime_utility)))
 
 
@@ -103,20 +106,23 @@ def _warnings_on(gain: Gain, agent: Agent) -> Iterator[str]:
         )
 
 
-def gains(policy: Run[Settings], baseline: Run[Settings], *, with_error: bool = True) -> Gains:
+def gains(
+    policy: Run[Settings], baseline: Run[Settings], own_solver: OwnSolver | None = None, *, with_error: bool = True
+) -> Gains:
     """The gain is the constant rise in an agent's consumption under `baseline` that gives the utility of `policy`.
 
     It reads only what the runs store. A search can ask `with_error=False`, which spares second order its simulation
-    and leaves the errors NaN.
+    and leaves the errors NaN. `own_solver` reads the runs of a paper that has one.
 
     Raises:
         ParameterError: If the runs cannot be compared.
         NoEquilibrium: If the policy has no solution from the baseline's states.
     """
-    policy_record = record_in(policy.solution, "policy")
-    baseline_record = record_in(baseline.solution, "baseline")
+    comparability.require_one_solver(policy, baseline)
+    policy_record = comparability.record_of(policy, "policy", own_solver)
+    baseline_record = comparability.record_of(baseline, "baseline", own_solver)
     comparability.require_one_model(policy_record, baseline_record)
-    of_policy, of_baseline = comparability.valued_solutions(policy, baseline)
+    of_policy, of_baseline = comparability.valued_solutions(policy, baseline, own_solver)
     comparability.require_usable_agents(policy_record)
     comparability.require_usable_agents(baseline_record)
     if policy_record == baseline_record and policy.solution.equals(baseline.solution):

@@ -8,7 +8,7 @@ from numpy.polynomial import chebyshev
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.numerics.arrays import FloatArray
 
-SMALL_RISE = 1e-4  # in log consumption. It measures marginal utility
+_SMALL_RISE = 1e-4  # in log consumption. It measures marginal utility
 _NODES = chebyshev.chebpts1(6)  # over a range of 20% in consumption, six miss a power utility by under 1e-8
 _MARGIN = 1.1  # the table reaches this far, beside the half-width of the rises that it is to cover
 _MOST_TABLES = 20
@@ -16,8 +16,22 @@ _LONGEST_MOVE = 2.0  # in half-widths of a table. Further out, its polynomial sa
 _NEWTON_STEPS = 8
 _TOLERANCE = 1e-10  # on the last step of Newton's method, in log consumption
 
+ValueWith = Callable[[float], FloatArray]  # lifetime utility at each start, with this rise in log consumption
 
-def equivalent_rises(value_with: Callable[[float], FloatArray], targets: FloatArray, first: FloatArray) -> FloatArray:
+
+def marginal_values(value_with: ValueWith) -> FloatArray:
+    """What a rise in log consumption adds to lifetime utility, at the margin."""
+    return (value_with(_SMALL_RISE) - value_with(0.0)) / _SMALL_RISE
+
+
+def equivalent_gains(value_with: ValueWith, targets: FloatArray) -> FloatArray:
+    """The rise in consumption, in percent, that brings lifetime utility at each start to its target."""
+    linear_rises = (targets - value_with(0.0)) / marginal_values(value_with)
+    first_guess = np.arcsinh(linear_rises)  # which tempers a very large one
+    return 100 * np.expm1(_equivalent_rises(value_with, targets, first_guess))
+
+
+def _equivalent_rises(value_with: ValueWith, targets: FloatArray, first: FloatArray) -> FloatArray:
     """Solves value_with(rise)[i] = targets[i] for each i, where a rise is in log consumption.
 
     Each call of `value_with` solves a recursion at all starts. So it is tabulated at a few Chebyshev nodes, and
@@ -31,7 +45,7 @@ def equivalent_rises(value_with: Callable[[float], FloatArray], targets: FloatAr
     rises = first
     for _ in range(_MOST_TABLES):
         centre = (rises.max() + rises.min()) / 2
-        half_width = _MARGIN * (rises.max() - centre) + (_MARGIN - 1) * abs(centre) + SMALL_RISE
+        half_width = _MARGIN * (rises.max() - centre) + (_MARGIN - 1) * abs(centre) + _SMALL_RISE
         gaps = np.array([value_with(centre + half_width * node) - targets for node in _NODES])
         if not np.isfinite(gaps).all():
             break

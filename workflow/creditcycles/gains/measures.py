@@ -1,6 +1,7 @@
 """An agent's three gains, from two economies at one accuracy."""
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from creditcycles.analysis.valuation import Recursion, Starts, Valuation
 from creditcycles.errors import NoEquilibrium, ParameterError, Reason
 from creditcycles.gains.agents import RISE, Agent
-from creditcycles.gains.equivalent import SMALL_RISE, equivalent_rises
+from creditcycles.gains.equivalent import equivalent_gains, marginal_values
 from creditcycles.gains.record import Record
 from creditcycles.numerics.arrays import FloatArray, IntArray
 
@@ -54,6 +55,7 @@ class Measures:
         baseline = self._baseline
         raised = [agent.raised(period).recursion({}) for period in range(agent.longest_lag + 1)]
 
+        @cache
         def at_baseline(rise: float) -> FloatArray:
             constants = {**baseline.record.constants, RISE.name: rise}
             periods = [each._replace(constants=constants) for each in raised]
@@ -71,17 +73,18 @@ class Measures:
             """The steady state, each state of the long run, and their mean."""
             return np.concatenate([[values[first_row]], values[rows], [weights @ values[rows]]])
 
+        def value_with(rise: float) -> FloatArray:
+            return to_be_matched(at_baseline(rise))
+
         targets = to_be_matched(after)
         targets[-1] = _mean(in_long_run, policy.long_run.weights)
-        marginal = to_be_matched(at_baseline(SMALL_RISE) - before) / SMALL_RISE
+        marginal = marginal_values(value_with)
         if not marginal.min() > 0:
             raise ParameterError(
                 f"welfare: the lifetime utility of '{agent.name}' does not rise with {agent.goods[0].name}. "
                 "The tag must name the agent's consumption."
             )
-        first_guess = np.arcsinh((targets - to_be_matched(before)) / marginal)  # which tempers a very large one
-        rises = equivalent_rises(lambda rise: to_be_matched(at_baseline(rise)), targets, first_guess)
-        percent = 100 * np.expm1(rises)
+        percent = equivalent_gains(value_with, targets)
         gains = np.array([weights @ percent[1:-1], percent[0] if has_steady_start else math.nan, percent[-1]])
         if not with_bias:
             return gains, np.zeros(len(MEASURES))

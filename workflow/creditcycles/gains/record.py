@@ -1,7 +1,7 @@
 """What a solution stores of its agents, so that a gain needs no model file."""
 
 import json
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Protocol, runtime_checkable
 
 from creditcycles.equations.expressions import Call, Expression, Name, from_json, operand
 from creditcycles.equations.one_period import one_period, under_risk
@@ -22,6 +22,13 @@ class Record(NamedTuple):
     steady_state: dict[str, float]  # of every variable and shock, the auxiliary ones included
     states: list[str]  # the variables that appear with a lag
     processes: list[str]  # those that follow a process of their own
+
+
+@runtime_checkable
+class DeclaresAgents(Protocol):
+    """The solution of a paper's own solver, which has no model file to hold the tags."""
+
+    def agents(self) -> Record: ...
 
 
 def _without_steady_state_calls(part: Expression) -> Expression:

@@ -7,6 +7,7 @@ from typing import Any
 import xarray as xr
 
 from creditcycles.config import baselines
+from creditcycles.config.targets import search_in
 from creditcycles.declarations.inputs import Run
 from creditcycles.declarations.schema import STAGES, Settings, Stage
 from creditcycles.errors import NoEquilibrium, ResultError
@@ -14,8 +15,8 @@ from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline import fitting
 from creditcycles.pipeline.dependencies import stage_code, stored_stages
 from creditcycles.pipeline.search.gains import with_gains
-from creditcycles.pipeline.search.trials import Notebook, Watch
-from creditcycles.pipeline.stages import run_stage, seen_by
+from creditcycles.pipeline.search.trials import Watch
+from creditcycles.pipeline.stages import FindStages, RecentCase, run_stage, seen_by
 from creditcycles.storage import netcdf
 from creditcycles.storage.store import Store
 
@@ -31,33 +32,53 @@ def compute(
     model: LoadedPaper,
     stage: Stage,
     values: Mapping[str, Any],
-    targets: Any,
+    targets: Mapping[str, Any] | None,
     earlier: Sequence[xr.Dataset],
-    say: Callable[[str], None] = _say_nothing,
-    notebook: Notebook | None = None,
+    watch: Watch,
+    find: FindStages,
 ) -> xr.Dataset:
-    """One stage from the `earlier` ones, with the attributes that say what made it.
+    """One stage from the `earlier` ones, with the attributes that say what made it. It leaves the gains out.
 
-    A case with a baseline needs the `targets` that `with_solved_baseline` gives.
+    A search for a gain needs the `targets` that `with_solved_baseline` gives.
     """
-    if targets and targets["free"] and stage == "calibration":
-        data = fitting.search_for_keys(model, values, targets, Watch(say, notebook))
-        values = {**values, **fitting.fitted_values(data)}
-    else:
-        if targets and targets["free"]:
-            values = {**values, **fitting.fitted_values(earlier[0])}
-        data = run_stage(model, stage, values, earlier)
-    if targets and "against" in targets and stage == "simulation":
-        run = Run(seen_by(model, stage, values), earlier[0], earlier[1], earlier[2], data)
-        data = with_gains(run, targets["baseline"])
+    search = search_in(targets)
+    if search and stage == "calibration":
+        data = fitting.search_for_keys(model, values, search, watch, recent_case(model, search))
+        return _stamped(model, stage, {**values, **fitting.fitted_values(data)}, search, data)
+    if search:
+        values = {**values, **fitting.fitted_values(earlier[0])}
+    return _stamped(model, stage, values, search, run_stage(model, stage, values, earlier, find))
 
-    # A fit runs all four stages, so each of its results depends on every key.
+
+def with_gains_over_the_baseline(
+    model: LoadedPaper, stages: Sequence[xr.Dataset], targets: Mapping[str, Any]
+) -> xr.Dataset:
+    """The simulation of these four stages. `targets` are those that `with_solved_baseline` gives."""
+    simulation = with_gains(model, as_run(model, stages), targets["baseline"])
+    return _stamped(model, "simulation", netcdf.parameters(simulation), targets, simulation)
+
+
+def _stamped(
+    model: LoadedPaper, stage: Stage, values: Mapping[str, Any], targets: Mapping[str, Any] | None, data: xr.Dataset
+) -> xr.Dataset:
+    # A search runs all four stages, so each of its results depends on every key.
     keys = model.keys if targets else model.visible[stage]
     code = stage_code(model, stage, values, fitted=bool(targets))
     data = netcdf.stamp(data, model.name, stage, {key: values[key] for key in keys}, code)
     if stage == "simulation" and model.own_questions:
         data = data.assign_attrs({OWN_QUESTIONS: model.own_questions})
     return data.assign_attrs(fitting.attributes(targets))
+
+
+def recent_case(model: LoadedPaper, targets: Mapping[str, Any] | None) -> RecentCase:
+    """It starts with the baseline, which is often the paper's reference economy too, if the present code made that."""
+    recent = RecentCase(model)
+    if model.paper.reference and targets and "baseline" in targets:
+        made_by = targets["baseline"][-1].attrs["code_digest"]
+        values = netcdf.parameters(targets["baseline"][-1])
+        if made_by == stage_code(model, "simulation", values):
+            recent.keep(values, targets["baseline"])
+    return recent
 
 
 def with_solved_baseline(model: LoadedPaper, targets: Any, store: Store | None = None) -> Any:
@@ -83,10 +104,14 @@ def compute_all(
     model: LoadedPaper, values: Mapping[str, Any], targets: Any, say: Callable[[str], None] = _say_nothing
 ) -> list[xr.Dataset]:
     targets = with_solved_baseline(model, targets)
+    find = recent_case(model, targets)
     results: list[xr.Dataset] = []
     for stage in STAGES:
         say(stage.replace("_", " "))
-        results.append(compute(model, stage, values, targets, results, say))
+        results.append(compute(model, stage, values, targets, results, Watch(say), find))
+    if targets and "against" in targets:
+        say("welfare gains")
+        results[-1] = with_gains_over_the_baseline(model, results, targets)
     return results
 
 

@@ -6,17 +6,24 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from creditcycles.config.targets import request
+from creditcycles.config.targets import has_free_keys, request, search_in
 from creditcycles.declarations.schema import STAGES, Stage
 from creditcycles.errors import ParameterError
 from creditcycles.file_models.keys import saved_digest
 from creditcycles.methods import table
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.jobs import entry_key
+from creditcycles.pipeline.stages import stages_up_to
 from creditcycles.storage.digests import digest
 from creditcycles.storage.store import Store, promised_checksum
 
 _WRITERS = ("creditcycles.pipeline.stages", "creditcycles.storage.netcdf")
+
+
+def _digest_of(model: LoadedPaper, references: Sequence[str], *, on_disk: bool) -> str:
+    code = model.digest(*references, *_WRITERS, on_disk=on_disk)
+    # The keys of a paper's reference economy shape its results as its code does.
+    return digest(code, dict(model.paper.reference)) if model.paper.reference else code
 
 
 def _code(model: LoadedPaper, stage: Stage, methods: tuple[str, ...], fitted: bool, *, on_disk: bool) -> str:
@@ -24,17 +31,17 @@ def _code(model: LoadedPaper, stage: Stage, methods: tuple[str, ...], fitted: bo
     if fitted:
         references = [*model.stages.values(), *of_methods, "creditcycles.pipeline.fitting"]
         paper = model.paper
-        references += filter(None, [paper.dynamics, paper.histories])
+        references += filter(None, [paper.solution, paper.dynamics, paper.histories])
         if paper.bare:
             references += [paper.bare.solve, paper.bare.simulate]
-        return model.digest(*references, *_WRITERS, on_disk=on_disk)
-    references = [model.stages[each] for each in STAGES[: STAGES.index(stage) + 1]]
+        return _digest_of(model, references, on_disk=on_disk)
+    references = [model.stages[each] for each in stages_up_to(stage)]
     if stage in ("solution", "simulation"):
         references += of_methods
         bare = model.paper.bare
         if bare:
             references += [bare.solve] if stage == "solution" else [bare.solve, bare.simulate, bare.label]
-    return digest(references, model.digest(*references, *_WRITERS, on_disk=on_disk))[:16]
+    return digest(references, _digest_of(model, references, on_disk=on_disk))[:16]
 
 
 _loaded_code = cache(partial(_code, on_disk=False))
@@ -73,18 +80,28 @@ def text_digest(files: Iterable[Path]) -> str:
 
 
 def stage_kind(stage: Stage, targets: Mapping[str, Any] | None) -> str:
-    return "fit" if targets and stage == "calibration" else stage
+    return "fit" if has_free_keys(targets) and stage == "calibration" else stage
+
+
+def request_seen_by(stage: Stage, targets: Mapping[str, Any] | None) -> Mapping[str, Any] | None:
+    """Gains are results of the simulation, so the stages before it see only the search."""
+    return targets if stage == "simulation" else search_in(targets)
 
 
 def stage_params(
     model: LoadedPaper, stage: Stage, values: Mapping[str, Any], targets: Mapping[str, Any] | None
 ) -> dict[str, Any]:
-    keys = [key for key in model.keys if key not in targets["free"]] if targets else model.visible[stage]
+    seen = request_seen_by(stage, targets)
+    keys = [key for key in model.keys if key not in seen["free"]] if seen else model.visible[stage]
     params = {
         "parameters": {key: values[key] for key in keys},
-        "code": stage_code(model, stage, values, fitted=bool(targets)),
+        "code": stage_code(model, stage, values, fitted=bool(seen)),
     }
-    return params | {"calibrate": request(targets)} if stage_kind(stage, targets) == "fit" else params
+    if stage_kind(stage, targets) == "fit":
+        params["calibrate"] = request(seen)
+    if stage == "simulation":
+        params["against"] = seen.get("against") if seen else None
+    return params
 
 
 def points_folder(

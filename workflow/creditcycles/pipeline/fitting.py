@@ -19,6 +19,7 @@ from creditcycles.numerics.box_search import Goal, Search, search_box
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.search import many_moments, optimum
 from creditcycles.pipeline.search.trials import Trials, Watch, in_words
+from creditcycles.pipeline.stages import FindStages
 
 # Misses as shares of their targets.
 EXACT = 1e-9  # a smooth moment gets this near
@@ -148,12 +149,12 @@ def _meet_all(trials: Trials, targets: Mapping[str, Any]) -> xr.Dataset:
 
 
 def search_for_keys(
-    model: LoadedPaper, values: Mapping[str, Any], targets: Mapping[str, Any], watch: Watch
+    model: LoadedPaper, values: Mapping[str, Any], targets: Mapping[str, Any], watch: Watch, find: FindStages
 ) -> xr.Dataset:
     """The calibration at the values that were found, with the search's own results beside it."""
+    trials = Trials(model, values, targets, watch, find)
     if "targets" not in targets:
-        return optimum.optimise(model, values, targets, watch)
-    trials = Trials(model, values, targets, list(targets["targets"]), watch)
+        return optimum.optimise(model, trials, targets)
     if len(targets["targets"]) > len(targets["free"]):
         return many_moments.fit_many(trials, targets)
     return _meet_all(trials, targets)

@@ -8,13 +8,13 @@ import numpy as np
 import xarray as xr
 
 from creditcycles.config import casting, experiments, yaml_reader
+from creditcycles.config.targets import GAIN
 from creditcycles.declarations.labels import scalars
 from creditcycles.declarations.schema import STAGES
 from creditcycles.errors import ParameterError, ResultError
 from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.loading import Results
-from creditcycles.pipeline.search.gains import GAIN
 from creditcycles.storage import results as result_files
 
 _SAME = 1e-6  # a relative difference that another machine's rounding can explain

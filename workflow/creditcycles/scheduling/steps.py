@@ -5,11 +5,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from creditcycles.config.baselines import scenario_of_the_reference
 from creditcycles.config.casting import Values
 from creditcycles.config.experiments import Scenario, Study, baseline_of
 from creditcycles.config.targets import solves_needed
-from creditcycles.declarations.schema import STAGES, Cost
-from creditcycles.pipeline.dependencies import stage_kind, stage_params
+from creditcycles.declarations.schema import STAGES, Cost, Stage
+from creditcycles.pipeline.dependencies import request_seen_by, stage_kind, stage_params
 from creditcycles.pipeline.sources import FileStates
 
 
@@ -65,6 +66,18 @@ def baseline_files(paper: str, scenario: Scenario) -> list[str]:
     return stage_files(paper, [name]) if name else []
 
 
+def _files_waited_for(study: Study, stage: Stage, values: Values, base: Scenario) -> list[str]:
+    """Those of other scenarios that a stage reads: its baseline, or the solution of its paper's reference economy."""
+    paper = study.model.name
+    if stage == "solution":
+        reference = scenario_of_the_reference(study.model, values, study.scenarios)
+        return stage_files(paper, [reference], [stage]) if reference else []
+    seen = request_seen_by(stage, base.targets)
+    if stage != "steady_state" and seen and "against" in seen:
+        return baseline_files(paper, base)
+    return []
+
+
 def runs_of(scenario: Scenario) -> int:
     """A forecast of how often its four stages are run."""
     return solves_needed(scenario.targets)
@@ -87,5 +100,5 @@ def stage_steps(
             cost=Cost(cost.seconds * runs_of(base), cost.megabytes) if kind == "fit" else cost,
             details=base.targets["where"] if base.targets else None,
             if_none=if_none,
-            baseline=baseline_files(paper, base) if kind == "fit" else (),
+            baseline=_files_waited_for(study, stage, values, base),
         )

@@ -22,6 +22,7 @@ PAPER = Paper(
         "Neither gives the author's chain. The values in the model file do.",
         "GDSGE's example rounds β, ω and κ to 0.91, 0.31 and 0.32. That economy misses the published figures.",
     ),
+    reference={"planner": False, "tax": 0.0},
     figures=FIGURES,
     tables=TABLES,
     headline=("mean_debt", "sd_debt", "crisis_probability", "mean_tax", "welfare_gain", "largest_psi"),

@@ -32,7 +32,8 @@ parameters
   omega       $\omega$  (long_name='Weight of tradables in consumption', unit='share', allowed='> 0 and < 1', @{CODE})
   kappa       $\kappa$  (long_name='Part of income that can be pledged', unit='share', allowed='> 0', @{CODE})
   planner     $P$       (long_name='A planner borrows, who sees how spending moves the price of collateral',
-                         allowed='false or true');
+                         allowed='false or true')
+  tax         $\tau$    (long_name='Flat tax on households’ debt', unit='share', allowed='> -1', source='ours');
 
 beta = 0.906;
 r = 0.04;
@@ -41,6 +42,7 @@ elasticity = 0.83;
 omega = 0.307;
 kappa = 0.3235;
 planner = 0;
+tax = 0;
 
 model;
   // These two step just aside from the limiting cases, Cobb–Douglas and log utility.
@@ -65,8 +67,9 @@ model;
   [name='Value of wealth']
   lam = uT + planner*mu*Psi;
 
+  // The tax is paid back in a lump sum, so the budget does not show it, and a planner ignores it.
   [name='Bonds']
-  lam = beta*(1 + r)*lam(+1) + mu;
+  lam = beta*(1 + r)*(1 + (1 - planner)*tax)*lam(+1) + mu;
 
   [name='credit limit', mcp='mu > 0']
   b + kappa*gdp = 0;

@@ -1,27 +1,27 @@
 """The general results, and then crises, and what the planner does about them."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import xarray as xr
 
 from creditcycles.analysis.ergodic import ErgodicSolution
-from creditcycles.declarations.caveats import Caveat
+from creditcycles.declarations import caveats
 from creditcycles.file_models import stages
-from creditcycles.file_models.keys import FileSettings, options_of
-from creditcycles.file_models.results import model_of, require_names
-from creditcycles.methods import queries, table
+from creditcycles.file_models.keys import FileSettings
+from creditcycles.file_models.results import require_names
+from creditcycles.gains.comparison import gains
+from creditcycles.methods import queries
+from creditcycles.papers.inputs import Run
 from creditcycles.papers.labels import axis, caveat, describe
 
-from .analysis.crises import AROUND, IN_CRISES, Economy, crisis_paths, welfare_gain
-from .solve import market
+from .analysis.crises import AROUND, IN_CRISES, Economy, crisis_paths
+from .solve import Market
 
 LABELS = {
     "mean_debt": ("mean debt", "tradables"),
     "sd_debt": ("standard deviation of debt", "tradables"),
     "debt_to_gdp": ("mean debt over mean GDP", "share"),
     "crisis_probability": ("probability of a crisis", "share"),
-    "crisis_threshold": ("outflow of capital in a crisis: the market's mean plus one standard deviation", "tradables"),
+    "crisis_threshold": ("outflow of capital in a crisis: the untaxed market's mean plus one sd", "tradables"),
     "largest_psi": ("largest Ψ; past 1 the equilibrium is not unique", "1"),
     "market_mean_debt": ("the market's mean debt", "tradables"),
     "market_crisis_probability": ("the market's probability of a crisis", "share"),
@@ -48,9 +48,10 @@ def _own_results(result: xr.Dataset, economy: Economy, crisis_probability: float
     }
 
 
-def _with_market_warnings(result: xr.Dataset, of_market: Sequence[Caveat]) -> xr.Dataset:
+def _with_market_warnings(result: xr.Dataset, market: Run[FileSettings]) -> xr.Dataset:
     """What spoils the market's solution spoils the comparison."""
-    lines = [caveat(f"In the market economy: {each.text}", *COMPARED) for each in of_market if each.concerns(COMPARED)]
+    of_market = caveats.parse(market.solution.attrs.get("warning", ""), COMPARED)
+    lines = [caveat(f"In the market economy: {each.text}", *COMPARED) for each in of_market]
     if not lines:
         return result
     if "warning" in result.attrs:
@@ -58,38 +59,51 @@ def _with_market_warnings(result: xr.Dataset, of_market: Sequence[Caveat]) -> xr
     return result.assign_attrs(warning="\n".join(lines))
 
 
-def _beside_the_market(p: FileSettings, result: xr.Dataset, planner: Economy) -> xr.Dataset:
-    """Both economies count their crises by the market's threshold."""
-    model = model_of(market(p))
-    solution = table.method_named(p.method).solve(model, options_of(p))
-    free = Economy(solution)
-    threshold = free.crisis_threshold()
+def _of_the_planner(
+    run: Run[FileSettings], planner: Economy, market: Run[FileSettings], untaxed: Economy
+) -> xr.Dataset:
+    threshold = untaxed.crisis_threshold()
     planned = planner.crises_and_tax(threshold)
+    (household,) = gains(run, market, with_error=False).by_agent.values()
     found = {
-        **_own_results(result, planner, planned.crisis_probability, threshold),
-        "market_mean_debt": -free.mean("b"),
-        "market_crisis_probability": free.crises_and_tax(threshold).crisis_probability,
+        **_own_results(run.simulation, planner, planned.crisis_probability, threshold),
+        "market_mean_debt": -untaxed.mean("b"),
+        "market_crisis_probability": untaxed.crises_and_tax(threshold).crisis_probability,
         "mean_tax": planned.mean_tax,
         "mean_wedge": planner.mean("wedge"),
-        "welfare_gain": welfare_gain(free, planner, p.beta, p.sigma),
-        "crisis_path": crisis_paths(free, planner, threshold),
+        "welfare_gain": household.conditional,
+        "crisis_path": crisis_paths(untaxed, planner, threshold),
     }
     coords = axis("economy", ["market", "planner"], "who borrows")
     coords |= axis("in_crises", IN_CRISES, "variable")
     coords |= axis("lag", np.arange(-AROUND, AROUND + 1), "time since the crisis", "years")
-    result = result.assign_coords(coords).assign(describe(found, LABELS))
-    return _with_market_warnings(result, [*model.caveats, *solution.caveats])
+    return run.simulation.assign_coords(coords).assign(describe(found, LABELS))
 
 
-def simulate(p: FileSettings, calibration: xr.Dataset, steady: xr.Dataset, solution: xr.Dataset) -> xr.Dataset:
+def _of_a_market(result: xr.Dataset, economy: Economy, threshold: float) -> xr.Dataset:
+    crisis_probability = economy.crises_and_tax(threshold).crisis_probability
+    return result.assign(describe(_own_results(result, economy, crisis_probability, threshold), LABELS))
+
+
+def simulate(
+    p: FileSettings, calibration: xr.Dataset, steady: xr.Dataset, solution: xr.Dataset, *, reference: Market
+) -> xr.Dataset:
+    """Every economy counts its crises by the untaxed market's threshold. Its own would fall as its crises grew mild."""
     result = stages.simulate(p, calibration, steady, solution)
     solved = queries.load(solution)
     if not isinstance(solved, ErgodicSolution):
         return result  # crises are too rare to count without the long-run distribution
-    require_names(p.file, ("b", "gdp", "Psi", "wedge", "V", "planner", "sigma", "beta", *IN_CRISES))
+    require_names(p.file, ("b", "gdp", "Psi", "wedge", "planner", "tax", *IN_CRISES))
     economy = Economy(solved)
+    if not p.planner and p.tax == 0:
+        return _of_a_market(result, economy, economy.crisis_threshold())
+
+    market = Run(p.model_copy(update={"planner": False, "tax": 0.0}), *reference())
+    of_the_market = queries.load(market.solution)
+    assert isinstance(of_the_market, ErgodicSolution)
+    untaxed = Economy(of_the_market)
     if p.planner:
-        return _beside_the_market(p, result, economy)
-    threshold = economy.crisis_threshold()
-    crisis_probability = economy.crises_and_tax(threshold).crisis_probability
-    return result.assign(describe(_own_results(result, economy, crisis_probability, threshold), LABELS))
+        result = _of_the_planner(Run(p, calibration, steady, solution, result), economy, market, untaxed)
+    else:
+        result = _of_a_market(result, economy, untaxed.crisis_threshold())
+    return _with_market_warnings(result, market)

@@ -10,7 +10,7 @@ from creditcycles.numerics.moments import interval
 from creditcycles.papers.labels import axis, caveat, dataset, describe, quantity
 
 from .analysis.distribution import ErgodicDistribution, ergodic_distribution
-from .analysis.welfare import consumption_equivalent, lifetime
+from .analysis.welfare import LifetimeUtility
 from .equations import VARIABLES, Setting, residuals, setting
 from .parameters import Parameters
 from .solver import adaptive_mesh, galerkin
@@ -60,7 +60,7 @@ def solve(p: Parameters, calibration: xr.Dataset, steady: xr.Dataset) -> xr.Data
     land, loans = _reported_grid(p, policy, survey)
     i, h, b = np.meshgrid(np.arange(p.states), land, loans, indexing="ij")
     reported = outcome(policy, i, h, b, policy.act(i, h, b))
-    utility = lifetime(policy).utility
+    utility = LifetimeUtility(policy).at_nodes()
     reported["V_f"], reported["V_g"] = (policy.interpolation(i, h, b) @ utility).T.reshape(2, *i.shape)
     value, gains = _welfare(p, steady, policy, utility, reference)
 
@@ -108,10 +108,7 @@ def _welfare(
     h = steady["h"].values[None]
     b = REPAID_IN_FULL * steady["b"].values[None]
     value = (policy.interpolation(i, h, b) @ utility)[0]
-    free = lifetime(reference)
-    weights = reference.interpolation(i, h, b)
-    gains = 100 * consumption_equivalent(value, (weights @ free.utility)[0], (weights @ free.scale)[0], p.tau)
-    return value, gains
+    return value, LifetimeUtility(reference).gains_at(reference.interpolation(i, h, b), value)
 
 
 def _check_ceiling(p: Parameters, problem: Setting) -> None:

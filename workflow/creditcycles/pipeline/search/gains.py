@@ -4,16 +4,17 @@ from collections.abc import Sequence
 
 import xarray as xr
 
+from creditcycles.config.targets import GAIN
 from creditcycles.declarations import caveats
 from creditcycles.declarations.caveats import Caveat
 from creditcycles.declarations.inputs import Run
 from creditcycles.declarations.labels import axis, quantity
 from creditcycles.declarations.schema import Settings
 from creditcycles.gains.comparison import gains
+from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.stages import on_one_thread
 from creditcycles.storage import netcdf
 
-GAIN = "welfare_gain"  # the start of the name of each of these results
 _UNIT = "percent of consumption"
 # For each field of a `Gain`, the name of its result and its meaning.
 _RESULTS = {
@@ -38,11 +39,14 @@ def _with_warnings_on_gains(warning: str, on_gains: Sequence[str]) -> str:
     return caveats.joined([*found, *(Caveat(text, (f"{GAIN}*",)) for text in remaining)])
 
 
-def with_gains(run: Run[Settings], baseline: Sequence[xr.Dataset], *, with_error: bool = True) -> xr.Dataset:
+def with_gains(
+    model: LoadedPaper, run: Run[Settings], baseline: Sequence[xr.Dataset], *, with_error: bool = True
+) -> xr.Dataset:
     """The run's simulation, with each agent's gains over the run whose four stages are `baseline`."""
     settings = Settings().model_copy(update=netcdf.parameters(baseline[-1]))
+    own_solver = model.code(model.paper.solution) if model.paper.solution else None
     with on_one_thread():
-        found = gains(run, Run(settings, *baseline), with_error=with_error)
+        found = gains(run, Run(settings, *baseline), own_solver, with_error=with_error)
     results = {}
     for field, (name, meaning) in _RESULTS.items():
         results[name] = quantity([getattr(gain, field) for gain in found.by_agent.values()], meaning, _UNIT, "agent")

@@ -11,6 +11,7 @@ from creditcycles.analysis import formula_moments, moments, stored_results
 from creditcycles.analysis.formula_moments import STATISTICS, Series
 from creditcycles.analysis.formulas import Formula, Term, parse
 from creditcycles.analysis.stored_results import Place, place_of
+from creditcycles.config.targets import GAIN, names_a_gain
 from creditcycles.declarations.dynamics import Dynamics
 from creditcycles.declarations.inputs import Run
 from creditcycles.declarations.labels import scalars
@@ -21,8 +22,8 @@ from creditcycles.file_models.results import model_of
 from creditcycles.file_models.stages import calibrated_values
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.papers.catalogue import LoadedPaper
-from creditcycles.pipeline.search.gains import GAIN, with_gains
-from creditcycles.pipeline.stages import on_one_thread, run_chain, seen_by
+from creditcycles.pipeline.search.gains import with_gains
+from creditcycles.pipeline.stages import FindStages, on_one_thread, run_chain, seen_by
 from creditcycles.words import nearest, unknown
 
 # A moment that no law of motion gives is taken from this many histories of this many periods.
@@ -160,13 +161,18 @@ class Gauge:
     """
 
     def __init__(
-        self, model: LoadedPaper, texts: Sequence[str], where: str, baseline: Sequence[xr.Dataset] | None = None
+        self,
+        model: LoadedPaper,
+        texts: Sequence[str],
+        where: str,
+        baseline: Sequence[xr.Dataset] | None = None,
+        find: FindStages | None = None,
     ) -> None:
         self._model = model
         self._formulas = [parse(text) for text in texts]
         self._where = where
-        names_a_gain = any(term.name.startswith(GAIN) for formula in self._formulas for term in formula.terms)
-        self._baseline = baseline if names_a_gain else None
+        self._baseline = baseline if names_a_gain(texts) else None
+        self._find = find
         self._places: dict[Term, Place] = {}
         self._keys: set[Term] = set()
         self._shapes: dict[str, tuple[int, ...]] = {}  # of the results that hold those places
@@ -179,7 +185,7 @@ class Gauge:
 
     def of_run(self, run: Run[Settings]) -> FloatArray:
         if self._baseline is not None:
-            run = run._replace(simulation=with_gains(run, self._baseline, with_error=False))
+            run = run._replace(simulation=with_gains(self._model, run, self._baseline, with_error=False))
         results = _Results(self._model, run)
         terms: dict[Term, float] = {}
         try:
@@ -217,4 +223,4 @@ class Gauge:
                 if found is not None:
                     return found
                 self._needs_labels = True
-            return self.of_run(run_chain(self._model, values))
+            return self.of_run(run_chain(self._model, values, self._find))

@@ -15,7 +15,7 @@ from creditcycles.numerics import box_minimum
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.numerics.box_minimum import Landscape
 from creditcycles.papers.catalogue import LoadedPaper
-from creditcycles.pipeline.search.trials import OF_THE_KEY, Trials, Watch, in_words
+from creditcycles.pipeline.search.trials import OF_THE_KEY, Trials, in_words
 from creditcycles.words import listed
 
 NEARLY_AS_GOOD = 0.01  # as a share of the best value
@@ -92,12 +92,11 @@ def _words_for_keys(model: LoadedPaper, keys: list[str]) -> Variables:
     }
 
 
-def optimise(model: LoadedPaper, values: Mapping[str, Any], asked: Mapping[str, Any], watch: Watch) -> xr.Dataset:
+def optimise(model: LoadedPaper, trials: Trials, asked: Mapping[str, Any]) -> xr.Dataset:
     """The calibration at the best values, with the search beside it."""
     sense = "maximise" if "maximise" in asked else "minimise"
     sign = -1 if sense == "maximise" else 1
     objective = asked[sense]
-    trials = Trials(model, values, asked, [objective], watch)
     landscape = Landscape(lambda unit: sign * float(trials(trials.keys_at(unit))[0]), len(trials.free))
     box_minimum.minimise(landscape)
     if landscape.least == math.inf:

@@ -1,20 +1,21 @@
 """The points that a search tries. Each is solved once, reported, and written down so that the search can resume."""
 
 import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import xarray as xr
 
 from creditcycles.config import casting
+from creditcycles.config.targets import results_asked_for, section_of
 from creditcycles.config.yaml_reader import Item
 from creditcycles.declarations.labels import axis, quantity
 from creditcycles.errors import NoEquilibrium, ParameterError, Reason
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.search.measuring import SIMULATED_HISTORIES, SIMULATED_PERIODS, Gauge
-from creditcycles.pipeline.stages import run_stage
+from creditcycles.pipeline.stages import FindStages, run_stage
 from creditcycles.words import listed
 
 Say = Callable[[str], None]
@@ -49,14 +50,14 @@ class Trials:
         model: LoadedPaper,
         values: Mapping[str, Any],
         asked: Mapping[str, Any],
-        formulas: Sequence[str],
         watch: Watch,
+        find: FindStages,
     ) -> None:
         self._model = model
         self._values = values
-        self._formulas = formulas
-        section = "calibrate" if "targets" in asked else "optimise"
-        self._gauge = Gauge(model, formulas, f"{asked['where']}: {section}", asked.get("baseline"))
+        self._formulas = results_asked_for(asked)
+        where = f"{asked['where']}: {section_of(asked)}"
+        self._gauge = Gauge(model, self._formulas, where, asked.get("baseline"), find)
         self._watch = watch
         self._simulated: list[str] = []
         self.free = list(asked["free"])

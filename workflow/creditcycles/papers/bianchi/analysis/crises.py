@@ -15,7 +15,6 @@ IN_CRISES = ("c", "rer", "ca")
 HISTORIES = 500
 YEARS = 200  # in each history
 VISITED = 1e-8  # the least mass of a state that counts as reached
-NEARLY_LOG = 1e-5  # the model file's 1 − σ under log utility
 
 
 class CrisesAndTax(NamedTuple):
@@ -61,20 +60,6 @@ class Economy:
             crises += float(weights @ (binds & (self.outflow(today.values, states) > threshold)))
             tax += float(weights @ np.where(binds | np.isnan(wedge), 0, wedge))
         return CrisesAndTax(crises, tax)
-
-
-def welfare_gain(market: Economy, planner: Economy, beta: float, sigma: float) -> float:
-    """The rise in consumption at all dates, in percent, that makes the market as good. It is a mean over its states.
-
-    With s = 1 − σ, utility is (c^s − 1)/s. So raising c by the share g multiplies s·V + 1/(1 − β) by (1 + g)^s.
-    """
-    visited = market.weights > VISITED
-    at_the_markets_states = planner.solution.step(market.states[visited], market.shocks[visited]).values
-    better = planner.column(at_the_markets_states, "V")
-    worse = market.column(market.values, "V")[visited]
-    s = NEARLY_LOG if sigma == 1 else 1 - sigma
-    log_ratio = np.log1p(s * (better - worse) / (s * worse + 1 / (1 - beta)))
-    return float(100 * market.weights[visited] @ np.expm1(log_ratio / s))
 
 
 def _mean_path(economy: Economy, events: FloatArray) -> list[FloatArray]:

@@ -1,50 +1,46 @@
 """Lifetime utility, and what a ceiling is worth in consumption."""
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 from scipy.special import boxcox
 
 from creditcycles.errors import NoEquilibrium, Reason
+from creditcycles.gains.equivalent import equivalent_gains
+from creditcycles.gains.on_a_chain import DiscountedSums
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.numerics.transition import Transition
 
-from ..equations import Agent
 from ..solver.policy import Policy
 
 
-class Lifetime(NamedTuple):
-    """Expected discounted sums at a policy's nodes, with a column for farmers and one for gatherers."""
+class LifetimeUtility:
+    """Equations (1) and (10) at a policy's nodes, with u(c) = (c^(1 − τ) − 1)/(1 − τ), which is the log at τ = 1."""
 
-    utility: FloatArray
-    scale: FloatArray  # of c^(1 − τ), which is how much utility a rise of consumption in proportion brings
+    def __init__(self, policy: Policy) -> None:
+        economy = policy.setting.e
+        i, h, b = policy.nodes()
+        now = policy.act(i, h, b)
+        if not np.isfinite(now).all():
+            raise NoEquilibrium(Reason.NOT_CONVERGED, "the policy does not clear markets at a node of its mesh")
+        expectation = Transition(policy.setting.transition[i], policy.interpolation(*policy.successors(now))).matrix
 
+        self._tau = economy.tau
+        self._agents = (economy.farmer, economy.gatherer)
+        self._consumption = (now.lambda_f ** (-1 / economy.tau), now.lambda_g ** (-1 / economy.tau))
+        self._hours = (now.n_f, now.n_g)
+        self._sums = [DiscountedSums(expectation, agent.beta) for agent in self._agents]
 
-def lifetime(policy: Policy) -> Lifetime:
-    """Equations (1) and (10), with u(c) = (c^(1 − τ) − 1)/(1 − τ) so that τ = 1 is the logarithm."""
-    economy = policy.setting.e
-    i, h, b = policy.nodes()
-    now = policy.act(i, h, b)
-    if not np.isfinite(now).all():
-        raise NoEquilibrium(Reason.NOT_CONVERGED, "the policy does not clear markets at a node of its mesh")
-    expectation = Transition(policy.setting.transition[i], policy.interpolation(*policy.successors(now))).matrix
+    def at_nodes(self, rise: float = 0.0) -> FloatArray:
+        """(node, farmers | gatherers), with this rise in the log of all consumption."""
+        columns = []
+        for agent, c, n, discounted_sum in zip(self._agents, self._consumption, self._hours, self._sums, strict=True):
+            toil = agent.weight * n ** (1 + agent.gamma) / (1 + agent.gamma)
+            columns.append(discounted_sum(boxcox(c * np.exp(rise), 1 - self._tau) - toil))
+        return np.column_stack(columns)
 
-    def discounted_sums(agent: Agent, marginal_utility: FloatArray, n: FloatArray) -> FloatArray:
-        """(node, utility | scale), from the linear equation V = flow + β·E[V′]."""
-        c = marginal_utility ** (-1 / economy.tau)
-        utility = boxcox(c, 1 - economy.tau) - agent.weight * n ** (1 + agent.gamma) / (1 + agent.gamma)
-        bellman = splu((sparse.eye_array(len(c)) - agent.beta * expectation).tocsc())
-        return bellman.solve(np.column_stack([utility, c * marginal_utility]))
+    def gains_at(self, start: sparse.csr_array, utility: FloatArray) -> FloatArray:
+        """What `utility` (farmers | gatherers) is worth in percent of this economy's consumption.
 
-    farmers = discounted_sums(economy.farmer, now.lambda_f, now.n_f)
-    gatherers = discounted_sums(economy.gatherer, now.lambda_g, now.n_g)
-    utility, scale = np.transpose([farmers, gatherers])
-    return Lifetime(utility, scale)
-
-
-def consumption_equivalent(utility: FloatArray, reference: FloatArray, scale: FloatArray, tau: float) -> FloatArray:
-    """The share by which all consumption in the reference economy must rise to give `utility`."""
-    gain = (utility - reference) / scale
-    return np.expm1(gain if tau == 1 else np.log1p((1 - tau) * gain) / (1 - tau))
+        `start` (1, node) interpolates between the nodes.
+        """
+        return equivalent_gains(lambda rise: (start @ self.at_nodes(rise))[0], utility)

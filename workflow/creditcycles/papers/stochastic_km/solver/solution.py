@@ -9,15 +9,18 @@ import numpy as np
 import xarray as xr
 
 from creditcycles.analysis.queries import states as checked_states
+from creditcycles.analysis.valuation import Starts
 from creditcycles.declarations import caveats
 from creditcycles.declarations.dynamics import Markov
 from creditcycles.declarations.solution import Draws, Report, Step
 from creditcycles.errors import ParameterError
+from creditcycles.gains.record import Record
 from creditcycles.numerics.arrays import Array, FloatArray, IntArray
 from creditcycles.numerics.markov import draw_next
 from creditcycles.papers.inputs import Run
 
 from .. import equations
+from ..analysis import welfare
 from ..analysis.distribution import ErgodicDistribution, stored_distribution
 from ..equations import POLICIES, VARIABLES, Economy
 from ..parameters import Parameters
@@ -132,6 +135,20 @@ class StochasticSolution:
 
         flat = {name: each.ravel() for name, each in values.items()}
         return Markov(flat, ergodic.mass.ravel(), forward, ["productivity"])
+
+    def agents(self) -> Record:
+        return welfare.record(self.run)
+
+    @property
+    def refinements(self) -> Sequence[int]:
+        return (-1, 0)
+
+    def steady_start(self, levels: Mapping[str, float], processes: Sequence[str]) -> Starts:
+        states = np.array([[levels["k"], levels["debt"], levels["omega"]]])
+        return Starts(weights=np.ones(1), states=states, shocks=np.ones((1, 1)))
+
+    def valuation(self, refinement: int, starts: Sequence[Starts], processes: Sequence[str]) -> welfare.CurveValuation:
+        return welfare.CurveValuation(self.run, refinement)
 
     def to_dataset(self) -> xr.Dataset:
         return self.run.solution
