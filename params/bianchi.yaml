@@ -19,6 +19,8 @@ parameters:
   kappa: 0.3235
   # P: A planner borrows, who sees how spending moves the price of collateral. Allowed: true or false.
   planner: false
+  # τ: Flat tax on households' debt. Unit: share. Source: ours. Allowed: a number > -1.
+  tax: 0
   # Standard deviation of shock to tradables. Allowed: a number ≥ 0. With null, the model file works it out.
   stderr_e_T: null
   # Standard deviation of shock to nontradables. Allowed: a number ≥ 0. With null, the model file works it
