@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from creditcycles.errors import NoEquilibrium, ParameterError, ResultError, ResultWarning, StaleResultWarning
 
 if TYPE_CHECKING:
-    from creditcycles.api import histories, load, load_point, load_sweep, policy, solve
+    from creditcycles.api import histories, load, load_point, load_sweep, path, policy, solve
     from creditcycles.notebook import events, moments, plot, sweep, table
     from creditcycles.welfare_api import welfare
 
@@ -29,6 +29,7 @@ __all__ = [
     "load_point",
     "load_sweep",
     "moments",
+    "path",
     "plot",
     "policy",
     "solve",

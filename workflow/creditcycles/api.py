@@ -2,15 +2,18 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 
-from creditcycles.config import casting, experiments, limits, project, yaml_reader
+from creditcycles.analysis.paths.request import Request
+from creditcycles.config import casting, experiments, limits, path_requests, project, yaml_reader
 from creditcycles.declarations import caveats, protocols
+from creditcycles.declarations.inputs import Run
 from creditcycles.declarations.schema import STAGES, Settings
 from creditcycles.errors import ParameterError, ResultWarning
 from creditcycles.methods.global_solution.older_results import guarded
@@ -27,6 +30,7 @@ if TYPE_CHECKING:
     from creditcycles.pipeline.questions import Subject
 
 Folder = str | os.PathLike[str] | None
+Start = Mapping[str, float | str] | xr.DataTree | None  # states by name, or a run whose steady state is meant
 
 # Where a run notes its project, whose Python may be needed to answer questions. An encoding is never saved.
 _PROJECT = "project"
@@ -190,9 +194,28 @@ def _refuse_too_many(subject: "Subject", periods: int, count: int, where: str) -
         raise ParameterError(f"{where}: {count} histories of {periods} periods and {variables} variables {problem}.")
 
 
-def simulated(subject: "Subject", periods: object, count: object, seed: object, where: str) -> xr.Dataset:
+def _run_before(start: object, function: str) -> Run[Settings] | None:
+    """The run that `start` is, if it is one."""
+    return subject_of(start, function).run if isinstance(start, xr.DataTree) else None
+
+
+def _histories_function(subject: "Subject", start: object, where: str) -> Callable[..., xr.Dataset]:
+    """It takes the periods, the count and the generator of random numbers."""
+    from creditcycles.pipeline.paths import histories_from
+
+    if start is None:
+        function: protocols.Histories[Settings] = subject.code("histories")
+        return partial(function, subject.run)
+    before = _run_before(start, f"The `start` of {where}")
+    levels = {} if before else path_requests.levels_of(yaml_reader.wrap(start, where, "start"))
+    return partial(histories_from, subject.run, Request(where, start=levels), before)
+
+
+def simulated(
+    subject: "Subject", periods: object, count: object, seed: object, where: str, start: object = None
+) -> xr.Dataset:
     """Histories, from arguments as the user gave them."""
-    function: protocols.Histories[Settings] = subject.code("histories")
+    function = _histories_function(subject, start, where)
     given = {"periods": periods, "count": count, "seed": subject.seed if seed is None else seed}
     asked = {}
     for key, item in yaml_reader.wrap(given, where).mapping("arguments").items():
@@ -202,7 +225,7 @@ def simulated(subject: "Subject", periods: object, count: object, seed: object, 
             raise item.error(f"must be {lowest} or more, not {item.value}.")
     _refuse_too_many(subject, asked["periods"], asked["count"], where)
     with Progress(f"Simulating {subject.name}"):
-        return function(subject.run, asked["periods"], asked["count"], np.random.default_rng(asked["seed"]))
+        return function(asked["periods"], asked["count"], np.random.default_rng(asked["seed"]))
 
 
 def policy(run: xr.DataTree | None = None, /, **state: Any) -> xr.Dataset:
@@ -229,14 +252,18 @@ def policy(run: xr.DataTree | None = None, /, **state: Any) -> xr.Dataset:
     return answer
 
 
-def histories(run: xr.DataTree, periods: int = 200, count: int = 1, seed: int | None = None) -> xr.Dataset:
-    """Random histories that start from the model's long-run distribution.
+def histories(
+    run: xr.DataTree, periods: int = 200, count: int = 1, seed: int | None = None, *, start: Start = None
+) -> xr.Dataset:
+    """Random histories. They start from the model's long-run distribution, unless a start is given.
 
     Args:
         run: What `solve`, `load` or `load_point` returned.
         periods: The length of each.
         count: How many to draw.
         seed: Of the random numbers; by default the run's own key `seed`.
+        start: Where all of them start, as for `path`: last period's states by name, or another run. With `{}`
+            every state is at its usual level. `plot` draws the fan of their quantiles.
 
     Returns:
         The model's variables over `history` and `period`.
@@ -245,6 +272,80 @@ def histories(run: xr.DataTree, periods: int = 200, count: int = 1, seed: int | 
     >>> cc.histories(cc.solve("cao_alvira"), periods=40, count=3, seed=1)["q"].shape
     (3, 40)
     """
-    paths = simulated(subject_of(run, "histories"), periods, count, seed, "histories")
+    from creditcycles.pipeline.paths import with_bases
+
+    subject = subject_of(run, "histories")
+    paths = simulated(subject, periods, count, seed, "histories", start)
     warn(paths.attrs.get("warning", "").splitlines())
-    return paths
+    return with_bases(paths, subject.run, subject.simulation)
+
+
+def _by_name(values: object, dimension: str) -> object:
+    """An earlier path's `shocks` or `target` as a mapping, without the names that have no value."""
+    if not isinstance(values, xr.DataArray) or dimension not in values.coords:
+        return values
+    rows = values if dimension in values.dims else values.expand_dims(dimension)
+    names = rows[dimension].values.tolist()
+    return {name: rows.sel({dimension: name}) for name in names if rows.sel({dimension: name}).notnull().any()}
+
+
+def path(
+    run: xr.DataTree,
+    shocks: Mapping[str, Any] | xr.DataArray | None = None,
+    *,
+    start: Start = None,
+    announced: bool = False,
+    targets: Mapping[str, Any] | xr.DataArray | None = None,
+    by: str | Sequence[str] | None = None,
+    delay: int = 0,
+    periods: int | None = None,
+) -> xr.Dataset:
+    """The economy's path after given shocks, from a given state, after a reform, or through given targets.
+
+    With method: linear it is the exact path of the nonlinear equations. Other methods follow their own rule.
+
+    Args:
+        run: What `solve`, `load` or `load_point` returned, for a model file.
+        shocks: Each shock's values from period 1, as in {"e": [-0.01, -0.01]}. Or the `shocks` of another path.
+        start: Last period's states by name, each a level or a change from its usual level such as "+10%". The usual
+            level is the steady state, or with method: global the mean. For a reform, give the run that has the old
+            parameters, and the path starts from its steady state.
+        announced: Whether all shocks are known in period 1. By default each is a surprise.
+        targets: Each variable's levels from period 1, or changes from its start such as "-5%". None leaves a period
+            free. {"to": "-20%", "periods": 8} is a straight line.
+        by: The shock that is to meet the target, or a list with one for each.
+        delay: The reform is announced in period 1, and the old parameters hold for this many periods.
+        periods: How many to return; by default the run's own key `periods`.
+
+    Returns:
+        `path(variable, period)` in levels, `path_start(variable)` for period 0, and `shocks(shock, period)`, with any
+        that were found for the targets. `plot` draws it.
+
+    Raises:
+        ParameterError: If a name or a value cannot be used, or the run's method cannot do what is asked.
+        NoEquilibrium: If there is no such path, or a target cannot be met.
+
+    >>> import creditcycles as cc
+    >>> fall = cc.path(cc.solve("housing", method="linear"), targets={"q": {"to": "-20%", "periods": 8}}, by="ej")
+    >>> round(float((fall["path"] / fall["path_start"]).sel(variable="q", period=8)), 6)
+    0.8
+    """
+    from creditcycles.pipeline.paths import path_of
+
+    subject = subject_of(run, "path")
+    before = _run_before(start, "The `start` of path")
+    given = {
+        "shocks": _by_name(shocks, "shock"),
+        "start": None if before else start,
+        "announced": announced,
+        "targets": _by_name(targets, "variable"),
+        "by": by,
+        "delay": delay,
+        "periods": periods,
+    }
+    fields = yaml_reader.wrap(given, "path").mapping("arguments")
+    request = path_requests.request_of(fields, "path", is_a_reform=before is not None)
+    with Progress(f"Finding a path of {subject.name}"):
+        found = path_of(subject.run, request, before)
+    warn(found.attrs.get("warning", "").splitlines())
+    return found

@@ -112,6 +112,9 @@ class NamedRule(Protocol):
     def outside(self, states: FloatArray, shocks: FloatArray) -> str:
         """A clause on any of these rows that lie beyond where the model was solved, as on a mesh. Else it is empty."""
 
+    def with_auxiliaries(self) -> "NamedRule":
+        """The same rule, whose `variables` go on with the auxiliary ones that stand for longer leads and lags."""
+
 
 class FileSolution(Solution, Protocol):
     """What a method makes of a model file."""

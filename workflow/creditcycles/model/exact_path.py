@@ -1,19 +1,20 @@
-"""The nonlinear path after the shocks and starting values that a file states, with its constraints honoured."""
+"""The nonlinear path after given shocks and starting values, with the constraints honoured."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from creditcycles.declarations.caveats import Caveat
-from creditcycles.equations.model_file import ModelFile
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.model import path_caveats, path_inputs
 from creditcycles.model.compiled import Compiled, compiled
 from creditcycles.model.linearisation import linear_rule, natural_scale, pencil_of
 from creditcycles.model.model import Model
 from creditcycles.model.path_equations import balanced, smooth_equations, weights_of
+from creditcycles.model.path_inputs import PathInputs
 from creditcycles.model.steady_state import SteadyState, setup_of
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.numerics.newton import Root
@@ -46,6 +47,7 @@ _SETTLED = 1e-8  # of a variable's largest deviation: the effect that the closin
 
 class ExactPath(NamedTuple):
     levels: FloatArray  # (variable, period), of the file's own variables
+    start: FloatArray  # (variable), in period 0
     residual: float
     iterations: int
     caveats: list[Caveat]
@@ -110,15 +112,15 @@ def _stand_in_for_steady_state(model: Model) -> SteadyState:
     return stand_in
 
 
-def _scale_of(reference: SteadyState) -> FloatArray:
+def _scale_of(reference: SteadyState, inputs: PathInputs) -> FloatArray:
     """The size of each variable. Where all are zero, as in a linear model, it follows the size of the disturbance."""
     scale = natural_scale(reference)
     if reference.levels.any():
         return scale
-    largest_shocks = np.abs(np.vstack([path_inputs.foreseen_shocks(reference), path_inputs.surprises(reference)]))
+    largest_shocks = np.abs(np.vstack([inputs.foreseen, inputs.surprises]))
     shock_slopes = np.abs(reference.jacobian[:, 3 * len(scale) :])
     pushes = shock_slopes @ largest_shocks.max(axis=0) * weights_of(reference.jacobian, scale)
-    boundary = np.abs([path_inputs.starting_levels(reference), path_inputs.terminal_levels(reference)]) / scale
+    boundary = np.abs([inputs.start, path_inputs.terminal_levels(reference)]) / scale
     size = max(pushes.max(), boundary.max())
     return size * scale if 0 < size < np.inf else scale
 
@@ -163,20 +165,26 @@ def _solve_linearised(jacobian: FloatArray, system: PathSystem, disturbance: Dis
     return Root(-step, float(np.abs(residuals(-step)).max() / largest_term), 1)
 
 
-class _Problem:
-    """A file's path, in deviations from a reference point: the steady state, or else a stand-in for it."""
+class ExactSolver:
+    """A path, in deviations from a reference point: the steady state, or else a stand-in for it."""
 
-    def __init__(self, model: Model) -> None:
-        self.file: ModelFile = model.file
-        steady = model.steady_state if self.file.linear_path else model.steady_state_if_any
-        if steady is not None and (self.file.linear_path or _suits_the_path(steady)):
-            self.reference = steady
-            self.is_steady = True
-        else:
-            self.reference = _stand_in_for_steady_state(model)
-            self.is_steady = False
-        self.scale = _scale_of(self.reference)
-        self.rule = linear_rule(self.reference) if self.file.horizon is None else None
+    def __init__(
+        self,
+        reference: SteadyState,
+        inputs: PathInputs,
+        regimes: Sequence[str],
+        *,
+        is_steady: bool = True,
+        is_linearised: bool = False,
+    ) -> None:
+        """`regimes` names the entries of occbin_constraints, and `is_steady` is false for a stand-in."""
+        self.reference = reference
+        self.inputs = inputs
+        self.regimes = regimes
+        self.is_steady = is_steady
+        self.is_linearised = is_linearised
+        self.scale = _scale_of(reference, inputs)
+        self.rule = linear_rule(reference) if inputs.end is None else None
         self._equations = balanced(self.reference, self.scale)
         system = system_of(self._equations, self.rule, self.scale)
         is_smooth = smooth_equations(self.reference.model)
@@ -187,12 +195,12 @@ class _Problem:
 
     def _solve_foreseen(self, disturbance: Disturbance) -> Root:
         """The path that everyone expects, once a surprise has come."""
-        if self.file.linear_path and disturbance.end is not None:
+        if self.is_linearised and disturbance.end is not None:
             system = system_of(self.reference, None, self.scale)
             return _solve_linearised(self.reference.jacobian, system, disturbance)
         solve: PathSolver = partial(_solve_nonlinear, always_refine=not self.is_steady)
-        if self.file.regimes:
-            solve = RegimeSolver(self._equations.model.conditions, list(self.file.regimes), solve)
+        if self.regimes:
+            solve = RegimeSolver(self._equations.model.conditions, self.regimes, solve)
         if self.is_steady or path_caveats.looks_ahead(self.reference):
             # Only from a steady state is there one branch of paths that deserves to be kept to.
             return follow(self._system, disturbance, solve=solve, cautious=self.is_steady)
@@ -206,16 +214,16 @@ class _Problem:
 
     def solve(self, periods: int) -> tuple[Root, str]:
         """Deviations (period, variable), for `periods` or more; and a warning if their end shapes them."""
-        if self.file.horizon is not None:
-            root = self._solve_until(max(periods, self.file.horizon), periods)
-            return root, path_caveats.on_the_horizon(self.reference, self.scale, root.x) if self.is_steady else ""
-        if self._system.comes_to_rest:
-            return self._solve_until(None, periods), ""
-        return self._solve_lasting(periods)
+        if self.inputs.end is None and not self._system.comes_to_rest:
+            return self._solve_lasting(periods)
+        root = self._solve_until(len(self.inputs.foreseen), periods)
+        if self.inputs.end is None or not self.is_steady:
+            return root, ""
+        return root, path_caveats.on_the_horizon(self.reference, self.scale, root.x)
 
     def _end_fades_within(self, periods: int) -> bool:
         """An error at the end shrinks by the smallest unstable root in each period before it, if no regime switches."""
-        if self.file.regimes or self._system.is_smooth is not None:
+        if self.regimes or self._system.is_smooth is not None:
             return False
         rule = self._system.closing_rule
         moduli = np.abs(rule.roots)
@@ -224,8 +232,8 @@ class _Problem:
 
     def _solve_lasting(self, periods: int) -> tuple[Root, str]:
         """A path that may never return. It is lengthened until its end no longer moves the periods that are shown."""
-        needed = max(periods, path_inputs.last_shock_period(self.reference))
-        if not (path_caveats.looks_ahead(self.reference) or self.file.regimes):
+        needed = max(periods, len(self.inputs.foreseen))
+        if not (path_caveats.looks_ahead(self.reference) or self.regimes):
             return self._solve_until(needed, periods), ""
 
         spare = _PERIODS_IF_SLOW
@@ -251,15 +259,15 @@ class _Problem:
             if 2 * spare > most_spare:
                 return root, path_caveats.on_a_lasting_change(needed + spare, change)
 
-    def _solve_until(self, horizon: int | None, periods: int) -> Root:
-        """With no horizon, the path goes on until it is at rest. Each surprise starts a new path."""
-        reference = self.reference
-        shocks = path_inputs.foreseen_shocks(reference, horizon)
-        end = None if self.file.horizon is None else path_inputs.terminal_levels(reference) - reference.levels
-        path = (path_inputs.starting_levels(reference) - reference.levels)[None]  # row t is period t
+    def _solve_until(self, horizon: int, periods: int) -> Root:
+        """A path that comes to rest goes on past the horizon until it has. Each surprise starts a new path."""
+        inputs = self.inputs
+        shocks = np.pad(inputs.foreseen, [(0, horizon - len(inputs.foreseen)), (0, 0)])
+        end = None if inputs.end is None else inputs.end - self.reference.levels
+        path = (inputs.start - self.reference.levels)[None]  # row t is period t
         residual = 0.0
         iterations = 0
-        for elapsed, surprise in enumerate(path_inputs.surprises(reference)):
+        for elapsed, surprise in enumerate(inputs.surprises):
             if elapsed > 0 and not surprise.any():
                 continue
             past = self._lengthened(path, elapsed + 1)[: elapsed + 1]
@@ -287,26 +295,42 @@ def _why_no_steady_state(model: Model) -> str:
     return ""
 
 
+def _solver_of(model: Model, periods: int) -> ExactSolver:
+    """For the path that the model's file asks for."""
+    file = model.file
+    steady = model.steady_state if file.linear_path else model.steady_state_if_any
+    if steady is not None and (file.linear_path or _suits_the_path(steady)):
+        reference = steady
+    else:
+        reference = _stand_in_for_steady_state(model)
+    horizon = None if file.horizon is None else max(periods, file.horizon)
+    inputs = path_inputs.stated_inputs(reference, horizon)
+    is_steady = reference is steady
+    return ExactSolver(reference, inputs, list(file.regimes), is_steady=is_steady, is_linearised=file.linear_path)
+
+
 def path_of(model: Model, periods: int) -> ExactPath:
     """The first `periods` of the path that the model's file asks for.
 
     A file that sets up perfect foresight has a horizon, after which the path is at its end values, as in Dynare. Any
     other path goes on until the first-order rule can close it.
     """
-    problem = _Problem(model)
-    reference = problem.reference
+    solver = _solver_of(model, periods)
+    reference = solver.reference
     try:
-        root, on_the_end = problem.solve(periods)
+        root, on_the_end = solver.solve(periods)
     except NoEquilibrium as failure:
-        texts = [failure.detail, _why_no_steady_state(model), path_caveats.on_histval(reference, problem.scale)]
+        texts = [failure.detail, _why_no_steady_state(model), path_caveats.on_histval(reference, solver.scale)]
         raise NoEquilibrium(failure.reason, ". ".join(filter(None, texts))) from None
 
     texts = [
-        *path_caveats.on_the_start(reference, problem.scale),
+        *path_caveats.on_the_start(reference, solver.scale),
         path_caveats.on_linearisation(model.file),
-        path_caveats.on_steady_state_operator(model.file, reference, problem.scale, problem.is_steady),
+        path_caveats.on_steady_state_operator(model.file, reference, solver.scale, solver.is_steady),
         on_the_end,
     ]
     caveats = [Caveat(text, ("path",)) for text in texts if text]
+    count = len(model.file.variables)
     levels = reference.levels + root.x[:periods]
-    return ExactPath(levels.T[: len(model.file.variables)], root.residual, root.iterations, caveats)
+    start = path_inputs.shown_start(reference, solver.scale)
+    return ExactPath(levels.T[:count], start[:count], root.residual, root.iterations, caveats)

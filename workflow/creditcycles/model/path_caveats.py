@@ -11,7 +11,6 @@ from creditcycles.words import listed
 
 NOT_AT_REST = 1e-3  # of a variable's largest deviation, left in the last period of a path
 _NEGLIGIBLE = 1e-6  # of a variable's scale
-_SAME_END = 1e-4  # of a variable's scale, since initval and endval may hold rounded numbers
 
 
 def looks_ahead(steady: SteadyState) -> bool:
@@ -95,7 +94,7 @@ def _in_steady_state_operator(steady: SteadyState) -> IntArray:
 
 def on_ignored_end(steady: SteadyState, scale: FloatArray) -> str:
     """For a path that ends in the steady state, whatever values the file ends with."""
-    is_elsewhere = np.abs(path_inputs.terminal_levels(steady) - steady.levels) > _SAME_END * scale
+    is_elsewhere = np.abs(path_inputs.terminal_levels(steady) - steady.levels) > path_inputs.SAME_LEVEL * scale
     if not looks_ahead(steady):
         is_elsewhere = is_elsewhere[_in_steady_state_operator(steady)]
     if not is_elsewhere.any():

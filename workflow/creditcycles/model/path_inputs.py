@@ -3,6 +3,8 @@
 Each function takes the steady state, whose `setup` holds the numbers that the file's statements gave.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from creditcycles.equations.expressions import Name
@@ -11,7 +13,17 @@ from creditcycles.equations.statements import Values
 from creditcycles.model.steady_state import SteadyState
 from creditcycles.numerics.arrays import FloatArray
 
+SAME_LEVEL = 1e-4  # of a variable's scale, since initval and endval may hold rounded numbers
 _ROUNDING = 1e-9  # of a variable's size: a steady state that a search left this near zero is zero
+
+
+class PathInputs(NamedTuple):
+    """All that moves a path. Variables are in levels, the auxiliary ones included, and shocks are deviations."""
+
+    start: FloatArray  # (variable), in period 0
+    foreseen: FloatArray  # (period, shock): what everyone knows of from period 1
+    surprises: FloatArray  # (period, shock), up to the last period with a shock of either kind
+    end: FloatArray | None = None  # (variable), after the last row of `foreseen`, if the path is to end there
 
 
 def needs_steady_state(file: ModelFile) -> bool:
@@ -102,6 +114,28 @@ def terminal_levels(steady: SteadyState) -> FloatArray:
     if steady.setup.end:
         return _constant_levels(steady, steady.setup.end)
     return steady.levels
+
+
+def stated_inputs(steady: SteadyState, horizon: int | None = None) -> PathInputs:
+    """Those of the file. Only with a `horizon` is the path set to the file's end values."""
+    end = None if horizon is None else terminal_levels(steady)
+    return PathInputs(starting_levels(steady), foreseen_shocks(steady, horizon), surprises(steady), end)
+
+
+def shown_start(steady: SteadyState, scale: FloatArray) -> FloatArray:
+    """All variables in period 0, as results report them. `scale` is the size of each.
+
+    Where the file gives only a starting state, a variable with no lag has no value in period 0, and is NaN.
+    """
+    levels = starting_levels(steady)
+    is_the_steady_state = (np.abs(levels - steady.levels) <= SAME_LEVEL * scale).all()
+    comes_before_endval = steady.setup.start is not None and not steady.setup.history
+    if is_the_steady_state or comes_before_endval:
+        return levels
+    shown = np.full(len(levels), np.nan)
+    states = list(_lagged(steady))
+    shown[states] = levels[states]
+    return shown
 
 
 def ignored_in_period_zero(steady: SteadyState) -> list[str]:

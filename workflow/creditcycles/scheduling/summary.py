@@ -83,7 +83,7 @@ def lines(notes: Sequence[str], records: Sequence[Record], tallies: Sequence[Tal
     counts = [f"{computed[kind]} {kind.replace('_', ' ')}s" for kind in KINDS]
     yield f"Computed: {', '.join(counts)}."
 
-    yield from (record.remark for record in records if record.remark)
+    yield from dict.fromkeys(line for record in records for line in record.remark.splitlines())
     yield from _warnings("Expected warning", {tally.output: tally.expected_warning for tally in tallies})
     yield from _warnings("Warning", {record.path: record.warning for record in records})
 

@@ -25,7 +25,7 @@ _MEGABYTES_PER_NUMBER = 8e-6
 
 class FirstOrder:
     summary = "first order, with exact paths where asked for"
-    collected: tuple[str, ...] = ("violation_frequency",)
+    collected: tuple[str, ...] = ("violation_frequency", "path_start")
     accuracy: tuple[str, ...] = ()
 
     def options(self, file: ModelFile) -> Mapping[str, Option]:
@@ -87,15 +87,17 @@ class FirstOrder:
         return LinearSolution.of_arrays(file, arrays)
 
     def labels(self) -> "Labels":
+        from creditcycles.analysis.paths.labels import PATH_START
         from creditcycles.methods.labelling import COMMON_RESULTS
         from creditcycles.methods.local.expansion import LABELS
 
-        return {**LABELS, **COMMON_RESULTS}
+        return {**LABELS, **COMMON_RESULTS, **PATH_START}
 
     def label(self, file: ModelFile, arrays: Arrays) -> "xr.Dataset":
+        from creditcycles.analysis.paths.labels import PATH_START
         from creditcycles.methods.labelling import label_simulation
 
-        return label_simulation(file, arrays)
+        return label_simulation(file, arrays, PATH_START)
 
 
 METHOD: "QuickMethod[LinearSolution | PathOnly]" = FirstOrder()

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NoReturn, Self
 
 import numpy as np
 
+from creditcycles.analysis.paths.labels import PATH_START
 from creditcycles.declarations.caveats import Caveat
 from creditcycles.declarations.labels import dataset
 from creditcycles.errors import NoEquilibrium, ParameterError, Reason
@@ -96,11 +97,12 @@ class PathOnly:
         arrays: dict[str, Any] = {
             "steady_state": np.full(count, np.nan) if steady is None else steady.levels[:count],
             "path": path.levels,
+            "path_start": path.start,
             "residual": path.residual,
             "iterations": path.iterations,
         }
         arrays |= headline_values(file, arrays, ("steady_state",))
-        return Simulation(arrays, path.caveats, partial(label_simulation, file))
+        return Simulation(arrays, path.caveats, partial(label_simulation, file, own_labels=PATH_START))
 
     def step(self, states: FloatArray, shocks: FloatArray) -> NoReturn:
         _refuse("simulation")
@@ -112,7 +114,7 @@ class PathOnly:
         _refuse("histories")
 
     def named_rule(self) -> NoReturn:
-        _refuse("path")
+        raise ParameterError("this run has only its file's own path, since its model has no unique first-order rule.")
 
     def report(self, values: FloatArray) -> NoReturn:
         _refuse("simulation")

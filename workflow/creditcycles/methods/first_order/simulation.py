@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from creditcycles.analysis import raw_moments
+from creditcycles.analysis.paths.labels import PATH_START
 from creditcycles.declarations.caveats import Caveat
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.methods.first_order.solution import LinearSolution
@@ -84,7 +85,10 @@ def simulate(model: Model, periods: int, solution: LinearSolution) -> Simulation
         from creditcycles.model.exact_path import path_of
 
         path = path_of(model, periods)
-        arrays |= {"path": path.levels, "residual": path.residual, "iterations": path.iterations}
+        arrays["path"] = path.levels
+        arrays["path_start"] = path.start
+        arrays["residual"] = path.residual
+        arrays["iterations"] = path.iterations
         caveats += path.caveats
     arrays |= headline_values(file, arrays, ("steady_state", "sd"))
-    return Simulation(arrays, caveats, partial(label_simulation, file))
+    return Simulation(arrays, caveats, partial(label_simulation, file, own_labels=PATH_START))

@@ -11,6 +11,7 @@ from creditcycles.declarations.dynamics import Linear
 from creditcycles.declarations.labels import dataset
 from creditcycles.declarations.solution import Draws, Report, Step
 from creditcycles.equations.model_file import ModelFile
+from creditcycles.errors import ParameterError
 from creditcycles.methods.local.expansion import Expansion
 from creditcycles.methods.local.named_rule import LocalRule
 from creditcycles.methods.protocol import Arrays
@@ -19,6 +20,8 @@ from creditcycles.numerics.arrays import Array, FloatArray
 
 if TYPE_CHECKING:
     import xarray as xr
+
+    from creditcycles.methods.first_order.exact_plans import ExactPlans
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +64,19 @@ class LinearSolution:
 
     def named_rule(self) -> LocalRule:
         return LocalRule(self, self.expansion)
+
+    def foresight(self) -> "ExactPlans":
+        # Imported late, because numba takes longer to load than most models take to solve.
+        from creditcycles.methods.first_order.exact_plans import ExactPlans
+
+        return ExactPlans.of_expansion(self.expansion)
+
+    def foresight_of_reform(self, before: object) -> tuple["ExactPlans", dict[str, float]]:
+        from creditcycles.methods.first_order.exact_plans import ExactPlans
+
+        if not isinstance(before, LinearSolution):
+            raise ParameterError("a reform with a delay needs method: linear in the run that it starts from too.")
+        return ExactPlans.of_reform(before.expansion, self.expansion)
 
     def report(self, values: FloatArray) -> Report:
         return self.expansion.report(values)

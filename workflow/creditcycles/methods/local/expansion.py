@@ -1,9 +1,8 @@
 """The first-order expansion around the steady state, on which every local method builds."""
 
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -15,7 +14,9 @@ from creditcycles.declarations.solution import Draws, Report
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.equations.one_period import DynamicSystem, one_period
 from creditcycles.errors import ParameterError
+from creditcycles.methods.local import stored_equations
 from creditcycles.methods.protocol import Arrays
+from creditcycles.methods.variables import a_period_earlier
 from creditcycles.model.linearisation import linear_rule, pencil_of
 from creditcycles.model.model import Model
 from creditcycles.numerics.arrays import Array, FloatArray, IntArray
@@ -24,6 +25,8 @@ from creditcycles.words import listed
 
 if TYPE_CHECKING:
     import xarray as xr
+
+_EQUATIONS = "dynamic_equations"  # the attribute that holds them, as JSON
 
 LABELS: Labels = {
     "transition": ("effect of last period's deviations", IN_LEVELS, ("variable", "lagged")),
@@ -42,11 +45,6 @@ LABELS: Labels = {
 }
 
 
-def _a_period_earlier(name: str) -> str:
-    """An auxiliary variable is named for what it holds, so k(-1) gives k(-2). Any other keeps its name."""
-    return re.sub(r"\((-?\d+)\)$", lambda date: f"({int(date[1]) - 1})", name)
-
-
 @dataclass(frozen=True, eq=False)
 class Expansion:
     """x = x̄ + transition @ (x(−1) − x̄) + impact @ (e − ē), where x̄ is the steady state and ē the shocks' mean."""
@@ -55,6 +53,7 @@ class Expansion:
     variables: Sequence[str]  # the file's
     shocks: Sequence[str]
     arrays: Arrays  # by the names of `LABELS`
+    equations_as_json: Callable[[], str]  # it is called late, so that the points of a sweep do not pay for it
 
     @classmethod
     def of_model(cls, model: Model) -> Self:
@@ -81,7 +80,8 @@ class Expansion:
 
     @classmethod
     def of_arrays(cls, file: ModelFile, arrays: Arrays) -> Self:
-        return cls(one_period(file).variables, list(file.variables), list(file.shocks), arrays)
+        equations = partial(stored_equations.as_json, file)
+        return cls(one_period(file).variables, list(file.variables), list(file.shocks), arrays, equations)
 
     @classmethod
     def of_datasets(cls, solution: "xr.Dataset", simulation: "xr.Dataset | None") -> Self:
@@ -94,7 +94,8 @@ class Expansion:
             assert simulation is not None
             count = simulation.sizes["variable"]
             arrays["shock_factor"] = arrays_of(simulation).get("shock_factor", np.zeros((0, 0)))
-        return cls(all_variables, all_variables[:count], solution["shock"].values.tolist(), arrays)
+        equations = partial(solution.attrs.get, _EQUATIONS, "")
+        return cls(all_variables, all_variables[:count], solution["shock"].values.tolist(), arrays, equations)
 
     @property
     def transition(self) -> FloatArray:
@@ -133,7 +134,23 @@ class Expansion:
     @cached_property
     def state_names(self) -> list[str]:
         """Those values, as `cc.policy` names them."""
-        return [_a_period_earlier(self.all_variables[row]) for row in self.state_rows]
+        return [a_period_earlier(self.all_variables[row]) for row in self.state_rows]
+
+    @property
+    def equations(self) -> stored_equations.StoredEquations:
+        text = self.equations_as_json()
+        if not text:
+            raise ParameterError("this run was stored by a version that did not keep its equations. Solve it again.")
+        return stored_equations.from_text(text)
+
+    @cached_property
+    def steady_values(self) -> dict[str, float]:
+        """Of every name in the `equations`."""
+        levels = dict(zip(self.all_variables, self.steady_state.tolist(), strict=True))
+        values = levels | {stored_equations.steady_name(name): level for name, level in levels.items()}
+        values.update(zip(self.shocks, self.shock_mean.tolist(), strict=True))
+        values.update(zip(self.equations.constants, self.arrays["constants"].tolist(), strict=True))
+        return values
 
     def steady_inputs(self, system: DynamicSystem) -> FloatArray:
         """As `Compiled.steady_inputs` gave them, so that the steady state need not be found again."""
@@ -155,9 +172,9 @@ class Expansion:
         )
 
     @property
-    def attributes(self) -> dict[str, int]:
+    def attributes(self) -> dict[str, int | str]:
         """What a solution's dataset must record for `of_datasets`."""
-        return {"own_variables": len(self.variables)}
+        return {"own_variables": len(self.variables), _EQUATIONS: self.equations_as_json()}
 
     def moments(self) -> dict[str, FloatArray]:
         """The first-order moments of the file's variables, by the names of results."""

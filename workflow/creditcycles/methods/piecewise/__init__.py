@@ -22,7 +22,7 @@ _SHORTEST_SIMULATION = 50 * sizes.HISTORIES
 
 class Piecewise:
     summary = "linear in each regime of the constraints, as in OccBin"
-    collected: tuple[str, ...] = ("mean_error", "sd_error", "binding_frequency_error", "path_binds")
+    collected: tuple[str, ...] = ("mean_error", "sd_error", "binding_frequency_error", "path_binds", "path_start")
     accuracy: tuple[str, ...] = ("sampling_error", "share_without_path")
 
     def options(self, file: ModelFile) -> Mapping[str, Option]:

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from creditcycles.analysis.paths.labels import PATH_START
 from creditcycles.declarations.labels import IN_LEVELS, LEVEL, Labels
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.methods.labelling import COMMON_RESULTS, label_simulation
@@ -31,6 +32,7 @@ SOLUTION: Labels = {**LINEARISED, "is_unique": ("paths are unique: 1 if proved, 
 ESTIMATED = ("mean", "sd", "autocorrelation", "correlation", "binding_frequency", "irf", "irf_negative")
 SIMULATION: Labels = {
     "path": ("piecewise-linear path", LEVEL, ("variable", "period")),
+    **PATH_START,
     "path_binds": ("1 where the constraint binds along the path", "1", ("constraint", "period")),
     "any_binding": ("time for which a constraint binds", "share", ()),
     "sampling_error": ("largest sampling error of a mean", "standard deviations", ()),

@@ -1,4 +1,4 @@
-"""OccBin's path after a file's starting values, foreseen shocks and surprises.
+"""OccBin's path after starting values, foreseen shocks and surprises.
 
 Starting values and foreseen shocks give a linear baseline. Surprises and pushes move the economy away from it. Agents
 make a new plan in the first period and after each surprise, and follow it in between.
@@ -18,6 +18,7 @@ from creditcycles.methods.piecewise.uniqueness import another_path
 from creditcycles.model import path_caveats, path_inputs
 from creditcycles.model.linearisation import natural_scale
 from creditcycles.model.model import Model
+from creditcycles.model.path_inputs import PathInputs
 from creditcycles.numerics.arrays import BoolArray, FloatArray
 
 _SURPRISES_EXAMINED = 20  # the first ones, for a second path
@@ -32,7 +33,7 @@ class Situation(NamedTuple):
 
 
 class PiecewisePath(NamedTuple):
-    levels: FloatArray  # (variable, period), of the file's own variables
+    levels: FloatArray  # (variable, period), the auxiliary variables included
     binds: BoolArray  # (constraint, period)
     caveats: list[Caveat]
 
@@ -62,24 +63,6 @@ def _last_period_with_a_shock(shocks: FloatArray) -> int:
     return int(np.flatnonzero(shocks.any(axis=1)).max(initial=-1)) + 1
 
 
-def _foreseen_shocks(model: Model, planner: Planner) -> FloatArray:
-    """(period, shock), up to the last period that has one."""
-    foreseen = path_inputs.foreseen_shocks(model.steady_state)[:, : len(model.file.shocks)]
-    foreseen = foreseen[: _last_period_with_a_shock(foreseen)]
-    if planner.constraints and len(foreseen) > planner.reaches[-1]:
-        raise model.file.place.error(
-            f"a shock is foreseen for period {len(foreseen):,}, and method: piecewise plans "
-            f"{planner.reaches[-1]:,} periods ahead. Write a lasting change with endval."
-        )
-    return foreseen
-
-
-def _surprises(model: Model, periods: int) -> FloatArray:
-    """(period, shock), with exactly `periods` rows."""
-    stated = path_inputs.surprises(model.steady_state)[:periods, : len(model.file.shocks)]
-    return np.pad(stated, [(0, periods - len(stated)), (0, 0)])
-
-
 def _caveats_of_the_ends(model: Model) -> list[Caveat]:
     steady = model.steady_state
     scale = natural_scale(steady)
@@ -102,12 +85,14 @@ def _caveats_of_uniqueness(planner: Planner, situations: dict[int, Situation]) -
             return
 
 
-def path_of(model: Model, planner: Planner, periods: int, look_for_another: bool) -> PiecewisePath:
-    """The path that the model's file asks for. It ends in the steady state, whatever horizon the file gives."""
+def path_from(planner: Planner, inputs: PathInputs, periods: int) -> PiecewisePath:
+    """The first `periods` of a path that ends in the steady state."""
     expansion = planner.expansion
-    foreseen = _foreseen_shocks(model, planner)
-    surprises = _surprises(model, periods)
-    start = path_inputs.starting_levels(model.steady_state) - expansion.steady_state
+    shock_count = len(expansion.shocks)
+    foreseen = inputs.foreseen[: _last_period_with_a_shock(inputs.foreseen), :shock_count]
+    stated_surprises = inputs.surprises[:periods, :shock_count]
+    surprises = np.pad(stated_surprises, [(0, periods - len(stated_surprises)), (0, 0)])
+    start = inputs.start - expansion.steady_state
     length = max(periods, len(foreseen)) + planner.reaches[-1] + CHECKED_AHEAD
     baseline, conditions = _baseline(planner, start, foreseen, length)
 
@@ -139,9 +124,22 @@ def path_of(model: Model, planner: Planner, periods: int, look_for_another: bool
             regimes[..., :-1] = regimes[..., 1:]
         states = from_baseline[period, expansion.state_rows]
 
-    caveats = _caveats_of_the_ends(model)
-    if look_for_another:
-        caveats += _caveats_of_uniqueness(planner, situations)
+    # If the solver found a second path, its warning covers every result.
+    is_undecided = np.isnan(expansion.arrays["is_unique"])
+    caveats = list(_caveats_of_uniqueness(planner, situations)) if is_undecided else []
     levels = planner.in_levels(baseline[:periods] + from_baseline)
     binds = switched != planner.linearised.reference_binds[:, None]
-    return PiecewisePath(levels[:, : len(expansion.variables)].T, binds, caveats)
+    return PiecewisePath(levels.T, binds, caveats)
+
+
+def path_of(model: Model, planner: Planner, periods: int) -> PiecewisePath:
+    """The path that the model's file asks for. It ends in the steady state, whatever horizon the file gives."""
+    inputs = path_inputs.stated_inputs(model.steady_state)
+    last_foreseen = _last_period_with_a_shock(inputs.foreseen)
+    if planner.constraints and last_foreseen > planner.reaches[-1]:
+        raise model.file.place.error(
+            f"a shock is foreseen for period {last_foreseen:,}, and method: piecewise plans "
+            f"{planner.reaches[-1]:,} periods ahead. Write a lasting change with endval."
+        )
+    path = path_from(planner, inputs, periods)
+    return path._replace(caveats=[*_caveats_of_the_ends(model), *path.caveats])

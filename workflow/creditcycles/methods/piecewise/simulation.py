@@ -18,6 +18,7 @@ from creditcycles.methods.piecewise.solution import PiecewiseSolution
 from creditcycles.methods.protocol import Options, Simulation
 from creditcycles.model.linearisation import impulse_responses, natural_scale
 from creditcycles.model.model import Model
+from creditcycles.model.path_inputs import shown_start
 
 
 def _of_the_linear_rule(expansion: Expansion, periods: int) -> RandomResults:
@@ -77,8 +78,10 @@ def simulate(model: Model, options: Options, solution: PiecewiseSolution) -> Sim
     # If the solver found a second path, its warning covers every result.
     look_for_another = bool(np.isnan(expansion.arrays["is_unique"]))
     if file.has_path:
-        path = path_of(model, solution.planner, options.periods, look_for_another)
-        arrays["path"] = path.levels
+        path = path_of(model, solution.planner, options.periods)
+        start = shown_start(model.steady_state, natural_scale(model.steady_state))
+        arrays["path"] = path.levels[: len(file.variables)]
+        arrays["path_start"] = start[: len(file.variables)]
         if solution.constraints:
             arrays["path_binds"] = path.binds.astype(float)
         caveats += path.caveats

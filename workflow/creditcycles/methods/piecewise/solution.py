@@ -20,6 +20,7 @@ from creditcycles.methods.piecewise import caveats
 from creditcycles.methods.piecewise.labels import SOLUTION
 from creditcycles.methods.piecewise.linearised import Linearised, linearise
 from creditcycles.methods.piecewise.planner import Planner
+from creditcycles.methods.piecewise.plans import PiecewisePlans
 from creditcycles.methods.piecewise.sampling import Persevering, ShockSource
 from creditcycles.methods.protocol import Arrays
 from creditcycles.model.model import Model
@@ -140,6 +141,9 @@ class PiecewiseSolution:
 
     def named_rule(self) -> LocalRule:
         return LocalRule(self, self.expansion)
+
+    def foresight(self) -> PiecewisePlans:
+        return PiecewisePlans(self, self.expansion, planner=self.planner)
 
     def report(self, values: FloatArray) -> Report:
         warnings = list(self._warnings_of_draws)

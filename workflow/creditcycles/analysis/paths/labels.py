@@ -1,0 +1,20 @@
+"""The long names, units and dimensions of a path's results."""
+
+from creditcycles.declarations.labels import LEVEL, Labels
+
+KIND = "path"  # the attribute `kind` of what `cc.path` returns
+
+# The path that a model file asks for has this too.
+PATH_START: Labels = {
+    "path_start": ("value in period 0 (NaN if the start does not say)", LEVEL, "variable"),
+}
+LABELS: Labels = {
+    "path": ("path", LEVEL, ("variable", "period")),
+    **PATH_START,
+    "steady_state": ("steady state", LEVEL, "variable"),
+    "mean": ("long-run mean, for a solution that is centred there", LEVEL, "variable"),
+    "shocks": ("value of each shock", LEVEL, ("shock", "period")),
+    "path_binds": ("1 where the constraint binds along the path", "1", ("constraint", "period")),
+    "baseline": ("path from the same start, with no shock and no reform", LEVEL, ("variable", "period")),
+    "target": ("the level that was asked for (NaN where there is no target)", LEVEL, ("variable", "period")),
+}

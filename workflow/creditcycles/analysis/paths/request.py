@@ -1,0 +1,81 @@
+"""A path as the user asks for it, by names, and the check of those names against a model's."""
+
+import json
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import NamedTuple
+
+from creditcycles.errors import ParameterError
+from creditcycles.words import listed, nearest, unknown
+
+
+class Level(NamedTuple):
+    """The level share·base + amount. So -20% is (0.8, 0), and 8.5 is (0, 8.5)."""
+
+    share: float
+    amount: float
+
+    def given(self, base: float) -> float:
+        return self.share * base + self.amount
+
+    @property
+    def is_a_percentage(self) -> bool:
+        return self.amount == 0 and self.share not in (0, 1)
+
+
+@dataclass(frozen=True)
+class Request:
+    """Each list starts in period 1, and None leaves a period out."""
+
+    where: str  # the place of the request, for messages: "path", or a line of a parameter file
+    shocks: Mapping[str, Sequence[float | None]] = field(default_factory=dict)
+    start: Mapping[str, Level] = field(default_factory=dict)
+    targets: Mapping[str, Sequence[Level | None]] = field(default_factory=dict)
+    by: Sequence[str] = ()  # the shock that meets each of the targets, in their order
+    announced: bool = False
+    delay: int = 0  # periods for which the old parameters still hold
+    periods: int | None = None  # that are shown
+
+    def error(self, problem: str) -> ParameterError:
+        return ParameterError(f"{self.where}: {problem}")
+
+    @property
+    def last_period(self) -> int:
+        """The last with a shock, a target or the old parameters. It is at least 1."""
+        lists = [*self.shocks.values(), *self.targets.values()]
+        return max(1, self.delay, *map(len, lists))
+
+    def as_json(self) -> str:
+        """All that decides the result."""
+        fields = asdict(self)
+        del fields["where"]
+        return json.dumps(fields, ensure_ascii=False)
+
+
+def check_start(request: Request, variables: Collection[str], states: Collection[str]) -> None:
+    for name in request.start:
+        if name in states:
+            continue
+        the_states = f"The states are {listed(states)}." if states else "This model has no state."
+        if name in variables:
+            raise request.error(f"start: {name} is not a state, so its last value has no effect. {the_states}")
+        raise request.error(f"start: unknown state '{name}'.{nearest(name, states)} {the_states}")
+
+
+def check_names(request: Request, variables: Collection[str], states: Collection[str], shocks: Collection[str]) -> None:
+    """Refuses a name that is not one of the model's."""
+    check_start(request, variables, states)
+    for key, names in (("shocks", request.shocks), ("by", request.by)):
+        for name in names:
+            if name in variables:
+                raise request.error(
+                    f"{key}: {name} is a variable, and the shocks are {listed(shocks)}. To set a variable's path, "
+                    "give it under `targets`, and name the shock that is to move it as `by`."
+                )
+            if name not in shocks:
+                raise request.error(f"{key}: {unknown('shock', name, shocks)}")
+    for name in request.targets:
+        if name in shocks:
+            raise request.error(f"targets: {name} is a shock. Give its values under `shocks`.")
+        if name not in variables:
+            raise request.error(f"targets: {unknown('variable', name, variables)}")

@@ -1,0 +1,62 @@
+"""What a solution offers if its agents can be told of the future, as on an exact path or in OccBin."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, Protocol, runtime_checkable
+
+from creditcycles.numerics.arrays import BoolArray, FloatArray
+
+
+class Plan(NamedTuple):
+    """What one economy does from today on, if no further surprise comes."""
+
+    values: FloatArray  # (period, variable)
+    next_states: FloatArray  # (period, state), as each period hands them on
+    binds: BoolArray  # (period, constraint)
+    doubts: Sequence[str] = ()  # sentences on what may spoil it
+
+
+class Foresight(Protocol):
+    """It makes plans. Apart from `plan`, its members mean what those of a `NamedRule` do."""
+
+    @property
+    def variables(self) -> Sequence[str]: ...
+
+    @property
+    def constraints(self) -> Sequence[str]: ...
+
+    @property
+    def usual_start(self) -> Mapping[str, float]: ...
+
+    @property
+    def usual_shocks(self) -> Mapping[str, float]: ...
+
+    def states_at(self, levels: FloatArray) -> FloatArray: ...
+
+    def plan(self, states: FloatArray, shocks: FloatArray, periods: int) -> Plan:
+        """From `states` (state), when everyone learns today of `shocks` (period, shock), which are levels.
+
+        After their last row the shocks are at their usual levels. Where there is no path, it raises NoEquilibrium.
+        """
+
+
+@runtime_checkable
+class TakesNews(Protocol):
+    """A solution that can answer shocks that are announced."""
+
+    def foresight(self) -> Foresight: ...
+
+
+@runtime_checkable
+class TakesLateReforms(Protocol):
+    """A solution that can answer a reform that is announced before it takes effect."""
+
+    def foresight_of_reform(self, before: object) -> tuple[Foresight, Mapping[str, float]]:
+        """Plans whose last shocks are the parameters that differ in `before`; and every shock's old level."""
+
+
+@runtime_checkable
+class WatchesConstraints(Protocol):
+    """A rule in which no constraint can switch, but which can tell where one would."""
+
+    def crossings(self, last: FloatArray, today: FloatArray, expected: FloatArray, shocks: FloatArray) -> list[str]:
+        """A sentence on each such constraint. The first three are (period, variable), and the last (period, shock)."""

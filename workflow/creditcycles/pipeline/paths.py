@@ -1,0 +1,153 @@
+"""A run's path or its histories from a given start, as labelled results."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, cast
+
+import numpy as np
+import xarray as xr
+
+from creditcycles.analysis.histories import follow
+from creditcycles.analysis.paths.answer import answer
+from creditcycles.analysis.paths.labels import KIND, LABELS
+from creditcycles.analysis.paths.request import Request
+from creditcycles.analysis.paths.starts import Economy, start_of
+from creditcycles.analysis.queries import label_histories, name_in_histories
+from creditcycles.declarations import caveats
+from creditcycles.declarations.foresight import TakesNews
+from creditcycles.declarations.inputs import Run
+from creditcycles.declarations.labels import Variables, axis, dataset, describe
+from creditcycles.declarations.schema import Settings
+from creditcycles.declarations.solution import FileSolution
+from creditcycles.file_models.keys import FileSettings, options_of
+from creditcycles.file_models.results import labelled, model_of
+from creditcycles.methods import labelling, queries, table
+from creditcycles.pipeline.stages import on_one_thread
+
+_USUAL_PERIODS = 40  # for a paper that has no key `periods`
+
+
+class _Solved(NamedTuple):
+    """A run, as a path needs it."""
+
+    economy: Economy
+    steady_state: Variables  # each variable's, with its long name and unit
+    coords: Variables  # whatever the run says of its variables, shocks and constraints
+    warning: str
+
+
+def _means(simulation: xr.Dataset) -> dict[str, float]:
+    if "mean" not in simulation or simulation["mean"].dims != ("variable",):
+        return {}
+    return dict(zip(simulation["variable"].values.tolist(), simulation["mean"].values.tolist(), strict=True))
+
+
+def _stored(run: Run[Settings]) -> _Solved:
+    names = run.simulation["variable"].values.tolist()
+    steady_state = {name: run.steady_state[name].variable for name in names}
+    levels = {name: float(each) for name, each in steady_state.items()}
+    economy = Economy(cast(FileSolution, queries.solution(run)), levels, _means(run.simulation))
+    coords = {str(name): each.variable for name, each in run.simulation.coords.items()}
+    return _Solved(economy, steady_state, coords, run.simulation.attrs.get("warning", ""))
+
+
+def _from_its_model_file(p: FileSettings) -> _Solved:
+    """For a paper whose own stages stand in for a method, and store results of their own."""
+    model = model_of(p)
+    file = model.file
+    steady_state = labelled(file.variables, model.steady_state.setup.values)
+    levels = {name: float(each) for name, each in steady_state.items()}
+    method = table.method_named(p.method if p.method in table.FOLDERS else table.DEFAULT)
+    economy = Economy(method.solve(model, options_of(p)), levels, mean={})
+    coords = labelling.variable_coordinates(file) | labelling.shock_coordinates(file)
+    coords |= axis("shock", list(file.shocks), "shock")
+    return _Solved(economy, steady_state, coords, caveats.joined(model.caveats))
+
+
+def _solved(run: Run[Settings], request: Request) -> _Solved:
+    if table.name_in(run.solution):
+        return _stored(run)
+    if isinstance(run.p, FileSettings) and run.p.option_keys:
+        return _from_its_model_file(run.p)
+    raise request.error(
+        f"{run.simulation.attrs['paper']} has a solver of its own, and only a model file can be given shocks or a "
+        "start. Its `irf` has its responses."
+    )
+
+
+def _warnings(solved: _Solved, results: Sequence[str]) -> list[str]:
+    """The run's own on any of these results, and those that spoil all of them."""
+    found = caveats.parse(solved.warning)
+    return [each.text for each in found if each.affects == caveats.EVERY_RESULT or each.concerns(results)]
+
+
+def _coordinates(solved: _Solved, labels: dict[str, Sequence[str]]) -> Variables:
+    """For each dimension in `labels`, the run's coordinates if it has the same labels, or else bare ones."""
+    coords: Variables = {}
+    for dimension, names in labels.items():
+        if dimension in solved.coords and solved.coords[dimension].values.tolist() == list(names):
+            coords |= {name: each for name, each in solved.coords.items() if each.dims == (dimension,)}
+        else:
+            coords |= axis(dimension, np.array(names, str), dimension)
+    return coords
+
+
+def path_of(run: Run[Settings], request: Request, before: Run[Settings] | None = None) -> xr.Dataset:
+    """What `cc.path` returns. `before` is the run from whose steady state a reform starts."""
+    solved = _solved(run, request)
+    origin = None if before is None else _solved(before, request).economy
+    periods = request.periods or max(getattr(run.p, "periods", _USUAL_PERIODS), request.last_period)
+    with on_one_thread():
+        found = answer(request, solved.economy, origin, periods)
+
+    labels: dict[str, Sequence[str]] = {"variable": list(solved.steady_state), "shock": found.shocks}
+    if found.constraints:
+        labels["constraint"] = found.constraints
+    coords = _coordinates(solved, labels) | axis("period", np.arange(1, periods + 1), "period", "periods")
+    # A path that is planned does not follow the run's rule, so doubts on that rule do not concern it.
+    follows_the_rule = not isinstance(solved.economy.solution, TakesNews)
+    warnings = [*_warnings(solved, ["policy"] if follows_the_rule else []), *found.doubts]
+    data = dataset(describe(found.arrays, LABELS), coords, warnings=warnings)
+    of_the_run = {name: run.simulation.attrs[name] for name in ("paper", "parameters")}
+    return data.assign_attrs(of_the_run, kind=KIND, request=request.as_json())
+
+
+def histories_from(
+    run: Run[Settings],
+    request: Request,
+    before: Run[Settings] | None,
+    periods: int,
+    count: int,
+    rng: np.random.Generator,
+) -> xr.Dataset:
+    """What `cc.histories` returns when it is given a start."""
+    solved = _solved(run, request)
+    origin = None if before is None else _solved(before, request).economy
+    solution = solved.economy.solution
+    start = start_of(request, solution.named_rule(), solved.economy, origin)
+    draws = solution.draw_from(start.levels, periods, count, rng)
+    report = solution.report(follow(solution, draws.states, draws.shocks).values)
+
+    labels = {name: (each.attrs["long_name"], each.attrs["units"]) for name, each in solved.steady_state.items()}
+    warnings = [*_warnings(solved, ["policy", "sd"]), *report.warnings]
+    if caveats.ASSUMPTION in run.simulation.attrs:
+        warnings.append(run.simulation.attrs[caveats.ASSUMPTION])
+    histories = label_histories(report.values, {**labels, **report.labels}, warnings=warnings)
+    for name, level in start.shown.items():
+        histories[name_in_histories(name)].attrs["start"] = level
+    return histories
+
+
+def with_bases(histories: xr.Dataset, run: Run[Settings], simulation: xr.Dataset) -> xr.Dataset:
+    """With what a figure needs to show them in percent: each variable's steady state, mean and kind of unit."""
+    means = _means(simulation)
+    for name, values in histories.items():
+        if name in means:
+            values.attrs["mean"] = means[str(name)]
+        if name in run.steady_state.data_vars and run.steady_state[name].ndim == 0:
+            values.attrs["steady_state"] = float(run.steady_state[name])
+    of_the_variables = simulation["variable"].attrs if "variable" in simulation.coords else {}
+    for key in ("traits", "common", "leading"):
+        words = of_the_variables.get(key, simulation.attrs.get(key))
+        if words:
+            histories.attrs[key] = words
+    return histories
