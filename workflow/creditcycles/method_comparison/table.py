@@ -4,14 +4,12 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
 from creditcycles.declarations import caveats
 from creditcycles.method_comparison.results import EXACT
-from creditcycles.method_comparison.verdict import Verdict, verdict_on
-from creditcycles.numerics.arrays import FloatArray
+from creditcycles.method_comparison.verdict import REFUSED, Verdict, in_words, verdict_on
 from creditcycles.report import presentation, scales, selection
 from creditcycles.words import listed
 
@@ -46,66 +44,76 @@ def main_shocks(data: xr.Dataset, variables: Sequence[str]) -> list[str]:
     return list(shares[shares > _ROUNDING].sort_values(ascending=False, kind="stable").index)
 
 
-def scale_of(data: xr.Dataset, name: str) -> scales.Scale:
-    """One for all methods, so that their numbers can be compared."""
-    return scales.scale_of(data, name)
+def main_constraints(data: xr.Dataset) -> list[str]:
+    """From the one on which the methods differ most."""
+    frequencies = data["binding_frequency"].to_pandas()
+    spread = (frequencies.max() - frequencies.min()).fillna(0)
+    return list(spread.sort_values(ascending=False, kind="stable").index)
 
 
 def _short(title: str, name: str) -> str:
-    return title if len(title) <= _LONGEST_TITLE else name
+    """What follows a comma is dropped first, and then a leading "Shock to"."""
+    before_comma = title.partition(",")[0]
+    subject = selection.in_words(before_comma.removeprefix("Shock to ").removeprefix("the "))
+    return next((each for each in (title, before_comma, subject) if len(each) <= _LONGEST_TITLE), name)
 
 
-def _variable_title(data: xr.Dataset, name: str) -> str:
-    unit = _SHORT_UNITS.get(scale_of(data, name).kind, " (%)")
-    return _short(selection.title(data, name), name) + unit
+def short_title(data: xr.Dataset, variable: str) -> str:
+    return _short(selection.title(data, variable), variable)
 
 
-def _without_rounding(values: FloatArray, data: xr.Dataset, name: str) -> FloatArray:
-    return np.where(np.abs(values) < _ROUNDING * data["natural_size"].sel(variable=name).item(), 0.0, values)
+def without_rounding(values: xr.DataArray, data: xr.Dataset) -> xr.DataArray:
+    """Of one variable's deviations."""
+    size = data["natural_size"].sel(variable=values["variable"])
+    return values.where(~(abs(values) < _ROUNDING * size), 0.0)
+
+
+def _row_of_a_variable(result: str, deviations: xr.DataArray, data: xr.Dataset) -> Row:
+    """All methods get one scale, so that their numbers can be compared."""
+    name = deviations["variable"].item()
+    scale = scales.scale_of(data, name)
+    title = short_title(data, name) + _SHORT_UNITS.get(scale.kind, " (%)")
+    return Row(result, title, scale.of_deviations(without_rounding(deviations, data)).tolist())
+
+
+def _in_percent(shares: xr.DataArray) -> list[float]:
+    return (100 * shares).values.tolist()
 
 
 def _accuracy(data: xr.Dataset) -> Iterator[Row]:
-    yield Row("Euler error (%)", "mean", 100 * data["euler_error"].values)
-    yield Row("Euler error (%)", "largest", 100 * data["euler_error_max"].values)
-    yield Row("Euler error (%)", "mean, own states", 100 * data["own_euler_error"].values)
+    yield Row("Euler error (%)", "mean", _in_percent(data["euler_error"]))
+    yield Row("Euler error (%)", "largest", _in_percent(data["euler_error_max"]))
+    yield Row("Euler error (%)", "mean, own states", _in_percent(data["own_euler_error"]))
     if (data["share_unsolved"] > 0).any():
-        yield Row("No solution (%)", "states", 100 * data["share_unsolved"].values)
+        yield Row("No solution (%)", "states", _in_percent(data["share_unsolved"]))
 
 
 def _constraints(data: xr.Dataset) -> Iterator[Row]:
-    """Those on which the methods differ most, in the file's order."""
-    frequencies = data["binding_frequency"].to_pandas()
-    spread = (frequencies.max() - frequencies.min()).fillna(0)
-    shown = spread.nlargest(_MOST_CONSTRAINTS).index
     for result, title in (("binding_frequency", "Binds (%)"), ("violation_frequency", "Would switch (%)")):
-        for name in filter(shown.__contains__, frequencies.columns):
-            yield Row(title, selection.label(data, name) or name, 100 * data[result].sel(constraint=name).values)
+        for name in main_constraints(data)[:_MOST_CONSTRAINTS]:
+            yield Row(title, selection.label(data, name) or name, _in_percent(data[result].sel(constraint=name)))
 
 
 def _moments(data: xr.Dataset, variables: Sequence[str]) -> Iterator[Row]:
+    gaps = data["mean"] - data["steady_state"]
     for name in variables:
-        own = data.sel(variable=name)
-        gaps = _without_rounding((own["mean"] - own["steady_state"]).values, data, name)
-        yield Row("Mean less steady", _variable_title(data, name), scale_of(data, name).of_deviations(gaps))
+        yield _row_of_a_variable("Mean − steady state", gaps.sel(variable=name), data)
     for name in variables:
-        sd = _without_rounding(data["sd"].sel(variable=name).values, data, name)
-        yield Row("Std. deviation", _variable_title(data, name), scale_of(data, name).of_deviations(sd))
+        yield _row_of_a_variable("Standard deviation", data["sd"].sel(variable=name), data)
 
 
-def _peaks(responses: FloatArray) -> FloatArray:
-    """(method), from (method, period): the response that is largest in size, with its sign."""
-    periods = np.nan_to_num(np.abs(responses)).argmax(axis=1)
-    return responses[np.arange(len(responses)), periods]
+def _peaks(responses: xr.DataArray) -> xr.DataArray:
+    """For each method, the response that is largest in size, with its sign."""
+    return responses.isel(period=abs(responses).fillna(0).argmax("period"))
 
 
 def _responses(data: xr.Dataset, variables: Sequence[str]) -> Iterator[Row]:
     shocks = main_shocks(data, variables)[:_MOST_RESPONSES]
     for shock in shocks:
         title = _short(selection.shock_title(data, shock), shock)
-        for name in variables[: _MOST_RESPONSES // len(shocks)]:
-            for result, sign in (("irf", "up"), ("irf_negative", "down")):
-                peaks = _without_rounding(_peaks(data[result].sel(shock=shock, variable=name).values), data, name)
-                yield Row(f"{title} {sign}", _variable_title(data, name), scale_of(data, name).of_deviations(peaks))
+        for result, sign in (("irf", "up"), ("irf_negative", "down")):
+            for name in variables[: _MOST_RESPONSES // len(shocks)]:
+                yield _row_of_a_variable(f"{title} {sign}", _peaks(data[result].sel(shock=shock, variable=name)), data)
 
 
 def rows(data: xr.Dataset, verdict: Verdict) -> list[Row]:
@@ -127,8 +135,8 @@ def explanation(data: xr.Dataset) -> str:
     sentences = []
     if data.attrs["states_of"]:
         sentences.append(
-            f"Euler errors are under {data.attrs['shocks']}, at the states of {data.attrs['states_of']}'s simulation, "
-            "and last at each method's own."
+            f"Euler errors are under {data.attrs['shocks']}, at the states that {in_words(data.attrs['states_of'])} "
+            "simulates, and then at each method's own."
         )
     if data["violation_frequency"].notnull().any():
         sentences.append("A method that holds a constraint fixed shows how often it would switch.")
@@ -138,7 +146,8 @@ def explanation(data: xr.Dataset) -> str:
     in_sds = (data["mean_error"] / data["sd"].where(moves & (data["is_judged"] > 0))).fillna(0)
     for method, error in in_sds.max("variable").to_series().items():
         if error > 0:
-            sentences.append(f"The means of {method} have sampling errors of up to {error:.1g} standard deviations.")
+            size = f"{error:.1g} standard deviations"
+            sentences.append(f"The means of {in_words(method)} have sampling errors of up to {size}.")
     return " ".join(sentences)
 
 
@@ -147,14 +156,20 @@ def worst_equations(data: xr.Dataset) -> str:
     methods_by_equation: dict[str, list[str]] = {}
     for method, equation in data["worst_equation"].to_series().items():
         if data["euler_error"].sel({"method": method}) > EXACT:
-            methods_by_equation.setdefault(equation, []).append(method)
+            methods_by_equation.setdefault(equation, []).append(in_words(method))
     clauses = [f"{equation} for {listed(methods)}" for equation, methods in methods_by_equation.items()]
     return f"The worst equation is {'; '.join(clauses)}." if clauses else ""
 
 
 def findings(verdict: Verdict) -> list[str]:
     """A sentence on each method that refused or is not close."""
-    return [f"{method} {reason}" for method, reason in verdict.reasons.items()]
+    return [f"{selection.in_words(method)} {reason}" for method, reason in verdict.reasons.items()]
+
+
+def conclusion(verdict: Verdict) -> list[str]:
+    """The verdict, and why any method refused. An exhibit has no room for more."""
+    refused = [method for method, grade in verdict.grades.items() if grade == REFUSED]
+    return [verdict.text, *(f"{selection.in_words(method)} {verdict.reasons[method]}" for method in refused)]
 
 
 def warnings_on(data: xr.Dataset, verdict: Verdict) -> list[str]:
@@ -162,7 +177,7 @@ def warnings_on(data: xr.Dataset, verdict: Verdict) -> list[str]:
     if not verdict.best:
         return []
     found = caveats.parse(data["warning"].sel({"method": verdict.best}).item())
-    return [f"Warning, {verdict.best}: {each.text}" for each in found]
+    return [f"Warning, {in_words(verdict.best)}: {each.text}" for each in found]
 
 
 def methods_table(data: xr.Dataset) -> pd.DataFrame:

@@ -54,6 +54,10 @@ def _sentence(text: str) -> str:
     return f"{text.rstrip('.')}."
 
 
+def in_words(method: str) -> str:
+    return method.replace("_", " ")
+
+
 def percent(share: float) -> str:
     """With two significant digits, and without an exponent."""
     return f"{np.format_float_positional(100 * share, precision=2, fractional=False, trim='-')}%"
@@ -149,22 +153,22 @@ def _fault_of(data: xr.Dataset, method: str) -> str:
         )
     for other, why_not in data["why_not_measured"].to_series().items():
         if why_not and any(each.size_beyond_chance > 1 for each in _gaps(data, other, method)):
-            return f"disagrees with {other}, which could not be measured and may be better"
+            return f"disagrees with {in_words(other)}, which could not be measured and may be better"
     return ""
 
 
 def _are(methods: list[str]) -> str:
-    return f"{listed(methods)} {'is' if len(methods) == 1 else 'are'}"
+    return f"{listed(map(in_words, methods))} {'is' if len(methods) == 1 else 'are'}"
 
 
 def _on_the_best(data: xr.Dataset, ranking: list[str]) -> str:
     best, *others = ranking
     error = _error_of(data, best)
     if error <= EXACT:
-        return f"Trust {best}: it meets the model's equations exactly."
-    text = f"Trust {best}: its mean Euler error is {percent(error)}"
+        return f"Trust {in_words(best)}: it meets the model's equations exactly."
+    text = f"Trust {in_words(best)}: its mean Euler error is {percent(error)}"
     if others and _error_of(data, others[0]) >= error:
-        text += f", against {percent(_error_of(data, others[0]))} for the next best, {others[0]}"
+        text += f", against {percent(_error_of(data, others[0]))} for the next best, {in_words(others[0])}"
     return f"{text}."
 
 
@@ -180,7 +184,7 @@ def _on_the_others(grades: dict[str, str]) -> str:
     if graded(UNCLEAR):
         clauses.append(f"sampling error hides whether {_are(graded(UNCLEAR))} close")
     if graded(REFUSED):
-        clauses.append(f"{listed(graded(REFUSED))} refused, so that check on it is missing")
+        clauses.append(f"{listed(map(in_words, graded(REFUSED)))} refused, so that check on it is missing")
     return f"Of the others, {'; '.join(clauses)}." if clauses else ""
 
 
@@ -203,7 +207,7 @@ def verdict_on(data: xr.Dataset) -> Verdict:
     best = ranking[0]
     fault = _fault_of(data, best)
     if fault:
-        text = f"Trust no method for this model: even the most accurate, {best}, {fault}."
+        text = f"Trust no method for this model: even the most accurate, {in_words(best)}, {fault}."
         return Verdict(best, grades, text, reasons, [])
 
     grades[best] = TRUST

@@ -8,7 +8,6 @@ import xarray as xr
 
 from creditcycles.config import comparisons
 from creditcycles.config.experiments import Scenario
-from creditcycles.declarations.schema import STAGES
 from creditcycles.errors import NoEquilibrium, ParameterError
 from creditcycles.file_models.keys import FileSettings
 from creditcycles.file_models.results import model_of
@@ -17,7 +16,7 @@ from creditcycles.method_comparison.results import MethodRun, Outcome
 from creditcycles.model.model import Model
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline import fitting
-from creditcycles.pipeline.compute import compute, with_solved_baseline
+from creditcycles.pipeline.compute import compute_all
 from creditcycles.pipeline.stages import on_one_thread, seen_by
 from creditcycles.pipeline.stopwatch import stopwatch
 
@@ -32,23 +31,17 @@ def _at_fitted_values(model: LoadedPaper, scenario: Scenario, say: Callable[[str
     """Any search is made once, by the scenario's own method, so that all methods solve one model."""
     if not scenario.targets or not scenario.targets["free"]:
         return scenario
-    targets = with_solved_baseline(model, scenario.targets)
-    calibration = compute(model, "calibration", scenario.values, targets, [], say)
+    calibration = compute_all(model, scenario.values, scenario.targets, say)[0]
     return replace(scenario, values={**scenario.values, **fitting.fitted_values(calibration)})
 
 
 def _run(model: LoadedPaper, case: Scenario) -> Outcome:
-    stages: list[xr.Dataset] = []
-    seconds = 0.0
     try:
-        for stage in STAGES:
-            with stopwatch() as reading:
-                stages.append(compute(model, stage, case.values, None, stages))
-            if stage in ("solution", "simulation"):
-                seconds += reading.seconds
+        with stopwatch() as reading:
+            *_, solution, simulation = compute_all(model, case.values, None)
     except (NoEquilibrium, ParameterError) as refusal:
         return str(refusal)
-    return MethodRun(solution=stages[-2], simulation=stages[-1], seconds=seconds)
+    return MethodRun(solution, simulation, reading.seconds)
 
 
 def compare_in_memory(model: LoadedPaper, scenario: Scenario, say: Callable[[str], None]) -> xr.Dataset:
