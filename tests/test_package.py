@@ -51,6 +51,7 @@ LAYERS = [
     "storage",
     "papers",
     "file_models",
+    "method_comparison",
     "gains",
     "methods",
     "report",
