@@ -51,9 +51,13 @@ def _of_objectives(study: Study) -> Iterator[Exhibit]:
 
 
 def _of_gains(study: Study, function: str, caption: str) -> Iterator[Exhibit]:
-    if any(map(baseline_of, study.scenarios.values())):
-        reference = f"creditcycles.report.gains:{function}"
-        yield Exhibit("welfare_gains", reference, caption, EVERY_SCENARIO, digits=3, shows=("welfare_gain",))
+    with_a_baseline = tuple(name for name, scenario in study.scenarios.items() if baseline_of(scenario))
+    if not with_a_baseline:
+        return
+    are_all_on_request = set(with_a_baseline).isdisjoint(study.default_scenarios)
+    scenarios = with_a_baseline if are_all_on_request else EVERY_SCENARIO
+    reference = f"creditcycles.report.gains:{function}"
+    yield Exhibit("welfare_gains", reference, caption, scenarios, digits=3, shows=("welfare_gain",))
 
 
 def _of_fits(study: Study) -> Iterator[Exhibit]:

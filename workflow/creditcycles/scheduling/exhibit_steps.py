@@ -20,7 +20,7 @@ _ACROSS_PAPERS = "creditcycles.report.across_papers"
 
 
 def sensitivity_targets(paper: str, plan: Sampling) -> list[str]:
-    return ["sensitivity"] if plan.on_request else ["sensitivity", "all", paper]
+    return ["sensitivity", "on_request"] if plan.on_request else ["sensitivity", "all", paper]
 
 
 def _step(kind: str, paper: str, inputs: dict[str, list[str]], params: dict[str, Any]) -> Step:
@@ -58,6 +58,11 @@ def _targets(study: Study, exhibit: Exhibit) -> list[str]:
     for name in exhibit.sweeps:
         if name in study.sensitivity:
             return sensitivity_targets(paper, study.sensitivity[name])
+    are_on_request = [study.sweeps[name].on_request for name in exhibit.sweeps]
+    if exhibit.scenarios != EVERY_SCENARIO:
+        are_on_request += [study.scenarios[name].on_request for name in exhibit.scenarios]
+    if any(are_on_request):
+        return ["on_request"]
     if exhibit.sweeps and not exhibit.scenarios:
         return ["all", paper, "sweeps"]
     return ["all", paper]
@@ -70,7 +75,7 @@ def add_exhibits(outline: Outline, study: Study, kind: str) -> None:
         if (kind, paper, exhibit.name) in outline.steps:
             continue
         shows_every_scenario = exhibit.scenarios == EVERY_SCENARIO
-        scenarios = tuple(study.scenarios) if shows_every_scenario else exhibit.scenarios
+        scenarios = tuple(study.default_scenarios) if shows_every_scenario else exhibit.scenarios
         lacking = _lacking(study, listed, scenarios)
         if lacking:
             outline.notes.append(f"{paper}/{kind}s/{exhibit.name} is left out: it needs {', '.join(lacking)}.")
@@ -94,7 +99,7 @@ def add_productivity(outline: Outline, studies: Iterable[Study]) -> None:
     for study in studies:
         model = study.model
         response = model.paper.productivity
-        if response and response.scenario in study.scenarios:
+        if response and response.scenario in study.default_scenarios:
             files += stage_files(model.name, [response.scenario])
             code.append([model.digest(response.function), model.title, asdict(response)])
     if not files:
@@ -118,8 +123,8 @@ def add_scorecard(outline: Outline, studies: Iterable[Study]) -> None:
             model.name,
             "",
             outputs=[f"results/{model.name}/scorecard.csv"],
-            inputs={"scenarios": stage_files(model.name, study.scenarios)},
-            params={"names": list(study.scenarios), "code": digest(model.digest(*references), data)},
+            inputs={"scenarios": stage_files(model.name, study.default_scenarios)},
+            params={"names": study.default_scenarios, "code": digest(model.digest(*references), data)},
         )
         outline.add(step, ["all"])
         scores += step.outputs
@@ -141,8 +146,9 @@ def add_page(outline: Outline, studies: Mapping[str, Study]) -> None:
     inputs: dict[str, list[str]] = {"scorecard": ["results/replication.csv"], "exhibits": [], "results": []}
     papers: dict[str, dict[str, list[Any]]] = {}
     for paper, study in studies.items():
-        papers[paper] = {"scenarios": list(study.scenarios), "sweeps": list(study.sweeps), "figure": [], "table": []}
-        inputs["results"] += stage_files(paper, study.scenarios) + sweep_files(paper, study.sweeps)
+        scenarios = study.default_scenarios
+        papers[paper] = {"scenarios": scenarios, "sweeps": study.default_sweeps, "figure": [], "table": []}
+        inputs["results"] += stage_files(paper, scenarios) + sweep_files(paper, study.default_sweeps)
 
     across_papers = []
     built_by_default = set(outline.targets["all"])
