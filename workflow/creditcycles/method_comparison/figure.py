@@ -18,6 +18,7 @@ _HEIGHT = 8.2  # inches, which leaves a page room for a caption
 _ROW_HEIGHTS = (0.75, 1.0, 1.0, 1.0)
 _COLUMNS = 6  # so that a row can be cut in two or in three
 _MOST_RESPONSES = 3
+_NAME_WIDTH = 18  # characters, beside a dot plot
 _MARKERS = "osD^v<>"
 _SPREAD = 0.5  # of a row of a dot plot, over which the methods' dots lie
 _STANDS_STILL = 1e-10  # of a variable's natural size
@@ -76,7 +77,7 @@ def _by_variable(panel: Axes, data: xr.Dataset, values: xr.DataArray, title: str
     offsets = _SPREAD * (np.arange(len(methods)) - (len(methods) - 1) / 2) / len(methods)
     for offset, (method, index) in zip(offsets, methods.items(), strict=True):
         panel.plot(values.sel({"method": method}), np.arange(len(variables)) + offset, **_dot(index))
-    names = [style.plain(table.short_title(data, name)) for name in variables]
+    names = [style.plain(selection.wrapped(selection.title(data, name), _NAME_WIDTH)) for name in variables]
     panel.set_yticks(range(len(variables)), names if style.is_first_column(panel) else [])
     panel.set(title=title, xlabel=unit, ylim=(len(variables) - 0.5, -0.5))
     panel.axvline(0, color=style.GREY, linewidth=0.5, zorder=0)
@@ -97,9 +98,8 @@ def _responses(panels: Sequence[Axes], data: xr.Dataset, responses: xr.DataArray
     for panel, name in zip(panels, responses["variable"].values.tolist(), strict=True):
         scale = scales.scale_of(data, name)
         for method, index in _solved(data).items():
-            path = scale.of_deviations(
-                table.without_rounding(responses.sel({"method": method, "variable": name}), data)
-            )
+            response = responses.sel({"method": method, "variable": name})
+            path = scale.of_deviations(table.without_rounding(response, data))
             label = style.plain(selection.name_title(data, method))
             panel.plot(responses["period"], path, label=label, **style.line(index))
         title = f"{selection.wrapped(selection.title(data, name))}\nafter a {move}"
@@ -129,6 +129,6 @@ def methods_figure(data: xr.Dataset, periods: int | None = None) -> Figure:
     _responses(row_of(2, len(responding)), data, chosen["irf"], "rise")
     _responses(row_of(3, len(responding)), data, chosen["irf_negative"], "fall")
     style.shared_legend(figure)
-    on_the_shock = f"The rise and the fall are one standard deviation of: {selection.shock_title(data, shock)}."
+    on_the_shock = f"The shock: {selection.shock_title(data, shock)}. Its rise and its fall are one standard deviation."
     style.footnote(figure, [on_the_shock, *table.conclusion(verdict)])
     return figure

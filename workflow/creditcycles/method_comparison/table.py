@@ -58,10 +58,6 @@ def _short(title: str, name: str) -> str:
     return next((each for each in (title, before_comma, subject) if len(each) <= _LONGEST_TITLE), name)
 
 
-def short_title(data: xr.Dataset, variable: str) -> str:
-    return _short(selection.title(data, variable), variable)
-
-
 def without_rounding(values: xr.DataArray, data: xr.Dataset) -> xr.DataArray:
     """Of one variable's deviations."""
     size = data["natural_size"].sel(variable=values["variable"])
@@ -72,7 +68,7 @@ def _row_of_a_variable(result: str, deviations: xr.DataArray, data: xr.Dataset) 
     """All methods get one scale, so that their numbers can be compared."""
     name = deviations["variable"].item()
     scale = scales.scale_of(data, name)
-    title = short_title(data, name) + _SHORT_UNITS.get(scale.kind, " (%)")
+    title = _short(selection.title(data, name), name) + _SHORT_UNITS.get(scale.kind, " (%)")
     return Row(result, title, scale.of_deviations(without_rounding(deviations, data)).tolist())
 
 
