@@ -91,6 +91,13 @@ class Valuation(Protocol):
 
 
 @runtime_checkable
+class WarningValuation(Protocol):
+    """A valuation may also have something to tell the user about the way from another economy's states."""
+
+    def warnings(self, starts: Starts) -> list[str]: ...
+
+
+@runtime_checkable
 class ValuedSolution(Protocol):
     """A solution in which risk matters. One that ignores risk has none of these verbs.
 

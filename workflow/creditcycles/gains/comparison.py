@@ -35,14 +35,20 @@ class Gains(NamedTuple):
     warnings: list[str]
 
 
+class _Estimate(NamedTuple):
+    gains: FloatArray  # (agent, measure)
+    errors: FloatArray  # (agent, measure)
+    warnings: list[str]
+
+
 class _Pair(NamedTuple):
     policy: ValuedSolution
     baseline: ValuedSolution
     policy_record: Record
     baseline_record: Record
 
-    def compared(self, refinement: int, *, with_bias: bool) -> tuple[FloatArray, FloatArray]:
-        """The gains and their biases, each as (agent, measure)."""
+    def compared(self, refinement: int, *, with_bias: bool) -> _Estimate:
+        """At one accuracy. The errors are only those that no refinement would show."""
         processes = self.baseline_record.processes
         steady_start = self.baseline.steady_start(self.baseline_record.steady_state, processes)
         valuation = self.baseline.valuation(refinement, [steady_start], processes)
@@ -53,27 +59,28 @@ class _Pair(NamedTuple):
             policy = ValuedEconomy(valuation, self.policy_record, valuation.long_run())
         measures = Measures(policy, baseline, steady_start)
         found = np.array([measures.gains(agent, with_bias=with_bias) for agent in self.baseline_record.agents])
-        return found[:, 0], found[:, 1]
+        return _Estimate(gains=found[:, 0], errors=found[:, 1], warnings=measures.warnings())
 
-    def refined(self, *, with_bias: bool) -> tuple[FloatArray, FloatArray]:
-        """The gains at the finest accuracy that was needed, and their errors: the last move plus the bias."""
+    def refined(self, *, with_bias: bool) -> _Estimate:
+        """At the finest accuracy that was needed. The errors include the last move."""
         refinements = [each for each in self.baseline.refinements if each in self.policy.refinements]
         if len(refinements) == 1:
             return self.compared(refinements[0], with_bias=with_bias)
-        found: list[tuple[FloatArray, FloatArray]] = []
+        found: list[_Estimate] = []
         for refinement in refinements:
             try:
                 found.append(self.compared(refinement, with_bias=with_bias))
             except NoEquilibrium:
                 # Another mesh may fail where the solution's own does not, and any two give an error.
-                if refinement == 0 or (refinement == refinements[-1] and len(found) < 2):
+                is_the_last_chance = refinement == refinements[-1] and len(found) < 2
+                if refinement == 0 or is_the_last_chance:
                     raise
                 continue
-            if len(found) >= 2 and np.nanmax(np.abs(found[-1][0] - found[-2][0])) < _AIM:
+            if len(found) >= 2 and np.nanmax(np.abs(found[-1].gains - found[-2].gains)) < _AIM:
                 break
-        gains, biases = found[-1]
-        coarser_gains = found[-2][0] if len(found) >= 2 else math.inf
-        return gains, np.abs(gains - coarser_gains) + biases
+        finest = found[-1]
+        last_move = np.abs(finest.gains - found[-2].gains) if len(found) >= 2 else math.inf
+        return finest._replace(errors=finest.errors + last_move)
 
 
 def _has_long_run(run: Run[Settings], agent: Agent) -> bool:
@@ -128,17 +135,18 @@ def gains(
     if policy_record == baseline_record and policy.solution.equals(baseline.solution):
         of_policy = of_baseline  # one economy is valued once
     with np.errstate(all="ignore"):  # a state with no solution is NaN, and is counted
-        found, errors = _Pair(of_policy, of_baseline, policy_record, baseline_record).refined(with_bias=with_error)
+        estimate = _Pair(of_policy, of_baseline, policy_record, baseline_record).refined(with_bias=with_error)
 
     warnings = [
         *comparability.inherited_warnings(policy, "policy"),
         *comparability.inherited_warnings(baseline, "baseline"),
         *comparability.warnings_on_preferences(policy_record, baseline_record),
+        *estimate.warnings,
     ]
     by_agent = {}
-    for agent, measures, of_each in zip(baseline_record.agents, found, errors, strict=True):
+    for agent, measures, errors in zip(baseline_record.agents, estimate.gains, estimate.errors, strict=True):
         has_long_run = _has_long_run(policy, agent) and _has_long_run(baseline, agent)
-        gain = _gain(measures, of_each, has_long_run=has_long_run)
+        gain = _gain(measures, errors, has_long_run=has_long_run)
         by_agent[agent.name] = gain if with_error else gain._replace(error=math.nan)
         warnings += _warnings_on(gain, agent)
     return Gains(by_agent, list(dict.fromkeys(warnings)))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creditcycles.analysis.valuation import Recursion, Starts, Valuation
+from creditcycles.analysis.valuation import Recursion, Starts, Valuation, WarningValuation
 from creditcycles.errors import NoEquilibrium, ParameterError, Reason
 from creditcycles.gains.agents import RISE, Agent
 from creditcycles.gains.equivalent import equivalent_gains, marginal_values
@@ -89,6 +89,10 @@ class Measures:
         if not with_bias:
             return gains, np.zeros(len(MEASURES))
         return gains, 100 * np.abs(self._biases(agent)) / marginal[[-1, 0, -1]]
+
+    def warnings(self) -> list[str]:
+        valuation = self._policy.valuation
+        return valuation.warnings(self._baseline.long_run) if isinstance(valuation, WarningValuation) else []
 
     def _biases(self, agent: Agent) -> FloatArray:
         """Of the three gaps in lifetime utility."""

@@ -1,13 +1,15 @@
 """Lifetime utility on the curve of portfolios, in the form that the shared welfare gains ask for.
 
 Two economies start from the same land and debt, and the price of land jumps. A given debt often admits two prices, so a
-start also holds the baseline's net worth, and the policy takes the equilibrium that is nearest to it.
+start also holds the baseline's net worth, and the policy takes the equilibrium that is nearest to it. It may have
+none, if it lowers the price when farmers are already at their limit. Their debt is then written down by the least that
+restores one, with a warning.
 """
 
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize.elementwise import find_root
+from scipy.optimize.elementwise import find_minimum, find_root
 
 from creditcycles.analysis.valuation import Recursion, Starts
 from creditcycles.equations.expressions import Expression, Name, call, difference
@@ -27,8 +29,10 @@ from .distribution import ergodic_distribution
 
 NEGLIGIBLE_MASS = 1e-10  # of a state, which is then no start
 SAME_NET_WORTH = 1e-9  # a gap, per unit of land, that is only rounding
-# The changes in the log of net worth at which an equilibrium is looked for, from the nearest outwards.
-DISTANCES = np.geomspace(1e-4, 5, 60)
+NOTABLE_WRITE_DOWN = 1e-5  # as a share of the value of farmers' land. A smaller one is the error of interpolation
+NOTABLE_MASS = 1e-4
+# The changes in the log of net worth at which an equilibrium is looked for. Small ones lie close together.
+LOG_CHANGES = np.linspace(-1.5, 1.5, 41) ** 3
 
 
 def _utility(consumption: Name, sigma: float) -> Expression:
@@ -85,20 +89,32 @@ class CurveValuation:
         """Zero where the price of land that `omega` brings about makes these holdings worth `omega`."""
         return (omega - equations.net_worth(k, debt, self._decide(state, k, omega).q)) / k
 
-    def _nearest_net_worth(self, state: IntArray, states: FloatArray) -> FloatArray:
-        """(start), or NaN where no price of land leaves farmers solvent."""
+    def _net_worth(self, state: IntArray, states: FloatArray) -> FloatArray:
+        """(start): in the nearest equilibrium, or else after the least write-down of debt. NaN if there is neither."""
         k, debt, usual = states.T
-        first_gap = self._net_worth_gap(usual, state, k, debt)
-        found = np.where(np.abs(first_gap) <= SAME_NET_WORTH, usual, np.nan)
-        for inner, outer in zip([0, *DISTANCES[:-1]], DISTANCES, strict=True):
-            for side in (1, -1):
-                rows = np.flatnonzero(np.isnan(found))
-                gap = self._net_worth_gap(usual[rows] * np.exp(side * outer), state[rows], k[rows], debt[rows])
-                rows = rows[gap * first_gap[rows] <= 0]
-                if len(rows):
-                    ends = np.sort(usual[rows] * np.exp(side * np.array([[inner], [outer]])), axis=0)
-                    root = find_root(self._net_worth_gap, tuple(ends), args=(state[rows], k[rows], debt[rows]))
-                    found[rows] = np.where(root.success, root.x, np.nan)
+        found = usual.copy()
+        moves = np.abs(self._net_worth_gap(usual, state, k, debt)) > SAME_NET_WORTH
+        holdings = (state[moves], k[moves], debt[moves])
+        ladder = usual[moves, None] * np.exp(LOG_CHANGES)  # (start, rung)
+        gaps = self._net_worth_gap(ladder, *(each[:, None] for each in holdings))
+        starts = np.arange(len(ladder))
+
+        crosses = gaps[:, :-1] * gaps[:, 1:] <= 0
+        distances = np.abs(LOG_CHANGES[:-1] + LOG_CHANGES[1:])
+        nearest = np.where(crosses, distances, np.inf).argmin(axis=1)
+        root = find_root(self._net_worth_gap, (ladder[starts, nearest], ladder[starts, nearest + 1]), args=holdings)
+
+        lowest = gaps.argmin(axis=1).clip(1, len(LOG_CHANGES) - 2)
+        around_the_lowest = tuple(ladder[starts, lowest + step] for step in (-1, 0, 1))
+        is_wanted = ~root.success
+        least = find_minimum(
+            self._net_worth_gap,
+            tuple(each[is_wanted] for each in around_the_lowest),
+            args=tuple(each[is_wanted] for each in holdings),
+        )
+        omega = np.array(root.x)
+        omega[is_wanted] = np.where(least.success, least.x, np.nan)
+        found[moves] = omega
         return found
 
     def _first_period(self, starts: Starts) -> tuple[IntArray, FloatArray]:
@@ -111,7 +127,7 @@ class CurveValuation:
             raise ParameterError("welfare: the two runs need the same `shock` and `shock_states`.")
         state = matches.argmax(axis=1)
         # An even number of levels has none at the steady state.
-        omega = np.where(matches.any(axis=1), self._nearest_net_worth(state, starts.states), np.nan)
+        omega = np.where(matches.any(axis=1), self._net_worth(state, starts.states), np.nan)
         self._first_periods.append((starts, state, omega))
         return state, omega
 
@@ -139,3 +155,17 @@ class CurveValuation:
     def bias(self, recursion: Recursion, starts: Starts) -> float:
         """The shocks are matched exactly, so all of the error shows in a refinement."""
         return 0.0
+
+    def warnings(self, starts: Starts) -> list[str]:
+        state, omega = self._first_period(starts)
+        is_solved = np.isfinite(omega)
+        k, debt, _ = starts.states[is_solved].T
+        written_down = self._net_worth_gap(omega[is_solved], state[is_solved], k, debt)
+        mass = starts.weights[is_solved][written_down > NOTABLE_WRITE_DOWN].sum()
+        if mass < NOTABLE_MASS:
+            return []
+        return [
+            f"In {mass:.1%} of the baseline's states, no price of land lets farmers repay once the policy is known. "
+            f"The conditional gain has their debt written down there, by at most {written_down.max():.2%} of the "
+            "value of their land."
+        ]

@@ -222,7 +222,7 @@ def decide(
     flat = _decide(
         economy, curve, levels, state.astype(np.int64).ravel(), k.astype(float).ravel(), omega.astype(float).ravel()
     )
-    found = flat.reshape(-1, *k.shape)
+    found = flat.reshape(len(flat), *k.shape)
     named = dict(zip(FIELDS, found[: len(FIELDS)], strict=True))
     named["q_next"] = found[len(FIELDS) :]
     return Decisions._make(named[name] for name in Decisions._fields)
