@@ -95,16 +95,17 @@ def solve_case(model: LoadedPaper, case: experiments.Scenario) -> xr.DataTree:
     return _tree(stages, model.paper.headline, project.around(), depth=2)
 
 
-def load(paper: str | os.PathLike[str], scenario: str | None = None, path: Folder = None) -> xr.DataTree:
-    """Read a scenario that the workflow built.
+def load(paper: str | os.PathLike[str], scenario: str | None = None, path: Folder = None) -> Any:
+    """Read a scenario that the workflow built, or an entry of the `paths` section.
 
     Args:
         paper: Its name, or else the folder of a scenario, given alone.
-        scenario: By default the parameter file's first.
+        scenario: Its name, or that of a path. By default the parameter file's first scenario.
         path: A project or its results folder. By default the working directory, or one above it.
 
     Returns:
-        The tree that `solve` would give. A `StaleResultWarning` says if the parameters or the code have changed.
+        The tree that `solve` would give, or the dataset that `path` would. A `StaleResultWarning` says if the
+        parameters or the code have changed.
 
     Raises:
         ResultError: If a file is missing, damaged or of a newer format.
@@ -119,6 +120,10 @@ def load(paper: str | os.PathLike[str], scenario: str | None = None, path: Folde
         paper = folder.parent.name
         path = folder.parent.parent
     results = Results.locate(str(paper), path)
+    if isinstance(scenario, str) and results.is_a_path(scenario):
+        found = results.path(scenario)
+        warn(found.attrs.get("warning", "").splitlines())
+        return found
     return _tree(results.scenario(scenario), _headline(results.paper, results.project), results.project)
 
 

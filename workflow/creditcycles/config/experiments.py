@@ -19,6 +19,7 @@ from creditcycles.config.casting import Values, cast_all, check, known_key, show
 from creditcycles.config.entries import file_name, named
 from creditcycles.config.exhibit_sections import ExhibitSections, section_names
 from creditcycles.config.figures import figures_of
+from creditcycles.config.paths import PathEntry, figure_name, paths_of
 from creditcycles.config.sampling import Sampling, is_on_request, sampling
 from creditcycles.config.sweep_cost import refuse_points, total_cost
 from creditcycles.config.targets import (
@@ -74,6 +75,14 @@ class Study:
     sensitivity: dict[str, Sampling] = field(default_factory=dict)
     tables: dict[str, dict[str, Any]] = field(default_factory=dict)
     presentation: dict[str, Any] = field(default_factory=dict)  # `labels`, `percent` and `warnings` for every exhibit
+    paths: dict[str, PathEntry] = field(default_factory=dict)
+
+    def digest_of_path(self, name: str) -> str:
+        """Of its entry, and of what the file says of each scenario and path that the entry names."""
+        entry = self.paths[name]
+        scenarios = [self.scenarios[each] for each in (entry.scenario, entry.before) if each]
+        asked = [[each.values, request(each.targets)] for each in scenarios]
+        return digest(entry.as_json(), asked, entry.shocks_of and self.digest_of_path(entry.shocks_of))
 
     @property
     def default_scenarios(self) -> list[str]:
@@ -126,7 +135,7 @@ def _is_a_section(model: LoadedPaper, name: str, entry: Item) -> bool:
 
 def other_sections(model: LoadedPaper) -> tuple[str, ...]:
     """What may stand at the top of this paper's parameter file, beside its keys."""
-    return (*OTHER_SECTIONS, *section_names(model).values())
+    return (*OTHER_SECTIONS, own_word(model, "paths"), *section_names(model).values())
 
 
 def keys_among(model: LoadedPaper, entries: Mapping[str, Item], others: tuple[str, ...]) -> Entries:
@@ -230,8 +239,14 @@ def _shipped_layer(model: LoadedPaper) -> Entries:
     return yaml_reader.parse(shipped_text(model), f"the defaults of {model.name}").mapping("sections")
 
 
-def _named_sections(sections: Entries) -> dict[str, Entries]:
-    return {name: sections[name].mapping(name) if name in sections else {} for name in NAMED_SECTIONS}
+def _spellings(model: LoadedPaper) -> dict[str, str]:
+    """How this paper's file spells each section of named entries. A parameter that is called `paths` keeps its name."""
+    return {name: name for name in NAMED_SECTIONS} | {"paths": own_word(model, "paths")}
+
+
+def _named_sections(model: LoadedPaper, sections: Entries) -> dict[str, Entries]:
+    spellings = _spellings(model)
+    return {name: sections[word].mapping(name) if word in sections else {} for name, word in spellings.items()}
 
 
 @dataclass
@@ -239,7 +254,7 @@ class _Layers:
     """The layers of a study, merged but not yet checked."""
 
     model: LoadedPaper
-    sections: dict[str, Entries]  # those in NAMED_SECTIONS
+    sections: dict[str, Entries]  # those of `_spellings`
     exhibits: ExhibitSections
     keys: Entries = field(default_factory=dict)  # which hold in every scenario
     calibrate: Item | None = None
@@ -255,9 +270,9 @@ class _Layers:
         self.keys |= keys_among(self.model, entries, other_sections(self.model))
         self.exhibits.add(entries, replaces=replaces_sections)
         self.calibrate = entries.get("calibrate", self.calibrate)
-        for section in NAMED_SECTIONS:
-            if section in entries:
-                self._add_section(section, entries[section], replaces_sections)
+        for section, word in _spellings(self.model).items():
+            if word in entries:
+                self._add_section(section, entries[word], replaces_sections)
 
     def _add_section(self, section: str, written: Item, replaces: bool) -> None:
         new = written.mapping(f"named {section}")
@@ -267,7 +282,7 @@ class _Layers:
             self.sections[section] = {}
         entries = self.sections[section]
         for name, item in new.items():
-            # A scenario or a figure is changed key by key. A sweep is replaced whole.
+            # A scenario or a figure is changed key by key. A sweep or a path is replaced whole.
             if section in ("scenarios", "figures") and name in entries:
                 below = entries[name].mapping("keys", self.model.exact_keys)
                 above = item.mapping("keys", self.model.exact_keys)
@@ -320,11 +335,12 @@ def resolve(model: LoadedPaper, file: Item | None, overrides: Sequence[Item] = (
     With `sweeps=False` it has only its scenarios, which is quicker.
     """
     shipped_layer = _shipped_layer(model)
-    shipped = _named_sections(shipped_layer)
-    layers = _Layers(model, _named_sections(shipped_layer), ExhibitSections(model, shipped_layer))
+    shipped = _named_sections(model, shipped_layer)
+    layers = _Layers(model, _named_sections(model, shipped_layer), ExhibitSections(model, shipped_layer))
     if file:
-        # A file that was written without this section has not asked for thousands of points.
+        # A file that was written without these has not asked for thousands of points, or for a path that may fail.
         layers.sections["sensitivity"] = {}
+        layers.sections["paths"] = {}
         layers.add(file, replaces_sections=True)
     for override in overrides:
         layers.add(override, replaces_sections=False)
@@ -348,13 +364,15 @@ def resolve(model: LoadedPaper, file: Item | None, overrides: Sequence[Item] = (
         file_name(item, {}): _sensitivity(model, item, scenarios, grids)
         for item in layers.sections["sensitivity"].values()
     }
-    figures = figures_of(
-        model, layers.sections["figures"], scenarios, grids, sensitivity, _figures_of_searches(scenarios)
-    )
+    paths = paths_of(model, layers.sections["paths"], shipped["paths"], scenarios)
+    other_figures = [*_figures_of_searches(scenarios), *map(figure_name, paths)]
+    figures = figures_of(model, layers.sections["figures"], scenarios, grids, sensitivity, other_figures)
     tables = layers.exhibits.tables(scenarios, grids, _tables_of_searches(scenarios, sensitivity))
-    presentation = layers.exhibits.presentation(scenarios, [*figures.values(), *tables.values()])
+    presentation = layers.exhibits.presentation([*scenarios, *paths], [*figures.values(), *tables.values()])
     reshaped = _reshaped(model, shipped["sweeps"], grids)
-    return Study(model, scenarios, grids, figures, reshaped, sensitivity, tables=tables, presentation=presentation)
+    return Study(
+        model, scenarios, grids, figures, reshaped, sensitivity, tables=tables, presentation=presentation, paths=paths
+    )
 
 
 def read(model: LoadedPaper, project: Path | None, overrides: Sequence[Item] = (), *, sweeps: bool = True) -> Study:

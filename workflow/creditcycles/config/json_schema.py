@@ -115,6 +115,24 @@ def _sensitivity(model: LoadedPaper) -> Schema:
     return _with_only({**drawn, **settings})
 
 
+def _path() -> Schema:
+    by_period = {"type": ["array", "number", "string"], "items": {"type": ["number", "string", "null"]}}
+    straight_line = _with_only({"to": _NUMBER, "periods": _NUMBER})
+    return _with_only(
+        {
+            "scenario": _TEXT,
+            "shocks": {"anyOf": [_with_any_names(by_period), _TEXT], "description": "By name, or another path's"},
+            "start": {"anyOf": [_with_any_names(_NUMBER), _TEXT], "description": "States by name, or a scenario"},
+            "announced": {"type": "boolean"},
+            "targets": _with_any_names({"anyOf": [by_period, straight_line]}),
+            "by": _NAMES | {"description": "The shock that meets each target"},
+            "delay": {"type": "integer", "minimum": 0, "description": "Periods until an announced reform takes effect"},
+            "periods": {"type": "integer", "minimum": 1},
+            "on_request": {"type": "boolean"},
+        }
+    )
+
+
 def of_paper(model: LoadedPaper) -> Schema:
     sections = {}
     for section in KEY_SECTIONS:
@@ -127,6 +145,7 @@ def of_paper(model: LoadedPaper) -> Schema:
         "sweeps": _with_any_names(_sweep(model)),
         "figures": _with_any_names(_exhibit(FIGURE_SETTINGS, FIGURE_CHOICES)),
         "sensitivity": _with_any_names(_sensitivity(model)),
+        own_word(model, "paths"): _with_any_names(_path()),
     }
     of_exhibits = {"tables": _with_any_names(_exhibit(TABLE_SETTINGS, TABLE_CHOICES)), **_presentation()}
     sections |= {spelling: of_exhibits[name] for name, spelling in section_names(model).items()}

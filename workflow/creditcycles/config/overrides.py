@@ -95,7 +95,7 @@ def foreign_keys(config: Config, papers: Mapping[str, LoadedPaper], rules: str) 
     A key that is not seen there may still serve a script. It is taken for a mistake if it came from the command
     line, or looks like one of ours.
     """
-    ours = [name.lower() for name in (*_papers_and_keys(papers), *experiments.SECTIONS)]
+    ours = [name.lower() for name in (*_papers_and_keys(papers), *experiments.SECTIONS, "paths")]
     foreign = {}
     for key in config.merged:
         name = str(key)
@@ -120,7 +120,7 @@ def _owner(papers: Mapping[str, LoadedPaper], name: str, item: Item) -> str:
         if key:
             editions[paper] = model.edition_of(key)
     owners = list(editions)
-    if name in experiments.SECTIONS:
+    if name in experiments.SECTIONS or (name == "paths" and not owners):
         example = _example((owners or list(papers))[0], name)
         raise item.error(f"must stand under the name of its paper, as in {example}.")
     if not owners:

@@ -8,6 +8,11 @@ from creditcycles.config.experiments import FORMAT_VERSION, KEY_SECTIONS, shippe
 from creditcycles.papers.catalogue import LoadedPaper
 
 _COMMENT_WIDTH = 110
+_ON_PATHS = (
+    "# Paths after shocks, such as  slump: {shocks: {e: [-0.01, -0.01]}, start: {k: -5%}}\n"
+    "# Or through targets, as in  {targets: {y: {to: -2%, periods: 4}}, by: e}\n"
+    "# Or after a reform, as in  {scenario: b, start: a}"
+)
 _ON_FIGURES = (
     "# Settings of a figure, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}\n"
     "# Or your own figures, such as  mine: {scenarios: [a, b], variables: [output, credit], shock: e}\n"
@@ -58,5 +63,9 @@ def parameter_file(model: LoadedPaper, chosen: Mapping[str, str] | None = None) 
             lines += _comment(description(model, key), indent="  ")
             entry = f"{key}: {chosen.get(key, show(model.defaults[key]))}"
             lines.append(f"  # {entry}" if is_own_file and key not in chosen else f"  {entry}")
-    lines += ["", shipped_text(model).strip(), "", _ON_FIGURES, "figures: {}", ""]
+    experiments = shipped_text(model).strip()
+    lines += ["", experiments]
+    if model.file and model.paper.takes_method and "\npaths:" not in experiments and "paths" not in model.keys:
+        lines += ["", _ON_PATHS, "paths: {}"]
+    lines += ["", _ON_FIGURES, "figures: {}", ""]
     return "\n".join(lines)

@@ -5,6 +5,20 @@ from typing import NamedTuple, Protocol, runtime_checkable
 
 from creditcycles.numerics.arrays import BoolArray, FloatArray
 
+# What a method may list as `foresees`, so that a parameter file can be checked before anything is solved.
+NEWS = "news"  # its solutions are `TakesNews`
+LATE_REFORM = "late reform"  # they are `TakesLateReforms`
+REFUSALS = {
+    NEWS: (
+        "this method takes shocks only as surprises. For announced ones, solve the model with method: linear, which "
+        "gives the exact path, or with method: piecewise."
+    ),
+    LATE_REFORM: (
+        "this method takes a reform only at once. For one with a `delay`, solve the model before and after it with "
+        "method: linear, which gives the exact path."
+    ),
+}
+
 
 class Plan(NamedTuple):
     """What one economy does from today on, if no further surprise comes."""
@@ -13,6 +27,15 @@ class Plan(NamedTuple):
     next_states: FloatArray  # (period, state), as each period hands them on
     binds: BoolArray  # (period, constraint)
     doubts: Sequence[str] = ()  # sentences on what may spoil it
+
+
+class Path(NamedTuple):
+    """What one economy does, from one plan to the next."""
+
+    values: FloatArray  # (period, variable)
+    expected: FloatArray  # (period, variable): the next period's values, if that were to bring no surprise
+    binds: BoolArray  # (period, constraint)
+    doubts: list[str]
 
 
 class Foresight(Protocol):
@@ -55,8 +78,8 @@ class TakesLateReforms(Protocol):
 
 
 @runtime_checkable
-class WatchesConstraints(Protocol):
-    """A rule in which no constraint can switch, but which can tell where one would."""
+class JudgesPaths(Protocol):
+    """An approximate rule that can check a path of its own against the model's equations."""
 
-    def crossings(self, last: FloatArray, today: FloatArray, expected: FloatArray, shocks: FloatArray) -> list[str]:
-        """A sentence on each such constraint. The first three are (period, variable), and the last (period, shock)."""
+    def doubts_on(self, path: Path, start: FloatArray, shocks: FloatArray) -> list[str]:
+        """A sentence on each fault. `start` (variable) is period 0, and `shocks` is (period, shock)."""

@@ -56,6 +56,7 @@ class Inputs(Generic[P]):
     sweeps: Mapping[str, xr.Dataset] = field(default_factory=dict)
     periods: int | None = None  # how many periods to draw, where the user's `figures` section says so
     published: Mapping[str, float] = field(default_factory=dict)  # the numbers of published.csv, by id
+    paths: Mapping[str, xr.Dataset] = field(default_factory=dict)  # entries of the `paths` section
 
 
 class Finding(NamedTuple):

@@ -137,6 +137,26 @@ class Results:
         self._warn_if_stale(f"scenario {name}", simulation, difference)
         return stages
 
+    def is_a_path(self, name: str) -> bool:
+        """Whether this names an entry of the `paths` section, and no scenario."""
+        study = self._study
+        if study and name.lower() in map(str.lower, [*study.scenarios, *study.paths]):
+            return name.lower() in map(str.lower, study.paths)
+        folder = self.folder / self.paper
+        return (folder / "paths" / f"{name}.nc").exists() and not (folder / name).is_dir()
+
+    def path(self, name: str) -> xr.Dataset:
+        study = self._study
+        built = [file.stem for file in sorted((self.folder / self.paper).glob("paths/*.nc"))]
+        name = self._name("path", name, built, study.paths if study else [])
+        data = results.read(self.folder / self.paper / "paths" / f"{name}.nc", self._remedy)
+        difference: str | None = _NOT_LISTED
+        if study and name in study.paths:
+            is_current = data.attrs["asked"] == study.digest_of_path(name)
+            difference = None if is_current else "its entry has changed, or a scenario that it reads"
+        self._warn_if_stale(f"path {name}", data, difference)
+        return data
+
     def sweep(self, name: str) -> xr.Dataset:
         """A sweep, or a sensitivity analysis."""
         study = self._study

@@ -1,6 +1,6 @@
 """A run's path or its histories from a given start, as labelled results."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -18,6 +18,7 @@ from creditcycles.declarations.inputs import Run
 from creditcycles.declarations.labels import Variables, axis, dataset, describe
 from creditcycles.declarations.schema import Settings
 from creditcycles.declarations.solution import FileSolution
+from creditcycles.equations.model_file import ASSUMED_STDERR
 from creditcycles.file_models.keys import FileSettings, options_of
 from creditcycles.file_models.results import labelled, model_of
 from creditcycles.methods import labelling, queries, table
@@ -32,6 +33,7 @@ class _Solved(NamedTuple):
     economy: Economy
     steady_state: Variables  # each variable's, with its long name and unit
     coords: Variables  # whatever the run says of its variables, shocks and constraints
+    shock_sd: Mapping[str, float]  # of those shocks for which it is known
     warning: str
 
 
@@ -41,13 +43,24 @@ def _means(simulation: xr.Dataset) -> dict[str, float]:
     return dict(zip(simulation["variable"].values.tolist(), simulation["mean"].values.tolist(), strict=True))
 
 
+def _shock_sd(run: Run[Settings]) -> dict[str, float]:
+    """It is empty if the run does not store them, or if their sizes were only assumed."""
+    attrs = run.simulation.attrs
+    is_assumed = caveats.ASSUMPTION in attrs or f"{ASSUMED_STDERR} is assumed" in attrs.get("warning", "")
+    for stage in (run.solution, run.simulation):
+        if "shock_factor" in stage and not is_assumed:
+            sd = np.linalg.norm(stage["shock_factor"].values, axis=1)
+            return dict(zip(stage["shock"].values.tolist(), sd.tolist(), strict=True))
+    return {}
+
+
 def _stored(run: Run[Settings]) -> _Solved:
     names = run.simulation["variable"].values.tolist()
     steady_state = {name: run.steady_state[name].variable for name in names}
     levels = {name: float(each) for name, each in steady_state.items()}
     economy = Economy(cast(FileSolution, queries.solution(run)), levels, _means(run.simulation))
     coords = {str(name): each.variable for name, each in run.simulation.coords.items()}
-    return _Solved(economy, steady_state, coords, run.simulation.attrs.get("warning", ""))
+    return _Solved(economy, steady_state, coords, _shock_sd(run), run.simulation.attrs.get("warning", ""))
 
 
 def _from_its_model_file(p: FileSettings) -> _Solved:
@@ -60,7 +73,7 @@ def _from_its_model_file(p: FileSettings) -> _Solved:
     economy = Economy(method.solve(model, options_of(p)), levels, mean={})
     coords = labelling.variable_coordinates(file) | labelling.shock_coordinates(file)
     coords |= axis("shock", list(file.shocks), "shock")
-    return _Solved(economy, steady_state, coords, caveats.joined(model.caveats))
+    return _Solved(economy, steady_state, coords, {}, caveats.joined(model.caveats))
 
 
 def _solved(run: Run[Settings], request: Request) -> _Solved:
@@ -106,7 +119,8 @@ def path_of(run: Run[Settings], request: Request, before: Run[Settings] | None =
     # A path that is planned does not follow the run's rule, so doubts on that rule do not concern it.
     follows_the_rule = not isinstance(solved.economy.solution, TakesNews)
     warnings = [*_warnings(solved, ["policy"] if follows_the_rule else []), *found.doubts]
-    data = dataset(describe(found.arrays, LABELS), coords, warnings=warnings)
+    shock_sd = [solved.shock_sd.get(name, np.nan) for name in found.shocks]
+    data = dataset(describe(found.arrays | {"shock_sd": np.array(shock_sd)}, LABELS), coords, warnings=warnings)
     of_the_run = {name: run.simulation.attrs[name] for name in ("paper", "parameters")}
     return data.assign_attrs(of_the_run, kind=KIND, request=request.as_json())
 

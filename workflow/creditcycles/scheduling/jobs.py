@@ -21,6 +21,7 @@ ACTIONS = {
     "sweep": "sweeps:write_sweep",
     "drawn_part": "sensitivity:write_part",
     "drawn_sweep": "sensitivity:write_sweep",
+    "path": "path_jobs:write_path",
     "figure": "exhibits:write_figure",
     "table": "exhibits:write_table",
     "comparison": "comparisons:write_comparison",

@@ -33,7 +33,8 @@ Lookup = Callable[[Named], Any]  # of a job's wildcards
 Resource = Callable[[Named, int], int]  # of a job's wildcards and the number of its attempt
 
 _NOTHING = "(?!)"  # a pattern that never matches
-_FOLDERS = {"figure": "figures/", "table": "tables/", "sweep": "sweeps/", "part": "sweeps/"}  # within a paper's
+# Within a paper's folder.
+_FOLDERS = {"figure": "figures/", "table": "tables/", "sweep": "sweeps/", "part": "sweeps/", "path": "paths/"}
 
 # A cluster ends a job that exceeds what it asked for, and forecasts are rough. So a job asks for more.
 _MEMORY_MARGIN = 1.5

@@ -61,6 +61,10 @@ def sweep_files(paper: str, sweeps: Iterable[str]) -> list[str]:
     return [f"results/{paper}/sweeps/{name}.nc" for name in sweeps]
 
 
+def path_files(paper: str, paths: Iterable[str]) -> list[str]:
+    return [f"results/{paper}/paths/{name}.nc" for name in paths]
+
+
 def baseline_files(paper: str, scenario: Scenario) -> list[str]:
     name = baseline_of(scenario)
     return stage_files(paper, [name]) if name else []

@@ -65,8 +65,9 @@ def _warnings(heading: str, by_file: Mapping[str, str]) -> Iterator[str]:
     papers: dict[str, dict[str, list[Caveat]]] = defaultdict(dict)
     for file, warning in sorted(by_file.items()):
         if warning:
-            scenario_folder = Path(file).parent
-            papers[scenario_folder.parent.name][scenario_folder.name] = caveats.parse(warning)
+            path = Path(file)
+            case = path.parent.name if path.stem == "simulation" else f"path {path.stem}"
+            papers[path.parents[1].name][case] = caveats.parse(warning)
     for paper, scenarios in papers.items():
         for cases, caveat in caveats.once_each(scenarios):
             yield f"{heading}, {paper} {cases}: {caveat}"

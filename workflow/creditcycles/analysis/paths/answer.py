@@ -5,11 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creditcycles.analysis.paths.following import Experiment, Path, StepByStep, follow, usual_levels
-from creditcycles.analysis.paths.request import Request, check_names
-from creditcycles.analysis.paths.starts import Economy, Start, start_of, with_plain_names
+from creditcycles.analysis.paths.following import Experiment, StepByStep, follow, usual_levels
+from creditcycles.analysis.paths.request import Request, check_names, with_plain_names
+from creditcycles.analysis.paths.starts import Economy, Start, start_of
 from creditcycles.analysis.paths.targets import Target, meet
-from creditcycles.declarations.foresight import Foresight, TakesLateReforms, TakesNews, WatchesConstraints
+from creditcycles.declarations.foresight import (
+    LATE_REFORM,
+    NEWS,
+    REFUSALS,
+    Foresight,
+    JudgesPaths,
+    TakesLateReforms,
+    TakesNews,
+)
+from creditcycles.declarations.solution import NamedRule
 from creditcycles.errors import NoEquilibrium, ParameterError
 from creditcycles.numerics.arrays import FloatArray
 
@@ -25,20 +34,14 @@ def _foresight_of(request: Request, economy: Economy) -> Foresight:
     solution = economy.solution
     if isinstance(solution, TakesNews):
         return solution.foresight()
-    if request.announced and request.last_period > 1:
-        raise request.error(
-            "this run's method takes shocks only as surprises. For announced ones, solve the model with "
-            "method: linear, which gives the exact path, or with method: piecewise."
-        )
+    if request.announced and request.last_period > 1 and not request.delay:
+        raise request.error(REFUSALS[NEWS])
     return StepByStep(solution.named_rule())
 
 
 def _foresight_of_reform(request: Request, economy: Economy, before: Economy) -> tuple[Foresight, Mapping[str, float]]:
     if not isinstance(economy.solution, TakesLateReforms):
-        raise request.error(
-            "this run's method takes a reform only at once. For one with a `delay`, solve both runs with "
-            "method: linear, which gives the exact path."
-        )
+        raise request.error(REFUSALS[LATE_REFORM])
     return economy.solution.foresight_of_reform(before.solution)
 
 
@@ -69,16 +72,8 @@ def _targets(request: Request, foresight: Foresight, bases: Mapping[str, float])
     return targets
 
 
-def _crossings(foresight: Foresight, path: Path, first_row: FloatArray, shocks: FloatArray) -> list[str]:
-    rule = foresight.rule if isinstance(foresight, StepByStep) else None
-    if not isinstance(rule, WatchesConstraints):
-        return []
-    last = np.vstack([first_row, path.values[:-1]])
-    return rule.crossings(last, path.values, path.expected, shocks)
-
-
-def _start_of(request: Request, foresight: Foresight, economy: Economy, before: Economy | None) -> Start:
-    return start_of(request, foresight.rule if isinstance(foresight, StepByStep) else foresight, economy, before)
+def _rule_behind(foresight: Foresight) -> NamedRule | Foresight:
+    return foresight.rule if isinstance(foresight, StepByStep) else foresight
 
 
 def _baseline(request: Request, economy: Economy, before: Economy | None, periods: int) -> FloatArray:
@@ -91,7 +86,7 @@ def _baseline(request: Request, economy: Economy, before: Economy | None, period
     nothing = Request(request.where, start=request.start)
     baseline = np.full((len(variables), periods), np.nan)
     foresight = _foresight_of(nothing, unreformed)
-    start = _start_of(nothing, foresight, unreformed, before)
+    start = start_of(nothing, _rule_behind(foresight), unreformed, before)
     calm = usual_levels(foresight)[None]
     try:
         values = follow(foresight, _experiment(nothing, foresight, start, calm), periods).values
@@ -109,7 +104,8 @@ def _answer(request: Request, economy: Economy, before: Economy | None, periods:
     shock_names = list(foresight.usual_shocks)
     states = list(foresight.usual_start)
     check_names(with_plain_names(request, states), variables, states, shock_names)
-    start = _start_of(request, foresight, economy, before)
+    rule = _rule_behind(foresight)
+    start = start_of(request, rule, economy, before)
 
     # Until a late reform takes effect, the old parameters act as shocks that everyone foresees.
     length = max(periods, request.last_period)
@@ -137,6 +133,7 @@ def _answer(request: Request, economy: Economy, before: Economy | None, periods:
         "path_start": np.array(list(start.shown.values())),
         "steady_state": np.array(list(economy.steady_state.values())),
         "shocks": shocks.T,
+        "shock_mean": usual_levels(foresight)[: len(shock_names)],
         "baseline": _baseline(request, economy, before, periods),
     }
     if has_own_centre:
@@ -148,7 +145,9 @@ def _answer(request: Request, economy: Economy, before: Economy | None, periods:
         for target in targets:
             wanted[target.variable, target.period] = target.level
         arrays["target"] = wanted[columns, :periods]
-    doubts = [*path.doubts, *_crossings(foresight, path, np.array(list(bases.values())), shocks)]
+    doubts = list(path.doubts)
+    if isinstance(rule, JudgesPaths):
+        doubts += rule.doubts_on(path, np.array(list(bases.values())), shocks)
     return Answer(arrays, shock_names, list(foresight.constraints), doubts)
 
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creditcycles.declarations.foresight import Foresight, Plan
+from creditcycles.declarations.foresight import NEWS, REFUSALS, Foresight, Path, Plan
 from creditcycles.declarations.solution import NamedRule
 from creditcycles.errors import NoEquilibrium, ParameterError, Reason
-from creditcycles.numerics.arrays import BoolArray, FloatArray
+from creditcycles.numerics.arrays import FloatArray
 
 
 class Experiment(NamedTuple):
@@ -18,13 +18,6 @@ class Experiment(NamedTuple):
     states: FloatArray  # (state), carried into period 1
     shocks: FloatArray  # as they come
     expected_shocks: FloatArray  # as they are expected until they come
-
-
-class Path(NamedTuple):
-    values: FloatArray  # (period, variable)
-    expected: FloatArray  # (period, variable): the next period's values, if that were to bring no surprise
-    binds: BoolArray  # (period, constraint)
-    doubts: list[str]
 
 
 @dataclass(frozen=True)
@@ -55,7 +48,7 @@ class StepByStep:
     def plan(self, states: FloatArray, shocks: FloatArray, periods: int) -> Plan:
         usual = usual_levels(self)
         if (shocks[1:] != usual).any():
-            raise ParameterError("this run's method cannot take a shock that is announced.")
+            raise ParameterError(REFUSALS[NEWS])
         steps = []
         doubts: list[str] = []
         carried = states[None]

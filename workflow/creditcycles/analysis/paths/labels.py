@@ -14,6 +14,8 @@ LABELS: Labels = {
     "steady_state": ("steady state", LEVEL, "variable"),
     "mean": ("long-run mean, for a solution that is centred there", LEVEL, "variable"),
     "shocks": ("value of each shock", LEVEL, ("shock", "period")),
+    "shock_mean": ("its value when nothing happens", LEVEL, "shock"),
+    "shock_sd": ("its standard deviation (NaN if the file gives none)", LEVEL, "shock"),
     "path_binds": ("1 where the constraint binds along the path", "1", ("constraint", "period")),
     "baseline": ("path from the same start, with no shock and no reform", LEVEL, ("variable", "period")),
     "target": ("the level that was asked for (NaN where there is no target)", LEVEL, ("variable", "period")),

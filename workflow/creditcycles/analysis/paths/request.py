@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import NamedTuple
 
 from creditcycles.errors import ParameterError
@@ -50,6 +50,17 @@ class Request:
         fields = asdict(self)
         del fields["where"]
         return json.dumps(fields, ensure_ascii=False)
+
+
+def with_plain_names(request: Request, states: Sequence[str]) -> Request:
+    """Last period's k may be written k(-1), as in the model file, or just k."""
+    start = {}
+    for name, level in request.start.items():
+        plain = name if name in states else name.removesuffix("(-1)")
+        if plain in start:
+            raise request.error(f"start: {plain} is given twice. Keep one.")
+        start[plain] = level
+    return replace(request, start=start)
 
 
 def check_start(request: Request, variables: Collection[str], states: Collection[str]) -> None:

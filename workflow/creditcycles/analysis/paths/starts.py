@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from creditcycles.analysis.paths.request import Request, check_start
+from creditcycles.analysis.paths.request import Request, check_start, with_plain_names
 from creditcycles.declarations.foresight import Foresight, TakesNews
 from creditcycles.declarations.solution import FileSolution, NamedRule
 from creditcycles.numerics.arrays import FloatArray
@@ -43,17 +43,6 @@ class Economy:
 class Start(NamedTuple):
     levels: FloatArray  # (name), in the order of the rule's `usual_start`
     shown: dict[str, float]  # each variable in period 0. It is NaN for one that the start does not determine
-
-
-def with_plain_names(request: Request, states: Sequence[str]) -> Request:
-    """Last period's k may be written k(-1), as in the model file, or just k."""
-    start = {}
-    for name, level in request.start.items():
-        plain = name if name in states else name.removesuffix("(-1)")
-        if plain in start:
-            raise request.error(f"start: {plain} is given twice. Keep one.")
-        start[plain] = level
-    return replace(request, start=start)
 
 
 def _steady_levels(request: Request, economy: Economy, states: Sequence[str]) -> dict[str, float]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
+from creditcycles.declarations.foresight import LATE_REFORM, NEWS
 from creditcycles.declarations.paper import Exhibit
 from creditcycles.declarations.schema import Cost
 from creditcycles.equations.model_file import ModelFile
@@ -27,6 +28,7 @@ class FirstOrder:
     summary = "first order, with exact paths where asked for"
     collected: tuple[str, ...] = ("violation_frequency", "path_start")
     accuracy: tuple[str, ...] = ()
+    foresees = (NEWS, LATE_REFORM)
 
     def options(self, file: ModelFile) -> Mapping[str, Option]:
         return {}

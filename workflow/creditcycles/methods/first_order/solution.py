@@ -8,6 +8,7 @@ import numpy as np
 
 from creditcycles.declarations.caveats import Caveat
 from creditcycles.declarations.dynamics import Linear
+from creditcycles.declarations.foresight import LATE_REFORM, REFUSALS
 from creditcycles.declarations.labels import dataset
 from creditcycles.declarations.solution import Draws, Report, Step
 from creditcycles.equations.model_file import ModelFile
@@ -75,7 +76,7 @@ class LinearSolution:
         from creditcycles.methods.first_order.exact_plans import ExactPlans
 
         if not isinstance(before, LinearSolution):
-            raise ParameterError("a reform with a delay needs method: linear in the run that it starts from too.")
+            raise ParameterError(REFUSALS[LATE_REFORM])
         return ExactPlans.of_reform(before.expansion, self.expansion)
 
     def report(self, values: FloatArray) -> Report:

@@ -6,7 +6,9 @@ from typing import Any, Self
 
 import numpy as np
 
+from creditcycles.declarations.foresight import Path
 from creditcycles.declarations.solution import Draws, Solution, Step
+from creditcycles.methods.local import path_doubts
 from creditcycles.methods.local.expansion import Expansion
 from creditcycles.numerics.arrays import FloatArray
 
@@ -52,29 +54,8 @@ class LocalRule:
         solution: Any = self.solution  # each is a dataclass with the field `expansion`
         return replace(self, solution=replace(solution, expansion=whole), expansion=whole)
 
-    def crossings(self, last: FloatArray, today: FloatArray, expected: FloatArray, shocks: FloatArray) -> list[str]:
-        """See `WatchesConstraints`. One that depends on a longer lead or lag is not judged."""
-        expansion = self.expansion
-        if self.constraints or not expansion.equations_as_json():
-            return []
-        equations = expansion.equations
-        steady = equations.steady_state(expansion.steady_values)
-        auxiliaries = np.full((len(today), len(expansion.all_variables) - len(self.variables)), np.nan)
-        points = np.hstack([last, auxiliaries, today, auxiliaries, expected, auxiliaries, shocks])
-        gaps = equations.gaps_at(steady, points)
-        steady_gaps = equations.gaps_at(steady, steady.inputs[None])[0]
-
-        sentences = []
-        for name, gap, steady_gap in zip(equations.gaps, gaps.T, steady_gaps, strict=True):
-            usually_binds = steady_gap > 0
-            periods = np.flatnonzero(gap < 0 if usually_binds else gap > 0) + 1
-            if len(periods) > 0:
-                sentences.append(
-                    f"This method takes '{name}' to stay as it is in the steady state, but on this path it would "
-                    f"{'go slack' if usually_binds else 'bind'} in {len(periods)} of {len(today)} periods, first in "
-                    f"period {periods[0]}. Use method: linear for the exact path, or method: piecewise."
-                )
-        return sentences
+    def doubts_on(self, path: Path, start: FloatArray, shocks: FloatArray) -> list[str]:
+        return path_doubts.doubts_on(self.expansion, path, start, shocks)
 
     def draw_from(self, levels: FloatArray, periods: int, count: int, rng: np.random.Generator) -> Draws:
         """Normal shocks, and the same first state for all histories."""

@@ -31,6 +31,15 @@ def _with_named_steady_states(part: Expression) -> Expression:
     return part
 
 
+def _values_at(formulas: Formulas, steady: SteadyState, points: FloatArray) -> FloatArray:
+    values = np.empty((len(points), len(formulas.values)))
+    inputs = steady.inputs.copy()
+    for row, point in enumerate(points):
+        inputs[: len(point)] = point
+        values[row], _ = formulas.evaluate(inputs)
+    return values
+
+
 @lru_cache(maxsize=16)
 def as_json(file: ModelFile) -> str:
     system = one_period(file)
@@ -45,6 +54,7 @@ def as_json(file: ModelFile) -> str:
         "regimes": list(file.regimes),
         "constants": compiled(file).layout.constants,
         "residuals": [_with_named_steady_states(each) for each in system.residuals[: len(system.variables)]],
+        "titles": system.titles[: len(system.variables)],
         "conditions": [_with_named_steady_states(each) for each in system.conditions],
         "gaps": gaps,
         "qz_criterium": file.qz_criterium,
@@ -62,19 +72,19 @@ class StoredEquations:
     regimes: list[str]  # the entries of occbin_constraints
     constants: list[str]  # in the order of the solution's array of that name
     residuals: list[Expression]
+    titles: list[str]
     conditions: list[Expression]
     gaps: Mapping[str, Expression]  # for each constraint: it is positive while that binds
     qz_criterium: float | None
 
     @cached_property
     def compiled(self) -> Compiled:
-        count = len(self.residuals)
         system = DynamicSystem(
             variables=self.variables,
             shocks=[*self.shocks, *self.switches],
             residuals=self.residuals,
-            titles=[f"equation {row + 1}" for row in range(count)],
-            places=[NOWHERE] * count,
+            titles=self.titles,
+            places=[NOWHERE] * len(self.residuals),
             conditions=self.conditions,
         )
         return Compiled(system)
@@ -95,16 +105,15 @@ class StoredEquations:
         setup = Setup(dict(values), qz_criterium=self.qz_criterium)
         return SteadyState(model, setup, inputs, jacobian[:, : -model.size], residual=0.0)
 
+    def residuals_at(self, steady: SteadyState, points: FloatArray) -> FloatArray:
+        """(point, equation). A row of `points` has all variables last period, now and next period, and the shocks."""
+        return _values_at(self.compiled.residuals, steady, points)
+
     def gaps_at(self, steady: SteadyState, points: FloatArray) -> FloatArray:
-        """(point, constraint). A row of `points` has all variables last period, now and next period, and the shocks."""
-        gaps = np.empty((len(points), len(self.gaps)))
+        """(point, constraint), at such points."""
         if not self.gaps:
-            return gaps
-        inputs = steady.inputs.copy()
-        for row, point in enumerate(points):
-            inputs[: len(point)] = point
-            gaps[row], _ = self._gap_formulas.evaluate(inputs)
-        return gaps
+            return np.empty((len(points), 0))
+        return _values_at(self._gap_formulas, steady, points)
 
 
 @lru_cache(maxsize=16)

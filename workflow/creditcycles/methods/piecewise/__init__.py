@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
+from creditcycles.declarations.foresight import NEWS
 from creditcycles.declarations.paper import Exhibit
 from creditcycles.declarations.schema import Cost
 from creditcycles.equations.model_file import ModelFile
@@ -24,6 +25,7 @@ class Piecewise:
     summary = "linear in each regime of the constraints, as in OccBin"
     collected: tuple[str, ...] = ("mean_error", "sd_error", "binding_frequency_error", "path_binds", "path_start")
     accuracy: tuple[str, ...] = ("sampling_error", "share_without_path")
+    foresees = (NEWS,)
 
     def options(self, file: ModelFile) -> Mapping[str, Option]:
         return {
