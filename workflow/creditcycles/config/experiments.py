@@ -16,6 +16,7 @@ from creditcycles.config import parameter_files, yaml_reader
 from creditcycles.config.axes import axis_of
 from creditcycles.config.baselines import asks_for_gains, with_baseline
 from creditcycles.config.casting import Values, cast_all, check, known_key, show, whole
+from creditcycles.config.compare_key import asks_to_compare, exhibit_names, refuse_as_a_change
 from creditcycles.config.entries import file_name, named
 from creditcycles.config.exhibit_sections import ExhibitSections, section_names
 from creditcycles.config.figures import figures_of
@@ -55,6 +56,7 @@ class Scenario:
     sections: Mapping[str, Item]  # `calibrate`, `optimise` and `against`, as they were written
     others: Mapping[str, "Scenario"] = field(default_factory=dict, compare=False, repr=False)  # for `against` to name
     on_request: bool = False  # whether the default build leaves it out
+    compare: bool = False  # whether every method solves it too, for a table and a figure
 
 
 @dataclass(frozen=True)
@@ -159,14 +161,16 @@ def _scenario(model: LoadedPaper, item: Item, base: Mapping[str, Item], inherite
     entries = item.mapping("the keys that this scenario changes", model.exact_keys)
     words = {"calibrate": "calibrate", "optimise": own_word(model, "optimise"), "against": own_word(model, "against")}
     on_request = own_word(model, "on_request")
-    own_keys = keys_among(model, entries, (*words.values(), on_request))
+    compare = own_word(model, "compare")
+    own_keys = keys_among(model, entries, (*words.values(), on_request, compare))
     given = {**base, **own_keys}
     values = cast_all(model, given)
     cost = check(model, values, given, item)
     sections = {**inherited, **{name: entries[word] for name, word in words.items() if word in entries}}
     targets = search_of(model, sections.get("calibrate"), sections.get("optimise"), values)
     refuse_free(targets, own_keys)
-    return Scenario(values, targets, cost, given, sections, on_request=is_on_request(entries.get(on_request)))
+    scenario = Scenario(values, targets, cost, given, sections, on_request=is_on_request(entries.get(on_request)))
+    return replace(scenario, compare=asks_to_compare(model, entries.get(compare), targets))
 
 
 def _among(model: LoadedPaper, scenario: Scenario, others: Mapping[str, Scenario]) -> Scenario:
@@ -180,6 +184,7 @@ def _among(model: LoadedPaper, scenario: Scenario, others: Mapping[str, Scenario
 
 def changed(model: LoadedPaper, scenario: Scenario, changes: Item) -> Scenario:
     """A scenario with some keys changed, as by the keywords of `cc.solve`."""
+    refuse_as_a_change(model, changes)
     return _among(model, _scenario(model, changes, scenario.given, scenario.sections), scenario.others)
 
 
@@ -316,6 +321,7 @@ def _reshaped(model: LoadedPaper, shipped: Entries, sweeps: Mapping[str, Sweep])
 
 def _figures_of_searches(scenarios: Mapping[str, Scenario]) -> list[str]:
     names = [f"objective_{name}" for name in optimised(scenarios)]
+    names += exhibit_names(name for name, each in scenarios.items() if each.compare)
     if any(map(baseline_of, scenarios.values())):
         names.append("welfare_gains")
     return names
@@ -324,6 +330,7 @@ def _figures_of_searches(scenarios: Mapping[str, Scenario]) -> list[str]:
 def _tables_of_searches(scenarios: Mapping[str, Scenario], sensitivity: Mapping[str, Sampling]) -> list[str]:
     names = [f"fit_{name}" for name, each in scenarios.items() if each.targets and has_spare_targets(each.targets)]
     names += [f"sensitivity_{name}" for name in sensitivity]
+    names += exhibit_names(name for name, each in scenarios.items() if each.compare)
     if any(map(baseline_of, scenarios.values())):
         names.append("welfare_gains")
     return names

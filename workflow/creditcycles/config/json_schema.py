@@ -78,6 +78,7 @@ def _scenario(model: LoadedPaper) -> Schema:
         own_word(model, "optimise"): _reference("_optimise"),
         own_word(model, "against"): _BASELINE,
         own_word(model, "on_request"): {"type": "boolean"},
+        own_word(model, "compare"): {"type": "boolean", "description": "Solve it by every method, and compare them"},
     }
     return _with_only(keys | sections)
 

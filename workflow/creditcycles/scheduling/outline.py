@@ -19,7 +19,7 @@ from creditcycles.declarations.schema import Cost
 from creditcycles.pipeline.dependencies import stage_code
 from creditcycles.pipeline.parts import Draws, GridPoints
 from creditcycles.pipeline.sources import states_of
-from creditcycles.scheduling import exhibit_steps
+from creditcycles.scheduling import comparison_steps, exhibit_steps
 from creditcycles.scheduling.path_steps import add_paths
 from creditcycles.scheduling.steps import Outline, Step, baseline_files, runs_of, stage_files, stage_steps, sweep_files
 from creditcycles.storage.digests import digest
@@ -204,6 +204,7 @@ def _add_study(outline: Outline, study: Study, cluster: bool) -> None:
     for name, plan in study.sensitivity.items():
         _add_sensitivity(outline, study, name, plan)
     add_paths(outline, study)
+    comparison_steps.add_comparisons(outline, study)
     for kind in exhibit_steps.FORMATS:
         exhibit_steps.add_exhibits(outline, study, kind)
 
