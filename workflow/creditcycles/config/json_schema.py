@@ -122,6 +122,7 @@ def _path() -> Schema:
     return _with_only(
         {
             "scenario": _TEXT,
+            "method": _TEXT | {"description": "In place of the scenario's own. With linear the path is exact"},
             "shocks": {"anyOf": [_with_any_names(by_period), _TEXT], "description": "By name, or another path's"},
             "start": {"anyOf": [_with_any_names(_NUMBER), _TEXT], "description": "States by name, or a scenario"},
             "announced": {"type": "boolean"},

@@ -19,7 +19,7 @@ from creditcycles.methods import table
 from creditcycles.methods.variables import a_period_earlier
 from creditcycles.papers.catalogue import LoadedPaper
 
-FIELDS = ("scenario", "shocks", "start", "announced", "targets", "by", "delay", "periods", "on_request")
+FIELDS = ("scenario", "method", "shocks", "start", "announced", "targets", "by", "delay", "periods", "on_request")
 
 
 class Case(Protocol):
@@ -38,11 +38,12 @@ class PathEntry:
     request: Request
     before: str | None  # the scenario from whose steady state a reform starts
     shocks_of: str | None  # another path, whose shocks this one takes
+    method: str | None  # by which the scenarios are solved for this path, in place of their own
     on_request: bool
 
     def as_json(self) -> str:
         """All that the entry itself says of its result."""
-        return json.dumps([self.scenario, self.before, self.shocks_of, self.request.as_json()])
+        return json.dumps([self.scenario, self.before, self.shocks_of, self.method, self.request.as_json()])
 
 
 def figure_name(path: str) -> str:
@@ -56,9 +57,9 @@ def _states_of(file: ModelFile) -> list[str]:
     return [a_period_earlier(name) for name in system.variables if name in lagged]
 
 
-def _foreseen_by(case: Case) -> tuple[str, ...]:
+def _foreseen_by(entry: PathEntry, case: Case) -> tuple[str, ...]:
     """What the scenario's method can be told of in advance. A paper's own method leaves its paths to the default."""
-    name = case.values.get("method")
+    name = entry.method or case.values.get("method")
     method = table.method_named(name if name in table.FOLDERS else table.DEFAULT)
     return getattr(method, "foresees", ())
 
@@ -71,9 +72,9 @@ def _check(file: ModelFile, entry: PathEntry, scenarios: Mapping[str, Case]) -> 
     case = scenarios[entry.scenario]
     has_later_shocks = request.last_period > 1 or entry.shocks_of
     if request.delay and entry.before:
-        if any(LATE_REFORM not in _foreseen_by(each) for each in (case, scenarios[entry.before])):
+        if any(LATE_REFORM not in _foreseen_by(entry, each) for each in (case, scenarios[entry.before])):
             raise request.error(REFUSALS[LATE_REFORM])
-    elif request.announced and has_later_shocks and NEWS not in _foreseen_by(case):
+    elif request.announced and has_later_shocks and NEWS not in _foreseen_by(entry, case):
         raise request.error(REFUSALS[NEWS])
 
 
@@ -83,6 +84,16 @@ def _name_in(fields: dict[str, Item], field: str, kind: str, known: Mapping[str,
         return None
     item = fields.pop(field)
     return named(kind, item.value, known, f"{item.where}: {item.key}")
+
+
+def _method(item: Item | None) -> str | None:
+    """Only a method that solves at once can do so within a path's job."""
+    if item is None:
+        return None
+    quick = [name for name in table.FOLDERS if table.is_quick(name)]
+    if item.value not in quick:
+        raise item.error(f"must be one of {', '.join(quick)}. For any other, name a scenario that has that method.")
+    return item.value
 
 
 def _entry(item: Item, scenarios: Mapping[str, Case], paths: Mapping[str, Item]) -> PathEntry:
@@ -96,7 +107,8 @@ def _entry(item: Item, scenarios: Mapping[str, Case], paths: Mapping[str, Item])
     if not (request.shocks or request.targets or request.start or before or shocks_of):
         raise item.error("asks for nothing to happen. Give it `shocks`, `targets` or a `start`.")
     waits = any(scenarios[name].on_request for name in (scenario, before) if name)
-    return PathEntry(scenario, request, before, shocks_of, is_on_request(fields.get("on_request")) or waits)
+    on_request = is_on_request(fields.get("on_request")) or waits
+    return PathEntry(scenario, request, before, shocks_of, _method(fields.get("method")), on_request)
 
 
 def _with_its_source(entry: PathEntry, entries: Mapping[str, PathEntry]) -> PathEntry:

@@ -7,6 +7,7 @@ from pathlib import Path
 import xarray as xr
 
 from creditcycles.analysis.paths.request import Request
+from creditcycles.config.paths import PathEntry
 from creditcycles.declarations import caveats
 from creditcycles.declarations.inputs import Run
 from creditcycles.declarations.schema import Settings
@@ -25,9 +26,8 @@ def _run(job: Job, files: Sequence[Path]) -> Run[Settings]:
         raise NoEquilibrium(failure.reason, f"in scenario {files[0].parent.name}, {failure.detail}") from None
 
 
-def _request(job: Job) -> Request:
+def _request(job: Job, request: Request) -> Request:
     """With the shocks of any other path that it takes them from."""
-    request: Request = job.details
     for file in job.inputs.get("shocks", ()):
         try:
             shocks = netcdf.read(file)["shocks"]
@@ -47,10 +47,11 @@ def _own_warnings(path: xr.Dataset, simulation: xr.Dataset) -> Notes | None:
 
 def write_path(job: Job, files: Sequence[Path]) -> Notes | None:
     (file,) = files
+    entry: PathEntry = job.details
     try:
         run = _run(job, job.inputs["scenario"])
         before = _run(job, job.inputs["before"]) if job.inputs.get("before") else None
-        path = path_of(run, _request(job), before)
+        path = path_of(run, _request(job, entry.request), before, entry.method)
     except NoEquilibrium as failure:
         netcdf.write(netcdf.stamp(netcdf.no_equilibrium(failure), job.paper, "path", {}, job.params["code"]), file)
         return {"failure": str(failure)}

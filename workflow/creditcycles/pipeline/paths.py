@@ -63,28 +63,31 @@ def _stored(run: Run[Settings]) -> _Solved:
     return _Solved(economy, steady_state, coords, _shock_sd(run), run.simulation.attrs.get("warning", ""))
 
 
-def _from_its_model_file(p: FileSettings) -> _Solved:
-    """For a paper whose own stages stand in for a method, and store results of their own."""
+def _from_its_model_file(p: FileSettings, method: str) -> _Solved:
+    """The run's parameters, solved afresh."""
     model = model_of(p)
     file = model.file
     steady_state = labelled(file.variables, model.steady_state.setup.values)
     levels = {name: float(each) for name, each in steady_state.items()}
-    method = table.method_named(p.method if p.method in table.FOLDERS else table.DEFAULT)
-    economy = Economy(method.solve(model, options_of(p)), levels, mean={})
-    coords = labelling.variable_coordinates(file) | labelling.shock_coordinates(file)
-    coords |= axis("shock", list(file.shocks), "shock")
-    return _Solved(economy, steady_state, coords, {}, caveats.joined(model.caveats))
+    solution = table.method_named(method).solve(model, options_of(p))
+    coords = labelling.variable_coordinates(file) | labelling.constraint_coordinates(file)
+    coords |= axis("shock", list(file.shocks), "shock") | labelling.shock_coordinates(file)
+    shock_sd = {} if model.assumed_shocks else dict(zip(file.shocks, map(abs, model.shock_sizes), strict=True))
+    warning = caveats.joined([*model.caveats, *solution.caveats])
+    return _Solved(Economy(solution, levels, mean={}), steady_state, coords, shock_sd, warning)
 
 
-def _solved(run: Run[Settings], request: Request) -> _Solved:
-    if table.name_in(run.solution):
+def _solved(run: Run[Settings], request: Request, method: str | None = None) -> _Solved:
+    """`method` takes the place of the run's own."""
+    if method is None and table.name_in(run.solution):
         return _stored(run)
-    if isinstance(run.p, FileSettings) and run.p.option_keys:
-        return _from_its_model_file(run.p)
-    raise request.error(
-        f"{run.simulation.attrs['paper']} has a solver of its own, and only a model file can be given shocks or a "
-        "start. Its `irf` has its responses."
-    )
+    if not (isinstance(run.p, FileSettings) and run.p.option_keys):
+        raise request.error(
+            f"{run.simulation.attrs['paper']} has a solver of its own, and only a model file can be given shocks or "
+            "a start. Its `irf` has its responses."
+        )
+    # A paper's own stages may stand in for the default method. They store results of their own, and no rule.
+    return _from_its_model_file(run.p, method or table.DEFAULT)
 
 
 def _warnings(solved: _Solved, results: Sequence[str]) -> list[str]:
@@ -104,10 +107,15 @@ def _coordinates(solved: _Solved, labels: dict[str, Sequence[str]]) -> Variables
     return coords
 
 
-def path_of(run: Run[Settings], request: Request, before: Run[Settings] | None = None) -> xr.Dataset:
-    """What `cc.path` returns. `before` is the run from whose steady state a reform starts."""
-    solved = _solved(run, request)
-    origin = None if before is None else _solved(before, request).economy
+def path_of(
+    run: Run[Settings], request: Request, before: Run[Settings] | None = None, method: str | None = None
+) -> xr.Dataset:
+    """What `cc.path` returns. `before` is the run from whose steady state a reform starts.
+
+    With a `method`, the parameters of both runs are solved afresh by that.
+    """
+    solved = _solved(run, request, method)
+    origin = None if before is None else _solved(before, request, method).economy
     periods = request.periods or max(getattr(run.p, "periods", _USUAL_PERIODS), request.last_period)
     with on_one_thread():
         found = answer(request, solved.economy, origin, periods)

@@ -18,7 +18,7 @@ def add_paths(outline: Outline, study: Study) -> None:
         scenario = study.scenarios[entry.scenario]
         code = digest(
             stage_code(study.model, "simulation", scenario.values),
-            code_digest.digest("creditcycles.pipeline.path_jobs", table.module_of(table.DEFAULT)),
+            code_digest.digest("creditcycles.pipeline.path_jobs", table.module_of(entry.method or table.DEFAULT)),
         )
         step = Step(
             "path",
@@ -32,7 +32,7 @@ def add_paths(outline: Outline, study: Study) -> None:
             },
             params={"entry": entry.as_json(), "asked": study.digest_of_path(name), "code": code},
             cost=Cost(_SECONDS, scenario.cost.megabytes),
-            details=entry.request,
+            details=entry,
             if_none=f"{paper}: path {name} was not found.",
         )
         outline.add(step, ["on_request"] if entry.on_request else ["all", paper])
