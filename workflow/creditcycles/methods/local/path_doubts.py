@@ -10,7 +10,7 @@ from creditcycles.model.path_equations import weights_of
 from creditcycles.model.steady_state import SteadyState
 from creditcycles.numerics.arrays import FloatArray
 
-_LARGE_MISS = 0.05  # of an equation's largest term in the steady state. Usual shocks leave far smaller ones
+_LARGE_MISS = 0.02  # of an equation's largest term in the steady state. Usual shocks leave far smaller ones
 _REMEDY = "Use method: linear for the exact path"
 
 
