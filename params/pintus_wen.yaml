@@ -111,6 +111,11 @@ sensitivity:
     beta: {from: 0.4, to: 0.6}
     gamma: {from: 0.02, to: 0.1}
 
+# Paths after shocks, such as  slump: {shocks: {e: [-0.01, -0.01]}, start: {k: -5%}}
+# Or through targets, as in  {targets: {y: {to: -2%, periods: 4}}, by: e}
+# Or after a reform, as in  {scenario: b, start: a}
+paths: {}
+
 # Settings of a figure, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}
 # Or your own figures, such as  mine: {scenarios: [a, b], variables: [output, credit], shock: e}
 # A section `tables` works alike, with entries such as  mine: {rows: [sd(output), sd(credit)], decimals: 2}
