@@ -16,6 +16,7 @@ from creditcycles.words import listed
 
 TRUSTED_EULER_ERROR = 1e-3  # the usual bar: a mistake of one dollar in every thousand that is spent
 MOST_VIOLATED = 0.01  # of all periods, for a method that holds a constraint as it is in the steady state
+_CLEARLY_WORSE = 2  # times the best Euler error. With less, the errors do not say which of two methods is right
 
 # How far a result may be from the best method's, and still be close.
 MEAN_GAP = 0.1  # of the variable's standard deviation
@@ -131,8 +132,8 @@ def _ranking(data: xr.Dataset) -> list[str]:
     return sorted(measured, key=lambda method: rank(_error_of(data, method), unsolved[method]))
 
 
-def _fault_of(data: xr.Dataset, method: str) -> str:
-    """Why even the best method is not to be trusted. Empty if it is."""
+def _own_fault(data: xr.Dataset, method: str) -> str:
+    """Why a method is not to be trusted, whatever the others say. Empty if there is no such reason."""
     row = data.sel({"method": method})
     error = _error_of(data, method)
     if row["share_unsolved"] > MOST_UNSOLVED:
@@ -151,9 +152,19 @@ def _fault_of(data: xr.Dataset, method: str) -> str:
             f"but under {data.attrs['shocks']} its own rule gives {off['resimulated_frequency'].item():.0%}. "
             "Its stand-in for those shocks may be too coarse"
         )
-    for other, why_not in data["why_not_measured"].to_series().items():
-        if why_not and any(each.size_beyond_chance > 1 for each in _gaps(data, other, method)):
-            return f"disagrees with {in_words(other)}, which could not be measured and may be better"
+    return ""
+
+
+def _disagreement(data: xr.Dataset, best: str) -> str:
+    """With a method that may be just as good. Empty if there is none."""
+    for other, refusal in data["refusal"].to_series().items():
+        error = _error_of(data, other)
+        if refusal or other == best or error > _CLEARLY_WORSE * max(_error_of(data, best), EXACT):
+            continue
+        certain = [each for each in _gaps(data, other, best) if each.size_beyond_chance > 1]
+        if certain:
+            standing = "could not be measured" if math.isnan(error) else "is about as accurate"
+            return f"disagrees with {in_words(other)}, which {standing}. There, {certain[0].words}"
     return ""
 
 
@@ -205,7 +216,7 @@ def verdict_on(data: xr.Dataset) -> Verdict:
         why = "none solves it" if set(grades.values()) == {REFUSED} else "the accuracy of none could be measured"
         return Verdict("", grades, f"Trust no method for this model: {why}.", reasons, [])
     best = ranking[0]
-    fault = _fault_of(data, best)
+    fault = _own_fault(data, best) or _disagreement(data, best)
     if fault:
         text = f"Trust no method for this model: even the most accurate, {in_words(best)}, {fault}."
         return Verdict(best, grades, text, reasons, [])
