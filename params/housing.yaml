@@ -14,7 +14,7 @@ parameters:
   eta: 2
   # α: Share of savers in wages. Allowed: a number.
   alpha: 0.64
-  # m̄: LTV cap at rest. Allowed: a number.
+  # m̄: LTV cap in the steady state. Allowed: a number.
   mbar: 0.9
   # ε: Elasticity of substitution between goods. Allowed: a number.
   eps: 6

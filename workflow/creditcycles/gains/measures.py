@@ -92,7 +92,9 @@ class Measures:
 
     def warnings(self) -> list[str]:
         valuation = self._policy.valuation
-        return valuation.warnings(self._baseline.long_run) if isinstance(valuation, WarningValuation) else []
+        if not isinstance(valuation, WarningValuation):
+            return []
+        return [*valuation.warnings(self._baseline.long_run), *valuation.warnings(self._steady_start)]
 
     def _biases(self, agent: Agent) -> FloatArray:
         """Of the three gaps in lifetime utility."""

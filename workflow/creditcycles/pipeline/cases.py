@@ -16,9 +16,10 @@ from creditcycles.config.casting import show
 from creditcycles.config.targets import Targets
 from creditcycles.declarations import caveats
 from creditcycles.declarations.schema import STAGES, Stage
-from creditcycles.errors import NoEquilibrium, UserError
+from creditcycles.errors import NoEquilibrium, ParameterError, UserError
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline import jobs
+from creditcycles.pipeline.compared_runs import MAY_BE_REFUSED, REFUSED, notes_on_time
 from creditcycles.pipeline.compute import compute, with_gains_over_the_baseline, with_solved_baseline
 from creditcycles.pipeline.dependencies import stage_code, stage_kind, stage_params
 from creditcycles.pipeline.jobs import Job
@@ -154,8 +155,14 @@ def write_stage(job: Job, paths: Sequence[Path]) -> Notes | None:
     make = _simulation_with_gains if job.params.get("against") else _stage
     try:
         earlier = [read_input(job.inputs[each][0], values) for each in STAGES[: len(job.inputs)]]
-        data = make(job, model, earlier)
+        with notes_on_time(model, stage) as time_taken:
+            data = make(job, model, earlier)
     except NoEquilibrium as failure:
         return write_failure(job, stage, failure, path)
+    except ParameterError as refusal:
+        if job.details != MAY_BE_REFUSED:
+            raise
+        return write_failure(job, stage, NoEquilibrium(REFUSED, str(refusal)), path)
     netcdf.write(data, path)
-    return _notes(model, values, data) if stage == "simulation" else None
+    warnings = _notes(model, values, data) if stage == "simulation" else None
+    return time_taken | (warnings or {})

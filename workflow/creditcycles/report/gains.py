@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from creditcycles.declarations.inputs import Inputs
 from creditcycles.declarations.schema import Settings
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.report import style
+from creditcycles.report import selection, style
 
 _COLUMNS = {
     "welfare_gain": "conditional",
@@ -31,7 +31,7 @@ def table(inputs: Inputs[Settings], _: Sequence[str]) -> pd.DataFrame:
     """A row for each scenario and agent."""
     rows = []
     for scenario, run in inputs.runs.items():
-        if "welfare_gain" not in run.simulation:
+        if "agent" not in run.simulation.dims:  # it has no baseline
             continue
         for agent in run.simulation["agent"].values.tolist():
             gains = {column: run.simulation[name].sel(agent=agent).item() for name, column in _COLUMNS.items()}
@@ -46,7 +46,16 @@ def table(inputs: Inputs[Settings], _: Sequence[str]) -> pd.DataFrame:
 def winners_and_losers(inputs: Inputs[Settings], headline: Sequence[str]) -> Figure:
     """A bar for each agent's conditional gain, by scenario."""
     gains = table(inputs, headline)
-    gains["label"] = (gains["scenario"] + "\nagainst " + gains["against"]).str.replace("_", " ")
+    simulation = inputs.runs[gains["scenario"][0]].simulation
+
+    def title(name: str) -> str:
+        return style.plain(selection.name_title(simulation, name))
+
+    # One baseline is named once, on the axis.
+    baselines = list(dict.fromkeys(gains["against"]))
+    gains["label"] = gains["scenario"].map(title).map(selection.wrapped)
+    if len(baselines) > 1:
+        gains["label"] += "\nagainst " + gains["against"].map(title)
     labels = list(dict.fromkeys(gains["label"]))
     agents = list(dict.fromkeys(gains["agent"]))
     figure, (panel,) = style.panels(height=1.4 + _INCHES_A_BAR * (len(gains) + len(labels)))
@@ -56,12 +65,13 @@ def winners_and_losers(inputs: Inputs[Settings], headline: Sequence[str]) -> Fig
         own = gains[gains["agent"] == agent]
         places = np.array([labels.index(label) for label in own["label"]]) + height * (number - (len(agents) - 1) / 2)
         colour = style.COLOURS[number % len(style.COLOURS)]
-        bars = panel.barh(places, own["conditional"], height, color=colour, label=style.plain(agent))
+        bars = panel.barh(places, own["conditional"], height, color=colour, label=title(agent))
         panel.bar_label(bars, fmt="%.3g", padding=2, fontsize=7)
     panel.axvline(0, color=style.GREY, linewidth=0.7)
     panel.set_yticks(range(len(labels)), labels)
     panel.set_ylim(len(labels) - 0.5, -0.5)
     panel.margins(x=0.12)
-    panel.set_xlabel("Welfare gain, with the transition (percent of consumption)")
+    over = f" over “{title(baselines[0])}”" if len(baselines) == 1 else ""
+    panel.set_xlabel(f"Welfare gain{over}, with the transition (percent of consumption)")
     style.shared_legend(figure)
     return figure

@@ -28,13 +28,14 @@ LABELS = {
     "mean_tax": ("mean optimal tax on debt", "share"),
     "mean_wedge": ("mean wedge in the households' Euler equation", "share"),
     "welfare_gain": ("welfare gain over the market", "percent of consumption"),
+    "welfare_gain_unconditional": ("welfare gain in the long run, without the transition", "percent of consumption"),
     "crisis_path": (
         "mean around the market's crises: c and rer against their means, ca as it is (NaN with no crisis)",
         "share",
         ("economy", "in_crises", "lag"),
     ),
 }
-COMPARED = ("market_*", "crisis_*", "welfare_gain")
+COMPARED = ("market_*", "crisis_*", "welfare_gain*")
 
 
 def _own_results(result: xr.Dataset, economy: Economy, crisis_probability: float, threshold: float) -> dict[str, float]:
@@ -72,6 +73,7 @@ def _of_the_planner(
         "mean_tax": planned.mean_tax,
         "mean_wedge": planner.mean("wedge"),
         "welfare_gain": household.conditional,
+        "welfare_gain_unconditional": household.unconditional,
         "crisis_path": crisis_paths(untaxed, planner, threshold),
     }
     coords = axis("economy", ["market", "planner"], "who borrows")

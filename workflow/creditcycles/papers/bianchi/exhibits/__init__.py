@@ -31,8 +31,23 @@ FIGURES = (
         sweeps=("kappa",),
         shows=("*mean_debt", "*crisis_probability", "mean_tax", "welfare_gain"),
     ),
+    Exhibit(
+        "flat_tax",
+        caption="What a flat tax on debt gains and how many crises it leaves, beside the planner. Comparing long runs "
+        "leaves out the years of saving that lead there, and so ranks a high tax above the planner.",
+        scenarios=("planner",),
+        sweeps=("tax",),
+        shows=("welfare_gain*", "crisis_probability"),
+    ),
 )
 
 TABLES = (
     Exhibit("results", caption="The published figures, which are second-hand, beside ours.", scenarios=BOTH, digits=3),
+    Exhibit(
+        "taxes",
+        caption="A flat tax on debt beside the planner. All count their crises by the untaxed market's threshold.",
+        scenarios=("market", "flat_tax", "planner"),
+        digits=3,
+        shows=("welfare_gain*", "crisis_probability", "debt_to_gdp"),
+    ),
 )

@@ -8,7 +8,7 @@ def answer(inputs: Inputs[FileSettings]) -> str:
     planner = inputs.runs["planner"].simulation
 
     def result(name: str) -> float:
-        return float(require(planner, name, "planner: true"))
+        return require(planner, name, "planner: true").item()
 
     excess_debt = result("market_mean_debt") / result("mean_debt") - 1
     return (

@@ -22,6 +22,12 @@ CRISIS_PANELS = {
     "rer": ("Real exchange rate", "Percent from its mean"),
     "ca": ("Current account", "Percent of GDP"),
 }
+# The title, the unit, and the factor that gives that unit.
+TAX_PANELS = {
+    "welfare_gain": ("Gain, with the transition", "Percent of consumption", 1),
+    "welfare_gain_unconditional": ("Gain, long run only", "Percent of consumption", 1),
+    "crisis_probability": ("Probability of a crisis", "Percent of years", 100),
+}
 
 
 def distributions(inputs: Inputs[FileSettings]) -> Figure:
@@ -87,5 +93,19 @@ def overborrowing_against_kappa(inputs: Inputs[FileSettings]) -> Figure:
     axes[3].set(title="Welfare gain", ylabel="Percent of consumption")
     for panel in axes:
         panel.set_xlabel("Part κ of income that can be pledged")
+    shared_legend(figure)
+    return figure
+
+
+def flat_tax(inputs: Inputs[FileSettings]) -> Figure:
+    sweep = inputs.sweeps["tax"]
+    planner = inputs.runs["planner"].simulation
+    figure, axes = panels(1, 3, height=2.8)
+    for panel, (name, (title, unit, factor)) in zip(axes, TAX_PANELS.items(), strict=True):
+        taxed = require(sweep, name, f"against: market and {GLOBAL}")
+        charts.sweep_lines(panel, 100 * sweep["tax"], factor * taxed, ["flat tax"])
+        panel.axhline(factor * require(planner, name, PLANNER).item(), label="planner", **line(1))
+        panel.set(title=title, xlabel="Tax on debt (percent)", ylabel=unit)
+        zero_line(panel)
     shared_legend(figure)
     return figure

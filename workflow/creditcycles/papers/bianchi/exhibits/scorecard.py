@@ -12,7 +12,7 @@ ECONOMIES = ("market", "planner")
 
 
 def _percent(name: str, simulation: xr.Dataset) -> float:
-    return 100 * float(require(simulation, name, "method: global, and for a tax the planner"))
+    return 100 * require(simulation, name, "method: global, and for a tax the planner").item()
 
 
 def _volatility(variable: str, simulation: xr.Dataset) -> float:

@@ -15,6 +15,12 @@ FIGURES = (
         sweeps=("phib",),
         shows=("sd", "binding_frequency"),
     ),
+    Exhibit(
+        "gains_from_leaning",
+        caption="What each group gains as the cap leans harder against debt, by three measures.",
+        sweeps=("gains",),
+        shows=("welfare_gain*",),
+    ),
 )
 
 TABLES = (

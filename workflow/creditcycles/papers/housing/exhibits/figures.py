@@ -8,8 +8,8 @@ from creditcycles.declarations.inputs import Unavailable
 from creditcycles.file_models.keys import FileSettings
 from creditcycles.methods import queries
 from creditcycles.numerics.arrays import FloatArray
-from creditcycles.papers.inputs import Inputs, Run
-from creditcycles.report import charts, style
+from creditcycles.papers.inputs import Inputs, Run, require
+from creditcycles.report import charts, selection, style
 
 EPISODE_QUARTERS = 4  # each brings a surprise in housing demand
 EPISODE_SHOCK = 0.06  # one standard deviation, as the model is shipped
@@ -17,6 +17,11 @@ QUARTERS_DRAWN = 24
 IN_PERCENT = {"q": "House price", "b": "Credit", "cb": "Consumption of borrowers", "y": "Output"}
 VOLATILE = {"b": "Credit", "cb": "Consumption of borrowers", "q": "House price", "y": "Output", "pie": "Inflation"}
 METHODS = {"second_order": "Second order: the limit always binds", "piecewise": "Piecewise linear: it may go slack"}
+GAINS = {
+    "welfare_gain": "From the long run of a fixed cap",
+    "welfare_gain_steady_state": "From the steady state",
+    "welfare_gain_unconditional": "Long runs only, with no transition",
+}
 
 
 def episode(run: Run[FileSettings], shock: float, quarters: int) -> dict[str, FloatArray]:
@@ -79,4 +84,18 @@ def volatility(inputs: Inputs[FileSettings]) -> Figure:
     for panel in axes:
         panel.set_xlabel("Response of the cap to debt")
     style.shared_legend(figure, columns=2)
+    return figure
+
+
+def gains_from_leaning(inputs: Inputs[FileSettings]) -> Figure:
+    sweep = inputs.sweeps["gains"]
+    agents = require(sweep, "agent", "against: passive").values.tolist()
+    figure, axes = style.panels(1, len(agents), height=3)
+    for panel, agent in zip(axes, agents, strict=True):
+        gains = np.column_stack([sweep[name].sel(agent=agent) for name in GAINS])
+        charts.sweep_lines(panel, sweep["phib"], gains, list(GAINS.values()))
+        title = style.plain(selection.name_title(sweep, agent))
+        panel.set(title=title, xlabel="Response of the cap to debt", ylabel="Gain (percent of consumption)")
+        style.zero_line(panel)
+    style.shared_legend(figure, columns=3)
     return figure

@@ -164,8 +164,8 @@ class CurveValuation:
         mass = starts.weights[is_solved][written_down > NOTABLE_WRITE_DOWN].sum()
         if mass < NOTABLE_MASS:
             return []
+        where = f"{mass:.1%} of the baseline's states" if len(omega) > 1 else "the baseline's steady state"
         return [
-            f"In {mass:.1%} of the baseline's states, no price of land lets farmers repay once the policy is known. "
-            f"The conditional gain has their debt written down there, by at most {written_down.max():.2%} of the "
-            "value of their land."
+            f"In {where}, no price of land lets farmers repay once the policy is known. The gain has their debt "
+            f"written down there, by at most {written_down.max():.2%} of the value of their land."
         ]
