@@ -73,10 +73,10 @@ sweeps:
   # Ours. Past 0.0613 households save without end.
   tax: {against: market, tax: [0, 0.01, 0.02, 0.03, 0.037, 0.045, 0.05, 0.055]}
 
-# Paths after shocks, such as  slump: {shocks: {e: [-0.01, -0.01]}, start: {k: -5%}}
-# Or through targets, as in  {targets: {y: {to: -2%, periods: 4}}, by: e}
-# Or after a reform, as in  {scenario: b, start: a}
-paths: {}
+paths:
+  # Debt is 6% above its mean, and both endowments fall by about one and a quarter standard deviations of their shocks.
+  crisis: {scenario: market, start: {b: -0.98}, shocks: {e_T: -0.06, e_N: -0.05}, periods: 8}
+  crisis_with_planner: {scenario: planner, start: {b: -0.98}, shocks: crisis, periods: 8}
 
 # Settings of a figure, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}
 # Or your own figures, such as  mine: {scenarios: [a, b], variables: [output, credit], shock: e}

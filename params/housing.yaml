@@ -99,10 +99,12 @@ sweeps:
     against: passive
     phib: [0, 0.05, 0.1, 0.15, 0.25, 0.35, 0.5, 0.75, 1]
 
-# Paths after shocks, such as  slump: {shocks: {e: [-0.01, -0.01]}, start: {k: -5%}}
-# Or through targets, as in  {targets: {y: {to: -2%, periods: 4}}, by: e}
-# Or after a reform, as in  {scenario: b, start: a}
-paths: {}
+paths:
+  # A stress test: the falls in housing demand that take 20% off house prices in two years. `linear` gives the exact path.
+  house_price_fall: {scenario: passive, method: linear, targets: {q: {to: -20%, periods: 8}}, by: ej}
+  same_shocks_leaning: {scenario: lean, method: linear, shocks: house_price_fall}
+  # The cut in the cap, announced a year before it takes effect.
+  announced_cut: {scenario: lower_cap, method: linear, start: passive, delay: 4, periods: 40}
 
 # Settings of a figure, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}
 # Or your own figures, such as  mine: {scenarios: [a, b], variables: [output, credit], shock: e}

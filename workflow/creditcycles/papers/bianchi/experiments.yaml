@@ -13,3 +13,8 @@ sweeps:
   kappa: {scenario: planner, kappa: [0.26, 0.28, 0.3, 0.3235, 0.34]}
   # Ours. Past 0.0613 households save without end.
   tax: {against: market, tax: [0, 0.01, 0.02, 0.03, 0.037, 0.045, 0.05, 0.055]}
+
+paths:
+  # Debt is 6% above its mean, and both endowments fall by about one and a quarter standard deviations of their shocks.
+  crisis: {scenario: market, start: {b: -0.98}, shocks: {e_T: -0.06, e_N: -0.05}, periods: 8}
+  crisis_with_planner: {scenario: planner, start: {b: -0.98}, shocks: crisis, periods: 8}

@@ -19,3 +19,10 @@ sweeps:
   gains:
     against: passive
     phib: [0, 0.05, 0.1, 0.15, 0.25, 0.35, 0.5, 0.75, 1]
+
+paths:
+  # A stress test: the falls in housing demand that take 20% off house prices in two years. `linear` gives the exact path.
+  house_price_fall: {scenario: passive, method: linear, targets: {q: {to: -20%, periods: 8}}, by: ej}
+  same_shocks_leaning: {scenario: lean, method: linear, shocks: house_price_fall}
+  # The cut in the cap, announced a year before it takes effect.
+  announced_cut: {scenario: lower_cap, method: linear, start: passive, delay: 4, periods: 40}
