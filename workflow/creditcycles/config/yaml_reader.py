@@ -6,7 +6,7 @@ Scalars stay text: the schema casts them, so YAML's own guesses (`1e-7` a string
 import re
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -199,8 +199,9 @@ def _not_yaml(text: str, file: str, index: int, problem: str) -> ParameterError:
     return ParameterError(f"{file}, line {index + 1}: `{shown}` is not valid YAML: {problem}. {remedy}")
 
 
+@lru_cache(maxsize=32)
 def parse(text: str, name: str) -> Item:
-    """`name` is the file as messages call it."""
+    """`name` is the file as messages call it. Each `cc.solve` reads its files again, and parsing is slow."""
     loader: Any = partial(_Loader, file=name)
     try:
         documents = [_item(node, _place(name, node, ""), name) for node in yaml.compose_all(text, Loader=loader)]

@@ -29,6 +29,8 @@ from creditcycles.words import nearest, unknown
 # A moment that no law of motion gives is taken from this many histories of this many periods.
 SIMULATED_HISTORIES = 400
 SIMULATED_PERIODS = 400
+# Results that a simulation only copies from a solution that has them both, with their names there.
+_IN_THE_SOLUTION = {"steady_state": "rest", "risk_correction": "risk_correction"}
 
 
 def _numbers(data: xr.Dataset) -> dict[str, float]:
@@ -204,16 +206,28 @@ class Gauge:
         self._can_skip_labels = are_all_found and self._model.is_cheap(vars(run.p), {})
         return self._evaluate(terms)
 
+    def _is_answered_by(self, solution: Mapping[str, Any]) -> bool:
+        """Whether the formulas need no moment and no response, which take as long as the solution itself."""
+        has_them = all(name in solution for name in _IN_THE_SOLUTION.values())
+        return has_them and self._shapes.keys() <= _IN_THE_SOLUTION.keys()
+
     def _without_labels(self, values: Mapping[str, Any]) -> FloatArray | None:
         """None if the plain arrays are not laid out as the labelled results were."""
         model = self._model
         assert model.paper.bare
         solution = model.code(model.paper.bare.solve)(seen_by(model, "solution", values))
-        arrays = model.code(model.paper.bare.simulate)(seen_by(model, "simulation", values), solution)
-        if any(name not in arrays or np.shape(arrays[name]) != shape for name, shape in self._shapes.items()):
-            return None
-        terms = {term: float(np.asarray(arrays[result])[index]) for term, (result, index) in self._places.items()}
-        return self._evaluate(terms | {term: values[term.name] for term in self._keys})
+        if self._is_answered_by(solution):
+            arrays = {result: solution[name] for result, name in _IN_THE_SOLUTION.items()}
+        else:
+            arrays = model.code(model.paper.bare.simulate)(seen_by(model, "simulation", values), solution)
+            shapes = {result: np.shape(arrays[result]) for result in self._shapes if result in arrays}
+            if shapes != self._shapes:
+                return None
+
+        terms = {term: values[term.name] for term in self._keys}
+        for term, place in self._places.items():
+            terms[term] = float(np.asarray(arrays[place.result])[place.positions])
+        return self._evaluate(terms)
 
     def __call__(self, values: Mapping[str, Any]) -> FloatArray:
         """Raises NoEquilibrium where the model has none."""
