@@ -1,7 +1,7 @@
 """Warnings on keys that were changed and have no effect, or less than one would think."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 from creditcycles.declarations.caveats import Caveat
@@ -76,12 +76,17 @@ def _caveats(keys: type[FileSettings], method: str, changed: frozenset[str], has
     return found
 
 
-def caveats_on_keys(p: FileSettings) -> list[Caveat]:
-    """For the last stage, which sees all keys."""
+def caveats_on_keys(p: FileSettings, unread: Mapping[str, str]) -> list[Caveat]:
+    """For the last stage, which sees all keys. `unread` is as in `Simulation`."""
     defaults = _defaults(type(p))
     has_saved_values = values_from(type(p), vars(p)) is not None
     changed = {key for key, default in defaults.items() if vars(p).get(key) not in (None, default)}
     if has_saved_values:
         # There the default is the saved value, so a parameter that has any value was given one.
         changed |= {key for key in p.sources if vars(p).get(key) is not None}
-    return _caveats(type(p), p.method, frozenset(changed), has_saved_values)
+    found = list(_caveats(type(p), p.method, frozenset(changed), has_saved_values))
+    for option, reason in unread.items():
+        key = p.option_keys[option]
+        if key in changed and key not in p.declared_keys:
+            found.append(Caveat(f"The key {key} has no effect: {reason}."))
+    return found

@@ -65,7 +65,7 @@ def _solve(p: FileSettings) -> tuple[Solution, str]:
 
 
 def _warning_on(p: FileSettings, simulation: Simulation) -> str:
-    return caveats.joined([*simulation.caveats, *caveats_on_keys(p)])
+    return caveats.joined([*simulation.caveats, *caveats_on_keys(p, simulation.unread)])
 
 
 def _with_warning(data: "xr.Dataset", warning: str) -> "xr.Dataset":

@@ -41,6 +41,8 @@ class Simulation:
     arrays: Arrays
     caveats: Sequence[Caveat]
     label: Callable[[Arrays], "xr.Dataset"]  # called only where the results are stored or returned
+    # The method's options that this solution did not need, each with the reason. Whoever changed one is warned.
+    unread: Mapping[str, str] = field(default_factory=dict)
 
 
 class Method(Protocol[S]):

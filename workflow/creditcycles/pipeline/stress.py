@@ -14,6 +14,7 @@ from creditcycles.declarations.inputs import Checks, Run
 from creditcycles.declarations.labels import scalars
 from creditcycles.declarations.schema import Settings
 from creditcycles.errors import SOLVED, NoEquilibrium, Reason
+from creditcycles.methods.global_solution.names import CHOICE
 from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.compute import as_run, compute_all
@@ -23,6 +24,7 @@ from creditcycles.storage.files import replacing
 DRAWS = 200
 SEED = 0
 WRONG = "wrong"  # the status of a draw that gave bad numbers and did not say so
+GLOBAL = "global"
 UNCONVERGED_SHARE = 0.02  # of the draws, at which the check fails
 DRAWS_BETWEEN_REPORTS = 20
 
@@ -47,21 +49,27 @@ def _judge(model: LoadedPaper, checks: Checks[Settings], keys: dict[str, Any]) -
     try:
         run = as_run(model, compute_all(model, scenario.values, None))
     except NoEquilibrium as failure:
-        status = WRONG if failure.reason == Reason.EQUATIONS_NOT_MET else failure.reason
-        return status, failure.detail
+        # A paper's own solver that misses its equations has a fault. A regression that misses them only gave up.
+        is_a_fault = failure.reason == Reason.EQUATIONS_NOT_MET and keys.get("method") != GLOBAL
+        return WRONG if is_a_fault else failure.reason, failure.detail
     faults = _faults(checks, run)
     if not faults:
-        return SOLVED, ""
+        return SOLVED, run.solution.attrs.get(CHOICE, "")
     # A miss that the user would be told of is a failure to converge. One in silence is worse.
     is_told = "have not settled" in run.simulation.attrs.get("warning", "")
     status = Reason.NOT_CONVERGED if is_told else WRONG
     return status, "; ".join(faults)
 
 
-def trials(model: LoadedPaper, draws: int = DRAWS) -> Iterator[dict[str, Any]]:
-    """A row a draw. Fewer draws give the first rows of more."""
+def _checks_of(model: LoadedPaper) -> Checks[Settings]:
     assert model.paper.checks
-    checks = model.code(model.paper.checks)
+    checks: Checks[Settings] = model.code(model.paper.checks)
+    return checks
+
+
+def trials(model: LoadedPaper, draws: int = DRAWS, **fixed: Any) -> Iterator[dict[str, Any]]:
+    """A row a draw, with the `fixed` keys in each. Fewer draws give the first rows of more."""
+    checks = _checks_of(model)
     rng = np.random.default_rng(SEED)
     for number in range(1, draws + 1):
         drawn = {}
@@ -69,23 +77,34 @@ def trials(model: LoadedPaper, draws: int = DRAWS) -> Iterator[dict[str, Any]]:
             value = rng.uniform(low, high)
             key_type = kind(model, key)
             drawn[key] = value if key_type is float else key_type(round(value))
-        status, detail = _judge(model, checks, {**checks.settings, **drawn})
-        yield {"draw": number, "status": status, "detail": detail, **drawn}
+        status, detail = _judge(model, checks, {**checks.settings, **fixed, **drawn})
+        yield {"draw": number, "status": status, "detail": detail, **drawn, **fixed}
+
+
+def _reported_trials(title: str, model: LoadedPaper, draws: int, **fixed: Any) -> pd.DataFrame:
+    rows = []
+    for row in trials(model, draws, **fixed):
+        rows.append(row)
+        if row["status"] in (WRONG, Reason.NOT_CONVERGED) or row["draw"] % DRAWS_BETWEEN_REPORTS == 0:
+            print(f"{title}: draw {row['draw']} of {draws}: {row['status']} {row['detail']}", flush=True)
+    table = pd.DataFrame(rows)
+    counts = table["status"].value_counts()
+    print(f"{title}: " + ", ".join(f"{count} {status}" for status, count in counts.items()))
+    return table
 
 
 def main(paper: str, output: str) -> int:
-    rows = []
-    for row in trials(catalogue.find(paper, Path.cwd())):
-        rows.append(row)
-        if row["status"] in (WRONG, Reason.NOT_CONVERGED) or row["draw"] % DRAWS_BETWEEN_REPORTS == 0:
-            print(f"{paper}: draw {row['draw']} of {DRAWS}: {row['status']} {row['detail']}", flush=True)
+    """Among the further draws that are solved globally, the share that is refused is reported and fails nothing."""
+    model = catalogue.find(paper, Path.cwd())
+    table = _reported_trials(paper, model, DRAWS)
+    too_many_unconverged = (table["status"] == Reason.NOT_CONVERGED).sum() >= UNCONVERGED_SHARE * DRAWS
+    global_draws = _checks_of(model).global_draws
+    if global_draws:
+        solved_globally = _reported_trials(f"{paper}, solved globally", model, global_draws, method=GLOBAL)
+        table = pd.concat([table.assign(method=model.defaults["method"]), solved_globally], ignore_index=True)
     with replacing(Path(output)) as path:
-        write_csv(pd.DataFrame(rows), path)
-    counts = pd.Series([row["status"] for row in rows]).value_counts()
-    print(f"{paper}: " + ", ".join(f"{count} {status}" for status, count in counts.items()))
-    unconverged = counts.get(Reason.NOT_CONVERGED.value, 0)
-    has_failed = WRONG in counts or unconverged >= UNCONVERGED_SHARE * DRAWS
-    return int(has_failed)
+        write_csv(table, path)
+    return int(too_many_unconverged or (table["status"] == WRONG).any())
 
 
 if __name__ == "__main__":

@@ -1,30 +1,25 @@
-"""`method: global`: the nonlinear solution on a mesh of the states, with the shocks as a Markov chain.
+"""`method: global`: the nonlinear solution under risk, by one of two solvers.
 
-`solve` makes the `chain` of the shocks, has `equations.recursive` restate the model as one period's problem, and hands
-both to `mesh_solver`, whose docstring explains the algorithm. The result is a `solution.GlobalSolution`, which is
-`stored` as a dataset. `simulate` gives its moments and responses.
+The mesh (`mesh_method`) suits one state, and shocks that are a Markov chain. The regression on simulated states
+(`methods.regression`) suits more states and more shocks. `choice` says which runs, and tries the other if it fails.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated, Literal
-
-from pydantic import AfterValidator
+from typing import TYPE_CHECKING, Literal
 
 from creditcycles.declarations.paper import EVERY_SCENARIO, Exhibit
 from creditcycles.declarations.schema import Cost
-from creditcycles.equations import limits
 from creditcycles.equations.model_file import ModelFile
-from creditcycles.equations.one_period import under_risk
-from creditcycles.equations.recursive.assembly import doubtful_processes, likely_states
 from creditcycles.methods.exhibits import RESPONSES_BY_SIGN
-from creditcycles.methods.global_solution.names import AUTO, USUAL_RECIPE
-from creditcycles.methods.protocol import Method, Option, Options, Simulation
+from creditcycles.methods.global_solution.choice import SOLVERS, likely_solver, solve_by_either
+from creditcycles.methods.global_solution.names import AUTO, CHOICE, MESH, REGRESSION, SOLVER
+from creditcycles.methods.protocol import Arrays, Method, Option, Options, Simulation
 
 if TYPE_CHECKING:
     import xarray as xr
 
-    from creditcycles.methods.global_solution.solution import GlobalSolution
+    from creditcycles.methods.global_solution.choice import EitherSolution
     from creditcycles.model.model import Model
 
 _POLICIES = Exhibit(
@@ -42,109 +37,44 @@ _DISTRIBUTIONS = Exhibit(
     shows=("distribution",),
 )
 
-# For the forecast of a solve's cost. A node is counted once for each state of the chain.
-_USUAL_NODES = {0: 1, 1: 200, 2: 2000, 3: 4000}  # in one state of the chain, by the number of endogenous states
-_USUAL_SHOCK_STATES = 4
-_MOST_SHOCKS_COUNTED = 3
-_SECONDS_TO_START = 0.3
-_SECONDS_A_NODE_AND_VARIABLE = 2e-5
-_SECONDS_A_NODE_AND_PERIOD = 1e-7  # of each shock's responses
-_MEGABYTES_TO_START = 150
-_MEGABYTES_A_NODE = 3e-3
-_MEGABYTES_A_NODE_AND_VARIABLE = 4e-4
-_MEGABYTES_A_NUMBER = 8e-6
-_MEGABYTES_OF_SCALARS = 2e-3
-_COPIES_OF_RESULTS = 4  # that are in memory while they are made
+_SOLVER_KEY = Option(
+    Literal["auto", "mesh", "regression"],
+    AUTO,
+    "on a mesh of the states, or by regression on simulated ones; auto chooses, and tries the other if one fails",
+)
 
-
-def _interval(ends: tuple[float, ...]) -> tuple[float, ...]:
-    if ends and not (len(ends) == 2 and ends[0] < ends[1]):
-        raise ValueError("Give the lowest value and then the highest, such as [-1, 2], or [] to have them found.")
-    return ends
-
-
-def _for_the_mesh(options: Options) -> Options:
-    """With a recipe in place of `chain: auto`, and with `is_continuous`, which says that no chain was asked for."""
-    is_continuous = options.chain == AUTO and options.shock_states is None
-    recipe = USUAL_RECIPE if options.chain == AUTO else options.chain
-    return Options(**{**vars(options), "chain": recipe, "is_continuous": is_continuous})
+_WORTH_THREADS = 2.0  # seconds. A shorter solve is better run beside other jobs
+_MOST_THREADS = 4  # what is left of a solve that threads do not share is then most of its time
 
 
 class Global:
-    summary = "on a mesh of the states"
-    collected: tuple[str, ...] = ()
-    accuracy: tuple[str, ...] = ("euler_error", "moments_moved", "binding_moved")
+    summary = "nonlinear and under risk, on a mesh or by regression"
+    collected: tuple[str, ...] = ("mean_error", "sd_error", "binding_frequency_error")
+    accuracy: tuple[str, ...] = ("euler_error", "moments_moved", "binding_moved", "sampling_error")
 
     def options(self, file: ModelFile) -> Mapping[str, Option]:
-        options = {
-            "chain": Option(
-                Literal["auto", "rouwenhorst", "tauchen_hussey"],
-                AUTO,
-                "the Markov chain that replaces each process; auto keeps them continuous, unless shock_states is set",
-            ),
-            "shock_states": Option(
-                int | None,
-                None,
-                "states of that chain for each shock; with null, a named one has 7, 5 or 3, for 1, 2 or more shocks",
-                unit="count",
-                bounds={"ge": 2, "le": limits.CHAIN_STATES},
-            ),
-            "nodes": Option(
-                int | None,
-                None,
-                "nodes along each state; null to add them until the moments settle",
-                unit="count",
-                bounds={"ge": 5},
-            ),
-        }
-        states = [name for name in likely_states(file) if name in file.variables]
-        if len(states) > limits.MESH_STATES:
-            return options
-        for name in [*states, *doubtful_processes(file)]:
-            options[f"bounds_{name}"] = Option(
-                Annotated[tuple[float, ...], AfterValidator(_interval)],
-                (),
-                f"the lowest and the highest {name} on the mesh; [] to find them by simulation",
-            )
-        return options
+        return {"solver": _SOLVER_KEY, **SOLVERS[MESH].options(file), **SOLVERS[REGRESSION].options(file)}
 
     def exhibits(self, file: ModelFile) -> Sequence[Exhibit]:
         return [_POLICIES, _DISTRIBUTIONS, RESPONSES_BY_SIGN] if file.shocks else [_POLICIES]
 
     def cost(self, file: ModelFile, options: Options) -> Cost:
-        states = min(len(likely_states(under_risk(file))), limits.MESH_STATES)
-        shocks = min(len(file.shocks), _MOST_SHOCKS_COUNTED)
-        chain_size = min(float(options.shock_states or _USUAL_SHOCK_STATES) ** shocks, limits.CHAIN_STATES)
-        nodes = chain_size * (float(options.nodes) ** states if options.nodes else _USUAL_NODES[states])
-        variables = len(file.variables)
-        response_periods = len(file.shocks) * options.periods
-        # The responses of both signs, and the correlations.
-        results = 2 * _MEGABYTES_A_NUMBER * variables * (response_periods + variables)
-        seconds_a_node = _SECONDS_A_NODE_AND_VARIABLE * variables + _SECONDS_A_NODE_AND_PERIOD * response_periods
-        megabytes_a_node = _MEGABYTES_A_NODE + _MEGABYTES_A_NODE_AND_VARIABLE * variables
-        return Cost(
-            _SECONDS_TO_START + nodes * seconds_a_node,
-            _MEGABYTES_TO_START + _COPIES_OF_RESULTS * results + nodes * megabytes_a_node,
-            _MEGABYTES_OF_SCALARS + results,
-        )
+        cost = SOLVERS[likely_solver(file, options)].cost(file, options)
+        return cost._replace(threads=_MOST_THREADS) if cost.seconds >= _WORTH_THREADS else cost
 
-    def solve(self, model: "Model", options: Options) -> "GlobalSolution":
-        from creditcycles.methods.global_solution.solve import as_solved, solve
-        from creditcycles.methods.recursive.shock_process import ShockProcess
+    def solve(self, model: "Model", options: Options) -> "EitherSolution":
+        return solve_by_either(model, options)
 
-        solution = solve(model, _for_the_mesh(options))
-        exogenous = solution.mesh_policy.economy.form.exogenous
-        return replace(solution, process=ShockProcess.of_model(as_solved(model), exogenous))
+    def simulate(self, model: "Model", options: Options, solution: "EitherSolution") -> Simulation:
+        simulation = SOLVERS[solution.solver].simulate(model, options, solution)
 
-    def simulate(self, model: "Model", options: Options, solution: "GlobalSolution") -> Simulation:
-        from creditcycles.methods.global_solution.simulate import simulate
+        def label(arrays: Arrays) -> "xr.Dataset":
+            return simulation.label(arrays).assign_attrs({SOLVER: solution.solver, CHOICE: solution.choice})
 
-        return simulate(model, _for_the_mesh(options), solution)
+        return replace(simulation, label=label)
 
-    def load(self, solution: "xr.Dataset", simulation: "xr.Dataset | None") -> "GlobalSolution":
-        from creditcycles.methods.global_solution.solution import GlobalSolution
-
-        return GlobalSolution.of_datasets(solution, simulation)
+    def load(self, solution: "xr.Dataset", simulation: "xr.Dataset | None") -> "EitherSolution":
+        return SOLVERS[solution.attrs.get(SOLVER, MESH)].load(solution, simulation)
 
 
-METHOD: "Method[GlobalSolution]" = Global()
+METHOD: "Method[EitherSolution]" = Global()

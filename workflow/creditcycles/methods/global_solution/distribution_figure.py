@@ -19,37 +19,45 @@ from creditcycles.report import selection, style
 
 TAIL = 1e-3  # of the distribution, left out at each end
 _BINS = 40
+_MOST_PANELS = 9
 _STILL = 1e-6  # a range this narrow, beside the level, is drawn as one bar
 _AROUND_ONE_BAR = 0.05  # of the level, on each side
 
 
 class Marginal(NamedTuple):
-    mass: FloatArray  # of each node
+    mass: FloatArray  # of each node, or of each quantile
     values: FloatArray  # of one state there
 
     def interval(self, tail: float) -> tuple[float, float]:
         return interval(self.mass, self.values, tail)
 
 
-def has_mesh(run: Run[Settings]) -> bool:
-    return "policy" in run.solution.data_vars
+def is_global(run: Run[Settings]) -> bool:
+    return "chain_level" in run.solution.data_vars
 
 
-def runs_on_a_mesh(inputs: Inputs[Settings]) -> dict[str, Run[Settings]]:
-    runs = {name: run for name, run in inputs.runs.items() if has_mesh(run)}
+def global_runs(inputs: Inputs[Settings]) -> dict[str, Run[Settings]]:
+    runs = {name: run for name, run in inputs.runs.items() if is_global(run)}
     if not runs:
         raise NoEquilibrium(Reason.INFEASIBLE, "no scenario with method: global has a solution")
     return runs
 
 
 def marginal(run: Run[Settings], state: str) -> Marginal:
+    """A regression's quantiles are finer than the mesh that it is shown on, if it has one."""
+    if "state_quantile" in run.simulation:
+        quantiles = run.simulation["state_quantile"].sel(state=state).values
+        return Marginal(np.full(len(quantiles), 1 / len(quantiles)), quantiles)
     mass, values = xr.broadcast(run.simulation["distribution"].sum(SHOCK_STATE), run.simulation[state])
     return Marginal(mass.values.ravel(), values.values.ravel())
 
 
-def axis_label(state: xr.DataArray) -> str:
-    name = selection.short_name(state)
-    unit = selection.unit(state)
+def axis_label(simulation: xr.Dataset, state: str) -> str:
+    """`state` is named as the solution's coordinate has it, such as b_lag."""
+    if state not in simulation.coords:
+        return style.plain(f"{selection.title(simulation, state.removesuffix('_lag'))}, carried in")
+    name = selection.short_name(simulation[state])
+    unit = selection.unit(simulation[state])
     return style.plain(f"{name} ({unit})" if unit else name)
 
 
@@ -85,24 +93,32 @@ def draw_distributions(panel: Axes, runs: Mapping[str, Run[Settings]], state: st
             bins=edges.tolist(),
             element="step",
             fill=False,
-            label=name,
+            label=selection.name_title(runs[name].simulation, name),
             ax=panel,
             **style.line(index),
         )
     first = next(iter(runs.values()))
-    panel.set(xlabel=axis_label(first.simulation[state]), ylabel="Percent of periods")
+    panel.set(xlabel=selection.wrapped(axis_label(first.simulation, state)), ylabel="Percent of periods")
     panel.locator_params("x", nbins=5)
 
 
+def _draw_the_shocks(panel: Axes, runs: Mapping[str, Run[Settings]]) -> None:
+    for index, (name, run) in enumerate(runs.items()):
+        label = selection.name_title(run.simulation, name)
+        panel.plot(100 * run.simulation["distribution"], "o", color=style.line(index)["color"], label=label)
+    panel.set(xlabel="State of the shocks, which is the model's only state", ylabel="Percent of periods")
+
+
 def distributions(inputs: Inputs[Settings]) -> Figure:
-    runs = runs_on_a_mesh(inputs)
+    runs = global_runs(inputs)
     states = next(iter(runs.values())).solution["state"].values.tolist()
-    figure, axes = style.grid(max(len(states), 1), 0.3)
-    for panel, state in zip(axes, states, strict=False):
+    drawn = states[:_MOST_PANELS]
+    figure, axes = style.grid(max(len(drawn), 1), 0.3)
+    for panel, state in zip(axes, drawn, strict=False):
         draw_distributions(panel, runs, state)
     if not states:
-        for index, (name, run) in enumerate(runs.items()):
-            axes[0].plot(100 * run.simulation["distribution"], "o", color=style.line(index)["color"], label=name)
-        axes[0].set(xlabel="State of the shocks, which is the model's only state", ylabel="Percent of periods")
+        _draw_the_shocks(axes[0], runs)
     style.shared_legend(figure)
+    if len(drawn) < len(states):
+        style.footnote(figure, [f"The first {len(drawn)} of the model's {len(states)} states."])
     return figure

@@ -5,3 +5,9 @@ SHOCK_STATE = "shock_state"  # the dimension of the Markov chain's states
 PARTS_OF_A_CELL = "parts_of_a_cell"
 AUTO = "auto"  # the default of the keys `solver` and `chain`
 USUAL_RECIPE = "rouwenhorst"  # of a chain that is asked for with `shock_states` alone
+
+MESH = "mesh"
+REGRESSION = "regression"
+# Attributes of a solution and of its simulation: the solver that ran, and why. Older results lack them.
+SOLVER = "solver"
+CHOICE = "solver_choice"

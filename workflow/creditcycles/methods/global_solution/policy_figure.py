@@ -15,11 +15,11 @@ from creditcycles.methods.global_solution.distribution_figure import (
     TAIL,
     Marginal,
     axis_label,
-    has_mesh,
+    global_runs,
+    is_global,
     marginal,
-    runs_on_a_mesh,
 )
-from creditcycles.methods.global_solution.names import SHOCK_STATE
+from creditcycles.methods.global_solution.names import REGRESSION, SHOCK_STATE, SOLVER
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.report import selection, style
 
@@ -57,6 +57,10 @@ def _local_shocks(solution: xr.Dataset, today: Values) -> Values:
     return {name: levels[..., column] for column, name in enumerate(shocks)}
 
 
+def _has_continuous_shocks(solution: xr.Dataset) -> bool:
+    return solution.attrs.get(SOLVER) == REGRESSION or "chain_grid" in solution.attrs
+
+
 def _chain_has(solution: xr.Dataset, shocks: Values) -> bool:
     if solution["exogenous"].values.tolist() != list(shocks):
         return False
@@ -70,9 +74,11 @@ def _chain_has(solution: xr.Dataset, shocks: Values) -> bool:
 
 def _policy_along(run: Run[Settings], section: _Section) -> xr.Dataset | None:
     """None if the run has other states, or its chain lacks these values of the shocks."""
-    if has_mesh(run) and not _chain_has(run.solution, section.shocks):
+    shocks = section.shocks
+    if not is_global(run):
+        shocks = _local_shocks(run.solution, section.shocks)
+    elif not (_has_continuous_shocks(run.solution) or _chain_has(run.solution, section.shocks)):
         return None
-    shocks = section.shocks if has_mesh(run) else _local_shocks(run.solution, section.shocks)
     try:
         return queries.policy(run, **section.states, **shocks)
     except ParameterError:
@@ -87,22 +93,45 @@ def _usual_range(distribution: Marginal) -> FloatArray:
 
 
 def _shocks_where_constraints_bind_most(run: Run[Settings]) -> dict[str, float]:
-    chances = run.simulation["distribution"].values.reshape(run.solution.sizes[SHOCK_STATE], -1).sum(axis=1)
+    if "shock_state_frequency" in run.simulation:
+        chances = run.simulation["shock_state_frequency"].values
+    else:
+        chances = run.simulation["distribution"].values.reshape(run.solution.sizes[SHOCK_STATE], -1).sum(axis=1)
     binding = np.nansum(run.simulation["binding_probability"], axis=1)
     shock_state = np.argmax(chances * (binding + _TIE_BREAK))
     return run.solution["chain_level"][shock_state].to_series().to_dict()
 
 
+def _keywords_of_the_states(run: Run[Settings], shocks: Mapping[str, float]) -> list[str]:
+    names = [label.removesuffix("_lag") for label in run.solution["state"].values.tolist()]
+    return [f"{name}(-1)" if name in shocks else name for name in names]
+
+
 def _along_the_last_state(run: Run[Settings], shocks: Mapping[str, float]) -> _Section:
     """The other states are at their means."""
-    states: dict[str, float | FloatArray] = {}
-    for label, mean in run.solution["mean_state"].to_series().items():
-        name = label.removesuffix("_lag")
-        keyword = f"{name}(-1)" if name in shocks else name
-        states[keyword] = mean
+    keywords = _keywords_of_the_states(run, shocks)
+    label = str(run.solution["state"].values[-1])
     x = _usual_range(marginal(run, label))
-    states[keyword] = x
-    return _Section(x, axis_label(run.simulation[label]), states, shocks)
+    states: dict[str, float | FloatArray] = dict(zip(keywords, run.solution["mean_state"].values, strict=True))
+    states[keywords[-1]] = x
+    return _Section(x, axis_label(run.simulation, label), states, shocks)
+
+
+def _along_the_simulated_states(run: Run[Settings]) -> _Section:
+    """The other states follow their regression on the first, and the shocks are at their steady state.
+
+    States that move together are never far from that line, so the regression was fitted only near it.
+    """
+    solution = run.solution
+    shocks = solution["process_steady"].to_series().to_dict()
+    label = str(solution["state"].values[0])
+    x = _usual_range(marginal(run, label))
+    means = solution["mean_state"].values
+    covariances = solution["state_covariance"].values[0]
+    slopes = covariances / covariances[0] if covariances[0] > 0 else np.zeros(len(means))
+    levels = means[:, None] + slopes[:, None] * (x - means[0])
+    states = dict(zip(_keywords_of_the_states(run, shocks), levels, strict=True))
+    return _Section(x, axis_label(run.simulation, label), states, shocks)
 
 
 def _along_the_first_shock(run: Run[Settings], shocks: Mapping[str, float]) -> _Section:
@@ -122,31 +151,37 @@ def _notes(section: _Section, left_out: list[str]) -> list[str]:
     notes = []
     if held:
         notes.append(f"At {', '.join(held)}.")
+    if sum(np.ndim(value) for value in section.states.values()) > 1:
+        notes.append("The other states move with this one, as they do on average.")
     if left_out:
         notes.append(f"Not drawn, for lack of that state: {', '.join(left_out)}.")
     return notes
 
 
-def policies(inputs: Inputs[Settings]) -> Figure:
-    """Against the last state, in the state of the shocks where constraints bind most."""
-    first = next(iter(runs_on_a_mesh(inputs).values()))
-    shocks = _shocks_where_constraints_bind_most(first)
-    if first.solution.sizes["state"]:
-        section = _along_the_last_state(first, shocks)
-    else:
-        section = _along_the_first_shock(first, shocks)
+def _section_of(run: Run[Settings]) -> _Section:
+    states = run.solution.sizes["state"]
+    if states > 1 and run.solution.attrs.get(SOLVER) == REGRESSION:
+        return _along_the_simulated_states(run)
+    shocks = _shocks_where_constraints_bind_most(run)
+    return _along_the_last_state(run, shocks) if states else _along_the_first_shock(run, shocks)
 
+
+def policies(inputs: Inputs[Settings]) -> Figure:
+    """Along one line through the states of the first global scenario."""
+    first = next(iter(global_runs(inputs).values()))
+    section = _section_of(first)
     titles = selection.variables(first.simulation)
     further_legend_rows = len(inputs.runs) // 3
     figure, axes = style.grid(len(titles), 0.3 + 0.15 * further_legend_rows)
     left_out = []
     for index, (scenario, run) in enumerate(inputs.runs.items()):
+        name = selection.name_title(run.simulation, scenario)
         answer = _policy_along(run, section)
         if answer is None:
-            left_out.append(scenario)
+            left_out.append(name)
             continue
         for panel, (variable, title) in zip(axes, titles.items(), strict=True):
-            panel.plot(section.x, answer[variable].round(_DECIMALS), label=scenario, **style.line(index))
+            panel.plot(section.x, answer[variable].round(_DECIMALS), label=name, **style.line(index))
             panel.set(title=style.plain(title), ylabel=style.plain(selection.unit(answer[variable])))
             panel.locator_params("x", nbins=4)
     columns = 2 if len(axes) == 4 else 3

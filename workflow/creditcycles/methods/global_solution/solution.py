@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from creditcycles.declarations.dynamics import Markov
 from creditcycles.declarations.solution import Draws, Report, Step
 from creditcycles.errors import ParameterError
 from creditcycles.methods.global_solution import stored
+from creditcycles.methods.global_solution.asked_state import completed_state, lags_in, report_of, steady_start_of
 from creditcycles.methods.global_solution.between_states import BetweenStates
 from creditcycles.methods.global_solution.chain_lookup import shock_states_of
 from creditcycles.methods.global_solution.mesh_solver.economy import Economy
@@ -21,18 +22,16 @@ from creditcycles.methods.global_solution.mesh_solver.ergodic import ErgodicDist
 from creditcycles.methods.global_solution.mesh_solver.many_periods import chain_paths
 from creditcycles.methods.global_solution.mesh_solver.mesh_policy import MeshPolicy
 from creditcycles.methods.global_solution.mesh_solver.responses import mass_times_innovations
-from creditcycles.methods.global_solution.names import SHOCK_STATE
+from creditcycles.methods.global_solution.names import CHOICE, MESH, SHOCK_STATE, SOLVER
 from creditcycles.methods.global_solution.valuation import MeshValuation, refinements_of
 from creditcycles.methods.recursive.named_rule import RecursiveRule
 from creditcycles.methods.recursive.shock_process import ShockProcess
 from creditcycles.numerics.arrays import Array, FloatArray, IntArray
-from creditcycles.words import listed
 
 if TYPE_CHECKING:
     import xarray as xr
 
 _BURN_IN = 20  # periods, which take a history off the node where it starts
-_NO_STATE = {"none": 0}  # a question needs one keyword, which gives its answer a shape
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,24 +41,28 @@ class GlobalSolution:
     A stand-in for a state depends on today's shock. So its value in each state of the chain follows the other states.
     """
 
+    solver: ClassVar[str] = MESH
+
     mesh_policy: MeshPolicy
     record: stored.Record
     caveats: Sequence[Caveat] = ()
     # The shown distribution (state of the chain, node), if a simulation has stored it. It is else worked out on demand.
     stored_probabilities: FloatArray | None = None
     process: ShockProcess | None = None  # how the file's own shocks move the chain's variables, if that is known
+    choice: str = ""  # why this solver ran, in a sentence
 
     @classmethod
     def of_datasets(cls, solution: "xr.Dataset", simulation: "xr.Dataset | None") -> Self:
         policy, record = stored.from_dataset(solution, simulation)
         process = ShockProcess.of_dataset(solution)
-        if simulation is None:
-            return cls(policy, record, process=process)
-        probabilities = simulation["distribution"].values.reshape(policy.economy.chain.size, -1)
-        return cls(policy, record, stored_probabilities=probabilities, process=process)
+        probabilities = None
+        if simulation is not None:
+            probabilities = simulation["distribution"].values.reshape(policy.economy.chain.size, -1)
+        choice = solution.attrs.get(CHOICE, "")
+        return cls(policy, record, stored_probabilities=probabilities, process=process, choice=choice)
 
     def to_dataset(self) -> "xr.Dataset":
-        data = stored.to_dataset(self.mesh_policy, self.record)
+        data = stored.to_dataset(self.mesh_policy, self.record).assign_attrs({SOLVER: MESH, CHOICE: self.choice})
         return data if self.process is None else self.process.added_to(data)
 
     @property
@@ -165,49 +168,21 @@ class GlobalSolution:
         return refinements_of(self.mesh_policy)
 
     def steady_start(self, levels: Mapping[str, float], processes: Sequence[str]) -> Starts:
-        form = self._economy.form
-        states = np.array([[levels[name] for name in form.states]])
-        shocks = np.array([[levels[name] for name in form.exogenous]])
-        return Starts(np.ones(1), states, shocks)
+        return steady_start_of(self._economy.form, levels)
 
     def valuation(self, refinement: int, starts: Sequence[Starts], processes: Sequence[str]) -> MeshValuation:
         return MeshValuation(self.mesh_policy, self.record.mean_state, refinement, starts)
 
     def report(self, values: FloatArray) -> Report:
-        named: dict[str, Array] = {name: values[..., column] for column, name in enumerate(self.variables)}
-        named[SHOCK_STATE] = named[SHOCK_STATE].astype(int)
-        unsolved = np.isnan(values).any(axis=-1)
-        warnings = []
-        if unsolved.any():
-            warnings.append(
-                f"The equations have no solution at {unsolved.sum():,} of these {unsolved.size:,} states, "
-                "which are NaN."
-            )
-        return Report(named, warnings, {SHOCK_STATE: ("state of the shocks' Markov chain", "1")})
-
-    @property
-    def _state_keywords(self) -> list[str]:
-        """A variable of the chain that is also a state, as when its lag enters an equation, is asked for as z(-1)."""
-        form = self._economy.form
-        return [f"{name}(-1)" if name in form.exogenous else name for name in form.states]
+        return report_of(self.variables, values, "state of the shocks' Markov chain")
 
     def complete_state(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """Last period's states and today's shocks. Each is at or near its mean unless it is given."""
-        exogenous = self._economy.form.exogenous
-        for name in given:
-            if name not in (*self._state_keywords, *exogenous, SHOCK_STATE):
-                of_shocks = f"either {SHOCK_STATE} or {listed(exogenous)}" if exogenous else SHOCK_STATE
-                known = listed([*self._state_keywords, of_shocks])
-                raise ParameterError(f"policy: the state is {known}; {name} is not part of it.")
-        state = dict(zip(self._state_keywords, self.record.mean_state, strict=True))
-        state.update(given)
-        return state or dict(_NO_STATE)
+        return completed_state(self._economy.form, self.record.mean_state, given)
 
     def policy(self, state: Mapping[str, Array]) -> Report:
         economy = self._economy
         shock_states = shock_states_of(state, economy.chain, self._probabilities.sum(axis=1))
-        columns = [state[name] for name in self._state_keywords]
-        mesh_states = np.reshape(columns, (len(columns), shock_states.size)).T
+        mesh_states = lags_in(economy.form, state)
         unknowns = self.mesh_policy.solve_at(mesh_states, shock_states.ravel()).reshape(*shock_states.shape, -1)
         report = self.report(self._values(unknowns, shock_states))
 

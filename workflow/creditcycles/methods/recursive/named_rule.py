@@ -93,12 +93,16 @@ class RecursiveRule:
             "Give its shock a standard deviation, or use a local method"
         )
 
+    def require_variance(self, exogenous: FloatArray, question: str) -> None:
+        """Refuses levels (point, exogenous) that move such a process. `question` starts the message."""
+        problem = self._without_variance_but_moved(exogenous)
+        if problem:
+            raise ParameterError(f"{question}: {problem}.")
+
     def step(self, states: FloatArray, shocks: FloatArray) -> Step:
         lags, last_exogenous = self.split(states)
         exogenous = self.process.today(last_exogenous, shocks)
-        problem = self._without_variance_but_moved(exogenous)
-        if problem:
-            raise ParameterError(f"path: {problem}.")
+        self.require_variance(exogenous, "path")
         unknowns = self.period.solve(lags, exogenous)
         handed_on = unknowns[:, [self.form.unknowns.index(name) for name in self.form.carried]]
         return Step(
