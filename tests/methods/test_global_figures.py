@@ -25,7 +25,7 @@ def every_method(name):
 def test_under_small_shocks_every_method_draws_the_same_policy(name):
     inputs = every_method(name)
     lines = {line.get_label(): line.get_ydata() for line in policies(inputs).axes[0].lines}
-    assert list(lines) == list(table.FOLDERS)
+    assert list(lines) == ["Linear", "Second order", "Piecewise", "Global"]
     for values in lines.values():
-        np.testing.assert_allclose(values, lines["global"], atol=0.02 * np.ptp(lines["global"]))
-    assert [line.get_label() for line in distributions(inputs).axes[0].lines] == ["global"]
+        np.testing.assert_allclose(values, lines["Global"], atol=0.02 * np.ptp(lines["Global"]))
+    assert [line.get_label() for line in distributions(inputs).axes[0].lines] == ["Global"]
