@@ -46,9 +46,12 @@ parameters:
 
 solver:
   # linear: first order, with exact paths where asked for; second_order: pruned, with the effects of risk;
-  # piecewise: linear in each regime of the constraints, as in OccBin; global: on a mesh of the states.
-  # Allowed: linear or second_order or piecewise or global.
+  # piecewise: linear in each regime of the constraints, as in OccBin; global: nonlinear and under risk, on a
+  # mesh or by regression. Allowed: linear or second_order or piecewise or global.
   method: second_order
+  # global: on a mesh of the states, or by regression on simulated ones; auto chooses, and tries the other if
+  # one fails. Allowed: auto or mesh or regression.
+  solver: auto
   # global: the Markov chain that replaces each process; auto keeps them continuous, unless shock_states is
   # set. Allowed: auto or rouwenhorst or tauchen_hussey.
   chain: auto
@@ -67,12 +70,15 @@ solver:
   # global: the lowest and the highest d on the mesh; [] to find them by simulation. Allowed: a list of
   # numbers.
   bounds_d: []
+  # global: degree of the regression's polynomials; null for the highest that suits the model's size. Allowed:
+  # a whole number ≥ 2 and ≤ 9.
+  degree: null
 
 simulation:
-  # piecewise: seed of the simulated shocks. Allowed: a whole number ≥ 0.
+  # piecewise, global: seed of the simulated shocks. Allowed: a whole number ≥ 0.
   seed: 0
-  # piecewise: length of the simulation behind the moments and the responses. Unit: periods. Allowed: a whole
-  # number ≥ 2000 and ≤ 1e+08.
+  # piecewise, global: length of the simulation behind the moments and the responses. Unit: periods. Allowed:
+  # a whole number ≥ 2000 and ≤ 1e+08.
   simulated_periods: 100000
   # Length of the results. Unit: periods. Allowed: a whole number ≥ 1 and ≤ 100000.
   periods: 20

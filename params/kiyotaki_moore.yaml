@@ -30,6 +30,9 @@ parameters:
   shock: 0.01
 
 solver:
+  # global: on a mesh of the states, or by regression on simulated ones; auto chooses, and tries the other if
+  # one fails. Allowed: auto or mesh or regression.
+  solver: auto
   # global: the Markov chain that replaces each process; auto keeps them continuous, unless shock_states is
   # set. Allowed: auto or rouwenhorst or tauchen_hussey.
   chain: auto
@@ -45,6 +48,9 @@ solver:
   # global: the lowest and the highest B on the mesh; [] to find them by simulation. Allowed: a list of
   # numbers.
   bounds_B: []
+  # global: degree of the regression's polynomials; null for the highest that suits the model's size. Allowed:
+  # a whole number ≥ 2 and ≤ 9.
+  degree: null
   # exact: Newton on the whole path; shooting: the notebook's; or a method of any model file, for which the
   # harvest is random, with the size of `shock` as its standard deviation. Allowed: exact or shooting or
   # linear or second_order or piecewise or global.
@@ -61,10 +67,10 @@ solver:
   shooting_guesses: 1000
 
 simulation:
-  # piecewise: seed of the simulated shocks. Allowed: a whole number ≥ 0.
+  # piecewise, global: seed of the simulated shocks. Allowed: a whole number ≥ 0.
   seed: 0
-  # piecewise: length of the simulation behind the moments and the responses. Unit: periods. Allowed: a whole
-  # number ≥ 2000 and ≤ 1e+08.
+  # piecewise, global: length of the simulation behind the moments and the responses. Unit: periods. Allowed:
+  # a whole number ≥ 2000 and ≤ 1e+08.
   simulated_periods: 100000
   # Length of the responses. Unit: periods. Allowed: a whole number ≥ 1.
   periods: 100

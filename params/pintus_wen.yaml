@@ -58,9 +58,12 @@ parameters:
 
 solver:
   # linear: first order, with exact paths where asked for; second_order: pruned, with the effects of risk;
-  # piecewise: linear in each regime of the constraints, as in OccBin; global: on a mesh of the states.
-  # Allowed: linear or second_order or piecewise or global.
+  # piecewise: linear in each regime of the constraints, as in OccBin; global: nonlinear and under risk, on a
+  # mesh or by regression. Allowed: linear or second_order or piecewise or global.
   method: linear
+  # global: on a mesh of the states, or by regression on simulated ones; auto chooses, and tries the other if
+  # one fails. Allowed: auto or mesh or regression.
+  solver: auto
   # global: the Markov chain that replaces each process; auto keeps them continuous, unless shock_states is
   # set. Allowed: auto or rouwenhorst or tauchen_hussey.
   chain: auto
@@ -70,10 +73,13 @@ solver:
   # global: nodes along each state; null to add them until the moments settle. Unit: count. Allowed: a whole
   # number ≥ 5.
   nodes: null
+  # global: degree of the regression's polynomials; null for the highest that suits the model's size. Allowed:
+  # a whole number ≥ 2 and ≤ 9.
+  degree: null
 
 simulation:
-  # piecewise: length of the simulation behind the moments and the responses. Unit: periods. Allowed: a whole
-  # number ≥ 2000 and ≤ 1e+08.
+  # piecewise, global: length of the simulation behind the moments and the responses. Unit: periods. Allowed:
+  # a whole number ≥ 2000 and ≤ 1e+08.
   simulated_periods: 100000
   # Length of the responses. Unit: periods. Allowed: a whole number ≥ 1.
   periods: 80
