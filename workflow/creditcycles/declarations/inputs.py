@@ -90,3 +90,4 @@ class Checks(Generic[P]):
     identities: Callable[[Run[P]], Mapping[str, Identity]]
     box: Mapping[str, tuple[float, float]]  # each key is drawn uniformly
     settings: Mapping[str, Any] = field(default_factory=dict)  # fixed for every draw
+    global_draws: int = 0  # this many of the draws are also solved with method: global

@@ -31,6 +31,14 @@ from creditcycles.words import listed
 _NOT_LISTED = "the file no longer lists it"
 
 
+def _stored_keys(data: xr.Dataset, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Before there was a key `solver`, the default of `chain` was written rouwenhorst. It is now auto."""
+    stored = dict(netcdf.parameters(data))
+    if "solver" not in stored and stored.get("chain") == "rouwenhorst" and values.get("chain") == "auto":
+        del stored["chain"]
+    return stored
+
+
 def _difference(
     data: xr.Dataset, values: Mapping[str, Any], targets: Mapping[str, Any] | None, given: Container[str] | None = None
 ) -> str | None:
@@ -39,7 +47,7 @@ def _difference(
     `given` holds the keys that the parameter file sets, where a model file sets the others.
     """
     free = targets["free"] if targets else ()
-    for key, value in netcdf.parameters(data).items():
+    for key, value in _stored_keys(data, values).items():
         if key in values and key not in free and value != values[key]:
             source = "the file" if given is None or key in given else "the model file or the default"
             return f"it has {key} = {show(value)}, and {source} now says {show(values[key])}"
