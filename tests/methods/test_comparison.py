@@ -106,6 +106,7 @@ def test_none_is_trusted_if_two_with_like_errors_disagree(capsys, monkeypatch):
 def test_a_coarse_chain_is_judged_under_the_shocks_of_the_file():
     verdict = verdict_on(compared("saver", shock_states=2, simulated_periods=2000))
     assert verdict.text.startswith("Trust no method")
+    assert "see the keys chain and shock_states" in verdict.text
 
 
 def test_a_frequency_that_the_rule_itself_does_not_bear_out_is_not_trusted():
@@ -131,19 +132,28 @@ def test_with_no_solution_every_reason_is_given(capsys):
     Path("my.mod").write_text(SMALL_MODEL.replace("rho = 0.9", "rho = 1.5"))
     output = output_of(capsys, "my.mod")
     assert output.count(" refused: ") == len(FOLDERS)
-    assert last_paragraph(output) == "Trust no method for this model: none solves it."
+    assert last_paragraph(output) == "Trust no method for this model: each of them refused."
 
 
 @pytest.mark.parametrize(
     ("words", "message"),
     [
         (["cao_alvira"], "cao_alvira has a solver of its own"),
+        (["kiyotaki_moore"], "kiyotaki_moore reports results of its own"),
+        (["pintus_wen"], "pintus_wen/model.mod"),
         ([MODELS / "growth.mod", "stderr_e=0"], "no random shocks"),
         ([MODELS / "growth.mod", "alfa=0.3"], "Did you mean 'alpha'?"),
     ],
 )
 def test_what_cannot_be_compared_is_refused_plainly(capsys, words, message):
     assert message in output_of(capsys, *words, status=1)
+
+
+def test_an_error_near_the_bar_is_trusted_only_with_care():
+    data = compared("growth")
+    for result in ("euler_error", "own_euler_error"):
+        data[result][:] = [0.01, 0.01, 0.01, 0.0006]
+    assert verdict_on(data).text.startswith("Trust global with care: its mean Euler error of 0.06% is near the bar")
 
 
 def test_the_exhibits_have_a_column_and_a_line_for_each_method():

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from creditcycles.config.casting import Values, check, rounded
+from creditcycles.config.compare_key import why_not_comparable
 from creditcycles.config.experiments import Scenario
 from creditcycles.config.yaml_reader import Item
 from creditcycles.errors import ParameterError
@@ -13,8 +14,9 @@ from creditcycles.papers.catalogue import LoadedPaper
 
 
 def require_methods(model: LoadedPaper) -> None:
-    if not model.paper.takes_method:
-        raise ParameterError(f"compare: {model.name} has a solver of its own, and takes no other method.")
+    problem = why_not_comparable(model)
+    if problem:
+        raise ParameterError(f"compare: {problem}")
 
 
 def with_method(model: LoadedPaper, values: Values, method: str) -> Values:

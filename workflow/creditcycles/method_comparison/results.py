@@ -46,6 +46,7 @@ _LABELS: Labels = {
     "euler_error": ("mean Euler error, at the same states", "1", "method"),
     "euler_error_max": ("largest Euler error, at the same states", "1", "method"),
     "own_euler_error": ("mean Euler error, in the method's own simulation", "1", "method"),
+    "reported_euler_error": ("mean Euler error by its solver's own measure, if it has one", "1", "method"),
     "share_unsolved": ("states with no solution, or with an equation that is undefined", "share", "method"),
     "worst_equation": ("the equation with the largest mean error", "1", "method"),
     "seconds": ("processor time to solve and simulate", "seconds", "method"),
@@ -142,14 +143,16 @@ def _compared_results(model: Model, simulation: xr.Dataset) -> dict[str, FloatAr
     return found
 
 
-def _refusal(outcome: Outcome) -> str:
+def _refusal(model: Model, outcome: Outcome) -> str:
     """Empty if it has the results that are compared."""
     if isinstance(outcome, str):
         return outcome
-    if table.name_in(outcome.solution) is None:
-        return "the paper's own solver takes its place, with results of its own. Compare its model.mod instead"
-    if "sd" not in outcome.simulation or "irf" not in outcome.simulation:
-        return "it follows the file's path, but has no rule for random shocks"
+    simulation = outcome.simulation
+    if "sd" not in simulation or "irf" not in simulation:
+        return "it has no moments and responses, as when it only follows the file's path of given shocks"
+    is_of_the_file = simulation["variable"].values.tolist() == list(model.file.variables)
+    if table.name_in(outcome.solution) is None or not is_of_the_file or simulation["irf"].units != IN_LEVELS:
+        return "the paper's Python has put results of its own in place of the method's"
     return ""
 
 
@@ -197,7 +200,7 @@ def compare(model: Model, outcomes: Mapping[str, Outcome], say: Callable[[str], 
     """`outcomes` are by method, and `say` is told of each long step."""
     file = model.file
     methods = list(outcomes)
-    refusals = {method: _refusal(outcome) for method, outcome in outcomes.items()}
+    refusals = {method: _refusal(model, outcome) for method, outcome in outcomes.items()}
     runs = {method: each for method, each in outcomes.items() if isinstance(each, MethodRun) and not refusals[method]}
     test = EulerTest(model)
     solutions = {method: queries.load(run.solution, run.simulation) for method, run in runs.items()}
@@ -208,6 +211,7 @@ def compare(model: Model, outcomes: Mapping[str, Outcome], say: Callable[[str], 
     periods = max((run.simulation.sizes["period"] for run in runs.values()), default=1)
     coords = _coordinates(model, methods, periods)
     warnings = {method: run.simulation.attrs.get("warning", "") for method, run in runs.items()}
+    reported = {method: float(run.simulation.get("euler_error", math.nan)) for method, run in runs.items()}
     count = len(file.variables)
     arrays = {
         **_side_by_side(model, runs, coords),
@@ -215,6 +219,7 @@ def compare(model: Model, outcomes: Mapping[str, Outcome], say: Callable[[str], 
         "euler_error": [each.mean for each in common],
         "euler_error_max": [each.largest for each in common],
         "own_euler_error": [each.mean for each in own],
+        "reported_euler_error": [reported.get(method, math.nan) for method in methods],
         "share_unsolved": np.fmax([each.share_unsolved for each in common], [each.share_unsolved for each in own]),
         "worst_equation": [each.worst_equation for each in common],
         "seconds": [runs[method].seconds if method in runs else math.nan for method in methods],

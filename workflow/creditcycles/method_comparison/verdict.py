@@ -15,6 +15,7 @@ from creditcycles.method_comparison.results import EXACT, MOST_UNSOLVED, rank
 from creditcycles.words import listed
 
 TRUSTED_EULER_ERROR = 1e-3  # the usual bar: a mistake of one dollar in every thousand that is spent
+_COMFORTABLE_ERROR = 3e-4  # above this, a persistent model can still have moments that are visibly off
 MOST_VIOLATED = 0.01  # of all periods, for a method that holds a constraint as it is in the steady state
 _CLEARLY_WORSE = 2  # times the best Euler error. With less, the errors do not say which of two methods is right
 
@@ -25,6 +26,8 @@ FREQUENCY_GAP = 0.02  # of all periods
 RESPONSE_GAP = 0.1  # of the variable's largest response to any shock
 _STANDARD_ERRORS = 3  # that a gap may owe to chance. Two would be too few, since many numbers are compared
 _STANDS_STILL = 1e-5  # of a variable's natural size. Movements are never measured against less
+
+_COARSE = "A Markov chain may stand in too coarsely for the file's shocks: see the keys chain and shock_states"
 
 TRUST = "trust"
 CLOSE = "close"
@@ -139,7 +142,11 @@ def _own_fault(data: xr.Dataset, method: str) -> str:
     if row["share_unsolved"] > MOST_UNSOLVED:
         return f"has no solution at {percent(row['share_unsolved'].item())} of the states"
     if error > TRUSTED_EULER_ERROR:
-        return f"has a mean Euler error of {percent(error)}, and the bar is {percent(TRUSTED_EULER_ERROR)}"
+        fault = f"has a mean Euler error of {percent(error)}, and the bar is {percent(TRUSTED_EULER_ERROR)}"
+        reported = row["reported_euler_error"].item()
+        if _CLEARLY_WORSE * reported < TRUSTED_EULER_ERROR:
+            fault += f". Under the shocks that it was solved for, its solver found {percent(reported)}. {_COARSE}"
+        return fault
     for constraint, frequency in row["violation_frequency"].to_series().items():
         if frequency > MOST_VIOLATED:
             return f"holds '{constraint}' fixed, though it would switch in {percent(frequency)} of periods"
@@ -150,7 +157,7 @@ def _own_fault(data: xr.Dataset, method: str) -> str:
         return (
             f"reports that '{off['constraint'].item()}' binds in {off['binding_frequency'].item():.0%} of periods, "
             f"but under {data.attrs['shocks']} its own rule gives {off['resimulated_frequency'].item():.0%}. "
-            "Its stand-in for those shocks may be too coarse"
+            f"{_COARSE}"
         )
     return ""
 
@@ -177,6 +184,9 @@ def _on_the_best(data: xr.Dataset, ranking: list[str]) -> str:
     error = _error_of(data, best)
     if error <= EXACT:
         return f"Trust {in_words(best)}: it meets the model's equations exactly."
+    if error > _COMFORTABLE_ERROR:
+        bar = percent(TRUSTED_EULER_ERROR)
+        return f"Trust {in_words(best)} with care: its mean Euler error of {percent(error)} is near the bar of {bar}."
     text = f"Trust {in_words(best)}: its mean Euler error is {percent(error)}"
     if others and _error_of(data, others[0]) >= error:
         text += f", against {percent(_error_of(data, others[0]))} for the next best, {in_words(others[0])}"
@@ -213,7 +223,7 @@ def verdict_on(data: xr.Dataset) -> Verdict:
 
     ranking = _ranking(data)
     if not ranking:
-        why = "none solves it" if set(grades.values()) == {REFUSED} else "the accuracy of none could be measured"
+        why = "each of them refused" if set(grades.values()) == {REFUSED} else "the accuracy of none could be measured"
         return Verdict("", grades, f"Trust no method for this model: {why}.", reasons, [])
     best = ranking[0]
     fault = _own_fault(data, best) or _disagreement(data, best)

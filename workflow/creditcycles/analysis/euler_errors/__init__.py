@@ -25,6 +25,7 @@ from creditcycles.words import listed
 STATES = 400  # which gives the mean error to about a tenth
 _LEAD_IN = 50  # periods from a method's own long-run distribution, under the file's shocks
 _NUMBERS_AT_ONCE = 500_000  # nodes times variables, which bounds the memory
+_WHOLLY_WRONG = 1.0  # no error counts for more, or one node near a pole of marginal utility would make the mean
 _MOST_WEIGHT_LOST = 0.01  # a state counts as unsolved if next period has no solution with a higher chance than this
 
 
@@ -143,7 +144,7 @@ class EulerTest:
         usual = np.abs(sample.last).mean(axis=0)
         batches = [self._residuals.errors(levels, usual) for levels in self._levels(solution, sample, states)]
         errors = np.concatenate([np.empty((0, len(self._titles))), *batches])  # (state, equation)
-        errors = errors[np.isfinite(errors).all(axis=1)]
+        errors = np.minimum(errors[np.isfinite(errors).all(axis=1)], _WHOLLY_WRONG)
         if len(errors) == 0:
             return EulerErrors(np.nan, np.nan, "", share_unsolved=1.0)
         by_state = errors.max(axis=1)
