@@ -131,7 +131,7 @@ def test_the_users_bounds_and_nodes_are_the_mesh():
     ("name", "keys", "words"),
     [
         ("buffer_stock", {"nodes": 5}, "moments have not settled"),
-        ("irreversible", {}, "too coarse to say how often 'floor' binds"),
+        ("irreversible", {"chain": "rouwenhorst"}, "too coarse to say how often 'floor' binds"),
         ("brock_mirman", {"bounds_k": [0.18, 0.2]}, "leaves the mesh.*Widen bounds_k"),
         ("lucas_tree", {"chain": "tauchen_hussey", "shock_states": 3, "rho": 0.95}, "chain of d is far from"),
     ],

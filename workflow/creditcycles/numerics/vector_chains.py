@@ -17,10 +17,10 @@ from creditcycles.numerics.markov import Chain
 _ROUNDING = 1e-12
 
 
-def _product_grid(nodes: FloatArray, directions: int) -> FloatArray:
-    """(state, direction): every combination of the nodes."""
-    grids = np.meshgrid(*[nodes] * directions, indexing="ij")
-    return np.reshape(grids[::-1], (directions, -1)).T
+def product_grid(axes: Sequence[FloatArray]) -> FloatArray:
+    """(state, direction): every combination of the nodes along each direction."""
+    grids = np.meshgrid(*axes[::-1], indexing="ij")
+    return np.reshape(grids[::-1], (len(axes), -1)).T
 
 
 def _shared(nodes: FloatArray, points: FloatArray) -> FloatArray:
@@ -33,7 +33,7 @@ def long_run_covariance(motion: FloatArray, impulses: FloatArray) -> FloatArray:
     return solve_discrete_lyapunov(motion, impulses @ impulses.T)
 
 
-def _uncorrelated_directions(motion: FloatArray, impulses: FloatArray) -> FloatArray:
+def uncorrelated_directions(motion: FloatArray, impulses: FloatArray) -> FloatArray:
     """(variable, direction). The directions have variance one, and they and their innovations are uncorrelated."""
     basis = np.asarray(np.linalg.cholesky(long_run_covariance(motion, impulses)), float)
     own_impulses = np.linalg.solve(basis, impulses)
@@ -61,30 +61,38 @@ def _chances_along(nodes: FloatArray, grid: FloatArray, loadings: FloatArray) ->
     return share * wide + (1 - share) * narrow
 
 
+def on_grid(grid: FloatArray, chances: Sequence[FloatArray], basis: FloatArray) -> Chain:
+    """The chain whose directions move independently, by their `chances` (state, next node).
+
+    Its states are the `grid` along the `basis`, scaled so that the long-run covariance is exactly basis @ basis'.
+    """
+    transition = np.ones((len(grid), 1))
+    for along_one in chances:
+        transition = (along_one[:, :, None] * transition[:, None, :]).reshape(len(grid), -1)
+    own_covariance = grid.T @ (stationary(transition)[:, None] * grid)  # the identity, where the chain is exact
+    whitened = grid @ np.linalg.inv(np.linalg.cholesky(own_covariance)).T
+    return Chain(whitened @ basis.T, transition)
+
+
 def rouwenhorst(size: int, motion: FloatArray, impulses: FloatArray) -> Chain:
     """A product of Rouwenhorst's chains of `size` states, along directions that are uncorrelated.
 
     That is exact for independent AR(1)s. Where one direction drives another it is close, and the states are then
     scaled so that the long-run covariance is exact.
     """
-    basis = _uncorrelated_directions(motion, impulses)
+    basis = uncorrelated_directions(motion, impulses)
     nodes = markov.rouwenhorst(size, 0, 0, 1).states
-    grid = _product_grid(nodes, len(motion))
-    transition = np.ones((len(grid), 1))
-    for loadings in np.linalg.solve(basis, motion @ basis):
-        chances = _chances_along(nodes, grid, loadings)
-        transition = (chances[:, :, None] * transition[:, None, :]).reshape(len(grid), -1)
-    own_covariance = grid.T @ (stationary(transition)[:, None] * grid)  # the identity, where the chain is exact
-    whitened = grid @ np.linalg.inv(np.linalg.cholesky(own_covariance)).T
-    return Chain(whitened @ basis.T, transition)
+    grid = product_grid([nodes] * len(motion))
+    chances = [_chances_along(nodes, grid, loadings) for loadings in np.linalg.solve(basis, motion @ basis)]
+    return on_grid(grid, chances, basis)
 
 
 def tauchen_hussey(size: int, motion: FloatArray, impulses: FloatArray) -> Chain:
     """Gauss–Hermite nodes of the innovations, as in Tauchen and Hussey (1991). It understates a persistent process."""
     factor = np.linalg.cholesky(impulses @ impulses.T)
     nodes, weights = np.polynomial.hermite_e.hermegauss(size)
-    grid = _product_grid(nodes, len(motion))
-    log_weights = np.log(_product_grid(weights, len(motion))).sum(axis=1)
+    grid = product_grid([nodes] * len(motion))
+    log_weights = np.log(product_grid([weights] * len(motion))).sum(axis=1)
     standard_motion = np.linalg.solve(factor, motion @ factor)
     exponents = grid @ standard_motion.T @ grid.T + log_weights
     density = np.exp(exponents - exponents.max(axis=1, keepdims=True))

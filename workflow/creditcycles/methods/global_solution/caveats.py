@@ -12,12 +12,8 @@ from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.methods.global_solution.chain import ShockChain, replaced_by_stated_chains
 from creditcycles.methods.global_solution.mesh_solver.accuracy import fold_chances
 from creditcycles.methods.global_solution.mesh_solver.ergodic import ErgodicDistribution
-from creditcycles.methods.global_solution.mesh_solver.refinement import (
-    RARE,
-    SETTLED_BINDING,
-    SETTLED_MOMENTS,
-    MeshSolution,
-)
+from creditcycles.methods.global_solution.mesh_solver.refinement import RARE, MeshSolution
+from creditcycles.methods.global_solution.mesh_solver.settling import SETTLED_BINDING, SETTLED_MOMENTS, Settling
 from creditcycles.model.linearisation import linear_rule
 from creditcycles.model.model import Model
 from creditcycles.numerics import markov
@@ -86,21 +82,31 @@ def of_the_chain(model: Model, chain: ShockChain) -> Iterator[Caveat]:
         yield Caveat(model.assumption)
 
 
-def of_the_mesh(found: MeshSolution) -> Iterator[Caveat]:
-    policy = found.ergodic.policy
-    settling = found.settling
-    remedy = f"Raise nodes above {max(policy.mesh.shape, default=1)}."
+def _of_settling(settling: Settling, refinement: str, remedy: str) -> Iterator[Caveat]:
+    if np.isinf(settling.moments):
+        yield Caveat(f"The moments may not have settled, since there was no room for a {refinement}. {remedy}")
+        return
     if settling.moments > SETTLED_MOMENTS:
         yield Caveat(
-            f"The moments have not settled. At the last refinement, those of {settling.least_settled} moved by "
+            f"The moments have not settled. At the last {refinement}, those of {settling.least_settled} moved by "
             f"{settling.moments:.2g} of its standard deviation. {remedy}"
         )
     if settling.binding > SETTLED_BINDING:
         yield Caveat(
-            "A binding frequency has not settled. At the last refinement it moved by "
+            f"A binding frequency has not settled. At the last {refinement} it moved by "
             f"{100 * settling.binding:.2g} points. {remedy}",
             _BINDING,
         )
+
+
+def of_the_mesh(found: MeshSolution) -> Iterator[Caveat]:
+    policy = found.ergodic.policy
+    yield from _of_settling(found.settling, "refinement", f"Raise nodes above {max(policy.mesh.shape, default=1)}.")
+    yield from _of_settling(
+        found.chain_settling,
+        "refinement of the shocks' chain",
+        f"It has {policy.economy.chain.size} states. Compare with solver: regression, which needs no chain.",
+    )
     for state, (below, above) in zip(policy.economy.form.states, found.leaving, strict=True):
         if below + above > RARE:
             side = "above" if above > below else "below"

@@ -1,11 +1,10 @@
 """A file's shocks as one Markov chain: those that it states as chains, and the others from their processes."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
-from itertools import product
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from math import prod
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -22,16 +21,33 @@ from creditcycles.methods.recursive.linear_processes import (
     with_direct_shocks,
 )
 from creditcycles.model.model import Model
-from creditcycles.numerics import vector_chains
+from creditcycles.model.stated_chains import stated_chains
+from creditcycles.numerics import even_chains, vector_chains
 from creditcycles.numerics.arrays import BoolArray, FloatArray
 from creditcycles.numerics.distribution import stationary
+from creditcycles.numerics.even_chains import Resolution
 from creditcycles.numerics.markov import Chain
 from creditcycles.words import listed
 
+Result = TypeVar("Result")
+
 _RECIPES = {"rouwenhorst": vector_chains.rouwenhorst, "tauchen_hussey": vector_chains.tauchen_hussey}
 _USUAL_SIZES = (7, 5, 3)  # states for each of one, two, and three or more shocks
-_ROW_SUM = 1e-4  # rows that were typed with a few digits are scaled to sum to one
 _JITTER = 1e-12  # of a variance. It lets the variables of a stated chain be perfectly correlated
+
+# The ever finer chains that stand for continuous shocks. The first has a conditional variance within 1% of the true.
+_RESOLUTIONS = (
+    Resolution(step=1.5, reach=4.0),
+    Resolution(step=1.2, reach=4.25),
+    Resolution(step=0.9, reach=4.5),
+    Resolution(step=0.65, reach=5.0),
+    Resolution(step=0.45, reach=5.25),
+    Resolution(step=0.3, reach=5.5),
+    Resolution(step=0.2, reach=5.75),
+)
+# The same where those would be too large, as with many shocks or a very persistent one: Rouwenhorst's states for each.
+_ROUWENHORST_SIZES = (2, 3, 5, 9, 17, 33, 65, 129)
+_MOST_ROUWENHORST_CHAINS = 3  # the finest that are small enough
 
 
 class ProcessMoments(NamedTuple):
@@ -48,20 +64,38 @@ class ShockChain:
     impulses: FloatArray  # (variable, the file's shock): the effect of one standard deviation on its level or its log
     # The moments of each process that the chain was made from. They are not stored.
     aims: Mapping[str, ProcessMoments] = field(default_factory=dict)
+    # (state, variable): the values in which the processes are linear, if some are neither levels nor logs.
+    along_curves: FloatArray | None = None
+    # Where it stands for continuous shocks: its even grid's nodes along each direction, and then the count of the
+    # stated chains' states, which change fastest. It is empty for a chain that is meant as it is.
+    grid_shape: tuple[int, ...] = ()
 
     @property
     def size(self) -> int:
         return len(self.levels)
 
     @property
+    def is_continuous(self) -> bool:
+        return bool(self.grid_shape)
+
+    def levels_or_logs(self, levels: FloatArray) -> FloatArray:
+        """Both are (..., variable)."""
+        return np.log(levels, out=levels.copy(), where=self.in_logs)
+
+    @property
     def linear_values(self) -> FloatArray:
-        """(state, variable): each one's level or its log, whichever its process is linear in."""
-        return np.log(self.levels, out=self.levels.copy(), where=self.in_logs)
+        """(state, variable): each one's level, its log or its value along a curve, as its process is linear in."""
+        return self.levels_or_logs(self.levels) if self.along_curves is None else self.along_curves
 
     @cached_property
     def cumulative(self) -> FloatArray:
         """The running sums of the transition's rows, for drawing from it."""
         return np.cumsum(self.transition, axis=1)
+
+
+class PlannedChain(NamedTuple):
+    size: int
+    make: Callable[[], ShockChain]
 
 
 class _Part(NamedTuple):
@@ -94,28 +128,6 @@ def replaced_by_stated_chains(model: Model) -> tuple[set[int], set[str]]:
     return rows, {name for name in model.file.shocks if name in in_those_rows or name in stated}
 
 
-def _stated_chain(model: Model, number: str) -> tuple[list[str], Chain]:
-    """From the lines chain(number).z = [...] and chain(number).transition = [...]."""
-    fields = model.steady_state.setup.chains[number]
-    place = next(each.place for each in model.file.statements if each.kind == "chain" and each.names[0] == number)
-    names = [name for name in fields if name != TRANSITION]
-    size = len(fields[names[0]]) if names else 0
-    cells = fields.get(TRANSITION, {})
-    is_square = size**2 == len(cells) and set(cells) == set(product(range(size), repeat=2))
-    if size < 2 or not is_square or any(len(fields[name]) != size for name in names):
-        raise place.error(
-            "a chain needs two or more values of a variable, as many of each other variable, and a transition "
-            "with a row and a column for each. Write chain.z = [0.9, 1.1]; chain.transition = [p, 1-p; 1-p, p];"
-        )
-    levels = np.array([list(fields[name].values()) for name in names]).T
-    transition = np.reshape(list(cells.values()), (size, size))
-    sums = transition.sum(axis=1, keepdims=True)
-    if not (np.isfinite(levels).all() and transition.min() >= 0 and np.abs(sums - 1).max() <= _ROW_SUM):
-        detail = "a chain's values must be finite, and each row of its transition must be chances that sum to one"
-        raise NoEquilibrium(Reason.INFEASIBLE, f"{place}: {detail}")
-    return names, Chain(levels, transition / sums)
-
-
 def _own_shock(file: ModelFile, name: str, processes: Mapping[str, Process], direct: Sequence[str]) -> str:
     """The shock that a stated chain's variable reports its responses under."""
     if name in processes:
@@ -142,32 +154,6 @@ def _impulses_of_stated(chain: Chain, own_shocks: Sequence[int], shock_count: in
     return impulses * moves[:, None]
 
 
-def _discretised(model: Model, process: VectorProcess, recipe: str, size: int | None, stated_size: int) -> _Part:
-    """`stated_size` is the number of states that the stated chains have together."""
-    impulses = process.impact @ model.shock_factor
-    moves = np.diag(vector_chains.long_run_covariance(process.motion, impulses)) > 0
-    count = int(moves.sum())  # a variable that does not move adds no states
-    if size is None:
-        sources_of_risk = count + 1 if stated_size > 1 else count
-        size = _USUAL_SIZES[min(sources_of_risk, len(_USUAL_SIZES)) - 1]
-    total = size**count * stated_size
-    if total > limits.CHAIN_STATES:
-        raise model.file.place.error(
-            f"with {size} states for each of {count} shocks, the chain has {total:,} states, and the "
-            f"limit is {limits.CHAIN_STATES}. Lower shock_states, or give a shock a standard deviation of 0."
-        )
-    chain = Chain(np.zeros((1, 0)), np.ones((1, 1)))
-    if count:
-        try:
-            chain = _RECIPES[recipe](size, process.motion[moves][:, moves], impulses[moves])
-        except np.linalg.LinAlgError:
-            detail = f"{listed(process.names)} move as one, so no chain can be made of them. Define one by the others"
-            raise NoEquilibrium(Reason.INFEASIBLE, detail) from None
-    gaps = np.zeros((len(chain.states), len(moves)))
-    gaps[:, moves] = chain.states
-    return _Part(process.names, Chain(process.levels_at(gaps), chain.transition), process.in_logs, impulses)
-
-
 def _moments_of(process: VectorProcess, impulses: FloatArray) -> dict[str, ProcessMoments]:
     """Of those variables that move."""
     covariance = vector_chains.long_run_covariance(process.motion, impulses)
@@ -179,43 +165,132 @@ def _moments_of(process: VectorProcess, impulses: FloatArray) -> dict[str, Proce
     }
 
 
-def chain_of(model: Model, recipe: str, size: int | None) -> ShockChain:
-    """`recipe` names how a process is discretised, and `size` is the number of states for each of its variables."""
-    file = model.file
-    shocks = list(file.shocks)
-    stated_chains = [_stated_chain(model, number) for number in model.steady_state.setup.chains]
-    stated = stated_variables(model)
-    if len(shocks) > limits.GLOBAL_SHOCKS:
-        raise file.place.error(f"the model has {len(shocks)} shocks, and method: global takes {limits.GLOBAL_SHOCKS}.")
-    if len(set(stated)) < len(stated):
-        raise file.place.error(f"{max(stated, key=stated.count)} is in two chains. Leave it in one.")
-
-    process, processes = linear_processes(model.steady_state, model.shock_factor, stated)
-    direct = direct_shocks(model, processes)
-    process = with_direct_shocks(process, model.steady_state, [name for name in direct if name not in stated])
-    require_stationary(process)
-
+def _stated_parts(model: Model, processes: Mapping[str, Process], direct: Sequence[str]) -> list[_Part]:
+    shocks = list(model.file.shocks)
     parts = []
-    for names, chain in stated_chains:
-        own_shocks = [shocks.index(_own_shock(file, name, processes, direct)) for name in names]
+    for names, chain in stated_chains(model):
+        own_shocks = [shocks.index(_own_shock(model.file, name, processes, direct)) for name in names]
         impulses = _impulses_of_stated(chain, own_shocks, len(shocks))
         parts.append(_Part(names, chain, np.zeros(len(names), bool), impulses))
-    stated_size = prod(len(part.chain.states) for part in parts)
-    if stated_size > limits.CHAIN_STATES:
-        raise file.place.error(
-            f"the chains make {stated_size:,} states together, and the limit is {limits.CHAIN_STATES}."
-        )
-    aims = {}
-    if process.names:
-        parts.append(_discretised(model, process, recipe, size, stated_size))
-        aims = _moments_of(process, parts[-1].impulses)
+    return parts
 
-    whole = vector_chains.independent([part.chain for part in parts])
-    return ShockChain(
-        names=tuple(name for part in parts for name in part.names),
-        levels=whole.states,
-        transition=whole.transition,
-        in_logs=np.array([each for part in parts for each in part.in_logs], bool),
-        impulses=np.vstack([np.zeros((0, len(shocks))), *(part.impulses for part in parts)]),
-        aims=aims,
-    )
+
+class Shocks:
+    """A file's stated chains, and the VAR of its other processes and shocks, of which it makes chains."""
+
+    def __init__(self, model: Model) -> None:
+        self._place = model.file.place
+        stated = stated_variables(model)
+        count = len(model.file.shocks)
+        if count > limits.GLOBAL_SHOCKS:
+            raise self._place.error(f"the model has {count} shocks, and method: global takes {limits.GLOBAL_SHOCKS}.")
+        if len(set(stated)) < len(stated):
+            raise self._place.error(f"{max(stated, key=stated.count)} is in two chains. Leave it in one.")
+
+        process, processes = linear_processes(model.steady_state, model.shock_factor, stated)
+        direct = direct_shocks(model, processes)
+        self._stated = _stated_parts(model, processes, direct)
+        self._stated_size = prod(len(part.chain.states) for part in self._stated)
+        if self._stated_size > limits.CHAIN_STATES:
+            raise self._place.error(
+                f"the chains make {self._stated_size:,} states together, and the limit is {limits.CHAIN_STATES}."
+            )
+        self._process = with_direct_shocks(process, model.steady_state, [name for name in direct if name not in stated])
+        require_stationary(self._process)
+        self._impulses = self._process.impact @ model.shock_factor
+        self._aims = _moments_of(self._process, self._impulses) if self._process.names else {}
+        # A variable that does not move adds no states.
+        self._moves = np.array([name in self._aims for name in self._process.names], bool)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (*(name for part in self._stated for name in part.names), *self._process.names)
+
+    @property
+    def has_processes(self) -> bool:
+        """Whether anything moves that is in no stated chain."""
+        return bool(self._aims)
+
+    def _of_what_moves(self, function: Callable[[FloatArray, FloatArray], Result]) -> Result:
+        """`function` takes a VAR's motion and impulses."""
+        moves = self._moves
+        try:
+            return function(self._process.motion[moves][:, moves], self._impulses[moves])
+        except np.linalg.LinAlgError:
+            detail = f"{listed(self._aims)} move as one, so no chain can be made of them. Define one by the others"
+            raise NoEquilibrium(Reason.INFEASIBLE, detail) from None
+
+    def _chain(self, recipe: Callable[[FloatArray, FloatArray], Chain], sizes: Sequence[int] = ()) -> ShockChain:
+        """`sizes` are the recipe's nodes along each direction, if the chain is to stand for continuous shocks."""
+        process = self._process
+        own = self._of_what_moves(recipe) if self.has_processes else Chain(np.zeros((1, 0)), np.ones((1, 1)))
+        gaps = np.zeros((len(own.states), len(process.names)))
+        gaps[:, self._moves] = own.states
+        of_processes = Chain(process.levels_at(gaps), own.transition)
+        parts = [*self._stated, _Part(process.names, of_processes, process.in_logs, self._impulses)]
+        whole = vector_chains.independent([part.chain for part in parts])
+        chain = ShockChain(
+            names=self.names,
+            levels=whole.states,
+            transition=whole.transition,
+            in_logs=np.concatenate([part.in_logs for part in parts]),
+            impulses=np.vstack([part.impulses for part in parts]),
+            aims=self._aims,
+            grid_shape=(*reversed(sizes), self._stated_size) if sizes else (),
+        )
+        if not process.curves:
+            return chain
+        values = chain.linear_values
+        for position in process.curves:
+            column = chain.names.index(process.names[position])
+            values[:, column] = np.repeat(process.steady[position] + gaps[:, position], self._stated_size)
+        return replace(chain, along_curves=values)
+
+    def chain(self, recipe: str, size: int | None) -> ShockChain:
+        """`recipe` names how a process is discretised, and `size` is the number of states for each of its variables."""
+        count = len(self._aims)
+        if size is None:
+            sources_of_risk = count + 1 if self._stated_size > 1 else count
+            size = _USUAL_SIZES[min(sources_of_risk, len(_USUAL_SIZES)) - 1]
+        total = size**count * self._stated_size
+        if total > limits.CHAIN_STATES:
+            raise self._place.error(
+                f"with {size} states for each of {count} shocks, the chain has {total:,} states, and the "
+                f"limit is {limits.CHAIN_STATES}. Lower shock_states, or give a shock a standard deviation of 0."
+            )
+        return self._chain(partial(_RECIPES[recipe], size))
+
+    def _even_chains(self, most_states: int) -> Iterator[PlannedChain]:
+        for resolution in _RESOLUTIONS:
+            sizes = self._of_what_moves(partial(even_chains.sizes_for, resolution))
+            size = prod(sizes) * self._stated_size
+            if size <= most_states:
+                yield PlannedChain(size, partial(self._chain, partial(even_chains.even_chain, resolution), sizes))
+
+    def _rouwenhorsts_chains(self, most_states: int) -> Iterator[PlannedChain]:
+        for each in _ROUWENHORST_SIZES:
+            sizes = [each] * len(self._aims)
+            size = prod(sizes) * self._stated_size
+            if size <= most_states:
+                yield PlannedChain(size, partial(self._chain, partial(vector_chains.rouwenhorst, each), sizes))
+
+    def ever_finer_chains(self, most_states: int) -> list[PlannedChain]:
+        """They stand for the continuous processes. There are at least two to compare, if two are small enough."""
+        even = list(self._even_chains(most_states))
+        if len(even) >= 2:
+            return even
+        if even:
+            coarser = list(self._rouwenhorsts_chains(even[0].size - 1))
+            return [*coarser[-1:], *even]
+        chains = list(self._rouwenhorsts_chains(most_states))[-_MOST_ROUWENHORST_CHAINS:]
+        chains = chains or list(self._rouwenhorsts_chains(limits.CHAIN_STATES))[:1]
+        if not chains:
+            raise self._place.error(
+                f"even with two states for each of {len(self._aims)} shocks, the chain has over {limits.CHAIN_STATES} "
+                "states, which is the limit. Give a shock a standard deviation of 0."
+            )
+        return chains
+
+
+def chain_of(model: Model, recipe: str, size: int | None) -> ShockChain:
+    return Shocks(model).chain(recipe, size)

@@ -1,6 +1,5 @@
 """The first period of an economy that starts from another's states, whose shocks need not be states of its chain."""
 
-from dataclasses import replace
 from math import comb
 
 import numpy as np
@@ -28,8 +27,8 @@ def _spline_weights(nodes: FloatArray, points: FloatArray, kernel: str) -> Float
 
 def chain_weights(chain: ShockChain, levels: FloatArray, kernel: str) -> FloatArray:
     """(point, state of the chain): they interpolate a smooth function of the shocks at `levels` (point, variable)."""
-    nodes = chain.linear_values
-    points = np.log(levels, out=levels.copy(), where=chain.in_logs)
+    nodes = chain.levels_or_logs(chain.levels)
+    points = chain.levels_or_logs(levels)
     rounding = _SAME_VALUE * np.maximum(np.abs(nodes).max(axis=0), np.abs(points).max(axis=0)) + _SAME_VALUE**2
     matches = (np.abs(points[:, None] - nodes) <= rounding).all(axis=-1)
     if matches.any(axis=1).all():
@@ -69,17 +68,8 @@ class FirstPeriod:
         self.rows = rows.ravel()  # (start): its row of `weights`
         self.weights = chain_weights(chain, levels, kernel)
         self.is_on_the_chain = bool(np.isin(self.weights, (0, 1)).all())
-        nearest = self.weights.argmax(axis=1)
-        # These states are passed through once, so their own chain is never followed.
-        own_chain = replace(chain, levels=levels, transition=np.eye(len(levels)))
-        self.economy = replace(policy.economy, chain=own_chain)
-        own_policy = replace(
-            policy,
-            economy=self.economy,
-            expectations=self.interpolated(policy.expectations),
-            unknowns=policy.unknowns[nearest],
-            solved=policy.solved[nearest],
-        )
+        own_policy = policy.between_chain_states(self.weights, levels)
+        self.economy = own_policy.economy
         self.unknowns = own_policy.solve_at(starts.states, self.rows)  # NaN where there is no solution
         self.is_solved = np.isfinite(self.unknowns).all(axis=1)
         self.handed_on = self.economy.handed_on(self.unknowns)[:, 0]

@@ -9,6 +9,7 @@ from creditcycles.analysis.raw_moments import markov_moments
 from creditcycles.declarations.labels import LEVEL, Labels, axis
 from creditcycles.methods.global_solution import caveats, missed_tails, stored
 from creditcycles.methods.global_solution.chain import ShockChain, stated_variables
+from creditcycles.methods.global_solution.mesh_solver import kink_placement
 from creditcycles.methods.global_solution.mesh_solver.accuracy import euler_errors
 from creditcycles.methods.global_solution.mesh_solver.ergodic import ErgodicDistribution
 from creditcycles.methods.global_solution.mesh_solver.responses import mean_responses
@@ -49,9 +50,12 @@ def _binding(ergodic: ErgodicDistribution) -> dict[str, FloatArray]:
     with np.errstate(invalid="ignore"):
         given_the_shocks = of_each / ergodic.mass.sum(axis=1, keepdims=True)
     found = {"binding_frequency": of_each.sum(axis=0), "binding_probability": np.clip(given_the_shocks, 0, 1)}
-    if ergodic.economy.form.constraints:
-        found["any_binding"] = joint[:, -1].sum()
-    return found
+    if not ergodic.economy.form.constraints:
+        return found
+    if ergodic.economy.chain.is_continuous:
+        frequencies = kink_placement.binding_frequencies(ergodic)
+        return found | {"binding_frequency": frequencies[:-1], "any_binding": frequencies[-1]}
+    return found | {"any_binding": joint[:, -1].sum()}
 
 
 def _chain_moments(chain: ShockChain) -> dict[str, FloatArray]:
@@ -102,7 +106,7 @@ def simulate(model: Model, options: Options, solution: GlobalSolution) -> Simula
 
     warnings = list(caveats.of_the_long_run(ergodic, errors))
     is_our_chain = not options.shock_states and not stated_variables(model)
-    if is_our_chain:
+    if is_our_chain and not ergodic.economy.chain.is_continuous:
         warnings += caveats.of_a_coarse_chain(
             solution.constraints, arrays["binding_frequency"], arrays["binding_probability"]
         )

@@ -9,8 +9,9 @@ from creditcycles.equations.model_file import ModelFile
 from creditcycles.equations.one_period import under_risk
 from creditcycles.equations.recursive.assembly import recursive_form, require_few_states
 from creditcycles.methods.global_solution import caveats, idle_keys
-from creditcycles.methods.global_solution.chain import chain_of
+from creditcycles.methods.global_solution.chain import PlannedChain, Shocks
 from creditcycles.methods.global_solution.mesh_solver import search
+from creditcycles.methods.global_solution.mesh_solver.domain import domain_of
 from creditcycles.methods.global_solution.mesh_solver.problem import Problem
 from creditcycles.methods.global_solution.mesh_solver.refinement import MeshSolution
 from creditcycles.methods.global_solution.solution import GlobalSolution
@@ -18,6 +19,8 @@ from creditcycles.methods.global_solution.stored import Meaning, Record
 from creditcycles.methods.protocol import Options
 from creditcycles.model.model import Model
 
+_MOST_CHAIN_STATES = {0: 1000, 1: 450, 2: 170, 3: 70}  # for continuous shocks, by the number of endogenous states
+_CHEAP_CHAIN = {0: 100, 1: 20, 2: 0, 3: 0}  # with no more states than this, a chain is worth starting from
 _BEYOND_THE_MESH = "leave the shocks continuous and set solver: regression"
 
 
@@ -27,10 +30,25 @@ def as_solved(model: Model) -> Model:
     return model if file is model.file else replace(model, file=file)
 
 
+def _chains_for(shocks: Shocks, states: int) -> list[PlannedChain]:
+    """The coarsest are passed over where a finer one costs little."""
+    chains = shocks.ever_finer_chains(_MOST_CHAIN_STATES[states])
+    while len(chains) > 2 and chains[1].size <= _CHEAP_CHAIN[states]:
+        del chains[0]
+    return chains
+
+
 def _problem(model: Model, options: Options) -> Problem:
-    chain = chain_of(model, options.chain, options.shock_states)
-    form = recursive_form(model.file, chain.names)
+    shocks = Shocks(model)
+    form = recursive_form(model.file, shocks.names)
     require_few_states(model.file, form, limits.MESH_STATES, "the mesh", remedy=_BEYOND_THE_MESH)
+    # A stand-in has a further unknown for each state of the chain, so a fine chain would cost too much.
+    if options.is_continuous and shocks.has_processes and not form.has_stand_in:
+        first, *finer_chains = _chains_for(shocks, len(form.states))
+        chain = first.make()
+    else:
+        finer_chains = []
+        chain = shocks.chain(options.chain, options.shock_states)
     bounds = {}
     for position, name in enumerate(form.states):
         ends = getattr(options, f"bounds_{name}", ())
@@ -42,8 +60,10 @@ def _problem(model: Model, options: Options) -> Problem:
         steady=model.steady_state,
         shock_factor=model.shock_factor,
         reported=list(model.file.variables),
+        domain=domain_of(model.file, form, model.steady_state),
         nodes=options.nodes,
         bounds=bounds,
+        finer_chains=finer_chains,
     )
 
 
@@ -58,8 +78,8 @@ def _record(file: ModelFile, found: MeshSolution) -> Record:
         shocks=list(file.shocks),
         meanings=meanings,
         mean_state=ergodic.mean_state,
-        moments_moved=found.settling.moments,
-        binding_moved=found.settling.binding,
+        moments_moved=max(found.settling.moments, found.chain_settling.moments),
+        binding_moved=max(found.settling.binding, found.chain_settling.binding),
         residual=found.residual,
         sweeps=found.sweeps,
         fine_unknowns=np.where(ergodic.unsolved[..., None], np.nan, ergodic.unknowns),

@@ -33,6 +33,7 @@ _LABELS: Labels = {
     "chain_transition": ("chance of each next state of the shocks", "share", (SHOCK_STATE, f"next_{SHOCK_STATE}")),
     "chain_level": ("value in each state of the shocks", LEVEL, (SHOCK_STATE, "exogenous")),
     "chain_in_logs": ("whether its process is linear in its log", "1", "exogenous"),
+    "chain_along_curves": ("value in which its process is linear", LEVEL, (SHOCK_STATE, "exogenous")),
     "impulse": ("effect of one standard deviation, on its level or its log", LEVEL, ("exogenous", "shock")),
     "turn": ("the mesh's axes are turn @ state + shift", "1", ("axis", "state")),
     "shift": ("the mesh's axes are turn @ state + shift", LEVEL, "axis"),
@@ -42,6 +43,7 @@ _LABELS: Labels = {
     "scale": ("usual size of each unknown", LEVEL, "variable"),
     "orientation": ("sign of the determinant of one period's equations", "1", ()),
 }
+_GRID_SHAPE = "chain_grid"  # an attribute, where the chain stands for continuous shocks
 _CARRIED_IN = ", carried in"
 
 
@@ -150,6 +152,8 @@ def to_dataset(policy: MeshPolicy, record: Record) -> "xr.Dataset":
         "scale": economy.scale,
         "orientation": economy.orientation,
     }
+    if chain.along_curves is not None:
+        arrays["chain_along_curves"] = chain.along_curves
     on_the_mesh = (SHOCK_STATE, *dims)
     variables = {
         "policy": quantity(unknowns, "today's values (NaN with no solution)", LEVEL, (*on_the_mesh, "variable")),
@@ -171,6 +175,8 @@ def to_dataset(policy: MeshPolicy, record: Record) -> "xr.Dataset":
         "own_variables": " ".join(record.variables),
         PARTS_OF_A_CELL: PARTS[len(dims)],
     }
+    if chain.is_continuous:
+        attributes[_GRID_SHAPE] = " ".join(map(str, chain.grid_shape))
     return dataset(variables, coords, residual=record.residual, iterations=record.sweeps).assign_attrs(attributes)
 
 
@@ -181,6 +187,8 @@ def _economy_in(solution: "xr.Dataset") -> Economy:
         transition=solution["chain_transition"].values,
         in_logs=solution["chain_in_logs"].values.astype(bool),
         impulses=solution["impulse"].values,
+        along_curves=solution["chain_along_curves"].values if "chain_along_curves" in solution else None,
+        grid_shape=tuple(map(int, solution.attrs.get(_GRID_SHAPE, "").split())),
     )
     return Economy(
         form=RecursiveForm.from_json(solution.attrs["equations"]),

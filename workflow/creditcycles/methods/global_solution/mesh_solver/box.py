@@ -57,7 +57,7 @@ class _Search:
     budget: Budget
 
     def iteration_from(self, guess: MeshPolicy, plain_sweeps: int, *, is_our_box: bool = True) -> TimeIteration:
-        iteration = TimeIteration(guess, self.problem.term_scale, self.budget)
+        iteration = TimeIteration(guess, self.problem.term_scale, self.budget, is_rough=True)
         try:
             iteration.iterate_plainly(plain_sweeps)
         except NoEquilibrium as failure:
@@ -110,8 +110,25 @@ def _does_not_settle(policy: MeshPolicy, boxes: int) -> NoEquilibrium:
     )
 
 
+def _turned_within_domain(problem: Problem, states: FloatArray) -> Mesh:
+    """A state that comes near the end of its domain keeps its own axis, since a turned one would reach across."""
+    unturned = set(problem.bounds)
+    while True:
+        mesh = turned_mesh(states, unturned)
+        if not np.isfinite(problem.domain.limits).any():
+            return mesh
+        coordinates = mesh.coordinates(states)
+        outermost = np.column_stack([coordinates.min(axis=0), coordinates.max(axis=0)])
+        ends = outermost + placement.FIRST_MARGIN * np.diff(outermost) * [-1, 1]
+        is_turned = np.count_nonzero(mesh.turn, axis=1) > 1
+        leaving = np.flatnonzero(is_turned & problem.domain.is_left_by(placement.corners_of(mesh, ends)))
+        if not len(leaving):
+            return mesh
+        unturned.update(leaving.tolist())
+
+
 def _mesh_around(problem: Problem, states: FloatArray, earlier_states: FloatArray) -> Mesh:
-    mesh = turned_mesh(states, unturned=problem.bounds)
+    mesh = _turned_within_domain(problem, states)
     coordinates = mesh.coordinates(states)
     count = len(problem.form.states)
     least_half_width = np.maximum(
@@ -119,7 +136,7 @@ def _mesh_around(problem: Problem, states: FloatArray, earlier_states: FloatArra
         _FASTEST_SHRINKING * np.ptp(mesh.coordinates(earlier_states), axis=0),
     )
     margins = np.full((count, 2), placement.FIRST_MARGIN)
-    ends = placement.box_around(mesh, coordinates, margins, least_half_width, problem.bounds)
+    ends = placement.box_around(problem, mesh, coordinates, margins, least_half_width)
     axes = [
         placement.axis_nodes(_COARSE_NODES[count], ends[axis], coordinates[:, axis], is_stand_in=False)
         for axis in range(count)
@@ -136,7 +153,7 @@ def _held_near(mesh: Mesh, states: FloatArray) -> FloatArray:
 def _following_box(search: _Search) -> CoarseSolution:
     """Each box is laid around the simulation of the last one, until a simulation stays inside its own box."""
     problem = search.problem
-    states = search.start.states
+    states = problem.within_domain(search.start.states)
     earlier_states = states
     policy = None
     for number in range(1, _MOST_MOVES + 1):
@@ -148,6 +165,7 @@ def _following_box(search: _Search) -> CoarseSolution:
         policy = iteration.policy
 
         simulated = simulate_states(policy, states, _SIMULATED_POINTS)
+        simulated = simulated._replace(states=problem.within_domain(simulated.states))
         outside = search.shares_outside(number, iteration, simulated.states)
         stays_inside = outside.sum() < _MOST_OUTSIDE
         is_around_a_guess = number == 1 and len(problem.form.states) > 0
@@ -155,7 +173,7 @@ def _following_box(search: _Search) -> CoarseSolution:
             return CoarseSolution(policy, simulated)
 
         earlier_states = states
-        states = _held_near(policy.mesh, simulated.states)
+        states = problem.within_domain(_held_near(policy.mesh, simulated.states))
         if outside.sum() > _MOSTLY_OUTSIDE:
             stride = max(len(earlier_states) // _POINTS_KEPT, 1)
             states = np.vstack([states, earlier_states[::stride]])
@@ -182,21 +200,23 @@ def _grown(ends: FloatArray, outside: FloatArray) -> FloatArray:
 
 def _growing_box(search: _Search) -> CoarseSolution:
     """An even mesh that is not turned, and that grows on each side where a simulation leaves it."""
-    states = search.start.states
+    problem = search.problem
+    states = problem.within_domain(search.start.states)
     count = states.shape[1]
     ends = np.column_stack([states.min(axis=0), states.max(axis=0)])
-    for axis, bounds in search.problem.bounds.items():
+    for axis, bounds in problem.bounds.items():
         ends[axis] = bounds
     policy = None
     for number in range(1, _MOST_GROWTHS + 1):
         axes = tuple(np.linspace(low, high, _COARSE_NODES[count]) for low, high in ends)
         iteration = search.iteration_on(Mesh(axes, np.eye(count), np.zeros(count)), policy, _MANY_PLAIN_SWEEPS)
         policy = iteration.policy
-        states = simulate_states(policy, states, _SIMULATED_POINTS).states
+        states = problem.within_domain(simulate_states(policy, states, _SIMULATED_POINTS).states)
         outside = search.shares_outside(number, iteration, states)
         if outside.sum() < _MOST_OUTSIDE and _converges(iteration):
             return CoarseSolution(iteration.policy, simulate_states(iteration.policy, states, _SIMULATED_POINTS))
-        ends = _grown(ends, outside)
+        low, high = problem.domain.room_around(ends).T
+        ends = np.where(outside > 0, _grown(ends, outside).clip(low[:, None], high[:, None]), ends)
     assert policy is not None
     raise _does_not_settle(policy, _MOST_GROWTHS)
 

@@ -79,6 +79,11 @@ class Economy:
         entries = next_shock_states if self.form.has_stand_in else 0
         return np.ascontiguousarray(self.handed_on(unknowns)[np.arange(len(unknowns)), entries])
 
+    def signed(self, unknowns: FloatArray) -> FloatArray:
+        """(..., constraint): each one's signed unknown, over its usual size."""
+        own = slice(self.form.first_signed, len(self.form.unknowns))
+        return unknowns[..., own] / self.scale[own]
+
     def binds(self, unknowns: FloatArray) -> BoolArray:
         """(..., constraint)."""
         return unknowns[..., self.form.first_signed : len(self.form.unknowns)] > 0

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from creditcycles.analysis import raw_moments
-from creditcycles.methods.global_solution.mesh_solver import many_periods
+from creditcycles.methods.global_solution.mesh_solver import kink_placement, many_periods
 from creditcycles.methods.global_solution.mesh_solver.budget import Budget
 from creditcycles.methods.global_solution.mesh_solver.mesh_policy import MeshPolicy
 from creditcycles.methods.global_solution.mesh_solver.simulated_states import SimulatedStates, simulate_states
@@ -35,8 +35,7 @@ _ROUNDING = 1e-9  # of an interpolated share that is 0 or 1
 class ErgodicMoments(NamedTuple):
     mean: FloatArray
     sd: FloatArray
-    # (state of the chain, each constraint and then any): the chance of being in that state while it binds.
-    binding: FloatArray
+    binding: FloatArray  # (part, each constraint and then any): the parts of each frequency, which add up to it
 
 
 class Arrivals(NamedTuple):
@@ -70,6 +69,7 @@ class ErgodicDistribution:
         self.policy = policy
         self.economy = policy.economy
         self.mesh = fine_mesh(policy.mesh)
+        self.nodes_sharing = 3 if len(self.mesh.axes) > 1 else 2  # along each axis, in `transition`
         self._starts = starts
         self._count_work = budget.spend_on_masses if budget else None
         self.unknowns = policy.solve_on(self.mesh)
@@ -93,7 +93,7 @@ class ErgodicDistribution:
 
     @cached_property
     def transition(self) -> ChainTransition:
-        return self._transition_sharing_among(3 if len(self.mesh.axes) > 1 else 2)
+        return self._transition_sharing_among(self.nodes_sharing)
 
     @cached_property
     def mass(self) -> FloatArray:
@@ -143,7 +143,7 @@ class ErgodicDistribution:
         return np.concatenate([binds, binds.any(axis=-1, keepdims=True)], axis=-1)
 
     def binding(self) -> FloatArray:
-        """As in `ErgodicMoments`.
+        """(state of the chain, each constraint and then any): the chance of being in that state while it binds.
 
         It is counted at the very states that are handed on, since sharing them among nodes would blur the kink.
         A state takes the answer of its cell's corners where they agree. Where they do not, it is solved afresh.
@@ -177,7 +177,9 @@ class ErgodicDistribution:
 
     def moments(self, names: Sequence[str]) -> ErgodicMoments:
         mean, sd = self.mean_and_sd(names)
-        return ErgodicMoments(mean, sd, self.binding())
+        if self.economy.chain.is_continuous and self.economy.form.constraints:
+            return ErgodicMoments(mean, sd, kink_placement.binding_frequencies(self)[None])
+        return ErgodicMoments(mean, sd, self.binding() if self.economy.form.constraints else np.zeros((1, 1)))
 
     def forward(self, mass: FloatArray) -> FloatArray:
         """Next period's mass from any signed mass. Both are flat."""

@@ -1,11 +1,12 @@
 """The table of expectations on a mesh, from which today's equations give all else at any state."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 
 import numpy as np
 from scipy.ndimage import distance_transform_edt
 
+from creditcycles.methods.global_solution.chain import ShockChain
 from creditcycles.methods.global_solution.mesh_solver import many_periods
 from creditcycles.methods.global_solution.mesh_solver.economy import Economy
 from creditcycles.methods.global_solution.mesh_solver.period import ExpectationTable
@@ -61,6 +62,40 @@ class MeshPolicy:
         unknowns = np.array([shares @ layer for layer in self.unknowns])
         solved = np.ones(unknowns.shape[:-1], bool)
         return MeshPolicy(self.economy, mesh, tabulated(values, log_signs), log_signs, unknowns, solved)
+
+    def between_chain_states(self, weights: FloatArray, levels: FloatArray) -> "MeshPolicy":
+        """For one period at other `levels` (row, variable) of the shocks, with expectations that are interpolated.
+
+        `weights` is (row, state of the chain). The rows are passed through once, so their own chain is never followed.
+        """
+        chain = replace(self.economy.chain, levels=levels, transition=np.eye(len(levels)), grid_shape=())
+        nearest = weights.argmax(axis=1)
+        return replace(
+            self,
+            economy=replace(self.economy, chain=chain),
+            expectations=np.tensordot(weights, self.expectations, axes=1),
+            unknowns=self.unknowns[nearest],
+            solved=self.solved[nearest],
+        )
+
+    def on_chain(self, chain: ShockChain) -> "MeshPolicy":
+        """A first guess with another chain that stands for the same continuous shocks, by linear interpolation."""
+        own = self.economy.chain
+        # Each grid is even, so its nodes follow from their count and their spread.
+        process = own.names.index(next(iter(own.aims)))
+        spread_ratio = np.ptp(chain.linear_values[:, process]) / np.ptp(own.linear_values[:, process])
+        weights = []
+        for own_size, size in zip(own.grid_shape[:-1], chain.grid_shape[:-1], strict=True):
+            points = spread_ratio * np.linspace(-1, 1, size)
+            weights.append(lottery([np.linspace(-1, 1, own_size)], [points]).toarray())
+        shares = reduce(np.kron, [*weights, np.eye(chain.grid_shape[-1])])
+        return replace(
+            self,
+            economy=replace(self.economy, chain=chain),
+            expectations=np.tensordot(shares, self.expectations, 1),
+            unknowns=np.tensordot(shares, self.unknowns, 1),
+            solved=np.ones((chain.size, self.mesh.size), bool),
+        )
 
     @property
     def box_in_words(self) -> str:

@@ -1,16 +1,19 @@
 """Where the nodes go: around the simulated states, and closest where the economy is and where interpolation errs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from creditcycles.methods.global_solution.mesh_solver.domain import Domain
 from creditcycles.methods.global_solution.mesh_solver.mesh_policy import (
     MeshPolicy,
     common_signs,
     tabulated,
     untabulated,
 )
+from creditcycles.methods.global_solution.mesh_solver.problem import Problem
 from creditcycles.methods.recursive.steady_values import TINY
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.numerics.mesh import Mesh
@@ -22,6 +25,7 @@ _LEAST_WIDTH_IN_SD = 0.02
 _WIDTH_OF_A_CONSTANT = 0.01  # beside the usual size of a state that does not move
 _NO_SPREAD = 1e-9  # beside that size
 _POSITIVE_FLOOR = 0.1  # over the margin: the share of its least simulated value that a positive state stays above
+_MOST_HALVINGS = 6  # of the margins of a turned axis, to bring its corners into the domain
 
 _LOGS_ADVANTAGE = 2.0  # logs may err by this factor more, since they keep a marginal utility positive beyond the mesh
 _LEAST_SPREAD = 1e-6  # of a term, beside its mean
@@ -53,16 +57,34 @@ def least_half_widths(states: FloatArray, scale: FloatArray) -> FloatArray:
     return np.where(spread > _NO_SPREAD * scale, _LEAST_WIDTH_IN_SD * spread, _WIDTH_OF_A_CONSTANT * scale)
 
 
+def _cut_to_domain(ends: FloatArray, outermost: FloatArray, mesh: Mesh, domain: Domain) -> FloatArray:
+    """The `ends` (axis, side), drawn in until the box lies inside the domain, though it must still hold `outermost`."""
+    is_unturned = np.count_nonzero(mesh.turn, axis=1) == 1
+    low, high = domain.room_around(outermost).T
+    inside = ends.clip(low[:, None], high[:, None])
+    # What is cut off one side goes to the other, if the states have so little spread that they sit at their limit.
+    is_flat = outermost[:, 0] == outermost[:, 1]
+    inside[is_flat] = (ends + (inside - ends).sum(axis=1, keepdims=True))[is_flat]
+    ends = np.where(is_unturned[:, None], inside, ends)
+    for _ in range(_MOST_HALVINGS):
+        leaves = domain.is_left_by(corners_of(mesh, ends)) & ~is_unturned
+        if not leaves.any():
+            break
+        ends[leaves] = (ends[leaves] + outermost[leaves]) / 2
+    return ends
+
+
+def corners_of(mesh: Mesh, ends: FloatArray) -> FloatArray:
+    """The states (corner, state) of a box with these `ends` (axis, side)."""
+    return replace(mesh, axes=tuple(ends)).states
+
+
 def box_around(
-    mesh: Mesh,
-    coordinates: FloatArray,
-    margins: FloatArray,
-    least_half_width: FloatArray,
-    given: Mapping[int, Sequence[float]],
+    problem: Problem, mesh: Mesh, coordinates: FloatArray, margins: FloatArray, least_half_width: FloatArray
 ) -> FloatArray:
     """The ends (axis, side) of a box around `coordinates` (point, axis), with these `margins` (axis, side).
 
-    The ends that are `given` for an axis replace ours.
+    The ends that the user has given for an axis replace ours.
     """
     median = np.median(coordinates, axis=0)[:, None]
     outermost = np.column_stack([coordinates.min(axis=0), coordinates.max(axis=0)])
@@ -70,10 +92,13 @@ def box_around(
     ends = median + half_widths * [-1, 1]
     # A state that is always positive, such as capital, may have no meaning below zero.
     is_unturned = np.count_nonzero(mesh.turn, axis=1) == 1
-    is_positive = is_unturned & (outermost[:, 0] > 0)
+    has_known_floor = problem.domain.is_reached[:, 0] & (problem.domain.limits[:, 0] >= 0)
+    is_positive = is_unturned & (outermost[:, 0] > 0) & ~has_known_floor
     floor = _POSITIVE_FLOOR * outermost[:, 0] / margins[:, 0]
     ends[:, 0] = np.where(is_positive, np.maximum(ends[:, 0], floor), ends[:, 0])
-    for axis, bounds in given.items():
+    if len(ends):
+        ends = _cut_to_domain(ends, outermost, mesh, problem.domain)
+    for axis, bounds in problem.bounds.items():
         ends[axis] = bounds
     return ends
 

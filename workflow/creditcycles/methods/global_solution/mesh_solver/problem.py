@@ -8,7 +8,8 @@ import numpy as np
 
 from creditcycles.equations.recursive.compiled import constants_of
 from creditcycles.equations.recursive.form import RecursiveForm, expected
-from creditcycles.methods.global_solution.chain import ShockChain
+from creditcycles.methods.global_solution.chain import PlannedChain, ShockChain
+from creditcycles.methods.global_solution.mesh_solver.domain import Domain
 from creditcycles.methods.global_solution.mesh_solver.economy import Economy
 from creditcycles.methods.recursive.steady_values import NamedValues, named_values
 from creditcycles.model.linearisation import natural_scale
@@ -23,8 +24,10 @@ class Problem:
     steady: SteadyState
     shock_factor: FloatArray  # the Cholesky factor of the shocks' covariance
     reported: Sequence[str]  # the variables whose moments must settle
+    domain: Domain
     nodes: int | None  # along each state, if the user has fixed that
     bounds: Mapping[int, Sequence[float]]  # the ends that the user has fixed, by the position of their state
+    finer_chains: Sequence[PlannedChain] = ()  # to follow `chain`, where it stands for continuous shocks
 
     @cached_property
     def variable_scale(self) -> FloatArray:
@@ -44,6 +47,10 @@ class Problem:
 
     def usual_sizes(self, names: Sequence[str]) -> FloatArray:
         return self._in_steady_state.sizes_of(names)
+
+    def within_domain(self, states: FloatArray) -> FloatArray:
+        """A rough policy may lead to `states` (point, state) that the economy cannot be in."""
+        return self.domain.holding(states, self.steady_values(self.form.states))
 
     @property
     def _unknown_names(self) -> list[str]:

@@ -2,7 +2,6 @@
 
 import logging
 from collections import deque
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,6 +14,7 @@ from creditcycles.methods.global_solution.mesh_solver.budget import Budget, OutO
 from creditcycles.methods.global_solution.mesh_solver.ergodic import ErgodicDistribution, ErgodicMoments
 from creditcycles.methods.global_solution.mesh_solver.mesh_policy import MeshPolicy
 from creditcycles.methods.global_solution.mesh_solver.problem import Problem
+from creditcycles.methods.global_solution.mesh_solver.settling import NOTHING_TO_REFINE, Settling, settling_of
 from creditcycles.methods.global_solution.mesh_solver.simulated_states import SimulatedStates
 from creditcycles.methods.global_solution.mesh_solver.time_iteration import Astray, TimeIteration
 from creditcycles.numerics.arrays import BoolArray, FloatArray
@@ -22,8 +22,6 @@ from creditcycles.numerics.arrays import BoolArray, FloatArray
 logger = logging.getLogger(__name__)
 
 TOLERANCE = 1e-6  # of time iteration. A looser one biases the mean of a state that is nearly a random walk
-SETTLED_MOMENTS = 0.01  # the most that a mean or a standard deviation may move, in standard deviations
-SETTLED_BINDING = 0.002  # the same for a binding frequency
 MOST_LEAVING = 1e-5  # the chance of leaving the box that we aim for
 RARE = 1e-4  # a chance too small to move a moment
 
@@ -33,6 +31,7 @@ _GROWTH = {1: 2.0, 2: 2.5, 3: 2.5}  # from one mesh to the next
 _MOST_MESHES = 10
 _MOST_NODES = 120_000  # in all states of the chain together
 _MOST_NODES_ON_A_LINE = 15_000  # the same with one state, whose distribution has eight times as many
+_NODES_ON_ANY_CHAIN = {1: 160, 2: 750, 3: 2000}  # for one state of a chain of our own, however many it has
 _LEEWAY = 1.001  # so that rounding does not drop a mesh of just that many nodes
 _FEWEST_GIVEN_NODES = 4  # along an axis, on the way to the number that the user has asked for
 
@@ -42,22 +41,6 @@ _MARGIN_GROWTH = 3  # on a side where the economy leaves the box
 _FAR_OUT = 0.01  # with this chance of leaving it, the box is in the wrong place, and more nodes would not help
 _MOST_REPEATS = 6  # of a number of nodes, on a wider box
 
-# A multiplier is often zero or has rare spikes. It is judged by its constraint's frequency, and not by its moments.
-_SPIKY_KURTOSIS = 20
-_OFTEN_ZERO = 0.01
-
-
-class Settling(NamedTuple):
-    """How far the results moved from the mesh before. With no mesh before, that is infinitely far."""
-
-    moments: float = np.inf  # the largest move of a mean or a standard deviation, in standard deviations
-    binding: float = np.inf  # the largest move of a binding frequency
-    least_settled: str = ""  # the variable whose moments moved most
-
-    @property
-    def is_settled(self) -> bool:
-        return self.moments <= SETTLED_MOMENTS and self.binding <= SETTLED_BINDING
-
 
 class MeshSolution(NamedTuple):
     """The solution on one mesh."""
@@ -65,9 +48,10 @@ class MeshSolution(NamedTuple):
     ergodic: ErgodicDistribution  # which holds the policy
     moments: ErgodicMoments
     leaving: FloatArray  # (axis, side): the chance of leaving the mesh
-    settling: Settling
+    settling: Settling  # from the mesh before
     residual: float  # of time iteration
     sweeps: int  # on this mesh and on all refined meshes before it
+    chain_settling: Settling = NOTHING_TO_REFINE  # from the chain before, where the chain stands for continuous shocks
 
 
 def _planned_totals(problem: Problem) -> list[float]:
@@ -85,6 +69,8 @@ def _planned_totals(problem: Problem) -> list[float]:
     # With a stand-in, each node has a further unknown for each state of the chain.
     cost_of_a_node = problem.chain.size ** (1.5 if problem.form.has_stand_in else 1)
     most = (_MOST_NODES_ON_A_LINE if count == 1 else _MOST_NODES) / cost_of_a_node
+    if problem.chain.is_continuous:
+        most = max(most, _NODES_ON_ANY_CHAIN[count])
     totals = [min(_FIRST_NODES[count], most / growth)]
     while len(totals) < _MOST_MESHES and totals[-1] * growth <= _LEEWAY * most:
         totals.append(totals[-1] * growth)
@@ -106,7 +92,7 @@ def _guess_on_new_mesh(
         node_counts = placement.node_counts(total, errors)
     coordinates = policy.mesh.coordinates(simulated.states)
     least_half_width = placement.least_half_widths(simulated.states, policy.economy.state_scale)
-    ends = placement.box_around(policy.mesh, coordinates, margins, least_half_width, problem.bounds)
+    ends = placement.box_around(problem, policy.mesh, coordinates, margins, least_half_width)
     axes = [
         placement.axis_nodes(
             node_counts[axis],
@@ -136,99 +122,135 @@ def converged(
     raise failures[-1]
 
 
-def _must_settle(ergodic: ErgodicDistribution, names: Sequence[str], moments: ErgodicMoments) -> BoolArray:
-    """The variables that move, but for those that are like multipliers. A state always counts."""
-    values = ergodic.values(names)
-    mass = ergodic.mass.ravel()
-    squares = (values - moments.mean) ** 2
-    is_spiky = mass @ squares**2 > _SPIKY_KURTOSIS * moments.sd**4
-    is_often_zero = mass @ (values == 0) >= _OFTEN_ZERO
-    is_state = np.isin(names, ergodic.economy.form.carried)
-    return (moments.sd > 0) & (is_state | ~(is_spiky | is_often_zero))
+class _Refinement:
+    """Solves on one mesh after another, each placed by the last one's solution, until the results settle."""
 
+    def __init__(self, problem: Problem, coarse: CoarseSolution, budget: Budget) -> None:
+        self._problem = problem
+        self._budget = budget
+        self._policy = coarse.policy
+        self._simulated = coarse.simulated
+        self._sweeps = 0
+        self._totals = deque(_planned_totals(problem))  # of the meshes that are still to come
+        self._margins = np.full((len(problem.form.states), 2), placement.FIRST_MARGIN)
+        self._solved_margins = self._margins  # those of the last mesh that was solved
+        self._may_widen = True
+        self._repeats_left = _MOST_REPEATS
+        self._chain_settling = None if problem.chain.is_continuous else NOTHING_TO_REFINE
 
-def _settling(
-    ergodic: ErgodicDistribution, names: Sequence[str], before: ErgodicMoments | None, after: ErgodicMoments
-) -> Settling:
-    if not ergodic.mesh.axes:
-        return Settling(0.0, 0.0)  # with no state there is no mesh to refine
-    if before is None:
-        return Settling(least_settled=names[0])
-    must_settle = _must_settle(ergodic, names, after)
-    gaps = np.maximum(np.abs(after.mean - before.mean), np.abs(after.sd - before.sd))
-    moves = np.divide(gaps, after.sd, out=np.zeros_like(gaps), where=must_settle)
-    binding_moves = np.abs((after.binding - before.binding).sum(axis=0))
-    return Settling(float(moves.max()), float(binding_moves.max()), names[int(moves.argmax())])
+    def _solved(self, guess: MeshPolicy, before: ErgodicMoments | None, *, impatient: bool = False) -> MeshSolution:
+        """Its `settling` is from the moments `before`. The next mesh is placed by it."""
+        problem = self._problem
+        iteration, residual = converged(guess, problem.term_scale, self._budget, impatient=impatient)
+        ergodic = ErgodicDistribution(iteration.policy, self._simulated.states, self._budget)
+        moments = ergodic.moments(problem.reported)
+        settling = settling_of(ergodic, problem.reported, before, moments)
+        self._policy = iteration.policy
+        self._simulated = ergodic.simulated._replace(states=problem.within_domain(ergodic.simulated.states))
+        self._sweeps += iteration.sweeps
+        solution = MeshSolution(ergodic, moments, ergodic.chances_of_leaving(), settling, residual, self._sweeps)
+        _log(solution, iteration)
+        return solution
+
+    def _on_finer_chains(self, solution: MeshSolution) -> MeshSolution:
+        """Solves with one chain after another on the same mesh, until the results settle.
+
+        If a chain fails, the last is kept, provided that it could be compared with an earlier one.
+        """
+        of_the_mesh = solution.settling
+        solution = solution._replace(settling=Settling(least_settled=self._problem.reported[0]))
+        for number, planned in enumerate(self._problem.finer_chains):
+            try:
+                solution = self._solved(self._policy.on_chain(planned.make()), solution.moments)
+            except (NoEquilibrium, OutOfWork) as failure:
+                if number == 0:
+                    raise
+                logger.info("Keeping the last chain, though the moments have not settled. A finer failed: %r", failure)
+                break
+            if solution.settling.is_settled:
+                break
+        self._chain_settling = solution.settling
+        self._problem = replace(self._problem, chain=self._policy.economy.chain)
+        return solution._replace(settling=of_the_mesh)
+
+    def _on_a_new_mesh(self, total: float, coarser: ErgodicMoments | None) -> MeshSolution:
+        """If time iteration goes astray in a wider box, the margins go back and stay as they were."""
+        guess = _guess_on_new_mesh(self._problem, self._policy, self._simulated, total, self._margins)
+        try:
+            solution = self._solved(guess, coarser, impatient=bool((self._margins > self._solved_margins).any()))
+        except Astray:
+            logger.info("Time iteration goes astray in the wider box, so the margins stay as they were")
+            self._margins = self._solved_margins
+            self._may_widen = False
+            return self._on_a_new_mesh(total, coarser)
+        return solution if guess.mesh.axes else solution._replace(settling=NOTHING_TO_REFINE)
+
+    def _too_narrow(self, solution: MeshSolution) -> BoolArray:
+        """(axis, side): where the economy leaves the box, which may grow there."""
+        leaving = solution.leaving
+        too_narrow = (leaving > MOST_LEAVING / max(leaving.size, 1)) & self._may_widen
+        too_narrow[list(self._problem.bounds)] = False
+        return too_narrow
+
+    def _must_repeat(self, solution: MeshSolution) -> bool:
+        """Whether the same number of nodes is needed again, on a wider box."""
+        tolerated = _FAR_OUT if self._totals else RARE  # a later mesh can still mend a small leak, and the last cannot
+        return self._repeats_left > 0 and solution.leaving[self._too_narrow(solution)].sum() > tolerated
+
+    def solution(self) -> MeshSolution:
+        has_given_nodes = bool(self._problem.nodes)
+        coarser = None
+        fallback = None
+        while self._totals:
+            total = self._totals.popleft()
+            try:
+                solution = self._on_a_new_mesh(total, coarser)
+            except (NoEquilibrium, OutOfWork) as failure:
+                if fallback is None:
+                    raise
+                logger.info("Keeping the last mesh, though the moments have not settled. A finer failed: %r", failure)
+                return fallback
+
+            # The chain is refined on the first mesh that is in the right place, where that costs least.
+            if self._chain_settling is None and not self._must_repeat(solution):
+                solution = self._on_finer_chains(solution)
+                finer = [each for each in _planned_totals(self._problem) if each > _LEEWAY * total]
+                self._totals = deque(finer) or self._totals
+            solution = solution._replace(chain_settling=self._chain_settling or Settling())
+
+            may_be_returned = not has_given_nodes or not self._totals  # the user's `nodes` are those of the last mesh
+            if coarser is not None and may_be_returned:
+                fallback = solution
+            too_narrow = self._too_narrow(solution)
+            if not has_given_nodes and solution.settling.is_settled and not too_narrow.any():
+                break
+
+            if self._must_repeat(solution):
+                self._totals.appendleft(total)
+                self._repeats_left -= 1
+            else:
+                coarser = solution.moments
+            self._solved_margins = self._margins
+            self._margins = np.where(too_narrow, _MARGIN_GROWTH * self._margins, self._margins)
+        return solution
 
 
 def refined(problem: Problem, coarse: CoarseSolution, budget: Budget) -> MeshSolution:
-    """Solves on one mesh after another, each placed by the last one's solution, until the results settle.
+    """Refines the chain, if it stands for continuous shocks, and then the mesh, each until the results settle.
 
     The box widens on each side where the economy leaves it, unless time iteration goes astray out there.
     If a finer mesh fails or the budget runs out, the last one is kept, provided that its moments could be compared
     with those of an earlier one. Its `settling` then leads to a warning.
     """
-    policy, simulated = coarse
-    count = len(problem.form.states)
-    totals = deque(_planned_totals(problem))
-    margins = np.full((count, 2), placement.FIRST_MARGIN)
-    solved_margins = margins  # those of the last mesh that was solved
-    may_widen = True
-    repeats_left = _MOST_REPEATS
-    sweeps = 0
-    coarser_moments = None
-    fallback = None
-    while totals:
-        total = totals.popleft()
-        try:
-            guess = _guess_on_new_mesh(problem, policy, simulated, total, margins)
-            is_wider = bool((margins > solved_margins).any())
-            iteration, residual = converged(guess, problem.term_scale, budget, impatient=is_wider)
-            ergodic = ErgodicDistribution(iteration.policy, simulated.states, budget)
-            moments = ergodic.moments(problem.reported)
-        except Astray:
-            logger.info("Time iteration goes astray in the wider box, so the margins stay as they were")
-            margins = solved_margins
-            may_widen = False
-            totals.appendleft(total)
-            continue
-        except (NoEquilibrium, OutOfWork) as failure:
-            if fallback is None:
-                raise
-            logger.info("Keeping the last mesh, on which the moments have not settled. A finer one failed: %r", failure)
-            return fallback
-
-        policy = iteration.policy
-        simulated = ergodic.simulated
-        sweeps += iteration.sweeps
-        leaving = ergodic.chances_of_leaving()
-        settling = _settling(ergodic, problem.reported, coarser_moments, moments)
-        solution = MeshSolution(ergodic, moments, leaving, settling, residual, sweeps)
-        _log(solution, iteration)
-
-        may_be_returned = not problem.nodes or not totals  # the user's `nodes` are those of the last mesh
-        if coarser_moments is not None and may_be_returned:
-            fallback = solution
-        too_narrow = (leaving > MOST_LEAVING / max(leaving.size, 1)) & may_widen
-        too_narrow[list(problem.bounds)] = False
-        if not problem.nodes and settling.is_settled and not too_narrow.any():
-            break
-
-        solved_margins = margins
-        margins = np.where(too_narrow, _MARGIN_GROWTH * margins, margins)
-        tolerated = _FAR_OUT if totals else RARE  # a later mesh can still mend a small leak, and the last cannot
-        if repeats_left and leaving[too_narrow].sum() > tolerated:
-            totals.appendleft(total)
-            repeats_left -= 1
-        else:
-            coarser_moments = moments
-    return solution
+    return _Refinement(problem, coarse, budget).solution()
 
 
 def _log(solution: MeshSolution, iteration: TimeIteration) -> None:
     logger.info(
-        "Nodes %s, after %d sweeps: moments moved by %.2g standard deviations, binding by %.2g; %.1e leaves",
-        " × ".join(map(str, iteration.policy.mesh.shape)),
+        "Nodes %s and %d shock states, after %d sweeps: moments moved by %.2g standard deviations, binding by %.2g; "
+        "%.1e leaves",
+        " × ".join(map(str, iteration.policy.mesh.shape)) or 1,
+        iteration.policy.economy.chain.size,
         iteration.sweeps,
         solution.settling.moments,
         solution.settling.binding,

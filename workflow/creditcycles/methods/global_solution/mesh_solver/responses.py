@@ -10,11 +10,14 @@ import numpy as np
 from scipy.special import softmax
 
 from creditcycles.methods.global_solution.chain import ShockChain, surprises
-from creditcycles.methods.global_solution.mesh_solver.ergodic import ErgodicDistribution
+from creditcycles.methods.global_solution.mesh_solver.ergodic import NEGLIGIBLE, ErgodicDistribution
 from creditcycles.methods.recursive.steady_values import TINY
 from creditcycles.numerics.arrays import BoolArray, FloatArray
+from creditcycles.numerics.distribution import lottery
 
 _SHARPNESS = 8.0  # a next state whose innovation is off by one standard deviation counts e^8 times less
+_BANDWIDTH = 0.5  # in standard deviations. It takes in three states of the coarsest chain for continuous shocks
+_WELL_POSED = 1e5  # a condition number. Above it, too few outcomes are near for a parabola
 _NOTHING_LEFT = 1e-6  # in standard deviations, of an innovation that the earlier ones explain
 
 
@@ -46,6 +49,52 @@ def _chances_given(transition: FloatArray, innovations: FloatArray, size: float)
     return (1 - share) * below + share * above
 
 
+def _chances_at(chain: ShockChain, innovations: FloatArray, size: float) -> FloatArray:
+    """As `_chances_given`. A mix of outcomes adds noise, which continuous shocks do not have.
+
+    So for those the nearest outcomes are weighted as in a local quadratic regression, which gives the mix no variance.
+    Some weights are then below zero.
+    """
+    mix = _chances_given(chain.transition, innovations, size)
+    if not chain.is_continuous:
+        return mix
+    gaps = innovations - size
+    nearby = chain.transition * np.exp(-((gaps / _BANDWIDTH) ** 2) / 2)
+    moments = np.stack([(nearby * gaps**power).sum(axis=1) for power in range(5)], axis=-1)
+    matrices = moments[:, np.add.outer(range(3), range(3))]
+    is_surrounded = np.linalg.cond(matrices) < _WELL_POSED
+    constant, slope, bend = np.linalg.inv(matrices[is_surrounded])[:, 0].T[..., None]
+    gaps = gaps[is_surrounded]
+    mix[is_surrounded] = nearby[is_surrounded] * (constant + slope * gaps + bend * gaps**2)
+    return mix
+
+
+def _after_an_exact_shock(
+    ergodic: ErgodicDistribution, names: Sequence[str], chances: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """The means of the `names` in the period of a shock, and the mass a period later.
+
+    With one continuous shock, each row of `chances` stands for one value between the chain's states. The equations are
+    solved at that very value, since a mix of states would round off a kink that lies there.
+    """
+    chain = ergodic.economy.chain
+    mesh = ergodic.mesh
+    values = chances @ chain.levels_or_logs(chain.levels)
+    policy = ergodic.policy.between_chain_states(chances, np.exp(values, out=values, where=chain.in_logs))
+    rows, nodes = np.nonzero(np.abs(ergodic.mass) > NEGLIGIBLE)
+    unknowns = policy.solve_at(ergodic.handed_on[rows, nodes, 0], rows)
+    is_solved = np.isfinite(unknowns[:, 0])
+    mass = ergodic.mass[rows, nodes][is_solved]
+    mass /= mass.sum()
+    unknowns = unknowns[is_solved]
+    rows = rows[is_solved]
+
+    handed_on = mesh.coordinates(policy.economy.handed_on(unknowns)[:, 0])
+    landed = mass @ lottery(mesh.axes, list(handed_on.T), rows, chain.size, nodes=ergodic.nodes_sharing)
+    next_mass = (chances @ chain.transition).T @ landed.reshape(ergodic.mass.shape)
+    return mass @ policy.economy.values(names, unknowns, rows), next_mass
+
+
 def mean_responses(ergodic: ErgodicDistribution, names: Sequence[str], periods: int, sign: int) -> FloatArray:
     """(shock, variable, period) after `sign` standard deviations, against paths that start with no shock."""
     chain = ergodic.economy.chain
@@ -59,11 +108,19 @@ def mean_responses(ergodic: ErgodicDistribution, names: Sequence[str], periods: 
         # This is under one if several shocks move the same variable, so that the chain cannot tell them apart.
         spread = np.sqrt(shocks_from_gaps[shock] @ impulses[:, shock])
         innovations = gaps @ shocks_from_gaps[shock] / spread
-        shocked = _chances_given(chain.transition, innovations, sign * spread)
-        calm = _chances_given(chain.transition, innovations, 0)
+        shocked = _chances_at(chain, innovations, sign * spread)
+        calm = _chances_at(chain, innovations, 0)
         reached[:, shock] = np.einsum("i,ij,ijv->v", chances_of_state, shocked - calm, gaps)
-        change = ergodic.transition.forward(ergodic.mass, shocked - calm)
-        for period in range(periods):
+        if chain.grid_shape == (chain.size, 1) and np.isclose(spread, 1):
+            if_shocked, mass_if_shocked = _after_an_exact_shock(ergodic, names, shocked)
+            if_calm, mass_if_calm = _after_an_exact_shock(ergodic, names, calm)
+            paths[shock, :, 0] = if_shocked - if_calm
+            change = mass_if_shocked - mass_if_calm
+        else:
+            change = ergodic.transition.forward(ergodic.mass, shocked - calm)
+            paths[shock, :, 0] = change.ravel() @ values
+            change = ergodic.transition.forward(change)
+        for period in range(1, periods):
             paths[shock, :, period] = change.ravel() @ values
             change = ergodic.transition.forward(change)
     # A chain cannot make every move: from its top state it cannot rise. So the paths are mixed to the size wanted:

@@ -1,0 +1,94 @@
+"""Constraints under continuous shocks, for which the chain only stands.
+
+A constraint starts to bind somewhere between two states of the chain. Counting whole states would move its frequency
+in steps, and would bias each expectation. So the kink is located there, from the constraint's signed unknown.
+"""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from creditcycles.methods.global_solution.mesh_solver.economy import Economy
+from creditcycles.numerics.arrays import FloatArray, IntArray
+from creditcycles.numerics.distribution import lottery
+from creditcycles.numerics.even_chains import Kinks, axis_across_kinks
+
+if TYPE_CHECKING:
+    from creditcycles.methods.global_solution.mesh_solver.ergodic import ErgodicDistribution
+
+_LEAST_MASS = 1e-10  # of a node, and the least chance of a next state from there that is worth solving afresh
+_MOST_PAIRS = 3e5  # of a node and a next state of the chain. With more, a sample of the nodes stands for all
+_FEWEST_NODES = 4000  # in that sample
+_ROUNDING = 1e-9  # of an interpolated share that is 0 or 1
+
+
+def axes_across_kinks(economy: Economy, unknowns: FloatArray) -> list[int]:
+    """For each constraint, the axis of the chain's grid along which its kink is located. None for a chain as it is.
+
+    `unknowns` is (state of the chain, point, unknown).
+    """
+    chain = economy.chain
+    if not chain.is_continuous:
+        return []
+    weights = np.broadcast_to(chain.transition[chain.size // 2, :, None], unknowns.shape[:2])
+    return [axis_across_kinks(each, weights, chain.grid_shape) for each in np.moveaxis(economy.signed(unknowns), -1, 0)]
+
+
+def with_kinks_placed(terms: FloatArray, economy: Economy, unknowns: FloatArray, axes: Sequence[int]) -> FloatArray:
+    """The `terms` (state of the chain, point, term), so corrected that their means over the chain are true."""
+    if not axes:
+        return terms
+    signed = economy.signed(unknowns)
+    changes = np.zeros_like(terms)
+    for constraint, axis in enumerate(axes):
+        changes += Kinks(signed[..., constraint], economy.chain.grid_shape, axis).corrections(terms)
+    return terms + changes
+
+
+def _nodes_with_mass(mass: FloatArray, most: int) -> tuple[IntArray, FloatArray]:
+    """The positions and the masses of at most that many nodes, by systematic sampling."""
+    positions = np.flatnonzero(np.abs(mass) > _LEAST_MASS)
+    weights = mass[positions]
+    if len(positions) > most:
+        running = np.cumsum(np.abs(weights))
+        draws_so_far = np.round(most * running / running[-1])
+        weights = np.sign(weights) * np.diff(draws_so_far, prepend=0)
+        positions = positions[weights != 0]
+        weights = weights[weights != 0]
+    return positions, weights / weights.sum()
+
+
+def _signed_next_period(ergodic: "ErgodicDistribution", states: FloatArray, chances: FloatArray) -> FloatArray:
+    """(point, next state of the chain, constraint), in their usual sizes, at the `states` that are handed on.
+
+    They are interpolated where a cell's corners agree on what binds, and else solved afresh.
+    """
+    economy = ergodic.economy
+    at_nodes = economy.signed(ergodic.unknowns).swapaxes(0, 1).reshape(ergodic.mesh.size, -1)
+    shares = lottery(ergodic.mesh.axes, list(ergodic.mesh.coordinates(states).T), np.zeros(len(states), int))
+    signed = (shares @ at_nodes).reshape(*chances.shape, -1)
+    binding_corners = (shares @ (at_nodes > 0)).reshape(signed.shape)
+    corners_differ = ((binding_corners > _ROUNDING) & (binding_corners < 1 - _ROUNDING)).any(axis=-1)
+    points, shock_states = np.nonzero(corners_differ & (np.abs(chances) > _LEAST_MASS))
+    solved = economy.signed(ergodic.policy.solve_at(states[points], shock_states))
+    signed[points, shock_states] = np.where(np.isnan(solved), signed[points, shock_states], solved)
+    return signed
+
+
+def binding_frequencies(ergodic: "ErgodicDistribution") -> FloatArray:
+    """For each constraint, and then for any."""
+    chain = ergodic.economy.chain
+    most = max(int(_MOST_PAIRS / chain.size), _FEWEST_NODES)
+    positions, mass = _nodes_with_mass(ergodic.mass.ravel(), most)
+    shock_states, nodes = np.unravel_index(positions, ergodic.mass.shape)
+    chances = mass[:, None] * chain.transition[shock_states]
+    signed = _signed_next_period(ergodic, ergodic.handed_on[shock_states, nodes, 0], chances)
+
+    def frequency_of(values: FloatArray) -> float:
+        axis = axis_across_kinks(values.T, chances.T, chain.grid_shape)
+        return float(np.vdot(chances.T, Kinks(values.T, chain.grid_shape, axis).shares_above_zero()))
+
+    frequencies = [frequency_of(each) for each in np.moveaxis(signed, -1, 0)]
+    of_any = frequencies[0] if len(frequencies) == 1 else frequency_of(signed.max(axis=-1))
+    return np.clip([*frequencies, of_any], 0, 1)
