@@ -18,6 +18,7 @@ from support import REFERENCE, model_text, solve_text
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::creditcycles.ResultWarning")]
 
 AR1 = "z = 0.5*z(-1) + e;"
+NAMED = {"chain": "rouwenhorst"}
 
 
 def small(variables, equations, start="", sd=0.3, **keys):
@@ -224,9 +225,10 @@ def test_the_papers_stages_do_not_import_the_global_solver(stage):
 @pytest.mark.parametrize(
     ("equation", "keys", "words"),
     [
-        ("y = max(z, -0.9);", {}, "binds in 0.0% of periods, but under normal shocks first order suggests 0.5%"),
-        ("y = min(-0.9, z);", {}, "is slack in 0.0% of periods, but under normal shocks first order suggests 0.5%"),
-        ("y = max(z, -2);", {}, None),
+        ("y = max(z, -0.9);", NAMED, "binds in 0.0% of periods, but under normal shocks first order suggests 0.5%"),
+        ("y = min(-0.9, z);", NAMED, "is slack in 0.0% of periods, but under normal shocks first order suggests 0.5%"),
+        ("y = max(z, -2);", NAMED, None),
+        ("y = max(z, -0.9);", {}, None),
         ("y = max(z, -0.9);", {"shock_states": 7}, None),
     ],
 )
