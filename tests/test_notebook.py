@@ -57,9 +57,11 @@ def test_common_names_draw_each_models_own_variable_in_percent():
 def test_every_shock_is_drawn_in_words_without_noise_and_theta_where_first_order_holds():
     figure = cc.plot(cc.solve("pintus_wen"))
     panels = drawn(figure)
-    assert [title for title, _ in panels[:3]] == ["Output", "Consumption", "Land price"] and len(panels) == 12
+    assert [title for title, _ in panels[:3]] == ["Output", "Consumption", "Borrower's land"] and len(panels) == 12
     assert "scaled to 0.01%" in figure.subfigs[1].get_suptitle() and not figure.get_supxlabel()
-    assert not np.any(panels[2][1]["pintus_wen"])  # a risk-neutral lender pins the price
+    # A risk-neutral lender pins the price of land, which is then drawn only on request.
+    figure = cc.plot(cc.solve("pintus_wen"), "Q")
+    assert not np.any(drawn(figure)[0][1]["pintus_wen"])
     assert min(np.ptp(axes.get_ylim()) for axes in figure.axes) > 1e-3
     assert figure._repr_png_().startswith(b"\x89PNG")
 
@@ -81,7 +83,9 @@ def test_sweeps_events_and_scalars_are_drawn():
     assert [title for title, _ in drawn(cc.plot(cc.events(run, "z > 0.02", periods=9000), "consumption"))] == [
         "Consumption"
     ]
-    assert cc.plot({"a": run}, "sd_y").axes[0].get_lines()[0].get_xdata() == float(run["simulation"]["sd_y"])
+    assert cc.plot({"a": run}, "sd_y", percent=False).axes[0].get_lines()[0].get_xdata() == float(
+        run["simulation"]["sd_y"]
+    )
 
 
 @pytest.mark.parametrize(

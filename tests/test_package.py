@@ -42,6 +42,7 @@ def test_a_wheel_installs_read_only_and_its_project_runs(tmp_path):
 LAYERS = [
     "__main__",
     "cli",
+    "exhibits_api",
     "notebook",
     "welfare_api",
     "api",

@@ -43,8 +43,7 @@ def test_a_response_in_levels_is_drawn_in_percent_beside_one_in_logs_whatever_it
     mine = solve_text(f"{text} steady_state_model; z = 0; Y = {unit}; end;")
     runs = {"mine": mine, "theirs": cc.solve("pintus_wen")}
     assert cc.plot(runs, "Y").axes[0].lines[0].get_ydata()[:2] == pytest.approx([1, 0.5])
-    with pytest.raises(cc.ParameterError, match="z is zero in the steady state"):
-        cc.plot(runs, "z")
+    assert cc.plot(runs, "z").axes[0].lines[0].get_ydata()[:2] == pytest.approx([1, 0.5])
 
 
 @pytest.mark.filterwarnings("ignore::creditcycles.ResultWarning")

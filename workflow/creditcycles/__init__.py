@@ -12,7 +12,8 @@ from creditcycles.errors import NoEquilibrium, ParameterError, ResultError, Resu
 
 if TYPE_CHECKING:
     from creditcycles.api import histories, load, load_point, load_sweep, path, policy, solve
-    from creditcycles.notebook import events, moments, plot, sweep, table
+    from creditcycles.exhibits_api import plot, table
+    from creditcycles.notebook import events, moments, sweep
     from creditcycles.welfare_api import welfare
 
 __version__ = "1.0.0"
@@ -48,6 +49,8 @@ def __getattr__(name: str) -> Any:
     # Late, because every job and every start of Snakemake imports this package.
     if name == "welfare":
         return importlib.import_module("creditcycles.welfare_api").welfare
+    if name in ("plot", "table"):
+        return getattr(importlib.import_module("creditcycles.exhibits_api"), name)
     if name in __all__:
         api = importlib.import_module("creditcycles.api")
         return getattr(api if hasattr(api, name) else importlib.import_module("creditcycles.notebook"), name)

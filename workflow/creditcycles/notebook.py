@@ -1,10 +1,10 @@
-"""The functions that users call on a run: moments, events, figures and tables. And sweeps in memory."""
+"""The functions that users call on a run: its moments and events. And sweeps in memory."""
 
 import json
 import math
 import os
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, get_origin
+from collections.abc import Iterable, Sequence
+from typing import Any, get_origin
 
 import numpy as np
 import pandas as pd
@@ -12,23 +12,20 @@ import xarray as xr
 
 from creditcycles import api
 from creditcycles.analysis import events as paths_around
-from creditcycles.config import casting, experiments, project, yaml_reader
+from creditcycles.config import casting, experiments, yaml_reader
 from creditcycles.declarations import caveats
 from creditcycles.errors import SOLVED, NoEquilibrium, ParameterError
 from creditcycles.papers.catalogue import LoadedPaper
-from creditcycles.pipeline import fitting, in_memory, questions, stacking
+from creditcycles.pipeline import fitting, in_memory, stacking
 from creditcycles.pipeline.dependencies import stage_code
 from creditcycles.pipeline.exhibit_list import MOMENTS_SHOW
 from creditcycles.pipeline.one_case import case_of
+from creditcycles.pipeline.results_in_hand import MODEL_FILE
 from creditcycles.progress import Progress
 from creditcycles.report import notes, selection, vocabulary
 from creditcycles.storage import netcdf
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 Names = str | Sequence[str] | None
-Results = xr.DataTree | xr.Dataset | Mapping[Any, xr.DataTree]
 
 _LENGTH = 200  # periods of a history, besides an event's window
 _FEWEST_HISTORIES = 20
@@ -36,7 +33,7 @@ _LONGEST_WINDOW = 500
 _MOST_SMOOTHING = 1e7
 
 
-def _names(given: Names, where: str) -> list[str] | None:
+def names_in(given: Names, where: str) -> list[str] | None:
     if given is None:
         return None
     if isinstance(given, str):
@@ -52,7 +49,7 @@ def _argument(name: str, value: object, where: str) -> yaml_reader.Item:
     return yaml_reader.wrap({name: value}, where).mapping("arguments")[name]
 
 
-def _whole(value: object, name: str, where: str, low: int, high: float = math.inf) -> int:
+def whole_number(value: object, name: str, where: str, low: int, high: float = math.inf) -> int:
     item = _argument(name, value, where)
     number = casting.whole(item)
     if not low <= number <= high:
@@ -116,7 +113,10 @@ def sweep(paper: str | os.PathLike[str], scenario: str | None = None, **keys: An
     data = netcdf.stamp(stacking.on_the_grid(model, axes, row), model.name, "sweep", held, code)
     warned = notes.of_points(data, selection.main_results(data, model.paper.headline))
     api.warn(f"Sweep, {where}: {caveat}" for where, caveat in warned)
-    return data.assign_attrs(swept=json.dumps(axes), **fitting.attributes(case.targets))
+    data = data.assign_attrs(swept=json.dumps(axes), **fitting.attributes(case.targets))
+    if model.is_a_lone_file:
+        data.encoding[MODEL_FILE] = str((model.folder / model.name).absolute())
+    return data
 
 
 def moments(run: xr.DataTree, variables: Names = None, hp_filter: float | None = None) -> pd.DataFrame:
@@ -145,7 +145,7 @@ def moments(run: xr.DataTree, variables: Names = None, hp_filter: float | None =
                 f"{hp_filter} cannot be used. Allowed: 0 to {_MOST_SMOOTHING:g}, such as 1600 for quarters."
             )
     with Progress(f"Moments of {subject.name}"):
-        (table,) = subject.moments(_names(variables, "moments"), smoothing)
+        (table,) = subject.moments(names_in(variables, "moments"), smoothing)
     about = subject.run.simulation.attrs
     api.warn(caveats.parse(about.get("warning", ""), MOMENTS_SHOW))
     if caveats.ASSUMPTION in about:
@@ -172,81 +172,10 @@ def events(run: xr.DataTree, when: str, window: int = 4, periods: int = 100_000,
     ('lag',)
     """
     subject = api.subject_of(run, "events")
-    window = _whole(window, "window", "events", 0, _LONGEST_WINDOW)
+    window = whole_number(window, "window", "events", 0, _LONGEST_WINDOW)
     length = _LENGTH + 2 * window
     aliases = vocabulary.common(subject.simulation)
-    count = max(math.ceil(_whole(periods, "periods", "events", 1) / length), _FEWEST_HISTORIES)
+    count = max(math.ceil(whole_number(periods, "periods", "events", 1) / length), _FEWEST_HISTORIES)
     found = paths_around.around(api.simulated(subject, length, count, seed, "events"), when, window, aliases)
     api.warn(found.attrs.get("warning", "").splitlines())
-    return found.assign_attrs(paper=subject.name, common=" ".join(f"{name}={own}" for name, own in aliases.items()))
-
-
-def _by_label(results: Results, where: str) -> dict[str, xr.DataTree]:
-    runs: Any = {results.attrs.get("paper", "run"): results} if isinstance(results, xr.DataTree) else results
-    if not isinstance(runs, Mapping) or not runs or not all(map(api.is_a_run, runs.values())):
-        raise ParameterError(f"{where} takes a run, a dictionary of runs by name, or a sweep.")
-    return {str(label): run for label, run in runs.items()}
-
-
-def plot(results: Results, variables: Names = None, shock: str | None = None, periods: int | None = None) -> "Figure":
-    """A figure in the house style. A notebook shows it, and its `savefig` writes it.
-
-    Args:
-        results: A run; several by name, which may be of different models; a sweep; or what `events` returned.
-        variables: As for `moments`, or scalar results. By default the model's main ones.
-        shock: The one whose responses are drawn. By default all, or the exact path where the runs have one.
-        periods: How many to draw.
-
-    Returns:
-        A matplotlib figure, with any warning on what it shows printed below.
-
-    >>> import creditcycles as cc
-    >>> runs = {habit: cc.solve("pintus_wen", habit=habit) for habit in (0.5, 0.9)}
-    >>> [axes.get_title() for axes in cc.plot(runs, ["output", "credit"], "tfp").axes]
-    ['Output', 'Credit']
-    """
-    from creditcycles.report import plotting  # late: matplotlib is slow to load
-
-    asked = _names(variables, "plot")
-    if periods is not None:
-        periods = _whole(periods, "periods", "plot", 2)
-    if isinstance(results, xr.Dataset):
-        paper = questions.paper_of(results, project.around())
-        headline = paper.headline if paper else ()
-        return plotting.of_dataset(vocabulary.worded(results, paper), asked, shock, periods, headline)
-
-    simulations = {}
-    headlines = []
-    for label, run in _by_label(results, "plot").items():
-        simulation = run["simulation"].to_dataset()
-        paper = questions.paper_of(simulation, api.project_of(run))
-        simulations[label] = vocabulary.worded(simulation, paper)
-        headlines.append(paper.headline if paper else ())
-    return plotting.of_runs(simulations, asked, shock, periods, headlines[0])
-
-
-def table(results: Results, name: str | None = None) -> pd.DataFrame:
-    """A tidy data frame, ready for `to_csv`, `to_excel` or `to_stata`.
-
-    Args:
-        results: A run; several by name; a sweep; or what `histories`, `policy` or `events` returned.
-        name: One result, such as "irf", which gets a column for each of its dimensions. By default the scalars.
-
-    Returns:
-        For a run, a row for each scalar. For a sweep, a row for each point. Several runs get the column `scenario`.
-
-    >>> import creditcycles as cc
-    >>> list(cc.table(cc.solve("pintus_wen"), "irf"))
-    ['shock', 'variable', 'period', 'irf']
-    """
-    from creditcycles.report import tidy
-
-    if isinstance(results, xr.Dataset):
-        return tidy.of_dataset(results, name)
-    frames = {
-        label: tidy.of_stages({stage: each.to_dataset() for stage, each in run.children.items()}, name)
-        for label, run in _by_label(results, "table").items()
-    }
-    if isinstance(results, xr.DataTree):
-        return next(iter(frames.values()))
-    return tidy.of_scenarios(frames)
+    return found.assign_attrs(paper=subject.name, **vocabulary.attributes_of_variables(subject.simulation))

@@ -1,9 +1,10 @@
 rule figures:
-    """One figure, from the four files of each scenario that it shows and from its sweeps."""
+    """One figure, from the four files of each scenario that it shows, and from its sweeps or paths."""
     input:
         stamp=local(build.stamp),
         scenarios=build.files("figure", "scenarios"),
         sweeps=build.files("figure", "sweeps"),
+        paths=build.files("figure", "paths"),
     output:
         "results/{paper}/figures/{name}.pdf",
         report(
@@ -19,7 +20,6 @@ rule figures:
         **build.names("figure", "name"),
     params:
         exhibit=build.param("figure", "exhibit"),
-        settings=build.param("figure", "settings"),
         code=build.param("figure", "code"),
     localrule: True
     run:

@@ -15,7 +15,7 @@ from creditcycles.words import unknown
 
 # Each with its lowest and highest value. Width and height are in inches.
 FIGURE_SETTINGS = {"width": (2, 20), "height": (1, 20), "dpi": (30, 600), "periods": (2, 100_000)}
-FIGURE_CHOICES = ("scenarios", "sweep", "variables", "shock")
+FIGURE_CHOICES = ("scenarios", "sweep", "paths", "variables", "shock")
 MOST_PANELS = 24
 
 
@@ -25,11 +25,13 @@ def is_the_users_own(settings: Mapping[str, Any]) -> bool:
 
 
 def _choices(
-    item: Item, fields: Mapping[str, Item], scenarios: Collection[str], sweeps: Collection[str]
+    item: Item, fields: Mapping[str, Item], scenarios: Collection[str], sweeps: Collection[str], paths: Collection[str]
 ) -> dict[str, list[str]]:
     """What a figure of the user's own shows. Only results can tell whether its variables and shock exist."""
     if "sweep" in fields and "scenarios" in fields:
         raise item.error("draws either `scenarios` or a `sweep`. Keep one.")
+    if "paths" in fields and fields.keys() & {"scenarios", "sweep", "shock"}:
+        raise item.error("draws `paths`, which have their own scenarios and shocks. Give it only `variables` besides.")
     chosen = {name: names(fields[name]) for name in FIGURE_CHOICES if name in fields}
     for name in ("sweep", "shock"):
         if len(chosen.get(name, ())) > 1:
@@ -44,7 +46,18 @@ def _choices(
         chosen["scenarios"] = [named("scenario", each, scenarios, where) for each in chosen["scenarios"]]
     if "sweep" in chosen:
         chosen["sweep"] = [named("sweep", chosen["sweep"][0], sweeps, fields["sweep"].where)]
+    if "paths" in chosen:
+        chosen["paths"] = [named("path", each, paths, fields["paths"].where) for each in chosen["paths"]]
     return chosen
+
+
+def _require_variables(model: LoadedPaper, field: Item) -> None:
+    """A path has the variables of the model file, and no other results."""
+    own = list(model.file.variables) if model.file else []
+    known = [*own, *(name for name, variable in model.paper.common.items() if variable in own)]
+    for name in names(field):
+        if name not in known:
+            raise field.error(unknown("variable", name, known))
 
 
 def _size(name: str, field: Item) -> float:
@@ -55,10 +68,14 @@ def _size(name: str, field: Item) -> float:
     return size
 
 
-def _settings(model: LoadedPaper, item: Item, scenarios: Collection[str], sweeps: Collection[str]) -> dict[str, Any]:
+def _settings(
+    model: LoadedPaper, item: Item, scenarios: Collection[str], sweeps: Collection[str], paths: Collection[str]
+) -> dict[str, Any]:
     fields = fields_of(item, (*FIGURE_SETTINGS, "title", *FIGURE_CHOICES, *PRESENTATION_FIELDS))
-    settings: dict[str, Any] = _choices(item, fields, scenarios, sweeps)
-    settings |= presentation_for(model, fields, [*scenarios, *settings.get("variables", ())])
+    settings: dict[str, Any] = _choices(item, fields, scenarios, sweeps, paths)
+    if "paths" in fields and "variables" in fields:
+        _require_variables(model, fields["variables"])
+    settings |= presentation_for(model, fields, [*scenarios, *paths, *settings.get("variables", ())])
     for name, field in fields.items():
         if name == "title":
             settings[name] = title_of(field)
@@ -74,6 +91,7 @@ def figures_of(
     sweeps: Collection[str],
     sensitivity: Collection[str],
     of_searches: Collection[str],
+    paths: Collection[str] = (),
 ) -> dict[str, dict[str, Any]]:
     """The settings of each figure in the section, by its name."""
     existing = [
@@ -85,7 +103,7 @@ def figures_of(
     ]
     figures = {}
     for item in items.values():
-        settings = _settings(model, item, scenarios, sweeps)
+        settings = _settings(model, item, scenarios, sweeps, paths)
         exists = item.key.lower() in map(str.lower, existing)
         if is_the_users_own(settings):
             if exists:

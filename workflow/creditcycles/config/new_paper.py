@@ -58,7 +58,7 @@ def _without_repeated_values(text: str, model: LoadedPaper) -> str:
     Such a line would hide an edit to the model file. A scenario's lines stay, since they may undo one above them.
     """
     sections = yaml_reader.parse(text, f"params/{model.name}.yaml").mapping("sections", model.exact_keys)
-    common = experiments.keys_among(model, sections, experiments.OTHER_SECTIONS)
+    common = experiments.keys_among(model, sections, experiments.other_sections(model))
     lines = text.split("\n")
     for key in replaced_values.keys_of_the_file(model):
         item = common.get(key)

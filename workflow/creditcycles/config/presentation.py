@@ -16,6 +16,7 @@ from creditcycles.declarations.paper import COMMON_NAMES
 from creditcycles.methods import table
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.report.presentation import EVERY_VARIABLE, LEVEL, PERCENT, PERCENT_OR_POINTS, POINTS, TIME
+from creditcycles.report.wording import key_in_words
 from creditcycles.words import unknown
 
 PRESENTATION_FIELDS = ("labels", "percent", "warnings")
@@ -194,3 +195,13 @@ def presentation_for(model: LoadedPaper, fields: Mapping[str, Item], others: Ite
     in_the_model = names_in_model(model)
     labelled = None if in_the_model is None else list(dict.fromkeys([*others, *in_the_model]))
     return presentation_in(fields, variables_of(model), labelled)
+
+
+def key_titles(model: LoadedPaper, labels: Mapping[str, str]) -> dict[str, str]:
+    """Each key's label, or else its meaning in a few words."""
+    titles = {}
+    for key, field in model.paper.parameters.model_fields.items():
+        takes_words = get_origin(casting.kind(model, key)) is Literal
+        meaning = key_in_words(key, field.description or key, model.keys[key].symbol, takes_words=takes_words)
+        titles[key] = labels.get(key) or meaning
+    return titles

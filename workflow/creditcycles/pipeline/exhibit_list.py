@@ -1,15 +1,22 @@
 """The exhibits of a study: its paper's own, those that any paper gets, and those that its YAML file names."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from creditcycles.analysis.formulas import results_behind
+from creditcycles.config import tables
 from creditcycles.config.experiments import Study, baseline_of, optimised
 from creditcycles.config.figures import is_the_users_own
+from creditcycles.config.paths import figure_name
+from creditcycles.config.presentation import key_titles, variables_of
 from creditcycles.config.targets import has_spare_targets, results_asked_for
+from creditcycles.declarations.caveats import EVERY_RESULT
 from creditcycles.declarations.paper import EVERY_SCENARIO, Exhibit
+from creditcycles.report import wording
+from creditcycles.words import listed
 
 MOMENTS_SHOW = ("mean*", "sd*", "irf", "*correlation")  # the results whose warnings concern moments
+_RESULT_BEHIND = {"variance": "sd", "corr_output": "correlation"}
 _FIGURES = "creditcycles.report.generic_figures"
 _TABLES = "creditcycles.report.generic_tables"
 
@@ -18,18 +25,29 @@ class Listed(NamedTuple):
     exhibit: Exhibit
     is_generic: bool
     needs_code: str | None = None  # of the paper, which a generic exhibit calls
+    is_aligned: bool = False  # whether a table's numbers keep their trailing zeros
+    paths: tuple[str, ...] = ()  # the entries of `paths` that a figure draws
+
+
+def _scenario_title(study: Study, name: str) -> str:
+    return study.presentation.get("labels", {}).get(name) or wording.in_words(name)
+
+
+def _keys_in_words(study: Study, keys: Iterable[str]) -> str:
+    titles = key_titles(study.model, study.presentation.get("labels", {}))
+    return listed(wording.within_a_sentence(titles[key]) for key in keys)
 
 
 def _moments_table(study: Study) -> Exhibit:
     smoothing = study.model.paper.hp_filter
-    caption = f"Exact moments, raw and after the Hodrick–Prescott filter (HP) with a smoothing of {smoothing:g}."
+    caption = f"Moments, raw and after the Hodrick–Prescott filter (HP) with a smoothing of {smoothing:g}."
     function = "creditcycles.pipeline.moments_table:moments_table"
     return Exhibit("moments", function, caption, EVERY_SCENARIO, digits=3, shows=MOMENTS_SHOW)
 
 
 def _of_sweeps(study: Study, function: str) -> Iterator[Exhibit]:
     for name, sweep in study.sweeps.items():
-        caption = f"The main results over {' and '.join(sweep.axes)}."
+        caption = f"The main results by {_keys_in_words(study, sweep.axes)}."
         yield Exhibit(f"sweep_{name}", function, caption, sweeps=(name,))
 
 
@@ -46,7 +64,7 @@ def _of_objectives(study: Study) -> Iterator[Exhibit]:
         targets = study.scenarios[name].targets
         assert targets
         shows = ("objective_value", *results_behind(results_asked_for(targets)))
-        caption = f"The objective of scenario {name}, around its best point."
+        caption = f"{_scenario_title(study, name)}: the objective around its best point."
         yield Exhibit(f"objective_{name}", "creditcycles.report.search:objective", caption, (name,), shows=shows)
 
 
@@ -63,7 +81,7 @@ def _of_gains(study: Study, function: str, caption: str) -> Iterator[Exhibit]:
 def _of_fits(study: Study) -> Iterator[Exhibit]:
     for name, scenario in study.scenarios.items():
         if scenario.targets and has_spare_targets(scenario.targets):
-            caption = f"The fit of scenario {name}, target by target."
+            caption = f"{_scenario_title(study, name)}: the fit, target by target."
             yield Exhibit(f"fit_{name}", f"{_TABLES}:fit", caption, (name,), shows=("target_reached", *MOMENTS_SHOW))
 
 
@@ -76,8 +94,53 @@ def _users_figure(study: Study, name: str, settings: Mapping[str, Any]) -> Exhib
     else:
         own_names = results_behind(study.model.paper.common.get(each, each) for each in variables)
         shows = ("irf", "*path", *(own_names or ["*"]))
-    caption = settings.get("title") or f"{', '.join(variables) or 'The main results'}, as params/ asks."
+    caption = f"{', '.join(variables) or 'The main results'}, as params/ asks."
     return Exhibit(name, f"{_FIGURES}:chosen", caption, scenarios, sweeps, shows=shows)
+
+
+def results_in_table(names: Iterable[str]) -> list[str]:
+    """A warning on a kind of result, such as sd, concerns it whatever stands in its brackets."""
+    kinds = [name.partition("(")[0] for name in results_behind(names)]
+    return list(dict.fromkeys(_RESULT_BEHIND.get(kind, kind) for kind in kinds))
+
+
+def _shown_in_table(study: Study, settings: Mapping[str, Any]) -> tuple[str, ...]:
+    """The results whose warnings concern a table of the user's own."""
+    rows = settings.get("rows", ())
+    columns = settings.get("columns", ())
+    if not rows and not columns:
+        return EVERY_RESULT
+    shown = results_in_table(study.model.paper.common.get(each, each) for each in (*rows, *columns))
+    if not columns and set(rows) <= set(variables_of(study.model) or ()):
+        shown += MOMENTS_SHOW
+    return tuple(shown)
+
+
+def _users_table(study: Study, name: str, settings: Mapping[str, Any]) -> Exhibit:
+    sweeps = tuple(settings.get("sweep", ()))
+    scenarios = () if sweeps else tuple(settings.get("scenarios", EVERY_SCENARIO))
+    if sweeps:
+        caption = f"Results by {_keys_in_words(study, study.sweeps[sweeps[0]].axes)}."
+    elif len(scenarios) == 1 and scenarios != EVERY_SCENARIO:
+        caption = f"{_scenario_title(study, scenarios[0])}."
+    else:
+        caption = "Results by scenario."
+    function = "creditcycles.report.tables.chosen:table"
+    return Exhibit(name, function, caption, scenarios, sweeps, digits=3, shows=_shown_in_table(study, settings))
+
+
+def _of_paths(study: Study) -> Iterator[Listed]:
+    """Each entry's own figure, in which one that borrows its shocks stands beside their source, and the user's."""
+    drawn = {}
+    for name, entry in study.paths.items():
+        drawn[figure_name(name)] = (entry.shocks_of, name) if entry.shocks_of else (name,)
+    for name, settings in study.figures.items():
+        if "paths" in settings:
+            drawn[name] = tuple(settings["paths"])
+    for name, paths in drawn.items():
+        caption = f"{'; '.join(_scenario_title(study, path) for path in paths)}."
+        exhibit = Exhibit(name, "creditcycles.report.paths:of_entries", caption)
+        yield Listed(exhibit, is_generic=True, paths=paths)
 
 
 def _generic_figures(study: Study) -> Iterator[Listed]:
@@ -89,24 +152,29 @@ def _generic_figures(study: Study) -> Iterator[Listed]:
         *_of_gains(study, "winners_and_losers", "Who gains and who loses, in each scenario that has a baseline."),
     ]
     for name, settings in study.figures.items():
-        if is_the_users_own(settings):
+        if is_the_users_own(settings) and "paths" not in settings:
             figures.append(_users_figure(study, name, settings))
     for figure in figures:
         yield Listed(figure, is_generic=True)
+    yield from _of_paths(study)
 
 
 def _generic_tables(study: Study) -> Iterator[Listed]:
+    # The user's come first, since one may replace a table of ours.
+    for name, settings in study.tables.items():
+        if tables.is_the_users_own(settings):
+            yield Listed(_users_table(study, name, settings), is_generic=True, is_aligned=True)
     scenarios = Exhibit("scenarios", f"{_TABLES}:scenarios", "Every scalar result, by scenario.", EVERY_SCENARIO)
     yield Listed(scenarios, is_generic=True)
     dynamics = study.model.paper.dynamics
     if dynamics:
-        yield Listed(_moments_table(study), is_generic=True, needs_code=dynamics)
+        yield Listed(_moments_table(study), is_generic=True, needs_code=dynamics, is_aligned=True)
     for table in _of_gains(study, "table", "Welfare gains over the baseline, in percent of consumption."):
         yield Listed(table, is_generic=True)
     for table in _of_fits(study):
         yield Listed(table, is_generic=True)
     for table in _of_sweeps(study, f"{_TABLES}:sweep"):
-        yield Listed(table, is_generic=True)
+        yield Listed(table, is_generic=True, is_aligned=True)
     for table in _of_sensitivities(study, "creditcycles.report.sensitivity:table"):
         yield Listed(table, is_generic=True)
 

@@ -2,24 +2,35 @@
 
 import csv
 import importlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
+from typing import Any, NamedTuple
 
+import xarray as xr
+
+from creditcycles.config.presentation import key_titles
 from creditcycles.declarations.inputs import Inputs, Run, Unavailable
 from creditcycles.declarations.schema import STAGES, Settings
 from creditcycles.errors import NoEquilibrium, ParameterError, UserError
 from creditcycles.papers.catalogue import LoadedPaper
+from creditcycles.pipeline import exhibit_inputs
 from creditcycles.pipeline.compute import as_run
 from creditcycles.pipeline.jobs import Job
 from creditcycles.report import notes
+from creditcycles.report.presentation import Presentation, presented
 from creditcycles.report.scorecard import CAUSES
-from creditcycles.report.vocabulary import worded
+from creditcycles.report.tables.glossary import Glossary
 from creditcycles.storage import netcdf
 from creditcycles.storage.store import Notes
 from creditcycles.words import is_number, unknown
 
-Made = tuple[object, list[str]]  # a figure or a table, and the warnings on what it shows
+
+class Made(NamedTuple):
+    exhibit: object  # a figure or a table
+    warnings: list[str]  # on what it shows
+    glossary: Glossary | None = None
 
 
 def published_rows(model: LoadedPaper) -> list[dict[str, str]]:
@@ -69,25 +80,35 @@ def _of_a_paper(job: Job) -> Made:
     exhibit = job.params["exhibit"]
     runs = _solved_runs(job)
     sweeps = {path.stem: netcdf.read(path, lazily=True) for path in job.inputs.get("sweeps", ())}
-    settings = job.params.get("settings", {})
-    arguments = []
-    if exhibit["headline"] is not None:  # one of those that any paper gets
-        arguments.append(exhibit["headline"])
-        runs = {name: run._replace(simulation=worded(run.simulation, model.paper)) for name, run in runs.items()}
-        sweeps = {name: worded(data, model.paper) for name, data in sweeps.items()}
-    if "variables" in settings or "shock" in settings:
-        shock = settings["shock"][0] if "shock" in settings else None
-        arguments += [settings.get("variables"), shock]
-    inputs = Inputs(runs, sweeps, settings.get("periods"), published_numbers(model))
+    presentation = Presentation(**exhibit["presentation"])
+    paths = {file.stem: presented(netcdf.read(file), presentation) for file in job.inputs.get("paths", ())}
+    settings = exhibit["settings"]
     try:
+        if exhibit["headline"] is None:
+            inputs = exhibit_inputs.of_a_papers_own(runs, sweeps, presentation)
+            arguments: list[Any] = []
+        else:
+            inputs, arguments = exhibit_inputs.of_a_generic(
+                model, Inputs(runs, sweeps), job.kind, settings, presentation, job.store
+            )
+        inputs = replace(inputs, paths=paths, periods=settings.get("periods"), published=published_numbers(model))
         made = model.code(exhibit["function"])(inputs, *arguments)
     except ParameterError as mistake:
         raise UserError(f"params/{job.paper}.yaml: {job.kind} {job.name}: {mistake}") from None
     except Unavailable as lack:
         remedy = f"Restore that in params/, or rename the scenario, and the {job.kind} is left out."
         raise UserError(f"{job.paper}: {job.kind} {job.name} cannot be made. {lack} {remedy}") from None
-    simulations = {name: run.simulation for name, run in runs.items()}
-    return made, notes.of_exhibit(exhibit, simulations, list(sweeps.values()))
+    simulations = {name: run.simulation for name, run in inputs.runs.items()}
+    shown_sweeps = list(inputs.sweeps.values())
+    warnings = [*notes.of_exhibit(exhibit, simulations, shown_sweeps), *notes.of_paths(paths)]
+    return Made(made, warnings, glossary_of(model, exhibit, simulations, shown_sweeps))
+
+
+def glossary_of(
+    model: LoadedPaper, exhibit: Mapping[str, Any], simulations: Mapping[str, xr.Dataset], sweeps: Sequence[xr.Dataset]
+) -> Glossary:
+    keys = key_titles(model, exhibit["presentation"]["labels"])
+    return Glossary(simulations, sweeps, keys, is_generic=exhibit["headline"] is not None)
 
 
 def _across_papers(job: Job) -> Made:
@@ -99,24 +120,28 @@ def _across_papers(job: Job) -> Made:
         assert model.paper.productivity
         responses[model.title] = model.code(model.paper.productivity.function)(run)
         warnings += notes.of_scenarios({model.title: run.simulation}, model.paper.productivity.shows)
-    return model.code(job.params["exhibit"]["function"])(responses), warnings
+    return Made(model.code(job.params["exhibit"]["function"])(responses), warnings)
 
 
 def _write(job: Job, paths: Sequence[Path], kind: str, make: Callable[[Job], Made]) -> Notes | None:
     try:
-        made, warnings = make(job)
+        made = make(job)
     except NoEquilibrium as failure:
         for path in paths:
             path.touch()  # empty, so that the page is still built
         return {"failure": str(failure)}
-    about = job.params["exhibit"] | {
-        "paper": job.paper,
-        "settings": job.params.get("settings", {}),
-        "warnings": warnings,
-    }
-    _report(f"{kind}s").save(made, about, paths)
+    exhibit = job.params["exhibit"]
+    prints_warnings = exhibit["presentation"]["warnings"]
+    about = exhibit | {"paper": job.paper, "warnings": made.warnings if prints_warnings else []}
+    if made.glossary:
+        about["glossary"] = made.glossary
+    _report(f"{kind}s").save(made.exhibit, about, paths)
     job.computed[kind] += 1
-    return None
+    if prints_warnings or not made.warnings:
+        return None
+    # Without the place, which differs between exhibits, the summary can say each warning once.
+    texts = [warning.partition(": ")[2] for warning in made.warnings]
+    return {"remark": "\n".join(f"Warning, left out of the exhibits of {job.paper}: {text}" for text in texts)}
 
 
 def _report(module: str) -> ModuleType:

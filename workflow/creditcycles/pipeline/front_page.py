@@ -11,15 +11,19 @@ import numpy as np
 import xarray as xr
 
 from creditcycles.config import experiments
+from creditcycles.config.tables import is_the_users_own
 from creditcycles.declarations import caveats
 from creditcycles.declarations.inputs import Inputs, Run, Unavailable
 from creditcycles.declarations.schema import STAGES, Settings
 from creditcycles.errors import NoEquilibrium
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.compute import as_run
+from creditcycles.pipeline.exhibits import glossary_of
 from creditcycles.pipeline.jobs import Job
 from creditcycles.report import explorer, notes, page, selection
 from creditcycles.report.cells import cell, read_csv_as_text
+from creditcycles.report.presentation import Presentation, presented
+from creditcycles.report.tables import rounding_of
 from creditcycles.report.vocabulary import worded
 from creditcycles.storage import netcdf
 
@@ -106,20 +110,59 @@ def _answer(model: LoadedPaper, folder: Path, simulations: Mapping[str, xr.Datas
     return " ".join([f"In the scenario {name}.", *numbers]), [name]
 
 
-def _table(
-    folder: Path, exhibit: Mapping[str, Any], simulations: Mapping[str, xr.Dataset], sweeps: Mapping[str, xr.Dataset]
-) -> dict[str, Any]:
-    its_simulations = {name: simulations[name] for name in exhibit["scenarios"] if name in simulations}
-    # A sensitivity analysis has no sliders, so it is not among the sweeps that have been read.
-    its_sweeps = [
-        sweeps[name] if name in sweeps else netcdf.read(folder / "sweeps" / f"{name}.nc", lazily=True)
-        for name in exhibit["sweeps"]
-    ]
-    return {
-        **exhibit,
-        "frame": read_csv_as_text(folder / "tables" / f"{exhibit['name']}.csv"),
-        "warnings": notes.of_exhibit(exhibit, its_simulations, its_sweeps),
-    }
+class _Results:
+    """A paper's simulations and sweeps, as its exhibits were given them."""
+
+    def __init__(
+        self, model: LoadedPaper, folder: Path, simulations: Mapping[str, xr.Dataset], sweeps: Mapping[str, xr.Dataset]
+    ) -> None:
+        self._model = model
+        self._folder = folder
+        self._simulations = simulations
+        self._sweeps = sweeps
+
+    def _sweep(self, name: str) -> xr.Dataset:
+        """A sensitivity analysis has no sliders, so it is not among the sweeps that have been read."""
+        if name in self._sweeps:
+            return self._sweeps[name]
+        return netcdf.read(self._folder / "sweeps" / f"{name}.nc", lazily=True)
+
+    def _shown_by(self, exhibit: Mapping[str, Any]) -> tuple[dict[str, xr.Dataset], list[xr.Dataset]]:
+        presentation = Presentation(**exhibit["presentation"])
+        paper = None if exhibit["headline"] is None else self._model.paper
+        simulations = {}
+        for name in exhibit["scenarios"]:
+            if name in self._simulations:
+                simulations[name] = presented(worded(self._simulations[name], paper), presentation)
+        return simulations, [presented(worded(self._sweep(name), paper), presentation) for name in exhibit["sweeps"]]
+
+    def figure(self, exhibit: Mapping[str, Any]) -> dict[str, Any]:
+        """With the warnings that its picture leaves out."""
+        warnings = []
+        if not exhibit["presentation"]["warnings"]:
+            presentation = Presentation(**exhibit["presentation"])
+            files = {name: self._folder / "paths" / f"{name}.nc" for name in exhibit["paths"]}
+            paths = {name: presented(netcdf.read(file), presentation) for name, file in files.items()}
+            warnings = [*notes.of_exhibit(exhibit, *self._shown_by(exhibit)), *notes.of_paths(paths)]
+        return {**exhibit, "caption": exhibit["settings"].get("title") or exhibit["caption"], "warnings": warnings}
+
+    def table(self, exhibit: Mapping[str, Any]) -> dict[str, Any]:
+        simulations, sweeps = self._shown_by(exhibit)
+        stored = read_csv_as_text(self._folder / "tables" / f"{exhibit['name']}.csv")
+        frame = stored.head(page.MOST_ROWS)
+        if not is_the_users_own(exhibit["settings"]):
+            frame = glossary_of(self._model, exhibit, simulations, sweeps).in_words(frame)
+        # The values of a swept key stay as they were typed.
+        keys = len(selection.swept_keys(sweeps[0])) if sweeps and exhibit["headline"] is not None else 0
+        rounding = rounding_of(exhibit)
+        return {
+            **exhibit,
+            "caption": exhibit["settings"].get("title") or exhibit["caption"],
+            "headers": list(frame.columns),
+            "rows": [[*row[:keys], *map(rounding.of_stored_text, row[keys:])] for row in frame.to_numpy().tolist()],
+            "length": len(stored),
+            "warnings": notes.of_exhibit(exhibit, simulations, sweeps),
+        }
 
 
 def _lead_figure(model: LoadedPaper, figures: Sequence[Mapping[str, Any]]) -> Mapping[str, Any] | None:
@@ -133,7 +176,10 @@ def _section(model: LoadedPaper, folder: Path, contents: Mapping[str, Any]) -> d
     outcomes = {name: _read(folder / name / "simulation.nc") for name in contents["scenarios"]}
     simulations = _solved(outcomes)
     sweeps = _solved({name: _read(folder / "sweeps" / f"{name}.nc", lazily=True) for name in contents["sweeps"]})
-    figures = _made(folder / "figures", ".png", contents["figure"])
+    results = _Results(model, folder, simulations, sweeps)
+    figures = [results.figure(exhibit) for exhibit in _made(folder / "figures", ".png", contents["figure"])]
+    presentation = Presentation(**contents["presentation"])
+    explored = {name: presented(worded(sweep, paper), presentation) for name, sweep in sweeps.items()}
     tables = _made(folder / "tables", ".csv", contents["table"])
     answer, answered_by = _answer(model, folder, simulations)
     return {
@@ -145,8 +191,8 @@ def _section(model: LoadedPaper, folder: Path, contents: Mapping[str, Any]) -> d
         "scenarios": {name: _scenario(folder / name, each, paper.accuracy) for name, each in outcomes.items()},
         "warnings": _warnings(model, simulations, answered_by),
         "figures": figures,
-        "tables": [_table(folder, exhibit, simulations, sweeps) for exhibit in tables],
-        "sweeps": {name: explorer.describe(worded(sweep, paper), paper.headline) for name, sweep in sweeps.items()},
+        "tables": [results.table(exhibit) for exhibit in tables],
+        "sweeps": {name: explorer.describe(sweep, paper.headline) for name, sweep in explored.items()},
     }
 
 

@@ -4,12 +4,14 @@ import math
 import re
 from numbers import Integral, Real
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
 from creditcycles.words import NUMBER, is_number
 
 _LARGEST_IN_FULL = 1e9  # a larger number is shown with an exponent
+_LOWEST_EXPONENT_IN_FULL = -4  # and so is one below 0.0001
 _SIGN_AND_ZEROS = 5  # characters that a short decimal has beside its digits, as in -0.00123
 # A spreadsheet takes text that starts so for a formula, unless it is a number such as -1.5, +2% or -inf.
 _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r")
@@ -29,6 +31,36 @@ def cell(value: object, digits: int) -> str:
     if 10**digits <= abs(number) < _LARGEST_IN_FULL:
         return f"{number:.0f}"
     return f"{number:.{digits}g}"
+
+
+class Rounding(NamedTuple):
+    """How a table's numbers are printed."""
+
+    digits: int  # significant
+    decimals: int | None = None  # after the point, in place of `digits`
+    keeps_zeros: bool = False  # whether 2 is 2.00 beside 2.04
+
+    def _decimals_of(self, number: float) -> int | None:
+        if self.decimals is not None or not self.keeps_zeros:
+            return self.decimals
+        if number == 0:
+            return self.digits - 1
+        exponent = int(f"{number:.{self.digits - 1}e}".partition("e")[2])
+        return max(self.digits - 1 - exponent, 0) if exponent >= _LOWEST_EXPONENT_IN_FULL else None
+
+    def text(self, value: object) -> str:
+        if not isinstance(value, float) or not abs(value) < _LARGEST_IN_FULL:
+            return cell(value, self.digits)
+        decimals = self._decimals_of(value)
+        if decimals is None:
+            return cell(value, self.digits)
+        return f"{round(value, decimals) + 0.0:.{decimals}f}"
+
+    def of_stored_text(self, text: str) -> str:
+        """The same for a cell that was read from a CSV file."""
+        is_set = self.decimals is not None or self.keeps_zeros
+        is_a_float = is_number(text) and not text.lstrip("+-").isdigit()
+        return self.text(float(text) if is_set and is_a_float else text)
 
 
 def _looks_like_a_formula(text: str) -> bool:

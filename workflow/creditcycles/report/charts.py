@@ -9,9 +9,12 @@ import pandas as pd
 import seaborn as sns
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from creditcycles.report import selection, style
+from creditcycles.numerics.arrays import FloatArray
+from creditcycles.report import scales, selection, style
+from creditcycles.report.presentation import PERCENT
 
 GAP_COLOUR = "#D9D9D9"
 MOST_MARKERS = 40  # a line through more points has none
@@ -35,16 +38,29 @@ def responses(
     irf: xr.DataArray,
     titles: Mapping[str, str],
     periods: int | None,
-    xlabel: str = "Period",
+    xlabel: str | None = None,
     **line: Any,
 ) -> None:
     """One line on each panel, from an `irf` over variable and period. `titles` names the variables."""
     factor, unit = selection.response_unit(irf)
+    xlabel = xlabel or style.plain(selection.time_title(irf))
     irf = irf.isel(period=slice(periods)).reindex(variable=list(titles))
     for panel, (name, title) in zip(axes, titles.items(), strict=False):
         panel.plot(irf["period"], factor * irf.sel(variable=name).round(_DECIMALS), **line)
         panel.set(title=title, xlabel=xlabel, ylabel=f"Deviation ({unit})" if style.is_first_column(panel) else "")
         style.zero_line(panel)
+
+
+def time_axis(panel: Axes, data: xr.Dataset) -> None:
+    panel.set_xlabel(style.plain(selection.time_title(data)))
+    panel.xaxis.set_major_locator(MaxNLocator(nbins=5, steps=[1, 2, 4, 5, 10], integer=True))
+
+
+def response_on_scale(irf: xr.DataArray, name: str, scale: scales.Scale) -> FloatArray:
+    """One variable's, from an `irf` over variable and period."""
+    if scale.kind == PERCENT:
+        return scale.of_deviations(irf.sel(variable=name))
+    return scale.of_deviations(without_noise(irf).sel(variable=name))
 
 
 def sweep_lines(panel: Axes, x: ArrayLike, values: ArrayLike, labels: Sequence[str] = (), first: int = 0) -> None:
@@ -62,6 +78,8 @@ def sweep_lines(panel: Axes, x: ArrayLike, values: ArrayLike, labels: Sequence[s
 
 def tick_labels(key: xr.DataArray) -> list[str]:
     """A key's values as typed. Those of a range, such as thirds, get the fewest digits that tell them apart."""
+    if key.dtype.kind in "UO":
+        return [style.plain(selection.name_title(key, value)) for value in key.values]
     if key.dtype.kind != "f":
         return [style.plain(value) for value in key.values]
     were_typed = all(float(f"{value:.{_DIGITS_TYPED}g}") == value for value in key.values)

@@ -9,7 +9,7 @@ import xarray as xr
 
 from creditcycles.declarations import caveats
 from creditcycles.errors import SOLVED
-from creditcycles.report import selection
+from creditcycles.report import named_results, scales, selection
 
 MOST_NUMBERS = 320_000  # keeps the page to a few megabytes
 MOST_PERIODS = 60
@@ -31,9 +31,18 @@ def _size(sweep: xr.Dataset) -> int:
     return sum(each.size for each in sweep.values()) + _TEXT_PER_POINT * sweep["status"].size
 
 
-def _thinned(sweep: xr.Dataset) -> xr.Dataset:
-    """A quarter of the longest key's values are dropped at a time, until the sweep fits the page."""
-    while _size(sweep) > MOST_NUMBERS:
+def _part_shown(sweep: xr.Dataset, scalars: Sequence[str]) -> xr.Dataset:
+    names = [*scalars, "status", "detail", "warning"]
+    if "irf" not in sweep:
+        return sweep[names]
+    _, variable, period = sweep["irf"].dims[-3:]
+    data = sweep[[*names, "irf"]].sel({variable: list(selection.variables(sweep))})
+    return data.isel({period: slice(MOST_PERIODS)})
+
+
+def _thinned(sweep: xr.Dataset, scalars: Sequence[str]) -> xr.Dataset:
+    """A quarter of the longest key's values are dropped at a time, until what is shown of the sweep fits the page."""
+    while _size(_part_shown(sweep, scalars)) > MOST_NUMBERS:
         longest = max(selection.swept_keys(sweep), key=lambda key: sweep.sizes[key])
         count = sweep.sizes[longest]
         kept = np.linspace(0, count - 1, count * 3 // 4).round().astype(int)
@@ -41,50 +50,48 @@ def _thinned(sweep: xr.Dataset) -> xr.Dataset:
     return sweep
 
 
-def _part_shown(sweep: xr.Dataset, scalars: Sequence[str]) -> xr.Dataset:
-    names = [*scalars, "status", "detail", "warning"]
-    if "irf" not in sweep:
-        return _thinned(sweep[names])
-    _, variable, period = sweep["irf"].dims[-3:]
-    data = sweep[[*names, "irf"]]
-    data = data.sel({variable: list(selection.variables(data))})
-    return _thinned(data.isel({period: slice(MOST_PERIODS)}))
-
-
 def _slider(key: xr.DataArray) -> dict[str, Any]:
-    values = [f"{x:.6g}" if isinstance(x, float) else str(x) for x in key.values.tolist()]
+    values = [f"{x:.6g}" if isinstance(x, float) else selection.name_title(key, x) for x in key.values.tolist()]
     return {"label": selection.axis_label(key), "values": values}
 
 
 def _scalar(values: xr.DataArray) -> dict[str, Any]:
-    return {"label": selection.short_name(values), "unit": selection.unit(values), "values": _numbers(values, 6)}
+    return {"label": values.attrs["long_name"], "unit": values.attrs["units"], "values": _numbers(values, 6)}
 
 
-def _responses(data: xr.Dataset, scalars: Sequence[str]) -> dict[str, Any]:
-    shock, variable, period = data["irf"].dims[-3:]
-    shocks = data[shock].values.tolist()
-    factor, unit = selection.response_unit(data["irf"])
+def _responses(sweep: xr.Dataset, scalars: Sequence[str]) -> dict[str, Any]:
+    irf = _part_shown(sweep, scalars)["irf"]
+    shock, variable, period = irf.dims[-3:]
+    shocks = irf[shock].values.tolist()
+    names = irf[variable].values.tolist()
+    values = irf.values.round(_DECIMALS)
+    units = []
+    for position, name in enumerate(names):
+        (scale,) = scales.of_responses([(sweep, name)])
+        values[..., position, :] *= np.asarray(scale.factor)[..., None, None]
+        units.append(scale.unit_of_deviations)
     return {
-        "unit": unit,
-        "shocks": [selection.shock_title(data, each) for each in shocks],
-        "variables": [selection.title(data, each) for each in data[variable].values.tolist()],
-        "periods": data.sizes[period],
-        "warnings": [_warnings(data, [*scalars, f"irf({each})"]) for each in shocks],
-        "values": _numbers(factor * data["irf"].round(_DECIMALS), 4),
+        "units": units,
+        "time": selection.time_title(sweep).lower(),
+        "shocks": [selection.shock_title(sweep, each) for each in shocks],
+        "variables": [selection.title(sweep, name) for name in names],
+        "periods": irf.sizes[period],
+        "warnings": [_warnings(sweep, [*scalars, f"irf({each})"]) for each in shocks],
+        "values": _numbers(irf.copy(data=values), 4),
     }
 
 
 def describe(sweep: xr.Dataset, headline: Sequence[str]) -> dict[str, Any]:
     """What templates/page.js draws. Arrays are flat, the last key changing fastest."""
     scalars = selection.headline(sweep, headline)
-    data = _part_shown(sweep, scalars)
+    data = _thinned(sweep, scalars)
     described = {
         "points": sweep["status"].size,
         "shown": data["status"].size,
         "keys": [_slider(data[key]) for key in selection.swept_keys(sweep)],
         "status": data["status"].values.ravel().tolist(),
         "detail": data["detail"].where(data["status"] != SOLVED, "").values.ravel().tolist(),
-        "moments": [_scalar(data[name]) for name in scalars],
+        "moments": [_scalar(named_results.as_shown(data, name)) for name in scalars],
         "warnings": _warnings(data, scalars),
     }
     if "irf" in data:

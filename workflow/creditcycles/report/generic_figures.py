@@ -12,17 +12,7 @@ from creditcycles.report import comparison, plotting, selection
 
 
 def _simulations(inputs: Inputs[Settings]) -> dict[str, xr.Dataset]:
-    return {name: run.simulation for name, run in inputs.runs.items()}
-
-
-def _without_idle_shocks(runs: dict[str, xr.Dataset]) -> dict[str, xr.Dataset]:
-    """A shock with no variance in any scenario would get a row of flat lines."""
-    moving = set()
-    for data in runs.values():
-        moves = data["irf"].any(["variable", "period"])
-        moving.update(moves["shock"].values[moves.values])
-    kept = {name: data.isel(shock=data["shock"].isin(list(moving)).values) for name, data in runs.items()}
-    return kept if all(data.sizes["shock"] for data in kept.values()) else runs
+    return selection.by_title({name: run.simulation for name, run in inputs.runs.items()})
 
 
 def responses(inputs: Inputs[Settings], headline: Sequence[str]) -> Figure:
@@ -30,7 +20,7 @@ def responses(inputs: Inputs[Settings], headline: Sequence[str]) -> Figure:
     runs = _simulations(inputs)
     responding = {name: data for name, data in runs.items() if "irf" in data}
     if responding:
-        return comparison.responses(_without_idle_shocks(responding), None, None, inputs.periods)
+        return comparison.responses(responding, None, None, inputs.periods)
     first = next(iter(runs.values()))
     return comparison.scalars(runs, selection.headline(first, headline))
 

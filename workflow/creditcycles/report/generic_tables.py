@@ -7,8 +7,7 @@ import pandas as pd
 from creditcycles.declarations.inputs import Inputs, Run
 from creditcycles.declarations.schema import Settings
 from creditcycles.report import named_results, selection
-
-_MOST_KEYS_REPEATED = 3  # in each piece of a table that is too wide for the page
+from creditcycles.report.tables import Table, chosen
 
 
 def _numbers_of(run: Run[Settings]) -> dict[str, float]:
@@ -50,7 +49,8 @@ def fit(inputs: Inputs[Settings], _: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame({name: column.values for name, column in columns.items()})
 
 
-def sweep(inputs: Inputs[Settings], headline: Sequence[str]) -> pd.DataFrame:
+def sweep(inputs: Inputs[Settings], headline: Sequence[str]) -> Table:
+    """Programs get the stored numbers under their names, and readers those of the sweep's figure."""
     (data,) = inputs.sweeps.values()
     keys = selection.swept_keys(data)
     gains = named_results.gains(data)
@@ -58,5 +58,4 @@ def sweep(inputs: Inputs[Settings], headline: Sequence[str]) -> pd.DataFrame:
     frame = named_results.with_formulas(data, gains)[columns].to_dataframe(dim_order=keys).reset_index()
     # As text, so that a table of four digits still tells 1.0175 from 1.018.
     frame[keys] = frame[keys].map(lambda value: f"{value:.7g}" if isinstance(value, float) else value)
-    frame.attrs["keys"] = min(len(keys), _MOST_KEYS_REPEATED)
-    return frame
+    return Table(frame, chosen.of_sweep(data, chosen.columns_of_sweep(data, None, headline)))

@@ -3,6 +3,7 @@
 Widths are counted in characters, and heights in lines.
 """
 
+import math
 import textwrap
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -13,17 +14,24 @@ from creditcycles.words import is_number
 LINE = 80  # characters of \footnotesize text that fit a 345 pt line
 SMALLER_LINE = 88  # and of \scriptsize, which is used where it keeps a table in one piece
 GAP = 2  # between columns
-PAGE = 44  # lines that fit a float
+PAGE = 52  # lines that fit a float
 MOST_ROWS = 200
 
 _WIDEST_TEXT = LINE // 3 + 4  # a longer cell wraps
+_NARROWEST_TEXT = 16
+_WIDEST_HEADER = 18  # a longer one wraps even where there is room
+_ROOMY_LINE = 76  # up to which columns are widened, which leaves a margin for wide letters
 _WIDEST_SHORT_HEADER = 7  # such a header stays on one line
 _LONGEST_WORD = 20  # of a header, that its column is widened for
 _LONGEST_UNBROKEN = 16  # a longer name may break after an underscore
 _POWER_OF_TEN = 3  # what 1.5×10⁻⁷ takes beyond 1.5e-07
 _RAGGED_EDGE = 4  # what a wrapped line may leave unused
-_EM_PER_CHARACTER = 0.53
-_CAPTION_AND_RULES = 4
+_EM_PER_CHARACTER = 0.5
+_CAPTION_AND_RULES = 5
+_CAPTION_WIDTH = 70  # characters, since a caption is in larger type
+_CAPTION_LINE = 1.3
+_GROUP_HEADING = 1.6  # with the space above it
+_FEWEST_LINES = 10  # of a float, however long its notes are
 _BETWEEN_TABULARS = 5
 _NORMAL_SIZE = r"\footnotesize\setlength{\tabcolsep}{4pt}"
 _SMALLER_SIZE = r"\scriptsize\setlength{\tabcolsep}{2.5pt}"
@@ -31,9 +39,30 @@ _SMALLER_SIZE = r"\scriptsize\setlength{\tabcolsep}{2.5pt}"
 Row = Sequence[str]
 
 
+class Layout(NamedTuple):
+    """A table whose cells are text."""
+
+    headers: Row
+    rows: Sequence[Row]
+    caption: str
+    keys: int = 1  # the leading columns that say what a row is, which each piece of a wide table repeats
+    groups: Sequence[str] = ()  # for each row, the heading under which it stands
+    notes: Sequence[str] = ()
+
+    def starts_a_group(self, position: int) -> bool:
+        return bool(self.groups) and (position == 0 or self.groups[position] != self.groups[position - 1])
+
+    def with_rows(self, part: slice) -> "Layout":
+        return self._replace(rows=self.rows[part], groups=self.groups[part])
+
+    def with_columns(self, columns: Sequence[int]) -> "Layout":
+        rows = [[row[column] for column in columns] for row in self.rows]
+        return self._replace(headers=[self.headers[column] for column in columns], rows=rows)
+
+
 class _Tabular(NamedTuple):
     text: str
-    height: int
+    height: float
 
 
 def _cell(text: str) -> str:
@@ -71,7 +100,9 @@ def _height(row: Row, widths: Sequence[int]) -> int:
     lines = 1
     for text, width in zip(row, widths, strict=True):
         if len(text) > width:
-            lines = max(lines, len(textwrap.wrap(text, width - _RAGGED_EDGE)))
+            lines = max(
+                lines, len(textwrap.wrap(text, max(width - _RAGGED_EDGE, _WIDEST_SHORT_HEADER), break_long_words=False))
+            )
     return lines
 
 
@@ -87,43 +118,58 @@ def _column_groups(widths: Sequence[int], keys: int, line: int) -> Iterator[list
     yield group
 
 
-def _paragraph(text: str, width: int, flush_right: bool) -> str:
+def _paragraph(text: str, width: int, flush_right: bool, place: str) -> str:
+    """`place` is t or b: whether its top or its bottom line is level with the row."""
     ragged = "left" if flush_right else "right"
-    return f"\\parbox[t]{{{_EM_PER_CHARACTER * width:.1f}em}}{{\\ragged{ragged} {_cell(text)}\\strut}}"
+    return f"\\parbox[{place}]{{{_EM_PER_CHARACTER * width:.1f}em}}{{\\ragged{ragged} {_cell(text)}\\strut}}"
 
 
-def _tabular(headers: Row, rows: Sequence[Row], widths: Sequence[int]) -> str:
-    is_numeric = [all(is_number(row[i]) or row[i] in ("", "inf") for row in rows) for i in range(len(headers))]
+def _tabular(layout: Layout, widths: Sequence[int]) -> str:
+    count = len(layout.headers)
+    is_numeric = [all(is_number(row[i]) or row[i] in ("", "inf") for row in layout.rows) for i in range(count)]
 
-    def line(row: Row) -> str:
+    def line(row: Row, place: str = "t") -> str:
         boxes = [
-            _paragraph(text, width, flush_right) if len(text) > width else _cell(text)
+            _paragraph(text, width, flush_right, place) if len(text) > width else _cell(text)
             for text, width, flush_right in zip(row, widths, is_numeric, strict=True)
         ]
         return " & ".join(boxes) + r" \\"
 
+    body = [r"\toprule", line(layout.headers, "b"), r"\midrule"]
+    for position, row in enumerate(layout.rows):
+        if layout.starts_a_group(position):
+            if position:
+                body.append(r"\addlinespace")
+            body.append(f"\\multicolumn{{{count}}}{{@{{}}l}}{{\\itshape {_heading(layout.groups[position])}}} \\\\")
+        body.append(line(row))
     alignment = "".join("r" if flush_right else "l" for flush_right in is_numeric)
-    body = [r"\toprule", line(headers), r"\midrule", *map(line, rows), r"\bottomrule"]
-    return "\n".join([f"\\begin{{tabular}}{{@{{}}{alignment}@{{}}}}", *body, r"\end{tabular}"])
+    return "\n".join([f"\\begin{{tabular}}{{@{{}}{alignment}@{{}}}}", *body, r"\bottomrule", r"\end{tabular}"])
 
 
-def _cut_to_pages(headers: Row, rows: Sequence[Row], widths: Sequence[int], most_lines: int) -> Iterator[_Tabular]:
+def _heading(text: str) -> str:
+    return _paragraph(text, _ROOMY_LINE, False, "t") if len(text) > _ROOMY_LINE else escape(text)
+
+
+def _cut_to_pages(layout: Layout, widths: Sequence[int], most_lines: float) -> Iterator[_Tabular]:
     """One group of columns, in pieces that each fit a page and repeat the headers."""
-    piece: list[Row] = []
-    height = _height(headers, widths)
-    for row in rows:
-        if height + _height(row, widths) > most_lines:
-            yield _Tabular(_tabular(headers, piece, widths), height)
-            piece = []
-            height = _height(headers, widths)
-        piece.append(row)
-        height += _height(row, widths)
-    yield _Tabular(_tabular(headers, piece, widths), height)
+    first = 0
+    of_the_headers = _height(layout.headers, widths)
+    height: float = of_the_headers
+    for position, row in enumerate(layout.rows):
+        of_the_row = _height(row, widths)
+        needed = of_the_row + (_GROUP_HEADING if layout.starts_a_group(position) else 0)
+        if position > first and height + needed > most_lines:
+            yield _Tabular(_tabular(layout.with_rows(slice(first, position)), widths), height)
+            first = position
+            height = of_the_headers
+            needed = of_the_row + (_GROUP_HEADING if layout.groups else 0)
+        height += needed
+    yield _Tabular(_tabular(layout.with_rows(slice(first, None)), widths), height)
 
 
-def _packed_into_floats(tabulars: Sequence[_Tabular], most_lines: int) -> list[list[str]]:
+def _packed_into_floats(tabulars: Sequence[_Tabular], most_lines: float) -> list[list[str]]:
     floats: list[list[str]] = [[]]
-    used = 0
+    used = 0.0
     for tabular in tabulars:
         if floats[-1] and used + tabular.height > most_lines:
             floats.append([])
@@ -133,32 +179,77 @@ def _packed_into_floats(tabulars: Sequence[_Tabular], most_lines: int) -> list[l
     return floats
 
 
-def _float(heading: str, size: str, tabulars: Sequence[str]) -> str:
+def _total(widths: Sequence[int]) -> int:
+    return sum(widths) + GAP * (len(widths) - 1)
+
+
+def _narrowed(layout: Layout, widths: Sequence[int]) -> list[int]:
+    """With the widest column of text wrapped further, if that keeps the table in one piece."""
+    widest = widths.index(max(widths))
+    excess = _total(widths) - SMALLER_LINE
+    words = [word for row in layout.rows for word in row[widest].split()]
+    least = max([_NARROWEST_TEXT, *(len(word) + 1 for word in words)])
+    narrowed = list(widths)
+    if 0 < excess <= widths[widest] - least:
+        narrowed[widest] -= excess
+    return narrowed
+
+
+def _widened(layout: Layout, widths: Sequence[int]) -> list[int]:
+    """Room that is left on the line goes to the cells that wrap, and then to the headers that do."""
+    widened = list(widths)
+    for_cells = [max((len(row[i]) for row in layout.rows), default=0) for i in range(len(widths))]
+    for_headers = [min(len(header), _WIDEST_HEADER) for header in layout.headers]
+    for wanted in (for_cells, for_headers):
+        while _total(widened) < _ROOMY_LINE:
+            short = [column for column, width in enumerate(widened) if width < wanted[column]]
+            if not short:
+                break
+            widened[min(short, key=widened.__getitem__)] += 1
+    return widened
+
+
+def _set_in_floats(layout: Layout) -> tuple[str, list[list[str]]]:
+    """The size of type, and the tabulars of each float."""
+    widths = [_width(header, [row[i] for row in layout.rows]) for i, header in enumerate(layout.headers)]
+    widths = _narrowed(layout, widths)
+    is_set_smaller = LINE < _total(widths) <= SMALLER_LINE
+    of_the_caption = _CAPTION_LINE * (len(layout.caption) // _CAPTION_WIDTH)
+    of_the_notes = sum(math.ceil(len(note) / LINE) for note in layout.notes)
+    most_lines = max(PAGE - _CAPTION_AND_RULES - of_the_caption - of_the_notes, _FEWEST_LINES)
+
+    tabulars: list[_Tabular] = []
+    for columns in _column_groups(widths, layout.keys, SMALLER_LINE if is_set_smaller else LINE):
+        piece = layout.with_columns(columns)
+        tabulars += _cut_to_pages(piece, _widened(piece, [widths[i] for i in columns]), most_lines)
+    return _SMALLER_SIZE if is_set_smaller else _NORMAL_SIZE, _packed_into_floats(tabulars, most_lines)
+
+
+def count_floats(layout: Layout) -> int:
+    return len(_set_in_floats(layout)[1])
+
+
+def _float(heading: str, size: str, tabulars: Sequence[str], notes: Sequence[str] = ()) -> str:
     body = "\n\\par\\medskip\n".join(tabulars)
+    if notes:
+        small_print = "\\par\n".join(map(escape, notes))
+        body += f"\n\\par\\smallskip\n\\parbox{{\\linewidth}}{{\\raggedright {small_print}}}"
     return f"\\begin{{table}}[htbp]\n\\centering\n{heading}\\par\\smallskip\n{size}\n{body}\n\\end{{table}}\n"
 
 
-def table(headers: Row, rows: Sequence[Row], caption: str, label: str, keys: int = 1) -> str:
-    """One float, or several where the table is too wide or too long for a page.
-
-    The first `keys` columns say what a row is, so each piece of a wide table repeats them.
-    """
-    if len(rows) > MOST_ROWS:
-        caption += f" The first {MOST_ROWS} of {len(rows):,} rows; the CSV file has all."
-        rows = rows[:MOST_ROWS]
-    widths = [_width(header, [row[i] for row in rows]) for i, header in enumerate(headers)]
-    is_set_smaller = LINE < sum(widths) + GAP * (len(widths) - 1) <= SMALLER_LINE
-    most_lines = PAGE - _CAPTION_AND_RULES - len(caption) // LINE
-
-    tabulars: list[_Tabular] = []
-    for group in _column_groups(widths, keys, SMALLER_LINE if is_set_smaller else LINE):
-        group_rows = [[row[i] for i in group] for row in rows]
-        tabulars += _cut_to_pages([headers[i] for i in group], group_rows, [widths[i] for i in group], most_lines)
-
-    size = _SMALLER_SIZE if is_set_smaller else _NORMAL_SIZE
-    first, *others = _packed_into_floats(tabulars, most_lines)
+def floats(layout: Layout, label: str) -> str:
+    """One, or several where the table is too wide or too long for a page."""
+    if len(layout.rows) > MOST_ROWS:
+        caption = f"{layout.caption} The first {MOST_ROWS} of {len(layout.rows):,} rows; the CSV file has all."
+        layout = layout.with_rows(slice(MOST_ROWS))._replace(caption=caption)
+    size, (first, *others) = _set_in_floats(layout)
     text = "% Needs \\usepackage{booktabs}\n"
-    text += _float(f"\\caption{{{escape(caption)}}}\n\\label{{tab:{label}}}", size, first)
+    text += _float(f"\\caption{{{escape(layout.caption)}}}\n\\label{{tab:{label}}}", size, first, layout.notes)
     for continuation in others:
-        text += _float(f"Table~\\ref{{tab:{label}}}, continued", size, continuation)
+        # The counter still has this table's number, which a reference would give only in a second pass.
+        text += _float(r"\tablename~\thetable, continued", size, continuation)
     return text
+
+
+def table(headers: Row, rows: Sequence[Row], caption: str, label: str, keys: int = 1) -> str:
+    return floats(Layout(headers, rows, caption, keys), label)

@@ -17,6 +17,7 @@ _COMMANDS = {
 _COMMANDS |= {"[": "[", "]": "]", "*": "*", "|": r"\textbar"}
 _ACCENTS = {"\u0303": "tilde", "\u0304": "bar", "\u0302": "hat", "\u0332": "underline"}
 _ESCAPED_BY_A_BACKSLASH = "&%$#_{}"  # their commands need no braces around them
+_OPENING_QUOTE = re.compile(r"(?<![^\s(])'(?=\w)")  # which LaTeX would print as a closing one
 # A character, with any accent and subscript that follow it.
 _SYMBOL = re.compile(rf"(.)([{''.join(_ACCENTS)}])?(_[A-Za-z0-9]+)?", re.DOTALL)
 
@@ -53,4 +54,5 @@ def _symbol(match: re.Match[str]) -> str:
 
 def escape(text: str) -> str:
     """Text that prints as it reads, with Greek letters, their accents and their subscripts as mathematics."""
-    return _SYMBOL.sub(_symbol, unicodedata.normalize("NFC", text))
+    text = _OPENING_QUOTE.sub("‘", unicodedata.normalize("NFC", text))
+    return _SYMBOL.sub(_symbol, text)

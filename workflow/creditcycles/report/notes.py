@@ -1,6 +1,6 @@
 """The warnings that go with what an exhibit, or a run's summary, shows."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import xarray as xr
@@ -8,7 +8,7 @@ import xarray as xr
 from creditcycles.analysis.formulas import results_behind
 from creditcycles.declarations import caveats
 from creditcycles.declarations.caveats import Caveat
-from creditcycles.report import selection
+from creditcycles.report import named_results, selection
 
 
 def on_main_results(simulation: xr.Dataset, headline: Sequence[str]) -> list[Caveat]:
@@ -21,7 +21,20 @@ def of_scenarios(simulations: Mapping[str, xr.Dataset], shown: Sequence[str]) ->
         yield f"Warning, {cases}: {caveat.text}"
 
 
-def of_points(sweep: xr.Dataset, shown: Sequence[str]) -> Iterator[tuple[str, Caveat]]:
+def of_paths(paths: Mapping[str, xr.Dataset]) -> list[str]:
+    """A path's own warnings all concern it. One path needs no name."""
+    if len(paths) > 1:
+        return list(of_scenarios(selection.by_title(paths), caveats.EVERY_RESULT))
+    return [f"Warning: {each.text}" for data in paths.values() for each in caveats.parse(data.attrs.get("warning", ""))]
+
+
+def _as_typed(key: xr.DataArray, value: object) -> str:
+    return f"{key.name} = {value}"
+
+
+def of_points(
+    sweep: xr.Dataset, shown: Sequence[str], spelling: Callable[[xr.DataArray, object], str] = _as_typed
+) -> Iterator[tuple[str, Caveat]]:
     """Each kind of warning among a sweep's points: where it is in words, and that of its first point."""
     if "warning" not in sweep:
         return
@@ -32,14 +45,14 @@ def of_points(sweep: xr.Dataset, shown: Sequence[str]) -> Iterator[tuple[str, Ca
     points = sweep["warning"].to_series().index
     for (position, first), *others in kinds.values():
         values = points[position] if points.nlevels > 1 else [points[position]]
-        place = "at " + ", ".join(f"{key} = {value}" for key, value in zip(points.names, values, strict=True))
+        place = "at " + ", ".join(spelling(sweep[key], value) for key, value in zip(points.names, values, strict=True))
         if others:
             place += f" and {len(others):,} more of {len(points):,} points"
         yield place, first
 
 
 def of_sweep(sweep: xr.Dataset, shown: Sequence[str]) -> list[str]:
-    return [f"Warning, {where}: {caveat.text}" for where, caveat in of_points(sweep, shown)]
+    return [f"Warning, {where}: {caveat.text}" for where, caveat in of_points(sweep, shown, selection.key_value)]
 
 
 def _shown(exhibit: Mapping[str, Any], results: Sequence[xr.Dataset]) -> Sequence[str]:
@@ -55,14 +68,15 @@ def _shown(exhibit: Mapping[str, Any], results: Sequence[xr.Dataset]) -> Sequenc
     if responding:
         return [f"irf({shock})" for data in responding for shock in data["shock"].values]
     gains = ["welfare_gain"] if "welfare_gain" in results[0] else []
-    return [*gains, *selection.headline(results[0], headline)]
+    drawn, _ = named_results.main_results_of_sweep(results[0], headline) if "status" in results[0] else ([], [])
+    return [*gains, *selection.headline(results[0], headline), *drawn]
 
 
 def of_exhibit(
     exhibit: Mapping[str, Any], simulations: Mapping[str, xr.Dataset], sweeps: Sequence[xr.Dataset]
 ) -> list[str]:
     shown = _shown(exhibit, [*simulations.values(), *sweeps])
-    warnings = list(of_scenarios(simulations, shown))
+    warnings = list(of_scenarios(selection.by_title(simulations), shown))
     for sweep in sweeps:
         warnings += of_sweep(sweep, shown)
     return warnings

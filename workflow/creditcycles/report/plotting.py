@@ -4,6 +4,7 @@ import io
 import math
 from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import xarray as xr
 from matplotlib.axes import Axes
@@ -12,19 +13,25 @@ from matplotlib.figure import Figure
 from creditcycles.analysis.formulas import results_behind
 from creditcycles.errors import SOLVED, ParameterError
 from creditcycles.report import (
+    charts,
     comparison,
+    fans,
     figures,
     named_results,
     notes,
+    paths,
+    scales,
     selection,
     sensitivity,
     style,
     sweep_figures,
     vocabulary,
 )
+from creditcycles.report.presentation import presentation_of
 
 MOST_POINTS = 8  # of a sweep, whose responses are drawn
 _SCREEN_DPI = 130
+_LINE_OF_SMALL_PRINT = 0.12  # inches
 
 
 def _as_png(figure: Figure) -> bytes:
@@ -33,12 +40,26 @@ def _as_png(figure: Figure) -> bytes:
     return stream.getvalue()
 
 
-def _finished(figure: Figure, warnings: Sequence[str]) -> Figure:
-    style.footnote(figure, warnings, style.WARNING_COLOUR if warnings else style.GREY)
+class Drawn(NamedTuple):
+    figure: Figure
+    warnings_left_out: Sequence[str]  # of the figure, at the user's wish
+
+
+def _finished(figure: Figure, warnings: Sequence[str], data: xr.Dataset) -> Drawn:
+    are_printed = presentation_of(data).warnings
+    if are_printed and warnings:
+        style.footnote(figure, warnings, style.WARNING_COLOUR)
+        lines = style.small_print(figure, warnings).count("\n") + 1
+        figure.set_figheight(figure.get_figheight() + _LINE_OF_SMALL_PRINT * lines)
     figures.tidy_axes(figure)
     # A notebook shows a figure by itself only once pyplot has been used.
     figure._repr_png_ = partial(_as_png, figure)  # type: ignore[attr-defined]
-    return figure
+    return Drawn(figure, () if are_printed else warnings)
+
+
+def _refuse_a_shock(shock: str | None, what: str) -> None:
+    if shock is not None:
+        raise ParameterError(f"plot: {what} no responses to a shock. Leave `shock` out.")
 
 
 def of_runs(
@@ -47,23 +68,36 @@ def of_runs(
     shock: str | None,
     periods: int | None,
     headline: Sequence[str],
-) -> Figure:
+) -> Drawn:
     with style.house_style():
         figure, shown = comparison.compare(runs, asked, shock, periods, headline)
-        return _finished(figure, list(notes.of_scenarios(runs, shown)))
+        return _finished(figure, list(notes.of_scenarios(runs, shown)), next(iter(runs.values())))
+
+
+def of_paths(
+    by_name: Mapping[str, xr.Dataset], asked: Sequence[str] | None, shock: str | None, periods: int | None
+) -> Drawn:
+    """Of what `cc.path` returned."""
+    _refuse_a_shock(shock, "a path has")
+    first = next(iter(by_name.values()))
+    with style.house_style():
+        return _finished(paths.draw(by_name, asked, periods), notes.of_paths(by_name), first)
 
 
 def _draw_around_the_event(panel: Axes, data: xr.Dataset, name: str) -> None:
     # A variable that is named as another result is, such as `band`, has its path under a longer name.
     mean = data[f"{name}_path"] if f"{name}_path" in data else data[name]
-    low, _, high = data["band"].sel(variable=name).values
+    band = data["band"].sel(variable=name).values
     long_run_mean = float(data["long_run_mean"].sel(variable=name))
+    scale = scales.scale_of(data, name, deviations=band - long_run_mean)
+    low, _, high = scale.of_levels(band)
     panel.fill_between(data["lag"], low, high, color=style.COLOURS[0], alpha=0.2, linewidth=0, label="80% of events")
-    panel.plot(data["lag"], mean, label="mean", **style.line(0))
-    panel.axhline(long_run_mean, color=style.GREY, linewidth=0.5, label="all periods")
-    panel.set_title(style.plain(selection.wrapped(selection.short_name(mean))))
-    panel.set_xlabel("Periods since the event")
-    panel.set_ylabel(style.plain(selection.wrapped(selection.unit(mean))))
+    panel.plot(data["lag"], scale.of_levels(mean), label="Mean", **style.line(0))
+    panel.axhline(float(scale.of_levels(long_run_mean)), color=style.GREY, linewidth=0.5, label="All periods")
+    panel.set_title(style.plain(selection.wrapped(selection.label(data, name) or selection.short_name(mean))))
+    charts.time_axis(panel, data)
+    panel.set_xlabel(style.plain(f"{selection.time_title(data)}, with the event at 0"))
+    panel.set_ylabel(style.plain(scale.axis_of_levels))
 
 
 def _events(data: xr.Dataset, asked: Sequence[str] | None) -> Figure:
@@ -112,27 +146,36 @@ def of_sweep(
     responding = data["variable"].values.tolist() if "irf" in data else []
     if shock or any(name not in scalars and common.get(name, name) in responding for name in asked or ()):
         return comparison.compare(_points_as_runs(data), asked, shock, periods, headline)
-    asked = asked or [*named_results.gains(data), *selection.headline(data, headline)][: selection.MOST]
+    unchanging: list[str] = []
+    if not asked:
+        asked, unchanging = named_results.main_results_of_sweep(data, headline)
     data = named_results.with_formulas(data, asked)
     names = [vocabulary.own_name(name, selection.scalars(data), data, "the sweep") for name in asked]
-    return sweep_figures.scalars(data, names), results_behind(names)
+    return sweep_figures.scalars(data, names, unchanging), results_behind(names)
 
 
 def of_dataset(
     data: xr.Dataset, asked: Sequence[str] | None, shock: str | None, periods: int | None, headline: Sequence[str]
-) -> Figure:
-    """Of the paths around an event, a sensitivity analysis, a sweep or one simulation."""
+) -> Drawn:
+    """Of a path, histories, the paths around an event, a sensitivity analysis, a sweep or one simulation."""
+    if selection.is_a_path(data):
+        return of_paths({"path": data}, asked, shock, periods)
     with style.house_style():
         if "event" in data.attrs:
-            return _finished(_events(data, asked), data.attrs.get("warning", "").splitlines())
+            return _finished(_events(data, asked), data.attrs.get("warning", "").splitlines(), data)
+        if {"history", "period"} <= set(data.dims):
+            _refuse_a_shock(shock, "histories have")
+            return _finished(fans.draw(data, asked, periods), notes.of_paths({"histories": data}), data)
         if selection.is_a_sensitivity(data):
-            if shock is not None:
-                raise ParameterError("plot: a sensitivity analysis has no responses to a shock. Leave `shock` out.")
+            _refuse_a_shock(shock, "a sensitivity analysis has")
             shown = results_behind(data["result"].values.ravel().tolist())
-            return _finished(sensitivity.draw(data, asked), notes.of_sweep(data, shown))
+            return _finished(sensitivity.draw(data, asked), notes.of_sweep(data, shown), data)
         if "status" in data:
             figure, shown = of_sweep(data, asked, shock, periods, headline)
-            return _finished(figure, notes.of_sweep(data, shown))
+            return _finished(figure, notes.of_sweep(data, shown), data)
     if data.attrs.get("stage") != "simulation":
-        raise ParameterError("plot takes a run, a dictionary of runs by name, a sweep, or the result of events.")
+        raise ParameterError(
+            "plot takes a run, a dictionary of runs by name, a sweep, or the result of path, histories or events."
+        )
+    data = named_results.with_formulas(data, asked or ())
     return of_runs({data.attrs["paper"]: data}, asked, shock, periods, headline)

@@ -19,9 +19,14 @@ from creditcycles.numerics.arrays import FloatArray
 from creditcycles.report.presentation import EVERY_VARIABLE, LEVEL, PERCENT, PERCENT_OR_POINTS, POINTS, presentation_of
 
 LOG = "log"  # percent, of a variable that is a logarithm already
+RELATIVE = "relative"  # percent, of responses that are stored as fractions
 STEADY_STATE = "steady state"
+OWN_UNITS = "model's units"  # of a variable that declares none
 
 _NEARLY_ZERO = 1e-9  # a level this small beside its movements is zero but for rounding
+_ROUNDING = 1e-14  # and so is one this small beside the model's largest steady state
+_SAME_LEVEL = 1e-9  # two levels that differ by less than this share are the same
+_DECIMALS = 10  # of a percentage, so that rounding errors do not pass for a movement
 _LARGEST_FRACTION = 1.25  # a rate or a share above this is in percent already, or is no fraction
 _NET_RATES = (-0.1, 0.1)  # where a variable that is only called r or pi must lie, to be taken for a rate
 _GROSS_RATES = (0.95, 1.15)
@@ -43,7 +48,7 @@ _SYMBOLS_OF_RATES = {"r", "rr", "rn", "rk", "rb", "rd", "rf", "pi", "pie", "pii"
 class Scale(NamedTuple):
     """How one variable's numbers are shown."""
 
-    kind: str  # PERCENT, LOG, POINTS or LEVEL
+    kind: str  # PERCENT, LOG, RELATIVE, POINTS or LEVEL
     factor: Any  # by which a deviation is multiplied. In a sweep it has a value for each point.
     base: Any  # the level that is shown as zero
     own_unit: str = ""  # as the model file declares it
@@ -51,7 +56,9 @@ class Scale(NamedTuple):
 
     def of_deviations(self, deviations: ArrayLike) -> FloatArray:
         """For responses and standard deviations."""
-        return self.factor * np.asarray(deviations, float)
+        scaled = self.factor * np.asarray(deviations, float)
+        # Adding zero turns -0.0 into 0.0.
+        return scaled if self.kind == LEVEL else scaled.round(_DECIMALS) + 0.0
 
     def of_levels(self, levels: ArrayLike) -> FloatArray:
         """For paths and means, which become distances from the base unless they stay in levels."""
@@ -68,13 +75,13 @@ class Scale(NamedTuple):
         if self.kind == PERCENT:
             return f"% of {self._base_in_words}"
         if self.kind == LEVEL:
-            return self.own_unit or "model's units"
-        return "%, as 100 × log" if self.kind == LOG else "percentage points"
+            return self.own_unit or OWN_UNITS
+        return {LOG: "%, as 100 × log", RELATIVE: "%", POINTS: "percentage points"}[self.kind]
 
     @property
     def unit_of_levels(self) -> str:
         if self.kind == LEVEL:
-            return self.own_unit or "model's units"
+            return self.own_unit or OWN_UNITS
         if self.kind == POINTS:
             return f"percentage points from {self.origin}"
         if self.kind == LOG:
@@ -85,6 +92,8 @@ class Scale(NamedTuple):
 
     @property
     def axis_of_deviations(self) -> str:
+        if self.kind == RELATIVE:
+            return "Deviation (%)"
         return f"Deviation\n({self.unit_of_deviations})"
 
     @property
@@ -147,6 +156,9 @@ def _base(data: xr.Dataset, name: str) -> tuple[FloatArray, str]:
         values = _stored(data, result, name)
         if values is not None:
             return values, origin
+    # A hand-written solver stores no moments by variable, but a mean may have been worked out for this.
+    if f"mean({name})" in data:
+        return data[f"mean({name})"].values, "mean"
     return np.array(np.nan), STEADY_STATE
 
 
@@ -163,12 +175,12 @@ def _described(data: xr.Dataset, name: str, base: FloatArray, origin: str, devia
 
     known = base[np.isfinite(base)]
     movement = max(_largest(deviations), _largest(sd))
-    is_zero = not known.size or np.abs(known).min() <= _NEARLY_ZERO * max(movement, _largest(known))
-    changes_sign = np.any(base + deviations < 0) or np.any(known < 0)
-    if sd is not None and np.any(sd >= np.abs(base)):
-        changes_sign = True
-    if mean is not None and np.any(mean < 0):
-        changes_sign = True
+    largest_steady_state = _largest(data["steady_state"].values) if "steady_state" in data else 0.0
+    negligible = max(_NEARLY_ZERO * movement, _NEARLY_ZERO * _largest(known), _ROUNDING * largest_steady_state)
+    is_zero = not known.size or np.abs(known).min() <= negligible
+    is_negative = np.any(known < 0) or np.any(base + deviations < 0)
+    is_negative_on_average = mean is not None and np.any(mean < 0)
+    is_often_negative = sd is not None and np.any(sd >= np.abs(base))
 
     found = traits or {"logs": (), "unscaled": (), "doubtful": [name]}
     return _Variable(
@@ -179,9 +191,9 @@ def _described(data: xr.Dataset, name: str, base: FloatArray, origin: str, devia
         origin,
         is_a_log=name in found["logs"],
         has_no_scale=name in found["unscaled"],
-        is_doubtful=name in found["doubtful"] or _is_all_in_deviations(data),
+        is_doubtful=name in found["doubtful"] or (name not in found["logs"] and _is_all_in_deviations(data)),
         is_zero=bool(is_zero),
-        changes_sign=bool(changes_sign),
+        changes_sign=bool(is_negative or is_negative_on_average or is_often_negative),
     )
 
 
@@ -285,7 +297,87 @@ def scale_of(
 
 def on_one_axis(scales: Sequence[Scale]) -> list[Scale]:
     """The scales of the lines of one panel. If they are of different kinds, all go back to levels."""
-    kinds = {PERCENT if each.kind == LOG else each.kind for each in scales}
-    if len(kinds) <= 1:
+    kinds = {each.kind for each in scales}
+    if len(kinds) <= 1 or kinds <= {PERCENT, LOG, RELATIVE}:
         return list(scales)
     return [each._replace(kind=LEVEL, factor=1.0) for each in scales]
+
+
+def _is_stored_in_levels(data: xr.Dataset) -> bool:
+    return bool(data["irf"].attrs.get("units") == labels.IN_LEVELS)
+
+
+def _of_relative_responses(data: xr.Dataset, name: str, *, may_stay_as_stored: bool) -> Scale:
+    wish = wish_for(data, name)
+    if wish == POINTS:
+        raise ParameterError(
+            f"percent: this model stores the responses of {name} relative to its level, so they cannot be shown in "
+            f"{POINTS}. Allowed for it: {PERCENT} or {LEVEL}."
+        )
+    if wish == LEVEL and may_stay_as_stored:
+        return Scale(LEVEL, 1.0, 0.0, data["irf"].attrs.get("units", ""))
+    return Scale(RELATIVE, 100.0, 0.0)
+
+
+def of_responses(lines: Sequence[tuple[xr.Dataset, str]]) -> list[Scale]:
+    """For the responses in one panel, each given by its simulation and that model's name for the variable.
+
+    All of a variable's responses count, so that it has the same scale whichever shock is drawn.
+    """
+    in_levels = [_is_stored_in_levels(data) for data, _ in lines]
+    is_mixed = any(in_levels) and not all(in_levels)
+    found = []
+    for (data, name), is_in_levels in zip(lines, in_levels, strict=True):
+        if not is_in_levels:
+            found.append(_of_relative_responses(data, name, may_stay_as_stored=not is_mixed))
+            continue
+        irf = data["irf"].sel({data["irf"].dims[-2]: name})
+        lowest = irf.min(irf.dims[-2:]).values
+        found.append(scale_of(data, name, deviations=lowest, wish=PERCENT if is_mixed else None))
+    return on_one_axis(found)
+
+
+def axis_of_responses(scales: Sequence[Scale]) -> str:
+    axes = {each.axis_of_deviations for each in scales}
+    if len(axes) == 1:
+        return axes.pop()
+    kind = scales[0].kind
+    return Scale(kind if kind in (LEVEL, POINTS) else RELATIVE, 1.0, 0.0).axis_of_deviations
+
+
+class Origin(NamedTuple):
+    """The levels from which a path is measured."""
+
+    levels: xr.DataArray  # (variable)
+    name: str
+
+
+def origin_of_path(data: xr.Dataset) -> Origin:
+    """Its start, if that is known for every variable. Else it is where the economy usually is."""
+    if "path_start" in data and data["path_start"].notnull().all():
+        is_steady = np.allclose(data["path_start"], data["steady_state"], rtol=_SAME_LEVEL, atol=_SAME_LEVEL**2)
+        return Origin(data["path_start"], STEADY_STATE if is_steady else "start")
+    if "mean" in data and "baseline" in data:
+        return Origin(data["mean"], "mean")
+    if data["steady_state"].notnull().all():
+        return Origin(data["steady_state"], STEADY_STATE)
+    return Origin(data["path"].isel(period=0), "first period")
+
+
+def of_path(data: xr.Dataset, name: str) -> Scale:
+    origin = origin_of_path(data)
+    base = float(origin.levels.sel(variable=name))
+    deviations = data["path"].sel(variable=name).values - base
+    return scale_of(data, name, deviations=deviations, base=base, origin=origin.name)
+
+
+def require_possible(data: xr.Dataset) -> None:
+    """Refuse a scale that the user asks for by name and that the variable cannot have, whether it is drawn or not."""
+    if "variable" not in data.coords:
+        return
+    variables = data["variable"].values.tolist()
+    for name in presentation_of(data).percent:
+        if name in variables and "irf" in data:
+            of_responses([(data, name)])
+        elif name in variables and "steady_state" in data:
+            scale_of(data, name)

@@ -2,22 +2,26 @@
 
 import re
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
+import numpy as np
 import xarray as xr
 
 from creditcycles.declarations import labels
 from creditcycles.report.presentation import TIME, presentation_of
+from creditcycles.report.wording import capital, in_words, key_in_words
 
 MOST = 6  # variables or scalars that are shown by default
-LONGEST_TITLE = 60
 _PANEL_WIDTH = 26  # characters
-# The meaning of a solver's key starts with the methods that read it, which a title leaves out.
-_METHODS_OF_A_KEY = re.compile(r"^(([a-z_]+, )*[a-z_]+: )+")
 
 
 def is_a_sensitivity(data: xr.Dataset) -> bool:
     return "result" in data.coords and "total_order" in data
+
+
+def is_a_path(data: xr.Dataset) -> bool:
+    """Whether `cc.path` made it."""
+    return data.attrs.get("kind") == "path"
 
 
 def holds_numbers(key: xr.DataArray) -> bool:
@@ -41,20 +45,13 @@ def headline(data: xr.Dataset, preferred: Sequence[str]) -> list[str]:
     return list(dict.fromkeys([*fitted, *chosen]))[:MOST]
 
 
-def _capital(text: str) -> str:
-    """A word gets a capital. A symbol such as q or σ, or a formula, keeps its case."""
-    starts_with_a_word = text[:1].isascii() and text[1:2].isalpha() and not re.match(r"\w+\(", text)
-    return text[:1].upper() + text[1:] if starts_with_a_word else text
-
-
 def label(data: xr.Dataset | xr.DataArray, name: object) -> str | None:
     """The user's own words for a name, if there are any."""
-    return presentation_of(data).labels.get(str(name))
-
-
-def in_words(name: object) -> str:
-    """Such as "First order" for first_order."""
-    return _capital(str(name).replace("_", " "))
+    labels = presentation_of(data).labels
+    if "(" in str(name):  # spaces do not count in a formula
+        labels = {each.replace(" ", ""): words for each, words in labels.items()}
+        return labels.get(str(name).replace(" ", ""))
+    return labels.get(str(name))
 
 
 def name_title(data: xr.Dataset | xr.DataArray, name: object) -> str:
@@ -62,14 +59,23 @@ def name_title(data: xr.Dataset | xr.DataArray, name: object) -> str:
     return label(data, name) or in_words(name)
 
 
+def by_title(by_name: Mapping[str, xr.Dataset], titles: Sequence[str] = ()) -> dict[str, xr.Dataset]:
+    """Scenarios by their titles, or by these. Those that would share one are told apart by their names."""
+    titles = titles or [name_title(data, name) for name, data in by_name.items()]
+    titled = {}
+    for (name, data), words in zip(by_name.items(), titles, strict=True):
+        titled[words if titles.count(words) == 1 else f"{words} ({name})"] = data
+    return titled
+
+
 def time_title(data: xr.Dataset | xr.DataArray) -> str:
     """Such as "Quarter"."""
-    return _capital(label(data, TIME) or "period")
+    return capital(label(data, TIME) or "period")
 
 
 def short_name(values: xr.DataArray) -> str:
     """Its label, or else its long name without the note on NaN."""
-    return label(values, values.name) or _capital(re.sub(r" \(NaN .*", "", values.attrs["long_name"]))
+    return label(values, values.name) or capital(re.sub(r" \(NaN .*", "", values.attrs["long_name"]))
 
 
 def wrapped(text: str, width: int = _PANEL_WIDTH) -> str:
@@ -84,7 +90,7 @@ def shock_title(data: xr.Dataset, shock: str) -> str:
     (dim,) = data["shock_long_name"].dims
     shocks = data[dim].values.tolist()
     meaning = str(data["shock_long_name"].values[shocks.index(shock)])
-    return f"Shock {shock}" if meaning == shock else _capital(meaning)
+    return f"Shock {shock}" if meaning == shock else capital(meaning)
 
 
 def unit(values: xr.DataArray) -> str:
@@ -96,16 +102,8 @@ def key_title(key: xr.DataArray) -> str:
     own = label(key, key.name)
     if own:
         return own
-    meaning = _METHODS_OF_A_KEY.sub("", key.attrs["long_name"])
-    words = re.split(r"[;,:(]", meaning)[0].strip()
     takes_words = key.dtype.kind in "UO"
-    if len(words) > LONGEST_TITLE or takes_words:
-        words = in_words(key.name)
-    title = words if words == key.name else _capital(words)
-    symbol = key.attrs.get("symbol", "")
-    if symbol not in ("", key.name) and symbol not in words.split():
-        title += f" {symbol}"
-    return title
+    return key_in_words(str(key.name), key.attrs["long_name"], key.attrs.get("symbol", ""), takes_words=takes_words)
 
 
 def axis_label(key: xr.DataArray) -> str:
@@ -119,9 +117,11 @@ def key_value(key: xr.DataArray, value: object) -> str:
     if key.name == "method":
         return name_title(key, value)
     symbol = key.attrs.get("symbol", "")
-    name = label(key, key.name) or (symbol if symbol not in ("", key.name) else key_title(key))
+    name = label(key, key.name) or symbol or key_title(key)
     if isinstance(value, str):
         return f"{name}: {label(key, value) or value.replace('_', ' ')}"
+    if isinstance(value, bool | np.bool_):
+        return f"{name}: {'yes' if value else 'no'}"
     return f"{name} = {value:.6g}" if isinstance(value, float) else f"{name} = {value}"
 
 
@@ -134,15 +134,19 @@ def title(data: xr.Dataset, name: str) -> str:
         (dim,) = data["long_name"].dims
         meanings = dict(zip(data[dim].values.tolist(), data["long_name"].values.tolist(), strict=True))
         if name in meanings:
-            return name if meanings[name] == name else _capital(meanings[name])
+            return name if meanings[name] == name else capital(meanings[name])
     return short_name(data[name]) if name in data.data_vars else name
 
 
-def variables(data: xr.Dataset) -> dict[str, str]:
-    """Those whose responses are drawn, with their titles. A model file says which come first."""
+def leading_variables(data: xr.Dataset) -> list[str]:
+    """All of them. A model file says which come first."""
     dim = data["irf"].dims[-2] if "irf" in data else "variable"
-    names = data[dim].attrs.get("leading", "").split() or data[dim].values.tolist()
-    return {name: wrapped(title(data, name)) for name in names[:MOST]}
+    return data[dim].attrs.get("leading", "").split() or data[dim].values.tolist()
+
+
+def variables(data: xr.Dataset) -> dict[str, str]:
+    """Those whose responses are drawn, with their titles."""
+    return {name: wrapped(title(data, name)) for name in leading_variables(data)[:MOST]}
 
 
 def response_unit(irf: xr.DataArray) -> tuple[float, str]:

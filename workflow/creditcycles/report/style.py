@@ -26,6 +26,7 @@ SEQUENTIAL = "viridis"
 PANELS_PER_ROW = 3
 _ROW_HEIGHT = 1.9  # inches
 _LEGEND_HEIGHT = 0.7  # inches, with the margins
+_HEADING_WIDTH = 85  # characters
 _SMALL_PRINT_PER_INCH = 17  # characters
 
 
@@ -99,6 +100,10 @@ def blocks(count: int, each: int, extra_height: float = 0.0) -> tuple[Figure, li
     return figure, grids
 
 
+def block_heading(block: SubFigure, text: str) -> None:
+    block.suptitle(plain(textwrap.fill(text, _HEADING_WIDTH)), x=0.01, ha="left", fontweight="bold")
+
+
 def line(index: int) -> dict[str, Any]:
     """Colour and dashes of the index-th series, so that lines differ in grey print too."""
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
@@ -135,7 +140,7 @@ def with_subscripts(text: str) -> str:
 def small_print(figure: Figure, notes: Iterable[str]) -> str:
     """Notes wrapped to the figure's width."""
     width = int(figure.get_figwidth() * _SMALL_PRINT_PER_INCH)
-    return "\n".join(textwrap.fill(plain(note), width) for note in notes)
+    return "\n".join(with_subscripts(textwrap.fill(note, width)) for note in notes)
 
 
 def footnote(figure: Figure, notes: Iterable[str], colour: str = GREY) -> None:

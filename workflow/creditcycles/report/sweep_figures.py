@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from creditcycles.errors import SOLVED
-from creditcycles.report import charts, selection, style
+from creditcycles.report import charts, named_results, selection, style
 
 MOST_LINES = 4  # a second key with more values than this makes a heat map
 _MOST_LEVEL_LETTERS = 18  # in all the tick labels of a panel. More are set at a slant.
@@ -17,7 +17,7 @@ _GAP_MARK_HEIGHT = 0.04  # as a share of the panel
 
 
 def _title(axes: Axes, values: xr.DataArray) -> None:
-    axes.set_title(style.plain(selection.wrapped(selection.short_name(values))), fontsize=8)
+    axes.set_title(style.with_subscripts(selection.wrapped(values.attrs["long_name"])), fontsize=8)
 
 
 def _unit(values: xr.DataArray) -> str:
@@ -72,7 +72,7 @@ def _as_lines(data: xr.Dataset, names: Sequence[str], notes: Sequence[str]) -> F
     for panel, name in zip(axes, names, strict=True):
         _draw_lines(panel, charts.without_noise(data[name]), data["status"])
         _title(panel, data[name])
-    if len(keys) == 2 and data[keys[1]].attrs.get("symbol"):
+    if len(keys) == 2 and data[keys[1]].attrs.get("symbol") and not selection.label(data, keys[1]):
         notes = [*notes, f"Lines: {selection.axis_label(data[keys[1]])}."]
     if axes:
         handles, _ = axes[0].get_legend_handles_labels()
@@ -95,18 +95,26 @@ def _as_heat_maps(data: xr.Dataset, names: Sequence[str], notes: Sequence[str]) 
     return figure
 
 
-def scalars(data: xr.Dataset, names: Sequence[str]) -> Figure:
-    """A panel for each of these scalars, over the two keys with the most values. Others are held at their middle."""
+def scalars(data: xr.Dataset, names: Sequence[str], unchanging: Sequence[str] = ()) -> Figure:
+    """A panel for each of these scalars, over the two keys with the most values. Others are held at their middle.
+
+    A note names the `unchanging` results, which get no panel.
+    """
     statuses = data["status"].values.ravel()
     failures = Counter(each for each in statuses if each != SOLVED)
     notes = [f"No equilibrium at {count} of {statuses.size} points: {reason}." for reason, count in failures.items()]
+    notes += named_results.notes_on_simulation(data, names)
+    if unchanging:
+        titles = "; ".join(named_results.title(data, name) for name in unchanging)
+        notes.append(f"Not drawn, since the sweep does not change them: {titles}.")
 
     keys = selection.swept_keys(data)
     drawn = sorted(keys, key=lambda key: -data.sizes[key])[:2]
     held = {key: data.sizes[key] // 2 for key in keys if key not in drawn}
     for key, middle in held.items():
         notes.append(f"Drawn at {selection.key_value(data[key], data[key].values[middle])}.")
-    data = data[[*names, "status"]].isel(held)
+    shown = {name: named_results.as_shown(data, name).variable for name in names}
+    data = data[["status"]].assign(shown).isel(held)
     if len(drawn) == 2 and all(data.sizes[key] > MOST_LINES for key in drawn):
         return _as_heat_maps(data, names, notes)
     return _as_lines(data, names, notes)

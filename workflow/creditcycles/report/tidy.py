@@ -6,11 +6,15 @@ import pandas as pd
 import xarray as xr
 
 from creditcycles.errors import ParameterError
-from creditcycles.report import selection, sensitivity
+from creditcycles.report import scales, selection
 from creditcycles.report.cells import without_formulas
+from creditcycles.report.presentation import presentation_of
 from creditcycles.words import unknown
 
 MOST_ROWS = 20_000_000
+_RESPONSES = ("irf", "irf_negative")
+_DEVIATIONS = (*_RESPONSES, "sd", "risk_correction")
+_LEVELS = ("path", "mean")
 
 
 def _scalars(stages: Mapping[str, xr.Dataset]) -> pd.DataFrame:
@@ -62,7 +66,54 @@ def of_dataset(data: xr.Dataset, name: str | None) -> pd.DataFrame:
     if name is not None:
         return of_stages({"": data}, name)
     if selection.is_a_sensitivity(data):
+        from creditcycles.report import sensitivity  # late: it draws too, and matplotlib is slow to load
+
         return without_formulas(sensitivity.tidy(data))
+    if selection.is_a_path(data):
+        return of_stages({"": data}, "path")
     if "stage" in data.attrs and "status" not in data:
         return of_stages({data.attrs["stage"]: data}, None)
     return without_formulas(_by_point(data))
+
+
+def _scales(data: xr.Dataset, result: str) -> dict[str, scales.Scale]:
+    """Of each variable. A path is measured from where it starts, as its figure is."""
+    found = {}
+    for name in data["variable"].values.tolist():
+        if result in _RESPONSES:
+            (found[name],) = scales.of_responses([(data, name)])
+        elif result == "path":
+            found[name] = scales.of_path(data, name)
+        else:
+            found[name] = scales.scale_of(data, name)
+    return found
+
+
+def _in_percent(frame: pd.DataFrame, data: xr.Dataset) -> pd.DataFrame:
+    """With each variable on its own scale, which a further column names."""
+    results = [column for column in frame.columns if column in (*_DEVIATIONS, *_LEVELS)]
+    if "variable" not in frame or not results or "status" in data:
+        allowed = ", ".join((*_DEVIATIONS, *_LEVELS))
+        raise ParameterError(f"table: `percent` applies to `rows` and `columns`, or to a run's or a path's {allowed}.")
+    result = results[0]
+    frame = frame.drop(columns=results[1:]).assign(unit="")
+    for name, scale in _scales(data, result).items():
+        rows = frame["variable"] == name
+        if result in _DEVIATIONS:
+            frame.loc[rows, result] = scale.of_deviations(frame.loc[rows, result])
+            frame.loc[rows, "unit"] = scale.unit_of_deviations
+        else:
+            frame.loc[rows, result] = scale.of_levels(frame.loc[rows, result])
+            frame.loc[rows, "unit"] = scale.unit_of_levels
+    return frame
+
+
+def presented(frame: pd.DataFrame, data: xr.Dataset, *, in_percent: bool, in_words: bool) -> pd.DataFrame:
+    """A tidy table of this data, on the scales or with the labels that the data carries."""
+    if in_percent:
+        frame = _in_percent(frame, data)
+    if in_words:
+        labels = presentation_of(data).labels
+        texts = [column for column in frame.columns if frame[column].dtype.kind in "OUT"]
+        frame = frame.replace(dict.fromkeys(texts, labels)).rename(columns=labels)
+    return without_formulas(frame)

@@ -6,13 +6,13 @@ from collections.abc import Collection, Hashable, Mapping
 import xarray as xr
 
 from creditcycles.declarations import caveats
-from creditcycles.declarations.labels import quantity
+from creditcycles.declarations.labels import IN_LEVELS, quantity
 from creditcycles.declarations.paper import COMMON_NAMES, Paper
 from creditcycles.errors import ParameterError
 from creditcycles.report.presentation import common_names as common
 from creditcycles.words import unknown
 
-__all__ = ["common", "own_name", "worded"]
+__all__ = ["attributes_of_variables", "common", "own_name", "worded"]
 
 
 def _at_drawn_sizes(data: xr.Dataset, paper: Paper) -> tuple[xr.Dataset, dict[str, float]]:
@@ -41,6 +41,15 @@ def _with_meanings(data: xr.Dataset, coordinate: str, dim: Hashable, words: Mapp
     return data.assign_coords({coordinate: quantity(meanings, "meaning", "1", str(dim))})
 
 
+def _with_traits(data: xr.Dataset) -> xr.Dataset:
+    """A hand-written solver's variables are all positive levels, or else all logarithms."""
+    unit = data["irf"].attrs.get("units", "")
+    if unit == IN_LEVELS or "variable" not in data.coords:
+        return data
+    logs = data["variable"].values.tolist() if unit.startswith("log") else []
+    return data.assign_attrs(traits=json.dumps({"units": {}, "logs": logs, "unscaled": [], "doubtful": []}))
+
+
 def worded(data: xr.Dataset, paper: Paper | None) -> xr.Dataset:
     """A simulation or a sweep as it is drawn, with its paper's words. A model file's results bring their own."""
     if paper is None:
@@ -49,6 +58,7 @@ def worded(data: xr.Dataset, paper: Paper | None) -> xr.Dataset:
         data = data.assign_attrs(common=" ".join(f"{name}={own}" for name, own in paper.common.items()))
     if "irf" not in data:
         return data
+    data = _with_traits(data)
     shock_titles = dict(paper.shocks)
     is_a_sweep = "status" in data
     if not is_a_sweep:
@@ -58,6 +68,16 @@ def worded(data: xr.Dataset, paper: Paper | None) -> xr.Dataset:
     shock_dim, variable_dim, _ = data["irf"].dims[-3:]
     data = _with_meanings(data, "long_name", variable_dim, paper.variables)
     return _with_meanings(data, "shock_long_name", shock_dim, shock_titles)
+
+
+def attributes_of_variables(simulation: xr.Dataset) -> dict[str, str]:
+    """What a dataset that is derived from a simulation needs, for its variables to be named and scaled alike."""
+    stored = simulation["variable"].attrs if "variable" in simulation.coords else {}
+    attributes = {"common": " ".join(f"{name}={own}" for name, own in common(simulation).items())}
+    traits = simulation.attrs.get("traits") or stored.get("traits")
+    if traits:
+        attributes["traits"] = traits
+    return attributes
 
 
 def own_name(name: str, known: Collection[str], data: xr.Dataset, where: str) -> str:

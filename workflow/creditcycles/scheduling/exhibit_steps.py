@@ -10,7 +10,8 @@ from creditcycles.config.sampling import Sampling
 from creditcycles.declarations.paper import EVERY_SCENARIO, Exhibit
 from creditcycles.pipeline.dependencies import text_digest
 from creditcycles.pipeline.exhibit_list import Listed, exhibits_of
-from creditcycles.scheduling.steps import Outline, Step, stage_files, sweep_files
+from creditcycles.report.presentation import overlaid
+from creditcycles.scheduling.steps import Outline, Step, path_files, stage_files, sweep_files
 from creditcycles.storage.digests import digest
 
 FORMATS = {"figure": (".pdf", ".png"), "table": (".csv", ".tex")}
@@ -46,6 +47,10 @@ def _code(study: Study, kind: str, listed: Listed) -> str:
     references = [listed.exhibit.function, _EXHIBITS, f"creditcycles.report.{kind}s"]
     if listed.needs_code:
         references.append(listed.needs_code)
+    # A result that is not stored is worked out from the solution, by the paper's code.
+    settings = (study.figures if kind == "figure" else study.tables).get(listed.exhibit.name, {})
+    if listed.is_generic and settings.keys() & {"variables", "rows", "columns", "scenarios"}:
+        references += filter(None, [model.paper.dynamics, model.paper.histories])
     # A generic exhibit takes its words from the paper. A paper's own may quote the published numbers.
     if listed.is_generic:
         words = [model.paper.variables, model.paper.shocks, model.paper.common, model.paper.drawn_at]
@@ -80,16 +85,24 @@ def add_exhibits(outline: Outline, study: Study, kind: str) -> None:
         if lacking:
             outline.notes.append(f"{paper}/{kind}s/{exhibit.name} is left out: it needs {', '.join(lacking)}.")
             continue
+        settings = (study.figures if kind == "figure" else study.tables).get(exhibit.name, {})
         about = vars(exhibit) | {
+            "settings": settings,
+            "presentation": overlaid(study.presentation, settings),
+            "paths": listed.paths,
+            "is_aligned": listed.is_aligned,
             "scenarios": scenarios,
             "every_scenario": shows_every_scenario,
             "headline": study.model.paper.headline if listed.is_generic else None,
         }
         params = {"exhibit": about, "code": _code(study, kind, listed)}
-        if kind == "figure":
-            params["settings"] = study.figures.get(exhibit.name, {})
         inputs = {"scenarios": stage_files(paper, scenarios), "sweeps": sweep_files(paper, exhibit.sweeps)}
-        outline.add(_step(kind, paper, inputs, params), _targets(study, exhibit))
+        if kind == "figure":
+            inputs["paths"] = path_files(paper, listed.paths)
+        waits_for_a_path = any(study.paths[name].on_request for name in listed.paths)
+        outline.add(
+            _step(kind, paper, inputs, params), ["on_request"] if waits_for_a_path else _targets(study, exhibit)
+        )
 
 
 def add_productivity(outline: Outline, studies: Iterable[Study]) -> None:
@@ -106,7 +119,8 @@ def add_productivity(outline: Outline, studies: Iterable[Study]) -> None:
         return
     caption = "Output, the land price and credit after a 1% rise in productivity, in each model that has one."
     exhibit = Exhibit("productivity", f"{_ACROSS_PAPERS}:productivity", caption)
-    params = {"exhibit": vars(exhibit), "code": digest(code)}
+    about = vars(exhibit) | {"settings": {}, "presentation": overlaid({}, {})}
+    params = {"exhibit": about, "code": digest(code)}
     outline.add(_step("figure", "", {"scenarios": files}, params), ["all"])
 
 
@@ -144,10 +158,11 @@ def _page_code(studies: Iterable[Study]) -> str:
 def add_page(outline: Outline, studies: Mapping[str, Study]) -> None:
     """It shows the exhibits that are in the outline already."""
     inputs: dict[str, list[str]] = {"scorecard": ["results/replication.csv"], "exhibits": [], "results": []}
-    papers: dict[str, dict[str, list[Any]]] = {}
+    papers: dict[str, dict[str, Any]] = {}
     for paper, study in studies.items():
         scenarios = study.default_scenarios
         papers[paper] = {"scenarios": scenarios, "sweeps": study.default_sweeps, "figure": [], "table": []}
+        papers[paper]["presentation"] = overlaid(study.presentation, {})
         inputs["results"] += stage_files(paper, scenarios) + sweep_files(paper, study.default_sweeps)
 
     across_papers = []

@@ -62,10 +62,10 @@ function responseCharts({ irf, status }, point, shock) {
   // One scale for all points, so that a change shows as movement.
   return irf.variables.map((name, variable) =>
     chart({
-      title: `${name}: response (${irf.unit})`,
+      title: `${name}: response (${irf.units[variable]})`,
       values: path(point, variable),
       range: span([0, ...status.flatMap((_, at) => path(at, variable))]),
-      ends: ["period 1", irf.periods],
+      ends: [`${irf.time} 1`, irf.periods],
     }),
   );
 }
