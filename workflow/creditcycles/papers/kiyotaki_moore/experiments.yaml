@@ -13,3 +13,10 @@ sweeps:
     scenario: fold
     pi: [0.02, 0.05, 0.1, 0.2, 0.5, 1]
     eta: [0.02, 0.05, 0.1, 0.2, 0.5]
+
+# Words for figures and tables.
+labels:
+  period: Quarter
+  notebook_nu: ν as in the notebook's code
+  notebook: The notebook's code and method
+  fold: Search for the fold

@@ -26,3 +26,13 @@ sensitivity:
     theta: {from: 0.5, to: 1}
     beta: {from: 0.4, to: 0.6}
     gamma: {from: 0.02, to: 0.1}
+
+# Words for figures and tables.
+labels:
+  period: Quarter
+  rn_cal1: Calibration 1, risk neutral
+  ra_cal1: Calibration 1, risk averse
+  rn_cal2: Calibration 2, risk neutral
+  ra_cal2: Calibration 2, risk averse
+  ra_cal2_sigma4: Calibration 2, risk averse, higher σ_B
+  ra_cal1_exact: Calibration 1, risk averse, with exact paths
