@@ -129,6 +129,20 @@ sensitivity:
     retiree_weight: {from: 0.35, to: 0.6}
     risk_aversion: {from: 3, to: 5}
 
+# Words for figures and tables.
+labels:
+  ltv50: Limit of 50%
+  ltv80: Limit of 80%
+  ltv50_inferred: 50%, inferred grid
+  ltv80_inferred: 80%, inferred grid
+  ltv50_four_houses: 50%, four houses
+  ltv80_four_houses: 80%, four houses
+  reform: Surprise reform
+  reform_announced: Announced reform
+  reform_phased: Phased reform
+  tightening_called: Tightening, loans called in
+  fitted_deposits: Fitted to deposits
+
 # Settings of a figure, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}
 # Or your own figures, such as  mine: {scenarios: [a, b], variables: [output, credit], shock: e}
 # A section `tables` works alike, with entries such as  mine: {rows: [sd(output), sd(credit)], decimals: 2}

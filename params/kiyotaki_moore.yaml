@@ -91,6 +91,13 @@ sweeps:
     pi: [0.02, 0.05, 0.1, 0.2, 0.5, 1]
     eta: [0.02, 0.05, 0.1, 0.2, 0.5]
 
+# Words for figures and tables.
+labels:
+  period: Quarter
+  notebook_nu: ν as in the notebook's code
+  notebook: The notebook's code and method
+  fold: Search for the fold
+
 # Paths after shocks, such as  slump: {shocks: {e: [-0.01, -0.01]}, start: {k: -5%}}
 # Or through targets, as in  {targets: {y: {to: -2%, periods: 4}}, by: e}
 # Or after a reform, as in  {scenario: b, start: a}
