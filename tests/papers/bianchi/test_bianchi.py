@@ -30,7 +30,8 @@ def runs():
         ("planner", "crisis_threshold", 0.06481, 1e-4),
         ("planner", "mean_tax", 0.0495, 0.001),
         ("planner", "mean_wedge", 0.05882, 1e-4),
-        ("planner", "welfare_gain", 0.1346, 0.002),
+        ("planner", "welfare_gain", 0.134631, 1e-4),
+        ("planner", "welfare_gain_unconditional", 0.218989, 1e-4),
     ],
 )
 def test_scalars(runs, economy, name, value, tolerance):
@@ -49,6 +50,18 @@ def test_policies(runs, economy, bonds, multiplier):
     at = cc.policy(runs[economy], shock_state=[0, 0, 5, 5, 15], b=[-0.95, -0.8, -1, -0.9, -0.9])
     np.testing.assert_allclose(at["b"], bonds, atol=2e-4)
     np.testing.assert_allclose(at["mu"] / at["lam"], multiplier, atol=1e-3)
+
+
+def test_a_taxed_market_counts_its_crises_by_the_untaxed_threshold(runs):
+    taxed = cc.solve("bianchi", tax=0.03, against=runs["market"])["simulation"]
+    assert taxed["crisis_threshold"].item() == runs["market"]["simulation"]["crisis_threshold"].item()
+    assert taxed["crisis_probability"].item() == pytest.approx(0.0309, abs=3e-4)
+    assert taxed["welfare_gain"].sel(agent="household").item() == pytest.approx(0.076641, abs=1e-4)
+
+
+def test_a_tax_that_makes_households_save_for_ever_is_refused():
+    with pytest.raises(cc.NoEquilibrium, match=r"must be below .* 0\.0613"):
+        cc.solve("bianchi", tax=0.07)
 
 
 def test_crises(runs):

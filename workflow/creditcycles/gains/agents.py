@@ -1,17 +1,20 @@
 """The agents of a model file. Each is an equation of lifetime utility whose tag names the agent's consumption."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from creditcycles.analysis.valuation import Recursion
-from creditcycles.equations.expressions import Call, Expression, Name, call, substituted, walk
+from creditcycles.equations.expressions import Expression, Name, call, substituted, walk
 from creditcycles.equations.model_file import Equation, ModelFile
 from creditcycles.equations.one_period import one_period
+from creditcycles.gains.linear_form import NotLinear, OtherLead, leads_in, linear_form
 from creditcycles.words import listed
 
 TAG = "welfare"
 EXAMPLE = "[name='savers', welfare='c'] W = log(c) + beta*W(+1);"
+_FORM = f"an equation with the tag {TAG} must have the form W = utility + discount*W(+1)"
 RISE = Name("rise in log consumption")  # no file can declare a name with spaces
 
 
@@ -23,17 +26,23 @@ class Good(NamedTuple):
 
 
 class Agent(NamedTuple):
-    """lifetime_utility = flow + discount × E lifetime_utility(+1), in the names of `one_period`."""
+    """W = flow + discount × E[next_discount(+1) × W(+1)], where W is `lifetime_utility`. Names are `one_period`'s."""
 
     name: str
     lifetime_utility: str
     goods: tuple[Good, ...]
     flow: Expression
     discount: Expression
+    next_discount: Expression = 1.0
+
+    def rewritten(self, change: Callable[[Expression], Expression]) -> "Agent":
+        return self._replace(
+            flow=change(self.flow), discount=change(self.discount), next_discount=change(self.next_discount)
+        )
 
     @property
     def parts(self) -> list[Expression]:
-        return [*walk(self.flow), *walk(self.discount)]
+        return [*walk(self.flow), *walk(self.discount), *walk(self.next_discount)]
 
     def consumption(self) -> dict[Name, tuple[Good, int]]:
         """Each name that stands for a good, with its lag. The auxiliary variable c(-1) is a period older than c."""
@@ -51,38 +60,35 @@ class Agent(NamedTuple):
         """Of consumption, as in a habit."""
         return max(lag for _, lag in self.consumption().values())
 
-    def recursion(self, constants: Mapping[str, float]) -> Recursion:
+    def _recursion(self, period: int, constants: Mapping[str, float]) -> Recursion:
         """An equation such as c^(-2) = x also has a root below zero, whose utility must not count."""
         in_levels = [name for name, (good, _) in self.consumption().items() if not good.in_logs]
-        return Recursion(self.flow, self.discount, constants, positive=in_levels)
+        flow = self.flow
+        discount = self.discount
+        # From the second period on, the recursion is that of next_discount × lifetime utility, which has no other lead.
+        if period > 0 and self.next_discount != 1:
+            flow = call("*", self.next_discount, flow)
+            discount = call("*", self.next_discount, discount)
+        return Recursion(flow, discount, constants, positive=in_levels)
 
-    def raised(self, period: int) -> "Agent":
+    def _raised(self, period: int) -> "Agent":
         """In this period, if consumption is exp(RISE) times as high from period 0 on. The past stays as it was."""
         changes = {}
         for name, (good, lag) in self.consumption().items():
             if lag <= period:
                 changes[name] = call("+", name, RISE) if good.in_logs else call("*", name, call("exp", RISE))
-        return self._replace(flow=substituted(self.flow, changes), discount=substituted(self.discount, changes))
+        return self.rewritten(lambda expression: substituted(expression, changes))
 
+    def recursions(self, constants: Mapping[str, float]) -> list[Recursion]:
+        """One for each of the first periods. The last holds for ever after."""
+        count = 1 if self.next_discount == 1 else 2
+        return [self._recursion(period, constants) for period in range(count)]
 
-class _NotLinear(Exception):
-    pass
-
-
-def _coefficient(part: Expression, unknowns: tuple[Name, Name], name: Name) -> Expression:
-    """Of `name`, in an expression that must be linear in both `unknowns`."""
-    if not isinstance(part, Call):
-        return float(part == name)
-    holding = [each for each in part.arguments if any(inner in unknowns for inner in walk(each))]
-    if not holding:
-        return 0.0
-    if part.function in ("+", "minus"):
-        terms = [_coefficient(each, unknowns, name) for each in holding]
-        return terms[0] if part.function == "+" and len(terms) == 1 else call(part.function, *terms)
-    if part.function == "*" and len(holding) == 1:
-        factors = [_coefficient(each, unknowns, name) if each in holding else each for each in part.arguments]
-        return call("*", *factors)
-    raise _NotLinear
+    def raised_recursions(self, constants: Mapping[str, float], rise: float) -> list[Recursion]:
+        """The same with this rise in log consumption. A habit takes some periods to catch up with it."""
+        count = max(self.longest_lag + 1, len(self.recursions(constants)))
+        with_the_rise = {**constants, RISE.name: rise}
+        return [self._raised(period)._recursion(period, with_the_rise) for period in range(count)]
 
 
 def _goods(file: ModelFile, equation: Equation) -> tuple[Good, ...]:
@@ -122,37 +128,34 @@ def _require_goods_in_utility(agent: Agent, equation: Equation) -> None:
             )
 
 
+def _lifetime_utility(equation: Equation, residual: Expression, goods: Sequence[Good], variables: Sequence[str]) -> str:
+    """The variable that the equation defines. Of several leads, it is the one in which the equation is linear."""
+    leads = [lead.name for lead in leads_in(residual)]
+    if not leads:
+        raise equation.place.error(f"{_FORM}. This one has no lead.")
+    parts = set(walk(residual))
+    candidates = [name for name in leads if Name(name) in parts and Name(name, -1) not in parts]
+    candidates = [name for name in candidates if name not in {good.name for good in goods}]
+    for name in candidates:
+        with suppress(NotLinear, OtherLead):
+            linear_form(residual, name, variables)
+            return name
+    if len(leads) > 1:
+        found = f"This one has leads of {listed(leads)}, and only a factor of the discount may hold another."
+    elif candidates:
+        found = f"This one is not linear in {leads[0]}, as with recursive preferences, which have no gain here."
+    else:
+        found = f"This one needs {leads[0]} itself, and no lag of it."
+    raise equation.place.error(f"{_FORM}. {found}")
+
+
 def _agent(file: ModelFile, equation: Equation) -> Agent:
     goods = _goods(file, equation)
     residual = _residual(file, equation)
-    form = f"an equation with the tag {TAG} must have the form W = utility + discount*W(+1), with no other lead"
-    names = [part for part in dict.fromkeys(walk(residual)) if isinstance(part, Name)]
-    leads = [name for name in names if name.lead > 0]
-    if len(leads) != 1:
-        found = f"leads of {listed(name.name for name in leads)}" if leads else "no lead"
-        raise equation.place.error(f"{form}. This one has {found}.")
-    tomorrow = leads[0]
-    today = Name(tomorrow.name)
-    if today not in names or Name(today.name, -1) in names:
-        raise equation.place.error(f"{form}. This one needs {today.name} itself, and no lag of it.")
-    try:
-        of_today = _coefficient(residual, (today, tomorrow), today)
-        of_tomorrow = _coefficient(residual, (today, tomorrow), tomorrow)
-    except _NotLinear:
-        raise equation.place.error(
-            f"{form}. This one is not linear in {today.name}, as with recursive preferences, which have no gain here."
-        ) from None
-
-    def solved_for_today(term: Expression) -> Expression:
-        return call("minus", call("*", term, call("over", of_today)))
-
-    agent = Agent(
-        name=equation.tags.get("name") or today.name,
-        lifetime_utility=today.name,
-        goods=goods,
-        flow=solved_for_today(substituted(residual, {today: 0.0, tomorrow: 0.0})),
-        discount=solved_for_today(of_tomorrow),
-    )
+    variables = (*one_period(file).variables, *file.shocks)
+    lifetime_utility = _lifetime_utility(equation, residual, goods, variables)
+    name = equation.tags.get("name") or lifetime_utility
+    agent = Agent(name, lifetime_utility, goods, *linear_form(residual, lifetime_utility, variables))
     _require_goods_in_utility(agent, equation)
     return agent
 

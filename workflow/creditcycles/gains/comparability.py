@@ -44,7 +44,7 @@ def require_one_model(policy: Record, baseline: Record) -> None:
 
 def require_usable_agents(record: Record) -> None:
     for agent in record.agents:
-        recursion = agent.recursion(record.constants)
+        recursion = agent.recursions(record.constants)[-1]
         _, discount = recursion.at([record.steady_state[each.name] for each in recursion.inputs])
         if not 0 <= discount < 1:
             raise ParameterError(

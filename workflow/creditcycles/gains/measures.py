@@ -8,7 +8,7 @@ import numpy as np
 
 from creditcycles.analysis.valuation import Recursion, Starts, Valuation, WarningValuation
 from creditcycles.errors import NoEquilibrium, ParameterError, Reason
-from creditcycles.gains.agents import RISE, Agent
+from creditcycles.gains.agents import Agent
 from creditcycles.gains.equivalent import equivalent_gains, marginal_values
 from creditcycles.gains.record import Record
 from creditcycles.numerics.arrays import FloatArray, IntArray
@@ -24,8 +24,8 @@ class ValuedEconomy(NamedTuple):
     record: Record
     long_run: Starts
 
-    def utility(self, agent: Agent) -> Recursion:
-        return agent.recursion(self.record.constants)
+    def utility(self, agent: Agent) -> list[Recursion]:
+        return agent.recursions(self.record.constants)
 
 
 class Measures:
@@ -53,19 +53,17 @@ class Measures:
         """The three measures, and the error in each that no refinement would show."""
         policy = self._policy
         baseline = self._baseline
-        raised = [agent.raised(period).recursion({}) for period in range(agent.longest_lag + 1)]
 
         @cache
         def at_baseline(rise: float) -> FloatArray:
-            constants = {**baseline.record.constants, RISE.name: rise}
-            periods = [each._replace(constants=constants) for each in raised]
+            periods = agent.raised_recursions(baseline.record.constants, rise)
             return baseline.valuation.present_values(periods, self._starts)
 
         before = at_baseline(0.0)
-        after = policy.valuation.present_values([policy.utility(agent)], self._starts)
+        after = policy.valuation.present_values(policy.utility(agent), self._starts)
         rows = self._solved_starts(before, after)
         weights = self._starts.weights[rows] / self._starts.weights[rows].sum()
-        in_long_run = policy.valuation.present_values([policy.utility(agent)], policy.long_run)
+        in_long_run = policy.valuation.present_values(policy.utility(agent), policy.long_run)
         has_steady_start = bool(np.isfinite(before[0] + after[0]))
         first_row = 0 if has_steady_start else rows[0]
 
@@ -100,7 +98,7 @@ class Measures:
         """Of the three gaps in lifetime utility."""
 
         def bias(economy: ValuedEconomy, starts: Starts) -> float:
-            return economy.valuation.bias(economy.utility(agent), starts)
+            return economy.valuation.bias(economy.utility(agent)[-1], starts)
 
         policy = self._policy
         baseline = self._baseline

@@ -54,8 +54,7 @@ def _record_of(model: Model) -> Record:
     agents = []
     constants = {}
     for stated in agents_of(file):
-        flow = _without_steady_state_calls(stated.flow)
-        agent = stated._replace(flow=flow, discount=_without_steady_state_calls(stated.discount))
+        agent = stated.rewritten(_without_steady_state_calls)
         agents.append(agent)
         for part in agent.parts:
             if isinstance(part, Name) and part.name not in steady_state:
@@ -85,8 +84,8 @@ def record_in(solution: "xr.Dataset", role: str) -> Record:
     stored = json.loads(solution.attrs[_ATTRIBUTE])
     if "mistake" in stored:
         raise ParameterError(f"welfare: {stored['mistake']}")
-    agents = [
-        Agent(name, variable, tuple(Good(*good) for good in goods), from_json(flow), from_json(discount))
-        for name, variable, goods, flow, discount in stored["agents"]
-    ]
+    agents = []
+    for name, variable, stored_goods, *expressions in stored["agents"]:
+        goods = tuple(Good(*good) for good in stored_goods)
+        agents.append(Agent(name, variable, goods, *map(from_json, expressions)))
     return Record(agents, stored["constants"], stored["steady_state"], stored["states"], stored["processes"])
