@@ -10,7 +10,7 @@ from creditcycles.equations.recursive import kinks
 from creditcycles.equations.recursive.form import RecursiveForm
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.methods.global_solution.chain import ShockChain, replaced_by_stated_chains
-from creditcycles.methods.global_solution.mesh_solver.accuracy import fold_chances
+from creditcycles.methods.global_solution.mesh_solver.accuracy import LARGE_ERROR, fold_chances
 from creditcycles.methods.global_solution.mesh_solver.ergodic import ErgodicDistribution
 from creditcycles.methods.global_solution.mesh_solver.refinement import RARE, MeshSolution
 from creditcycles.methods.global_solution.mesh_solver.settling import SETTLED_BINDING, SETTLED_MOMENTS, Settling
@@ -21,7 +21,6 @@ from creditcycles.numerics.arrays import FloatArray
 from creditcycles.words import listed
 
 _DOUBTFUL_CHAIN = 0.25  # the relative miss in a standard deviation, or in the speed of reversion
-_LARGE_EULER_ERROR = 1e-3
 _ALL_BUT_SURE = 0.01  # a chance this close to zero or one
 _VERY_RARE = 1e-7  # a chance that no simulation of a usual length would meet
 
@@ -136,7 +135,8 @@ def of_a_coarse_chain(names: Sequence[str], frequencies: FloatArray, given_the_s
         if follows_the_shocks and switches:
             yield Caveat(
                 f"The chain is too coarse to say how often '{constraint}' binds. It does so always or never in each of "
-                f"the {len(chances)} states of the shocks, so its frequency moves in steps. Set shock_states higher.",
+                f"the {len(chances)} states of the shocks, so its frequency moves in steps. Set shock_states higher, "
+                "or set chain: auto.",
                 _BINDING,
             )
 
@@ -147,9 +147,8 @@ def of_the_long_run(ergodic: ErgodicDistribution, euler_errors: FloatArray) -> I
             f"In {ergodic.unsolved_mass:.0e} of all periods the economy reaches a node with no solution.",
             ("distribution", "policy"),
         )
-    # Where a policy jumps, the error stays large on any mesh, so the mean would not do.
     median_error = np.median(euler_errors)
-    if not median_error <= _LARGE_EULER_ERROR:
+    if not median_error <= LARGE_ERROR:
         yield Caveat(
             f"The equations hold poorly between the nodes: the median error is {median_error:.1e}. Raise nodes."
         )

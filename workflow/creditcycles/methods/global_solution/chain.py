@@ -178,7 +178,8 @@ def _stated_parts(model: Model, processes: Mapping[str, Process], direct: Sequen
 class Shocks:
     """A file's stated chains, and the VAR of its other processes and shocks, of which it makes chains."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, size: float = 1.0) -> None:
+        """`size` multiplies the shocks of the VAR."""
         self._place = model.file.place
         stated = stated_variables(model)
         count = len(model.file.shocks)
@@ -197,7 +198,7 @@ class Shocks:
             )
         self._process = with_direct_shocks(process, model.steady_state, [name for name in direct if name not in stated])
         require_stationary(self._process)
-        self._impulses = self._process.impact @ model.shock_factor
+        self._impulses = self._process.impact @ (size * model.shock_factor)
         self._aims = _moments_of(self._process, self._impulses) if self._process.names else {}
         # A variable that does not move adds no states.
         self._moves = np.array([name in self._aims for name in self._process.names], bool)

@@ -51,5 +51,5 @@ def caveats(model: Model, names: Sequence[str], frequencies: FloatArray) -> Iter
             yield Caveat(
                 f"The chain may be too coarse for '{name}'. On the chain it {regime} in {abs(on_the_chain):.1%} of "
                 f"periods, but under normal shocks first order suggests {crossing.frequency:.1%}. A chain of few "
-                "states has no large shocks. Set shock_states higher, or compare with method: piecewise."
+                "states has no large shocks. Set shock_states higher, or set chain: auto."
             )

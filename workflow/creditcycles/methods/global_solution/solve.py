@@ -1,6 +1,7 @@
 """From a model and its keys to a global solution."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -8,12 +9,15 @@ from creditcycles.equations import limits
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.equations.one_period import under_risk
 from creditcycles.equations.recursive.assembly import recursive_form, require_few_states
+from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.methods.global_solution import caveats, idle_keys
 from creditcycles.methods.global_solution.chain import PlannedChain, Shocks
 from creditcycles.methods.global_solution.mesh_solver import search
+from creditcycles.methods.global_solution.mesh_solver.accuracy import LARGE_ERROR, euler_errors
 from creditcycles.methods.global_solution.mesh_solver.domain import domain_of
 from creditcycles.methods.global_solution.mesh_solver.problem import Problem
 from creditcycles.methods.global_solution.mesh_solver.refinement import MeshSolution
+from creditcycles.methods.global_solution.mesh_solver.smaller_shocks import with_how_far_it_gets
 from creditcycles.methods.global_solution.solution import GlobalSolution
 from creditcycles.methods.global_solution.stored import Meaning, Record
 from creditcycles.methods.protocol import Options
@@ -38,8 +42,8 @@ def _chains_for(shocks: Shocks, states: int) -> list[PlannedChain]:
     return chains
 
 
-def _problem(model: Model, options: Options) -> Problem:
-    shocks = Shocks(model)
+def _problem(model: Model, options: Options, size_of_shocks: float = 1.0) -> Problem:
+    shocks = Shocks(model, size_of_shocks)
     form = recursive_form(model.file, shocks.names)
     require_few_states(model.file, form, limits.MESH_STATES, "the mesh", remedy=_BEYOND_THE_MESH)
     # A stand-in has a further unknown for each state of the chain, so a fine chain would cost too much.
@@ -58,13 +62,26 @@ def _problem(model: Model, options: Options) -> Problem:
         form=form,
         chain=chain,
         steady=model.steady_state,
-        shock_factor=model.shock_factor,
+        shock_factor=size_of_shocks * model.shock_factor,
         reported=list(model.file.variables),
         domain=domain_of(model.file, form, model.steady_state),
         nodes=options.nodes,
         bounds=bounds,
         finer_chains=finer_chains,
     )
+
+
+def _require_small_errors(problem: Problem, found: MeshSolution) -> None:
+    """Of a mesh and a chain of our own that did not settle. With the user's own, large errors are only warned of."""
+    if found.settling.is_settled or problem.nodes or not problem.chain.is_continuous:
+        return
+    error = np.median(euler_errors(found.ergodic))
+    if not error <= LARGE_ERROR:
+        raise NoEquilibrium(
+            Reason.NOT_CONVERGED,
+            f"on the finest mesh that was solved, the equations still miss by {error:.1e} at the median simulated "
+            f"state, and the limit is {LARGE_ERROR:.0e}. Set nodes above {max(found.ergodic.policy.mesh.shape)}",
+        )
 
 
 def _record(file: ModelFile, found: MeshSolution) -> Record:
@@ -91,7 +108,11 @@ def solve(model: Model, options: Options) -> GlobalSolution:
     warnings = [caveats.UNUSED_PATH] if model.file.has_path else []
     model = as_solved(model)
     problem = _problem(model, options)
-    found = search.solve(problem)
+    try:
+        found = search.solve(problem)
+    except NoEquilibrium as failure:
+        raise with_how_far_it_gets(failure, problem, partial(_problem, model, options)) from None
+    _require_small_errors(problem, found)
     warnings += [
         *caveats.of_the_file(model, problem.form),
         *caveats.of_the_chain(model, problem.chain),

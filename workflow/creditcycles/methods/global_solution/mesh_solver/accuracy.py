@@ -7,6 +7,8 @@ from creditcycles.methods.global_solution.mesh_solver.ergodic import NEGLIGIBLE,
 from creditcycles.methods.recursive.steady_values import TINY
 from creditcycles.numerics.arrays import BoolArray, FloatArray, IntArray
 
+LARGE_ERROR = 1e-3  # at the median state. Where a policy jumps, the error stays large on any mesh, so no mean would do
+
 # Each point is solved again in every next state of the chain, so a large chain gets fewer points.
 _MOST_POINTS = 2000
 _FEWEST_POINTS = 300

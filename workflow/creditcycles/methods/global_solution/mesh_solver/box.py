@@ -57,6 +57,7 @@ class _Search:
     budget: Budget
 
     def iteration_from(self, guess: MeshPolicy, plain_sweeps: int, *, is_our_box: bool = True) -> TimeIteration:
+        self.budget.progress = f"while looking for the range of the states, in a box {guess.box_in_words}"
         iteration = TimeIteration(guess, self.problem.term_scale, self.budget, is_rough=True)
         try:
             iteration.iterate_plainly(plain_sweeps)
@@ -103,6 +104,8 @@ def _converges(iteration: TimeIteration) -> bool:
 
 
 def _does_not_settle(policy: MeshPolicy, boxes: int) -> NoEquilibrium:
+    if not policy.mesh.axes:
+        return NoEquilibrium(Reason.NOT_CONVERGED, "time iteration does not settle. Try smaller shocks")
     return NoEquilibrium(
         Reason.NOT_CONVERGED,
         f"time iteration does not settle inside any of {boxes} boxes, the last {policy.box_in_words}. "

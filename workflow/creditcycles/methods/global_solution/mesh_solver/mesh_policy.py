@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 
 import numpy as np
+from scipy.interpolate import make_interp_spline
 from scipy.ndimage import distance_transform_edt
 
 from creditcycles.methods.global_solution.chain import ShockChain
@@ -79,7 +80,7 @@ class MeshPolicy:
         )
 
     def on_chain(self, chain: ShockChain) -> "MeshPolicy":
-        """A first guess with another chain that stands for the same continuous shocks, by linear interpolation."""
+        """A first guess with another chain that stands for the same continuous shocks, along straight lines."""
         own = self.economy.chain
         # Each grid is even, so its nodes follow from their count and their spread.
         process = own.names.index(next(iter(own.aims)))
@@ -87,7 +88,7 @@ class MeshPolicy:
         weights = []
         for own_size, size in zip(own.grid_shape[:-1], chain.grid_shape[:-1], strict=True):
             points = spread_ratio * np.linspace(-1, 1, size)
-            weights.append(lottery([np.linspace(-1, 1, own_size)], [points]).toarray())
+            weights.append(make_interp_spline(np.linspace(-1, 1, own_size), np.eye(own_size), k=1)(points))
         shares = reduce(np.kron, [*weights, np.eye(chain.grid_shape[-1])])
         return replace(
             self,

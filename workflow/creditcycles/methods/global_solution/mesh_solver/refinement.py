@@ -14,7 +14,12 @@ from creditcycles.methods.global_solution.mesh_solver.budget import Budget, OutO
 from creditcycles.methods.global_solution.mesh_solver.ergodic import ErgodicDistribution, ErgodicMoments
 from creditcycles.methods.global_solution.mesh_solver.mesh_policy import MeshPolicy
 from creditcycles.methods.global_solution.mesh_solver.problem import Problem
-from creditcycles.methods.global_solution.mesh_solver.settling import NOTHING_TO_REFINE, Settling, settling_of
+from creditcycles.methods.global_solution.mesh_solver.settling import (
+    NOTHING_TO_REFINE,
+    SETTLED_MOMENTS,
+    Settling,
+    settling_of,
+)
 from creditcycles.methods.global_solution.mesh_solver.simulated_states import SimulatedStates
 from creditcycles.methods.global_solution.mesh_solver.time_iteration import Astray, TimeIteration
 from creditcycles.numerics.arrays import BoolArray, FloatArray
@@ -40,6 +45,9 @@ _NUDGES_AND_SWEEPS = ((0.0, 120), (0.2, 120), (0.4, 1000))
 _MARGIN_GROWTH = 3  # on a side where the economy leaves the box
 _FAR_OUT = 0.01  # with this chance of leaving it, the box is in the wrong place, and more nodes would not help
 _MOST_REPEATS = 6  # of a number of nodes, on a wider box
+# Once the moments have settled, a binding frequency or a leak gets this much work, and this multiple of that so far.
+_WORK_ONCE_SETTLED = 10e6
+_GROWTH_OF_WORK = 3
 
 
 class MeshSolution(NamedTuple):
@@ -122,6 +130,12 @@ def converged(
     raise failures[-1]
 
 
+def _in_words(policy: MeshPolicy) -> str:
+    """Such as "40 × 12 nodes and 7 shock states"."""
+    of_the_chain = f"{policy.economy.chain.size} shock states"
+    return f"{' × '.join(map(str, policy.mesh.shape))} nodes and {of_the_chain}" if policy.mesh.axes else of_the_chain
+
+
 class _Refinement:
     """Solves on one mesh after another, each placed by the last one's solution, until the results settle."""
 
@@ -141,7 +155,12 @@ class _Refinement:
     def _solved(self, guess: MeshPolicy, before: ErgodicMoments | None, *, impatient: bool = False) -> MeshSolution:
         """Its `settling` is from the moments `before`. The next mesh is placed by it."""
         problem = self._problem
-        iteration, residual = converged(guess, problem.term_scale, self._budget, impatient=impatient)
+        self._budget.progress = f"on {_in_words(guess)}, in a box {guess.box_in_words}"
+        try:
+            iteration, residual = converged(guess, problem.term_scale, self._budget, impatient=impatient)
+        except NoEquilibrium as failure:
+            detail = f"a rough solution was found, but on {_in_words(guess)} {failure.detail}. Try smaller shocks"
+            raise NoEquilibrium(failure.reason, detail) from None
         ergodic = ErgodicDistribution(iteration.policy, self._simulated.states, self._budget)
         moments = ergodic.moments(problem.reported)
         settling = settling_of(ergodic, problem.reported, before, moments)
@@ -224,6 +243,9 @@ class _Refinement:
             too_narrow = self._too_narrow(solution)
             if not has_given_nodes and solution.settling.is_settled and not too_narrow.any():
                 break
+            if not has_given_nodes and solution.settling.moments <= SETTLED_MOMENTS:
+                budget = self._budget
+                budget.limit = min(budget.limit, _WORK_ONCE_SETTLED + _GROWTH_OF_WORK * budget.spent)
 
             if self._must_repeat(solution):
                 self._totals.appendleft(total)
@@ -247,10 +269,8 @@ def refined(problem: Problem, coarse: CoarseSolution, budget: Budget) -> MeshSol
 
 def _log(solution: MeshSolution, iteration: TimeIteration) -> None:
     logger.info(
-        "Nodes %s and %d shock states, after %d sweeps: moments moved by %.2g standard deviations, binding by %.2g; "
-        "%.1e leaves",
-        " × ".join(map(str, iteration.policy.mesh.shape)) or 1,
-        iteration.policy.economy.chain.size,
+        "On %s, after %d sweeps: moments moved by %.2g standard deviations, binding by %.2g; %.1e leaves",
+        _in_words(iteration.policy),
         iteration.sweeps,
         solution.settling.moments,
         solution.settling.binding,

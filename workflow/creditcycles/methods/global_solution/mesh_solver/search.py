@@ -8,7 +8,7 @@ import numpy as np
 
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.methods.global_solution.mesh_solver.box import coarse_solution
-from creditcycles.methods.global_solution.mesh_solver.budget import Budget, OutOfWork
+from creditcycles.methods.global_solution.mesh_solver.budget import Budget, OutOfWork, for_model_of_size
 from creditcycles.methods.global_solution.mesh_solver.ergodic import ErgodicDistribution
 from creditcycles.methods.global_solution.mesh_solver.first_guess import starts
 from creditcycles.methods.global_solution.mesh_solver.problem import Problem
@@ -22,6 +22,9 @@ logger = logging.getLogger(__name__)
 # Budgets, in evaluations of one period's equations. Mendoza's model takes about 1.4 million.
 _USUAL_WORK = 100e6
 _WORK_PER_GIVEN_NODE = 2000  # where that is more, since the user may ask for a very fine mesh
+# The part of it that goes to finding a box, from all starts. With continuous shocks, the regression is a better hope.
+_WORK_FOR_A_BOX = 25e6
+_WORK_FOR_A_BOX_IF_CONTINUOUS = 4e6
 _WORK_IF_DRIFTING = 2e6  # for a model that probably has no ergodic distribution
 
 
@@ -39,22 +42,24 @@ def _require_solved_states(ergodic: ErgodicDistribution) -> None:
     )
 
 
-def _from_any_start(problem: Problem, budget: Budget) -> MeshSolution:
+def from_any_start(problem: Problem, budget: Budget) -> MeshSolution:
     """The solution from the first start that leads to one."""
+    work_for_a_box = _WORK_FOR_A_BOX_IF_CONTINUOUS if problem.chain.is_continuous else _WORK_FOR_A_BOX
+    for_a_box = Budget(for_model_of_size(work_for_a_box, len(problem.economy.scale)), part_of=budget)
     failures = []
     for start in starts(problem):
         logger.info("Starting from %s", start.name)
         try:
-            solution = refined(problem, coarse_solution(problem, start, budget), budget)
+            solution = refined(problem, coarse_solution(problem, start, for_a_box), budget)
             _require_solved_states(solution.ergodic)
         except NoEquilibrium as failure:
             logger.info("That failed. %s", failure)
             failures.append(failure)
-        except OutOfWork:
+        except OutOfWork as spent:
+            or_fewer = "" if problem.chain.is_continuous else " or a smaller chain"
             detail = (
-                f"the search used all its {budget.limit:,.0f} evaluations of the equations, while starting from "
-                f"{start.name}. Give each state's range with the keys bounds_<state>, or try fewer shock_states or "
-                "smaller shocks. --verbose shows each box and mesh"
+                f"the search from {start.name} used {spent}, and ended {budget.progress}. Give each state's range "
+                f"with the keys bounds_<state>, or try smaller shocks{or_fewer}"
             )
             failures.append(NoEquilibrium(Reason.NOT_CONVERGED, detail))
             break
@@ -81,7 +86,7 @@ def _hints(problem: Problem) -> list[str]:
 def _require_that_it_is_held(problem: Problem, drifting: Sequence[str]) -> None:
     """Only a higher-order force could hold these states. A short search on our own meshes shows whether one does."""
     try:
-        solution = _from_any_start(replace(problem, nodes=None), Budget(_WORK_IF_DRIFTING))
+        solution = from_any_start(replace(problem, nodes=None), Budget(_WORK_IF_DRIFTING))
         if solution.settling.is_settled and solution.leaving.sum() <= RARE:
             return
     except NoEquilibrium as failure:
@@ -104,5 +109,7 @@ def solve(problem: Problem) -> MeshSolution:
     drifting = free_to_drift(problem)
     if drifting:
         _require_that_it_is_held(problem, drifting)
-    given_nodes = problem.chain.size * (problem.nodes or 0) ** len(problem.form.states)
-    return _from_any_start(problem, Budget(max(_USUAL_WORK, _WORK_PER_GIVEN_NODE * given_nodes)))
+    chain_size = max([problem.chain.size, *(each.size for each in problem.finer_chains[:2])])
+    given_nodes = chain_size * (problem.nodes or 0) ** len(problem.form.states)
+    usual_work = for_model_of_size(_USUAL_WORK, len(problem.economy.scale))
+    return from_any_start(problem, Budget(max(usual_work, _WORK_PER_GIVEN_NODE * given_nodes)))

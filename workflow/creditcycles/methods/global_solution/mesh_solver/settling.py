@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from creditcycles.methods.global_solution.mesh_solver.ergodic import ErgodicDistribution, ErgodicMoments
-from creditcycles.numerics.arrays import BoolArray
+from creditcycles.numerics.arrays import BoolArray, FloatArray
+from creditcycles.numerics.distribution import lottery
 
 SETTLED_MOMENTS = 0.01  # the most that a mean or a standard deviation may move, in standard deviations
 SETTLED_BINDING = 0.002  # the same for a binding frequency
+_MUCH_MASS = 0.02  # more than a coarse cell holds of a distribution's smooth tail
 
 # A multiplier is often zero or has rare spikes. It is judged by its constraint's frequency, and not by its moments.
 _SPIKY_KURTOSIS = 20
@@ -42,6 +44,22 @@ def _must_settle(ergodic: ErgodicDistribution, names: Sequence[str], moments: Er
     return (moments.sd > 0) & (is_state | ~(is_spiky | is_often_zero))
 
 
+def _hidden_by_the_mesh(ergodic: ErgodicDistribution, frequencies: FloatArray) -> float:
+    """How far a frequency of about zero or one may yet move, because much mass lies in the cells that hold its kink.
+
+    Where the economy creeps up to a limit, coarse meshes can all stop it just short, and agree that it never binds.
+    """
+    policy = ergodic.policy
+    frequencies = frequencies[: len(ergodic.economy.form.constraints)]
+    is_extreme = np.minimum(frequencies, 1 - frequencies) <= SETTLED_BINDING
+    if not is_extreme.any() or not policy.mesh.axes:
+        return 0.0
+    shares = lottery(policy.mesh.axes, list(policy.mesh.coordinates(ergodic.mesh.states).T))
+    blurred = np.einsum("zn,znc->c", ergodic.mass @ shares, ergodic.economy.binds(policy.unknowns))
+    gap = float(np.abs(blurred - frequencies)[is_extreme].max())
+    return gap if gap > _MUCH_MASS else 0.0
+
+
 def settling_of(
     ergodic: ErgodicDistribution, names: Sequence[str], before: ErgodicMoments | None, after: ErgodicMoments
 ) -> Settling:
@@ -52,4 +70,5 @@ def settling_of(
     gaps = np.maximum(np.abs(after.mean - before.mean), np.abs(after.sd - before.sd))
     moves = np.divide(gaps, after.sd, out=np.zeros_like(gaps), where=must_settle)
     binding_moves = np.abs((after.binding - before.binding).sum(axis=0))
+    binding_moves = np.maximum(binding_moves, _hidden_by_the_mesh(ergodic, after.binding.sum(axis=0)))
     return Settling(float(moves.max()), float(binding_moves.max()), names[int(moves.argmax())])

@@ -28,6 +28,8 @@ from creditcycles.numerics.arrays import BoolArray, FloatArray, IntArray
 _MOST_LOSSES = 6  # of its solution. Then a node is given up on this mesh, or it could come and go for ever
 _PATIENCE = 8  # sweeps. A node that has failed for this long is tried only once in as many, since failing is slow
 _SUDDEN_LOSS = 0.1  # a sweep that newly fails at this share of the nodes was given wild expectations
+_SAMPLE_STRIDE = 37  # rows. It is a prime, so that a sample does not follow the lines of the mesh
+_FEWEST_SAMPLED = 20
 _LEAST_SPREAD = 1e-4  # of a term, beside its size, so that a term that is nearly constant can converge
 _SWEEPS_TO_CALM_DOWN = 20  # by when a sound iteration has changed by less than the expectations' whole spread
 _ROUNDED_ZERO = 1e-12  # of a term's usual size
@@ -114,13 +116,24 @@ class TimeIteration:
         self.policy = replace(self.policy, economy=replace(self.policy.economy, orientation=orientation))
         signs[signs != orientation] = NO_ROOT
 
-    def _solve_all_nodes(self, expectations: FloatArray) -> BoolArray:
-        """Each starts from its last solution. Returns which rows are solved."""
+    def _solve_all_nodes(self, expectations: FloatArray, *, may_give_up: bool) -> BoolArray:
+        """Each starts from its last solution. Returns which rows are solved.
+
+        Failing is slow. So if it `may_give_up`, it does when most of a sample of the nodes lose their solution.
+        """
         table = table_of(self.policy.mesh, expectations, self.policy.log_signs)
         is_due = (self._failing_for < _PATIENCE) | (self.sweeps % _PATIENCE == 0)
         worth_trying = (self._losses < _MOST_LOSSES) & is_due
-        rows = np.flatnonzero(worth_trying)
+        is_sampled = np.zeros_like(worth_trying)
+        if may_give_up and self.sweeps:
+            is_sampled[::_SAMPLE_STRIDE] = True
+            is_sampled &= worth_trying & self._has_root
         self._nodes.signs[:] = NO_ROOT
+        sample = np.flatnonzero(is_sampled)
+        self._solve(table, sample, sample)
+        if len(sample) >= _FEWEST_SAMPLED and self._has_root[sample].mean() < 1 / 2:
+            return np.zeros_like(worth_trying)
+        rows = np.flatnonzero(worth_trying & ~is_sampled)
         self._solve(table, rows, rows)
         self._retry_from_neighbours(table, worth_trying)
         if not self.policy.economy.orientation:
@@ -155,7 +168,7 @@ class TimeIteration:
         It fails if a state of the chain has no solved node, or over the share `most_lost` of the nodes fail anew.
         """
         signs_before = self._nodes.signs.copy()
-        solved = self._solve_all_nodes(expectations)
+        solved = self._solve_all_nodes(expectations, may_give_up=most_lost < 1)
         newly_lost = (signs_before != NO_ROOT) & ~solved
         by_shock_state = solved.reshape(self.policy.solved.shape)
         if not by_shock_state.any(axis=1).all() or newly_lost.mean() > most_lost:
