@@ -84,6 +84,16 @@ sweeps:
   # Rules with the mean ceiling 1.0175, from countercyclical to procyclical.
   usury_slope: {scenario: ceiling, usury_slope: [-0.045, -0.03, -0.015, 0, 0.015, 0.03, 0.045]}
 
+# Words for figures and tables.
+labels:
+  period: Quarter
+  baseline: No ceiling
+  paper_ceiling: Ceiling as printed
+  galerkin: The paper's method
+  galerkin_ceiling: The paper's method and ceiling
+  procyclical: Procyclical ceiling
+  countercyclical: Countercyclical ceiling
+
 # Settings of a figure, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}
 # Or your own figures, such as  mine: {scenarios: [a, b], variables: [output, credit], shock: e}
 # A section `tables` works alike, with entries such as  mine: {rows: [sd(output), sd(credit)], decimals: 2}

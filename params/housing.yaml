@@ -96,6 +96,20 @@ scenarios:
   # Second order takes the limit to bind always. These two let it go slack.
   passive_piecewise: {method: piecewise}
   lean_piecewise: {method: piecewise, phib: 0.25}
+  # Solved globally, agents also know that the limit may go slack. `snakemake on_request` builds these.
+  passive_global: {method: global, on_request: true}
+  lean_global: {method: global, phib: 0.25, against: passive_global, on_request: true}
+  lower_cap_global: {method: global, mbar: 0.85, against: passive_global, on_request: true}
+  best_for_borrowers_global:
+    method: global
+    on_request: true
+    against: passive_global
+    optimise: {free: {phib: {from: 0, to: 1}}, maximise: welfare_gain(borrowers)}
+  best_for_savers_global:
+    method: global
+    on_request: true
+    against: passive_global
+    optimise: {free: {phib: {from: 0, to: 1}}, maximise: welfare_gain(savers)}
 
 sweeps:
   phib:
@@ -111,6 +125,25 @@ paths:
   same_shocks_leaning: {scenario: lean, method: linear, shocks: house_price_fall}
   # The cut in the cap, announced a year before it takes effect.
   announced_cut: {scenario: lower_cap, method: linear, start: passive, delay: 4, periods: 40}
+
+# Words for figures and tables.
+labels:
+  period: Quarter
+  passive: Fixed cap
+  lean: Leaning cap
+  lower_cap: Lower cap
+  best_for_borrowers: Best rule for borrowers
+  best_for_savers: Best rule for savers
+  passive_piecewise: Fixed cap, piecewise
+  lean_piecewise: Leaning cap, piecewise
+  passive_global: Fixed cap, global
+  lean_global: Leaning cap, global
+  lower_cap_global: Lower cap, global
+  best_for_borrowers_global: Best rule for borrowers, global
+  best_for_savers_global: Best rule for savers, global
+  house_price_fall: Fall in house prices, fixed cap
+  same_shocks_leaning: The same shocks, leaning cap
+  announced_cut: Announced cut in the cap
 
 # Settings of a figure, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}
 # Or your own figures, such as  mine: {scenarios: [a, b], variables: [output, credit], shock: e}

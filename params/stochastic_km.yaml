@@ -57,6 +57,11 @@ sweeps:
   persistence: {persistence: [0, 0.2, 0.4, 0.6, 0.8, 0.9]}   # ours: the same, as shocks last longer
   gains: {against: baseline, theta: [0.89, 0.9, 0.91, 0.92, 0.95, 1]}   # ours
 
+# Words for figures and tables.
+labels:
+  persistent: Persistent shocks
+  binds_85: Fitted to how often it binds
+
 # Settings of a figure, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}
 # Or your own figures, such as  mine: {scenarios: [a, b], variables: [output, credit], shock: e}
 # A section `tables` works alike, with entries such as  mine: {rows: [sd(output), sd(credit)], decimals: 2}

@@ -81,8 +81,8 @@ def test_a_figure_of_a_sweep_takes_formulas():
     panels = cc.plot(sweep, ["sd(z)", "steady_state(x)/sd(z)^2"]).axes
     assert panels[0].get_title() == "Standard deviation: z"
     np.testing.assert_allclose(panels[1].lines[0].get_ydata(), [0.91, 0.91 * 0.64, 0.75 * 0.36])
-    with pytest.raises(cc.ParameterError, match="unknown variable 'x/z'"):
-        cc.plot(sweep, "sd(x/z)")
+    with pytest.raises(cc.ParameterError, match="unknown variable 'nothing'"):
+        cc.plot(sweep, "sd(x/nothing)")
 
 
 def test_a_sensitivity_takes_formulas(study):

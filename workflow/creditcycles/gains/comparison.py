@@ -64,8 +64,9 @@ class _Pair(NamedTuple):
     def refined(self, *, with_bias: bool) -> _Estimate:
         """At the finest accuracy that was needed. The errors include the last move."""
         refinements = [each for each in self.baseline.refinements if each in self.policy.refinements]
-        if len(refinements) == 1:
-            return self.compared(refinements[0], with_bias=with_bias)
+        # A coarser accuracy than the solution's own serves only to give the error.
+        if len(refinements) == 1 or (max(refinements) == 0 and not with_bias):
+            return self.compared(0, with_bias=with_bias)
         found: list[_Estimate] = []
         for refinement in refinements:
             try:
@@ -109,7 +110,7 @@ def _warnings_on(gain: Gain, agent: Agent) -> Iterator[str]:
     if math.isinf(gain.error):
         yield (
             f"The error in the gain of '{agent.name}' is unknown: the approximation leaves the range where "
-            "utility is defined, or only one mesh could be solved."
+            "utility is defined, or the model could be solved at only one accuracy."
         )
 
 

@@ -66,7 +66,7 @@ def winners_and_losers(inputs: Inputs[Settings], headline: Sequence[str]) -> Fig
         places = np.array([labels.index(label) for label in own["label"]]) + height * (number - (len(agents) - 1) / 2)
         colour = style.COLOURS[number % len(style.COLOURS)]
         bars = panel.barh(places, own["conditional"], height, color=colour, label=title(agent))
-        panel.bar_label(bars, fmt="%.3g", padding=2, fontsize=7)
+        panel.bar_label(bars, fmt=lambda gain: f"{gain:.3g}".replace("-", "−"), padding=2, fontsize=7)
     panel.axvline(0, color=style.GREY, linewidth=0.7)
     panel.set_yticks(range(len(labels)), labels)
     panel.set_ylim(len(labels) - 0.5, -0.5)

@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from creditcycles.declarations.inputs import Inputs
 from creditcycles.declarations.schema import Settings
 from creditcycles.errors import SOLVED
-from creditcycles.report import selection, style
+from creditcycles.numerics.arrays import FloatArray
+from creditcycles.report import named_results, selection, style
 
 _GAP_MARK_HEIGHT = 0.04  # as a share of the panel
 _FAR_OUT = 10  # a value that falls short of the best by this many times the typical shortfall is left off the scale
@@ -21,10 +22,10 @@ def _key(calibration: xr.Dataset, name: str) -> xr.DataArray:
     """A free key with the labels that it would have as the axis of a sweep."""
     about = calibration.sel(free=name)
     labels = {label: about[f"free_{label}"].item() for label in ("long_name", "symbol", "units")}
-    return xr.DataArray(about["tried"].values, name=name, attrs=labels)
+    return xr.DataArray(about["tried"].values, name=name, attrs={**calibration.attrs, **labels})
 
 
-def _keep_the_peak_in_view(panel: Axes, x: np.ndarray, objective: np.ndarray, best: float) -> None:
+def _keep_the_peak_in_view(panel: Axes, x: FloatArray, objective: FloatArray, best: float) -> None:
     """Beside an explosive region the objective can be so bad that all the rest would look flat."""
     is_distinct = np.diff(x, prepend=-np.inf) > _SAME_POINT * np.ptp(x)
     shortfalls = np.abs(objective - best)
@@ -35,7 +36,7 @@ def _keep_the_peak_in_view(panel: Axes, x: np.ndarray, objective: np.ndarray, be
         panel.set_ylim(shown.min() - margin, shown.max() + margin)
 
 
-def _draw_along(panel: Axes, calibration: xr.Dataset, name: str) -> None:
+def _draw_along(panel: Axes, calibration: xr.Dataset, name: str, ylabel: str) -> None:
     others_are_best = (calibration["tried"] == calibration["fitted"]).drop_sel(free=name).all("free")
     line = calibration.sel(free=name).isel(trial=others_are_best.values).sortby("tried")
     x = line["tried"].values
@@ -53,15 +54,25 @@ def _draw_along(panel: Axes, calibration: xr.Dataset, name: str) -> None:
         panel.plot(x[~is_solved], heights, "x", color=style.GREY, transform=on_the_panel, label="no equilibrium")
     _keep_the_peak_in_view(panel, x, objective, best)
     panel.set_xlabel(style.with_subscripts(selection.wrapped(selection.axis_label(_key(calibration, name)), 40)))
-    panel.set_ylabel("Objective")
+    panel.set_ylabel(ylabel)
 
 
-def draw_objective(calibration: xr.Dataset) -> Figure:
+def _objective_label(simulation: xr.Dataset, formula: str) -> str:
+    """A single result is named, with its unit. A longer formula is left to the note."""
+    term = named_results.term_of(simulation, formula)
+    if term is None:
+        return "Objective"
+    unit = selection.unit(simulation[term.name]) if term.name in simulation else ""
+    title = named_results.title(simulation, formula)
+    return style.plain(f"{title}\n({unit})" if unit else title)
+
+
+def draw_objective(calibration: xr.Dataset, ylabel: str = "Objective") -> Figure:
     """A panel for each free key, with the others held at their best."""
     keys = calibration["free"].values.tolist()
     figure, axes = style.grid(len(keys), extra_height=0.7, per_row=2)
     for panel, name in zip(axes, keys, strict=True):
-        _draw_along(panel, calibration, name)
+        _draw_along(panel, calibration, name, ylabel)
     style.shared_legend(figure)
 
     objective = calibration["objective_value"]
@@ -76,4 +87,5 @@ def draw_objective(calibration: xr.Dataset) -> Figure:
 
 def objective(inputs: Inputs[Settings], _: Sequence[str]) -> Figure:
     (run,) = inputs.runs.values()
-    return draw_objective(run.calibration)
+    formula = run.calibration["objective_value"].attrs["formula"]
+    return draw_objective(run.calibration, _objective_label(run.simulation, formula))

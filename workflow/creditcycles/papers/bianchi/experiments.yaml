@@ -17,4 +17,10 @@ sweeps:
 paths:
   # Debt is 6% above its mean, and both endowments fall by about one and a quarter standard deviations of their shocks.
   crisis: {scenario: market, start: {b: -0.98}, shocks: {e_T: -0.06, e_N: -0.05}, periods: 8}
-  crisis_with_planner: {scenario: planner, start: {b: -0.98}, shocks: crisis, periods: 8}
+  same_shocks_at_mean_debt: {scenario: market, shocks: crisis, periods: 8}
+
+# Words for figures and tables.
+labels:
+  period: Year
+  crisis: From high debt
+  same_shocks_at_mean_debt: The same shocks, from mean debt

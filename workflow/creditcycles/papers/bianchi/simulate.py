@@ -49,14 +49,24 @@ def _own_results(result: xr.Dataset, economy: Economy, crisis_probability: float
     }
 
 
-def _with_market_warnings(result: xr.Dataset, market: Run[FileSettings]) -> xr.Dataset:
-    """What spoils the market's solution spoils the comparison."""
-    of_market = caveats.parse(market.solution.attrs.get("warning", ""), COMPARED)
-    lines = [caveat(f"In the market economy: {each.text}", *COMPARED) for each in of_market]
+def _warnings_on_uniqueness(economy: Economy) -> list[str]:
+    largest = economy.largest("Psi")
+    if largest <= 1:
+        return []
+    return [caveat(f"Ψ reaches {largest:.2f}, so it may be that the constraint 'credit limit' admits two solutions.")]
+
+
+def _warnings_on_the_market(market: Run[FileSettings]) -> list[str]:
+    """What spoils the market's results spoils the comparison."""
+    of_market = caveats.parse(market.simulation.attrs.get("warning", ""), COMPARED)
+    return [caveat(f"In the market economy: {each.text}", *COMPARED) for each in of_market]
+
+
+def _with_warnings(result: xr.Dataset, lines: list[str]) -> xr.Dataset:
     if not lines:
         return result
     if "warning" in result.attrs:
-        lines.insert(0, result.attrs["warning"])
+        lines = [result.attrs["warning"], *lines]
     return result.assign_attrs(warning="\n".join(lines))
 
 
@@ -97,6 +107,7 @@ def simulate(
         return result  # crises are too rare to count without the long-run distribution
     require_names(p.file, ("b", "gdp", "Psi", "wedge", "planner", "tax", *IN_CRISES))
     economy = Economy(solved)
+    result = _with_warnings(result, _warnings_on_uniqueness(economy))
     if not p.planner and p.tax == 0:
         return _of_a_market(result, economy, economy.crisis_threshold())
 
@@ -108,4 +119,4 @@ def simulate(
         result = _of_the_planner(Run(p, calibration, steady, solution, result), economy, market, untaxed)
     else:
         result = _of_a_market(result, economy, untaxed.crisis_threshold())
-    return _with_market_warnings(result, market)
+    return _with_warnings(result, _warnings_on_the_market(market))

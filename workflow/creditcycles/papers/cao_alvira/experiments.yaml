@@ -12,3 +12,13 @@ sweeps:
   usury_rate: {usury_rate: [1.015, 1.016, 1.0175, 1.02, 1.0225, 1.025, 1.03, 1.035, 1.04, 1.045, 1.06, 1.08]}
   # Rules with the mean ceiling 1.0175, from countercyclical to procyclical.
   usury_slope: {scenario: ceiling, usury_slope: [-0.045, -0.03, -0.015, 0, 0.015, 0.03, 0.045]}
+
+# Words for figures and tables.
+labels:
+  period: Quarter
+  baseline: No ceiling
+  paper_ceiling: Ceiling as printed
+  galerkin: The paper's method
+  galerkin_ceiling: The paper's method and ceiling
+  procyclical: Procyclical ceiling
+  countercyclical: Countercyclical ceiling

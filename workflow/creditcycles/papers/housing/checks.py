@@ -31,4 +31,5 @@ CHECKS = Checks(
         "rhoj": (0.9, 0.97),
         "phib": (0.0, 0.5),
     },
+    global_draws=100,
 )

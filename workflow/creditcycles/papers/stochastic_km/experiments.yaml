@@ -10,3 +10,8 @@ sweeps:
   theta: {theta: {from: 0.80, to: 1.00, step: 0.01}}   # ours: where the asymmetry comes from
   persistence: {persistence: [0, 0.2, 0.4, 0.6, 0.8, 0.9]}   # ours: the same, as shocks last longer
   gains: {against: baseline, theta: [0.89, 0.9, 0.91, 0.92, 0.95, 1]}   # ours
+
+# Words for figures and tables.
+labels:
+  persistent: Persistent shocks
+  binds_85: Fitted to how often it binds

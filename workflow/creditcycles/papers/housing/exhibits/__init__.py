@@ -31,4 +31,11 @@ TABLES = (
         digits=3,
         shows=("mean", "sd"),
     ),
+    Exhibit(
+        "global_gains",
+        caption="Welfare gains over a fixed cap, in percent of consumption, when the limit may go slack.",
+        scenarios=("lean_global", "lower_cap_global", "best_for_borrowers_global", "best_for_savers_global"),
+        digits=3,
+        shows=("welfare_gain*",),
+    ),
 )

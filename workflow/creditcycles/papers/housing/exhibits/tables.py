@@ -4,6 +4,7 @@ import pandas as pd
 
 from creditcycles.file_models.keys import FileSettings
 from creditcycles.papers.inputs import Inputs, Run, require
+from creditcycles.report import gains
 
 ROWS = {"y": "Output", "q": "House price", "b": "Credit", "cb": "Consumption of borrowers"}
 COLUMNS = {
@@ -29,6 +30,10 @@ def _column(run: Run[FileSettings]) -> dict[str, float]:
     column |= {f"{title}: standard deviation, %": float(sd.sel(variable=name)) for name, title in ROWS.items()}
     column["Multiplier at or below zero, % of quarters"] = 100 * slack_share(run)
     return column
+
+
+def global_gains(inputs: Inputs[FileSettings]) -> pd.DataFrame:
+    return gains.table(inputs, ())
 
 
 def rules(inputs: Inputs[FileSettings]) -> pd.DataFrame:
