@@ -51,7 +51,7 @@ def _level(item: Item) -> Level:
         raise item.error(
             f"{text} may be a change or a level. Write +{text} for the change, or {value:g} for the level."
         )
-    return Level(1 + value, 0.0)
+    return Level(1 + value, 0.0, is_a_percentage=True)
 
 
 def _by_period(item: Item) -> list[Item | None]:
@@ -82,7 +82,7 @@ def _straight_line(item: Item) -> list[Level | None]:
     levels: list[Level | None] = []
     for period in range(1, periods + 1):
         way = period / periods
-        levels.append(Level(1 - way + way * end.share, way * end.amount))
+        levels.append(Level(1 - way + way * end.share, way * end.amount, end.is_a_percentage))
     return levels
 
 

@@ -82,6 +82,8 @@ def _found_shocks(paths: Paths) -> list[str]:
 
 def _time_axis(panel: Axes, data: xr.Dataset) -> None:
     panel.set_xlabel(style.plain(selection.time_title(data)))
+    panel.update_datalim([(0, 0)], updatey=False)  # so that every panel starts in period 0
+    panel.autoscale_view()
     panel.xaxis.set_major_locator(MaxNLocator(nbins=5, integer=True))
 
 
@@ -170,7 +172,7 @@ def draw(paths: Paths, variables: Sequence[str] | None = None, periods: int | No
     if any("target" in data for data in paths.values()):
         notes.append("Dots mark the targets.")
     if any(baselines):
-        notes.append("Thin dotted lines: from the same start, with no shock and no reform.")
+        notes.append("Thin dotted lines: from the same start, with no shock and no reform. The gap is the effect.")
     notes.append(_on_the_largest_shock(next(iter(paths.values()))))
     style.footnote(figure, [" ".join(filter(None, notes))])
     return figure

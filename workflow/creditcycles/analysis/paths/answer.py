@@ -66,7 +66,7 @@ def _targets(request: Request, foresight: Foresight, bases: Mapping[str, float])
         for period, level in enumerate(levels):
             if level is None:
                 continue
-            if level.is_a_percentage and bases[name] == 0 and levels[-1] is not None and levels[-1].is_a_percentage:
+            if level.is_a_percentage and bases[name] == 0:
                 raise request.error(f"targets: {name} starts at zero, so give it levels and no percentages.")
             targets.append(Target(period, variable_column, shock_column, level.given(bases[name])))
     return targets

@@ -14,13 +14,10 @@ class Level(NamedTuple):
 
     share: float
     amount: float
+    is_a_percentage: bool = False  # which means nothing if the base is zero
 
     def given(self, base: float) -> float:
         return self.share * base + self.amount
-
-    @property
-    def is_a_percentage(self) -> bool:
-        return self.amount == 0 and self.share not in (0, 1)
 
 
 @dataclass(frozen=True)
