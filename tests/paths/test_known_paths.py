@@ -57,7 +57,7 @@ def test_surprises_give_occbins_path(solve, method, edits):
     is_at_the_floor = of(path, "s") < -0.01
     assert 0 < is_at_the_floor.sum() < 12
     assert (path["path_binds"].values[0] == is_at_the_floor).all()
-    assert "warning" not in path.attrs or "too far" not in path.attrs["warning"]
+    assert "too far" not in path.attrs.get("warning", "")
 
 
 def test_exact_and_piecewise_paths_agree_on_news_when_each_regime_is_linear(solve):
@@ -151,7 +151,8 @@ def test_long_lags_and_auxiliary_variables_give_one_path(solve):
 @pytest.mark.parametrize("announced", [False, True])
 def test_the_shocks_for_targets_depend_neither_on_units_nor_on_how_a_limit_is_written(solve, method, announced):
     as_a_minimum = ("[name='limit', mcp='mu > 0'] m*y = d;", "0 = min(mu, m*y - d);")
-    asked = {"targets": {"c": ["+6%", "+5%", None, "-8%"]}, "by": "e", "announced": announced}
+    # Nobody lets consumption fall this fast if they can see it coming, so announced shocks aim at income.
+    asked = {"targets": {"y" if announced else "c": ["+6%", "+5%", None, "-8%"]}, "by": "e", "announced": announced}
     plain = cc.path(solve("limit", method=method), **asked)
     assert 0 < plain["path_binds"].mean() < 1
     for unit in (1e-6, 1e6):

@@ -49,7 +49,9 @@ def experiments():
     )
     yield (
         "building",
-        model(HERE / "building.mod") + "steady; shocks; var e; periods 2 4; values 0.2 -0.3; end;" + FORESIGHT,
+        model(HERE / "building.mod")
+        + "steady(tolf=1e-13); shocks; var e; periods 2 4; values 0.2 -0.3; end;"
+        + FORESIGHT,
     )
     regimes = "[name='i', relax='floor'] i = s; [name='i', bind='floor'] i = -0.01;"
     yield (

@@ -18,6 +18,7 @@ from creditcycles.declarations.schema import Settings
 from creditcycles.errors import ParameterError, StaleResultWarning
 from creditcycles.methods import queries as of_any_method
 from creditcycles.methods import table
+from creditcycles.methods.global_solution.names import SHOCK_STATE
 from creditcycles.papers import catalogue
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline.compute import OWN_QUESTIONS, as_run
@@ -124,7 +125,7 @@ class Subject:
         """Those that have moments."""
         source = self._source_of_moments
         if isinstance(source, xr.Dataset):
-            return [str(name) for name, each in source.items() if each.dtype.kind in "fiub"]
+            return [str(name) for name, each in source.items() if each.dtype.kind in "fiub" and name != SHOCK_STATE]
         return moments.names_of(source)
 
     def moments(self, asked: Sequence[str] | None, *smoothings: float | None) -> list[pd.DataFrame]:

@@ -30,8 +30,8 @@ _ADJUSTMENT = 1e3  # of a difference that has no effect, or leaves no path
 _NEAR_ENOUGH = 30  # a movement within this factor of the best is kept
 _MOST_ADJUSTMENTS = 6
 _NEWTON_STEPS = 20
-_SHORTEST_STEP = 1 / 8  # of Newton's line search. A shorter stage is a better remedy than a shorter step
-_SHORTEST_STAGE = 1 / 64  # of the way from where the variables would be to their targets
+_SHORTEST_STEP = 1 / 4  # of Newton's line search. A shorter stage is a better remedy than a shorter step
+_SHORTEST_STAGE = 1 / 32  # of the way from where the variables would be to their targets
 _DEPENDENT = 1e-5  # a singular value of the scaled slopes below this is within the error of finite differences
 
 

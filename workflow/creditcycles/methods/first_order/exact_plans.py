@@ -55,7 +55,7 @@ class ExactPlans:
 
     @property
     def constraints(self) -> Sequence[str]:
-        return list(self.equations.gaps)
+        return list(self.equations.constraints)
 
     @property
     def usual_start(self) -> dict[str, float]:
@@ -83,6 +83,6 @@ class ExactPlans:
         today = levels[1:-1]
         shocks_by_period = np.tile(usual, (periods, 1))
         shocks_by_period[: len(shocks)] = shocks[:periods]
-        gaps = self.equations.gaps_at(steady, np.hstack([levels[:-2], today, levels[2:], shocks_by_period]))
+        sides = self.equations.sides_at(steady, np.hstack([levels[:-2], today, levels[2:], shocks_by_period]))
         doubts = [doubt] if doubt else []
-        return Plan(today[:, : len(self.variables)], today[:, self._state_rows], gaps > 0, doubts)
+        return Plan(today[:, : len(self.variables)], today[:, self._state_rows], sides.gap > 0, doubts)

@@ -16,12 +16,15 @@ _REMEDY = "Use method: linear for the exact path"
 
 def _crossings(equations: StoredEquations, steady: SteadyState, points: FloatArray) -> list[str]:
     """On each constraint that would switch."""
-    gaps = equations.gaps_at(steady, points)
-    steady_gaps = equations.gaps_at(steady, steady.inputs[None])[0]
+    sides = equations.sides_at(steady, points)
+    steady_gaps = equations.sides_at(steady, steady.inputs[None]).gap[0]
     sentences = []
-    for name, gap, steady_gap in zip(equations.gaps, gaps.T, steady_gaps, strict=True):
-        usually_binds = steady_gap > 0
-        periods = np.flatnonzero(gap < 0 if usually_binds else gap > 0) + 1
+    for column, name in enumerate(equations.constraints):
+        usually_binds = steady_gaps[column] > 0
+        # Beyond its kink, a max or a min has a gap of the other sign. A pair has a negative multiplier or slack.
+        positive_side = sides.multiplier if usually_binds else sides.slack
+        gap_has_turned = sides.gap[:, column] * steady_gaps[column] < 0
+        periods = np.flatnonzero(gap_has_turned | (positive_side[:, column] < 0)) + 1
         if len(periods) > 0:
             sentences.append(
                 f"This method takes '{name}' to stay as it is in the steady state, but on this path it would "
@@ -63,7 +66,7 @@ def doubts_on(expansion: Expansion, path: Path, start: FloatArray, shocks: Float
 
     lets_constraints_switch = path.binds.shape[1] > 0
     if lets_constraints_switch:
-        switches = path.binds[:, [list(equations.gaps).index(name) for name in equations.regimes]]
+        switches = path.binds[:, [list(equations.constraints).index(name) for name in equations.regimes]]
         return _large_misses(equations, steady, np.hstack([*columns, switches]), own_variables)
     points = np.hstack(columns)
     return _crossings(equations, steady, points) or _large_misses(equations, steady, points, own_variables)

@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,14 @@ from creditcycles.equations.statements import Setup
 from creditcycles.model.compiled import Compiled, Formulas, compiled
 from creditcycles.model.steady_state import SteadyState
 from creditcycles.numerics.arrays import FloatArray
+
+
+class Sides(NamedTuple):
+    """Of each constraint, at some points: (point, constraint)."""
+
+    gap: FloatArray  # on an exact path, it is positive exactly while the constraint binds
+    multiplier: FloatArray
+    slack: FloatArray
 
 
 def steady_name(variable: str) -> str:
@@ -43,10 +52,10 @@ def _values_at(formulas: Formulas, steady: SteadyState, points: FloatArray) -> F
 @lru_cache(maxsize=16)
 def as_json(file: ModelFile) -> str:
     system = one_period(file)
-    gaps = {}
+    sides = {}
     for each in constraints(file):
         gap = difference(each.multiplier, each.slack) if each.kink is None else each.gap
-        gaps[each.name] = _with_named_steady_states(gap)
+        sides[each.name] = [_with_named_steady_states(part) for part in (gap, each.multiplier, each.slack)]
     stored = {
         "variables": system.variables,
         "shocks": list(file.shocks),
@@ -56,7 +65,7 @@ def as_json(file: ModelFile) -> str:
         "residuals": [_with_named_steady_states(each) for each in system.residuals[: len(system.variables)]],
         "titles": system.titles[: len(system.variables)],
         "conditions": [_with_named_steady_states(each) for each in system.conditions],
-        "gaps": gaps,
+        "constraints": sides,
         "qz_criterium": file.qz_criterium,
     }
     return json.dumps(stored, ensure_ascii=False, separators=(",", ":"))
@@ -74,7 +83,7 @@ class StoredEquations:
     residuals: list[Expression]
     titles: list[str]
     conditions: list[Expression]
-    gaps: Mapping[str, Expression]  # for each constraint: it is positive while that binds
+    constraints: Mapping[str, Sequence[Expression]]  # for each, the three of `Sides`
     qz_criterium: float | None
 
     @cached_property
@@ -90,8 +99,9 @@ class StoredEquations:
         return Compiled(system)
 
     @cached_property
-    def _gap_formulas(self) -> Formulas:
-        return Formulas(self.compiled.layout, list(self.gaps.values()), [NOWHERE] * len(self.gaps))
+    def _side_formulas(self) -> Formulas:
+        expressions = [each for sides in self.constraints.values() for each in sides]
+        return Formulas(self.compiled.layout, expressions, [NOWHERE] * len(expressions))
 
     def with_more_shocks(self, constants: Sequence[str]) -> "StoredEquations":
         """The same equations, in which these constants may change from period to period."""
@@ -109,11 +119,11 @@ class StoredEquations:
         """(point, equation). A row of `points` has all variables last period, now and next period, and the shocks."""
         return _values_at(self.compiled.residuals, steady, points)
 
-    def gaps_at(self, steady: SteadyState, points: FloatArray) -> FloatArray:
-        """(point, constraint), at such points."""
-        if not self.gaps:
-            return np.empty((len(points), 0))
-        return _values_at(self._gap_formulas, steady, points)
+    def sides_at(self, steady: SteadyState, points: FloatArray) -> Sides:
+        """At such points."""
+        values = _values_at(self._side_formulas, steady, points) if self.constraints else np.empty(0)
+        by_constraint = values.reshape(len(points), len(self.constraints), len(Sides._fields))
+        return Sides(*np.moveaxis(by_constraint, -1, 0))
 
 
 @lru_cache(maxsize=16)
@@ -122,5 +132,5 @@ def from_text(text: str) -> StoredEquations:
     stored = json.loads(text)
     stored["residuals"] = [from_json(each) for each in stored["residuals"]]
     stored["conditions"] = [from_json(each) for each in stored["conditions"]]
-    stored["gaps"] = {name: from_json(gap) for name, gap in stored["gaps"].items()}
+    stored["constraints"] = {name: list(map(from_json, sides)) for name, sides in stored["constraints"].items()}
     return StoredEquations(**stored)
