@@ -1,5 +1,6 @@
 """What every method in the table must do, and that a new one is a folder and an entry."""
 
+import json
 import re
 import shutil
 import sys
@@ -24,6 +25,11 @@ from support import PAPERS, ROOT, Project
 
 pytestmark = pytest.mark.filterwarnings("ignore::creditcycles.ResultWarning")
 every_method = pytest.mark.parametrize("method", table.FOLDERS)
+# For a model as small as the household's, `global` alone chooses the mesh.
+SOLVERS = {name: {"method": name} for name in table.FOLDERS} | {
+    "regression": {"method": "global", "solver": "regression"}
+}
+every_solver = pytest.mark.parametrize("keys", SOLVERS.values(), ids=SOLVERS)
 
 # A household whose borrowing limit binds in the steady state, and is slack after good shocks.
 HOUSEHOLD = """
@@ -68,13 +74,14 @@ def require_a_solution(solution):
     assert all(isinstance(each, Caveat) for each in solution.caveats)
 
 
-@every_method
-def test_a_stored_solution_is_the_one_that_was_solved(method, household):
-    p = catalogue.from_file(Path(household)).paper.parameters(method=method)
+@every_solver
+def test_a_stored_solution_is_the_one_that_was_solved(keys, household):
+    method = keys["method"]
+    p = catalogue.from_file(Path(household)).paper.parameters(**keys)
     solved = table.method_named(method).solve(model_of(p), options_of(p))
     require_a_solution(solved)
 
-    run = cc.solve(household, method=method)
+    run = cc.solve(household, **keys)
     assert run["solution"].attrs["method"] == method
     netcdf.write(run["solution"].to_dataset(), Path("solution.nc"))
     Path(household).unlink()
@@ -86,9 +93,9 @@ def test_a_stored_solution_is_the_one_that_was_solved(method, household):
     np.testing.assert_array_equal(found.binds, expected.binds)
 
 
-@every_method
-def test_histories_and_moments_bear_out_the_stored_results(method, household):
-    run = cc.solve(household, method=method)
+@every_solver
+def test_histories_and_moments_bear_out_the_stored_results(keys, household):
+    run = cc.solve(household, **keys)
     simulation = run["simulation"]
     solution = solution_of(run)
     paths = random_histories(solution, 100, 1000, np.random.default_rng(2))
@@ -106,10 +113,10 @@ def test_histories_and_moments_bear_out_the_stored_results(method, household):
     xr.testing.assert_identical(cc.histories(run, periods=5, seed=3), cc.histories(run, periods=5, seed=3))
 
 
-@every_method
-def test_the_policy_keeps_the_models_identities(method, household):
+@every_solver
+def test_the_policy_keeps_the_models_identities(keys, household):
     debts = np.array([0.98, 1.0])
-    today = cc.policy(cc.solve(household, method=method), b=debts)
+    today = cc.policy(cc.solve(household, **keys), b=debts)
     np.testing.assert_allclose(today["c"], today["y"] + today["b"] - 1.04 * debts, rtol=1e-8)
 
 
@@ -119,14 +126,14 @@ def test_solve_sweep_the_workflow_and_a_stored_result_agree(tmp_path, monkeypatc
     monkeypatch.chdir(project.folder)
     assert main(["add", f"../{household}"]) == 0
     Path("params/pintus_wen.yaml").unlink()
-    scenarios = ", ".join(f"{method}: {{method: {method}}}" for method in table.FOLDERS)
-    sweeps = ", ".join(f"by_{method}: {{scenario: {method}, rho: [0.7, 0.8]}}" for method in table.FOLDERS)
+    scenarios = ", ".join(f"{name}: {json.dumps(keys)}" for name, keys in SOLVERS.items())
+    sweeps = ", ".join(f"by_{method}: {{scenario: {method}, rho: [0.7, 0.8]}}" for method in SOLVERS)
     Path("params/household.yaml").write_text(f"scenarios: {{{scenarios}}}\nsweeps: {{{sweeps}}}\n")
-    files = [name for method in table.FOLDERS for name in (f"{method}/simulation", f"sweeps/by_{method}")]
+    files = [name for method in SOLVERS for name in (f"{method}/simulation", f"sweeps/by_{method}")]
     project.snakemake(*(f"results/household/{name}.nc" for name in files))
 
     across = cc.sweep("household", method=list(table.FOLDERS))
-    for method in table.FOLDERS:
+    for method in SOLVERS:
         solved = cc.solve("household", method)
         stored = cc.load("household", method)
         others = [
@@ -134,8 +141,9 @@ def test_solve_sweep_the_workflow_and_a_stored_result_agree(tmp_path, monkeypatc
             cc.load_sweep("household", f"by_{method}").sel(rho=0.8),
             cc.load_point("household", f"by_{method}", rho=0.8)["simulation"],
             cc.sweep("household", method, rho=[0.7, 0.8]).sel(rho=0.8),
-            across.sel({"method": method}),
         ]
+        if method in table.FOLDERS:
+            others.append(across.sel({"method": method}))
         for name in RESULTS:
             expected = solved["simulation"][name]
             for other in others:

@@ -13,10 +13,14 @@ from support import solve_text
 pytestmark = pytest.mark.filterwarnings("ignore::creditcycles.ResultWarning")
 
 EXACT_PATH = "exact path"
-# A method that is not named here must agree to rounding. On a mesh, another form gets other nodes.
-TOLERANCES = {"global": 1e-2}
+REGRESSION = "regression"  # for models this small, `global` alone chooses the mesh
+# A method that is not named here must agree to rounding. Another form gets other nodes, or other regressors.
+TOLERANCES = {"global": 1e-2, REGRESSION: 1e-2}
 ROUNDING = 1e-7
-KEYS = {"piecewise": {"simulated_periods": 2000}}
+KEYS = {
+    "piecewise": {"simulated_periods": 2000},
+    REGRESSION: {"method": "global", "solver": "regression", "simulated_periods": 4000},
+}
 IN_UNITS = ("steady_state", "mean", "sd", "irf", "irf_negative", "risk_correction", "path")
 WITHOUT_UNITS = ("autocorrelation", "correlation", "variance_share", "binding_frequency", "violation_frequency")
 
@@ -195,7 +199,8 @@ REWRITES = {
 def simulation_of(model, method):
     if method == EXACT_PATH:
         return solve_text(model.text(with_path=True), periods=30)["simulation"]
-    return solve_text(model.text(with_path=False), method=method, **KEYS.get(method, {}))["simulation"]
+    keys = {"method": method} | KEYS.get(method, {})
+    return solve_text(model.text(with_path=False), **keys)["simulation"]
 
 
 @pytest.fixture(scope="module")
@@ -228,7 +233,7 @@ def warnings_of_crossing(simulation):
 
 
 def ways_to_solve():
-    for method in (*table.FOLDERS, EXACT_PATH):
+    for method in (*table.FOLDERS, REGRESSION, EXACT_PATH):
         is_quick = method == table.DEFAULT
         yield pytest.param(method, marks=() if is_quick else pytest.mark.slow)
 

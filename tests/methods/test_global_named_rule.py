@@ -26,6 +26,7 @@ shocks; var e; stderr 0.02; end;
 WAYS = {
     "mesh": {},
     "a chain": {"shock_states": 5},
+    "regression": {"solver": "regression", "simulated_periods": 2000},
 }
 
 

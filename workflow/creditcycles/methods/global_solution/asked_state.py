@@ -40,6 +40,16 @@ def lags_in(form: RecursiveForm, state: Mapping[str, Array]) -> FloatArray:
     return np.reshape(columns, (len(columns), points)).T
 
 
+def exogenous_in(form: RecursiveForm, state: Mapping[str, Array], steady: FloatArray) -> FloatArray:
+    """(point, exogenous), where the shocks are continuous. Those that are not given are at their `steady` levels."""
+    points = next(iter(state.values())).size
+    exogenous = np.tile(steady, (points, 1))
+    for column, name in enumerate(form.exogenous):
+        if name in state:
+            exogenous[:, column] = state[name].ravel()
+    return exogenous
+
+
 def steady_start_of(form: RecursiveForm, levels: Mapping[str, float]) -> Starts:
     """Both solvers read a start alike, so a welfare gain can compare a run of each."""
     states = np.array([[levels[name] for name in form.states]])

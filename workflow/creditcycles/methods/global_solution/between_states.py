@@ -148,7 +148,8 @@ class BetweenStates:
             f"Widen it with the key bounds_{name}"
         )
 
-    def _outside_the_chain(self, exogenous: FloatArray) -> str:
+    def outside_the_chain(self, exogenous: FloatArray) -> str:
+        """A clause on the first value that lies beyond the chain's range, or else nothing."""
         chain = self.policy.economy.chain
         low = chain.levels.min(axis=0)
         high = chain.levels.max(axis=0)
@@ -159,8 +160,8 @@ class BetweenStates:
         point, position = np.argwhere(beyond)[0]
         return (
             f"{chain.names[position]} = {exogenous[point, position]:.4g} lies outside the chain of the shocks, which "
-            f"has it from {low[position]:.4g} to {high[position]:.4g}. A chain with more states reaches further"
+            f"has it from {low[position]:.4g} to {high[position]:.4g}"
         )
 
     def outside(self, lags: FloatArray, exogenous: FloatArray) -> str:
-        return self._outside_the_mesh(lags) or self._outside_the_chain(exogenous)
+        return self._outside_the_mesh(lags) or self.outside_the_chain(exogenous)

@@ -14,7 +14,13 @@ from creditcycles.declarations.dynamics import Markov
 from creditcycles.declarations.solution import Draws, Report, Step
 from creditcycles.errors import ParameterError
 from creditcycles.methods.global_solution import stored
-from creditcycles.methods.global_solution.asked_state import completed_state, lags_in, report_of, steady_start_of
+from creditcycles.methods.global_solution.asked_state import (
+    completed_state,
+    exogenous_in,
+    lags_in,
+    report_of,
+    steady_start_of,
+)
 from creditcycles.methods.global_solution.between_states import BetweenStates
 from creditcycles.methods.global_solution.chain_lookup import shock_states_of
 from creditcycles.methods.global_solution.mesh_solver.economy import Economy
@@ -179,12 +185,36 @@ class GlobalSolution:
     def complete_state(self, given: Mapping[str, Any]) -> dict[str, Any]:
         return completed_state(self._economy.form, self.record.mean_state, given)
 
-    def policy(self, state: Mapping[str, Array]) -> Report:
+    def _between_states(self, state: Mapping[str, Array], process: ShockProcess) -> tuple[FloatArray, Report]:
+        """The unknowns (..., unknown) and their report, at any values of continuous shocks."""
+        form = self._economy.form
+        shape = next(iter(state.values())).shape
+        exogenous = exogenous_in(form, state, process.var.steady)
+        self.named_rule().require_variance(exogenous, "policy")
+        between_states = BetweenStates(self.mesh_policy)
+        unknowns = between_states.solve(lags_in(form, state), exogenous)
+        report = self.report(between_states.values(self.variables, unknowns, exogenous).reshape(*shape, -1))
+        outside = between_states.outside_the_chain(exogenous)
+        if outside:
+            report = report._replace(warnings=[*report.warnings, f"Expectations are extrapolated, since {outside}."])
+        return unknowns.reshape(*shape, -1), report
+
+    def _on_the_chain(self, state: Mapping[str, Array]) -> tuple[FloatArray, Report]:
+        """The same in the states of the chain that were asked for."""
         economy = self._economy
         shock_states = shock_states_of(state, economy.chain, self._probabilities.sum(axis=1))
-        mesh_states = lags_in(economy.form, state)
-        unknowns = self.mesh_policy.solve_at(mesh_states, shock_states.ravel()).reshape(*shock_states.shape, -1)
-        report = self.report(self._values(unknowns, shock_states))
+        unknowns = self.mesh_policy.solve_at(lags_in(economy.form, state), shock_states.ravel())
+        unknowns = unknowns.reshape(*shock_states.shape, -1)
+        return unknowns, self.report(self._values(unknowns, shock_states))
+
+    def policy(self, state: Mapping[str, Array]) -> Report:
+        economy = self._economy
+        # The last size of the grid counts the states of any chains that the file states.
+        takes_any_shock = economy.chain.is_continuous and economy.chain.grid_shape[-1] == 1
+        if takes_any_shock and self.process is not None and SHOCK_STATE not in state:
+            unknowns, report = self._between_states(state, self.process)
+        else:
+            unknowns, report = self._on_the_chain(state)
 
         leaves = self.mesh_policy.mesh.beyond(economy.handed_on(unknowns)).any(axis=(-3, -2, -1))
         if not leaves.any():

@@ -54,7 +54,7 @@ class RegressionSolver:
         shocks = len(file.shocks)
         simulated = getattr(options, "simulated_periods", sampled.USUAL_LENGTH)
         simulated = min(simulated, sampled.MOST_SIMULATED_NUMBERS // variables)
-        in_a_response = _PATHS_OF_A_RESPONSE * response_starts(simulated, options.periods) * options.periods
+        in_a_response = _PATHS_OF_A_RESPONSE * response_starts(simulated, options.periods, shocks) * options.periods
         periods_solved = shocks * (_PERIODS_SOLVED_BY_SHOCK + in_a_response) + simulated
         seconds_a_period = _SECONDS_A_PERIOD_AND_STATE * (1 + states)
         seconds_a_period += _SECONDS_A_PERIOD_AND_SQUARED_VARIABLE * variables**2

@@ -26,13 +26,20 @@ _COLLINEAR = 1e-10  # an eigenvalue of a correlation matrix below this is only r
 _MOST_MULTIPLIED = 12  # directions whose products are controls. Each further one costs more and explains less
 
 
-def _whitening(covariance: FloatArray) -> FloatArray:
+def whitening_of(covariance: FloatArray) -> FloatArray:
     """(variable, direction). The directions are uncorrelated and have variance one, and the leading ones come first."""
     sd = np.sqrt(covariance.diagonal().clip(0))
     per_sd = np.divide(1, sd, out=np.zeros_like(sd), where=sd > 0)
     variances, directions = np.linalg.eigh(covariance * per_sd * per_sd[:, None])
     kept = np.flatnonzero(variances > _COLLINEAR)[::-1]
     return per_sd[:, None] * directions[:, kept] / np.sqrt(variances[kept])
+
+
+def with_products(standard: FloatArray) -> FloatArray:
+    """(..., direction) and then the products of the leading directions, less their means if they are whitened."""
+    first, second = np.triu_indices(min(standard.shape[-1], _MOST_MULTIPLIED))
+    products = standard[..., first] * standard[..., second] - (first == second)
+    return np.concatenate([standard, products], axis=-1)
 
 
 def weights_by_batch(controls: FloatArray) -> FloatArray:
@@ -44,7 +51,7 @@ def weights_by_batch(controls: FloatArray) -> FloatArray:
     batches, periods, count = controls.shape
     batch_means = controls.mean(axis=1)
     centred = controls.reshape(batches * periods, count) - batch_means.mean(axis=0)
-    whitening = _whitening(centred.T @ centred / len(centred))
+    whitening = whitening_of(centred.T @ centred / len(centred))
     adjustments = batch_means @ whitening @ whitening.T @ centred.T / len(centred)
     return np.repeat(np.eye(batches), periods, axis=1) / periods - adjustments
 
@@ -83,11 +90,9 @@ class LinearStates(NamedTuple):
         for period in range(periods):
             lags[:, period] = x
             x = x @ self.transition.T + pushes[:, period]
-        return lags @ _whitening(second_moments(self.transition, self.impulses, False).covariance)
+        return lags @ whitening_of(second_moments(self.transition, self.impulses, False).covariance)
 
     def controls(self, innovations: FloatArray, burn_in: int, rng: np.random.Generator) -> FloatArray:
         """(history, period after the burn-in, control), along `innovations` (history, period, shock)."""
-        standard = np.concatenate([self._standard_lags(innovations, rng), innovations], axis=-1)[:, burn_in:]
-        first, second = np.triu_indices(min(standard.shape[-1], _MOST_MULTIPLIED))
-        products = standard[..., first] * standard[..., second] - (first == second)
-        return np.concatenate([standard, products], axis=-1)
+        standard = np.concatenate([self._standard_lags(innovations, rng), innovations], axis=-1)
+        return with_products(standard[:, burn_in:])

@@ -61,16 +61,17 @@ _LABELS: Labels = {
 
 
 def _moments(values: FloatArray, by_batch: FloatArray, scale: FloatArray) -> dict[str, FloatArray]:
-    """Of `values` (history, period, variable), with their errors. The weights `by_batch` lack the last period.
+    """Of `values` (history, period, variable), with their errors. The weights `by_batch` lack the first period.
 
-    That period serves only the autocorrelation of the one before.
+    That period serves only as the lag of the second.
     """
     histories, periods, count = values.shape
     flat_values = values.reshape(histories * periods, count)
 
     def moments_under(weights: FloatArray) -> dict[str, FloatArray]:
-        mass = np.pad(weights.reshape(histories, periods - 1), ((0, 0), (0, 1))).ravel()
-        return markov_moments(flat_values, mass, partial(np.roll, shift=1), scale)
+        mass = np.pad(weights.reshape(histories, periods - 1), ((0, 0), (1, 0))).ravel()
+        # An autocorrelation is the same with time reversed, and a period's controls say more of its lag than its lead.
+        return markov_moments(flat_values, mass, partial(np.roll, shift=-1), scale)
 
     found = moments_under(by_batch.mean(axis=0))
     of_batches = [moments_under(weights) for weights in by_batch]
@@ -174,13 +175,13 @@ def simulate(model: Model, options: Options, solution: RegressionSolution) -> Si
     for_moments, for_controls, for_responses = np.random.default_rng(options.seed).spawn(3)
     length = sampled.history_length(options.simulated_periods)
     innovations = for_moments.standard_normal((sampled.HISTORIES, burn_in + length + 1, len(solution.process.shocks)))
-    with_last_period, restarts = long_run_sample(policy, innovations, burn_in)
-    sample = Periods(*(each[:, :-1] for each in with_last_period))
-    controls = LinearStates.of_model(model, solution.process).controls(innovations[:, :-1], burn_in, for_controls)
+    with_first_lags, restarts = long_run_sample(policy, innovations, burn_in)
+    sample = Periods(*(each[:, 1:] for each in with_first_lags))
+    controls = LinearStates.of_model(model, solution.process).controls(innovations, burn_in + 1, for_controls)
     by_batch = weights_by_batch(controls.reshape(_BATCHES, sampled.HISTORIES * length // _BATCHES, -1))
     weights = by_batch.mean(axis=0)
 
-    values = policy.values(names, with_last_period.unknowns, with_last_period.exogenous)
+    values = policy.values(names, with_first_lags.unknowns, with_first_lags.exogenous)
     arrays: dict[str, Any] = {
         "steady_state": model.steady_state.levels[: len(names)],
         **_moments(values, by_batch, scale_of(policy, names)),
@@ -194,7 +195,8 @@ def simulate(model: Model, options: Options, solution: RegressionSolution) -> Si
     arrays["sampling_error"] = largest_sampling_error(arrays)
     arrays |= headline_values(model.file, arrays, ("mean", "sd"))
     if model.file.shocks:
-        count = response_starts(options.simulated_periods, options.periods)
+        random_shocks = int(model.shock_factor.any(axis=0).sum())
+        count = response_starts(options.simulated_periods, options.periods, random_shocks)
         arrays |= mean_responses(solution, sample, weights, count=count, periods=options.periods, rng=for_responses)
     caveats = _caveats(solution, restarts, sampled.HISTORIES * (burn_in + length), arrays["sampling_error"])
     return Simulation(arrays, list(caveats), partial(_labelled, model, solution))

@@ -10,7 +10,13 @@ import numpy as np
 from creditcycles.analysis.valuation import Starts
 from creditcycles.declarations.caveats import Caveat
 from creditcycles.declarations.solution import Draws, Report, Step
-from creditcycles.methods.global_solution.asked_state import completed_state, lags_in, report_of, steady_start_of
+from creditcycles.methods.global_solution.asked_state import (
+    completed_state,
+    exogenous_in,
+    lags_in,
+    report_of,
+    steady_start_of,
+)
 from creditcycles.methods.global_solution.chain import ShockChain
 from creditcycles.methods.global_solution.chain_lookup import shock_states_of
 from creditcycles.methods.global_solution.names import CHOICE, REGRESSION, SHOCK_STATE, SOLVER
@@ -139,12 +145,7 @@ class RegressionSolution:
         if SHOCK_STATE in state:
             even_chances = np.full(chain.size, 1 / chain.size)
             return chain.levels[shock_states_of(state, chain, even_chances).ravel()]
-        points = next(iter(state.values())).size
-        exogenous = np.tile(self.process.var.steady, (points, 1))
-        for column, name in enumerate(chain.names):
-            if name in state:
-                exogenous[:, column] = state[name].ravel()
-        return exogenous
+        return exogenous_in(self.fitted.form, state, self.process.var.steady)
 
     def policy(self, state: Mapping[str, Array]) -> Report:
         shape = next(iter(state.values())).shape

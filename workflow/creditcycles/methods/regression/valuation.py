@@ -17,14 +17,12 @@ from scipy.spatial import KDTree
 
 from creditcycles.analysis.valuation import Recursion, Starts
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.methods.regression.control_variates import weights_by_batch
 from creditcycles.methods.regression.fitting.policy import Policy
-from creditcycles.methods.regression.visits import Visits, covering, in_the_long_run, on_the_way_from
+from creditcycles.methods.regression.visits import Visits, covering, in_the_long_run, long_run_weights, on_the_way_from
 from creditcycles.numerics.arrays import BoolArray, FloatArray, IntArray
 
 _RIDGE = 1e-8  # beside a regressor's sum of squares. It holds down the directions that the histories say nothing of
 _MOST_UNDEFINED = 0.01  # of the visited periods, where next period's utility may be undefined
-_PERIODS_A_CONTROL = 15  # of the long run, so that its weights are not fitted to noise
 _MOST_KEPT = 4  # sets of equations. A discount factor that moves with consumption makes a new one each time
 _AT_ONCE = 250  # visits whose next periods' basis is in memory together
 
@@ -107,15 +105,10 @@ class RegressionValuation:
         self._group_of_visit = np.repeat(np.arange(len(groups)), [len(each.dates) for each in groups])
         self._basis = policy.regressors(self._visits.unknowns, self._visits.exogenous)
         self._next_basis = _expected_basis(policy, self._visits, self._visits.chances)
-        self._long_run = Starts(self._long_run_weights(len(long_run.dates)), long_run.lags, long_run.exogenous)
+        self._long_run = Starts(long_run_weights(policy, long_run), long_run.lags, long_run.exogenous)
         self._groups = [*starts, self._long_run]
         self._known_equations: dict[bytes, _Equations] = {}
         self._first_periods: list[tuple[Starts, _FirstPeriod]] = []
-
-    def _long_run_weights(self, count: int) -> FloatArray:
-        """In the long run no function of the states is expected to change, which gives control variates."""
-        expected_changes = (self._next_basis - self._basis)[-count:, 1 : 1 + count // _PERIODS_A_CONTROL]
-        return weights_by_batch(expected_changes[None])[0]
 
     def long_run(self) -> Starts:
         return self._long_run

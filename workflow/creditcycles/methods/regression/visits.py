@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from creditcycles.analysis.raw_moments import SOLVER_PRECISION
 from creditcycles.analysis.valuation import Starts
 from creditcycles.errors import NoEquilibrium, Reason
+from creditcycles.methods.regression.control_variates import weights_by_batch, whitening_of, with_products
 from creditcycles.methods.regression.fitting.policy import Periods, Policy
 from creditcycles.methods.regression.fitting.quadrature import FOR_FITTING, draw_quadrature
 from creditcycles.methods.regression.fitting.search import refit
@@ -85,6 +87,29 @@ def in_the_long_run(policy: Policy, burn_in: int, rng: np.random.Generator) -> V
     periods = Periods(*(each[:, ::_PERIODS_BETWEEN_THEM].reshape(count, -1) for each in sample))
     histories = np.repeat(np.arange(_HISTORIES), _VISITS_IN_THE_LONG_RUN)
     return _with_next_periods(policy, periods, histories, np.zeros(count, int), np.ones(count, int), for_nodes)
+
+
+def long_run_weights(policy: Policy, visits: Visits) -> FloatArray:
+    """(visit). In the long run no function of the states and shocks is expected to change, which gives controls.
+
+    The functions are quadratic, both in what a period is given and in what it hands on. A higher degree would be
+    ruled by the rare states that the visits have missed.
+    """
+    handed_on = policy.handed_on(visits.unknowns)
+    next_lags = np.broadcast_to(handed_on[:, None], (*visits.chances.shape, handed_on.shape[1]))
+    next_handed_on = policy.handed_on(visits.next_unknowns)
+    expected_changes = []
+    for states, next_states in ((visits.lags, next_lags), (handed_on, next_handed_on)):
+        today = np.hstack([states, visits.exogenous])
+        tomorrow = np.concatenate([next_states, visits.next_exogenous], axis=-1)
+        centre = today.mean(axis=0)
+        moves = np.ptp(today, axis=0) > SOLVER_PRECISION * np.abs(centre)
+        deviations = (today - centre)[:, moves]
+        whitening = whitening_of(deviations.T @ deviations / len(today))
+        next_functions = with_products((tomorrow - centre)[..., moves] @ whitening)
+        expected = np.einsum("vn,vnf->vf", visits.chances, next_functions)
+        expected_changes.append(expected - with_products(deviations @ whitening))
+    return weights_by_batch(np.hstack(expected_changes)[None])[0]
 
 
 def _drawn_from(policy: Policy, starts: Starts, count: int) -> Periods:
