@@ -25,6 +25,7 @@ MODULES = (
     "stochastic_km",
     "cao_alvira",
     "global_files",
+    "global_housing",
     "libraries",
     "overhead",
 )

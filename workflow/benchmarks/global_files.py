@@ -1,4 +1,4 @@
-"""The general global solver beside dolo, plain time iteration and a hand-written solver.
+"""The mesh solver beside dolo, plain time iteration and a hand-written solver.
 
 Ours is timed from the model file to the solution, with its search for the box and its refinements.
 Peers are given a box.
@@ -21,10 +21,10 @@ from creditcycles.equations.recursive.assembly import recursive_form
 from creditcycles.equations.recursive.compiled import functions_of
 from creditcycles.file_models.keys import options_of
 from creditcycles.file_models.results import model_of
+from creditcycles.methods.global_solution.mesh_method import MeshSolver
 from creditcycles.methods.global_solution.mesh_solver.accuracy import euler_errors, sample_between_nodes
 from creditcycles.methods.global_solution.mesh_solver.many_periods import chain_paths
 from creditcycles.methods.global_solution.solution import GlobalSolution
-from creditcycles.methods.global_solution.solve import solve
 from creditcycles.numerics.arrays import FloatArray, IntArray
 from creditcycles.papers import catalogue
 
@@ -50,7 +50,7 @@ class Sample(NamedTuple):
 def solution(name: str, keys: dict[str, Any]) -> GlobalSolution:
     model = catalogue.from_file(USURY) if name == "usury" else catalogue.find(name)
     p: Any = model.paper.parameters(**{"method": "global", **keys})
-    return solve(model_of(p), options_of(p))
+    return MeshSolver().solve(model_of(p), options_of(p))
 
 
 def _sample(found: GlobalSolution) -> Sample:

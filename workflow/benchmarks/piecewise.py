@@ -46,7 +46,7 @@ options_.occbin.simul.waitbar = false;
 OCCBIN_ANSWER = "reshape(out.piecewise', 1, [])"
 
 
-def _edited(model: str, edits: dict[str, str], folder: Path) -> Path:
+def edited(model: str, edits: dict[str, str], folder: Path) -> Path:
     text = (MODELS / model).read_text(encoding="utf-8")
     for old, new in edits.items():
         assert old in text, old
@@ -71,7 +71,7 @@ def _occbin(file: Path, shocks: FloatArray) -> Timing:
 
 def _simulated_period(work: str, edits: dict[str, str]) -> Comparison:
     with tempfile.TemporaryDirectory() as folder:
-        file = _edited("housing_occbin.mod", edits, Path(folder))
+        file = edited("housing_occbin.mod", edits, Path(folder))
         solution = PiecewiseSolution.of_model(Model(reader.read(file, file.name)))
         shocks = ShockSource(solution.expansion).draw(PERIODS, HISTORIES, np.random.default_rng(0))
         ours = measure(_simulate, solution, shocks, repeats=21)
@@ -107,7 +107,7 @@ def _tenfold() -> Iterator[Comparison]:
         usual = measure(_whole_run, MODELS / "housing_occbin.mod", repeats=3)
         for floors in (1, 10):
             edits = {"@#define FLOORS = 1": f"@#define FLOORS = {floors}"}
-            large = measure(_whole_run, _edited("regions.mod", edits, Path(folder)), repeats=1)
+            large = measure(_whole_run, edited("regions.mod", edits, Path(folder)), repeats=1)
             yield Comparison(
                 f"Piecewise moments and responses of 202 variables, 51 states and {floors} of 50 regions constrained",
                 "the same of housing, with 21 variables",
