@@ -13,8 +13,8 @@ from benchmarks.harness import Comparison, Timing, measure
 from creditcycles.analysis.histories import follow
 from creditcycles.equations import reader
 from creditcycles.methods.piecewise.sampling import ShockSource
-from creditcycles.methods.piecewise.sizes import HISTORIES
 from creditcycles.methods.piecewise.solution import PiecewiseSolution
+from creditcycles.methods.sampled import HISTORIES
 from creditcycles.model.model import Model
 from creditcycles.numerics.arrays import FloatArray
 

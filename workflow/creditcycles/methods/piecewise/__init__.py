@@ -7,6 +7,7 @@ from creditcycles.declarations.foresight import NEWS
 from creditcycles.declarations.paper import Exhibit
 from creditcycles.declarations.schema import Cost
 from creditcycles.equations.model_file import ModelFile
+from creditcycles.methods import sampled
 from creditcycles.methods.exhibits import PATHS, RESPONSES_BY_SIGN
 from creditcycles.methods.piecewise import sizes
 from creditcycles.methods.protocol import Arrays, Option, Options, QuickMethod, Simulation
@@ -18,8 +19,6 @@ if TYPE_CHECKING:
     from creditcycles.methods.piecewise.solution import PiecewiseSolution
     from creditcycles.model.model import Model
 
-_SHORTEST_SIMULATION = 50 * sizes.HISTORIES
-
 
 class Piecewise:
     summary = "linear in each regime of the constraints, as in OccBin"
@@ -28,17 +27,7 @@ class Piecewise:
     foresees = (NEWS,)
 
     def options(self, file: ModelFile) -> Mapping[str, Option]:
-        return {
-            "seed": Option(int, 0, "seed of the simulated shocks", stage="simulation", bounds={"ge": 0}),
-            "simulated_periods": Option(
-                int,
-                sizes.USUAL_LENGTH,
-                "length of the simulation behind the moments and the responses",
-                unit="periods",
-                stage="simulation",
-                bounds={"ge": _SHORTEST_SIMULATION, "le": sizes.MOST_SIMULATED_NUMBERS},
-            ),
-        }
+        return sampled.OPTIONS
 
     def exhibits(self, file: ModelFile) -> Sequence[Exhibit]:
         exhibits = []

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 from creditcycles.analysis.paths.labels import PATH_START
 from creditcycles.declarations.labels import IN_LEVELS, LEVEL, Labels
 from creditcycles.equations.model_file import ModelFile
-from creditcycles.methods.labelling import COMMON_RESULTS, label_simulation
+from creditcycles.methods.labelling import label_simulation
 from creditcycles.methods.protocol import Arrays
+from creditcycles.methods.sampling_errors import ERROR_LABELS
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -29,15 +30,13 @@ LINEARISED: Labels = {
 }
 SOLUTION: Labels = {**LINEARISED, "is_unique": ("paths are unique: 1 if proved, 0 if disproved, and else NaN", "1", ())}
 
-ESTIMATED = ("mean", "sd", "autocorrelation", "correlation", "binding_frequency", "irf", "irf_negative")
 SIMULATION: Labels = {
     "path": ("piecewise-linear path", LEVEL, ("variable", "period")),
     **PATH_START,
     "path_binds": ("1 where the constraint binds along the path", "1", ("constraint", "period")),
     "any_binding": ("time for which a constraint binds", "share", ()),
-    "sampling_error": ("largest sampling error of a mean", "standard deviations", ()),
     "share_without_path": ("simulated periods whose shocks left no path", "share", ()),
-    **{f"{name}_error": (f"sampling error of {name}", *COMMON_RESULTS[name][1:]) for name in ESTIMATED},
+    **ERROR_LABELS,
 }
 
 

@@ -4,7 +4,6 @@ The simulation is made of independent histories, so the spread over them gives t
 economy is.
 """
 
-import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple, cast
 
@@ -19,25 +18,21 @@ from creditcycles.methods.local.caveats import RANDOM_RESULTS
 from creditcycles.methods.piecewise.caveats import NOT_UNIQUE
 from creditcycles.methods.piecewise.planner import Planner
 from creditcycles.methods.piecewise.sampling import Persevering, ShockSource
-from creditcycles.methods.piecewise.sizes import HISTORIES, PERIODS_PER_RESPONSE, PRECISE_PERIODS
+from creditcycles.methods.piecewise.sizes import PRECISE_PERIODS
 from creditcycles.methods.piecewise.solution import PiecewiseSolution
 from creditcycles.methods.piecewise.uniqueness import another_path
+from creditcycles.methods.sampled import HISTORIES, PERIODS_PER_RESPONSE, caveats_of_precision, history_length
+from creditcycles.methods.sampling_errors import largest_sampling_error, standard_error
 from creditcycles.numerics.arrays import BoolArray, FloatArray
 from creditcycles.numerics.lyapunov import second_moments
 
 _STATES_EXAMINED = 4  # for a second path
 _UNSETTLED = 0.1  # of the first deviation, if it is left after the burn-in
-_IMPRECISE = 0.1  # the sampling error of a mean, in standard deviations
 
 
 class RandomResults(NamedTuple):
     arrays: dict[str, Any]
     caveats: list[Caveat]
-
-
-def _error(by_history: FloatArray) -> FloatArray:
-    """The standard error of the mean over the first axis."""
-    return by_history.std(axis=0, ddof=1) / math.sqrt(len(by_history))
 
 
 def _wandering(solution: PiecewiseSolution) -> BoolArray:
@@ -59,7 +54,7 @@ def _moments(values: FloatArray, scale: FloatArray, wandering: BoolArray) -> dic
         estimates = np.array([np.where(np.isnan(each[name]), moment, each[name]) for each in by_history])
         has_none = wandering | wandering[:, None] if moment.ndim == 2 else wandering
         found[name] = np.where(has_none, np.nan, moment)
-        found[f"{name}_error"] = np.where(has_none, np.nan, _error(estimates))
+        found[f"{name}_error"] = np.where(has_none, np.nan, standard_error(estimates))
     return found
 
 
@@ -68,7 +63,7 @@ def _frequencies(binds: BoolArray) -> dict[str, Any]:
     by_history = binds.mean(axis=1)
     return {
         "binding_frequency": by_history.mean(axis=0),
-        "binding_frequency_error": _error(by_history),
+        "binding_frequency_error": standard_error(by_history),
         "any_binding": binds.any(axis=2).mean(),
     }
 
@@ -117,11 +112,8 @@ def _caveats_of_precision(
             "the steady state, and it understates the variance. Raise simulated_periods.",
             RANDOM_RESULTS,
         )
-    elif sampling_error > _IMPRECISE:
-        yield Caveat(
-            f"The sampling error of a mean is up to {sampling_error:.2f} standard deviations. Raise simulated_periods.",
-            RANDOM_RESULTS,
-        )
+    else:
+        yield from caveats_of_precision(sampling_error, RANDOM_RESULTS)
 
 
 def _caveats_of_uniqueness(planner: Planner, deviations: FloatArray) -> Iterator[Caveat]:
@@ -141,7 +133,7 @@ def simulate_long_run(
     source = ShockSource(solution.expansion)
     economy = Persevering(solution)
     first_states = economy.long_run_states(source, HISTORIES, for_burn_in)
-    shocks = source.draw(math.ceil(length / HISTORIES), HISTORIES, for_moments)
+    shocks = source.draw(history_length(length), HISTORIES, for_moments)
     paths = follow(cast(Solution, economy), first_states, shocks)
 
     count = len(solution.variables)
@@ -149,8 +141,7 @@ def simulate_long_run(
     arrays: dict[str, Any] = _moments(paths.values, scale[:count], wandering[:count])
     arrays |= _frequencies(paths.binds)
     arrays |= _responses(economy, source, paths, periods, for_responses)
-    moves = arrays["sd"] > 0
-    arrays["sampling_error"] = float((arrays["mean_error"][moves] / arrays["sd"][moves]).max(initial=0))
+    arrays["sampling_error"] = largest_sampling_error(arrays)
     arrays["share_without_path"] = economy.failures / economy.periods
 
     caveats = list(_caveats_of_precision(solution, source, wandering, arrays["sampling_error"]))

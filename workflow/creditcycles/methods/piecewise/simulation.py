@@ -10,12 +10,12 @@ from creditcycles.errors import NoEquilibrium
 from creditcycles.methods.labelling import headline_values
 from creditcycles.methods.local import caveats as local_caveats
 from creditcycles.methods.local.expansion import Expansion
-from creditcycles.methods.piecewise import sizes
-from creditcycles.methods.piecewise.labels import ESTIMATED, label
+from creditcycles.methods.piecewise.labels import label
 from creditcycles.methods.piecewise.long_run import RandomResults, simulate_long_run
 from creditcycles.methods.piecewise.path import path_of
 from creditcycles.methods.piecewise.solution import PiecewiseSolution
 from creditcycles.methods.protocol import Options, Simulation
+from creditcycles.methods.sampled import ESTIMATED, require_short_simulation
 from creditcycles.model.linearisation import impulse_responses, natural_scale
 from creditcycles.model.model import Model
 from creditcycles.model.path_inputs import shown_start
@@ -54,7 +54,7 @@ def _unknown(solution: PiecewiseSolution, periods: int, why: NoEquilibrium) -> R
 def _long_run(model: Model, options: Options, solution: PiecewiseSolution, look_for_another: bool) -> RandomResults:
     if not solution.constraints:
         return _of_the_linear_rule(solution.expansion, options.periods)
-    sizes.require_short_simulation(model.file, options.simulated_periods)
+    require_short_simulation(len(model.file.variables), options.simulated_periods)
     scale = natural_scale(model.steady_state)
     try:
         return simulate_long_run(

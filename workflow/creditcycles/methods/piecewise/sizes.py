@@ -6,19 +6,15 @@ from creditcycles.declarations.schema import Cost
 from creditcycles.equations.constraints import constraints
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.equations.one_period import one_period
-from creditcycles.errors import ParameterError
+from creditcycles.methods.sampled import HISTORIES, MOST_SIMULATED_NUMBERS, PERIODS_PER_RESPONSE
 
 REACHES = (64, 256, 1024)  # periods within which every constraint must return. The next is tried if one is too short
 CHECKED_AHEAD = 200  # further periods that the search looks at, as in Dynare. `tail.py` checks the rest
 
-USUAL_LENGTH = 100_000  # periods of the simulation
-HISTORIES = 40  # into which it is divided
-PERIODS_PER_RESPONSE = 200  # a response starts from one simulated state in this many
 PRECISE_PERIODS = 100  # of a response. Later ones, when little is left of it, come from one state of each history
 
 MOST_SWITCHES = 40  # constraints; and also equations that switch, of which occbin_constraints can give several to one
 MOST_IN_ONE_EQUATION = 4  # entries of occbin_constraints, whose every combination is a version of that equation
-MOST_SIMULATED_NUMBERS = 10**8  # periods times variables, or 800 MB
 
 _MEGABYTES_PER_NUMBER = 8e-6
 
@@ -48,15 +44,6 @@ def require_few_constraints(file: ModelFile) -> None:
                 f"{title} has versions for {len(regimes)} constraints, and method: piecewise takes up to "
                 f"{MOST_IN_ONE_EQUATION} in one equation. Give each constraint an equation of its own."
             )
-
-
-def require_short_simulation(file: ModelFile, length: int) -> None:
-    longest = MOST_SIMULATED_NUMBERS // len(file.variables)
-    if length > longest:
-        raise ParameterError(
-            f"simulated_periods is {length:,}, and with {len(file.variables):,} variables it can be up to {longest:,}. "
-            "For more precision, sweep over the seed and take the mean."
-        )
 
 
 def cost(file: ModelFile, periods: int, length: int) -> Cost:
