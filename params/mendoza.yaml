@@ -85,6 +85,11 @@ scenarios:
 
 sweeps: {}
 
+# Words for figures and tables.
+labels:
+  period: Year
+  baseline: Global solution
+
 # Paths after shocks, such as  slump: {shocks: {e: [-0.01, -0.01]}, start: {k: -5%}}
 # Or through targets, as in  {targets: {y: {to: -2%, periods: 4}}, by: e}
 # Or after a reform, as in  {scenario: b, start: a}
