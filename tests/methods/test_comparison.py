@@ -50,11 +50,11 @@ def refuse(monkeypatch, method):
 def test_the_command_shows_every_method_and_ends_with_the_verdict(capsys):
     output = output_of(capsys, MODELS / "saver.mod", "simulated_periods=20000")
     assert output.split("\n")[0].split() == list(FOLDERS)
-    for row in ("Euler error", "Binds", "Mean − steady state", "Standard deviation", "e up", "e down", "Time"):
+    for row in ("Euler error", "limit binds", "Mean less", "Standard deviation", "e, up", "e, down", "time"):
         assert row in output
     assert "Linear is not close: 'limit' binds in 100.0% of periods" in output
     assert "no effect" not in output
-    assert re.fullmatch(r"Trust global: .* and piecewise are not close enough to it\.", last_paragraph(output))
+    assert re.fullmatch(r"Trust global: .* No other method is close to it\.", last_paragraph(output))
     assert max(map(len, output.splitlines())) <= 100
 
 
@@ -86,9 +86,7 @@ def test_a_method_that_refuses_is_shown_and_stops_nothing(capsys, monkeypatch):
     refuse(monkeypatch, "global")
     output = output_of(capsys, MODELS / "growth.mod")
     assert "Global refused: not converged: it stalled at 84% of the shocks' size." in output
-    assert re.fullmatch(
-        r"Trust second order: .*global refused, so that check on it is missing\.", last_paragraph(output)
-    )
+    assert re.fullmatch(r"Trust second order: .*global refused, so that check is missing\.", last_paragraph(output))
 
 
 def test_none_is_trusted_if_the_best_that_is_left_is_poor(capsys, monkeypatch):
@@ -158,9 +156,10 @@ def test_an_error_near_the_bar_is_trusted_only_with_care():
 
 def test_the_exhibits_have_a_column_and_a_line_for_each_method():
     data = compared("saver", simulated_periods=20000)
-    frame = table.methods_table(data).set_index(["result", "of"])
+    frame = table.methods_table(data).stored.set_index(["result", "of"])
     assert list(frame) == list(FOLDERS)
-    assert frame.loc["Binds (%)", "limit"]["global"] == 100 * data["binding_frequency"].sel({"method": "global"}).item()
+    binding = frame.loc["Constraints (% of periods)", "limit binds"]
+    assert binding.tolist() == (100 * data["binding_frequency"].values[:, 0]).tolist()
     figure = methods_figure(data)
     assert [text.get_text() for text in figure.legends[0].get_texts()] == [
         "Linear",

@@ -1,10 +1,11 @@
 rule figures:
-    """One figure, from the four files of each scenario that it shows, and from its sweeps or paths."""
+    """One figure, from the four files of each scenario that it shows, and from its sweeps, paths or comparison."""
     input:
         stamp=local(build.stamp),
         scenarios=build.files("figure", "scenarios"),
         sweeps=build.files("figure", "sweeps"),
         paths=build.files("figure", "paths"),
+        comparison=build.files("figure", "comparison"),
     output:
         "results/{paper}/figures/{name}.pdf",
         report(
@@ -32,6 +33,7 @@ rule tables:
         stamp=local(build.stamp),
         scenarios=build.files("table", "scenarios"),
         sweeps=build.files("table", "sweeps"),
+        comparison=build.files("table", "comparison"),
     output:
         report(
             "results/{paper}/tables/{name}.csv",

@@ -2,6 +2,8 @@
 
 import argparse
 import textwrap
+from itertools import groupby
+from operator import attrgetter
 
 import xarray as xr
 
@@ -23,18 +25,18 @@ def _print_paragraph(text: str) -> None:
 
 def _print(data: xr.Dataset) -> None:
     verdict = verdict_on(data)
-    lines = [["", "", *data["method"].values.tolist()]]
-    result_above = ""
-    for row in table.rows(data, verdict):
-        result = "" if row.result == result_above else row.result
-        lines.append([result, row.of, *(cell(value, _DIGITS) or "-" for value in row.cells)])
-        result_above = row.result
+    methods = data["method"].values.tolist()
+    lines = [["", *methods]]
+    rows = [*table.rows_of_numbers(data, verdict), table.row_of_grades(verdict)]
+    for group, its_rows in groupby(rows, key=attrgetter("group")):
+        lines.append([group, *("" for _ in methods)])
+        for row in its_rows:
+            lines.append([f"  {row.title}", *(cell(value, _DIGITS) or "-" for value in row.cells)])
     print_rows(lines)
 
     print()
-    for text in filter(None, [table.explanation(data), table.worst_equations(data)]):
-        _print_paragraph(text)
-    for text in [*table.findings(verdict), *table.warnings_on(data, verdict)]:
+    notes = [table.explanation(data), table.worst_equations(data), *table.findings(verdict).values()]
+    for text in filter(None, [*notes, *table.warnings_on(data)]):
         _print_paragraph(text)
     print()
     _print_paragraph(verdict.text)

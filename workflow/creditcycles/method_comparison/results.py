@@ -196,6 +196,14 @@ def _resimulated_frequencies(
     return {"resimulated_frequency": frequencies, "resimulated_frequency_error": errors}
 
 
+def _warning(model: Model, method: str, simulation: xr.Dataset) -> str:
+    """On the results that are compared. A key that another method reads is not idle here."""
+    others = [table.method_named(name) for name in table.FOLDERS if name != method]
+    on_their_keys = tuple(f"The key {key} has no effect" for other in others for key in other.options(model.file))
+    found = caveats.parse(simulation.attrs.get("warning", ""), COMPARED)
+    return caveats.joined(each for each in found if not each.text.startswith(on_their_keys))
+
+
 def compare(model: Model, outcomes: Mapping[str, Outcome], say: Callable[[str], None] = print) -> xr.Dataset:
     """`outcomes` are by method, and `say` is told of each long step."""
     file = model.file
@@ -210,7 +218,7 @@ def compare(model: Model, outcomes: Mapping[str, Outcome], say: Callable[[str], 
 
     periods = max((run.simulation.sizes["period"] for run in runs.values()), default=1)
     coords = _coordinates(model, methods, periods)
-    warnings = {method: run.simulation.attrs.get("warning", "") for method, run in runs.items()}
+    warnings = {method: _warning(model, method, run.simulation) for method, run in runs.items()}
     reported = {method: float(run.simulation.get("euler_error", math.nan)) for method, run in runs.items()}
     count = len(file.variables)
     arrays = {
@@ -225,7 +233,7 @@ def compare(model: Model, outcomes: Mapping[str, Outcome], say: Callable[[str], 
         "seconds": [runs[method].seconds if method in runs else math.nan for method in methods],
         "refusal": list(refusals.values()),
         "why_not_measured": [accuracy.why_not_measured.get(method, "") for method in methods],
-        "warning": [caveats.joined(caveats.parse(warnings.get(method, ""), COMPARED)) for method in methods],
+        "warning": [warnings.get(method, "") for method in methods],
         "steady_state": model.steady_state.levels[:count],
         "natural_size": natural_scale(model.steady_state)[:count],
         "is_judged": [int(not file.listed or name in file.listed) for name in file.variables],

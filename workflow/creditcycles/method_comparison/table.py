@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 import xarray as xr
@@ -10,22 +10,23 @@ import xarray as xr
 from creditcycles.declarations import caveats
 from creditcycles.method_comparison.results import EXACT
 from creditcycles.method_comparison.verdict import REFUSED, Verdict, in_words, verdict_on
-from creditcycles.report import presentation, scales, selection
+from creditcycles.report import presentation, scales, selection, tables, wording
 from creditcycles.words import listed
 
 # More would not fit on a page.
 _MOST_VARIABLES = 5
 _MOST_CONSTRAINTS = 2
-_MOST_RESPONSES = 3  # pairs of a shock and a variable, each with a row for a rise and one for a fall
-_LONGEST_TITLE = 18  # a variable, shock or constraint with a longer one goes by its name
+_MOST_SHOCKS = 3
+_LONGEST_TITLE = 30  # characters. A variable or a shock with a longer one goes by its name
 _ROUNDING = 1e-10  # of a variable's natural size
 _SHORT_UNITS = {presentation.LEVEL: "", presentation.POINTS: " (points)"}  # any other is in percent
+_LAST_GROUP = "In all"
 
 
 class Row(NamedTuple):
-    result: str
-    of: str
-    cells: Sequence[float | str]  # one for each method
+    group: str
+    title: str
+    cells: Sequence[Any]  # a number or a word for each method
 
 
 def shown_variables(data: xr.Dataset, verdict: Verdict) -> list[str]:
@@ -39,9 +40,10 @@ def shown_variables(data: xr.Dataset, verdict: Verdict) -> list[str]:
 
 def main_shocks(data: xr.Dataset, variables: Sequence[str]) -> list[str]:
     """Those that move these variables, from the one that moves them most."""
-    squares = (data["irf"].sel(variable=list(variables)) ** 2).sum(["method", "period"])
+    responses = without_rounding(data["irf"].sel(variable=list(variables)), data)
+    squares = (responses**2).sum(["method", "period"])
     shares = (squares / squares.sum("shock")).sum("variable").to_series()
-    return list(shares[shares > _ROUNDING].sort_values(ascending=False, kind="stable").index)
+    return list(shares[shares > 0].sort_values(ascending=False, kind="stable").index)
 
 
 def main_constraints(data: xr.Dataset) -> list[str]:
@@ -51,25 +53,26 @@ def main_constraints(data: xr.Dataset) -> list[str]:
     return list(spread.sort_values(ascending=False, kind="stable").index)
 
 
+def without_rounding(deviations: xr.DataArray, data: xr.Dataset) -> xr.DataArray:
+    size = data["natural_size"].sel(variable=deviations["variable"])
+    return deviations.where(~(abs(deviations) < _ROUNDING * size), 0.0)
+
+
 def _short(title: str, name: str) -> str:
-    """What follows a comma is dropped first, and then a leading "Shock to"."""
+    """What follows a comma is dropped first."""
     before_comma = title.partition(",")[0]
-    subject = selection.in_words(before_comma.removeprefix("Shock to ").removeprefix("the "))
-    return next((each for each in (title, before_comma, subject) if len(each) <= _LONGEST_TITLE), name)
+    return next((each for each in (title, before_comma) if len(each) <= _LONGEST_TITLE), name)
 
 
-def without_rounding(values: xr.DataArray, data: xr.Dataset) -> xr.DataArray:
-    """Of one variable's deviations."""
-    size = data["natural_size"].sel(variable=values["variable"])
-    return values.where(~(abs(values) < _ROUNDING * size), 0.0)
+def _title_with_unit(data: xr.Dataset, variable: str) -> str:
+    unit = _SHORT_UNITS.get(scales.scale_of(data, variable).kind, " (%)")
+    return _short(selection.title(data, variable), variable) + unit
 
 
-def _row_of_a_variable(result: str, deviations: xr.DataArray, data: xr.Dataset) -> Row:
-    """All methods get one scale, so that their numbers can be compared."""
-    name = deviations["variable"].item()
-    scale = scales.scale_of(data, name)
-    title = _short(selection.title(data, name), name) + _SHORT_UNITS.get(scale.kind, " (%)")
-    return Row(result, title, scale.of_deviations(without_rounding(deviations, data)).tolist())
+def _scaled(deviations: xr.DataArray, data: xr.Dataset) -> list[float]:
+    """Of one variable. All methods get one scale, so that their numbers can be compared."""
+    scale = scales.scale_of(data, deviations["variable"].item())
+    return scale.of_deviations(without_rounding(deviations, data)).tolist()
 
 
 def _in_percent(shares: xr.DataArray) -> list[float]:
@@ -77,53 +80,58 @@ def _in_percent(shares: xr.DataArray) -> list[float]:
 
 
 def _accuracy(data: xr.Dataset) -> Iterator[Row]:
-    yield Row("Euler error (%)", "mean", _in_percent(data["euler_error"]))
-    yield Row("Euler error (%)", "largest", _in_percent(data["euler_error_max"]))
-    yield Row("Euler error (%)", "mean, own states", _in_percent(data["own_euler_error"]))
+    group = "Euler error (%)"
+    yield Row(group, "Mean", _in_percent(data["euler_error"]))
+    yield Row(group, "Largest", _in_percent(data["euler_error_max"]))
+    yield Row(group, "Mean at its own states", _in_percent(data["own_euler_error"]))
     if (data["share_unsolved"] > 0).any():
-        yield Row("No solution (%)", "states", _in_percent(data["share_unsolved"]))
+        yield Row(group, "States with no solution", _in_percent(data["share_unsolved"]))
 
 
 def _constraints(data: xr.Dataset) -> Iterator[Row]:
-    for result, title in (("binding_frequency", "Binds (%)"), ("violation_frequency", "Would switch (%)")):
-        for name in main_constraints(data)[:_MOST_CONSTRAINTS]:
-            yield Row(title, selection.label(data, name) or name, _in_percent(data[result].sel(constraint=name)))
+    group = "Constraints (% of periods)"
+    for name in main_constraints(data)[:_MOST_CONSTRAINTS]:
+        title = selection.label(data, name) or name
+        yield Row(group, f"{title} binds", _in_percent(data["binding_frequency"].sel(constraint=name)))
+        yield Row(group, f"{title} is violated", _in_percent(data["violation_frequency"].sel(constraint=name)))
 
 
 def _moments(data: xr.Dataset, variables: Sequence[str]) -> Iterator[Row]:
-    gaps = data["mean"] - data["steady_state"]
-    for name in variables:
-        yield _row_of_a_variable("Mean − steady state", gaps.sel(variable=name), data)
-    for name in variables:
-        yield _row_of_a_variable("Standard deviation", data["sd"].sel(variable=name), data)
-
-
-def _peaks(responses: xr.DataArray) -> xr.DataArray:
-    """For each method, the response that is largest in size, with its sign."""
-    return responses.isel(period=abs(responses).fillna(0).argmax("period"))
+    groups = {"Mean less steady state": data["mean"] - data["steady_state"], "Standard deviation": data["sd"]}
+    for group, deviations in groups.items():
+        for name in variables:
+            yield Row(group, _title_with_unit(data, name), _scaled(deviations.sel(variable=name), data))
 
 
 def _responses(data: xr.Dataset, variables: Sequence[str]) -> Iterator[Row]:
-    shocks = main_shocks(data, variables)[:_MOST_RESPONSES]
-    for shock in shocks:
-        title = _short(selection.shock_title(data, shock), shock)
-        for result, sign in (("irf", "up"), ("irf_negative", "down")):
-            for name in variables[: _MOST_RESPONSES // len(shocks)]:
-                yield _row_of_a_variable(f"{title} {sign}", _peaks(data[result].sel(shock=shock, variable=name)), data)
+    """Of the first variable that moves. A peak is the response that is largest in size, with its sign."""
+    moving = [name for name in variables if main_shocks(data, [name])]
+    for name in moving[:1]:
+        group = f"Peak response of {wording.within_a_sentence(_title_with_unit(data, name))}"
+        for shock in main_shocks(data, [name])[:_MOST_SHOCKS]:
+            title = _short(selection.shock_title(data, shock), shock)
+            for result, sign in (("irf", "up"), ("irf_negative", "down")):
+                responses = data[result].sel(shock=shock, variable=name)
+                peaks = responses.isel(period=abs(responses).fillna(0).argmax("period"))
+                yield Row(group, f"{title}, {sign}", _scaled(peaks, data))
 
 
-def rows(data: xr.Dataset, verdict: Verdict) -> list[Row]:
-    """Without those in which no method has a number."""
+def rows_of_numbers(data: xr.Dataset, verdict: Verdict) -> list[Row]:
+    """Without those in which no method has one."""
     variables = shown_variables(data, verdict)
-    numbers = [
+    seconds = [float(f"{each:.2g}") for each in data["seconds"].values]  # the next digit changes from run to run
+    rows = [
         *_accuracy(data),
         *_constraints(data),
         *_moments(data, variables),
         *_responses(data, variables),
-        Row("Time", "seconds", [float(f"{each:.2g}") for each in data["seconds"].values]),
+        Row(_LAST_GROUP, "Processor time (seconds)", seconds),
     ]
-    kept = [row for row in numbers if not all(math.isnan(float(cell)) for cell in row.cells)]
-    return [*kept, Row("Verdict", "", list(verdict.grades.values()))]
+    return [row for row in rows if not all(map(math.isnan, row.cells))]
+
+
+def row_of_grades(verdict: Verdict) -> Row:
+    return Row(_LAST_GROUP, "Verdict", list(verdict.grades.values()))
 
 
 def explanation(data: xr.Dataset) -> str:
@@ -131,19 +139,16 @@ def explanation(data: xr.Dataset) -> str:
     sentences = []
     if data.attrs["states_of"]:
         sentences.append(
-            f"Euler errors are under {data.attrs['shocks']}, at the states that {in_words(data.attrs['states_of'])} "
-            "simulates, and then at each method's own."
+            f"An Euler error is how far the worst equation is from holding, under {data.attrs['shocks']}. "
+            f"All methods are judged at the states that {in_words(data.attrs['states_of'])} visits."
         )
-    if data["violation_frequency"].notnull().any():
-        sentences.append("A method that holds a constraint fixed shows how often it would switch.")
     if data["irf"].notnull().any():
-        sentences.append("Up and down are the peak responses to one standard deviation. % is of the steady state.")
+        sentences.append("Shocks are of one standard deviation, and a variable's % is of its steady state.")
     moves = data["sd"] > _ROUNDING * data["natural_size"]
-    in_sds = (data["mean_error"] / data["sd"].where(moves & (data["is_judged"] > 0))).fillna(0)
-    for method, error in in_sds.max("variable").to_series().items():
-        if error > 0:
-            size = f"{error:.1g} standard deviations"
-            sentences.append(f"The means of {in_words(method)} have sampling errors of up to {size}.")
+    sampling_errors = (data["mean_error"] / data["sd"].where(moves & (data["is_judged"] > 0))).fillna(0)
+    largest = sampling_errors.max().item()
+    if largest > 0:
+        sentences.append(f"The sampling error of a simulated mean is up to {largest:.1g} standard deviations.")
     return " ".join(sentences)
 
 
@@ -153,32 +158,42 @@ def worst_equations(data: xr.Dataset) -> str:
     for method, equation in data["worst_equation"].to_series().items():
         if data["euler_error"].sel({"method": method}) > EXACT:
             methods_by_equation.setdefault(equation, []).append(in_words(method))
-    clauses = [f"{equation} for {listed(methods)}" for equation, methods in methods_by_equation.items()]
+    clauses = [f"'{equation}' for {listed(methods)}" for equation, methods in methods_by_equation.items()]
     return f"The worst equation is {'; '.join(clauses)}." if clauses else ""
 
 
-def findings(verdict: Verdict) -> list[str]:
+def findings(verdict: Verdict) -> dict[str, str]:
     """A sentence on each method that refused or is not close."""
-    return [f"{selection.in_words(method)} {reason}" for method, reason in verdict.reasons.items()]
+    return {method: f"{wording.in_words(method)} {reason}" for method, reason in verdict.reasons.items()}
 
 
 def conclusion(verdict: Verdict) -> list[str]:
     """The verdict, and why any method refused. An exhibit has no room for more."""
-    refused = [method for method, grade in verdict.grades.items() if grade == REFUSED]
-    return [verdict.text, *(f"{selection.in_words(method)} {verdict.reasons[method]}" for method in refused)]
+    refusals = [text for method, text in findings(verdict).items() if verdict.grades[method] == REFUSED]
+    return [verdict.text, *refusals]
 
 
-def warnings_on(data: xr.Dataset, verdict: Verdict) -> list[str]:
+def warnings_on(data: xr.Dataset) -> list[str]:
     """Those of the best method. The others' faults are what the comparison shows."""
-    if not verdict.best:
+    best = verdict_on(data).best
+    if not best:
         return []
-    found = caveats.parse(data["warning"].sel({"method": verdict.best}).item())
-    return [f"Warning, {in_words(verdict.best)}: {each.text}" for each in found]
+    found = caveats.parse(data["warning"].sel({"method": best}).item())
+    return [f"Warning, {in_words(best)}: {each.text}" for each in found]
 
 
-def methods_table(data: xr.Dataset) -> pd.DataFrame:
+def _frame(rows: Sequence[Row], headers: Sequence[str]) -> pd.DataFrame:
+    return pd.DataFrame([[row.group, row.title, *row.cells] for row in rows], columns=headers, dtype=object)
+
+
+def methods_table(data: xr.Dataset) -> tables.Table:
+    """The CSV file ends with each method's grade, and the LaTeX with the verdict in words."""
     verdict = verdict_on(data)
-    cells = [[row.result, row.of, *row.cells] for row in rows(data, verdict)]
-    frame = pd.DataFrame(cells, columns=["result", "of", *data["method"].values.tolist()], dtype=object)
-    frame.attrs["keys"] = 2
-    return frame
+    methods = data["method"].values.tolist()
+    rows = rows_of_numbers(data, verdict)
+    stored = _frame([*rows, row_of_grades(verdict)], ["result", "of", *methods])
+    titles = [selection.name_title(data, method) for method in methods]
+    printed = _frame(rows or [row_of_grades(verdict)], [tables.GROUPING, "", *titles])
+    notes = [*conclusion(verdict), explanation(data)]
+    printed.attrs = {"keys": 2, "notes": list(filter(None, notes)), "fits_one_float": True}
+    return tables.Table(stored, printed)

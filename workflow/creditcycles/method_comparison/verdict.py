@@ -200,13 +200,16 @@ def _on_the_others(grades: dict[str, str]) -> str:
     clauses = []
     if graded(CLOSE):
         clauses.append(f"{_are(graded(CLOSE))} close enough to it")
-    if graded(NOT_CLOSE):
-        clauses.append(f"{_are(graded(NOT_CLOSE))} not" + ("" if clauses else " close enough to it"))
     if graded(UNCLEAR):
         clauses.append(f"sampling error hides whether {_are(graded(UNCLEAR))} close")
+    if graded(NOT_CLOSE) and clauses:
+        clauses.append(f"{_are(graded(NOT_CLOSE))} not")
+    elif graded(NOT_CLOSE):
+        clauses.append("no other method is close to it")
     if graded(REFUSED):
-        clauses.append(f"{listed(map(in_words, graded(REFUSED)))} refused, so that check on it is missing")
-    return f"Of the others, {'; '.join(clauses)}." if clauses else ""
+        clauses.append(f"{listed(map(in_words, graded(REFUSED)))} refused, so that check is missing")
+    text = "; ".join(clauses)
+    return _sentence(text[0].upper() + text[1:]) if text else ""
 
 
 def verdict_on(data: xr.Dataset) -> Verdict:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from creditcycles.analysis.formulas import results_behind
 from creditcycles.config import tables
+from creditcycles.config.compare_key import exhibit_name
 from creditcycles.config.experiments import Study, baseline_of, optimised
 from creditcycles.config.figures import is_the_users_own
 from creditcycles.config.paths import figure_name
@@ -27,6 +28,7 @@ class Listed(NamedTuple):
     needs_code: str | None = None  # of the paper, which a generic exhibit calls
     is_aligned: bool = False  # whether a table's numbers keep their trailing zeros
     paths: tuple[str, ...] = ()  # the entries of `paths` that a figure draws
+    compared: str | None = None  # the scenario whose comparison of methods it shows
 
 
 def _scenario_title(study: Study, name: str) -> str:
@@ -143,6 +145,14 @@ def _of_paths(study: Study) -> Iterator[Listed]:
         yield Listed(exhibit, is_generic=True, paths=paths)
 
 
+def _of_comparisons(study: Study, function: str) -> Iterator[Listed]:
+    for name, scenario in study.scenarios.items():
+        if scenario.compare:
+            caption = f"{_scenario_title(study, name)}: the methods of solution, side by side."
+            exhibit = Exhibit(exhibit_name(name), f"creditcycles.method_comparison.{function}", caption, digits=3)
+            yield Listed(exhibit, is_generic=True, needs_code="creditcycles.method_comparison.table", compared=name)
+
+
 def _generic_figures(study: Study) -> Iterator[Listed]:
     figures = [
         Exhibit("responses", f"{_FIGURES}:responses", "The main results of every scenario.", EVERY_SCENARIO),
@@ -157,6 +167,7 @@ def _generic_figures(study: Study) -> Iterator[Listed]:
     for figure in figures:
         yield Listed(figure, is_generic=True)
     yield from _of_paths(study)
+    yield from _of_comparisons(study, "figure:methods_figure")
 
 
 def _generic_tables(study: Study) -> Iterator[Listed]:
@@ -177,6 +188,7 @@ def _generic_tables(study: Study) -> Iterator[Listed]:
         yield Listed(table, is_generic=True, is_aligned=True)
     for table in _of_sensitivities(study, "creditcycles.report.sensitivity:table"):
         yield Listed(table, is_generic=True)
+    yield from _of_comparisons(study, "table:methods_table")
 
 
 def _is_wanted(exhibit: Exhibit, study: Study) -> bool:

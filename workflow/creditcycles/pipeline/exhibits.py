@@ -104,6 +104,27 @@ def _of_a_paper(job: Job) -> Made:
     return Made(made, warnings, glossary_of(model, exhibit, simulations, shown_sweeps))
 
 
+def _of_a_comparison(job: Job) -> Made:
+    model = job.sources.paper(job.paper)
+    exhibit = job.params["exhibit"]
+    (file,) = job.inputs["comparison"]
+    data = presented(netcdf.read(file), Presentation(**exhibit["presentation"]))
+    # Only a figure has this setting. The verdict rests on all periods, however many are drawn.
+    options = {name: value for name, value in exhibit["settings"].items() if name == "periods"}
+    try:
+        made = model.code(exhibit["function"])(data, **options)
+    except ParameterError as mistake:
+        raise UserError(f"params/{job.paper}.yaml: {job.kind} {job.name}: {mistake}") from None
+    # By name, so that no other exhibit depends on the comparison's code.
+    return Made(made, model.code("creditcycles.method_comparison.table:warnings_on")(data))
+
+
+def _maker(job: Job) -> Callable[[Job], Made]:
+    if not job.paper:
+        return _across_papers
+    return _of_a_comparison if job.inputs.get("comparison") else _of_a_paper
+
+
 def glossary_of(
     model: LoadedPaper, exhibit: Mapping[str, Any], simulations: Mapping[str, xr.Dataset], sweeps: Sequence[xr.Dataset]
 ) -> Glossary:
@@ -123,9 +144,9 @@ def _across_papers(job: Job) -> Made:
     return Made(model.code(job.params["exhibit"]["function"])(responses), warnings)
 
 
-def _write(job: Job, paths: Sequence[Path], kind: str, make: Callable[[Job], Made]) -> Notes | None:
+def _write(job: Job, paths: Sequence[Path], kind: str) -> Notes | None:
     try:
-        made = make(job)
+        made = _maker(job)(job)
     except NoEquilibrium as failure:
         for path in paths:
             path.touch()  # empty, so that the page is still built
@@ -151,8 +172,8 @@ def _report(module: str) -> ModuleType:
 
 def write_figure(job: Job, paths: Sequence[Path]) -> Notes | None:
     with _report("figures").house_style():
-        return _write(job, paths, "figure", _of_a_paper if job.paper else _across_papers)
+        return _write(job, paths, "figure")
 
 
 def write_table(job: Job, paths: Sequence[Path]) -> Notes | None:
-    return _write(job, paths, "table", _of_a_paper)
+    return _write(job, paths, "table")

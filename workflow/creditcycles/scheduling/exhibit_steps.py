@@ -11,6 +11,7 @@ from creditcycles.declarations.paper import EVERY_SCENARIO, Exhibit
 from creditcycles.pipeline.dependencies import text_digest
 from creditcycles.pipeline.exhibit_list import Listed, exhibits_of
 from creditcycles.report.presentation import overlaid
+from creditcycles.scheduling.comparison_steps import comparison_file
 from creditcycles.scheduling.steps import Outline, Step, path_files, stage_files, sweep_files
 from creditcycles.storage.digests import digest
 
@@ -58,7 +59,8 @@ def _code(study: Study, kind: str, listed: Listed) -> str:
     return digest(model.digest(*references), text_digest([model.published] if model.published else []))
 
 
-def _targets(study: Study, exhibit: Exhibit) -> list[str]:
+def _targets(study: Study, listed: Listed) -> list[str]:
+    exhibit = listed.exhibit
     paper = study.model.name
     for name in exhibit.sweeps:
         if name in study.sensitivity:
@@ -66,6 +68,9 @@ def _targets(study: Study, exhibit: Exhibit) -> list[str]:
     are_on_request = [study.sweeps[name].on_request for name in exhibit.sweeps]
     if exhibit.scenarios != EVERY_SCENARIO:
         are_on_request += [study.scenarios[name].on_request for name in exhibit.scenarios]
+    are_on_request += [study.paths[name].on_request for name in listed.paths]
+    if listed.compared:
+        are_on_request.append(study.scenarios[listed.compared].on_request)
     if any(are_on_request):
         return ["on_request"]
     if exhibit.sweeps and not exhibit.scenarios:
@@ -99,10 +104,8 @@ def add_exhibits(outline: Outline, study: Study, kind: str) -> None:
         inputs = {"scenarios": stage_files(paper, scenarios), "sweeps": sweep_files(paper, exhibit.sweeps)}
         if kind == "figure":
             inputs["paths"] = path_files(paper, listed.paths)
-        waits_for_a_path = any(study.paths[name].on_request for name in listed.paths)
-        outline.add(
-            _step(kind, paper, inputs, params), ["on_request"] if waits_for_a_path else _targets(study, exhibit)
-        )
+        inputs["comparison"] = [comparison_file(paper, listed.compared)] if listed.compared else []
+        outline.add(_step(kind, paper, inputs, params), _targets(study, listed))
 
 
 def add_productivity(outline: Outline, studies: Iterable[Study]) -> None:
