@@ -127,6 +127,10 @@ def _changes(model: LoadedPaper, scenario: Scenario) -> str:
 def _summary(study: Study) -> Iterator[str]:
     for name, scenario in study.scenarios.items():
         yield f"scenario {name}: {_changes(study.model, scenario)}"
+        if scenario.compare:
+            yield f"comparison {name}: by every method"
+    for name, entry in study.paths.items():
+        yield f"path {name}: of scenario {entry.scenario}"
     for name, plan in study.sensitivity.items():
         yield f"sensitivity {name}: {plan.points:,} draws of {', '.join(plan.ranges)}"
     for name, sweep in study.sweeps.items():
