@@ -83,7 +83,7 @@ def _beside_occbin(work: str, ours: Timing, peer: Timing | None, times_faster: i
         seconds=ours.seconds,
         peer_seconds=None,
         megabytes=ours.megabytes,
-        note=f"Mean Euler error {answer.euler_error:.1e}; the limit binds in {answer.binding_frequency:.1%} of periods.",
+        note=f"Mean Euler error {answer.euler_error:.1e}; it binds in {answer.binding_frequency:.1%} of periods.",
     )
     if peer is None:
         return row
