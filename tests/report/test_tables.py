@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import creditcycles as cc
-from creditcycles.report import latex
+from creditcycles.report import latex, tables
 from creditcycles.report.cells import read_csv_as_text, write_csv
 from creditcycles.report.latex_text import escape
 from support import SMALL_MODEL, require_that_they_compile, solve_text
@@ -16,9 +16,9 @@ from support import SMALL_MODEL, require_that_they_compile, solve_text
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
 def test_tables_compile_and_fit_the_page(built, tmp_path):
     awkward = r"50% & $x_1 #2 {a} ~^ \input{nothing} <b> [c] σ_B β̃ Φ − é ≥"
-    tables = [latex.table([awkward, "n"], [[awkward, "-1.5e-07"]] * 300, awkward, "awkward")]
-    tables += [file.read_text(encoding="utf-8") for file in built.results.glob("[!.]*/tables/*.tex")]
-    require_that_they_compile(tables, tmp_path)
+    texts = [latex.table([awkward, "n"], [[awkward, "-1.5e-07"]] * 300, awkward, "awkward")]
+    texts += [file.read_text(encoding="utf-8") for file in built.results.glob("[!.]*/tables/*.tex")]
+    require_that_they_compile(texts, tmp_path)
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
@@ -60,3 +60,28 @@ def test_no_label_of_a_table_becomes_a_formula_in_excel():
     cells = [cell for row in openpyxl.load_workbook("t.xlsx").active for cell in row]
     assert [cell.value for cell in cells if cell.data_type == "f"] == []
     assert {"'=output", "'=goods", -2} <= {cell.value for cell in cells}
+
+
+def test_a_continued_table_has_its_number_after_one_pass():
+    text = latex.table(["n"], [["1"]] * 150, "Long", "long")
+    assert text.count("\\thetable, continued") == text.count("\\begin{table}") - 1 > 0
+    assert "\\ref" not in text
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
+@pytest.mark.parametrize("scenarios", [2, 9, 40])
+def test_a_table_of_moments_fits_one_float_however_many_scenarios_it_has(scenarios, tmp_path):
+    rows = [[f"Case {case}", f"Variable {row}", 1.0] for case in range(scenarios) for row in range(6)]
+    frame = pd.DataFrame(rows, columns=["Scenario", "Variable", "Mean"])
+    frame.attrs.update(keys=2, fits_one_float=True)
+    exhibit = {"paper": "p", "name": "t", "caption": "Moments.", "digits": 3, "warnings": ["Beware. " * 40]}
+    text = tables.as_latex(frame, exhibit)
+    assert text.count("\\begin{table}") == 1
+    assert ("has more rows" in text) == (text.count("Variable ") - 1 < len(rows)) == (scenarios > 2)
+    require_that_they_compile([text], tmp_path)
+
+
+def test_every_shipped_table_of_moments_is_one_float(built):
+    files = list(built.results.glob("[!.]*/tables/moments.tex"))
+    assert files
+    assert all(file.read_text(encoding="utf-8").count("\\begin{table}") == 1 for file in files)

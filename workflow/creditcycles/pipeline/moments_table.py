@@ -73,7 +73,7 @@ def _as_printed(by_scenario: Mapping[str, _Moments]) -> tuple[dict[str, pd.DataF
             frames[scenario].loc[name, _UNIT] = _short_unit(scale)
             meanings.append(_meaning(scale))
     units = " or ".join(dict.fromkeys(meanings))
-    return frames, [f"Standard deviations are {units}. The CSV file has more columns, in levels."]
+    return frames, [f"Standard deviations are {units}. The CSV file has more columns, all unscaled."]
 
 
 def _meaning(scale: scales.Scale) -> str:

@@ -12,15 +12,13 @@ from creditcycles.report.latex_text import escape
 from creditcycles.words import is_number
 
 LINE = 80  # characters of \footnotesize text that fit a 345 pt line
-SMALLER_LINE = 88  # and of \scriptsize, which is used where it keeps a table in one piece
-GAP = 2  # between columns
-PAGE = 52  # lines that fit a float
+PAGE = 52  # lines of it that fit a float
 MOST_ROWS = 200
 
 _WIDEST_TEXT = LINE // 3 + 4  # a longer cell wraps
 _NARROWEST_TEXT = 16
 _WIDEST_HEADER = 18  # a longer one wraps even where there is room
-_ROOMY_LINE = 76  # up to which columns are widened, which leaves a margin for wide letters
+_MARGIN = 4  # that is left of a line when columns are widened, in case their letters are wide
 _WIDEST_SHORT_HEADER = 7  # such a header stays on one line
 _LONGEST_WORD = 20  # of a header, that its column is widened for
 _LONGEST_UNBROKEN = 16  # a longer name may break after an underscore
@@ -33,10 +31,24 @@ _CAPTION_LINE = 1.3
 _GROUP_HEADING = 1.6  # with the space above it
 _FEWEST_LINES = 10  # of a float, however long its notes are
 _BETWEEN_TABULARS = 5
-_NORMAL_SIZE = r"\footnotesize\setlength{\tabcolsep}{4pt}"
-_SMALLER_SIZE = r"\scriptsize\setlength{\tabcolsep}{2.5pt}"
 
 Row = Sequence[str]
+
+
+class _Type(NamedTuple):
+    """A size of type, with the room that a page has in it."""
+
+    command: str
+    line: float  # characters
+    gap: float  # between columns, in characters
+    lines_in_one: float  # how many of its lines are as high as one of \footnotesize
+
+    def width_of(self, widths: Sequence[int]) -> float:
+        return sum(widths) + self.gap * (len(widths) - 1)
+
+
+_NORMAL = _Type(r"\footnotesize\setlength{\tabcolsep}{4pt}", LINE, 2, 1)
+_SMALLER = _Type(r"\scriptsize\setlength{\tabcolsep}{2.5pt}", 85, 1.25, 1.15)  # where it saves cutting a table
 
 
 class Layout(NamedTuple):
@@ -106,16 +118,15 @@ def _height(row: Row, widths: Sequence[int]) -> int:
     return lines
 
 
-def _column_groups(widths: Sequence[int], keys: int, line: int) -> Iterator[list[int]]:
+def _column_groups(widths: Sequence[int], keys: int, size: _Type) -> list[list[int]]:
     """Groups of columns that each fit the line, with the leading `keys` columns repeated."""
-    group = list(range(keys))
+    groups = [list(range(keys))]
     for column in range(keys, len(widths)):
-        needed = sum(widths[each] + GAP for each in group) + widths[column]
-        if len(group) > keys and needed > line:
-            yield group
-            group = list(range(keys))
-        group.append(column)
-    yield group
+        needed = size.width_of([widths[each] for each in (*groups[-1], column)])
+        if len(groups[-1]) > keys and needed > size.line:
+            groups.append(list(range(keys)))
+        groups[-1].append(column)
+    return groups
 
 
 def _paragraph(text: str, width: int, flush_right: bool, place: str) -> str:
@@ -147,7 +158,7 @@ def _tabular(layout: Layout, widths: Sequence[int]) -> str:
 
 
 def _heading(text: str) -> str:
-    return _paragraph(text, _ROOMY_LINE, False, "t") if len(text) > _ROOMY_LINE else escape(text)
+    return _paragraph(text, LINE - _MARGIN, False, "t") if len(text) > LINE - _MARGIN else escape(text)
 
 
 def _cut_to_pages(layout: Layout, widths: Sequence[int], most_lines: float) -> Iterator[_Tabular]:
@@ -179,14 +190,10 @@ def _packed_into_floats(tabulars: Sequence[_Tabular], most_lines: float) -> list
     return floats
 
 
-def _total(widths: Sequence[int]) -> int:
-    return sum(widths) + GAP * (len(widths) - 1)
-
-
 def _narrowed(layout: Layout, widths: Sequence[int]) -> list[int]:
     """With the widest column of text wrapped further, if that keeps the table in one piece."""
     widest = widths.index(max(widths))
-    excess = _total(widths) - SMALLER_LINE
+    excess = math.ceil(_SMALLER.width_of(widths) - _SMALLER.line)
     words = [word for row in layout.rows for word in row[widest].split()]
     least = max([_NARROWEST_TEXT, *(len(word) + 1 for word in words)])
     narrowed = list(widths)
@@ -195,13 +202,13 @@ def _narrowed(layout: Layout, widths: Sequence[int]) -> list[int]:
     return narrowed
 
 
-def _widened(layout: Layout, widths: Sequence[int]) -> list[int]:
+def _widened(layout: Layout, widths: Sequence[int], size: _Type) -> list[int]:
     """Room that is left on the line goes to the cells that wrap, and then to the headers that do."""
     widened = list(widths)
     for_cells = [max((len(row[i]) for row in layout.rows), default=0) for i in range(len(widths))]
     for_headers = [min(len(header), _WIDEST_HEADER) for header in layout.headers]
     for wanted in (for_cells, for_headers):
-        while _total(widened) < _ROOMY_LINE:
+        while size.width_of(widened) < size.line - _MARGIN:
             short = [column for column, width in enumerate(widened) if width < wanted[column]]
             if not short:
                 break
@@ -213,16 +220,16 @@ def _set_in_floats(layout: Layout) -> tuple[str, list[list[str]]]:
     """The size of type, and the tabulars of each float."""
     widths = [_width(header, [row[i] for row in layout.rows]) for i, header in enumerate(layout.headers)]
     widths = _narrowed(layout, widths)
-    is_set_smaller = LINE < _total(widths) <= SMALLER_LINE
+    size = min((_NORMAL, _SMALLER), key=lambda each: len(_column_groups(widths, layout.keys, each)))
     of_the_caption = _CAPTION_LINE * (len(layout.caption) // _CAPTION_WIDTH)
     of_the_notes = sum(math.ceil(len(note) / LINE) for note in layout.notes)
-    most_lines = max(PAGE - _CAPTION_AND_RULES - of_the_caption - of_the_notes, _FEWEST_LINES)
+    most_lines = max((PAGE - _CAPTION_AND_RULES - of_the_caption) * size.lines_in_one - of_the_notes, _FEWEST_LINES)
 
     tabulars: list[_Tabular] = []
-    for columns in _column_groups(widths, layout.keys, SMALLER_LINE if is_set_smaller else LINE):
+    for columns in _column_groups(widths, layout.keys, size):
         piece = layout.with_columns(columns)
-        tabulars += _cut_to_pages(piece, _widened(piece, [widths[i] for i in columns]), most_lines)
-    return _SMALLER_SIZE if is_set_smaller else _NORMAL_SIZE, _packed_into_floats(tabulars, most_lines)
+        tabulars += _cut_to_pages(piece, _widened(piece, [widths[i] for i in columns], size), most_lines)
+    return size.command, _packed_into_floats(tabulars, most_lines)
 
 
 def count_floats(layout: Layout) -> int:

@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 from creditcycles.analysis.formulas import storable
 from creditcycles.declarations.inputs import Inputs
 from creditcycles.declarations.schema import Settings
-from creditcycles.report import selection, style, vocabulary
+from creditcycles.report import named_results, selection, style, vocabulary
+from creditcycles.report.tables import Table
 
 ORDERS = {"first_order": "alone", "total_order": "with its interactions"}  # Sobol's indices, with their legends
 TAIL = 0.01  # the share of draws at each end that a histogram leaves out
@@ -20,6 +21,8 @@ _BINS = 25
 _BAR_HEIGHT = 0.36  # where the parameters are 1 apart
 _BAR_SPACING = 0.38
 _TITLE_WIDTH = 36  # characters
+_DECIMALS = 2  # of an index in a table
+_RESULT_WIDTH = 48
 _ROUNDING = 1e-9
 
 
@@ -62,7 +65,7 @@ def _draw_indices(panel: Axes, data: xr.Dataset, result: str) -> None:
         panel.hlines(places, low, high, color="black", linewidth=0.7)
     titles = [selection.wrapped(selection.key_title(data[key]), _TITLE_WIDTH) for key in keys]
     panel.set_yticks(range(len(keys)), [style.with_subscripts(title) for title in titles])
-    panel.set_title(style.plain(selection.short_name(data[result])))
+    panel.set_title(style.plain(selection.wrapped(named_results.title(data, result), _RESULT_WIDTH)))
     panel.set_xlabel("Share of the variance")
     panel.set_ylim(len(keys) - 0.4, -0.6)
 
@@ -118,6 +121,24 @@ def figure(inputs: Inputs[Settings], _: Sequence[str]) -> Figure:
     return draw(data)
 
 
-def table(inputs: Inputs[Settings], _: Sequence[str]) -> pd.DataFrame:
+def _for_a_reader(data: xr.Dataset, stored: pd.DataFrame) -> pd.DataFrame:
+    columns = {
+        "Result": [named_results.title(data, name) for name in stored["result"]],
+        "Parameter": [selection.key_title(data[key]) for key in stored["parameter"]],
+    }
+    frame = pd.DataFrame(columns)
+    for order, title in ORDERS.items():
+        ends = stored[[f"{order}_low", f"{order}_high"]].round(_DECIMALS) + 0.0
+        intervals = [f"{low:.2f} to {high:.2f}".replace("-", "−") for low, high in ends.itertuples(index=False)]
+        frame[title.capitalize()] = stored[order]
+        frame.insert(frame.shape[1], "95% interval", intervals, allow_duplicates=True)
+    decimals = {title.capitalize(): _DECIMALS for title in ORDERS.values()}
+    note = f"{float(data['share_no_equilibrium']):.1%} of the draws have no equilibrium."
+    frame.attrs.update(keys=2, is_grouped=True, is_in_words=True, decimals=decimals, notes=[note])
+    return frame
+
+
+def table(inputs: Inputs[Settings], _: Sequence[str]) -> Table:
     (data,) = inputs.sweeps.values()
-    return tidy(data)
+    stored = tidy(data)
+    return Table(stored, _for_a_reader(data, stored))

@@ -3,6 +3,8 @@
 A table's `attrs` may say:
 
 - `keys`: how many leading columns tell what a row is;
+- `is_grouped`: that the first of them becomes headings between the rows;
+- `is_in_words`: that it holds no names for the glossary to replace;
 - `decimals`: for some columns, how many they get unless the user says otherwise;
 - `notes`: sentences to print under it;
 - `fits_one_float`: that rows may be left to the CSV file, so that the rest fits a page.
@@ -18,7 +20,7 @@ import pandas as pd
 from creditcycles.report import latex
 from creditcycles.report.cells import Rounding, write_csv
 
-GROUPING = "Scenario"  # a first column with this header becomes headings between the rows
+GROUPING = "Scenario"  # a table whose first column has this header is grouped unless it says otherwise
 
 
 class Table(NamedTuple):
@@ -51,7 +53,11 @@ def _rows(frame: pd.DataFrame, exhibit: Mapping[str, Any]) -> list[list[str]]:
     rounding = rounding_of(exhibit)
     settings = exhibit.get("settings", {})
     decimals = {} if "digits" in settings or "decimals" in settings else frame.attrs.get("decimals", {})
-    by_column = [rounding._replace(decimals=decimals.get(column, rounding.decimals)) for column in frame.columns]
+    by_column = []
+    for header, column in frame.items():
+        own = rounding._replace(decimals=decimals.get(header, rounding.decimals))
+        holds_counts = column.dtype.kind == "f" and (column.dropna() % 1 == 0).all()
+        by_column.append(own._replace(keeps_zeros=False) if holds_counts else own)
     rows = frame.itertuples(index=False)
     return [[each.text(value) for each, value in zip(by_column, row, strict=True)] for row in rows]
 
@@ -82,7 +88,7 @@ def as_latex(frame: pd.DataFrame, exhibit: Mapping[str, Any]) -> str:
     rows = _rows(frame, exhibit)
     keys = frame.attrs.get("keys", 1)
     groups = []
-    if headers[0] == GROUPING and keys > 1:
+    if frame.attrs.get("is_grouped", headers[0] == GROUPING) and keys > 1:
         groups = [row[0] for row in rows]
         headers = headers[1:]
         rows = [row[1:] for row in rows]
