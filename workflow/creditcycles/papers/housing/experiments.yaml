@@ -1,5 +1,5 @@
 scenarios:
-  passive: {}                                   # the cap stays at 90%
+  passive: {compare: true}                      # the cap stays at 90%; every method solves it too
   lean: {phib: 0.25, against: passive}          # the cap falls by a quarter of a percent for each percent of extra debt
   lower_cap: {mbar: 0.85, against: passive}     # the cap is cut to 85% for good
   best_for_borrowers:

@@ -65,7 +65,7 @@ def _warnings(trials: Trials, landscape: Landscape, best: FloatArray) -> Iterato
     if failure:
         yield caveat(
             f"The best point lies beside points with no equilibrium or no value, such as {failure}. "
-            "An approximation can soar there, so look at the objective before you trust it."
+            "An approximation can give absurd values there, so look at the objective before you trust it."
         )
     sampling_error = trials.sampling_error()
     if sampling_error:
