@@ -80,7 +80,7 @@ simulation:
   periods: 30
 
 scenarios:
-  baseline: {}                   # GDSGE's economy
+  baseline: {compare: true}      # GDSGE's economy
   first_order: {method: linear}  # ours: the same around the steady state, where the constraint always binds
 
 sweeps: {}

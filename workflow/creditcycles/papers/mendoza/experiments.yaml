@@ -1,5 +1,5 @@
 scenarios:
-  baseline: {}                   # GDSGE's economy
+  baseline: {compare: true}      # GDSGE's economy
   first_order: {method: linear}  # ours: the same around the steady state, where the constraint always binds
 
 sweeps: {}
