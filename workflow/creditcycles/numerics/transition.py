@@ -3,10 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 
+from creditcycles.numerics import threads
 from creditcycles.numerics.anderson import anderson
 from creditcycles.numerics.arrays import FloatArray, IntArray
 from creditcycles.numerics.distribution import stationary, stationary_by_iteration
@@ -16,6 +18,7 @@ _PERIODS_A_STEP = 10  # a step of Anderson's method costs as much as several per
 _SETTLED = 1e-5  # the largest change in a step, beside the mean mass of a node
 _LOOSEST_TOLERANCE = 1e-10  # on that change, however few the nodes
 _MOST_STEPS = 2000
+_FEWEST_MOVES = 150_000  # entries of a lottery that are worth a thread
 
 
 @dataclass(frozen=True)
@@ -87,6 +90,12 @@ class Transition:
         return (means[..., :-1] / means[..., -1:] - 1).T
 
 
+def _compact(matrix: sparse.csr_array) -> sparse.csr_array:
+    """With indices of four bytes, since a product's time goes to reading memory."""
+    indices = matrix.indices.astype(np.int32)
+    return sparse.csr_array((matrix.data, indices, matrix.indptr.astype(np.int32)), shape=matrix.shape)
+
+
 @dataclass(frozen=True)
 class ChainTransition:
     """The same in the other order: each node's mass moves within its state of a chain, and then the chain moves.
@@ -97,17 +106,44 @@ class ChainTransition:
     chain: FloatArray  # (state, next state)
     # Lotteries over the flattened masses: one, or else one for each next state of the chain.
     moves: Sequence[sparse.csr_array]
+    # Those of the chain's independent parts, whose Kronecker product it is. They move a mass with far less arithmetic.
+    factors: Sequence[FloatArray] = ()
 
     @cached_property
     def _arrivals(self) -> list[sparse.csc_array]:
         return [each.T for each in self.moves]
 
+    @cached_property
+    def _blocks(self) -> list[tuple[slice, sparse.csc_array]]:
+        """The one lottery, cut between states of the chain into a block for each thread."""
+        lottery = _compact(self.moves[0])
+        nodes = lottery.shape[0] // len(self.chain)
+        count = max(1, min(threads.thread_count(), len(self.chain), lottery.nnz // _FEWEST_MOVES))
+        ends = [nodes * (len(self.chain) * number // count) for number in range(count + 1)]
+        blocks = [slice(start, stop) for start, stop in pairwise(ends)]
+        return [(rows, (lottery if count == 1 else lottery[rows, rows]).T) for rows in blocks]
+
+    def _moved_within_states(self, mass: FloatArray) -> FloatArray:
+        flat = mass.ravel()
+        parts = threads.on_threads(lambda block: block[1] @ flat[block[0]], self._blocks)
+        return (parts[0] if len(parts) == 1 else np.concatenate(parts)).reshape(mass.shape)
+
+    def _moved_by_factors(self, mass: FloatArray) -> FloatArray:
+        moved = mass
+        earlier_states = 1
+        for factor in self.factors:
+            moved = factor.T @ moved.reshape(earlier_states, len(factor), -1)
+            earlier_states *= len(factor)
+        return moved.reshape(mass.shape)
+
     def forward(self, mass: FloatArray, chain: FloatArray | None = None) -> FloatArray:
         """Next period's mass, under other chances for this period if `chain` is given."""
+        if len(self.moves) == 1 and chain is None and self.factors:
+            return self._moved_by_factors(self._moved_within_states(mass))
         chain = self.chain if chain is None else chain
+        if len(self.moves) == 1:
+            return chain.T @ self._moved_within_states(mass)
         moved = [(each @ mass.ravel()).reshape(mass.shape) for each in self._arrivals]
-        if len(moved) == 1:
-            return chain.T @ moved[0]
         return np.array([chances @ each for chances, each in zip(chain.T, moved, strict=True)])
 
     def ergodic(self, guess: FloatArray, count_work: Callable[[int], None] | None = None) -> FloatArray:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
 from math import prod
 from typing import NamedTuple, TypeVar
 
@@ -33,6 +33,7 @@ Result = TypeVar("Result")
 
 _RECIPES = {"rouwenhorst": vector_chains.rouwenhorst, "tauchen_hussey": vector_chains.tauchen_hussey}
 _USUAL_SIZES = (7, 5, 3)  # states for each of one, two, and three or more shocks
+_ROUNDING = 1e-13  # of a chance
 _JITTER = 1e-12  # of a variance. It lets the variables of a stated chain be perfectly correlated
 
 # The ever finer chains that stand for continuous shocks. The first has a conditional variance within 1% of the true.
@@ -86,6 +87,19 @@ class ShockChain:
     def linear_values(self) -> FloatArray:
         """(state, variable): each one's level, its log or its value along a curve, as its process is linear in."""
         return self.levels_or_logs(self.levels) if self.along_curves is None else self.along_curves
+
+    @cached_property
+    def factors(self) -> list[FloatArray]:
+        """The transitions along the axes of its grid, if there are several and they are independent. Else none."""
+        shape = [size for size in self.grid_shape if size > 1]
+        if len(shape) < 2:
+            return []
+        factors = []
+        for axis, size in enumerate(shape):
+            stride = prod(shape[axis + 1 :])
+            rows = self.transition[: size * stride : stride]
+            factors.append(rows.reshape(size, -1, size, stride).sum(axis=(1, 3)))
+        return factors if np.abs(reduce(np.kron, factors) - self.transition).max() < _ROUNDING else []
 
     @cached_property
     def cumulative(self) -> FloatArray:

@@ -19,7 +19,7 @@ from creditcycles.methods.global_solution.solve import as_solved
 from creditcycles.methods.labelling import headline_values, label_simulation
 from creditcycles.methods.protocol import Arrays, Options, Simulation
 from creditcycles.model.model import Model
-from creditcycles.numerics import markov
+from creditcycles.numerics import markov, threads
 from creditcycles.numerics.arrays import FloatArray
 
 if TYPE_CHECKING:
@@ -45,17 +45,25 @@ _LABELS: Labels = {
 
 
 def _binding(ergodic: ErgodicDistribution) -> dict[str, FloatArray]:
+    economy = ergodic.economy
+    if not economy.form.constraints:
+        return {"binding_frequency": np.zeros(0), "binding_probability": np.zeros((economy.chain.size, 0))}
+    if economy.chain.is_continuous:
+        frequencies, given_the_shocks = kink_placement.binding(ergodic)
+        return {
+            "binding_frequency": frequencies[:-1],
+            "binding_probability": given_the_shocks,
+            "any_binding": frequencies[-1],
+        }
     joint = ergodic.binding()
     of_each = joint[:, :-1]
     with np.errstate(invalid="ignore"):
         given_the_shocks = of_each / ergodic.mass.sum(axis=1, keepdims=True)
-    found = {"binding_frequency": of_each.sum(axis=0), "binding_probability": np.clip(given_the_shocks, 0, 1)}
-    if not ergodic.economy.form.constraints:
-        return found
-    if ergodic.economy.chain.is_continuous:
-        frequencies = kink_placement.binding_frequencies(ergodic)
-        return found | {"binding_frequency": frequencies[:-1], "any_binding": frequencies[-1]}
-    return found | {"any_binding": joint[:, -1].sum()}
+    return {
+        "binding_frequency": of_each.sum(axis=0),
+        "binding_probability": np.clip(given_the_shocks, 0, 1),
+        "any_binding": joint[:, -1].sum(),
+    }
 
 
 def _chain_moments(chain: ShockChain) -> dict[str, FloatArray]:
@@ -101,8 +109,8 @@ def simulate(model: Model, options: Options, solution: GlobalSolution) -> Simula
     }
     arrays |= headline_values(model.file, arrays, ("mean", "sd"))
     if model.file.shocks:
-        arrays["irf"] = mean_responses(ergodic, names, options.periods, sign=1)
-        arrays["irf_negative"] = mean_responses(ergodic, names, options.periods, sign=-1)
+        responses = threads.on_threads(partial(mean_responses, ergodic, names, options.periods), [1, -1])
+        arrays["irf"], arrays["irf_negative"] = responses
 
     warnings = list(caveats.of_the_long_run(ergodic, errors))
     is_our_chain = not options.shock_states and not stated_variables(model)

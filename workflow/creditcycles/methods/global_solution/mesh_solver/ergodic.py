@@ -71,6 +71,7 @@ class ErgodicDistribution:
         self.mesh = fine_mesh(policy.mesh)
         self.nodes_sharing = 3 if len(self.mesh.axes) > 1 else 2  # along each axis, in `transition`
         self._starts = starts
+        self._values: dict[tuple[str, ...], FloatArray] = {}  # by their names. Many results ask for the same
         self._count_work = budget.spend_on_masses if budget else None
         self.unknowns = policy.solve_on(self.mesh)
         self.unsolved: BoolArray = np.isnan(self.unknowns[..., 0])
@@ -89,7 +90,7 @@ class ErgodicDistribution:
         for handed_on in np.moveaxis(self.handed_on, 2, 0):
             coordinates = self.mesh.coordinates(handed_on.reshape(len(shock_states), -1))
             moves.append(lottery(self.mesh.axes, list(coordinates.T), shock_states, chain.size, nodes=nodes))
-        return ChainTransition(chain.transition, moves)
+        return ChainTransition(chain.transition, moves, chain.factors)
 
     @cached_property
     def transition(self) -> ChainTransition:
@@ -135,8 +136,11 @@ class ErgodicDistribution:
 
     def values(self, names: Sequence[str]) -> FloatArray:
         """(state of the chain × node, name)."""
-        shock_states = np.arange(self.economy.chain.size)[:, None]
-        return self.economy.values(names, self.unknowns, shock_states).reshape(self.mass.size, -1)
+        key = tuple(names)
+        if key not in self._values:
+            shock_states = np.arange(self.economy.chain.size)[:, None]
+            self._values[key] = self.economy.values(names, self.unknowns, shock_states).reshape(self.mass.size, -1)
+        return self._values[key].copy(order="K")
 
     def _each_and_any_binds(self, unknowns: FloatArray) -> BoolArray:
         binds = self.economy.binds(unknowns)
@@ -178,7 +182,7 @@ class ErgodicDistribution:
     def moments(self, names: Sequence[str]) -> ErgodicMoments:
         mean, sd = self.mean_and_sd(names)
         if self.economy.chain.is_continuous and self.economy.form.constraints:
-            return ErgodicMoments(mean, sd, kink_placement.binding_frequencies(self)[None])
+            return ErgodicMoments(mean, sd, kink_placement.binding(self).frequencies[None])
         return ErgodicMoments(mean, sd, self.binding() if self.economy.form.constraints else np.zeros((1, 1)))
 
     def forward(self, mass: FloatArray) -> FloatArray:

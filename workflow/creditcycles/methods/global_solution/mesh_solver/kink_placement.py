@@ -5,7 +5,7 @@ in steps, and would bias each expectation. So the kink is located there, from th
 """
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,11 @@ _LEAST_MASS = 1e-10  # of a node, and the least chance of a next state from ther
 _MOST_PAIRS = 3e5  # of a node and a next state of the chain. With more, a sample of the nodes stands for all
 _FEWEST_NODES = 4000  # in that sample
 _ROUNDING = 1e-9  # of an interpolated share that is 0 or 1
+
+
+class Binding(NamedTuple):
+    frequencies: FloatArray  # for each constraint, and then for any
+    given_the_shocks: FloatArray  # (state of the chain, constraint): the chance that it binds at just those values
 
 
 def axes_across_kinks(economy: Economy, unknowns: FloatArray) -> list[int]:
@@ -76,8 +81,7 @@ def _signed_next_period(ergodic: "ErgodicDistribution", states: FloatArray, chan
     return signed
 
 
-def binding_frequencies(ergodic: "ErgodicDistribution") -> FloatArray:
-    """For each constraint, and then for any."""
+def binding(ergodic: "ErgodicDistribution") -> Binding:
     chain = ergodic.economy.chain
     most = max(int(_MOST_PAIRS / chain.size), _FEWEST_NODES)
     positions, mass = _nodes_with_mass(ergodic.mass.ravel(), most)
@@ -91,4 +95,6 @@ def binding_frequencies(ergodic: "ErgodicDistribution") -> FloatArray:
 
     frequencies = [frequency_of(each) for each in np.moveaxis(signed, -1, 0)]
     of_any = frequencies[0] if len(frequencies) == 1 else frequency_of(signed.max(axis=-1))
-    return np.clip([*frequencies, of_any], 0, 1)
+    with np.errstate(invalid="ignore"):
+        given_the_shocks = np.einsum("pz,pzc->zc", chances, signed > 0) / chances.sum(axis=0)[:, None]
+    return Binding(np.clip([*frequencies, of_any], 0, 1), given_the_shocks.clip(0, 1))

@@ -1,6 +1,6 @@
 """Compiled loops over many states: one period's equations at the nodes or anywhere else, and simulated paths.
 
-The two that solve equations are run on several threads. No row of theirs depends on another that is solved with it.
+Those that linearise equations are run on several threads. No row of theirs depends on another that is solved with it.
 """
 
 from typing import NamedTuple
@@ -121,7 +121,6 @@ def evaluate_terms(
     return terms
 
 
-@kernel
 def expectations_and_folds(
     equations: PeriodEquations,
     table: ExpectationTable,
@@ -130,6 +129,22 @@ def expectations_and_folds(
     shock_states: IntArray,
 ) -> tuple[FloatArray, BoolArray]:
     """At each solution: the expectations (point, term) that it used, and where it folds (point, constraint)."""
+
+    def of_chunk(chunk: slice) -> tuple[FloatArray, BoolArray]:
+        return _expectations_and_folds(equations, table, unknowns[chunk], states[chunk], shock_states[chunk])
+
+    expectations, folds = zip(*threads.in_chunks(of_chunk, len(states)), strict=True)
+    return np.concatenate(expectations), np.concatenate(folds)
+
+
+@kernel(nogil=True)
+def _expectations_and_folds(
+    equations: PeriodEquations,
+    table: ExpectationTable,
+    unknowns: FloatArray,
+    states: FloatArray,
+    shock_states: IntArray,
+) -> tuple[FloatArray, BoolArray]:
     work = period.allocate_workspace(equations, table, period.EXACT)
     expectations = np.empty((len(states), len(table.log_signs)))
     folds = np.zeros((len(states), equations.constraints), np.bool_)
