@@ -93,7 +93,7 @@ def test_results_in_rows_and_runs_in_columns(runs):
     Path("my.mod").unlink()
     table = cc.table(runs, rows=["rho", "sd(output)", "sd(b/y)", "b"], columns=["high_rho"], decimals=3)
     assert table.to_numpy().tolist() == [
-        ["rho", "", 0.8],
+        ["Persistence of demand", "", 0.8],
         ["Standard deviation: Output", "% of steady state", 1.667],
         ["Standard deviation: Credit / Output", "model's units", 0.033],
         ["Steady state: Credit", "model's units", 8],

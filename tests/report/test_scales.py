@@ -104,7 +104,7 @@ def test_the_user_chooses_for_each_variable():
         "nfa": ("Deviation\n(% of |steady state|)", -100 / float(steady["nfa"])),
     }
     assert shown(run, ["K", "z"], percent=False) == {"K": (LEVEL, 1), "z": (LEVEL, 1)}
-    with pytest.raises(cc.ParameterError, match="tb is zero in the steady state.*points or level"):
+    with pytest.raises(cc.ParameterError, match=r"tb is zero in the steady state.*points or level"):
         cc.plot(run, "K", percent={"tb": "percent"})
 
 

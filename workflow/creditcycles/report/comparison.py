@@ -15,6 +15,7 @@ from creditcycles.errors import ParameterError
 from creditcycles.report import charts, named_results, scales, selection, style, vocabulary
 from creditcycles.report import paths as from_a_start
 from creditcycles.report.presentation import LEVEL
+from creditcycles.report.wording import capital
 from creditcycles.words import unknown
 
 MOST_SHOCKS = 12
@@ -251,7 +252,7 @@ def scalars(runs: Runs, asked: Sequence[str]) -> Figure:
         panel.locator_params(axis="x", nbins=3)
         panel.tick_params(labelleft=style.is_first_column(panel))
         title = _title(name, runs, own_names) if name in COMMON_NAMES else _wrapped(shown[0].long_name)
-        panel.set(title=title, xlabel=_wrapped(shown[0].units))
+        panel.set(title=title, xlabel=_wrapped(capital(shown[0].units)))
     notes = [note for data in runs.values() for note in named_results.notes_on_simulation(data, asked)]
     style.footnote(figure, dict.fromkeys(notes))
     return figure

@@ -75,6 +75,9 @@ def _shown(exhibit: Mapping[str, Any], results: Sequence[xr.Dataset]) -> Sequenc
 def of_exhibit(
     exhibit: Mapping[str, Any], simulations: Mapping[str, xr.Dataset], sweeps: Sequence[xr.Dataset]
 ) -> list[str]:
+    if exhibit["name"] == "responses_by_sign":  # it draws only the first scenario that has them
+        having = [name for name, data in simulations.items() if "irf_negative" in data]
+        simulations = {name: simulations[name] for name in having[:1]}
     shown = _shown(exhibit, [*simulations.values(), *sweeps])
     warnings = list(of_scenarios(selection.by_title(simulations), shown))
     for sweep in sweeps:

@@ -5,8 +5,10 @@ The choices travel with the dataset that is drawn, so that whatever titles or sc
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -61,10 +63,10 @@ def _also_by_own_names(by_name: Mapping[str, str], data: xr.Dataset) -> dict[str
 
 
 def presented(data: xr.Dataset, presentation: Presentation) -> xr.Dataset:
-    """A copy that carries these choices. It is for drawing, and cannot be stored."""
+    """A copy that carries these choices. They are text, so that it can still be saved."""
     labels = _also_by_own_names(presentation.labels, data)
     percent = _also_by_own_names(presentation.percent, data)
-    own = Presentation(labels, percent, presentation.warnings)
+    own = json.dumps(asdict(Presentation(labels, percent, presentation.warnings)))
     data = data.copy()
     data.attrs[_ATTRIBUTE] = own
     # A swept key or a scalar is often handed on without its dataset.
@@ -73,5 +75,10 @@ def presented(data: xr.Dataset, presentation: Presentation) -> xr.Dataset:
     return data
 
 
+@lru_cache(maxsize=32)
+def _parsed(text: str) -> Presentation:
+    return Presentation(**json.loads(text))
+
+
 def presentation_of(data: xr.Dataset | xr.DataArray) -> Presentation:
-    return data.attrs.get(_ATTRIBUTE) or Presentation()
+    return _parsed(data.attrs.get(_ATTRIBUTE, "{}"))

@@ -10,9 +10,12 @@ from matplotlib.figure import Figure
 
 from creditcycles.errors import SOLVED
 from creditcycles.report import charts, named_results, selection, style
+from creditcycles.report.wording import capital
 
 MOST_LINES = 4  # a second key with more values than this makes a heat map
 _MOST_LEVEL_LETTERS = 18  # in all the tick labels of a panel. More are set at a slant.
+_UNIT_WIDTH = 24  # characters
+_KEY_WIDTH = 27
 _GAP_MARK_HEIGHT = 0.04  # as a share of the panel
 
 
@@ -21,7 +24,7 @@ def _title(axes: Axes, values: xr.DataArray) -> None:
 
 
 def _unit(values: xr.DataArray) -> str:
-    return style.plain(selection.wrapped(selection.unit(values), 24))
+    return style.plain(selection.wrapped(capital(selection.unit(values)), _UNIT_WIDTH))
 
 
 def _is_scale(key: xr.DataArray) -> bool:
@@ -29,7 +32,7 @@ def _is_scale(key: xr.DataArray) -> bool:
 
 
 def _key_label(key: xr.DataArray) -> str:
-    return style.with_subscripts(selection.wrapped(selection.axis_label(key), 30))
+    return style.with_subscripts(selection.wrapped(selection.axis_label(key), _KEY_WIDTH))
 
 
 def _positions(panel: Axes, key: xr.DataArray) -> np.ndarray:
