@@ -44,9 +44,9 @@ def plan_of(text, **keys):
     ("text", "keys", "expected"),
     [
         (stocks(0, 1), {}, ("mesh", "regression")),
-        (stocks(1, 2), {}, ("mesh", "regression")),
-        (stocks(1, 3), {}, ("regression", "mesh")),
-        (stocks(1, 3), {"stderr_ez2": 0}, ("mesh", "regression")),
+        (stocks(0, 2), {}, ("mesh", "regression")),
+        (stocks(1, 2), {}, ("regression", "mesh")),
+        (stocks(1, 2), {"stderr_ez1": 0}, ("mesh", "regression")),
         (stocks(2, 1), {}, ("regression", "mesh")),
         (stocks(4, 1), {}, ("regression", None)),
         (stocks(2, 1, CHAIN), {}, ("mesh", None)),

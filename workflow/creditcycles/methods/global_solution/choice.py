@@ -29,9 +29,8 @@ if TYPE_CHECKING:
 
 logger = logging.getLogger(__name__)
 
-# Up to this size the mesh is quick, and it follows a sharp kink or a jump better than polynomials do.
-_FEW_STATES = 1
-_FEW_SHOCKS = 2
+# With this many states and shocks together the mesh is the quicker, and it follows a sharp kink better.
+_FEW_DIMENSIONS = 2
 
 _IN_WORDS = {MESH: "the mesh", REGRESSION: "the regression"}
 
@@ -100,7 +99,7 @@ def _by_size(file: ModelFile, states: int, shocks: int) -> Plan:
         return Plan(REGRESSION, size)
     if _stand_ins(file):
         return Plan(MESH, f"{_stand_ins(file)[0]} replaces a state", second=REGRESSION)
-    if shocks == 0 or (states <= _FEW_STATES and shocks <= _FEW_SHOCKS):
+    if shocks == 0 or states + shocks <= _FEW_DIMENSIONS:
         return Plan(MESH, size, second=REGRESSION)
     return Plan(REGRESSION, size, second=MESH)
 
