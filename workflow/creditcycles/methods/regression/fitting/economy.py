@@ -2,44 +2,18 @@
 
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from creditcycles.equations.recursive.compiled import PeriodFunctions, WithSlopes, functions_of, terms_with_slopes
 from creditcycles.equations.recursive.form import RecursiveForm
 from creditcycles.methods.recursive.linear_processes import VectorProcess
+from creditcycles.methods.regression.fitting.equations import Equations, evaluate_rows
 from creditcycles.numerics.arrays import FloatArray, IntArray
-from creditcycles.numerics.jit import kernel
 from creditcycles.numerics.native import Native
-from creditcycles.numerics.native_call import call
 from creditcycles.numerics.vector_chains import long_run_covariance
 
 _NO_PERSISTENCE = 1e-12  # of a forecast's variance, beside the variable's own. It is what rounding leaves of zero
-
-
-class Equations(NamedTuple):
-    """As the kernels take them. `period.Equations` describes the fields up to `orientation`."""
-
-    residuals_and_slopes: tuple[int, int]
-    terms: tuple[int, int]
-    slope_rows: IntArray
-    slope_columns: IntArray
-    constants: FloatArray
-    size: int
-    constraints: int
-    scale: FloatArray
-    orientation: float
-    carried: IntArray  # for each state, the unknown that hands it on
-    terms_and_slopes: tuple[int, int]
-    term_slope_rows: IntArray  # the term of each slope
-    term_slope_columns: IntArray  # its unknown
-
-
-@kernel
-def _evaluate_rows(address: int, context: int, inputs: FloatArray, outputs: FloatArray) -> None:
-    for n in range(len(inputs)):
-        call(address, outputs[n].ctypes.data, inputs[n].ctypes.data, context)
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +106,7 @@ class Economy:
         constants = np.broadcast_to(self.constants, (len(unknowns), len(self.constants)))
         inputs = np.ascontiguousarray(np.hstack([unknowns, means, exogenous, states, constants]))
         outputs = np.empty((len(inputs), function.outputs))
-        _evaluate_rows(function.address, function.context, inputs, outputs)
+        evaluate_rows(function.address, function.context, inputs, outputs)
         return outputs
 
     def terms(self, states: FloatArray, exogenous: FloatArray, unknowns: FloatArray) -> FloatArray:

@@ -9,7 +9,7 @@ from creditcycles.methods.recursive import period
 from creditcycles.methods.recursive.period import Workspace, inner_kernel
 from creditcycles.methods.regression.fitting import basis as bases
 from creditcycles.methods.regression.fitting.basis import Basis, BasisScratch
-from creditcycles.methods.regression.fitting.economy import Equations
+from creditcycles.methods.regression.fitting.equations import Equations
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.numerics.jit import kernel
 

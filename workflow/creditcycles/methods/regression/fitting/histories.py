@@ -37,7 +37,7 @@ class Starts(NamedTuple):
 
 @dataclass(frozen=True)
 class Sample:
-    """The periods that were solved, as (period, ...). With `last_gaps`, the states carried in make a point to fit at."""
+    """The periods that were solved, as (period, ...). The `states` carried in and the `last_gaps` make a point."""
 
     last_gaps: FloatArray
     states: FloatArray

@@ -7,7 +7,7 @@ import numpy as np
 from creditcycles.methods.recursive import period
 from creditcycles.methods.recursive.period import NO_ROOT, Workspace, inner_kernel
 from creditcycles.methods.regression.fitting.basis import length_of
-from creditcycles.methods.regression.fitting.economy import Equations
+from creditcycles.methods.regression.fitting.equations import Equations
 from creditcycles.methods.regression.fitting.expectations import Regression, allocate_workspace
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.numerics.jit import kernel
@@ -111,14 +111,23 @@ def _solve_period(
 
 @kernel(nogil=True)
 def solve_points(
-    equations: Equations, regression: Regression, guess: Guess, given: Given, unknowns: FloatArray, tolerance: float
+    equations: Equations,
+    regression: Regression,
+    guess: Guess,
+    given: Given,
+    unknowns: FloatArray,
+    tolerance: float,
+    is_repeat: bool,
 ) -> int:
     """Solves each point, and returns how often it evaluated the equations.
 
-    `unknowns` (point, unknown) holds guesses, or NaN for none. It gets the roots, or NaN where there is none.
+    `unknowns` (point, unknown) gets the roots, or NaN where there is none. At first it must be all NaN. In a repeat
+    under other expectations it holds the earlier roots, and a point that had none is not tried again.
     """
     work = allocate_workspace(equations, regression, tolerance)
     for n in range(len(unknowns)):
+        if is_repeat and np.isnan(unknowns[n, 0]):
+            continue
         point = Given(given.states[n], given.exogenous[n], given.gaps[n])
         _solve_period(equations, regression, guess, work, point, unknowns[n])
     return work.evaluations[0]

@@ -117,7 +117,7 @@ class _Linearisation:
 
 
 def _linearisation(
-    policy: Policy, cloud: Cloud, swept: Sweep, spreads: FloatArray, earlier: LeastSquares
+    policy: Policy, cloud: Cloud, swept: Sweep, spreads: FloatArray, earlier: LeastSquares, is_trial: bool = False
 ) -> _Linearisation | None:
     """None if too few points are solved. A point that the `earlier` regression left out stays out."""
     values = logs_where(policy.log_signs, swept.means)
@@ -127,10 +127,11 @@ def _linearisation(
 
     by_mean = np.where(policy.log_signs != 0, swept.means[is_used], 1) * spreads
     slopes = swept.slopes[is_used].transpose(0, 2, 1, 3) * spreads
-    slopes *= (cloud.weights[is_used, None] / by_mean[..., None])[..., None]
+    slopes *= (swept.weights[is_used, None] / by_mean[..., None])[..., None]
     slopes = slopes.reshape(len(slopes), len(spreads), -1)
     steepness = np.abs(slopes).sum(axis=2).max(axis=1)
     is_gentle = steepness <= _STEEP * max(np.quantile(steepness, _USUAL_SLOPE_QUANTILE), 1.0)
+    is_gentle |= is_trial
     is_used[is_used] = is_gentle
 
     least_squares = earlier if np.array_equal(is_used, earlier.is_used) else LeastSquares(cloud, is_used)
@@ -144,6 +145,7 @@ def _newton_step(at: _Linearisation, cloud: Cloud, damping: float) -> tuple[Floa
     is_used = np.repeat(least_squares.is_used, cloud.weights.shape[1])
     next_states = at.policy.handed_on(at.swept.unknowns)
     next_regressors = values_at(cloud.basis, cloud.tomorrow.gaps[is_used], next_states[is_used])
+    next_regressors[np.isnan(at.swept.unknowns[is_used, 0])] = 0
 
     def times_matrix(vector: FloatArray) -> FloatArray:
         step = vector.reshape(at.residual.shape)
@@ -235,7 +237,7 @@ def take_steps(
         is_last = good_steps + 1 == _STEPS_ON_A_CLOUD
         if not has_converged:
             swept = sweep(stepped, cloud, current.swept, budget)
-            trial = _linearisation(stepped, cloud, swept, spreads, current.least_squares)
+            trial = _linearisation(stepped, cloud, swept, spreads, current.least_squares, True)
             newly_unsolved = (current.least_squares.is_used & ~swept.is_solved).mean()
             if trial is None or not trial.size < current.size or newly_unsolved > _MOST_NEWLY_UNSOLVED:
                 bad_steps += 1

@@ -15,12 +15,16 @@ from creditcycles.methods.regression.fitting.basis import Basis, Coordinates, ba
 from creditcycles.methods.regression.fitting.economy import Economy
 from creditcycles.methods.regression.fitting.expectations import Regression, regression_of
 from creditcycles.methods.regression.fitting.many_periods import POLYNOMIAL_REACH, Given, Guess
-from creditcycles.methods.regression.fitting.quadrature import FOR_JUDGING, Quadrature, draw_quadrature
+from creditcycles.methods.regression.fitting.quadrature import (
+    FOR_JUDGING,
+    Quadrature,
+    draw_quadrature,
+    weights_of_solved,
+)
 from creditcycles.numerics.arrays import Array, BoolArray, FloatArray
 from creditcycles.numerics.threads import in_chunks
 
 _ROUNDING = 1e-13  # of a variable's scale: what Newton's method leaves of a multiplier that is zero
-_NEGLIGIBLE_WEIGHT = 1e-4  # of the quadrature's nodes that have no solution. They lie near four standard deviations out
 _POINTS_AT_ONCE = 500  # under the finer quadrature, to bound the memory
 _PERIODS_FOR_A_THREAD = 128
 
@@ -113,18 +117,14 @@ class Policy:
     def given_by_levels(self, states: FloatArray, exogenous: FloatArray) -> Given:
         return Given(_own_copy(states), _own_copy(exogenous), _own_copy(self.process.gaps_at(exogenous)))
 
-    def solve_in_place(self, given: Given, unknowns: FloatArray, tolerance: float) -> int:
-        """`many_periods.solve_points`, on threads."""
+    def _solved(self, given: Given) -> FloatArray:
         model = (self.economy.equations, self.regression, self.guess)
+        unknowns = np.full((len(given.states), len(self.scale)), np.nan)
 
         def solve_rows(rows: slice) -> int:
-            return many_periods.solve_points(*model, given.rows(rows), unknowns[rows], tolerance)
+            return many_periods.solve_points(*model, given.rows(rows), unknowns[rows], EXACT, False)
 
-        return sum(in_chunks(solve_rows, len(unknowns)))
-
-    def _solved(self, given: Given) -> FloatArray:
-        unknowns = np.full((len(given.states), len(self.scale)), np.nan)
-        self.solve_in_place(given, unknowns, EXACT)
+        in_chunks(solve_rows, len(unknowns))
         return unknowns
 
     def solve(self, states: FloatArray, exogenous: FloatArray) -> FloatArray:
@@ -199,9 +199,7 @@ class Policy:
         terms = self.economy.terms(tomorrow.states, tomorrow.exogenous, unknowns)
         is_solved = np.isfinite(terms.sum(axis=1) + unknowns[:, 0]).reshape(quadrature.weights.shape)
         terms = np.where(is_solved[..., None], terms.reshape(*is_solved.shape, -1), 0)
-        lost_weight = (np.abs(quadrature.weights) * ~is_solved).sum(axis=1)
-        total_weight = np.where(lost_weight < _NEGLIGIBLE_WEIGHT, (quadrature.weights * is_solved).sum(axis=1), np.nan)
-        return np.einsum("pn,pnk->pk", quadrature.weights, terms) / total_weight[:, None]
+        return np.einsum("pn,pnk->pk", weights_of_solved(quadrature.weights, is_solved), terms)
 
     def quadrature_expectations(self, unknowns: FloatArray, exogenous: FloatArray) -> FloatArray:
         """(point, term), from solving next period at the nodes of a finer rule than the fit's.

@@ -10,7 +10,10 @@ import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
 from scipy.special import gammaincinv
 
-from creditcycles.numerics.arrays import FloatArray
+from creditcycles.numerics.arrays import BoolArray, FloatArray
+
+# With normal shocks, some far tail has no solution in most models. This much lies beyond three standard deviations.
+_NEGLIGIBLE_WEIGHT = 1e-3
 
 
 class Quadrature(NamedTuple):
@@ -78,3 +81,10 @@ def draw_quadrature(points: int, shocks: int, fineness: Fineness, rng: np.random
     if shocks == 2:
         return _rotated_gauss_hermite(points, fineness, rng)
     return _spherical_radial(points, shocks, fineness.spheres, rng)
+
+
+def weights_of_solved(weights: FloatArray, is_solved: BoolArray) -> FloatArray:
+    """(point, node): with the weight of unsolved nodes shared among the others. NaN where it is not negligible."""
+    lost_weight = (np.abs(weights) * ~is_solved).sum(axis=1, keepdims=True)
+    kept = weights * is_solved
+    return kept / np.where(lost_weight < _NEGLIGIBLE_WEIGHT, kept.sum(axis=1, keepdims=True), np.nan)

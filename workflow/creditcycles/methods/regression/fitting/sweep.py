@@ -8,6 +8,7 @@ from creditcycles.methods.regression.fitting import many_periods
 from creditcycles.methods.regression.fitting.budget import Budget
 from creditcycles.methods.regression.fitting.cloud import Cloud
 from creditcycles.methods.regression.fitting.policy import Policy
+from creditcycles.methods.regression.fitting.quadrature import weights_of_solved
 from creditcycles.numerics.arrays import BoolArray, FloatArray
 from creditcycles.numerics.threads import in_chunks
 
@@ -17,15 +18,16 @@ _TOLERANCE = 1e-4  # of each period's last Newton step, which leaves an error of
 @dataclass(frozen=True)
 class Sweep:
     unknowns: FloatArray  # (point and node, unknown), with NaN where there is no root
+    weights: FloatArray  # (point, node), with none on such a node
     terms: FloatArray  # (point, node, term)
     slopes: FloatArray  # (point, node, term, term whose fit rises in that next period)
     means: FloatArray  # (point, term)
-    is_solved: BoolArray  # (point): at every node
+    is_solved: BoolArray  # (point): at all nodes that have any weight to speak of
 
     @property
     def common_signs(self) -> FloatArray:
         """(term): ±1 if it has that sign at every node of the solved points, as have its means, and else 0."""
-        values = np.vstack([*self.terms[self.is_solved].transpose(1, 0, 2), self.means[self.is_solved]])
+        values = np.vstack([self.terms[self.is_solved[:, None] & (self.weights != 0)], self.means[self.is_solved]])
         return 1.0 * (values > 0).all(axis=0) - (values < 0).all(axis=0)
 
 
@@ -41,13 +43,20 @@ def sweep(policy: Policy, cloud: Cloud, earlier: Sweep | None, budget: Budget) -
 
     def solve_rows(rows: slice) -> int:
         given = cloud.tomorrow.rows(rows)
-        evaluations = many_periods.solve_points(equations, regression, policy.guess, given, unknowns[rows], _TOLERANCE)
+        evaluations = many_periods.solve_points(
+            equations, regression, policy.guess, given, unknowns[rows], _TOLERANCE, earlier is not None
+        )
         many_periods.terms_and_slopes(equations, regression, given, unknowns[rows], terms[rows], slopes[rows])
         return evaluations + len(given.states)
 
     budget.sweeps += 1
     budget.spend(sum(in_chunks(solve_rows, len(unknowns))))
+    has_failed = ~np.isfinite(terms.sum(axis=1) + slopes.sum(axis=(1, 2)))
+    unknowns[has_failed] = np.nan
+    terms[has_failed] = 0
+    slopes[has_failed] = 0
+
+    weights = weights_of_solved(cloud.weights, ~has_failed.reshape(points, nodes))
     terms = terms.reshape(points, nodes, count)
-    means = np.einsum("pn,pnk->pk", cloud.weights, terms)
-    is_solved = np.isfinite(means.sum(axis=1) + slopes.reshape(points, -1).sum(axis=1))
-    return Sweep(unknowns, terms, slopes.reshape(points, nodes, count, count), means, is_solved)
+    means = np.einsum("pn,pnk->pk", weights, terms)
+    return Sweep(unknowns, weights, terms, slopes.reshape(points, nodes, count, count), means, ~np.isnan(means[:, 0]))
