@@ -18,4 +18,4 @@ class Budget:
     def spend(self, evaluations: int) -> None:
         self.evaluations += evaluations
         if self.evaluations > MOST_EVALUATIONS:
-            raise OutOfWork
+            raise OutOfWork("the limit on its work was reached")

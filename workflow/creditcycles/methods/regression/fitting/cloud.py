@@ -10,8 +10,8 @@ from scipy.special import expit
 
 from creditcycles.methods.regression.fitting.basis import Basis, Coordinates, basis_of, logs_where, values_at, whitened
 from creditcycles.methods.regression.fitting.histories import Sample
-from creditcycles.methods.regression.fitting.many_periods import POLYNOMIAL_REACH, Given
-from creditcycles.methods.regression.fitting.policy import Policy
+from creditcycles.methods.regression.fitting.many_periods import Given
+from creditcycles.methods.regression.fitting.policy import POLYNOMIAL_REACH, Policy
 from creditcycles.methods.regression.fitting.quadrature import FOR_FITTING, draw_quadrature
 from creditcycles.numerics.arrays import BoolArray, FloatArray
 
@@ -24,6 +24,7 @@ _FEWEST_POINTS = 1000
 _POINTS_FOR_EACH_FUNCTION = 10
 _OUTLIERS = 0.002  # the share of the periods that is left out, as lying farthest from the centre
 _CLEAR_OF_ZERO = 0.2  # a state is taken in logs if it stays above this share of its median
+_LEVERAGE_RIDGE = 1e-6  # the hinges of one constraint are nearly collinear
 _LEAST_VARIANCE = 1e-12  # added to the correlations' diagonal, so that no rounding makes them singular
 
 _HINGES = 5  # for one constraint
@@ -31,7 +32,6 @@ _FIRST_HINGES = 3  # the same at the lowest degree
 _FEWEST_HINGES = 2
 _MOST_HINGES = 10  # for all constraints together, unless that leaves each with fewer than the fewest
 _FEWEST_OUTCOMES = 10  # of binding and of slack, for a logit to mean anything
-_LOGIT_POINTS = 4000
 _LOGIT_RIDGE = 1e-2  # it keeps the slopes finite where today's state tells exactly whether tomorrow binds
 _WIDEST_INDEX = 8.0  # beyond this, tomorrow's regime is as good as certain
 _HINGE_WIDTH = 0.4  # of the spacing between the knots
@@ -91,7 +91,7 @@ def _logit(regressors: FloatArray, outcomes: BoolArray) -> FloatArray:
     return np.asarray(found.x)
 
 
-def _hinges(w: FloatArray, binds_next: BoolArray, degree: int, rng: np.random.Generator) -> FloatArray:
+def _hinges(w: FloatArray, binds_next: BoolArray, degree: int) -> FloatArray:
     """(hinge, 1 + coordinate). Each constraint's lie along the index of a logit of whether it binds next period."""
     regressors = np.column_stack([np.ones(len(w)), w])
     rarer_outcomes = np.minimum(binds_next.sum(axis=0), (~binds_next).sum(axis=0))
@@ -113,6 +113,18 @@ def _hinges(w: FloatArray, binds_next: BoolArray, degree: int, rng: np.random.Ge
     return np.array(hinges)
 
 
+def _chances(basis: Basis, gaps: FloatArray, states: FloatArray) -> FloatArray:
+    """Of each period's being drawn as a point. Half are even, and half go by leverage in a basis of the lowest degree.
+
+    So the regression has most of the few periods that are far out, or in a rare regime, where it would be least sure.
+    """
+    regressors = values_at(basis_of(basis.coordinates, basis.radius, LOWEST_DEGREE, basis.hinges), gaps, states)
+    moments = regressors.T @ regressors / len(regressors) + _LEVERAGE_RIDGE * np.eye(regressors.shape[1])
+    inverse_factor = solve_triangular(np.linalg.cholesky(moments), np.eye(len(moments)), lower=True)
+    leverages = ((regressors @ inverse_factor.T) ** 2).sum(axis=1)
+    return (1 / len(leverages) + leverages / leverages.sum()) / 2
+
+
 def cloud_of(policy: Policy, sample: Sample, degree: int, share: float, rng: np.random.Generator) -> Cloud:
     """`share` is the part of their size that the shocks have."""
     directions = policy.economy.persistent_directions
@@ -127,12 +139,11 @@ def cloud_of(policy: Policy, sample: Sample, degree: int, share: float, rng: np.
     w = whitened(coordinates, gaps, states)
     squares = (w**2).sum(axis=1)
     radius = POLYNOMIAL_REACH * max(np.sqrt(squares.max()), 1.0)
-    basis = basis_of(coordinates, radius, degree, _hinges(w, policy.binds(sample.unknowns[is_kept]), degree, rng))
+    basis = basis_of(coordinates, radius, degree, _hinges(w, policy.binds(sample.unknowns[is_kept]), degree))
 
-    # Far points are likelier to be drawn, since a polynomial is least sure there.
-    chances = 1 + squares / max(basis.dimension, 1)
+    chances = _chances(basis, gaps, states)
     count = min(max(_FEWEST_POINTS, _POINTS_FOR_EACH_FUNCTION * basis.size), len(w))
-    chosen = np.sort(rng.choice(len(w), count, replace=False, p=chances / chances.sum()))
+    chosen = np.sort(rng.choice(len(w), count, replace=False, p=chances))
     quadrature = draw_quadrature(count, policy.economy.impulses.shape[1], FOR_FITTING, rng)
     return Cloud(
         basis=basis,

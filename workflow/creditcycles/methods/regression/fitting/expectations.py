@@ -29,6 +29,7 @@ class Regression(NamedTuple):
     """A fit, with what its slopes need. Slopes are in each state, or in its log if the coordinates have that."""
 
     basis: Basis
+    trusted_radius: float  # a root that hands on states beyond this is rejected
     log_signs: FloatArray  # ±1 for a term whose fit is the log of its size, and else 0
     coefficients: FloatArray  # (term, function)
     polynomial_slopes: FloatArray  # (term, state, polynomial of lower degree)
@@ -55,7 +56,7 @@ class Regression(NamedTuple):
                 work.expectation_slopes[k, i] = slope
 
 
-def regression_of(basis: Basis, log_signs: FloatArray, coefficients: FloatArray) -> Regression:
+def regression_of(basis: Basis, trusted_radius: float, log_signs: FloatArray, coefficients: FloatArray) -> Regression:
     """`coefficients` are (function, term)."""
     whitening = basis.coordinates.whitening
     by_state = whitening[:, whitening.shape[1] - len(basis.coordinates.log_signs) :]
@@ -63,6 +64,7 @@ def regression_of(basis: Basis, log_signs: FloatArray, coefficients: FloatArray)
     of_hinges = coefficients[len(basis.parents) :].reshape(*basis.hinges.shape, len(log_signs))
     return Regression(
         basis=basis,
+        trusted_radius=trusted_radius,
         log_signs=np.array(log_signs, float),
         coefficients=np.array(coefficients.T, float, order="C"),
         polynomial_slopes=np.ascontiguousarray(np.einsum("apk,as->ksp", derivatives, by_state)),

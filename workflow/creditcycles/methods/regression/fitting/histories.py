@@ -23,7 +23,8 @@ _TRANSITION_PERIODS = 40  # of the histories from given starts, which so make a 
 _TRIAL_PERIODS = 20  # enough to measure how far the states move in one period
 
 _NOISE = 0.2  # of the standard deviation of each state's one-step surprise
-_LEAST_NOISE = 1e-4  # of its usual size, for a state that is pinned at a bound
+_PINNED_NOISE = 0.02  # of the usual relative move of a variable, for a state that has no surprises, as at its bound
+_LEAST_NOISE = 1e-4  # of its usual size, so that the cloud has some width whatever the shocks
 _TOLERANCE = 1e-3  # of each period's solve. It only places the points, so it may be loose
 _COLLINEAR = 1e-9  # of the largest singular value. Smaller ones are rounding
 
@@ -76,7 +77,9 @@ def noise_for(policy: Policy, sample: Sample) -> FloatArray:
     """
     slopes, surprises = _linear_fit(np.hstack([sample.last_gaps, sample.states]), policy.handed_on(sample.unknowns))
     least = _LEAST_NOISE * policy.handed_on(policy.scale)
-    noise = np.maximum(_NOISE * surprises.std(axis=0), least)
+    usual_move = np.median(sample.unknowns.std(axis=0) / policy.scale)
+    noise = np.maximum(_NOISE * surprises.std(axis=0), _PINNED_NOISE * usual_move * policy.handed_on(policy.scale))
+    noise = np.maximum(noise, least)
     effects = np.abs(slopes[sample.last_gaps.shape[1] :]) * noise[:, None] / noise
     return np.maximum(noise / np.maximum(effects.max(axis=1, initial=0), 1), least)
 

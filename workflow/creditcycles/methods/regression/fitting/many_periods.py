@@ -14,10 +14,6 @@ from creditcycles.numerics.jit import kernel
 from creditcycles.numerics.native_call import call
 from creditcycles.numerics.small_linalg import solve_in_place
 
-# Both are multiples of the radius of the cloud's farthest point.
-POLYNOMIAL_REACH = 1.2  # beyond this the basis goes on linearly
-TRUSTED_REACH = 3.0  # a root that hands on states beyond this owes more to extrapolation than to the model
-
 _STAGES = 6  # of the way from the centre to a state at which the linear guess leads to no root
 
 
@@ -101,8 +97,7 @@ def _solve_period(
             if not found:
                 break
 
-    farthest_trusted = regression.basis.radius * TRUSTED_REACH / POLYNOMIAL_REACH
-    if found and length_of(work.scratch.of_basis.w) <= farthest_trusted:
+    if found and length_of(work.scratch.of_basis.w) <= regression.trusted_radius:
         return True
     for i in range(len(x)):
         x[i] = np.nan
@@ -184,8 +179,8 @@ def _linearise(equations: Equations, regression: Regression, work: Workspace, x:
 
 
 @inner_kernel
-def _fill_responses(equations: Equations, regression: Regression, work: Workspace, system: FloatArray) -> None:
-    """Solves J·dx = −(slopes in the expectations)·de, for a unit rise in each term's B·θ, after `_linearise`.
+def _fill_responses(equations: Equations, work: Workspace, system: FloatArray) -> None:
+    """Solves J·dx = −(slopes in the expectations)·de, for a unit rise in each expectation, after `_linearise`.
 
     `system` is (unknown, unknown and then term), and dx is left in its columns for the terms.
     """
@@ -199,8 +194,7 @@ def _fill_responses(equations: Equations, regression: Regression, work: Workspac
         row = equations.slope_rows[entry]
         column = equations.slope_columns[entry]
         if column >= size:
-            by_fit = work.inputs[column] if regression.log_signs[column - size] else 1.0
-            system[row, column] = -work.outputs[size + entry] * work.row_weights[row] * by_fit
+            system[row, column] = -work.outputs[size + entry] * work.row_weights[row]
     solve_in_place(system)
 
 
@@ -212,6 +206,7 @@ def terms_and_slopes(
     unknowns: FloatArray,
     terms: FloatArray,
     slopes: FloatArray,
+    expectations: FloatArray,
 ) -> None:
     """At each solved point, the terms, and how they move when that point's own expectations do.
 
@@ -219,7 +214,8 @@ def terms_and_slopes(
         equations, regression: The model and its expectations.
         given, unknowns: (point, ...). A point whose unknowns are NaN is passed over.
         terms: (point, term), to be filled.
-        slopes: (point, term, term whose B·θ rises), all zero, to be filled.
+        slopes: (point, term, expectation), all zero, to be filled.
+        expectations: (point, term), to be filled.
     """
     work = allocate_workspace(equations, regression, period.EXACT)
     size = equations.size
@@ -232,10 +228,11 @@ def terms_and_slopes(
             continue
         _set_period(equations, work, Given(given.states[n], given.exogenous[n], given.gaps[n]))
         _linearise(equations, regression, work, unknowns[n])
-        _fill_responses(equations, regression, work, system)
+        _fill_responses(equations, work, system)
         call(address, outputs.ctypes.data, work.inputs.ctypes.data, context)
         for k in range(count):
             terms[n, k] = outputs[k]
+            expectations[n, k] = work.inputs[size + k]
         for entry in range(len(equations.term_slope_rows)):
             term = equations.term_slope_rows[entry]
             unknown = equations.term_slope_columns[entry]

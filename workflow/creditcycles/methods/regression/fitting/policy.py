@@ -14,7 +14,7 @@ from creditcycles.methods.regression.fitting import many_periods
 from creditcycles.methods.regression.fitting.basis import Basis, Coordinates, basis_of, values_at, whitened
 from creditcycles.methods.regression.fitting.economy import Economy
 from creditcycles.methods.regression.fitting.expectations import Regression, regression_of
-from creditcycles.methods.regression.fitting.many_periods import POLYNOMIAL_REACH, Given, Guess
+from creditcycles.methods.regression.fitting.many_periods import Given, Guess
 from creditcycles.methods.regression.fitting.quadrature import (
     FOR_JUDGING,
     Quadrature,
@@ -23,6 +23,10 @@ from creditcycles.methods.regression.fitting.quadrature import (
 )
 from creditcycles.numerics.arrays import Array, BoolArray, FloatArray
 from creditcycles.numerics.threads import in_chunks
+
+# Both are multiples of the radius of the cloud's farthest point.
+POLYNOMIAL_REACH = 1.2  # beyond this the basis goes on linearly
+TRUSTED_REACH = 10.0  # a root that hands on states beyond this owes more to extrapolation than to the model
 
 _ROUNDING = 1e-13  # of a variable's scale: what Newton's method leaves of a multiplier that is zero
 _POINTS_AT_ONCE = 500  # under the finer quadrature, to bound the memory
@@ -88,7 +92,9 @@ class Policy:
 
     @cached_property
     def regression(self) -> Regression:
-        return regression_of(self.basis, self.log_signs, self.coefficients)
+        return regression_of(
+            self.basis, self.basis.radius * TRUSTED_REACH / POLYNOMIAL_REACH, self.log_signs, self.coefficients
+        )
 
     def handed_on(self, unknowns: FloatArray) -> FloatArray:
         """(..., state)."""

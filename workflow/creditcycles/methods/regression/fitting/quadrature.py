@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
-from scipy.special import gammaincinv
+from scipy.special import gammaincinv, roots_genlaguerre
 
 from creditcycles.numerics.arrays import BoolArray, FloatArray
 
@@ -55,14 +55,25 @@ def _rotated_gauss_hermite(points: int, fineness: Fineness, rng: np.random.Gener
     return Quadrature(grid @ _rotations((points,), 2, rng), np.tile(weights / weights.sum(), (points, 1)))
 
 
-def _spherical_radial(points: int, shocks: int, spheres: int, rng: np.random.Generator) -> Quadrature:
-    """The mean of some stochastic rules of degree three (Genz and Monahan, 1998), with their radii stratified.
+def _squared_radii(points: int, shocks: int, spheres: int, rng: np.random.Generator) -> FloatArray:
+    """(point, sphere): stratified draws from χ²(shocks + 2).
 
-    With n shocks, each has nodes at ±r along rotated axes, with r² drawn from χ²(n + 2). Each such node has the weight
-    1/(2r²), and the rest of the weight is at zero.
+    A lone radius is drawn from that distribution's Gauss rule of two nodes instead. A tiny radius would have huge
+    weights of both signs, and a huge one would reach states with no solution.
     """
+    if spheres == 1:
+        halves, chances = roots_genlaguerre(2, shocks / 2)
+        return 2 * rng.choice(halves, (points, 1), p=chances / chances.sum())
     quantiles = (np.arange(spheres) + rng.uniform(size=(points, spheres))) / spheres
-    squared_radii = 2 * gammaincinv(shocks / 2 + 1, quantiles)
+    return 2 * gammaincinv(shocks / 2 + 1, quantiles)
+
+
+def _spherical_radial(points: int, shocks: int, spheres: int, rng: np.random.Generator) -> Quadrature:
+    """The mean of some stochastic rules of degree three (Genz and Monahan, 1998).
+
+    Each has nodes at ±r along rotated axes, with the weight 1/(2r²) each, and the rest of the weight is at zero.
+    """
+    squared_radii = _squared_radii(points, shocks, spheres, rng)
     axes = np.sqrt(squared_radii)[..., None, None] * _rotations((points, spheres), shocks, rng)
     axes = axes.reshape(points, spheres * shocks, shocks)
     axis_weights = np.repeat(1 / (2 * spheres * squared_radii), shocks, axis=1)

@@ -13,7 +13,7 @@ from creditcycles.methods.regression.fitting.accuracy import Accuracy, folds_at,
 from creditcycles.methods.regression.fitting.budget import OutOfWork
 from creditcycles.methods.regression.fitting.cloud import LOWEST_DEGREE, highest_degree
 from creditcycles.methods.regression.fitting.histories import HISTORIES, Starts
-from creditcycles.methods.regression.fitting.newton import Unsettled
+from creditcycles.methods.regression.fitting.linearisation import Unsettled
 from creditcycles.methods.regression.fitting.policy import Policy
 from creditcycles.methods.regression.fitting.problem import Problem, first_policy
 from creditcycles.methods.regression.fitting.stages import FINE, ROUGH, Aim, Stage, Stages

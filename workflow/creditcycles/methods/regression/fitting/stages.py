@@ -8,7 +8,8 @@ from creditcycles.methods.regression.fitting import histories
 from creditcycles.methods.regression.fitting.budget import Budget
 from creditcycles.methods.regression.fitting.cloud import cloud_of
 from creditcycles.methods.regression.fitting.histories import Draws, Sample, Starts
-from creditcycles.methods.regression.fitting.newton import Unsettled, take_steps
+from creditcycles.methods.regression.fitting.linearisation import Unsettled
+from creditcycles.methods.regression.fitting.newton import take_steps
 from creditcycles.methods.regression.fitting.policy import Policy
 from creditcycles.numerics.arrays import FloatArray
 
@@ -38,7 +39,6 @@ class Stage:
     aim: Aim
     ends: Starts
     noise_sd: FloatArray
-    log_signs: FloatArray  # the terms that the next cloud should take in logs
     damping: float = 0.0
     last_step: float = np.inf
 
@@ -62,7 +62,7 @@ class Stages:
         sample = histories.trial_run(policy, starts, self._draws, aim.share, self.budget)
         _require_solved(sample)
         policy = replace(policy, guess=histories.guess_from(policy, sample))
-        return Stage(policy, aim, sample.ends, histories.noise_for(policy, sample), policy.log_signs, damping)
+        return Stage(policy, aim, sample.ends, histories.noise_for(policy, sample), damping)
 
     def _simulate(self, stage: Stage, aim: Aim) -> Sample:
         policy = stage.policy
@@ -80,13 +80,12 @@ class Stages:
             sample = self._simulate(stage, aim)
             policy = replace(stage.policy, guess=histories.guess_from(stage.policy, sample))
             cloud = cloud_of(policy, sample, aim.degree, aim.share, np.random.default_rng([self._seed, 1]))
-            steps = take_steps(policy, cloud, stage.log_signs, stage.damping, aim.tolerance, self.budget)
+            steps = take_steps(policy, cloud, stage.damping, aim.tolerance, self.budget)
             stage = Stage(
                 policy=steps.policy,
                 aim=aim,
                 ends=sample.ends,
                 noise_sd=histories.noise_for(policy, sample),
-                log_signs=steps.log_signs,
                 damping=steps.damping,
                 last_step=steps.last_step,
             )

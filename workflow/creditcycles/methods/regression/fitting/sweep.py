@@ -20,15 +20,10 @@ class Sweep:
     unknowns: FloatArray  # (point and node, unknown), with NaN where there is no root
     weights: FloatArray  # (point, node), with none on such a node
     terms: FloatArray  # (point, node, term)
-    slopes: FloatArray  # (point, node, term, term whose fit rises in that next period)
+    slopes: FloatArray  # (point, node, term, expectation of that next period)
+    expectations: FloatArray  # (point, node, term): those of the next periods
     means: FloatArray  # (point, term)
     is_solved: BoolArray  # (point): at all nodes that have any weight to speak of
-
-    @property
-    def common_signs(self) -> FloatArray:
-        """(term): ±1 if it has that sign at every node of the solved points, as have its means, and else 0."""
-        values = np.vstack([self.terms[self.is_solved[:, None] & (self.weights != 0)], self.means[self.is_solved]])
-        return 1.0 * (values > 0).all(axis=0) - (values < 0).all(axis=0)
 
 
 def sweep(policy: Policy, cloud: Cloud, earlier: Sweep | None, budget: Budget) -> Sweep:
@@ -38,6 +33,7 @@ def sweep(policy: Policy, cloud: Cloud, earlier: Sweep | None, budget: Budget) -
     unknowns = np.full((points * nodes, len(policy.scale)), np.nan) if earlier is None else earlier.unknowns.copy()
     terms = np.full((len(unknowns), count), np.nan)
     slopes = np.zeros((len(unknowns), count, count))
+    expectations = np.zeros((len(unknowns), count))
     equations = policy.economy.equations
     regression = policy.regression
 
@@ -46,7 +42,9 @@ def sweep(policy: Policy, cloud: Cloud, earlier: Sweep | None, budget: Budget) -
         evaluations = many_periods.solve_points(
             equations, regression, policy.guess, given, unknowns[rows], _TOLERANCE, earlier is not None
         )
-        many_periods.terms_and_slopes(equations, regression, given, unknowns[rows], terms[rows], slopes[rows])
+        many_periods.terms_and_slopes(
+            equations, regression, given, unknowns[rows], terms[rows], slopes[rows], expectations[rows]
+        )
         return evaluations + len(given.states)
 
     budget.sweeps += 1
@@ -59,4 +57,12 @@ def sweep(policy: Policy, cloud: Cloud, earlier: Sweep | None, budget: Budget) -
     weights = weights_of_solved(cloud.weights, ~has_failed.reshape(points, nodes))
     terms = terms.reshape(points, nodes, count)
     means = np.einsum("pn,pnk->pk", weights, terms)
-    return Sweep(unknowns, weights, terms, slopes.reshape(points, nodes, count, count), means, ~np.isnan(means[:, 0]))
+    return Sweep(
+        unknowns,
+        weights,
+        terms,
+        slopes.reshape(points, nodes, count, count),
+        expectations.reshape(terms.shape),
+        means,
+        ~np.isnan(means[:, 0]),
+    )
