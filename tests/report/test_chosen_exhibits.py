@@ -208,7 +208,7 @@ def test_in_the_workflow_a_label_remakes_only_exhibits_and_a_moved_warning_is_no
     """
     (project.folder / "params/mine.yaml").write_text(text.replace("        ", ""))
     warning = "these results are of first order"
-    assert re.search(f"left out of the exhibits of mine: .*{warning}", project.snakemake())
+    assert project.snakemake().count(warning) == 1
 
     made = {
         name.removeprefix("mine/"): content.decode(errors="replace") for name, content in project.readable().items()

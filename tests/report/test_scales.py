@@ -34,9 +34,9 @@ steady_state_model;
 end;
 shocks; var e; stderr 0.01; end;
 """
-PERCENT = "Deviation\n(% of steady state)"
-POINTS = "Deviation\n(percentage points)"
-LOG = "Deviation\n(%, as 100 × log)"
+PERCENT = "% from steady state"
+POINTS = "Percentage points\nfrom steady state"
+LOG = "% from steady state,\nas 100 × log"
 LEVEL = "Deviation\n(model's units)"
 
 
@@ -87,6 +87,12 @@ def test_what_may_or_may_not_be_a_log_stays_in_its_own_units(model):
     assert shown(run, ["x"]) == {"x": (LEVEL, 1)}
 
 
+def test_the_log_of_a_net_rate_moves_in_percent_and_that_of_a_gross_rate_in_points():
+    model = "var r R; varexo e; model; exp(r) = 0.04*exp(e); exp(R) = 1 + exp(r); end; initval; r = -3; end;"
+    run = solve_text(f"{model} shocks; var e; stderr 0.01; end;")
+    assert shown(run, ["r", "R"]) == {"r": (LOG, 100), "R": (POINTS, 100)}
+
+
 def test_a_level_that_often_changes_sign_stays_in_its_own_units():
     run = solve_text("var x; varexo e; model; x = 0.5*x(-1) + 0.001 + e; end; shocks; var e; stderr 0.01; end;")
     assert shown(run, ["x"]) == {"x": (LEVEL, 1)}
@@ -101,7 +107,7 @@ def test_the_user_chooses_for_each_variable():
         "R": (PERCENT, 100 / float(steady["R"])),
         "K": (POINTS, 100),
         "Y": (LEVEL, 1),
-        "nfa": ("Deviation\n(% of |steady state|)", -100 / float(steady["nfa"])),
+        "nfa": ("Change,\nin % of |steady state|", -100 / float(steady["nfa"])),
     }
     assert shown(run, ["K", "z"], percent=False) == {"K": (LEVEL, 1), "z": (LEVEL, 1)}
     with pytest.raises(cc.ParameterError, match=r"tb is zero in the steady state.*points or level"):

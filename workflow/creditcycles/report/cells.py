@@ -10,6 +10,7 @@ import pandas as pd
 
 from creditcycles.words import NUMBER, is_number
 
+MISSING = "–"  # in a table whose numbers are aligned, so that a gap is seen to be meant
 _LARGEST_IN_FULL = 1e9  # a larger number is shown with an exponent
 _LOWEST_EXPONENT_IN_FULL = -4  # and so is one below 0.0001
 _SIGN_AND_ZEROS = 5  # characters that a short decimal has beside its digits, as in -0.00123
@@ -49,6 +50,8 @@ class Rounding(NamedTuple):
         return max(self.digits - 1 - exponent, 0) if exponent >= _LOWEST_EXPONENT_IN_FULL else None
 
     def text(self, value: object) -> str:
+        if self.keeps_zeros and isinstance(value, float) and math.isnan(value):
+            return MISSING
         if not isinstance(value, float) or not abs(value) < _LARGEST_IN_FULL:
             return cell(value, self.digits)
         decimals = self._decimals_of(value)

@@ -8,6 +8,7 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from creditcycles.report.cells import MISSING
 from creditcycles.report.latex_text import escape
 from creditcycles.words import is_number
 
@@ -137,7 +138,7 @@ def _paragraph(text: str, width: int, flush_right: bool, place: str) -> str:
 
 def _tabular(layout: Layout, widths: Sequence[int]) -> str:
     count = len(layout.headers)
-    is_numeric = [all(is_number(row[i]) or row[i] in ("", "inf") for row in layout.rows) for i in range(count)]
+    is_numeric = [all(is_number(row[i]) or row[i] in ("", "inf", MISSING) for row in layout.rows) for i in range(count)]
 
     def line(row: Row, place: str = "t") -> str:
         boxes = [

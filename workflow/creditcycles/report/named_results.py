@@ -29,13 +29,15 @@ _TITLES = {
     "correlation": "Correlation",
     "variance_share": "Share of the variance",
     "risk_correction": "Correction for risk",
-    "binding_frequency": "Time binding",
-    "violation_frequency": "Time violated",
+    "binding_frequency": "Constraint binds",
+    "violation_frequency": "Constraint would switch",
     "welfare_gain": "Welfare gain",
 }
 _DEVIATIONS = ("sd", "risk_correction")
+_FREQUENCIES = ("binding_frequency", "violation_frequency")
 _LEVELS = ("mean", "steady_state")
 _NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
+SCALED_RESULTS = (*_DEVIATIONS, *_LEVELS)  # whose unit is that of their variable
 _SAME = 1e-9  # values that differ by less than this share of their size differ only by rounding
 
 
@@ -106,7 +108,7 @@ def term_of(data: xr.Dataset, name: str) -> Term | None:
     """The one term that a result stands for. A scalar such as sd_y stands for sd(y)."""
     if is_a_formula(name):
         return parse(name).lone_term
-    for result in (*_DEVIATIONS, *_LEVELS):
+    for result in SCALED_RESULTS:
         variable = name.removeprefix(f"{result}_")
         if variable != name and result in data and variable in _variables(data):
             return Term(result, variable)
@@ -154,7 +156,7 @@ def with_formulas(data: xr.Dataset, names: Iterable[str]) -> xr.Dataset:
 def scale_of_result(data: xr.Dataset, name: str) -> scales.Scale | None:
     """That of the variable whose standard deviation or mean this is. A mean is a level, unless `percent` is true."""
     term = term_of(data, name)
-    if term is None or term.name not in (*_DEVIATIONS, *_LEVELS) or not term.arguments:
+    if term is None or term.name not in SCALED_RESULTS or not term.arguments:
         return None
     subject = term.arguments[0]
     variable = subject if subject in _variables(data) else vocabulary.common(data).get(subject)
@@ -172,7 +174,10 @@ def on_scale(data: xr.Dataset, name: str, scale: scales.Scale | None) -> xr.Data
     """A scalar as it is shown, with its title as `long_name` and its unit as `units`."""
     values = data[name]
     term = term_of(data, name)
-    if scale is None or term is None:
+    if term and term.name in _FREQUENCIES and presentation_of(data).percent.get(EVERY_VARIABLE) != LEVEL:
+        numbers = 100 * values.values
+        unit = "% of the time"
+    elif scale is None or term is None:
         numbers = values.values
         unit = selection.unit(values)
     elif term.name in _DEVIATIONS:

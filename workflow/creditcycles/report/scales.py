@@ -27,6 +27,7 @@ _NEARLY_ZERO = 1e-9  # a level this small beside its movements is zero but for r
 _ROUNDING = 1e-14  # and so is one this small beside the model's largest steady state
 _SAME_LEVEL = 1e-9  # two levels that differ by less than this share are the same
 _DECIMALS = 10  # of a percentage, so that rounding errors do not pass for a movement
+_OFTEN = 2  # a level within this many standard deviations of zero is often negative
 _LARGEST_FRACTION = 1.25  # a rate or a share above this is in percent already, or is no fraction
 _NET_RATES = (-0.1, 0.1)  # where a variable that is only called r or pi must lie, to be taken for a rate
 _GROSS_RATES = (0.95, 1.15)
@@ -41,7 +42,9 @@ _WITHOUT_A_SCALE = re.compile(r"multiplier|lagrang|shadow|welfare|value function
 _RATE = re.compile(
     r"(?<!exchange )(?<!wage )(?<!marginal )\brates?\b|inflation|spread|premium|\byield|\breturn\b|growth|probability"
 )
-_RATIO = re.compile(r"\bratio\b|\bshare\b(?! price)|\bltv\b|loan.to.value|(over|to|/).?(gdp|output|income)\b")
+_RATIO = re.compile(
+    r"\bratio\b|\bshare\b(?! price)|\bltv\b|loan.to.value|(over|to|/).?(gdp|output|income)\b|_(y|gdp|ratio|share)$"
+)
 _SYMBOLS_OF_RATES = {"r", "rr", "rn", "rk", "rb", "rd", "rf", "pi", "pie", "pii", "infl"}
 
 
@@ -92,9 +95,10 @@ class Scale(NamedTuple):
 
     @property
     def axis_of_deviations(self) -> str:
-        if self.kind == RELATIVE:
-            return "Deviation (%)"
-        return f"Deviation\n({self.unit_of_deviations})"
+        """For responses."""
+        if self.kind in (LEVEL, RELATIVE):
+            return "Deviation (%)" if self.kind == RELATIVE else f"Deviation\n({self.unit_of_deviations})"
+        return self.axis_of_levels
 
     @property
     def axis_of_levels(self) -> str:
@@ -120,7 +124,7 @@ class _Variable(NamedTuple):
 
     @property
     def is_in_percent(self) -> bool:
-        return bool(_IN_PERCENT.search(self.unit.lower() or self.meaning))
+        return bool(_IN_PERCENT.search(self.unit.lower()))
 
     def lies_within(self, low: float, high: float) -> bool:
         known = self.base[np.isfinite(self.base)]
@@ -180,7 +184,7 @@ def _described(data: xr.Dataset, name: str, base: FloatArray, origin: str, devia
     is_zero = not known.size or np.abs(known).min() <= negligible
     is_negative = np.any(known < 0) or np.any(base + deviations < 0)
     is_negative_on_average = mean is not None and np.any(mean < 0)
-    is_often_negative = sd is not None and np.any(sd >= np.abs(base))
+    is_often_negative = sd is not None and np.any(_OFTEN * sd >= np.abs(base))
 
     found = traits or {"logs": (), "unscaled": (), "doubtful": [name]}
     return _Variable(
@@ -211,7 +215,7 @@ def _is_a_log(variable: _Variable) -> bool:
 
 def _is_named_as_a_fraction(variable: _Variable) -> bool:
     if variable.meaning == variable.name.lower() and variable.meaning in _SYMBOLS_OF_RATES:
-        return variable.is_a_log or variable.lies_within(*_NET_RATES) or variable.lies_within(*_GROSS_RATES)
+        return variable.lies_within(*_NET_RATES) or variable.lies_within(*_GROSS_RATES)
     is_named_so = _RATE.search(variable.meaning) or _RATIO.search(variable.meaning)
     return bool(is_named_so) and variable.lies_within(-_LARGEST_FRACTION, _LARGEST_FRACTION)
 
@@ -233,10 +237,13 @@ def _suitable_kind(variable: _Variable, *, is_asked_for: bool) -> str:
     if variable.is_doubtful and not variable.unit and not is_asked_for:
         return LEVEL
     if _is_a_log(variable):
-        return POINTS if _RATE.search(variable.meaning) or variable.meaning in _SYMBOLS_OF_RATES else LOG
-    if _WITHOUT_A_SCALE.search(variable.meaning):
+        # The log of a gross rate is a net rate. That of a net rate is far below zero, and moves in percent.
+        is_a_rate = _RATE.search(variable.meaning) or variable.meaning in _SYMBOLS_OF_RATES
+        return POINTS if is_a_rate and variable.lies_within(*_NET_RATES) else LOG
+    # A long name that speaks of percent does not tell whether one percent is 1 or 0.01.
+    if _WITHOUT_A_SCALE.search(variable.meaning) or _IN_PERCENT.search(variable.meaning):
         return LEVEL
-    if not variable.unit and (variable.is_in_percent or _is_named_as_a_fraction(variable)):
+    if not variable.unit and _is_named_as_a_fraction(variable):
         return POINTS
     if variable.has_no_scale or variable.is_zero:
         return LEVEL

@@ -94,7 +94,9 @@ def shock_title(data: xr.Dataset, shock: str) -> str:
 
 
 def unit(values: xr.DataArray) -> str:
-    return "" if values.attrs["units"] in ("", "1", labels.LEVEL) else values.attrs["units"]
+    if values.attrs["units"] in ("", "1", labels.LEVEL):
+        return ""
+    return re.sub(r"^percent of ", "% of ", values.attrs["units"])
 
 
 def key_title(key: xr.DataArray) -> str:

@@ -57,7 +57,7 @@ def _rows(frame: pd.DataFrame, exhibit: Mapping[str, Any]) -> list[list[str]]:
     for header, column in frame.items():
         own = rounding._replace(decimals=decimals.get(header, rounding.decimals))
         holds_counts = column.dtype.kind == "f" and (column.dropna() % 1 == 0).all()
-        by_column.append(own._replace(keeps_zeros=False) if holds_counts else own)
+        by_column.append(own._replace(decimals=0) if holds_counts and own.decimals is None and own.keeps_zeros else own)
     rows = frame.itertuples(index=False)
     return [[each.text(value) for each, value in zip(by_column, row, strict=True)] for row in rows]
 

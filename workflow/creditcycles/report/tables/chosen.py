@@ -14,7 +14,6 @@ import xarray as xr
 
 from creditcycles.analysis.formulas import Term, is_a_formula, parse
 from creditcycles.declarations.inputs import Inputs
-from creditcycles.declarations.labels import IN_LEVELS
 from creditcycles.declarations.schema import Settings
 from creditcycles.errors import SOLVED, ParameterError
 from creditcycles.numerics.arrays import FloatArray
@@ -129,7 +128,7 @@ def _results_by_scenario(simulations: Simulations, shape: Shape) -> pd.DataFrame
     return _finished(frame, 2, _notes(simulations, shape))
 
 
-def _column_title(simulations: Simulations, column: str) -> str:
+def _column_title(simulations: Simulations, column: str, shown_unit: str) -> str:
     term = _column_term(column)
     having = [data for data in simulations.values() if term.name in data]
     data = (having or list(simulations.values()))[0]
@@ -143,8 +142,8 @@ def _column_title(simulations: Simulations, column: str) -> str:
             title += f" with {wording.within_a_sentence(subject)}"
         else:
             title += f", {wording.within_a_sentence(subject)}"
-    unit = selection.unit(data[term.name]) if having else ""
-    return f"{title} ({unit})" if unit and unit != IN_LEVELS else title
+    unit = "" if term.name in named_results.SCALED_RESULTS else shown_unit
+    return f"{title} ({unit})" if unit else title
 
 
 def _scaled_columns(simulations: Simulations, shape: Shape) -> dict[str, str]:
@@ -190,7 +189,10 @@ def _variables_by_statistic(simulations: Simulations, shape: Shape) -> pd.DataFr
             rows.append([title, _row_title(first, row), units.get(row, ""), *numbers])
     are_variables = any(_own_variable(first, row) for row in shape.rows)
     headers = [GROUPING, "Variable" if are_variables else "Name", _title_of_the_unit(simulations, shape)]
-    frame = pd.DataFrame(rows, columns=[*headers, *(_column_title(simulations, column) for column in shape.columns)])
+    for column in shape.columns:
+        example = next(iter(shown[result_in(shape.rows[0], column)].values()))
+        headers.append(_column_title(simulations, column, example.units))
+    frame = pd.DataFrame(rows, columns=headers)
     is_kept = [len(simulations) > 1, True, bool(units)]
     frame = frame.loc[:, [*is_kept, *[True] * len(shape.columns)]]
     return _finished(frame, sum(is_kept), _notes(simulations, shape))
