@@ -175,3 +175,14 @@ def test_a_gain_holds_along_a_transition_from_outside_the_policys_long_run(borro
 def test_the_same_keys_give_the_same_result():
     first, second = (cc.solve(welfare_file("lucas"), **BY_REGRESSION, **SHORT) for _ in range(2))
     xr.testing.assert_identical(first, second)
+
+
+def test_a_state_that_never_forgets_its_start_is_refused_and_a_slow_one_gets_a_long_burn_in():
+    text = "var P pie; varexo e; parameters rho; rho = 1; model; P = rho*P(-1) + pie; pie = 0.5*pie(+1) + e; end;"
+    text += "shocks; var e; stderr 0.01; end;"
+    with pytest.raises(cc.NoEquilibrium, match="unit root") as refusal:
+        solve_text(text, degree=2, **BY_REGRESSION)
+    assert refusal.value.reason == "not ergodic"
+    run = solve_text(text, rho=0.995, degree=2, **BY_REGRESSION, **SHORT)
+    assert run["solution"]["burn_in"] == 800
+    assert run["simulation"]["sd"][0].item() == pytest.approx(0.01 / np.sqrt(1 - 0.995**2), rel=0.02)

@@ -75,10 +75,6 @@ class LinearStates(NamedTuple):
         impulses = rule.impact[rows, : len(process.shocks)] @ process.shock_factor
         return cls(rule.transition[np.ix_(rows, rows)], impulses)
 
-    @property
-    def slowest_root(self) -> float:
-        return float(np.abs(np.linalg.eigvals(self.transition)).max(initial=0))
-
     def _standard_lags(self, innovations: FloatArray, rng: np.random.Generator) -> FloatArray:
         """(history, period, direction): last period's x, which is standard normal in every period."""
         histories, periods, _ = innovations.shape

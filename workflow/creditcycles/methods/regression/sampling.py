@@ -1,6 +1,5 @@
 """Histories from the long-run distribution of a fitted policy."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +7,6 @@ import numpy as np
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.methods.regression.fitting.policy import Periods, Policy
 from creditcycles.numerics.arrays import FloatArray, IntArray
-
-# Histories start from the fit's own simulated states, which are only a little too widely spread.
-_VARIANCE_LEFT_AFTER_BURN_IN = 0.01  # of that excess, which dies away with the square of the slowest root
-_SHORTEST_BURN_IN = 100  # the first-order roots do not know how long a constraint stays slack
-_LONGEST_BURN_IN = 2000
 
 _RARE = 1e-3  # of all periods. If more have no solution, the simulation stands for nothing
 _ALWAYS_RARE = 5  # periods, so that a short simulation is not refused by chance
@@ -25,10 +19,17 @@ class Sample(NamedTuple):
     restarts: int  # how often a history met a period with no solution, and went on from an ordinary state
 
 
-def burn_in_for(slowest_root: float) -> int:
-    if slowest_root ** (2 * _SHORTEST_BURN_IN) < _VARIANCE_LEFT_AFTER_BURN_IN:
-        return _SHORTEST_BURN_IN
-    return min(math.ceil(math.log(_VARIANCE_LEFT_AFTER_BURN_IN, slowest_root**2)), _LONGEST_BURN_IN)
+def draw_innovations(policy: Policy, histories: int, burn_in: int, length: int, rng: np.random.Generator) -> FloatArray:
+    """(history, period, shock), standard normal.
+
+    The burn-in is drawn backwards. An economy that needs a longer one then still meets the same later shocks, so
+    results move smoothly with the parameters, as a calibration or a comparison needs.
+    """
+    for_burn_in, for_the_rest = rng.spawn(2)
+    shocks = len(policy.shock_factor)
+    earlier = for_burn_in.standard_normal((burn_in, histories, shocks))[::-1]
+    later = for_the_rest.standard_normal((length, histories, shocks))
+    return np.concatenate([earlier, later]).swapaxes(0, 1)
 
 
 def _from_the_cloud(policy: Policy, rows: IntArray, innovations: FloatArray) -> Periods:

@@ -24,7 +24,7 @@ from creditcycles.methods.regression import on_a_mesh, stored
 from creditcycles.methods.regression.control_variates import LinearStates, weights_by_batch
 from creditcycles.methods.regression.fitting.policy import Periods
 from creditcycles.methods.regression.responses import mean_responses
-from creditcycles.methods.regression.sampling import evenly_drawn, long_run_sample
+from creditcycles.methods.regression.sampling import draw_innovations, evenly_drawn, long_run_sample
 from creditcycles.methods.regression.sizes import response_starts
 from creditcycles.methods.regression.solution import RegressionSolution
 from creditcycles.methods.regression.solve import meanings_of, scale_of
@@ -174,7 +174,7 @@ def simulate(model: Model, options: Options, solution: RegressionSolution) -> Si
     # A stream each, so that the moments do not depend on the length of the responses.
     for_moments, for_controls, for_responses = np.random.default_rng(options.seed).spawn(3)
     length = sampled.history_length(options.simulated_periods)
-    innovations = for_moments.standard_normal((sampled.HISTORIES, burn_in + length + 1, len(solution.process.shocks)))
+    innovations = draw_innovations(policy, sampled.HISTORIES, burn_in, 1 + length, for_moments)
     with_first_lags, restarts = long_run_sample(policy, innovations, burn_in)
     sample = Periods(*(each[:, 1:] for each in with_first_lags))
     controls = LinearStates.of_model(model, solution.process).controls(innovations, burn_in + 1, for_controls)

@@ -15,11 +15,11 @@ from creditcycles.methods.global_solution.solve import as_solved
 from creditcycles.methods.global_solution.stored import Meaning
 from creditcycles.methods.recursive.shock_process import ShockProcess
 from creditcycles.methods.regression import on_a_mesh
-from creditcycles.methods.regression.control_variates import LinearStates
 from creditcycles.methods.regression.fitting.policy import Periods, Policy
 from creditcycles.methods.regression.fitting.problem import problem_of
 from creditcycles.methods.regression.fitting.search import Fit, fit
-from creditcycles.methods.regression.sampling import burn_in_for, long_run_sample
+from creditcycles.methods.regression.memory import memory_of
+from creditcycles.methods.regression.sampling import draw_innovations, long_run_sample
 from creditcycles.methods.regression.solution import RegressionSolution
 from creditcycles.methods.regression.stored import Record
 from creditcycles.model.model import Model
@@ -114,8 +114,9 @@ def solve(model: Model, degree: int | None) -> RegressionSolution:
     process = ShockProcess.of_model(model, policy.form.exogenous)
     assert process is not None  # the fit took its exogenous variables from these very processes
 
-    burn_in = burn_in_for(LinearStates.of_model(model, process).slowest_root)
-    innovations = np.random.default_rng(_SEED).standard_normal((_HISTORIES, burn_in + _PERIODS, len(process.shocks)))
+    memory = memory_of(policy)
+    burn_in = memory.burn_in
+    innovations = draw_innovations(policy, _HISTORIES, burn_in, _PERIODS, np.random.default_rng(_SEED))
     periods = long_run_sample(policy, innovations, burn_in).periods
     variables = list(model.file.variables)
     moves = _moves(found, periods, innovations, burn_in, variables)
@@ -141,5 +142,5 @@ def solve(model: Model, degree: int | None) -> RegressionSolution:
             on_a_mesh.moved_onto(chain, periods).lags, policy.handed_on(policy.scale), chain.size
         ),
     )
-    warnings += _caveats(model, found, moves)
+    warnings += [*_caveats(model, found, moves), *memory.caveats]
     return RegressionSolution(policy, found.coarser, process, record, warnings)

@@ -12,7 +12,7 @@ from creditcycles.methods.regression.control_variates import weights_by_batch, w
 from creditcycles.methods.regression.fitting.policy import Periods, Policy
 from creditcycles.methods.regression.fitting.quadrature import FOR_FITTING, draw_quadrature
 from creditcycles.methods.regression.fitting.search import refit
-from creditcycles.methods.regression.sampling import evenly_drawn, long_run_sample
+from creditcycles.methods.regression.sampling import draw_innovations, evenly_drawn, long_run_sample
 from creditcycles.numerics.arrays import FloatArray, IntArray
 
 _HISTORIES = 100
@@ -76,13 +76,9 @@ def _with_next_periods(
 
 
 def in_the_long_run(policy: Policy, burn_in: int, rng: np.random.Generator) -> Visits:
-    for_shocks, for_burn_in, for_nodes = rng.spawn(3)
-    shocks = len(policy.shock_factor)
+    for_shocks, for_nodes = rng.spawn(2)
     length = _VISITS_IN_THE_LONG_RUN * _PERIODS_BETWEEN_THEM
-    # The burn-in is drawn backwards, so that an economy that needs a longer one still meets the same later shocks.
-    earlier = for_burn_in.standard_normal((burn_in, _HISTORIES, shocks))[::-1]
-    innovations = np.concatenate([earlier, for_shocks.standard_normal((length, _HISTORIES, shocks))])
-    sample = long_run_sample(policy, innovations.swapaxes(0, 1), burn_in).periods
+    sample = long_run_sample(policy, draw_innovations(policy, _HISTORIES, burn_in, length, for_shocks), burn_in).periods
     count = _HISTORIES * _VISITS_IN_THE_LONG_RUN
     periods = Periods(*(each[:, ::_PERIODS_BETWEEN_THEM].reshape(count, -1) for each in sample))
     histories = np.repeat(np.arange(_HISTORIES), _VISITS_IN_THE_LONG_RUN)
