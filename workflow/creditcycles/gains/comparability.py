@@ -111,6 +111,15 @@ def valued_solutions(
     return of_policy, of_baseline
 
 
+def require_one_kind_of_start(policy: ValuedSolution, baseline: ValuedSolution, record: Record) -> None:
+    starts = [each.steady_start(record.steady_state, record.processes) for each in (policy, baseline)]
+    if starts[0].states.shape != starts[1].states.shape:
+        raise ParameterError(
+            "welfare: the two solutions have different states, as when only one follows a label `replaces`. "
+            "Solve both from one file, with one solver."
+        )
+
+
 def inherited_warnings(run: Run[Settings], role: str) -> list[str]:
     """Such as that a constraint which the method holds fixed would often switch."""
     found = caveats.parse(run.simulation.attrs.get("warning", ""), _RESULTS_BEHIND_A_GAIN)

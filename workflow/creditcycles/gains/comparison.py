@@ -131,6 +131,7 @@ def gains(
     baseline_record = comparability.record_of(baseline, "baseline", own_solver)
     comparability.require_one_model(policy_record, baseline_record)
     of_policy, of_baseline = comparability.valued_solutions(policy, baseline, own_solver)
+    comparability.require_one_kind_of_start(of_policy, of_baseline, baseline_record)
     comparability.require_usable_agents(policy_record)
     comparability.require_usable_agents(baseline_record)
     if policy_record == baseline_record and policy.solution.equals(baseline.solution):

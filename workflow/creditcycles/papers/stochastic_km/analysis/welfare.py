@@ -9,7 +9,7 @@ restores one, with a warning.
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize.elementwise import find_minimum, find_root
+from scipy.optimize.elementwise import find_minimum
 
 from creditcycles.analysis.valuation import Recursion, Starts
 from creditcycles.equations.expressions import Expression, Name, call, difference
@@ -19,6 +19,7 @@ from creditcycles.gains.on_a_chain import DiscountedSums
 from creditcycles.gains.record import Record
 from creditcycles.numerics.arrays import FloatArray, IntArray
 from creditcycles.numerics.distribution import lottery
+from creditcycles.numerics.nearest_root import nearest_roots
 from creditcycles.papers.inputs import Run
 
 from .. import equations
@@ -96,24 +97,14 @@ class CurveValuation:
         moves = np.abs(self._net_worth_gap(usual, state, k, debt)) > SAME_NET_WORTH
         holdings = (state[moves], k[moves], debt[moves])
         ladder = usual[moves, None] * np.exp(LOG_CHANGES)  # (start, rung)
-        gaps = self._net_worth_gap(ladder, *(each[:, None] for each in holdings))
-        starts = np.arange(len(ladder))
+        omega, gaps = nearest_roots(self._net_worth_gap, ladder, holdings)
 
-        crosses = gaps[:, :-1] * gaps[:, 1:] <= 0
-        distances = np.abs(LOG_CHANGES[:-1] + LOG_CHANGES[1:])
-        nearest = np.where(crosses, distances, np.inf).argmin(axis=1)
-        root = find_root(self._net_worth_gap, (ladder[starts, nearest], ladder[starts, nearest + 1]), args=holdings)
-
-        lowest = gaps.argmin(axis=1).clip(1, len(LOG_CHANGES) - 2)
-        around_the_lowest = tuple(ladder[starts, lowest + step] for step in (-1, 0, 1))
-        is_wanted = ~root.success
-        least = find_minimum(
-            self._net_worth_gap,
-            tuple(each[is_wanted] for each in around_the_lowest),
-            args=tuple(each[is_wanted] for each in holdings),
-        )
-        omega = np.array(root.x)
-        omega[is_wanted] = np.where(least.success, least.x, np.nan)
+        # Where the gap never closes, the least write-down is at its lowest point.
+        rows = np.flatnonzero(np.isnan(omega))
+        lowest = gaps[rows].argmin(axis=1).clip(1, len(LOG_CHANGES) - 2)
+        bracket = tuple(ladder[rows, lowest + step] for step in (-1, 0, 1))
+        least = find_minimum(self._net_worth_gap, bracket, args=tuple(each[rows] for each in holdings))
+        omega[rows] = np.where(least.success, least.x, np.nan)
         found[moves] = omega
         return found
 
