@@ -14,12 +14,12 @@ if TYPE_CHECKING:
     import xarray as xr
 
     from creditcycles.declarations.labels import Labels
-    from creditcycles.declarations.solution import Solution
+    from creditcycles.declarations.solution import FileSolution
     from creditcycles.model.model import Model
 
 Options = SimpleNamespace  # `periods`, and the value of each `Option` that the stage may read, by its name
 Arrays = Mapping[str, Any]  # numbers and numpy arrays, by the names of results
-S = TypeVar("S", bound="Solution")
+S = TypeVar("S", bound="FileSolution")
 
 
 @dataclass(frozen=True)

@@ -10,18 +10,18 @@ from creditcycles.declarations import caveats
 from creditcycles.declarations.dynamics import Dynamics
 from creditcycles.declarations.inputs import Run
 from creditcycles.declarations.schema import Settings
-from creditcycles.declarations.solution import Solution
+from creditcycles.declarations.solution import FileSolution
 from creditcycles.errors import ParameterError
 from creditcycles.methods import table
 
 
-def load(solution: xr.Dataset, simulation: xr.Dataset | None = None) -> Solution:
+def load(solution: xr.Dataset, simulation: xr.Dataset | None = None) -> FileSolution:
     name = table.name_in(solution)
     assert name is not None
     return table.method_named(name).load(solution, simulation)
 
 
-def solution(run: Run[Settings]) -> Solution:
+def solution(run: Run[Settings]) -> FileSolution:
     return load(run.solution, run.simulation)
 
 
