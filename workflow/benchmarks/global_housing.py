@@ -53,7 +53,7 @@ class Answer(NamedTuple):
 
 def _whole_run(paper: str, thread_count: int) -> Answer:
     with threads.limited_to(thread_count), warnings.catch_warnings(action="ignore"):
-        simulation = cc.solve(paper, method="global")["simulation"]
+        simulation = cc.solve(paper, method="global").children["simulation"].to_dataset()
     numbers = np.concatenate([simulation[name].values.ravel() for name in ("mean", "sd", "irf")])
     return Answer(simulation["euler_error"].item(), simulation["any_binding"].item(), numbers)
 

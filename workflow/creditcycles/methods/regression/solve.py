@@ -77,7 +77,7 @@ def _moves(found: Fit, periods: Periods, innovations: FloatArray, burn_in: int, 
     frequencies = policy.binds(periods.unknowns).mean(axis=(0, 1))
     coarser_frequencies = policy.binds(coarser_periods.unknowns).mean(axis=(0, 1))
     binding = np.abs(frequencies - coarser_frequencies).max(initial=0)
-    return _Moves(float(moves.max()), names[moves.argmax()], float(binding))
+    return _Moves(float(moves.max()), names[int(moves.argmax())], float(binding))
 
 
 def _caveats(model: Model, found: Fit, moves: _Moves) -> Iterator[Caveat]:

@@ -133,7 +133,7 @@ class RegressionValuation:
         lags = self._policy.handed_on(visits.unknowns)[:, None]
         flow, discount = _flow_and_discount(self._policy, recursion, lags, visits.next_exogenous, visits.next_unknowns)
         is_defined = np.isfinite(flow) & np.isfinite(discount)
-        counts = is_defined.all(axis=1)
+        counts = np.asarray(is_defined.all(axis=1))
         if 1 - counts.mean() > _MOST_UNDEFINED:
             detail = f"utility is undefined after {1 - counts.mean():.1%} of the simulated periods"
             raise NoEquilibrium(Reason.INFEASIBLE, detail)

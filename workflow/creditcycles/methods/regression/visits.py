@@ -47,7 +47,8 @@ class Visits(NamedTuple):
     def discounted_weights(self, discount: float) -> FloatArray:
         """(visit). Along one history of a transition they sum to about 1/(1 − discount)."""
         after_the_horizon = discount**_HORIZON / (1 - discount) / (_HORIZON - _LATE)
-        return self.spans * (discount**self.dates + after_the_horizon * (self.dates >= _LATE))
+        by_period = np.power(discount, self.dates, dtype=float) + np.where(self.dates >= _LATE, after_the_horizon, 0.0)
+        return by_period * self.spans
 
 
 def _with_next_periods(
