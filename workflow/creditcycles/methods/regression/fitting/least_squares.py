@@ -11,15 +11,32 @@ anchor, which is a further observation with a small weight, whose value is that 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import cholesky, solve_triangular
 
 from creditcycles.methods.regression.fitting.cloud import Cloud
 from creditcycles.numerics.arrays import BoolArray, FloatArray, IntArray
+from creditcycles.numerics.threads import on_threads
 
 _RIDGE = 1e-6  # on the nonlinear functions, whose mean squares are about one
 _LEAST_RIDGE = 1e-13  # on the others, for a cloud that has lost a direction with its unsolved points
 # The most that an error at the points may come back in one mean, through one node: its weight × √leverage.
 _MOST_FEEDBACK = 0.5
+ROWS_IN_A_BLOCK = 1024  # few enough to stay in the cache
+
+
+def tall_product(tall: NDArray[np.float32], matrix: FloatArray, *, row_squares: bool = False) -> FloatArray:
+    """tall @ matrix in single precision, or else each row's sum of squares. The time goes in reading `tall`.
+
+    Threads take fixed blocks of rows, so that their number does not change the rounding.
+    """
+    single = matrix.astype(np.float32)
+
+    def of_block(first: int) -> NDArray[np.float32]:
+        product = tall[first : first + ROWS_IN_A_BLOCK] @ single
+        return np.einsum("ij,ij->i", product, product) if row_squares else product
+
+    return np.concatenate(on_threads(of_block, range(0, len(tall), ROWS_IN_A_BLOCK)), dtype=float)
 
 
 class Anchors(NamedTuple):
@@ -62,13 +79,13 @@ class LeastSquares:
         return coefficients + self.inverse_factor @ self.miss(values, at_anchors, coefficients)
 
     def misfit(self, values: FloatArray) -> FloatArray:
-        """(used point, column): the residuals, of a regression that has no anchors."""
+        """(used point, column): the residuals. The regression must have no anchors."""
         return values - self.regressors @ self.coefficients_of(values, values[:0])
 
-    def anchors_among(self, next_regressors: FloatArray, node_weights: FloatArray) -> Anchors:
+    def anchors_among(self, next_regressors: NDArray[np.float32], node_weights: FloatArray) -> Anchors:
         """Those next periods whose leverage is too high. Both arguments have a row for each point and node."""
-        leverages = ((next_regressors @ self.inverse_factor) ** 2).sum(axis=1) / len(self.regressors)
+        leverages = tall_product(next_regressors, self.inverse_factor, row_squares=True) / len(self.regressors)
         # An anchor's leverage is at most one over its weight.
         needed_weights = (node_weights / _MOST_FEEDBACK) ** 2
         rows = np.flatnonzero(needed_weights * leverages > 1)
-        return Anchors(rows, next_regressors[rows], needed_weights[rows] - 1 / leverages[rows])
+        return Anchors(rows, next_regressors[rows].astype(float), needed_weights[rows] - 1 / leverages[rows])

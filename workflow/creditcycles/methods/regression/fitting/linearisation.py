@@ -9,13 +9,15 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from creditcycles.methods.regression.fitting.basis import logs_where, values_at
 from creditcycles.methods.regression.fitting.cloud import Cloud
-from creditcycles.methods.regression.fitting.least_squares import LeastSquares
+from creditcycles.methods.regression.fitting.least_squares import ROWS_IN_A_BLOCK, LeastSquares, tall_product
 from creditcycles.methods.regression.fitting.policy import Policy
 from creditcycles.methods.regression.fitting.sweep import Sweep
 from creditcycles.numerics.arrays import BoolArray, FloatArray
+from creditcycles.numerics.threads import on_threads
 
 _MOST_UNSOLVED = 0.5  # the share of the points that may have no solution next period
 _LEAST_SPREAD = 1e-5  # of a term, beside its size, so that a term that is nearly constant can converge
@@ -45,7 +47,7 @@ class Linearisation:
     swept: Sweep
     least_squares: LeastSquares
     yardsticks: Yardsticks
-    next_regressors: FloatArray  # (point and node, function), with zeros where there is no root
+    next_regressors: NDArray[np.float32]  # (point and node, function), with zeros where there is no root
     slopes: FloatArray  # (point, term, node and term): of each point's means in its next periods' fits
     targets: FloatArray  # (point, term): the means, or their logs
 
@@ -60,9 +62,17 @@ class Linearisation:
     def size(self) -> float:
         return float(np.linalg.norm(self.residual))
 
+    @property
+    def standard_errors(self) -> FloatArray:
+        """(term): of the fit at a typical point, from the scatter of the targets around it."""
+        regressors = self.least_squares.regressors
+        coefficients = self.policy_after(self.residual).coefficients
+        scatter = (self.targets[self.least_squares.is_used] - regressors @ coefficients).std(axis=0)
+        return scatter / self.yardsticks.spreads * np.sqrt(regressors.shape[1] / len(regressors))
+
     def jacobian_times(self, step: FloatArray) -> FloatArray:
         """Both are coordinates (function, term)."""
-        next_fits = self.next_regressors @ (self.least_squares.inverse_factor @ step)
+        next_fits = tall_product(self.next_regressors, self.least_squares.inverse_factor @ step)
         means = self.slopes @ next_fits.reshape(len(self.slopes), -1, 1)
         return self.least_squares.coordinates_of(means[self.least_squares.is_used, :, 0])
 
@@ -71,8 +81,16 @@ class Linearisation:
         return replace(self.policy, coefficients=self.policy.coefficients + change)
 
 
-def _next_regressors(policy: Policy, cloud: Cloud, swept: Sweep) -> FloatArray:
-    regressors = values_at(cloud.basis, cloud.tomorrow.gaps, policy.handed_on(swept.unknowns))
+def _next_regressors(policy: Policy, cloud: Cloud, swept: Sweep) -> NDArray[np.float32]:
+    """This is the largest array of a fit. It only steers the steps, so single precision serves."""
+    states = policy.handed_on(swept.unknowns)
+    regressors = np.empty((len(states), cloud.basis.size), np.float32)
+
+    def fill_block(first: int) -> None:
+        rows = slice(first, first + ROWS_IN_A_BLOCK)
+        regressors[rows] = values_at(cloud.basis, cloud.tomorrow.gaps[rows], states[rows])
+
+    on_threads(fill_block, range(0, len(states), ROWS_IN_A_BLOCK))
     regressors[~np.isfinite(regressors[:, -1] + swept.unknowns[:, 0])] = 0
     return regressors
 
@@ -133,7 +151,10 @@ def first_linearisation(earlier: Policy, cloud: Cloud, swept: Sweep) -> Linearis
     next_fits = logs_where(log_signs, swept.expectations).reshape(len(next_regressors), -1)
     at_anchors = next_fits[anchors.rows]
     coefficients = least_squares.coefficients_of(logs_where(log_signs, expectations[is_used]), at_anchors)
-    differences = np.where(next_regressors[:, :1] != 0, next_regressors @ coefficients - next_fits, 0) / spreads
+    # The constant is kept out of the product, where single precision would lose the rest beside it.
+    varying = np.vstack([np.zeros(len(spreads)), coefficients[1:]])
+    differences = tall_product(next_regressors, varying) + coefficients[0] - next_fits
+    differences = np.where(next_regressors[:, :1] != 0, differences, 0) / spreads
     targets += (slopes @ differences.reshape(len(slopes), -1, 1))[..., 0] * spreads
 
     policy = replace(earlier, basis=cloud.basis, log_signs=log_signs, coefficients=coefficients)

@@ -36,6 +36,8 @@ _MOST_BAD_STEPS = 4
 _FIRST_DAMPING = 0.02
 _DAMPING_RISE = 4.0  # after a bad step
 _DAMPING_FALL = 3.0  # after a good one
+# A step below the regression's own standard error is the last, since other points would change the fit by as much.
+_LOOSEST_TOLERANCE = 0.02
 _MOST_NEWLY_UNSOLVED = 0.05  # of the points. A step that loses more is a bad one
 
 
@@ -107,8 +109,9 @@ def take_steps(policy: Policy, cloud: Cloud, damping: float, tolerance: float, b
         step, share_left = _newton_step(current, damping)
         stepped = current.policy_after(step)
         # Damping, or a linear system that is half solved, makes a step shorter than the distance that is left.
-        distance = _largest_column(step) * (1 + damping / _FIRST_DAMPING) / max(1 - share_left, TINY)
-        has_converged = distance < tolerance
+        distances = np.linalg.norm(step, axis=0) * (1 + damping / _FIRST_DAMPING) / max(1 - share_left, TINY)
+        tolerances = np.maximum(tolerance, np.minimum(current.standard_errors, _LOOSEST_TOLERANCE))
+        has_converged = bool((distances < tolerances).all())
         if not has_converged:
             better = _if_foreseen(current, stepped, damping * step, cloud, budget)
             if better is None:
