@@ -18,8 +18,12 @@ from creditcycles.methods.regression.fitting.cloud import Cloud
 from creditcycles.numerics.arrays import BoolArray, FloatArray, IntArray
 from creditcycles.numerics.threads import on_threads
 
-_RIDGE = 1e-6  # on the nonlinear functions, whose mean squares are about one
-_LEAST_RIDGE = 1e-13  # on the others, for a cloud that has lost a direction with its unsolved points
+# The ridge is on the nonlinear functions, whose mean squares are about one. It is the Bayesian one for coefficients of
+# the usual size, in a term's spread. Without it, a noisy fit has wiggles that give a period false second solutions.
+_USUAL_COEFFICIENT = 0.01
+_LEAST_RIDGE = 1e-6
+_MOST_RIDGE = 1e-3
+_LINEAR_RIDGE = 1e-13  # for a cloud that has lost a direction with its unsolved points
 # The most that an error at the points may come back in one mean, through one node: its weight × √leverage.
 _MOST_FEEDBACK = 0.5
 ROWS_IN_A_BLOCK = 1024  # few enough to stay in the cache
@@ -39,6 +43,11 @@ def tall_product(tall: NDArray[np.float32], matrix: FloatArray, *, row_squares: 
     return np.concatenate(on_threads(of_block, range(0, len(tall), ROWS_IN_A_BLOCK)), dtype=float)
 
 
+def ridge_for(scatter: float, points: int) -> float:
+    """`scatter` is the standard deviation of the residuals, in a term's spread."""
+    return float(np.clip((scatter / _USUAL_COEFFICIENT) ** 2 / points, _LEAST_RIDGE, _MOST_RIDGE))
+
+
 class Anchors(NamedTuple):
     rows: IntArray  # among the cloud's next periods
     regressors: FloatArray  # (anchor, function)
@@ -51,15 +60,18 @@ class LeastSquares:
     It also gives coordinates in which the basis is orthonormal over those. `inverse_factor` takes them to coefficients.
     """
 
-    def __init__(self, cloud: Cloud, is_used: BoolArray, anchors: Anchors | None = None) -> None:
+    def __init__(
+        self, cloud: Cloud, is_used: BoolArray, ridge: float = _LEAST_RIDGE, anchors: Anchors | None = None
+    ) -> None:
         self.is_used = is_used
+        self.ridge = ridge
         self.regressors = cloud.regressors[is_used]
         self.anchors = anchors or Anchors(np.zeros(0, int), cloud.regressors[:0], np.zeros(0))
         self._weighted_anchors = self.anchors.regressors.T * self.anchors.weights / len(self.regressors)
-        self._ridge = np.full(cloud.basis.size, _RIDGE)
-        self._ridge[: 1 + cloud.basis.dimension] = _LEAST_RIDGE
+        self._penalties = np.full(cloud.basis.size, ridge)
+        self._penalties[: 1 + cloud.basis.dimension] = _LINEAR_RIDGE
         moments = self.regressors.T @ self.regressors / len(self.regressors)
-        moments += self._weighted_anchors @ self.anchors.regressors + np.diag(self._ridge)
+        moments += self._weighted_anchors @ self.anchors.regressors + np.diag(self._penalties)
         self.inverse_factor = solve_triangular(cholesky(moments), np.eye(len(moments)))
 
     def coordinates_of(self, values: FloatArray) -> FloatArray:
@@ -69,12 +81,12 @@ class LeastSquares:
     def miss(self, values: FloatArray, at_anchors: FloatArray, coefficients: FloatArray) -> FloatArray:
         """The coordinates of the fit of these values, less those of the `coefficients` (function, column)."""
         pull = self._weighted_anchors @ (at_anchors - self.anchors.regressors @ coefficients)
-        pull -= self._ridge[:, None] * coefficients
+        pull -= self._penalties[:, None] * coefficients
         return self.coordinates_of(values - self.regressors @ coefficients) + self.inverse_factor.T @ pull
 
     def coefficients_of(self, values: FloatArray, at_anchors: FloatArray) -> FloatArray:
         """It starts from the mean, so that the rounding of that does not swamp a small spread."""
-        coefficients = np.zeros((len(self._ridge), values.shape[1]))
+        coefficients = np.zeros((len(self._penalties), values.shape[1]))
         coefficients[0] = values.mean(axis=0)
         return coefficients + self.inverse_factor @ self.miss(values, at_anchors, coefficients)
 

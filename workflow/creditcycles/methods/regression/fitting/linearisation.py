@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from creditcycles.methods.regression.fitting.basis import logs_where, values_at
 from creditcycles.methods.regression.fitting.cloud import Cloud
-from creditcycles.methods.regression.fitting.least_squares import ROWS_IN_A_BLOCK, LeastSquares, tall_product
+from creditcycles.methods.regression.fitting.least_squares import ROWS_IN_A_BLOCK, LeastSquares, ridge_for, tall_product
 from creditcycles.methods.regression.fitting.policy import Policy
 from creditcycles.methods.regression.fitting.sweep import Sweep
 from creditcycles.numerics.arrays import BoolArray, FloatArray
@@ -143,10 +143,11 @@ def first_linearisation(earlier: Policy, cloud: Cloud, swept: Sweep) -> Linearis
 
     next_regressors = _next_regressors(earlier, cloud, swept)
     node_weights = np.where(is_used[:, None], swept.weights, 0).ravel()
-    if not np.array_equal(is_used, is_solved):
-        least_squares = LeastSquares(cloud, is_used)
+    scatter = least_squares.misfit(targets[is_solved]).std(axis=0) / spreads
+    least_squares = LeastSquares(cloud, is_used, ridge_for(scatter.max(), len(targets)))
     anchors = least_squares.anchors_among(next_regressors, node_weights)
-    least_squares = LeastSquares(cloud, is_used, anchors)
+    if len(anchors.rows):
+        least_squares = LeastSquares(cloud, is_used, least_squares.ridge, anchors)
 
     next_fits = logs_where(log_signs, swept.expectations).reshape(len(next_regressors), -1)
     at_anchors = next_fits[anchors.rows]
@@ -171,7 +172,7 @@ def next_linearisation(last: Linearisation, policy: Policy, cloud: Cloud, swept:
     if is_used.mean() < 1 - _MOST_UNSOLVED:
         return None
     if not np.array_equal(is_used, least_squares.is_used):
-        least_squares = LeastSquares(cloud, is_used, least_squares.anchors)
+        least_squares = LeastSquares(cloud, is_used, least_squares.ridge, least_squares.anchors)
     next_regressors = _next_regressors(policy, cloud, swept)
     slopes = _slopes(swept, log_signs, spreads)
     return Linearisation(policy, swept, least_squares, last.yardsticks, next_regressors, slopes, targets)
