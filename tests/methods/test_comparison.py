@@ -50,7 +50,7 @@ def refuse(monkeypatch, method):
 def test_the_command_shows_every_method_and_ends_with_the_verdict(capsys):
     output = output_of(capsys, MODELS / "saver.mod", "simulated_periods=20000")
     assert output.split("\n")[0].split() == list(FOLDERS)
-    for row in ("Euler error", "limit binds", "Mean less", "Standard deviation", "e, up", "e, down", "time"):
+    for row in ("Euler error", "Limit binds", "Mean less", "Standard deviation", "e, up", "e, down", "time"):
         assert row in output
     assert "Linear is not close: 'limit' binds in 100.0% of periods" in output
     assert "no effect" not in output
@@ -158,7 +158,7 @@ def test_the_exhibits_have_a_column_and_a_line_for_each_method():
     data = compared("saver", simulated_periods=20000)
     frame = table.methods_table(data).stored.set_index(["result", "of"])
     assert list(frame) == list(FOLDERS)
-    binding = frame.loc["Constraints (% of periods)", "limit binds"]
+    binding = frame.loc["Constraints (% of periods)", "Limit binds"]
     assert binding.tolist() == (100 * data["binding_frequency"].values[:, 0]).tolist()
     figure = methods_figure(data)
     assert [text.get_text() for text in figure.legends[0].get_texts()] == [

@@ -65,7 +65,7 @@ def _accuracy_and_cost(panels: Sequence[Axes], data: xr.Dataset) -> None:
         title = style.plain(selection.wrapped(f"{selection.name_title(data, name)} binds"))
         _by_method(panels[1], data, 100 * data["binding_frequency"].sel(constraint=name), title, "% of periods")
         panels[1].set_xlim(left=0)
-    _by_method(panels[-1], data, data["seconds"].clip(min=_LEAST_SECONDS), "Time", "Seconds of processor time")
+    _by_method(panels[-1], data, data["seconds"].clip(min=_LEAST_SECONDS), "Time", "Processor seconds")
     if data["seconds"].notnull().any():
         _in_powers_of_ten(panels[-1])
 

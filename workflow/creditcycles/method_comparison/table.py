@@ -19,7 +19,6 @@ _MOST_CONSTRAINTS = 2
 _MOST_SHOCKS = 3
 _LONGEST_TITLE = 30  # characters. A variable or a shock with a longer one goes by its name
 _ROUNDING = 1e-10  # of a variable's natural size
-_SHORT_UNITS = {presentation.LEVEL: "", presentation.POINTS: " (points)"}  # any other is in percent
 _LAST_GROUP = "In all"
 
 
@@ -65,8 +64,10 @@ def _short(title: str, name: str) -> str:
 
 
 def _title_with_unit(data: xr.Dataset, variable: str) -> str:
-    unit = _SHORT_UNITS.get(scales.scale_of(data, variable).kind, " (%)")
-    return _short(selection.title(data, variable), variable) + unit
+    scale = scales.scale_of(data, variable)
+    unit = {presentation.LEVEL: scale.own_unit, presentation.POINTS: "points"}.get(scale.kind, "%")
+    title = _short(selection.title(data, variable), variable)
+    return f"{title} ({unit})" if unit else title
 
 
 def _scaled(deviations: xr.DataArray, data: xr.Dataset) -> list[float]:
@@ -91,7 +92,7 @@ def _accuracy(data: xr.Dataset) -> Iterator[Row]:
 def _constraints(data: xr.Dataset) -> Iterator[Row]:
     group = "Constraints (% of periods)"
     for name in main_constraints(data)[:_MOST_CONSTRAINTS]:
-        title = selection.label(data, name) or name
+        title = selection.name_title(data, name)
         yield Row(group, f"{title} binds", _in_percent(data["binding_frequency"].sel(constraint=name)))
         yield Row(group, f"{title} is violated", _in_percent(data["violation_frequency"].sel(constraint=name)))
 

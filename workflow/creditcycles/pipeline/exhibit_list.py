@@ -20,6 +20,7 @@ MOMENTS_SHOW = ("mean*", "sd*", "irf", "*correlation")  # the results whose warn
 _RESULT_BEHIND = {"variance": "sd", "corr_output": "correlation"}
 _FIGURES = "creditcycles.report.generic_figures"
 _TABLES = "creditcycles.report.generic_tables"
+_COMPARISON = "creditcycles.method_comparison"
 
 
 class Listed(NamedTuple):
@@ -146,11 +147,15 @@ def _of_paths(study: Study) -> Iterator[Listed]:
 
 
 def _of_comparisons(study: Study, function: str) -> Iterator[Listed]:
+    first_scenario = next(iter(study.scenarios))
     for name, scenario in study.scenarios.items():
-        if scenario.compare:
-            caption = f"{_scenario_title(study, name)}: the methods of solution, side by side."
-            exhibit = Exhibit(exhibit_name(name), f"creditcycles.method_comparison.{function}", caption, digits=3)
-            yield Listed(exhibit, is_generic=True, needs_code="creditcycles.method_comparison.table", compared=name)
+        if not scenario.compare:
+            continue
+        caption = "The methods of solution, side by side."
+        if name != first_scenario:
+            caption = f"{_scenario_title(study, name)}. {caption}"
+        exhibit = Exhibit(exhibit_name(name), f"{_COMPARISON}.{function}", caption, digits=3)
+        yield Listed(exhibit, is_generic=True, needs_code=f"{_COMPARISON}.table", compared=name)
 
 
 def _generic_figures(study: Study) -> Iterator[Listed]:
