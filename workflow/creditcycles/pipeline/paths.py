@@ -1,5 +1,6 @@
 """A run's path or its histories from a given start, as labelled results."""
 
+import json
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, cast
 
@@ -8,7 +9,7 @@ import xarray as xr
 
 from creditcycles.analysis.histories import follow
 from creditcycles.analysis.paths.answer import answer
-from creditcycles.analysis.paths.labels import KIND, LABELS
+from creditcycles.analysis.paths.labels import KIND, LABELS, LEVELS
 from creditcycles.analysis.paths.request import Request
 from creditcycles.analysis.paths.starts import Economy, start_of
 from creditcycles.analysis.queries import label_histories, name_in_histories
@@ -154,19 +155,21 @@ def histories_from(
     if caveats.ASSUMPTION in run.simulation.attrs:
         warnings.append(run.simulation.attrs[caveats.ASSUMPTION])
     histories = label_histories(report.values, {**labels, **report.labels}, warnings=warnings)
-    for name, level in start.shown.items():
-        histories[name_in_histories(name)].attrs["start"] = level
-    return histories
+    levels = {name_in_histories(name): {"start": level} for name, level in start.shown.items() if np.isfinite(level)}
+    return histories.assign_attrs({LEVELS: json.dumps(levels)})
 
 
 def with_bases(histories: xr.Dataset, run: Run[Settings], simulation: xr.Dataset) -> xr.Dataset:
     """With what a figure needs to show them in percent: each variable's steady state, mean and kind of unit."""
     means = _means(simulation)
-    for name, values in histories.items():
+    levels = json.loads(histories.attrs.get(LEVELS, "{}"))
+    for name in map(str, histories.data_vars):
+        known = levels.setdefault(name, {})
         if name in means:
-            values.attrs["mean"] = means[str(name)]
+            known["mean"] = means[name]
         if name in run.steady_state.data_vars and run.steady_state[name].ndim == 0:
-            values.attrs["steady_state"] = float(run.steady_state[name])
+            known["steady_state"] = float(run.steady_state[name])
+    histories.attrs[LEVELS] = json.dumps(levels)
     of_the_variables = simulation["variable"].attrs if "variable" in simulation.coords else {}
     for key in ("traits", "common", "leading"):
         words = of_the_variables.get(key, simulation.attrs.get(key))

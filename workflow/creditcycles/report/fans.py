@@ -1,14 +1,18 @@
 """A fan chart: the quantiles of many histories, period by period. Its lower edge is a variable's level at risk."""
 
-from collections.abc import Sequence
+import json
+import warnings
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
-from creditcycles.report import scales, selection, style, vocabulary
+from creditcycles.analysis.paths.labels import LEVELS
+from creditcycles.numerics.arrays import FloatArray
+from creditcycles.report import charts, scales, selection, style, vocabulary
+from creditcycles.report.presentation import LEVEL
 
 # Each band's lower quantile, from the widest, and how strongly it is shaded. Growth at risk is the fifth percentile.
 _BANDS = {0.05: 0.18, 0.25: 0.3}
@@ -27,24 +31,30 @@ def _default_variables(histories: xr.Dataset) -> list[str]:
     return (moving or known)[: selection.MOST]
 
 
-def _base(values: xr.DataArray) -> tuple[float, str]:
-    """The level from which a variable is measured, and its name."""
-    for attribute, origin in (("mean", "mean"), ("steady_state", scales.STEADY_STATE)):
-        level = values.attrs.get(attribute, np.nan)
-        if np.isfinite(level):
-            return level, origin
-    return float(values.mean()), "mean"
+def _scale(histories: xr.Dataset, name: str, levels: Mapping[str, float] | None, quantiles: FloatArray) -> scales.Scale:
+    """From the variable's mean, or else its steady state. One that the user has added stays in its own units."""
+    if levels is None:
+        return scales.scale_of(histories, name, base=0.0, wish=LEVEL)
+    base = levels.get("mean", np.nan)
+    origin = "mean"
+    if np.isnan(base) and np.isfinite(levels.get("steady_state", np.nan)):
+        base = levels["steady_state"]
+        origin = scales.STEADY_STATE
+    elif np.isnan(base):
+        base = float(histories[name].mean())
+    return scales.scale_of(histories, name, deviations=quantiles - base, base=base, origin=origin)
 
 
-def _draw_fan(panel: Axes, histories: xr.Dataset, name: str) -> None:
-    values = histories[name].astype(float)
-    base, origin = _base(histories[name])
+def _draw_fan(panel: Axes, histories: xr.Dataset, name: str, levels: Mapping[str, float] | None) -> None:
+    """`levels` has the variable's start, mean and steady state, as far as they are known."""
     edges = sorted([0.5, *_BANDS, *(1 - low for low in _BANDS)])
-    quantiles = values.quantile(edges, "history").transpose("quantile", "period")
-    scale = scales.scale_of(histories, name, deviations=quantiles.values - base, base=base, origin=origin)
+    # A growth rate has no value in the first period, which is no fault.
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        quantiles = histories[name].astype(float).quantile(edges, "history").transpose("quantile", "period").values
+    scale = _scale(histories, name, levels, quantiles)
 
     # All quantiles set out from the start, where that is known.
-    start = np.full((len(edges), 1), histories[name].attrs.get("start", np.nan))
+    start = np.full((len(edges), 1), (levels or {}).get("start", np.nan))
     periods = np.append(histories["period"][0] - 1, histories["period"])
     drawn = dict(zip(edges, scale.of_levels(np.hstack([start, quantiles])).round(_DECIMALS), strict=True))
     colour = style.COLOURS[0]
@@ -53,10 +63,10 @@ def _draw_fan(panel: Axes, histories: xr.Dataset, name: str) -> None:
         panel.fill_between(periods, drawn[low], drawn[1 - low], color=colour, alpha=shade, linewidth=0, label=label)
     panel.plot(periods, drawn[0.5], color=colour, label="Median")
 
-    style.zero_line(panel, float(scale.of_levels(base)))
+    style.zero_line(panel, float(scale.of_levels(scale.base)))
     panel.set_title(style.plain(selection.wrapped(selection.title(histories, name))))
-    panel.set(xlabel=style.plain(selection.time_title(histories)), ylabel=style.plain(scale.axis_of_levels))
-    panel.xaxis.set_major_locator(MaxNLocator(nbins=5, integer=True))
+    panel.set_ylabel(style.plain(scale.axis_of_levels))
+    charts.time_axis(panel, histories)
 
 
 def draw(histories: xr.Dataset, variables: Sequence[str] | None = None, periods: int | None = None) -> Figure:
@@ -65,13 +75,16 @@ def draw(histories: xr.Dataset, variables: Sequence[str] | None = None, periods:
     known = [str(name) for name, each in histories.items() if each.dtype.kind in "fiub"]
     names = [vocabulary.own_name(name, known, histories, "plot") for name in variables or ()]
     names = names or _default_variables(histories)
+    levels = json.loads(histories.attrs.get(LEVELS, "{}"))
     for name in names:
-        # What the user has worked out from the histories may have lost its labels.
-        histories[name] = histories[name].assign_attrs({"long_name": name, "units": ""} | histories[name].attrs)
+        # What the user has worked out from a variable inherits that variable's words, which no longer fit.
+        if name not in levels:
+            words = {"long_name": selection.in_words(name), "units": ""}
+            histories[name] = histories[name].assign_attrs(words)
 
     figure, axes = style.grid(len(names), extra_height=0.15)
     for panel, name in zip(axes, names, strict=True):
-        _draw_fan(panel, histories, name)
+        _draw_fan(panel, histories, name, levels.get(name))
     style.shared_legend(figure, columns=len(_BANDS) + 1)
     style.footnote(figure, [f"Of {histories.sizes['history']:,} random histories."])
     return figure

@@ -1,18 +1,16 @@
 """A figure of paths, each drawn from where it starts."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from creditcycles.declarations.inputs import Inputs
 from creditcycles.declarations.schema import Settings
 from creditcycles.numerics.arrays import FloatArray
-from creditcycles.report import scales, selection, style, vocabulary
+from creditcycles.report import charts, scales, selection, style, vocabulary
 
 Paths = Mapping[str, xr.Dataset]  # by their names
 
@@ -21,26 +19,6 @@ _DECIMALS = 10  # of what is drawn, so that what does not move is flat
 _VISIBLE = 0.01  # of a panel's height: a baseline that moves less would only hide the grey line
 _MOST_SHOCKS = 3  # that get a panel
 _NOTES_HEIGHT = 0.15  # inches for each line of small print
-
-
-class _Origin(NamedTuple):
-    """The levels from which a path is measured."""
-
-    levels: xr.DataArray  # (variable)
-    name: str
-
-
-def _origin(data: xr.Dataset) -> _Origin:
-    """Its start, if that is known for every variable. Else it is where the economy usually is."""
-    start = data["path_start"]
-    if start.notnull().all():
-        is_steady = np.allclose(start, data["steady_state"], rtol=_ROUNDING, atol=_ROUNDING**2)
-        return _Origin(start, scales.STEADY_STATE if is_steady else "start")
-    if "mean" in data and "baseline" in data:
-        return _Origin(data["mean"], "mean")
-    if data["steady_state"].notnull().all():
-        return _Origin(data["steady_state"], scales.STEADY_STATE)
-    return _Origin(data["path"].isel(period=0), "first period")
 
 
 def _levels(data: xr.Dataset, result: str, name: str) -> FloatArray:
@@ -80,29 +58,49 @@ def _found_shocks(paths: Paths) -> list[str]:
     return list(dict.fromkeys(names))[:_MOST_SHOCKS]
 
 
+def _drifts_under_risk(data: xr.Dataset) -> bool:
+    """Whether the economy leaves a steady state although nothing happens, as it does at second order."""
+    if "baseline" not in data or data["path_start"].isnull().any() or data["baseline"].isnull().any():
+        return False
+    return not np.allclose(data["baseline"].T, data["path_start"], rtol=_ROUNDING, atol=_ROUNDING)
+
+
+def _without_drift(data: xr.Dataset) -> xr.Dataset:
+    """The start plus the effect of the shocks or the reform. The drift could else make a fall look like a boom."""
+    if not _drifts_under_risk(data):
+        return data
+    drift = data["baseline"] - data["path_start"]
+    return data.assign(path=data["path"] - drift).drop_vars("baseline")
+
+
 def _time_axis(panel: Axes, data: xr.Dataset) -> None:
-    panel.set_xlabel(style.plain(selection.time_title(data)))
-    panel.update_datalim([(0, 0)], updatey=False)  # so that every panel starts in period 0
+    """Every panel starts in period 0, even if its variable has no value there."""
+    panel.update_datalim([(0, 0)], updatey=False)
     panel.autoscale_view()
-    panel.xaxis.set_major_locator(MaxNLocator(nbins=5, integer=True))
+    charts.time_axis(panel, data)
 
 
-def _draw_variable(panel: Axes, paths: Paths, asked: str) -> bool:
-    """Returns whether a baseline is drawn too."""
-    names = {}
-    found = []
-    for label, data in paths.items():
-        name = vocabulary.own_name(asked, data["variable"].values.tolist(), data, label)
-        origin = _origin(data)
-        base = float(origin.levels.sel(variable=name))
-        deviations = data["path"].sel(variable=name).values - base
-        names[label] = name
-        found.append(scales.scale_of(data, name, deviations=deviations, base=base, origin=origin.name))
-    found = scales.on_one_axis(found)
+def _visible_baseline(data: xr.Dataset, name: str, scale: scales.Scale) -> FloatArray | None:
+    """As it is drawn. It is None if it would only hide the path or the grey line."""
+    if "baseline" not in data:
+        return None
+    path = _levels(data, "path", name)
+    baseline = _levels(data, "baseline", name)
+    least = _VISIBLE * np.nanmax(np.abs(path - scale.base))
+    if (np.abs(baseline - scale.base) > least).any() and (np.abs(baseline - path) > least).any():
+        return scale.of_levels(baseline).round(_DECIMALS)
+    return None
+
+
+def _draw_variable(panel: Axes, paths: Paths, asked: str, origin: str | None) -> bool:
+    """`origin` replaces the words for what the lines are measured from. Returns whether a baseline is drawn too."""
+    names = [vocabulary.own_name(asked, data["variable"].values.tolist(), data, label) for label, data in paths.items()]
+    own_scales = scales.on_one_axis([scales.of_path(*each) for each in zip(paths.values(), names, strict=True)])
 
     has_a_baseline = False
-    for index, ((label, data), scale) in enumerate(zip(paths.items(), found, strict=True)):
-        name = names[label]
+    for index, (label, data) in enumerate(paths.items()):
+        name = names[index]
+        scale = own_scales[index]
         periods = np.arange(data.sizes["period"] + 1)
         drawn = scale.of_levels(_levels(data, "path", name)).round(_DECIMALS)
         line = style.line(index)
@@ -110,22 +108,26 @@ def _draw_variable(panel: Axes, paths: Paths, asked: str) -> bool:
         if "target" in data:
             targets = scale.of_levels(data["target"].sel(variable=name))
             panel.plot(periods[1:], targets, "o", color=line["color"], markersize=2.5)
-        if "baseline" in data:
-            baseline = scale.of_levels(_levels(data, "baseline", name)).round(_DECIMALS)
-            level = scale.of_levels(scale.base)
-            is_elsewhere = np.abs(baseline - level) > _VISIBLE * np.nanmax(np.abs(drawn - level))
-            if is_elsewhere.any() and not np.array_equal(baseline, drawn, equal_nan=True):
-                panel.plot(periods, baseline, color=line["color"], linestyle=":", linewidth=0.9)
-                has_a_baseline = True
+        baseline = _visible_baseline(data, name, scale)
+        if baseline is not None:
+            panel.plot(periods, baseline, color=line["color"], linestyle=":", linewidth=0.9)
+            has_a_baseline = True
 
-    first_label, first = next(iter(paths.items()))
-    origins = {scale.origin for scale in found}
-    shown = found[0] if len(origins) == 1 else found[0]._replace(origin="its own base")
-    style.zero_line(panel, float(found[0].of_levels(found[0].base)))
-    panel.set_title(style.plain(selection.wrapped(selection.title(first, names[first_label]))))
-    panel.set_ylabel(style.plain(shown.axis_of_levels))
+    first = next(iter(paths.values()))
+    scale = own_scales[0]
+    style.zero_line(panel, float(scale.of_levels(scale.base)))
+    panel.set_title(style.plain(selection.wrapped(selection.title(first, names[0]))))
+    panel.set_ylabel(style.plain(scale._replace(origin=origin or _common_origin(own_scales)).axis_of_levels))
     _time_axis(panel, first)
     return has_a_baseline
+
+
+def _common_origin(own_scales: Sequence[scales.Scale]) -> str:
+    """A path that starts in its steady state is also measured from its start."""
+    origins = {scale.origin for scale in own_scales}
+    if len(origins) == 1:
+        return origins.pop()
+    return "start" if origins == {"start", scales.STEADY_STATE} else "usual level"
 
 
 def _draw_shock(panel: Axes, paths: Paths, shock: str) -> None:
@@ -158,19 +160,27 @@ def draw(paths: Paths, variables: Sequence[str] | None = None, periods: int | No
     Each dataset has `path`, `path_start` and `steady_state`. It is one of `cc.path`'s, or a model file's simulation.
     """
     paths = {label: data.isel(period=slice(periods)) for label, data in paths.items()}
+    # A target is a level, so a figure that has one shows the paths as they are.
+    has_targets = any("target" in data for data in paths.values())
+    shows_effects = not has_targets and any(map(_drifts_under_risk, paths.values()))
+    if shows_effects:
+        paths = {label: _without_drift(data) for label, data in paths.items()}
+    origin = "baseline" if shows_effects else None
     shocks = [] if variables else _found_shocks(paths)
     if not variables:
         variables = _default_variables(paths)[: selection.MOST - len(shocks)]
     figure, axes = style.grid(len(variables) + len(shocks), extra_height=_NOTES_HEIGHT * (1 + len(paths) // 3))
-    baselines = [_draw_variable(panel, paths, name) for panel, name in zip(axes, variables, strict=False)]
+    baselines = [_draw_variable(panel, paths, name, origin) for panel, name in zip(axes, variables, strict=False)]
     for panel, shock in zip(axes[len(variables) :], shocks, strict=True):
         _draw_shock(panel, paths, shock)
 
     if len(paths) > 1:
         style.shared_legend(figure, columns=min(len(paths), 3))
     notes = []
-    if any("target" in data for data in paths.values()):
+    if has_targets:
         notes.append("Dots mark the targets.")
+    if shows_effects:
+        notes.append("The drift that risk alone causes, the baseline, is taken out.")
     if any(baselines):
         notes.append("Thin dotted lines: from the same start, with no shock and no reform. The gap is the effect.")
     notes.append(_on_the_largest_shock(next(iter(paths.values()))))

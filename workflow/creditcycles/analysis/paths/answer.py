@@ -1,6 +1,6 @@
 """From a request by names to a path's arrays, whatever the method."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -39,10 +39,8 @@ def _foresight_of(request: Request, economy: Economy) -> Foresight:
     return StepByStep(solution.named_rule())
 
 
-def _foresight_of_reform(request: Request, economy: Economy, before: Economy) -> tuple[Foresight, Mapping[str, float]]:
-    if not isinstance(economy.solution, TakesLateReforms):
-        raise request.error(REFUSALS[LATE_REFORM])
-    return economy.solution.foresight_of_reform(before.solution)
+def _as_array(by_name: Mapping[str, float]) -> FloatArray:
+    return np.array(list(by_name.values()), float)
 
 
 def _experiment(request: Request, foresight: Foresight, start: Start, calm: FloatArray) -> Experiment:
@@ -85,12 +83,12 @@ def _baseline(request: Request, economy: Economy, before: Economy | None, period
     unreformed = before or economy
     nothing = Request(request.where, start=request.start)
     baseline = np.full((len(variables), periods), np.nan)
-    foresight = _foresight_of(nothing, unreformed)
-    start = start_of(nothing, _rule_behind(foresight), unreformed, before)
-    calm = usual_levels(foresight)[None]
     try:
+        foresight = _foresight_of(nothing, unreformed)
+        start = start_of(nothing, _rule_behind(foresight), unreformed, before)
+        calm = usual_levels(foresight)[None]
         values = follow(foresight, _experiment(nothing, foresight, start, calm), periods).values
-    except NoEquilibrium:
+    except (NoEquilibrium, ParameterError):
         return baseline
     for name, levels in zip(foresight.variables, values.T, strict=True):
         if name in variables:
@@ -98,57 +96,73 @@ def _baseline(request: Request, economy: Economy, before: Economy | None, period
     return baseline
 
 
+def _with_any_delay(
+    request: Request, foresight: Foresight, economy: Economy, before: Economy | None, periods: int
+) -> tuple[Foresight, FloatArray]:
+    """What makes the plans, and the shocks (period, shock) if none is given.
+
+    Until a late reform takes effect, the old parameters act as further shocks that everyone foresees.
+    """
+    if not (request.delay and before):
+        return foresight, np.tile(usual_levels(foresight), (periods, 1))
+    if not isinstance(economy.solution, TakesLateReforms):
+        raise request.error(REFUSALS[LATE_REFORM])
+    foresight, old_levels = economy.solution.foresight_of_reform(before.solution)
+    calm = np.tile(usual_levels(foresight), (periods, 1))
+    calm[: request.delay] = list(old_levels.values())
+    return foresight, calm
+
+
+def _wanted_levels(targets: Sequence[Target], variables: int, periods: int) -> FloatArray:
+    """(variable, period), and NaN where there is no target."""
+    wanted = np.full((variables, periods), np.nan)
+    for target in targets:
+        if target.period < periods:
+            wanted[target.variable, target.period] = target.level
+    return wanted
+
+
 def _answer(request: Request, economy: Economy, before: Economy | None, periods: int) -> Answer:
     foresight = _foresight_of(request, economy)
-    variables = list(economy.steady_state)
-    shock_names = list(foresight.usual_shocks)
-    states = list(foresight.usual_start)
-    check_names(with_plain_names(request, states), variables, states, shock_names)
     rule = _rule_behind(foresight)
+    variables = list(economy.steady_state)
+    states = list(rule.usual_start)
+    check_names(with_plain_names(request, states), variables, states, rule.usual_shocks)
+
+    # A global solution is centred on its mean, which may be far from the steady state.
+    is_centred_on_its_mean = bool(economy.mean) and not economy.is_steady_at(rule.usual_start)
+    centre = economy.mean if is_centred_on_its_mean else economy.steady_state
     start = start_of(request, rule, economy, before)
-
-    # Until a late reform takes effect, the old parameters act as shocks that everyone foresees.
-    length = max(periods, request.last_period)
-    if request.delay and before:
-        foresight, old_levels = _foresight_of_reform(request, economy, before)
-        calm = np.tile(usual_levels(foresight), (length, 1))
-        calm[: request.delay] = list(old_levels.values())
-    else:
-        calm = np.tile(usual_levels(foresight), (length, 1))
-
-    experiment = _experiment(request, foresight, start, calm)
-    has_own_centre = bool(economy.mean) and not economy.is_steady_at(foresight.usual_start)
-    centre = economy.mean if has_own_centre else economy.steady_state
     bases = {name: centre[name] if np.isnan(level) else level for name, level in start.shown.items()}
+
+    foresight, calm = _with_any_delay(request, foresight, economy, before, max(periods, request.last_period))
+    experiment = _experiment(request, foresight, start, calm)
     targets = _targets(request, foresight, bases)
     if targets:
         experiment = meet(foresight, experiment, targets, request.announced)
     path = follow(foresight, experiment, periods)
-
-    # A method may have columns of its own, such as the state of a Markov chain, and those are left out.
-    columns = [list(foresight.variables).index(name) for name in variables]
-    shocks = experiment.shocks[:periods, : len(shock_names)]
-    arrays = {
-        "path": path.values[:, columns].T,
-        "path_start": np.array(list(start.shown.values())),
-        "steady_state": np.array(list(economy.steady_state.values())),
-        "shocks": shocks.T,
-        "shock_mean": usual_levels(foresight)[: len(shock_names)],
-        "baseline": _baseline(request, economy, before, periods),
-    }
-    if has_own_centre:
-        arrays["mean"] = np.array([economy.mean[name] for name in variables])
-    if foresight.constraints:
-        arrays["path_binds"] = path.binds.T.astype(float)
-    if targets:
-        wanted = np.full((len(foresight.variables), length), np.nan)
-        for target in targets:
-            wanted[target.variable, target.period] = target.level
-        arrays["target"] = wanted[columns, :periods]
+    shocks = experiment.shocks[:periods, : len(rule.usual_shocks)]
     doubts = list(path.doubts)
     if isinstance(rule, JudgesPaths):
-        doubts += rule.doubts_on(path, np.array(list(bases.values())), shocks)
-    return Answer(arrays, shock_names, list(foresight.constraints), doubts)
+        doubts += rule.doubts_on(path, _as_array(bases), shocks)
+
+    # A method may have columns of its own, such as the state of a Markov chain, and those are left out.
+    columns = [list(rule.variables).index(name) for name in variables]
+    arrays = {
+        "path": path.values[:, columns].T,
+        "path_start": _as_array(start.shown),
+        "steady_state": _as_array(economy.steady_state),
+        "baseline": _baseline(request, economy, before, periods),
+        "shocks": shocks.T,
+        "shock_mean": _as_array(rule.usual_shocks),
+    }
+    if is_centred_on_its_mean:
+        arrays["mean"] = _as_array(economy.mean)
+    if rule.constraints:
+        arrays["path_binds"] = path.binds.T.astype(float)
+    if targets:
+        arrays["target"] = _wanted_levels(targets, len(rule.variables), periods)[columns]
+    return Answer(arrays, list(rule.usual_shocks), list(rule.constraints), doubts)
 
 
 def answer(request: Request, economy: Economy, before: Economy | None, periods: int) -> Answer:

@@ -3,6 +3,9 @@
 from creditcycles.declarations.labels import LEVEL, Labels
 
 KIND = "path"  # the attribute `kind` of what `cc.path` returns
+# The attribute of histories that gives each variable's start, mean and steady state, as JSON. A variable's own
+# attributes would pass to whatever the user works out from it, such as its growth.
+LEVELS = "levels"
 
 # The path that a model file asks for has this too.
 PATH_START: Labels = {

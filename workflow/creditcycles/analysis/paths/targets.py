@@ -68,7 +68,7 @@ class _Search:
     def _misses(self, goal: FloatArray, shocks: FloatArray) -> FloatArray:
         """They are NaN where the shocks leave no path."""
         try:
-            return (self._reached(shocks) - goal) / self._sizes
+            return np.asarray((self._reached(shocks) - goal) / self._sizes, float)
         except NoEquilibrium:
             return np.full(len(goal), np.nan)
 
@@ -87,7 +87,7 @@ class _Search:
                 if abs(difference) > _LARGEST_DIFFERENCE:
                     break
             else:
-                slopes = change / difference
+                slopes[:] = change / difference
                 self._differences[column] = difference
                 if 1 / _NEAR_ENOUGH < movement / _BEST_MOVEMENT < _NEAR_ENOUGH:
                     break

@@ -94,7 +94,7 @@ class Expansion:
             assert simulation is not None
             count = simulation.sizes["variable"]
             arrays["shock_factor"] = arrays_of(simulation).get("shock_factor", np.zeros((0, 0)))
-        equations = partial(solution.attrs.get, _EQUATIONS, "")
+        equations = partial(str, solution.attrs.get(_EQUATIONS, ""))
         return cls(all_variables, all_variables[:count], solution["shock"].values.tolist(), arrays, equations)
 
     @property
