@@ -65,7 +65,7 @@ def _draw_fan(panel: Axes, histories: xr.Dataset, name: str, levels: Mapping[str
 
     style.zero_line(panel, float(scale.of_levels(scale.base)))
     panel.set_title(style.plain(selection.wrapped(selection.title(histories, name))))
-    panel.set_ylabel(style.plain(scale.axis_of_levels))
+    panel.set_ylabel("Value" if levels is None else style.plain(scale.axis_of_levels))
     charts.time_axis(panel, histories)
 
 
