@@ -108,6 +108,11 @@ def test_variables_in_rows_get_the_moments_that_the_model_has(runs):
     assert filtered == pytest.approx(100 * cc.moments(runs["low_rho"], "b", 1600).loc["b", "sd"] / 8)
 
 
+def test_a_model_with_no_moments_gets_its_main_results():
+    table = cc.table(cc.solve("kiyotaki_moore"), labels={"cycle_length": "Cycle"})
+    assert table["Result"].tolist()[-1] == "Cycle"
+
+
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
 def test_latex_has_the_digits_that_were_asked_for(runs, sweep, tmp_path):
     cc.table(runs, rows=["sd(y)", "mean(b/y)"], digits=4, latex="a b.tex", title="50% of it", labels={"y": "R&D"})

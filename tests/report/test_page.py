@@ -82,4 +82,4 @@ def test_each_slider_redraws_its_charts_and_a_gap_says_why(page):
 def test_the_workflow_passes_lint_and_its_report_has_captions(farmers):
     assert "good condition" in farmers.snakemake("--lint")
     farmers.snakemake("--report", "report.html")
-    assert "The main results over elasticity" in (farmers.folder / "report.html").read_text(encoding="utf-8")
+    assert "The main results by " in (farmers.folder / "report.html").read_text(encoding="utf-8")

@@ -17,6 +17,7 @@ from creditcycles.words import unknown
 TABLE_SETTINGS = {"digits": (1, 15), "decimals": (0, 12)}
 TABLE_CHOICES = ("scenarios", "sweep", "rows", "columns")
 MOST_NAMED = {"rows": 100, "columns": 24}
+_USUAL_ROWS = 6
 _SWEEP = "sweep_"  # starts the name of a sweep's table
 
 
@@ -96,6 +97,15 @@ def _settings(model: LoadedPaper, item: Item, scenarios: Collection[str], sweeps
     return settings
 
 
+def _usual_rows(model: LoadedPaper, item: Item) -> dict[str, list[str]]:
+    """For an entry that keeps one of our tables to some scenarios. A model file's results know their own."""
+    if item.key.lower() == "scenarios":
+        raise item.error("has every result of every scenario. To replace it, give it `rows` too.")
+    if item.key.lower() == "moments" and model.paper.variables:
+        return {"rows": list(model.paper.variables)[:_USUAL_ROWS]}
+    return {}
+
+
 def tables_of(
     model: LoadedPaper,
     items: Mapping[str, Item],
@@ -114,6 +124,8 @@ def tables_of(
         settings = _settings(model, item, scenarios, sweeps)
         if is_the_users_own(settings) and item.key.lower() in map(str.lower, fixed):
             raise item.error("is a table whose rows and columns are fixed. Give yours another name.")
+        if "scenarios" in settings and "rows" not in settings:
+            settings |= _usual_rows(model, item)
         if item.key.lower() in map(str.lower, existing):
             tables[named("table", item.key, existing, item.where)] = settings
         elif is_the_users_own(settings):

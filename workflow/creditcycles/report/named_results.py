@@ -84,8 +84,8 @@ def _arithmetic_in_words(data: xr.Dataset, text: str) -> str:
     variables = _variables(data)
 
     def words(match: re.Match[str]) -> str:
-        own = match[0] if match[0] in variables else common.get(match[0])
-        return selection.title(data, own) if own else match[0]
+        own = match[0] if match[0] in variables else common.get(match[0], "")
+        return selection.title(data, own) if own in variables else match[0]
 
     worded = _NAME.sub(words, text)
     return text if worded == text else re.sub(r" */ *", " / ", worded)

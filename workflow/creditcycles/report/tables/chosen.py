@@ -83,7 +83,7 @@ def shape_of(data: xr.Dataset, rows: Names, columns: Names, headline: Sequence[s
     has_variables = "variable" in data.coords
     if columns and not rows and not has_variables:
         raise ParameterError("columns: this model has no variables to take them of. Name its results as `rows`.")
-    if not rows and not columns and "irf" not in data:
+    if not rows and not columns and "sd" not in data:
         return Shape(selection.headline(data, headline), [])
     rows = list(rows or selection.leading_variables(data)[: selection.MOST])
     if columns:
