@@ -130,6 +130,20 @@ def test_global_gains_agree_with_independent_solvers(name, keys, change, expecte
     assert (found["error"] < 2e-4).all()
 
 
+def test_with_a_stand_in_for_debt_both_economies_still_start_from_the_same_debt(tmp_path):
+    """The expected gains are those of the independent solver, whose state is debt."""
+    changes = [
+        ("var c cs", "var equity (replaces='b') c cs"),
+        ("  c + cs = y;", "  c + cs = y;\n  equity = 1 - b(-1)/(q*h(-1));"),
+        ("y = 1; ltv", "equity = 0.15; y = 1; ltv"),
+    ]
+    path = rewritten(tmp_path, "two_agents.mod", *changes)
+    assert "equity" in solved(path, method="global")["solution"].dims
+    found = gain(path, {"m": 0.83}, method="global")
+    expected = [[0.010169, 0.018797, 0.195012], [-0.023517, -0.027344, -0.096786]]
+    assert measures(found) == pytest.approx(np.array(expected), abs=REFERENCE_ERROR)
+
+
 def test_a_tax_on_debt_gains_less_than_its_long_run_suggests():
     found = gain(MODELS / "bianchi_tax.mod", {"tax": 0.03}, **BIANCHI).loc["household"]
     assert found["conditional"] == pytest.approx(0.076641, abs=REFERENCE_ERROR)
@@ -180,13 +194,13 @@ def test_consumption_may_be_in_logs_or_in_several_goods(tmp_path, keys):
         assert measures(gain(path, {"k": 0.5}, **keys)) == pytest.approx(expected, abs=1e-6)
 
 
-@pytest.mark.parametrize("method", ["second_order", "global"])
-def test_a_habit_of_two_lags_and_a_moving_discount_factor(tmp_path, method):
+@pytest.mark.parametrize("keys", [{"method": "second_order"}, {"method": "global", "shock_states": 7}])
+def test_a_habit_of_two_lags_and_a_moving_discount_factor(tmp_path, keys):
     """If the policy raises consumption by 0.1% at every date, that is its gain from any start, whatever the utility."""
     utility = "W_consumer = log(c - 0.3*c(-1) - 0.2*c(-2)) + beta*exp(-0.1*x)*W_consumer(+1);"
     changes = [(UTILITY, utility), ("k a;", "k a level;\nlevel = 1;"), ("log(c) =", "log(c/level) =")]
     path = rewritten(tmp_path, "lucas.mod", *changes)
-    found = gain(path, {"level": 1.001}, method=method, sd=0.002)
+    found = gain(path, {"level": 1.001}, sd=0.002, **keys)
     assert measures(found)[0, :2] == pytest.approx(0.1, abs=1e-5)
 
 

@@ -22,3 +22,4 @@ labels:
   galerkin_ceiling: The paper's method and ceiling
   procyclical: Procyclical ceiling
   countercyclical: Countercyclical ceiling
+  usury_slope: Slope of the ceiling ζ
