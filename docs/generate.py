@@ -64,6 +64,11 @@ def box(model: LoadedPaper) -> tuple[str, str, str]:
     )
 
 
+def model_file(paper: str) -> str:
+    text = (catalogue.folders()[paper] / "model.mod").read_text(encoding="utf-8")
+    return f"```dynare\n{text}```"
+
+
 def filled(page: Path, **blocks: str) -> str:
     """The page's text, with each block put between the comments of its name."""
     text = page.read_text(encoding="utf-8")
@@ -83,6 +88,7 @@ def pages() -> dict[Path, str]:
             "functions": function_page.functions(),
             "errors": table(("Name", "Meaning"), function_page.error_rows()),
         },
+        "tutorial.md": {"model": model_file("housing")},
         "replication.md": {"exhibits": "\n\n".join(map(exhibits, models))},
         "reliability.md": {"boxes": table(("Paper", "Drawn uniformly", "Fixed"), map(box, models))},
     }
