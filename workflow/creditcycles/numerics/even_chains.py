@@ -5,8 +5,8 @@ the trapezoidal rule. For a smooth function its error falls like exp(−2π²σ�
 deviation and h the grid's step. Rouwenhorst's chain has two moments exact, but its others converge only like one over
 its size.
 
-The rule is far less exact where a constraint starts to bind, since functions have a kink or a step there. `Kinks`
-locates those places between the states, and gives the rule Euler and Maclaurin's corrections.
+The rule is far less exact for a step, such as whether a constraint binds. `shares_above_zero` locates each step between
+the states, and gives the rule Euler and Maclaurin's correction there.
 """
 
 import math
@@ -14,6 +14,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial import Polynomial
 from scipy.special import softmax
 
 from creditcycles.numerics import vector_chains
@@ -24,6 +25,7 @@ _TILTS = 8  # Newton's steps. Only rows near the grid's ends need more than two
 _NO_CHANCE = 1e-15  # smaller chances are dropped, since arithmetic near underflow is slow
 _LEAST_INNOVATION = 1e-6  # beside the long-run standard deviation. A direction with less needs a grid beyond all limits
 _MOST_BEND = 0.5  # the share by which a parabola may change the distance to a kink that a line gives
+_LEAST_DOUBT = 0.02  # the share by which even a straight side may miss that distance
 
 
 class Resolution(NamedTuple):
@@ -67,17 +69,33 @@ def even_chain(resolution: Resolution, motion: FloatArray, impulses: FloatArray)
     return vector_chains.on_grid(grid, list(chances), basis)
 
 
-def _distance_to_kink(own_side: Sequence[FloatArray], across: FloatArray) -> FloatArray:
-    """In steps of the grid, by inverse quadratic extrapolation of three values, from the nearest to the farthest.
+def _distance_to_zero(own_side: Sequence[FloatArray], across: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """In steps of the grid, and how far that may be off.
 
-    The value `across` the kink may have quite another slope. It serves only where the others do not approach zero.
+    It is by inverse quadratic extrapolation of three values, from the nearest to the farthest. The value `across` the
+    zero may have quite another slope, and serves only where the others do not approach zero.
     """
     nearest, second, third = own_side
-    by_a_line = nearest / (second - nearest)
+    approaches = second / nearest > 1
+    bends = approaches & (third / second > 1)
     bend = second * (1 - (second - nearest) / (third - second)) / (third - nearest)
-    bend = np.where(third / second > 1, bend.clip(-_MOST_BEND, _MOST_BEND), 0)
-    distance = np.where(second / nearest > 1, by_a_line * (1 + bend), nearest / (nearest - across))
-    return np.minimum(distance, 1)
+    bend = np.where(bends, bend.clip(-_MOST_BEND, _MOST_BEND), 0)
+    distance = np.where(approaches, (1 + bend) * nearest / (second - nearest), nearest / (nearest - across))
+    doubt = distance * (np.where(bends, np.abs(bend), _MOST_BEND) + _LEAST_DOUBT)
+    return np.minimum(distance, 1), doubt
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def _position_of_zero(near: FloatArray) -> FloatArray:
+    """As a share of the step between the middle two of six values (value, zero).
+
+    Each side gives an estimate, and the straighter side counts more: a multiplier may rise from zero almost in a jump.
+    """
+    from_before, doubt_before = _distance_to_zero([near[2], near[1], near[0]], across=near[3])
+    from_after, doubt_after = _distance_to_zero([near[3], near[4], near[5]], across=near[2])
+    weight = doubt_after**2 / (doubt_before**2 + doubt_after**2)
+    position = weight * from_before + (1 - weight) * (1 - from_after)
+    return np.where(near[2] == 0, 0, np.where(near[3] == 0, 1, np.nan_to_num(position, nan=0.5)))
 
 
 def axis_across_kinks(signed: FloatArray, weights: FloatArray, shape: Sequence[int]) -> int:
@@ -95,61 +113,45 @@ def axis_across_kinks(signed: FloatArray, weights: FloatArray, shape: Sequence[i
     return int(np.argmax(changes))
 
 
-class Kinks:
-    """Where a function of the chain's state passes through zero, at each of many points."""
+def _step_correction(node: int) -> Polynomial:
+    """What the weight of one of the nodes −1, 0, 1 and 2 gains, if an integral starts at p and its sum at node 1.
 
-    @np.errstate(divide="ignore", invalid="ignore")
-    def __init__(self, signed: FloatArray, shape: Sequence[int], axis: int) -> None:
-        """`signed` is (state, point), and is smooth except at zero. The states are a grid of this `shape`.
+    It is the integral of the node's Lagrange cubic from p to 1, and Euler and Maclaurin's terms for an end at 1.
+    """
+    cubic = Polynomial.fromroots([other for other in range(-1, 3) if other != node])
+    cubic /= cubic(node)
+    at_the_end = -cubic(1) / 2 + cubic.deriv()(1) / 12 - cubic.deriv(3)(1) / 720
+    return at_the_end - cubic.integ(lbnd=1)
 
-        Each zero lies between a state `before` it and the next along the `axis`, which is `after` it.
-        """
-        self._is_positive = signed > 0
-        stride = math.prod(shape[axis + 1 :])
-        places = np.arange(len(signed)) // stride % shape[axis]
-        changes_sign = self._is_positive[stride:] != self._is_positive[:-stride]
-        changes_sign[places[:-stride] == shape[axis] - 1] = False
-        self._before, self._points = np.nonzero(changes_sign)
-        self._after = self._before + stride
-        # Three states on each side. Where the grid ends, its last state stands for those beyond.
-        own_places = places[self._before]
-        near_places = (own_places + np.arange(-2, 4)[:, None]).clip(0, shape[axis] - 1)
-        near_states = self._before + stride * (near_places - own_places)
-        self._earlier = near_states[1]
-        self._later = near_states[4]
 
-        near = signed[near_states, self._points]
-        from_before = _distance_to_kink([near[2], near[1], near[0]], across=near[3])
-        from_after = _distance_to_kink([near[3], near[4], near[5]], across=near[2])
-        self._position = np.nan_to_num(from_before / (from_before + from_after), nan=0.5)  # as a share of the step
+_STEP_CORRECTIONS = [_step_correction(node) for node in range(-1, 3)]
 
-    def _around(self, values: FloatArray) -> list[FloatArray]:
-        return [values[states, self._points] for states in (self._earlier, self._before, self._after, self._later)]
 
-    def shares_above_zero(self) -> FloatArray:
-        """(state, point): their mean over a row of the chain is the chance that the function is above zero.
+def shares_above_zero(signed: FloatArray, shape: Sequence[int], axis: int) -> FloatArray:
+    """Weights whose mean over a row of the chain is the chance that a function of the shocks is above zero.
 
-        They are 0 or 1, except beside a zero. There the density is taken as a line between the two states, which can
-        put a share up to 1/12 outside [0, 1].
-        """
-        shares = self._is_positive.astype(float)
-        rises = np.where(self._is_positive[self._before, self._points], -1, 1)
-        shares[self._before, self._points] += rises * ((1 - self._position) ** 2 / 2 - 1 / 12)
-        shares[self._after, self._points] += rises * (1 / 12 - self._position**2 / 2)
-        return shares
+    They are 0 or 1, except beside a zero. There the density is taken as the cubic through four states, which can put a
+    weight a little outside [0, 1].
 
-    def corrections(self, values: FloatArray) -> FloatArray:
-        """What to add to `values` (state, point, function) that bend at these kinks, to make their means true.
+    Args:
+        signed: (state, point): the function at each of many points. It is smooth except where it is zero.
+        shape: Of the grid of states, whose last axis changes fastest.
+        axis: Of that grid, along which the zeros are located.
+    """
+    is_positive = signed > 0
+    stride = math.prod(shape[axis + 1 :])
+    places = np.arange(len(signed)) // stride % shape[axis]
+    changes_sign = is_positive[stride:] != is_positive[:-stride]
+    changes_sign[places[:-stride] == shape[axis] - 1] = False
+    before, points = np.nonzero(changes_sign)
 
-        A jump J in the slope, at the share p of a step, makes the trapezoidal rule fall short by J·(p² − p + 1/6)/2.
-        The second differences on its two sides are (1 − p)·J and p·J. Their weights here make up that shortfall, and
-        vanish a whole step away, so the result does not jump when a kink passes a state.
-        """
-        earlier, before, after, later = self._around(values)
-        position = self._position[:, None]
-        bend_before = np.where((self._earlier != self._before)[:, None], earlier - 2 * before + after, 0)
-        bend_after = np.where((self._later != self._after)[:, None], before - 2 * after + later, 0)
-        corrections = np.zeros_like(values)
-        corrections[self._before, self._points] += bend_before * (1 - position) * (1 - 4 * position) / 12
-        corrections[self._after, self._points] += bend_after * position * (4 * position - 3) / 12
-        return corrections
+    # Three states on each side of a zero. Where the grid ends, its last state stands for those beyond.
+    near_places = (places[before] + np.arange(-2, 4)[:, None]).clip(0, shape[axis] - 1)
+    near_states = before + stride * (near_places - places[before])
+    position = _position_of_zero(signed[near_states, points])
+
+    shares = is_positive.astype(float)
+    rises = np.where(is_positive[before, points], -1, 1)
+    for states, correction in zip(near_states[1:5], _STEP_CORRECTIONS, strict=True):
+        np.add.at(shares, (states, points), rises * correction(position))
+    return shares

@@ -39,7 +39,8 @@ def thread_count() -> int:
     if count is None:
         setting = os.environ.get("OMP_NUM_THREADS", "")
         count = int(setting) if setting.isdecimal() else MOST_THREADS
-        count = min(count, processors())
+        if count > 1:
+            count = min(count, processors())
     return max(1, min(count, MOST_THREADS))
 
 
@@ -65,8 +66,8 @@ os.register_at_fork(after_in_child=_pool.cache_clear)
 
 def on_threads(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     """`work` of each item, in their order. The calling thread does its share, and loops inside `work` get no more."""
-    helpers = min(thread_count(), len(items)) - 1
-    if helpers <= 0:
+    helpers = min(thread_count(), len(items)) - 1 if len(items) > 1 else 0
+    if not helpers:
         return [work(item) for item in items]
 
     waiting: SimpleQueue[int] = SimpleQueue()
@@ -99,9 +100,9 @@ def in_chunks(work: Callable[[slice], Result], rows: int, fewest_rows: int = _FE
         rows: The length of the loop.
         fewest_rows: Of a chunk. Give 1 where a row is long work, such as a whole history.
     """
-    threads = thread_count()
+    threads = thread_count() if rows >= 2 * fewest_rows else 1
     count = min(rows // fewest_rows, _CHUNKS_A_THREAD * threads)
-    if threads == 1 or count <= 1:
+    if threads == 1:
         return [work(slice(0, rows))]
     chunks = [slice(rows * number // count, rows * (number + 1) // count) for number in range(count)]
     return on_threads(work, chunks)

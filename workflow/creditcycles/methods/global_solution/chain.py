@@ -7,6 +7,7 @@ from math import prod
 from typing import NamedTuple, TypeVar
 
 import numpy as np
+from scipy.interpolate import make_interp_spline
 
 from creditcycles.equations import limits
 from creditcycles.equations.model_file import TRANSITION, ModelFile
@@ -87,6 +88,17 @@ class ShockChain:
     def linear_values(self) -> FloatArray:
         """(state, variable): each one's level, its log or its value along a curve, as its process is linear in."""
         return self.levels_or_logs(self.levels) if self.along_curves is None else self.along_curves
+
+    def weights_at_states_of(self, other: "ShockChain") -> FloatArray:
+        """(its state, our state), for interpolating along straight lines. Both stand for the same continuous shocks."""
+        # Each grid is even, so its nodes follow from their count and their spread.
+        process = self.names.index(next(iter(self.aims)))
+        spread_ratio = np.ptp(other.linear_values[:, process]) / np.ptp(self.linear_values[:, process])
+        weights = []
+        for own_size, size in zip(self.grid_shape[:-1], other.grid_shape[:-1], strict=True):
+            lines = make_interp_spline(np.linspace(-1, 1, own_size), np.eye(own_size), k=1)
+            weights.append(lines(spread_ratio * np.linspace(-1, 1, size)))
+        return reduce(np.kron, [*weights, np.eye(self.grid_shape[-1])])
 
     @cached_property
     def factors(self) -> list[FloatArray]:

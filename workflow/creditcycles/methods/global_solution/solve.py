@@ -19,7 +19,7 @@ from creditcycles.methods.global_solution.mesh_solver.problem import Problem
 from creditcycles.methods.global_solution.mesh_solver.refinement import MeshSolution
 from creditcycles.methods.global_solution.mesh_solver.smaller_shocks import with_how_far_it_gets
 from creditcycles.methods.global_solution.solution import GlobalSolution
-from creditcycles.methods.global_solution.stored import Meaning, Record
+from creditcycles.methods.global_solution.stored import Record, meanings_of
 from creditcycles.methods.protocol import Options
 from creditcycles.model.model import Model
 
@@ -85,15 +85,11 @@ def _require_small_errors(problem: Problem, found: MeshSolution) -> None:
 
 
 def _record(file: ModelFile, found: MeshSolution) -> Record:
-    meanings = {}
-    for name, symbol in (file.variables | file.shocks).items():
-        unit = symbol.labels.get("unit")
-        meanings[name] = Meaning(symbol.long_name, unit) if unit else Meaning(symbol.long_name)
     ergodic = found.ergodic
     return Record(
         variables=list(file.variables),
         shocks=list(file.shocks),
-        meanings=meanings,
+        meanings=meanings_of(file),
         mean_state=ergodic.mean_state,
         moments_moved=max(found.settling.moments, found.chain_settling.moments),
         binding_moved=max(found.settling.binding, found.chain_settling.binding),

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from creditcycles.declarations.labels import LEVEL, Labels, Variables, axis, dataset, describe, quantity
+from creditcycles.equations.model_file import ModelFile
 from creditcycles.equations.recursive.compiled import constants_of
 from creditcycles.equations.recursive.form import RecursiveForm
 from creditcycles.methods.global_solution.chain import ShockChain
@@ -50,6 +51,14 @@ _CARRIED_IN = ", carried in"
 class Meaning(NamedTuple):
     long_name: str
     unit: str = LEVEL
+
+
+def meanings_of(file: ModelFile) -> dict[str, Meaning]:
+    meanings = {}
+    for name, symbol in (file.variables | file.shocks).items():
+        unit = symbol.labels.get("unit")
+        meanings[name] = Meaning(symbol.long_name, unit) if unit else Meaning(symbol.long_name)
+    return meanings
 
 
 class Record(NamedTuple):

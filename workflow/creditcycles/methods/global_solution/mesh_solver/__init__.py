@@ -17,11 +17,14 @@ Its next value depends on z', so the table then holds g itself for each z', and 
 1. `first_guess` offers several starts, such as the first-order rule. The next is tried when one fails.
 2. `box` finds where the economy lives. It solves on a coarse mesh, simulates, and moves the mesh to the simulated
    states, until the simulation stays inside.
-3. `refinement` then solves on ever finer meshes, until the moments and the binding frequencies stop moving.
+3. `refinement` then solves on ever finer meshes, until the moments and the binding frequencies stop moving
+   (`settling`). Where the chain stands for continuous shocks, it first does the same with ever finer chains, and
+   `kink_placement` locates each constraint's kink between their states.
 
 Each solve on a mesh is `time_iteration`. A sweep solves every node under the present table (`period`, by Newton's
 method), evaluates the terms there, and takes their mean over the chain, which is the next table. Anderson's method
-accelerates the sweeps. `placement` decides where the nodes go, and `budget` ends a search that goes on for too long.
+accelerates the sweeps. `placement` decides where the nodes go, within the states' `domain`. `budget` ends a search
+that goes on for too long, and `smaller_shocks` finds how far a refused model gets.
 
 **The result** is a `MeshPolicy`: an `Economy`, a mesh and its table. From it follow the `ergodic` distribution and its
 moments, the `responses` to shocks, and the Euler errors in `accuracy`.

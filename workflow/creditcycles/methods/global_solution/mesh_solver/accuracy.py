@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from creditcycles.methods.global_solution.mesh_solver import kink_placement, many_periods
+from creditcycles.methods.global_solution.mesh_solver import many_periods
 from creditcycles.methods.global_solution.mesh_solver.ergodic import NEGLIGIBLE, ErgodicDistribution
 from creditcycles.methods.recursive.steady_values import TINY
 from creditcycles.numerics.arrays import BoolArray, FloatArray, IntArray
@@ -40,16 +40,10 @@ def euler_errors(ergodic: ErgodicDistribution) -> FloatArray:
     next_states = economy.next_states(np.tile(unknowns, (chain_size, 1)), tomorrow)
     next_unknowns = policy.solve_at(next_states, tomorrow)
     next_terms = many_periods.evaluate_terms(economy.equations, policy.table, next_unknowns, next_states, tomorrow)
-    next_terms = kink_placement.with_kinks_placed(
-        next_terms.reshape(chain_size, points, -1),
-        economy,
-        next_unknowns.reshape(chain_size, points, -1),
-        kink_placement.axes_across_kinks(economy, policy.unknowns),
-    )
 
     following = np.zeros_like(used)
     sizes = np.zeros_like(used)
-    for next_shock_state, terms in enumerate(next_terms):
+    for next_shock_state, terms in enumerate(next_terms.reshape(chain_size, points, -1)):
         chance = economy.chain.transition[shock_states, next_shock_state, None]
         following += np.where(chance > 0, chance * terms, 0)
         sizes += np.where(chance > 0, chance * np.abs(terms), 0)

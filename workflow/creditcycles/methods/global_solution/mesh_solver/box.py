@@ -58,7 +58,7 @@ class _Search:
 
     def iteration_from(self, guess: MeshPolicy, plain_sweeps: int, *, is_our_box: bool = True) -> TimeIteration:
         self.budget.progress = f"while looking for the range of the states, in a box {guess.box_in_words}"
-        iteration = TimeIteration(guess, self.problem.term_scale, self.budget, is_rough=True)
+        iteration = TimeIteration(guess, self.problem.term_scale, self.budget)
         try:
             iteration.iterate_plainly(plain_sweeps)
         except NoEquilibrium as failure:

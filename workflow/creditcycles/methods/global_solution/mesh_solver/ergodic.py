@@ -16,12 +16,13 @@ from typing import NamedTuple
 import numpy as np
 
 from creditcycles.analysis import raw_moments
+from creditcycles.methods.global_solution.chain import ShockChain
 from creditcycles.methods.global_solution.mesh_solver import kink_placement, many_periods
 from creditcycles.methods.global_solution.mesh_solver.budget import Budget
 from creditcycles.methods.global_solution.mesh_solver.mesh_policy import MeshPolicy
 from creditcycles.methods.global_solution.mesh_solver.simulated_states import SimulatedStates, simulate_states
 from creditcycles.numerics.arrays import BoolArray, FloatArray, IntArray
-from creditcycles.numerics.distribution import lottery
+from creditcycles.numerics.distribution import lottery, stationary
 from creditcycles.numerics.mesh import Mesh
 from creditcycles.numerics.transition import ChainTransition
 
@@ -64,13 +65,16 @@ def draw_histories(
 class ErgodicDistribution:
     """Its arrays start with the axes (state of the chain, node of `mesh`)."""
 
-    def __init__(self, policy: MeshPolicy, starts: FloatArray, budget: Budget | None = None) -> None:
-        """`starts` (point, state) lie in the ergodic set."""
+    def __init__(
+        self, policy: MeshPolicy, starts: FloatArray, budget: Budget | None = None, guess: FloatArray | None = None
+    ) -> None:
+        """`starts` (point, state) lie in the ergodic set. Without a `guess` of the mass, it is simulated from there."""
         self.policy = policy
         self.economy = policy.economy
         self.mesh = fine_mesh(policy.mesh)
         self.nodes_sharing = 3 if len(self.mesh.axes) > 1 else 2  # along each axis, in `transition`
         self._starts = starts
+        self._guess = guess
         self._values: dict[tuple[str, ...], FloatArray] = {}  # by their names. Many results ask for the same
         self._count_work = budget.spend_on_masses if budget else None
         self.unknowns = policy.solve_on(self.mesh)
@@ -99,7 +103,9 @@ class ErgodicDistribution:
     @cached_property
     def mass(self) -> FloatArray:
         """The stationary distribution of `transition`, from which all moments are taken."""
-        guess = self.simulated.mass_on(self.mesh, self.economy.chain.size)
+        guess = self._guess
+        if guess is None:
+            guess = self.simulated.mass_on(self.mesh, self.economy.chain.size)
         return self.transition.ergodic(guess, self._count_work)
 
     @cached_property
@@ -110,6 +116,13 @@ class ErgodicDistribution:
             mass = self._transition_sharing_among(2).ergodic(self.mass)
         mass = np.where(self.unsolved, 0, mass.clip(0))
         return mass / mass.sum()
+
+    def guess_on_chain(self, chain: ShockChain) -> FloatArray:
+        """Of the mass on the same mesh, under another chain for the same continuous shocks."""
+        given_the_shocks = self.mass.clip(0) + NEGLIGIBLE**2
+        given_the_shocks /= given_the_shocks.sum(axis=1, keepdims=True)
+        guess = (self.economy.chain.weights_at_states_of(chain) @ given_the_shocks).clip(0)
+        return guess * (stationary(chain.transition) / guess.sum(axis=1))[:, None]
 
     @property
     def mean_state(self) -> FloatArray:

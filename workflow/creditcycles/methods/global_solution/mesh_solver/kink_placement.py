@@ -1,18 +1,16 @@
-"""Constraints under continuous shocks, for which the chain only stands.
+"""How often each constraint binds under continuous shocks, for which the chain only stands.
 
 A constraint starts to bind somewhere between two states of the chain. Counting whole states would move its frequency
-in steps, and would bias each expectation. So the kink is located there, from the constraint's signed unknown.
+in steps. So from each state that is handed on, the kink is located there by the constraint's signed unknown.
 """
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from creditcycles.methods.global_solution.mesh_solver.economy import Economy
 from creditcycles.numerics.arrays import FloatArray, IntArray
 from creditcycles.numerics.distribution import lottery
-from creditcycles.numerics.even_chains import Kinks, axis_across_kinks
+from creditcycles.numerics.even_chains import axis_across_kinks, shares_above_zero
 
 if TYPE_CHECKING:
     from creditcycles.methods.global_solution.mesh_solver.ergodic import ErgodicDistribution
@@ -26,29 +24,6 @@ _ROUNDING = 1e-9  # of an interpolated share that is 0 or 1
 class Binding(NamedTuple):
     frequencies: FloatArray  # for each constraint, and then for any
     given_the_shocks: FloatArray  # (state of the chain, constraint): the chance that it binds at just those values
-
-
-def axes_across_kinks(economy: Economy, unknowns: FloatArray) -> list[int]:
-    """For each constraint, the axis of the chain's grid along which its kink is located. None for a chain as it is.
-
-    `unknowns` is (state of the chain, point, unknown).
-    """
-    chain = economy.chain
-    if not chain.is_continuous:
-        return []
-    weights = np.broadcast_to(chain.transition[chain.size // 2, :, None], unknowns.shape[:2])
-    return [axis_across_kinks(each, weights, chain.grid_shape) for each in np.moveaxis(economy.signed(unknowns), -1, 0)]
-
-
-def with_kinks_placed(terms: FloatArray, economy: Economy, unknowns: FloatArray, axes: Sequence[int]) -> FloatArray:
-    """The `terms` (state of the chain, point, term), so corrected that their means over the chain are true."""
-    if not axes:
-        return terms
-    signed = economy.signed(unknowns)
-    changes = np.zeros_like(terms)
-    for constraint, axis in enumerate(axes):
-        changes += Kinks(signed[..., constraint], economy.chain.grid_shape, axis).corrections(terms)
-    return terms + changes
 
 
 def _nodes_with_mass(mass: FloatArray, most: int) -> tuple[IntArray, FloatArray]:
@@ -91,7 +66,7 @@ def binding(ergodic: "ErgodicDistribution") -> Binding:
 
     def frequency_of(values: FloatArray) -> float:
         axis = axis_across_kinks(values.T, chances.T, chain.grid_shape)
-        return float(np.vdot(chances.T, Kinks(values.T, chain.grid_shape, axis).shares_above_zero()))
+        return float(np.vdot(chances.T, shares_above_zero(values.T, chain.grid_shape, axis)))
 
     frequencies = [frequency_of(each) for each in np.moveaxis(signed, -1, 0)]
     of_any = frequencies[0] if len(frequencies) == 1 else frequency_of(signed.max(axis=-1))

@@ -1,10 +1,9 @@
 """The table of expectations on a mesh, from which today's equations give all else at any state."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
 from scipy.ndimage import distance_transform_edt
 
 from creditcycles.methods.global_solution.chain import ShockChain
@@ -80,16 +79,8 @@ class MeshPolicy:
         )
 
     def on_chain(self, chain: ShockChain) -> "MeshPolicy":
-        """A first guess with another chain that stands for the same continuous shocks, along straight lines."""
-        own = self.economy.chain
-        # Each grid is even, so its nodes follow from their count and their spread.
-        process = own.names.index(next(iter(own.aims)))
-        spread_ratio = np.ptp(chain.linear_values[:, process]) / np.ptp(own.linear_values[:, process])
-        weights = []
-        for own_size, size in zip(own.grid_shape[:-1], chain.grid_shape[:-1], strict=True):
-            points = spread_ratio * np.linspace(-1, 1, size)
-            weights.append(make_interp_spline(np.linspace(-1, 1, own_size), np.eye(own_size), k=1)(points))
-        shares = reduce(np.kron, [*weights, np.eye(chain.grid_shape[-1])])
+        """A first guess with another chain that stands for the same continuous shocks."""
+        shares = self.economy.chain.weights_at_states_of(chain)
         return replace(
             self,
             economy=replace(self.economy, chain=chain),

@@ -32,11 +32,12 @@ RARE = 1e-4  # a chance too small to move a moment
 
 # The nodes for one state of the chain, by the number of endogenous states.
 _FIRST_NODES = {1: 40, 2: 300, 3: 800}
+_FIRST_NODES_IF_SMOOTH = 28  # with one state, where continuous shocks smooth the expectations
 _GROWTH = {1: 2.0, 2: 2.5, 3: 2.5}  # from one mesh to the next
 _MOST_MESHES = 10
 _MOST_NODES = 120_000  # in all states of the chain together
 _MOST_NODES_ON_A_LINE = 15_000  # the same with one state, whose distribution has eight times as many
-_NODES_ON_ANY_CHAIN = {1: 160, 2: 750, 3: 2000}  # for one state of a chain of our own, however many it has
+_NODES_ON_ANY_CHAIN = {1: 224, 2: 750, 3: 2000}  # for one state of a chain of our own, however many it has
 _LEEWAY = 1.001  # so that rounding does not drop a mesh of just that many nodes
 _FEWEST_GIVEN_NODES = 4  # along an axis, on the way to the number that the user has asked for
 
@@ -79,7 +80,8 @@ def _planned_totals(problem: Problem) -> list[float]:
     most = (_MOST_NODES_ON_A_LINE if count == 1 else _MOST_NODES) / cost_of_a_node
     if problem.chain.is_continuous:
         most = max(most, _NODES_ON_ANY_CHAIN[count])
-    totals = [min(_FIRST_NODES[count], most / growth)]
+    first = _FIRST_NODES_IF_SMOOTH if count == 1 and problem.chain.is_continuous else _FIRST_NODES[count]
+    totals = [min(first, most / growth)]
     while len(totals) < _MOST_MESHES and totals[-1] * growth <= _LEEWAY * most:
         totals.append(totals[-1] * growth)
     return totals
@@ -152,8 +154,15 @@ class _Refinement:
         self._repeats_left = _MOST_REPEATS
         self._chain_settling = None if problem.chain.is_continuous else NOTHING_TO_REFINE
 
-    def _solved(self, guess: MeshPolicy, before: ErgodicMoments | None, *, impatient: bool = False) -> MeshSolution:
-        """Its `settling` is from the moments `before`. The next mesh is placed by it."""
+    def _solved(
+        self,
+        guess: MeshPolicy,
+        before: ErgodicMoments | None,
+        *,
+        impatient: bool = False,
+        mass: FloatArray | None = None,
+    ) -> MeshSolution:
+        """Its `settling` is from the moments `before`. `mass` is a guess of its distribution."""
         problem = self._problem
         self._budget.progress = f"on {_in_words(guess)}, in a box {guess.box_in_words}"
         try:
@@ -161,15 +170,18 @@ class _Refinement:
         except NoEquilibrium as failure:
             detail = f"a rough solution was found, but on {_in_words(guess)} {failure.detail}. Try smaller shocks"
             raise NoEquilibrium(failure.reason, detail) from None
-        ergodic = ErgodicDistribution(iteration.policy, self._simulated.states, self._budget)
+        ergodic = ErgodicDistribution(iteration.policy, self._simulated.states, self._budget, mass)
         moments = ergodic.moments(problem.reported)
         settling = settling_of(ergodic, problem.reported, before, moments)
-        self._policy = iteration.policy
-        self._simulated = ergodic.simulated._replace(states=problem.within_domain(ergodic.simulated.states))
         self._sweeps += iteration.sweeps
         solution = MeshSolution(ergodic, moments, ergodic.chances_of_leaving(), settling, residual, self._sweeps)
         _log(solution, iteration)
         return solution
+
+    def _place_next_mesh_by(self, solution: MeshSolution) -> None:
+        simulated = solution.ergodic.simulated
+        self._policy = solution.ergodic.policy
+        self._simulated = simulated._replace(states=self._problem.within_domain(simulated.states))
 
     def _on_finer_chains(self, solution: MeshSolution) -> MeshSolution:
         """Solves with one chain after another on the same mesh, until the results settle.
@@ -179,8 +191,10 @@ class _Refinement:
         of_the_mesh = solution.settling
         solution = solution._replace(settling=Settling(least_settled=self._problem.reported[0]))
         for number, planned in enumerate(self._problem.finer_chains):
+            chain = planned.make()
+            guess = solution.ergodic.policy.on_chain(chain)
             try:
-                solution = self._solved(self._policy.on_chain(planned.make()), solution.moments)
+                solution = self._solved(guess, solution.moments, mass=solution.ergodic.guess_on_chain(chain))
             except (NoEquilibrium, OutOfWork) as failure:
                 if number == 0:
                     raise
@@ -189,7 +203,7 @@ class _Refinement:
             if solution.settling.is_settled:
                 break
         self._chain_settling = solution.settling
-        self._problem = replace(self._problem, chain=self._policy.economy.chain)
+        self._problem = replace(self._problem, chain=solution.ergodic.economy.chain)
         return solution._replace(settling=of_the_mesh)
 
     def _on_a_new_mesh(self, total: float, coarser: ErgodicMoments | None) -> MeshSolution:
@@ -252,6 +266,7 @@ class _Refinement:
                 self._repeats_left -= 1
             else:
                 coarser = solution.moments
+            self._place_next_mesh_by(solution)
             self._solved_margins = self._margins
             self._margins = np.where(too_narrow, _MARGIN_GROWTH * self._margins, self._margins)
         return solution

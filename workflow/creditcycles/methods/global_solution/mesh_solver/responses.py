@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import softmax
 
 from creditcycles.methods.global_solution.chain import ShockChain, surprises
-from creditcycles.methods.global_solution.mesh_solver.ergodic import NEGLIGIBLE, ErgodicDistribution
+from creditcycles.methods.global_solution.mesh_solver.ergodic import ErgodicDistribution
 from creditcycles.methods.recursive.steady_values import TINY
 from creditcycles.numerics.arrays import BoolArray, FloatArray
 from creditcycles.numerics.distribution import lottery
@@ -18,6 +18,7 @@ from creditcycles.numerics.distribution import lottery
 _SHARPNESS = 8.0  # a next state whose innovation is off by one standard deviation counts e^8 times less
 _BANDWIDTH = 0.5  # in standard deviations. It takes in three states of the coarsest chain for continuous shocks
 _WELL_POSED = 1e5  # a condition number. Above it, too few outcomes are near for a parabola
+_LEAST_MASS = 1e-3  # beside the mean mass of a node. Those with less are left out where each must be solved afresh
 _NOTHING_LEFT = 1e-6  # in standard deviations, of an innovation that the earlier ones explain
 
 
@@ -81,7 +82,7 @@ def _after_an_exact_shock(
     mesh = ergodic.mesh
     values = chances @ chain.levels_or_logs(chain.levels)
     policy = ergodic.policy.between_chain_states(chances, np.exp(values, out=values, where=chain.in_logs))
-    rows, nodes = np.nonzero(np.abs(ergodic.mass) > NEGLIGIBLE)
+    rows, nodes = np.nonzero(np.abs(ergodic.mass) > _LEAST_MASS / ergodic.mass.size)
     unknowns = policy.solve_at(ergodic.handed_on[rows, nodes, 0], rows)
     is_solved = np.isfinite(unknowns[:, 0])
     mass = ergodic.mass[rows, nodes][is_solved]

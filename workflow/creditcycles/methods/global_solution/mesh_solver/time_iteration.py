@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 
 from creditcycles.errors import NoEquilibrium, Reason
-from creditcycles.methods.global_solution.mesh_solver import kink_placement, many_periods
+from creditcycles.methods.global_solution.mesh_solver import many_periods
 from creditcycles.methods.global_solution.mesh_solver.budget import Budget
 from creditcycles.methods.global_solution.mesh_solver.mesh_policy import (
     MeshPolicy,
@@ -49,25 +49,13 @@ class TimeIteration:
     Its private arrays have a row for each state of the chain and node, with the node changing fastest.
     """
 
-    def __init__(
-        self,
-        start: MeshPolicy,
-        term_scale: FloatArray,
-        budget: Budget,
-        *,
-        impatient: bool = False,
-        is_rough: bool = False,
-    ) -> None:
-        """If it is `impatient`, it raises `Astray` and does not use up its sweeps in that case.
-
-        If it `is_rough`, it does not place kinks between the states of the chain.
-        """
+    def __init__(self, start: MeshPolicy, term_scale: FloatArray, budget: Budget, *, impatient: bool = False) -> None:
+        """If it is `impatient`, it raises `Astray` and does not use up its sweeps in that case."""
         self.policy = start
         self.sweeps = 0
         self._term_scale = term_scale
         self._budget = budget
         self._must_calm_down = impatient
-        self._kink_axes = [] if is_rough else kink_placement.axes_across_kinks(start.economy, start.unknowns)
         rows = start.solved.size
         self._nodes = many_periods.NodeSolutions(
             unknowns=start.unknowns.reshape(rows, -1).copy(),
@@ -147,7 +135,6 @@ class TimeIteration:
         mesh = self.policy.mesh
         unknowns = filled_from_nearest(self._nodes.unknowns.reshape(*solved.shape, -1), solved, mesh)
         terms = filled_from_nearest(self._nodes.terms.reshape(*solved.shape, -1), solved, mesh)
-        terms = kink_placement.with_kinks_placed(terms, economy, unknowns, self._kink_axes)
         if not economy.form.has_stand_in:  # with one, `period` takes the mean
             terms = (economy.chain.transition @ terms.reshape(len(terms), -1)).reshape(terms.shape)
 
@@ -188,9 +175,9 @@ class TimeIteration:
             except _SignChanged:
                 continue
         if not self.sweeps:
+            where = f" {self.policy.box_in_words}" if self.policy.mesh.axes else ""
             raise NoEquilibrium(
-                Reason.INFEASIBLE,
-                f"in some state of the shocks, the equations have no solution {self.policy.box_in_words}",
+                Reason.INFEASIBLE, f"in some state of the shocks, the equations have no solution{where}"
             )
 
     def _spreads(self) -> FloatArray:
