@@ -13,6 +13,7 @@ from creditcycles.storage.ledger import Record, SetAside
 KINDS = ("calibration", "steady_state", "solution", "simulation", "sweep", "figure", "table")
 MOST_NAMED = 10  # errors, or files that were set aside
 
+_LEFT_OUT = "Warning, left out of the exhibits"  # as pipeline/exhibits.py starts such a line
 _CHANGE = re.compile(r"before: (.*) now: (.*)")
 _ENTRY = re.compile(r"'(\w+)': (\([^()]*\)|\[[^\[\]]*\]|[^,{}]+)")  # a key, with a tuple, a list or a plain value
 _CALLS = re.compile(r'^RuleException:\nUserError in file .*?:\n(.*?)(\n  File ".*)?$', re.DOTALL)
@@ -73,6 +74,15 @@ def _warnings(heading: str, by_file: Mapping[str, str]) -> Iterator[str]:
             yield f"{heading}, {paper} {cases}: {caveat}"
 
 
+def _without_repeats(said: Sequence[str]) -> Iterator[str]:
+    """A warning that an exhibit leaves out needs no line of its own if another line gives it."""
+    others = [line for line in said if not line.startswith(_LEFT_OUT)]
+    for line in said:
+        text = line.partition(": ")[2]
+        if not line.startswith(_LEFT_OUT) or not any(text in other for other in others):
+            yield line
+
+
 def lines(notes: Sequence[str], records: Sequence[Record], tallies: Sequence[Tally]) -> Iterator[str]:
     computed: Counter[str] = Counter()
     for tally in tallies:
@@ -84,9 +94,10 @@ def lines(notes: Sequence[str], records: Sequence[Record], tallies: Sequence[Tal
     counts = [f"{computed[kind]} {kind.replace('_', ' ')}s" for kind in KINDS]
     yield f"Computed: {', '.join(counts)}."
 
-    yield from dict.fromkeys(line for record in records for line in record.remark.splitlines())
-    yield from _warnings("Expected warning", {tally.output: tally.expected_warning for tally in tallies})
-    yield from _warnings("Warning", {record.path: record.warning for record in records})
+    said = list(dict.fromkeys(line for record in records for line in record.remark.splitlines()))
+    said += _warnings("Expected warning", {tally.output: tally.expected_warning for tally in tallies})
+    said += _warnings("Warning", {record.path: record.warning for record in records})
+    yield from _without_repeats(said)
 
     errors = problems(records) + [tally.error for tally in tallies if tally.error]
     errors = list(dict.fromkeys(errors))

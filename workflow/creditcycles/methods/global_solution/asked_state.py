@@ -52,7 +52,10 @@ def exogenous_in(form: RecursiveForm, state: Mapping[str, Array], steady: FloatA
 
 def steady_start_of(form: RecursiveForm, levels: Mapping[str, float]) -> Starts:
     """Both solvers read a start alike, so a welfare gain can compare a run of each."""
-    states = np.array([[levels[name] for name in form.states]])
+    names = list(form.states)
+    if form.has_stand_in:
+        names.append(form.carried[form.stand_in])  # the state that it replaces
+    states = np.array([[levels[name] for name in names]])
     exogenous = np.array([[levels[name] for name in form.exogenous]])
     return Starts(np.ones(1), states, exogenous)
 

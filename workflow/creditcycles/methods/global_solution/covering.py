@@ -5,7 +5,7 @@ own range, as when households first sell houses to repay. So the mass is followe
 where it leaves, and time iteration runs again, until the mass stays inside.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -23,8 +23,8 @@ from creditcycles.numerics.distribution import lottery
 from creditcycles.numerics.mesh import Mesh
 from creditcycles.numerics.transition import ChainTransition
 
-_PERIODS = 100  # for which the mass is followed
-_FADING = 0.97  # each period counts this much less than the one before, as it does in lifetime utility
+PERIODS = 100  # for which the mass is followed
+FADING = 0.97  # each period counts this much less than the one before, as it does in lifetime utility
 _NEGLIGIBLE_VISITS = 2e-4  # discounted periods outside one side of the mesh
 _MOST_UNSOLVED_VISITS = 0.01  # the same at nodes with no solution. Sharing mass among nodes sends a little there
 _MARGIN = 0.05  # of an axis's length, beyond the furthest state that counts
@@ -32,6 +32,8 @@ _FEWEST_CELLS = 12  # across a widened axis
 _FEWEST_TO_THIN = 6  # nodes along an axis
 _MOST_WIDENINGS = 10
 _WORK = 200e6  # evaluations of one period's equations, as for a whole solve
+
+Visits = Callable[[MeshPolicy, Starts], tuple[FloatArray, FloatArray, float]]  # as `_visits`
 
 
 def _solved_on(mesh: Mesh, policy: MeshPolicy, budget: Budget) -> MeshPolicy:
@@ -65,8 +67,8 @@ def _visits(policy: MeshPolicy, starts: Starts) -> tuple[FloatArray, FloatArray,
     moves = shared_among_nodes(handed_on, np.repeat(np.arange(chain.size), mesh.size), chain.size)
     transition = ChainTransition(chain.transition, [moves])
     visits = np.zeros_like(mass)
-    for period in range(1, _PERIODS):
-        visits += _FADING**period * mass
+    for period in range(1, PERIODS):
+        visits += FADING**period * mass
         mass = transition.forward(mass)
     states = np.concatenate([starts.states, first.handed_on[solved], handed_on])
     return states, np.concatenate([weights, weights[solved], visits.ravel()]), float(visits[~policy.solved].sum())
@@ -100,7 +102,7 @@ def _ends_needed(mesh: Mesh, states: FloatArray, visits: FloatArray) -> FloatArr
     return ends
 
 
-def _covering(own: MeshPolicy, refinement: int, starts: Starts, budget: Budget) -> MeshPolicy:
+def _covering(own: MeshPolicy, refinement: int, starts: Starts, visits_of: Visits, budget: Budget) -> MeshPolicy:
     def mesh_with(ends: FloatArray) -> Mesh:
         base = _thinned(own.mesh) if refinement < 0 else own.mesh
         axes = [_widened(axis, low, high) for axis, (low, high) in zip(base.axes, ends, strict=True)]
@@ -108,7 +110,7 @@ def _covering(own: MeshPolicy, refinement: int, starts: Starts, budget: Budget) 
 
     policy = own if refinement >= 0 else _solved_on(mesh_with(own.mesh.ends), own, budget)
     for _ in range(_MOST_WIDENINGS):
-        states, visits, unsolved = _visits(policy, starts)
+        states, visits, unsolved = visits_of(policy, starts)
         ends = _ends_needed(policy.mesh, states, visits)
         if (ends == policy.mesh.ends).all():
             break
@@ -122,13 +124,13 @@ def _covering(own: MeshPolicy, refinement: int, starts: Starts, budget: Budget) 
     return _solved_on(policy.mesh.divided(2**refinement), policy, budget) if refinement > 0 else policy
 
 
-def covering(own: MeshPolicy, refinement: int, starts: Sequence[Starts]) -> MeshPolicy:
+def covering(own: MeshPolicy, refinement: int, starts: Sequence[Starts], visits_of: Visits = _visits) -> MeshPolicy:
     """The solution on a mesh that holds the way from all `starts`. Each step of `refinement` halves its cells."""
     if not own.mesh.axes:
         return own
     together = Starts(*map(np.concatenate, zip(*starts, strict=True)))
     try:
-        return _covering(own, refinement, together, Budget(_WORK))
+        return _covering(own, refinement, together, visits_of, Budget(_WORK))
     except OutOfWork:
         detail = f"solving along the transition used all its {_WORK:,.0f} evaluations of the equations"
         raise NoEquilibrium(Reason.NOT_CONVERGED, detail) from None

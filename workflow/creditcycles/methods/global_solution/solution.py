@@ -29,6 +29,7 @@ from creditcycles.methods.global_solution.mesh_solver.many_periods import chain_
 from creditcycles.methods.global_solution.mesh_solver.mesh_policy import MeshPolicy
 from creditcycles.methods.global_solution.mesh_solver.responses import mass_times_innovations
 from creditcycles.methods.global_solution.names import CHOICE, MESH, SHOCK_STATE, SOLVER
+from creditcycles.methods.global_solution.stand_in_valuation import StandInValuation
 from creditcycles.methods.global_solution.valuation import MeshValuation, refinements_of
 from creditcycles.methods.recursive.named_rule import RecursiveRule
 from creditcycles.methods.recursive.shock_process import ShockProcess
@@ -177,7 +178,8 @@ class GlobalSolution:
         return steady_start_of(self._economy.form, levels)
 
     def valuation(self, refinement: int, starts: Sequence[Starts], processes: Sequence[str]) -> MeshValuation:
-        return MeshValuation(self.mesh_policy, self.record.mean_state, refinement, starts)
+        kind = StandInValuation if self._economy.form.has_stand_in else MeshValuation
+        return kind(self.mesh_policy, self.record.mean_state, refinement, starts)
 
     def report(self, values: FloatArray) -> Report:
         return report_of(self.variables, values, "state of the shocks' Markov chain")

@@ -9,7 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from creditcycles.analysis.valuation import Recursion, Starts
-from creditcycles.errors import NoEquilibrium, ParameterError, Reason
+from creditcycles.equations.recursive.form import RecursiveForm
+from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.methods.global_solution.covering import covering
 from creditcycles.methods.global_solution.first_period import FirstPeriod
 from creditcycles.methods.global_solution.mesh_solver.economy import Economy
@@ -33,38 +34,44 @@ def refinements_of(policy: MeshPolicy) -> Sequence[int]:
     return [-1, 0, *finer] if policy.mesh.axes else [0]
 
 
-def _inputs(
+def replaced_lag_of(form: RecursiveForm) -> int:
+    """The position among the unknowns of the lag that a stand-in replaces. It is the last before the signed ones."""
+    return form.first_signed - 1
+
+
+def inputs_of(
     recursion: Recursion, economy: Economy, states: FloatArray, shock_states: IntArray, unknowns: FloatArray
 ) -> list[FloatArray]:
     """Each as (point), from the states that were carried in and the unknowns that were solved for there."""
-    today = [name.name for name in recursion.inputs if name.lead == 0]
-    values = economy.values(today, unknowns, shock_states)
-    return [
-        values[:, today.index(name.name)] if name.lead == 0 else states[:, economy.form.states.index(name.name)]
-        for name in recursion.inputs
-    ]
+    form = economy.form
+    inputs = []
+    for name in recursion.inputs:
+        if name.lead == 0:
+            inputs.append(economy.values([name.name], unknowns, shock_states)[:, 0])
+        elif name.name in form.states:
+            inputs.append(states[:, form.states.index(name.name)])
+        else:
+            inputs.append(unknowns[:, replaced_lag_of(form)])
+    return inputs
 
 
 class MeshValuation:
     """A start's states are last period's levels, and its shocks are the levels of the chain's variables."""
 
     def __init__(self, own: MeshPolicy, mean_state: FloatArray, refinement: int, starts: Sequence[Starts]) -> None:
-        form = own.economy.form
-        if form.has_stand_in:
-            raise ParameterError(
-                f"welfare: {form.states[form.stand_in]} replaces a state, and it moves with prices, so two economies "
-                "cannot be started from the same holdings. Remove its label `replaces`."
-            )
-        self._policy = covering(own, refinement, starts)
-        self._mean_state = mean_state
+        assert not own.economy.form.has_stand_in  # see `StandInValuation`
+        self._use(covering(own, refinement, starts), mean_state)
         self._first_periods: list[tuple[Starts, FirstPeriod]] = []
 
-        mesh = self._policy.mesh
-        chain_size = own.economy.chain.size
+    def _use(self, policy: MeshPolicy, mean_state: FloatArray) -> None:
+        self._policy = policy
+        self._mean_state = mean_state
+        mesh = policy.mesh
+        chain_size = policy.economy.chain.size
         self._node_states = np.tile(mesh.states, (chain_size, 1))
         self._node_shocks = np.repeat(np.arange(chain_size), mesh.size)
         # A corner that the economy never visits may point far outside, where extrapolation would not converge.
-        coordinates = mesh.coordinates(own.economy.handed_on(self._policy.unknowns)[:, :, 0])
+        coordinates = mesh.coordinates(policy.economy.handed_on(policy.unknowns))
         self._handed_on = np.ascontiguousarray(mesh.states_at(coordinates.clip(*mesh.ends.T)))
 
     def long_run(self) -> Starts:
@@ -77,7 +84,7 @@ class MeshValuation:
         """The flow and the discount factor, each (state of the chain, node). An undefined one is its neighbour's."""
         policy = self._policy
         unknowns = policy.unknowns.reshape(policy.solved.size, -1)
-        inputs = _inputs(recursion, policy.economy, self._node_states, self._node_shocks, unknowns)
+        inputs = inputs_of(recursion, policy.economy, self._node_states, self._node_shocks, unknowns)
         both = np.stack(recursion.at(inputs), axis=-1).reshape(*policy.solved.shape, 2)
         is_defined = policy.solved & np.isfinite(both).all(axis=-1)
         if not is_defined.any(axis=1).all():
@@ -92,7 +99,7 @@ class MeshValuation:
         return [cubic_at(packed_mesh, cubics[row : row + 1], points)[0, :, 0] for row, points in enumerate(states)]
 
     def _one_period_earlier(self, flow: FloatArray, discount: FloatArray, table: FloatArray) -> FloatArray:
-        expected = np.array(self._interpolated(table, list(self._handed_on)))
+        expected = np.array(self._interpolated(table, list(self._handed_on[:, :, 0])))
         return self._policy.economy.chain.transition @ (flow + discount * expected)
 
     def _for_ever(self, recursion: Recursion) -> FloatArray:
@@ -118,18 +125,21 @@ class MeshValuation:
         self._first_periods.append((starts, first))
         return first
 
-    def present_values(self, periods: Sequence[Recursion], starts: Starts) -> FloatArray:
+    def _table_after_the_first(self, periods: Sequence[Recursion]) -> FloatArray:
         table = self._for_ever(periods[-1])
         for recursion in reversed(periods[1:-1]):
             table = self._one_period_earlier(*self._at_nodes(recursion), table)
-        return self._at_starts(periods[0], table, starts, self._first_period(starts))
+        return table
+
+    def present_values(self, periods: Sequence[Recursion], starts: Starts) -> FloatArray:
+        return self._at_starts(periods[0], self._table_after_the_first(periods), starts, self._first_period(starts))
 
     def _at_starts(self, recursion: Recursion, table: FloatArray, starts: Starts, first: FirstPeriod) -> FloatArray:
         groups = [np.flatnonzero(first.is_solved & (first.rows == row)) for row in range(len(first.weights))]
         by_group = self._interpolated(first.interpolated(table), [first.handed_on[group] for group in groups])
         expected = np.full(len(starts.weights), np.nan)
         expected[np.concatenate(groups)] = np.concatenate(by_group)
-        flow, discount = recursion.at(_inputs(recursion, first.economy, starts.states, first.rows, first.unknowns))
+        flow, discount = recursion.at(inputs_of(recursion, first.economy, starts.states, first.rows, first.unknowns))
         return flow + discount * expected
 
     def bias(self, recursion: Recursion, starts: Starts) -> float:
