@@ -93,6 +93,7 @@ labels:
   galerkin_ceiling: The paper's method and ceiling
   procyclical: Procyclical ceiling
   countercyclical: Countercyclical ceiling
+  usury_slope: Slope of the ceiling ζ
 
 # Settings of a figure, such as  responses: {periods: 40, width: 6.5, height: 4, dpi: 300, title: Text}
 # Or your own figures, such as  mine: {scenarios: [a, b], variables: [output, credit], shock: e}

@@ -124,8 +124,8 @@ labels:
   ra_cal1: Calibration 1, risk averse
   rn_cal2: Calibration 2, risk neutral
   ra_cal2: Calibration 2, risk averse
-  ra_cal2_sigma4: Calibration 2, risk averse, higher σ_B
-  ra_cal1_exact: Calibration 1, risk averse, with exact paths
+  ra_cal2_sigma4: Calibration 2, averse, higher σ_B
+  ra_cal1_exact: Calibration 1, averse, exact
 
 # Paths after shocks, such as  slump: {shocks: {e: [-0.01, -0.01]}, start: {k: -5%}}
 # Or through targets, as in  {targets: {y: {to: -2%, periods: 4}}, by: e}

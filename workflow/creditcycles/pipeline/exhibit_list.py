@@ -1,6 +1,7 @@
 """The exhibits of a study: its paper's own, those that any paper gets, and those that its YAML file names."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from creditcycles.analysis.formulas import results_behind
@@ -196,15 +197,21 @@ def _generic_tables(study: Study) -> Iterator[Listed]:
     yield from _of_comparisons(study, "table:methods_table")
 
 
-def _is_wanted(exhibit: Exhibit, study: Study) -> bool:
-    """An exhibit with a `when` needs a scenario that has those values."""
-    return any(exhibit.when.items() <= scenario.values.items() for scenario in study.scenarios.values())
+def _if_wanted(exhibit: Exhibit, study: Study) -> Iterator[Exhibit]:
+    """An exhibit with a `when` needs a scenario that has those values. If all such are on request, so is it."""
+    suitable = tuple(name for name, each in study.scenarios.items() if exhibit.when.items() <= each.values.items())
+    if not suitable:
+        return
+    if exhibit.scenarios == EVERY_SCENARIO and set(suitable).isdisjoint(study.default_scenarios):
+        yield replace(exhibit, scenarios=suitable)
+    else:
+        yield exhibit
 
 
 def exhibits_of(study: Study, kind: str) -> Iterator[Listed]:
     """The figures or the tables, as `kind` says. Of two with one name, the first that can be made is meant."""
     paper = study.model.paper
     for exhibit in paper.figures if kind == "figure" else paper.tables:
-        if _is_wanted(exhibit, study):
-            yield Listed(exhibit, is_generic=False)
+        for wanted in _if_wanted(exhibit, study):
+            yield Listed(wanted, is_generic=False)
     yield from _generic_figures(study) if kind == "figure" else _generic_tables(study)

@@ -14,7 +14,7 @@ from creditcycles import code_digest
 from creditcycles.config import sweep_cost
 from creditcycles.config.experiments import Scenario, Study, Sweep, grid, point_names
 from creditcycles.config.sampling import Sampling
-from creditcycles.config.targets import request
+from creditcycles.config.targets import has_free_keys, request
 from creditcycles.declarations.schema import Cost
 from creditcycles.pipeline.dependencies import stage_code
 from creditcycles.pipeline.parts import Draws, GridPoints
@@ -102,7 +102,8 @@ def _add_sweep(outline: Outline, study: Study, name: str, sweep: Sweep, cluster:
     names = point_names(sweep.axes)
     params = _sweep_params(study, sweep)
     point_cost = Cost(sweep.cost.seconds / len(names), sweep.cost.megabytes)
-    can_have_files = not _is_cheap(study, sweep) and len(names) <= POINTS_WITH_FILES
+    are_points_quick = study.model.is_cheap(sweep.base.values, sweep.axes) and not has_free_keys(sweep.base.targets)
+    can_have_files = not are_points_quick and len(names) <= POINTS_WITH_FILES
     is_worth_submitting = point_cost.seconds * runs_of(sweep.base) >= SECONDS_WORTH_SUBMITTING
     in_parts = not can_have_files or (cluster and not is_worth_submitting)
     targets = ["on_request"] if sweep.on_request else ["all", "sweeps", paper]

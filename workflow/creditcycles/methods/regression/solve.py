@@ -8,11 +8,10 @@ import numpy as np
 
 from creditcycles.analysis.raw_moments import mean_and_sd
 from creditcycles.declarations.caveats import Caveat
-from creditcycles.equations.model_file import ModelFile
 from creditcycles.errors import NoEquilibrium
 from creditcycles.methods.global_solution import caveats
 from creditcycles.methods.global_solution.solve import as_solved
-from creditcycles.methods.global_solution.stored import Meaning
+from creditcycles.methods.global_solution.stored import meanings_of
 from creditcycles.methods.recursive.shock_process import ShockProcess
 from creditcycles.methods.regression import on_a_mesh
 from creditcycles.methods.regression.fitting.policy import Periods, Policy
@@ -42,14 +41,6 @@ class _Moves(NamedTuple):
     moments: float = math.nan  # the largest of a mean or a standard deviation, in standard deviations
     least_settled: str = ""  # the variable that made it
     binding: float = math.nan
-
-
-def meanings_of(file: ModelFile) -> dict[str, Meaning]:
-    meanings = {}
-    for name, symbol in (file.variables | file.shocks).items():
-        unit = symbol.labels.get("unit")
-        meanings[name] = Meaning(symbol.long_name, unit) if unit else Meaning(symbol.long_name)
-    return meanings
 
 
 def scale_of(policy: Policy, names: Sequence[str]) -> FloatArray:
