@@ -1,6 +1,7 @@
 """The figure of a comparison: accuracy and cost, then moments, then the responses to a rise and to a fall."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -30,7 +31,7 @@ def _solved(data: xr.Dataset) -> dict[str, int]:
     return {method: index for index, (method, why) in enumerate(data["refusal"].to_series().items()) if not why}
 
 
-def _dot(index: int) -> dict[str, str]:
+def _dot(index: int) -> dict[str, Any]:
     return {"color": style.line(index)["color"], "marker": _MARKERS[index % len(_MARKERS)], "linestyle": ""}
 
 
@@ -51,7 +52,7 @@ def _in_powers_of_ten(panel: Axes) -> None:
     low, high = np.log10(panel.get_xlim())
     exponents = MaxNLocator(3, integer=True).tick_values(np.floor(low), np.ceil(high))
     panel.set_xlim(10 ** exponents[0], 10 ** exponents[-1])
-    panel.set_xticks(10.0**exponents)
+    panel.set_xticks(np.power(10.0, exponents))
     panel.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}".replace("e-0", "e−")))
     panel.xaxis.set_minor_locator(NullLocator())
 

@@ -6,7 +6,7 @@ method is close only if its moments, binding frequencies and responses are, what
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -102,7 +102,7 @@ def _gaps(data: xr.Dataset, method: str, best: str) -> Iterator[Gap]:
     least = _STANDS_STILL * pair["natural_size"]
     sd = np.maximum(pair["sd"][1], least)
     response = abs(pair[["irf", "irf_negative"]].isel(method=1).to_dataarray("sign")).max(["sign", "shock", "period"])
-    allowed = {
+    allowed: dict[str, Any] = {
         "binding_frequency": FREQUENCY_GAP,
         "sd": SD_GAP * sd,
         "mean": MEAN_GAP * sd,

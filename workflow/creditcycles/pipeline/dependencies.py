@@ -93,7 +93,7 @@ def stage_params(
 ) -> dict[str, Any]:
     seen = request_seen_by(stage, targets)
     keys = [key for key in model.keys if key not in seen["free"]] if seen else model.visible[stage]
-    params = {
+    params: dict[str, Any] = {
         "parameters": {key: values[key] for key in keys},
         "code": stage_code(model, stage, values, fitted=bool(seen)),
     }

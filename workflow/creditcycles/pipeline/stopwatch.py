@@ -13,7 +13,7 @@ class Reading:
     seconds: float = 0.0  # known once the work has ended
 
 
-class _Compiling(event.Listener):  # type: ignore[misc]
+class _Compiling(event.Listener):
     """Numba holds one lock while it compiles a kernel or reads it from its cache, and may take it again inside."""
 
     def __init__(self) -> None:

@@ -17,6 +17,7 @@ from creditcycles.equations.constraints import constraints, in_plain_units, is_k
 from creditcycles.equations.expressions import Call, Expression, Name, call, operand, walk
 from creditcycles.equations.plain_kinks import terms_of
 from creditcycles.equations.recursive.expectations import looks_ahead
+from creditcycles.equations.scanner import Place
 from creditcycles.equations.symbolic import interpreted
 from creditcycles.model.compiled import Formulas
 from creditcycles.model.linearisation import natural_scale
@@ -118,8 +119,8 @@ class ScaledResiduals:
             holds_it = [Name(name) in walk(system.residuals[row]) for row in rows]
             self._switched.append(np.flatnonzero(holds_it))
 
-        places = {}
-        of_constraints = []
+        places: dict[Expression, Place] = {}
+        of_constraints: list[Expression] = []
         for position, (row, tree) in enumerate(zip(rows, self._trees, strict=True)):
             places |= dict.fromkeys(_sides(tree), system.places[row])
             if isinstance(tree, _Kink) or any(position in each for each in self._switched):

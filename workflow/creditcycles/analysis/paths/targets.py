@@ -99,7 +99,7 @@ class _Search:
         self._slopes = np.column_stack(columns)
         if self._why_singular():
             raise np.linalg.LinAlgError
-        return np.linalg.solve(self._slopes, misses)
+        return np.asarray(np.linalg.solve(self._slopes, misses), float)
 
     def _why_singular(self) -> str:
         """What the latest slopes say against the choice of shocks. It is empty if they say nothing."""

@@ -37,7 +37,7 @@ class _FirstPeriod:
         economy = policy.economy
         weights = chain_weights(economy.chain, starts.shocks, "cubic")
         self.shock_states = weights.argmax(axis=1)
-        is_on_the_chain = np.isin(weights, (0, 1)).all(axis=1)
+        is_on_the_chain = np.asarray(np.isin(weights, (0, 1)).all(axis=1))
         # The steady state, whose weight is one, merely has no gain if the chain lacks it.
         if not is_on_the_chain[starts.weights < 1].all():
             raise ParameterError(

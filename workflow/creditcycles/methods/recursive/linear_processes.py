@@ -95,7 +95,9 @@ def _misses(steady: SteadyState, process: VectorProcess, rows: list[int], shock_
 
 def _solved_out(by_today: FloatArray, slopes: FloatArray) -> FloatArray:
     """A slope that is not finite is left as it is, and fails the test of linearity."""
-    return np.linalg.solve(by_today, slopes) if np.isfinite(by_today).all() else slopes
+    if not np.isfinite(by_today).all():
+        return slopes
+    return np.asarray(np.linalg.solve(by_today, slopes), float)
 
 
 def _leaves_its_curve(process: VectorProcess, shock_factor: FloatArray) -> BoolArray:
@@ -104,7 +106,8 @@ def _leaves_its_curve(process: VectorProcess, shock_factor: FloatArray) -> BoolA
         return np.zeros(len(process.names), bool)
     variances = np.diag(long_run_covariance(process.motion, process.impact @ shock_factor))
     reach = _REACH * np.sqrt(variances.clip(0))
-    return np.isnan(process.levels_at(np.array([-reach, reach]))).any(axis=0)
+    lowest, highest = process.levels_at(np.array([-reach, reach]))
+    return np.isnan(lowest) | np.isnan(highest)
 
 
 def _best_fit(

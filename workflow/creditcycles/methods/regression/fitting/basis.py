@@ -65,7 +65,7 @@ class BasisScratch(NamedTuple):
 @lru_cache(maxsize=64)
 def _monomials(dimension: int, degree: int) -> dict[tuple[int, ...], int]:
     """The position of each polynomial, which is named by its axes: (0, 0, 2) has order two in w₀ and one in w₂."""
-    names = []
+    names: list[tuple[int, ...]] = []
     for total in range(degree + 1):
         names += combinations_with_replacement(range(dimension), total)
     return {name: position for position, name in enumerate(names)}

@@ -109,7 +109,7 @@ def _log_signs(swept: Sweep, least_squares: LeastSquares, expectations: FloatArr
     is_weighed = least_squares.is_used[:, None] & (swept.weights != 0)
     means = swept.means[least_squares.is_used]
     values = np.vstack([swept.terms[is_weighed], swept.expectations[is_weighed], means, expectations])
-    signs = 1.0 * (values > 0).all(axis=0) - (values < 0).all(axis=0)
+    signs = np.select([(values > 0).all(axis=0), (values < 0).all(axis=0)], [1.0, -1.0], 0.0)
     in_levels = least_squares.misfit(means)
     in_logs = least_squares.misfit(logs_where(signs, means)) * means
     return np.where(in_levels.std(axis=0) < _LEVELS_ADVANTAGE * in_logs.std(axis=0), 0, signs)

@@ -55,14 +55,14 @@ def sweep(policy: Policy, cloud: Cloud, earlier: Sweep | None, budget: Budget) -
     slopes[has_failed] = 0
 
     weights = weights_of_solved(cloud.weights, ~has_failed.reshape(points, nodes))
-    terms = terms.reshape(points, nodes, count)
-    means = np.einsum("pn,pnk->pk", weights, terms)
+    terms_by_node = terms.reshape(points, nodes, count)
+    means = np.einsum("pn,pnk->pk", weights, terms_by_node)
     return Sweep(
         unknowns,
         weights,
-        terms,
+        terms_by_node,
         slopes.reshape(points, nodes, count, count),
-        expectations.reshape(terms.shape),
+        expectations.reshape(points, nodes, count),
         means,
         ~np.isnan(means[:, 0]),
     )
