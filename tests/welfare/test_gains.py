@@ -235,3 +235,43 @@ def test_the_error_of_second_order_shows_its_miss_on_a_long_transition(tmp_path)
     exact = gain(path, {"tax": 0.3}, method="global").loc["W"]
     assert exact["conditional"] < 0  # the untaxed economy is efficient
     assert abs(local["conditional"] - exact["conditional"]) == pytest.approx(local["error"], rel=0.5)
+
+
+@pytest.mark.parametrize("utility", ["log(c)", "log(c - 0.3*c(-1))"])
+def test_second_order_is_checked_on_the_exact_way_to_a_looser_limit(tmp_path, utility):
+    path = tmp_path / "limit.mod"
+    path.write_text(
+        f"""var c b mu W; parameters m; m = 1;
+        model;
+          c + 1.04*b(-1) = 1 + b;
+          1/c = 0.945*1.04/c(+1) + mu;
+          [name='limit', mcp='mu > 0'] m = b;
+          [welfare='c'] W = {utility} + 0.945*W(+1);
+        end;
+        initval; c = 0.96; b = 1; mu = 0.02; W = -1; end;"""
+    )
+    exact = gain(path, {"m": 1.2}, method="global").loc["W"]
+    with pytest.warns(cc.ResultWarning, match=f"holds 'limit'.*{exact['steady_state']:.3g}% on the exact path"):
+        local = gain(path, {"m": 1.2}, method="second_order").loc["W"]
+    assert abs(local["steady_state"] - exact["steady_state"]) <= local["error"] + exact["error"]
+
+
+def test_second_order_has_an_error_where_utility_is_linear_in_the_variables(tmp_path):
+    path = tmp_path / "logs.mod"
+    path.write_text(
+        """var c k W; parameters saving; saving = 0.2;
+        model;
+          exp(c) = (1 - saving)*exp(0.33*k(-1));
+          exp(k) = saving*exp(0.33*k(-1)) + 0.9*exp(k(-1));
+          [welfare='exp(c)'] W = c + 0.95*W(+1);
+        end;
+        initval; c = 0.1; k = 1; W = 2; end;"""
+    )
+    capital = [2 ** (1 / 0.67)]
+    for _ in range(1000):
+        capital.append(0.4 * capital[-1] ** 0.33 + 0.9 * capital[-1])
+    rises = np.log(0.6 / 0.8 * (np.array(capital) / capital[0]) ** 0.33)
+    exact = 100 * np.expm1(0.05 * 0.95 ** np.arange(len(rises)) @ rises)
+    local = gain(path, {"saving": 0.4}, method="second_order").loc["W"]
+    assert local["error"] > 0.01
+    assert local["error"] == pytest.approx(abs(local["steady_state"] - exact), abs=1e-5)

@@ -97,6 +97,25 @@ class WarningValuation(Protocol):
     def warnings(self, starts: Starts) -> list[str]: ...
 
 
+class ExactValue(NamedTuple):
+    value: float
+    switching: Sequence[str]  # the constraints that are not always as they are in the steady state
+
+
+@runtime_checkable
+class LocalValuation(Protocol):
+    """An approximation around the steady state. With no risk, it can be checked against the exact path.
+
+    `periods` are as for `present_values`, and `start` is a steady state.
+    """
+
+    def without_risk(self, periods: Sequence[Recursion], start: Starts) -> float:
+        """V by the approximation."""
+
+    def on_exact_path(self, periods: Sequence[Recursion], start: Starts) -> ExactValue | None:
+        """V on the nonlinear path, or None if there is no way to go. It raises NoEquilibrium if it finds no path."""
+
+
 @runtime_checkable
 class ValuedSolution(Protocol):
     """A solution in which risk matters. One that ignores risk has none of these verbs.

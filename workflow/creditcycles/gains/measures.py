@@ -6,15 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from creditcycles.analysis.valuation import Recursion, Starts, Valuation, WarningValuation
+from creditcycles.analysis.valuation import LocalValuation, Recursion, Starts, Valuation, WarningValuation
 from creditcycles.errors import NoEquilibrium, ParameterError, Reason
 from creditcycles.gains.agents import Agent
 from creditcycles.gains.equivalent import equivalent_gains, marginal_values
 from creditcycles.gains.record import Record
 from creditcycles.numerics.arrays import FloatArray, IntArray
+from creditcycles.words import listed
 
 MEASURES = ("conditional", "steady_state", "unconditional")
 _NEGLIGIBLE_MASS = 1e-4  # of starts with no solution, which are then left out
+# A miss on the exact transition gets a warning if it is above both of these.
+_LARGE_MISS = 0.1  # as a share of the gain
+_VISIBLE_MISS = 1e-3  # in percentage points
 
 
 class ValuedEconomy(NamedTuple):
@@ -36,6 +40,7 @@ class Measures:
         self._baseline = baseline
         self._steady_start = steady_start
         self._starts = Starts(*map(np.concatenate, zip(steady_start, baseline.long_run, strict=True)))
+        self._on_the_transition: list[str] = []  # warnings
 
     def _solved_starts(self, before: FloatArray, after: FloatArray) -> IntArray:
         """The rows of the long run that count. Lifetime utility is NaN at the others."""
@@ -86,12 +91,58 @@ class Measures:
         gains = np.array([weights @ percent[1:-1], percent[0] if has_steady_start else math.nan, percent[-1]])
         if not with_bias:
             return gains, np.zeros(len(MEASURES))
-        return gains, 100 * np.abs(self._biases(agent)) / marginal[[-1, 0, -1]]
+        errors = 100 * np.abs(self._biases(agent)) / marginal[[-1, 0, -1]]
+        # The bias holds a rough guess of this miss, so the two are not added. The last measure has no transition.
+        errors[:-1] = np.maximum(errors[:-1], self._miss_on_the_transition(agent, gains[0]))
+        return gains, errors
+
+    def _miss_on_the_transition(self, agent: Agent, gain: float) -> float:
+        """How far an approximation misses the gain from the steady state when there is no risk, in percentage points.
+
+        `gain` is that with risk, beside which the miss may be large enough for a warning.
+        """
+        policy = self._policy.valuation
+        baseline = self._baseline.valuation
+        if not (isinstance(policy, LocalValuation) and isinstance(baseline, LocalValuation)):
+            return 0.0
+        start = self._steady_start
+        utility = self._policy.utility(agent)
+
+        def value_with(rise: float) -> FloatArray:
+            periods = agent.raised_recursions(self._baseline.record.constants, rise)
+            return np.full(2, baseline.without_risk(periods, start))
+
+        try:
+            on_path = policy.on_exact_path(utility, start)
+            if on_path is None:
+                return 0.0
+            if not math.isfinite(on_path.value):
+                raise NoEquilibrium(Reason.INFEASIBLE, f"the utility of '{agent.name}' is undefined along the path")
+            values = np.array([on_path.value, policy.without_risk(utility, start)])
+            exact, approximate = equivalent_gains(value_with, values)
+        except NoEquilibrium as failure:
+            self._on_the_transition.append(
+                "The gains could not be checked on the exact path from the baseline's steady state, so they may be "
+                f"those of a transition that cannot happen ({failure.reason}). Try a smaller reform, or method: global."
+            )
+            return 0.0
+
+        miss = abs(exact - approximate)
+        if miss > max(_LARGE_MISS * abs(gain), _VISIBLE_MISS):
+            cause = "The reform is too large for an approximation around the steady state"
+            if on_path.switching:
+                names = listed([f"'{name}'" for name in on_path.switching])
+                cause = f"This method holds {names} as in the steady state, but the transition does not"
+            self._on_the_transition.append(
+                f"{cause}. With no risk, '{agent.name}' would gain {exact:.3g}% on the exact path, and "
+                f"{approximate:.3g}% by this method. Use method: global."
+            )
+        return float(miss)
 
     def warnings(self) -> list[str]:
         valuation = self._policy.valuation
         if not isinstance(valuation, WarningValuation):
-            return []
+            return self._on_the_transition
         return [*valuation.warnings(self._baseline.long_run), *valuation.warnings(self._steady_start)]
 
     def _biases(self, agent: Agent) -> FloatArray:

@@ -13,9 +13,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from creditcycles.analysis.valuation import Recursion, Starts
+from creditcycles.analysis.valuation import ExactValue, Recursion, Starts
 from creditcycles.equations.expressions import Name
 from creditcycles.methods.second_order.starts import PrunedStarts
+from creditcycles.methods.second_order.transition import Transition, exact_transition
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.numerics.sylvester import solve_lyapunov
 
@@ -69,6 +70,7 @@ class PrunedValuation:
         self._transition = np.zeros((self._size, self._size))  # F
         self._transition[: self._state_count] = solution.rule.slopes[self._state_rows]
         self._state_curvature = solution.rule.curvature[self._state_rows]
+        self._exact_paths: dict[bytes, Transition | None] = {}  # by their first states, since all agents share them
 
     def long_run(self) -> Starts:
         return self._starts.long_run()
@@ -138,12 +140,54 @@ class PrunedValuation:
         each_period = _one_period_earlier(flow, discount, self._expected(value)).risk_correction
         return value._replace(risk_correction=each_period / (1 - beta))
 
-    def present_values(self, periods: Sequence[Recursion], starts: Starts) -> FloatArray:
+    def _value(self, periods: Sequence[Recursion]) -> Quadratic:
         value = self._for_ever(periods[-1])
         for recursion in reversed(periods[:-1]):
             flow, discount = self._expanded(recursion)
             value = _one_period_earlier(flow, discount, self._expected(value))
-        return value.at(*self._parts_of_z(*self._starts.states_and_shocks(starts)))
+        return value
+
+    def present_values(self, periods: Sequence[Recursion], starts: Starts) -> FloatArray:
+        return self._value(periods).at(*self._parts_of_z(*self._starts.states_and_shocks(starts)))
+
+    def _without_risk_at(self, periods: Sequence[Recursion], states: FloatArray) -> float:
+        """From last period's levels (state), with the shocks at their means."""
+        no_shocks = np.zeros((1, len(self._expansion.shocks)))
+        z = self._parts_of_z(self._solution.states_at(states[None]), no_shocks)
+        return self._value(periods)._replace(risk_correction=0.0).at(*z).item()
+
+    def without_risk(self, periods: Sequence[Recursion], start: Starts) -> float:
+        return self._without_risk_at(periods, start.states[0, : self._state_count])
+
+    def _along(self, recursion: Recursion, levels: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The flow and the discount factor, each (period), along the `levels` of a `Transition`."""
+        expansion = self._expansion
+        inputs = []
+        for name in recursion.inputs:
+            if name.name in expansion.shocks:
+                inputs.append(expansion.shock_mean[expansion.shocks.index(name.name)])
+            else:
+                series = levels[:, expansion.all_variables.index(name.name)]
+                inputs.append(series[1:] if name.lead == 0 else series[:-1])
+        return recursion.at(inputs)
+
+    def on_exact_path(self, periods: Sequence[Recursion], start: Starts) -> ExactValue | None:
+        states = start.states[0, : self._state_count]
+        if states.tobytes() not in self._exact_paths:
+            self._exact_paths[states.tobytes()] = exact_transition(self._expansion, states)
+        path = self._exact_paths[states.tobytes()]
+        if path is None:
+            return None
+
+        flows, discounts = self._along(periods[-1], path.levels)
+        for period, recursion in enumerate(periods[:-1]):
+            own_flows, own_discounts = self._along(recursion, path.levels)
+            flows[period] = own_flows[period]
+            discounts[period] = own_discounts[period]
+        # The path ends near the steady state, where the approximation is good.
+        flows = np.append(flows, self._without_risk_at(periods[-1:], path.levels[-1, self._state_rows]))
+        weights = np.cumprod([1.0, *discounts])
+        return ExactValue(float(weights @ flows), path.switching)
 
     def _histories(self, starts: Starts, periods: int) -> tuple[FloatArray, FloatArray]:
         """States and shocks (period, history, any), from first ones with the mean and the covariance of `starts`.
