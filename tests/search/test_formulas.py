@@ -106,6 +106,7 @@ def test_a_binding_frequency_and_a_filtered_moment_of_a_piecewise_solution(measu
         ("sdd(k)", "unknown result 'sdd.*Did you mean 'sd'"),
         ("risk_correction(k)", "unknown result"),
         ("mean(c/y(+1))", "cannot stand in a moment"),
+        ("sd(diff(y))", r"as in y - y\(-1\)"),
         ("sd(y, hp=3)", "unknown option 'hp'"),
         ("sd(y, hp_filter=0)", "above 0"),
         ("mean(y, hp_filter=1600)", "removes the mean"),

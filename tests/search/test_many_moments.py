@@ -42,6 +42,7 @@ def test_a_tolerance_bounds_the_largest_miss_of_the_best_fit():
         ({"x": 0.5, "autocorrelation(z)": 0.6, "2*x": 1}, "do not pin down b:"),
         ({"x*y": 0.5, "(x*y)^2": 0.3, "exp(x*y)": 2}, "do not pin down a and b:"),
         ({"x": 0.5, "y": 5, "y^2": 30}, "edge of the search, at b = 4"),
+        ({"x": 0.5, "y": 1, "sd(z)": 3}, "far from its target of 3"),
     ],
 )
 def test_a_fit_that_cannot_be_trusted_is_warned_of(targets, message):

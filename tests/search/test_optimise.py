@@ -92,6 +92,7 @@ FREE = {"a": {"from": 0, "to": 0.9}}
     [
         ({"optimise": {"free": FREE}}, "either `maximise` or `minimise`"),
         ({"optimise": {"free": FREE, "maximize": "x"}}, "Did you mean 'maximise'"),
+        ({"optimise": {"free": {"a": [0, 1]}, "maximise": "x"}}, "a: {from: 0, to: 1}"),
         ({"optimise": {"free": {}, "maximise": "x"}}, "1 to 4 keys"),
         ({"optimise": {"free": FREE, "maximise": ["x"]}}, "one formula"),
         ({"optimise": {"free": FREE, "maximise": "x +"}}, r"optimise.maximise: 'x \+' cannot be read"),

@@ -105,6 +105,11 @@ def series_of(
             series.constants[term] = constants[term.name]
         elif term.name in aliases:
             series.variables[term] = Lagged(aliases[term.name], _lag(term))
+        elif term.inside and not is_number(term.inside.replace(" ", "")):
+            raise ParameterError(
+                f"'{term}' cannot stand in a moment, whose only functions are abs, exp, log and sqrt. Write a change "
+                "with a lag, as in y - y(-1), and a growth rate as log(y/y(-1))."
+            )
         else:
             raise ParameterError(unknown("variable", term.name, [*known, *aliases]))
     if not series.variables:

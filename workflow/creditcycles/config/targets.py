@@ -129,6 +129,8 @@ def _free_parameters(model: LoadedPaper, item: Item, values: Values) -> dict[str
         key = known_key(model, entry)
         if kind(model, key) is not float:
             raise entry.error("only a key that takes any real number can be free.")
+        if not isinstance(entry.value, dict):
+            raise entry.error(f"a free key needs its range, as in free: {{{key}: {{from: 0, to: 1}}}}.")
         ends = fields_of(entry, ("from", "to"), required=("from", "to"))
         low, high = sorted(number(end) for end in ends.values())
         if low == high:

@@ -104,7 +104,7 @@ class _Fit:
         else:
             how_far = f"misses by {np.abs(search.values[0]).max():.2g}, and the tolerance is {self.tolerance:g}"
             at_a_jump = "widen `tolerance`"
-        advice = "Widen the range."
+        advice = "Widen the range if the key can go further. Or else check the target's units, or free another key."
         if len(self.free) == 1 and _has_both_signs(search).all():
             advice = f"It jumps over the target: {at_a_jump} or refine the grid."
         nearest = in_words(self.free, search.points[0])

@@ -16,6 +16,8 @@ from creditcycles.pipeline.search.trials import Trials, in_words
 from creditcycles.words import listed
 
 _OF_THE_MOMENT = "those of the moment"
+# A target that is far too large can be missed by at most all of itself, so the fit gives it up.
+_FAR_FACTOR = 2  # between a result and its target, beyond which there is a warning
 
 
 def sizes_of(wanted: FloatArray) -> FloatArray:
@@ -62,6 +64,15 @@ def _warnings(trials: Trials, best: FloatArray, sizes: FloatArray) -> list[str]:
     return warnings
 
 
+def _far_misses(targets: Mapping[str, float], reached: FloatArray) -> Iterator[str]:
+    for (name, wanted), value in zip(targets.items(), reached, strict=True):
+        if wanted != 0 and not 1 / _FAR_FACTOR <= value / wanted <= _FAR_FACTOR:
+            yield caveat(
+                f"The best fit has {name} = {value:.3g}, far from its target of {wanted:g}. Check the target's units, "
+                "in which 3% is 0.03. Or give it more weight, or free a key that moves it."
+            )
+
+
 def fit_many(trials: Trials, asked: Mapping[str, Any]) -> xr.Dataset:
     """The calibration at the best fit. With a `tolerance`, no absolute miss may then be larger."""
     names = list(asked["targets"])
@@ -84,7 +95,8 @@ def fit_many(trials: Trials, asked: Mapping[str, Any]) -> xr.Dataset:
             f"tolerance is {asked['tolerance']:g}. Widen `tolerance`, give that target more weight, or free a key more",
         )
 
-    calibration = trials.calibration_at(best, _warnings(trials, landscape.best, sizes))
+    warnings = [*_far_misses(asked["targets"], trials(best)), *_warnings(trials, landscape.best, sizes)]
+    calibration = trials.calibration_at(best, warnings)
     return with_the_fit(calibration, trials, asked["targets"]).assign(
         target_weight=quantity(weights, "weight of the squared miss", "1", "target"),
         target_loss=quantity(weights * (misses / sizes) ** 2, "weighted square of the relative miss", "1", "target"),
