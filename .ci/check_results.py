@@ -20,8 +20,13 @@ WARNED_ON_PURPOSE = {
     "diaz_gimenez_puch/reform",
     "diaz_gimenez_puch/reform_announced",
     "diaz_gimenez_puch/reform_phased",
+    "housing/best_for_borrowers",
+    "housing/best_for_savers",
+    "housing/lean",
+    "housing/lower_cap",
     "housing/passive",
     "mendoza/first_order",
+    "stochastic_km/looser_limit",
     "stochastic_km/published_grid",
 }
 
@@ -54,13 +59,15 @@ def no_solver_fails_in_a_sweep() -> None:
 
 def every_exhibit_was_made(papers: list[LoadedPaper]) -> None:
     for model in papers:
-        scenarios = experiments.read(model, Path.cwd(), sweeps=False).scenarios.values()
+        study = experiments.read(model, Path.cwd(), sweeps=False)
+        built = [study.scenarios[name] for name in study.default_scenarios]
+        on_request = set(study.scenarios) - set(study.default_scenarios)
         for kind, suffix in (("figures", "pdf"), ("tables", "tex")):
             for exhibit in getattr(model.paper, kind):
-                # Some are only for the scenarios of one method.
-                if exhibit.when and not any(exhibit.when.items() <= each.values.items() for each in scenarios):
-                    continue
-                assert Path("results", model.name, kind, f"{exhibit.name}.{suffix}").stat().st_size
+                # Some are only for the scenarios of one method, and some are built on request.
+                is_wanted = any(exhibit.when.items() <= each.values.items() for each in built)
+                if is_wanted and on_request.isdisjoint(exhibit.scenarios):
+                    assert Path("results", model.name, kind, f"{exhibit.name}.{suffix}").stat().st_size
 
 
 def every_table_compiles() -> None:
