@@ -98,6 +98,32 @@ def test_random_paths_have_their_closed_form_in_levels_and_in_logs(solve, announ
         assert_allclose(np.exp(logs), expected, rtol=1e-10)
 
 
+def test_a_percentage_means_the_same_in_levels_and_in_logs(solve):
+    asked = {"start": {"k": "-10%"}, "targets": {"consumption": {"to": "-5%", "periods": 3}}, "by": "e"}
+    in_levels = cc.path(solve("growth"), **asked)
+    in_logs = cc.path(solve("growth", *IN_LOGS), **asked)
+    assert_allclose(in_logs["shocks"], in_levels["shocks"], atol=1e-9)
+    assert of(in_levels, "c")[2] == pytest.approx(0.95 * float(in_levels["steady_state"].sel(variable="c")))
+
+
+def test_a_change_is_added_in_the_variables_own_units(solve):
+    run = solve("growth")
+    capital = float(run["steady_state"]["k"])
+    for target in ({"change": [0.01, 0.02]}, {"change": 0.02, "periods": 2}, [{"change": 0.01}, capital + 0.02]):
+        assert_allclose(of(cc.path(run, targets={"k": target}, by="e"), "k")[:2] - capital, [0.01, 0.02], atol=1e-10)
+    path = cc.path(run, start={"k": {"change": -0.03}}, periods=2)
+    assert_allclose(of(path, "k"), closed_form(capital - 0.03, 0, [0, 0]), rtol=1e-10)
+
+
+def test_another_paths_shocks_are_announced_if_they_were_there(solve):
+    run = solve("floor")
+    news = cc.path(run, {"e": [0, 0, -0.002]}, announced=True)
+    assert_same(cc.path(run, news["shocks"]), news, "ypis")
+    assert not of(cc.path(run, news["shocks"], announced=False), "y")[:2].any()
+    with pytest.raises(cc.ParameterError, match="periods=3 or more"):
+        cc.path(run, cc.path(run, {"e": [0, 0, -0.002]}, announced=True, periods=2)["shocks"])
+
+
 @pytest.mark.parametrize("method", LOCAL)
 def test_every_local_method_is_exact_for_a_model_that_is_linear_in_logs(solve, method):
     path = cc.path(solve("growth", *IN_LOGS, method=method), {"e": [0.1, -0.2]}, start={"k": -2}, periods=4)
@@ -108,6 +134,7 @@ def test_a_global_solution_follows_the_closed_form_meets_targets_and_refuses_wha
     run = solve("growth", method="global")
     path = cc.path(run, {"e": [0.013, -0.03]}, start={"k": 0.16, "z": 0}, periods=4)
     assert_allclose(of(path, "k"), closed_form(0.16, 0, [0.013, -0.03, 0, 0]), rtol=1e-5)
+    assert_allclose(path["shock_sd"], [0.02])
     found = cc.path(run, targets={"k": of(path, "k")}, by="e", start={"k": 0.16, "z": 0}, periods=4)
     assert_allclose(found["shocks"], path["shocks"], atol=1e-9)
     assert "extrapolated" in cc.path(run, {"e": -0.5}).attrs["warning"]

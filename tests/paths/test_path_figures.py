@@ -53,3 +53,50 @@ def test_a_fan_has_the_quantiles_of_the_histories(solve):
     panel = cc.plot(histories, variables=["growth"]).axes[0]
     assert panel.get_title() == "Growth"
     assert np.isnan(panel.lines[0].get_ydata()[:2]).all()
+
+
+def test_later_periods_of_a_path_or_of_histories_keep_their_dates(solve):
+    run = solve("growth")
+    path = cc.path(run, {"e": 0.01}, periods=6)
+    for whole in (path, cc.histories(run, periods=6, count=5, start={"k": 0.1})):
+        later = first_line(cc.plot(whole.sel(period=slice(3, None)), "k"))
+        assert_allclose(later, first_line(cc.plot(whole, "k"))[:, 3:])
+
+
+def test_the_note_gives_the_largest_shock_of_all_paths(solve):
+    run = solve("growth")
+    figure = cc.plot({"Mild": cc.path(run, {"e": 0.01}), "Severe": cc.path(run, {"e": -0.06})})
+    assert "The largest shock is 3.0 standard deviations." in figure.get_supxlabel()
+
+
+def test_arithmetic_on_a_path_is_drawn_and_tabled_as_it_is(solve, tmp_path):
+    path = cc.path(solve("growth"), {"e": [0.01, -0.02]}, periods=4)
+    capital = np.append(path["path_start"].sel(variable="k"), path["path"].sel(variable="k"))
+    growth = 100 * np.diff(np.log(capital))
+    assert_allclose(first_line(cc.plot(path, "100*log(k/k(-1))"))[1], [0, *growth], atol=1e-9)
+
+    table = cc.table(path, rows=["k", "100*log(k/k(-1))"], columns=[1, 4], latex=tmp_path / "path.tex")
+    assert table["Unit"].tolist() == ["% from steady state", "model's units"]
+    assert_allclose(table["Period 4"], [100 * (capital[4] / capital[0] - 1), growth[3]])
+    assert list(cc.table({"a": path, "b": path})) == ["scenario", "variable", "period", "path"]
+    with pytest.raises(cc.ParameterError, match="has no period 5"):
+        cc.table(path, columns=[5])
+    with pytest.raises(cc.ParameterError, match="only variables and arithmetic"):
+        cc.plot(path, "sd(k)")
+
+
+def test_the_fan_of_a_reform_is_measured_from_the_old_economy():
+    before = cc.solve("housing", method="linear")
+    histories = cc.histories(cc.solve("housing", method="linear", mbar=0.85), 40, 2000, start=before)
+    figure = cc.plot(histories, "q")
+    _, median = first_line(figure)
+    assert median[0] == 0
+    assert median[-10:].mean() == pytest.approx(-1.7, abs=0.4)
+    assert (figure.axes[0].get_xlabel(), figure.axes[0].get_ylabel()) == ("Quarter", "% from old steady state")
+
+
+def test_histories_that_are_log_deviations_are_drawn_around_zero():
+    histories = cc.histories(cc.solve("pintus_wen"), periods=5, count=1)
+    figure = cc.plot(histories, "output")
+    assert_allclose(first_line(figure)[1, 1:], 100 * histories["Y"][0], atol=1e-9)
+    assert figure.axes[0].get_title() == "Output"

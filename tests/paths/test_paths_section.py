@@ -4,6 +4,7 @@ import re
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import xarray as xr
 
@@ -79,6 +80,38 @@ def test_each_entry_is_built_as_cc_path_gives_it_and_only_once(study, tmp_path, 
     monkeypatch.chdir(elsewhere)
     xr.testing.assert_allclose(cc.load("mine", "slump"), slump)
     xr.testing.assert_allclose(cc.path(cc.load("mine", "low"), slump["shocks"])["path"], slump["path"])
+
+
+def test_borrowed_shocks_stay_announced_and_a_table_shows_both_paths(study):
+    more = """  again: {shocks: news, start: {k: {change: -0.1}}}
+tables:
+  stress: {paths: [news, again], rows: [y, c/y], columns: [1, 4]}
+"""
+    build(study(STUDY + more), without=("figure", "scores", "scorecard", "page"))
+    again = cc.path(cc.load("mine", "low"), {"e": [0, 0.01]}, start={"k": {"change": -0.1}}, announced=True)
+    xr.testing.assert_allclose(cc.load("mine", "again"), again)
+
+    table = pd.read_csv("results/mine/tables/stress.csv").set_index(["Scenario", "Variable"])
+    last = again["path"].sel(period=4).to_series()
+    steady_output = float(again["steady_state"].sel(variable="y"))
+    assert list(table) == ["Unit", "Period 1", "Period 4"]
+    assert table.loc["Again", "Period 4"].tolist() == pytest.approx(
+        [100 * (last["y"] / steady_output - 1), last["c"] / last["y"]]
+    )
+
+
+@pytest.mark.parametrize(
+    ("entry", "message"),
+    [
+        ("{paths: [slump], rows: [sd(y)]}", "unknown variable 'sd(y)'"),
+        ("{paths: [slump], columns: [mean]}", "'mean' is not one"),
+        ("{paths: [slump], scenarios: [low]}", "have their own scenarios"),
+        ("{paths: [slum]}", "unknown path 'slum'"),
+    ],
+)
+def test_a_mistake_in_a_table_of_paths(study, entry, message):
+    with pytest.raises(cc.ParameterError, match=re.escape(message)):
+        study(f"{STUDY}tables: {{x: {entry}}}\n")
 
 
 def test_a_path_reads_the_scenarios_and_the_path_that_it_names(study):

@@ -22,7 +22,12 @@ MISTAKES = [
     ({"start": {"dd": 1}}, "unknown state 'dd'. Did you mean 'd'?"),
     ({"start": {"d": 1, "d(-1)": 1}}, "d is given twice"),
     ({"start": {"d": "10%"}}, "Write +10% for"),
-    ({"start": {"d": "+10%"}}, "d is usually zero"),
+    ({"start": {"d": "+10%"}}, "d starts at zero"),
+    ({"start": {"d": "+0.1"}}, "Write {change: 0.1} for the change"),
+    ({"start": {"d": "-0.1"}}, "or the number -0.1 for the level"),
+    ({"start": {"d": {"by": 0.1}}}, "unknown entry 'by'"),
+    ({"targets": {"y": {"periods": 2}}, "by": "e"}, "needs either `to` or `change`"),
+    ({"targets": {"y": 1, "output": 1}, "by": ["e", "u"]}, "output is y, which is thus given twice"),
     ({"start": {"d": np.nan}}, "is not a number"),
     ({"start": "passive"}, "start: must give the states' levels by name"),
     ({"targets": {"y": 1}}, "`targets` needs `by`"),
@@ -111,6 +116,32 @@ def test_an_approximate_rule_warns_when_a_path_goes_beyond_it(solve):
     with pytest.warns(cc.ResultWarning, match="too far from the steady state"):
         cc.path(run, {"e": -0.6})
     assert "warning" not in cc.path(run, {"e": -0.04}).attrs
+
+
+def test_a_path_on_which_consumption_is_negative_gets_a_warning(solve):
+    run = solve("limit", method="piecewise")
+    with pytest.warns(cc.ResultWarning) as caught:
+        cc.path(run, start={"d": 2})
+    assert any("c falls to -0.24 in period 1" in str(each.message) for each in caught)
+
+
+def test_a_reform_that_is_called_announced_and_has_no_delay_gets_a_warning(solve):
+    with pytest.warns(cc.ResultWarning, match="give it a `delay`"):
+        cc.path(solve("tax", tau=0.3), start=solve("tax"), announced=True)
+
+
+def test_a_percentage_is_not_taken_in_silence_of_what_may_be_a_log(solve):
+    more = ("var k c z;", "var k c z lc h;"), ("  z = rho", "  lc = 100*log(c); exp(2*h) = k; z = rho")
+    run = solve("growth", *more)
+    with pytest.raises(cc.ParameterError, match="lc is a multiple of a log"):
+        cc.path(run, targets={"lc": "-5%"}, by="e")
+    with pytest.raises(cc.ParameterError, match="must fall by less than 100%"):
+        cc.path(run, start={"z": "-100%"})
+    with pytest.warns(cc.ResultWarning, match="h may be a log"):
+        cc.path(run, targets={"h": "-5%"}, by="e")
+    declared = solve("growth", *more, (" h;", " h (unit='log');"))
+    path = cc.path(declared, targets={"h": "-5%"}, by="e")
+    assert float((path["path"] - path["path_start"]).sel(variable="h", period=1)) == pytest.approx(np.log(0.95))
 
 
 @pytest.mark.filterwarnings("ignore::creditcycles.ResultWarning", "ignore::creditcycles.StaleResultWarning")

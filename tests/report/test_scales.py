@@ -140,3 +140,23 @@ def test_a_tidy_table_is_scaled_only_on_request_and_the_run_is_left_alone():
     assert set(of_capital["unit"]) == {"% of steady state"}
     cc.plot(run, "K", labels={"K": "Machines"})
     assert run.identical(before)
+
+
+def test_a_scale_does_not_depend_on_how_an_equation_is_arranged():
+    run = solve_text("""
+    var c d lam V y lc; varexo e;
+    model;
+      c + 1.02*d(-1) = y + d; 1/c = 0.95*1.02/c(+1) + lam; min(lam, 0.8*y - d) = 0; y = 0.4 + 0.6*y(-1) + e;
+      [name='all', welfare='c'] V - 0.95*V(+1) = log(c) + 5;
+      lc = 100*log(2*c);
+    end;
+    initval; y = 1; d = 0.8; c = 0.984; lam = 0.03; V = 100; lc = 68; end;
+    shocks; var e; stderr 0.001; end;
+    """)
+    assert shown(run, ["lam", "V", "lc"]) == dict.fromkeys(["lam", "V", "lc"], (LEVEL, 1))
+
+
+def test_a_long_title_stays_within_the_figure():
+    figure = cc.plot(solve_text(IN_LEVELS), ["Y", "K", "C"], labels={"C": "Consumption of HOUSEHOLDS"})
+    figure.draw_without_rendering()
+    assert figure.axes[-1].title.get_window_extent().x1 < figure.bbox.x1

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from creditcycles.analysis.paths.labels import ANNOUNCED, CUT_SHORT
 from creditcycles.analysis.paths.request import Request
 from creditcycles.config import casting, experiments, limits, path_requests, project, yaml_reader
 from creditcycles.declarations import caveats, protocols
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
     from creditcycles.pipeline.questions import Subject
 
 Folder = str | os.PathLike[str] | None
-Start = Mapping[str, float | str] | xr.DataTree | None  # states by name, or a run whose steady state is meant
+Start = Mapping[str, Any] | xr.DataTree | None  # states by name, or a run whose steady state is meant
 
 # Where a run notes its project, whose Python may be needed to answer questions. An encoding is never saved.
 _PROJECT = "project"
@@ -282,7 +283,7 @@ def histories(
     subject = subject_of(run, "histories")
     paths = simulated(subject, periods, count, seed, "histories", start)
     warn(paths.attrs.get("warning", "").splitlines())
-    return with_bases(paths, subject.run, subject.simulation)
+    return with_bases(paths, subject.run, _run_before(start, "histories"))
 
 
 def _by_name(values: object, dimension: str) -> object:
@@ -299,7 +300,7 @@ def path(
     shocks: Mapping[str, Any] | xr.DataArray | None = None,
     *,
     start: Start = None,
-    announced: bool = False,
+    announced: bool | None = None,
     targets: Mapping[str, Any] | xr.DataArray | None = None,
     by: str | Sequence[str] | None = None,
     delay: int = 0,
@@ -312,12 +313,13 @@ def path(
     Args:
         run: What `solve`, `load` or `load_point` returned, for a model file.
         shocks: Each shock's values from period 1, as in {"e": [-0.01, -0.01]}. Or the `shocks` of another path.
-        start: Last period's states by name, each a level or a change from its usual level such as "+10%". The usual
-            level is the steady state, or with method: global the mean. For a reform, give the run that has the old
-            parameters, and the path starts from its steady state.
-        announced: Whether all shocks are known in period 1. By default each is a surprise.
+        start: Last period's states by name, each a level, or a change from its usual level such as "+10%" or
+            {"change": 0.1}. The usual level is the steady state, or with method: global the mean. For a reform, give
+            the run that has the old parameters, and the path starts from its steady state.
+        announced: Whether all shocks are known in period 1. By default each is a surprise, and another path's shocks
+            are as they were there.
         targets: Each variable's levels from period 1, or changes from its start such as "-5%". None leaves a period
-            free. {"to": "-20%", "periods": 8} is a straight line.
+            free. {"to": "-20%", "periods": 8} and {"change": 0.01, "periods": 8} are straight lines.
         by: The shock that is to meet the target, or a list with one for each.
         delay: The reform is announced in period 1, and the old parameters hold for this many periods.
         periods: How many to return; by default the run's own key `periods`.
@@ -339,6 +341,13 @@ def path(
 
     subject = subject_of(run, "path")
     before = _run_before(start, "The `start` of path")
+    of_their_path = shocks.attrs if isinstance(shocks, xr.DataArray) else {}
+    if CUT_SHORT in of_their_path:
+        raise ParameterError(
+            f"path: shocks: their path ends before they do. Make it with periods={of_their_path[CUT_SHORT]} or more."
+        )
+    if announced is None:
+        announced = bool(of_their_path.get(ANNOUNCED))
     given = {
         "shocks": _by_name(shocks, "shock"),
         "start": None if before else start,

@@ -12,7 +12,7 @@ from creditcycles import api
 from creditcycles.analysis.formulas import is_a_formula
 from creditcycles.config import project, yaml_reader
 from creditcycles.config.presentation import title_of, warnings_of
-from creditcycles.config.tables import rounding_in, rows_and_columns_in
+from creditcycles.config.tables import periods_in, rounding_in, rows_and_columns_in
 from creditcycles.declarations.schema import STAGES
 from creditcycles.errors import ParameterError
 from creditcycles.notebook import Names, names_in, whole_number
@@ -21,6 +21,7 @@ from creditcycles.pipeline.results_in_hand import Choices, DatasetInHand, RunsIn
 from creditcycles.report import notes, selection, tidy
 from creditcycles.report.cells import without_formulas
 from creditcycles.report.tables import as_latex, chosen, rounded
+from creditcycles.report.tables.of_paths import of_paths
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -42,7 +43,7 @@ def _given(where: str, **arguments: Any) -> dict[str, yaml_reader.Item]:
 def _by_name(results: Results, where: str) -> dict[str, xr.DataTree]:
     runs: Any = {results.attrs.get("paper", "run"): results} if isinstance(results, xr.DataTree) else results
     if not isinstance(runs, Mapping) or not runs or not all(map(api.is_a_run, runs.values())):
-        raise ParameterError(f"{where} takes a run, a dictionary of runs by name, or a sweep.")
+        raise ParameterError(f"{where} takes a run, a dictionary of runs or of paths by name, or a sweep.")
     return {str(name): run for name, run in runs.items()}
 
 
@@ -60,6 +61,8 @@ def _paths_in_hand(results: Results, choices: Choices, shown: Iterable[str]) -> 
     """By name, if the results are a dictionary or a list of paths. Empty if they are anything else."""
     if isinstance(results, list | tuple):
         results = {f"Path {number}": path for number, path in enumerate(results, 1)}
+    if isinstance(results, xr.Dataset) and selection.is_a_path(results):
+        results = {"path": results}
     if isinstance(results, xr.Dataset | xr.DataTree) or not isinstance(results, Mapping):
         return {}
     names = [*map(str, results), *shown]
@@ -87,7 +90,8 @@ def plot(
         results: A run; several by name, which may be of different models; a sweep; or what `path`, `histories` or
             `events` returned. Several paths can be given by name too.
         variables: A panel for each. They are variables, as for `moments`, or else results such as "sd(y)",
-            "mean(b/y)" and "welfare_gain(savers)". By default the model's main ones.
+            "mean(b/y)" and "welfare_gain(savers)". A path takes arithmetic such as "b/y". By default the
+            model's main variables.
         shock: The one whose responses are drawn. By default all, or the exact path where the runs have one.
         periods: How many to draw.
         percent: By default levels are drawn in percent of the steady state, rates in percentage points, and
@@ -151,6 +155,10 @@ def _chosen_of_runs(runs: Mapping[str, xr.DataTree], shape: Shape, choices: Choi
     return chosen.of_scenarios(simulations, found), list(warnings)
 
 
+def _tidy_of_paths(paths: Mapping[str, xr.Dataset], name: str | None, choices: Choices) -> pd.DataFrame:
+    return tidy.of_scenarios({label: _tidy_table(path, name, choices) for label, path in paths.items()})
+
+
 def _tidy_table(results: Results, name: str | None, choices: Choices) -> pd.DataFrame:
     """The stored numbers under their own names, unless the call has `percent` or `labels`."""
     in_percent = "percent" in choices
@@ -204,9 +212,11 @@ def table(
 
     Args:
         results: A run; several by name; a sweep; or what `histories`, `policy`, `path` or `events` returned.
+            Several paths can be given by name too.
         name: One stored result, such as "irf", which gets a column for each of its dimensions. By default the scalars.
         rows: Results such as `["sd(y)", "mean(b/y)"]`, which get a column for each run. Or variables.
-        columns: What to take of each variable in `rows`, such as `["mean", "sd"]`. For a sweep, its results.
+        columns: What to take of each variable in `rows`, such as `["mean", "sd"]`. For a sweep, its results. For
+            a path, its periods.
         digits: The significant digits to round to. By default the frame keeps all, and LaTeX has three.
         decimals: In place of `digits`, the digits after the point.
         percent, labels: As for `plot`. Without `name`, either of them asks for a reader's table of the main results.
@@ -237,12 +247,21 @@ def table(
 
     is_a_sweep = isinstance(results, xr.Dataset) and "status" in results and not selection.is_a_sensitivity(results)
     can_be_chosen = is_a_sweep or not isinstance(results, xr.Dataset)
-    if shape and not can_be_chosen:
-        raise ParameterError("table: `rows` and `columns` choose among the results of runs or of a sweep.")
+    paths = _paths_in_hand(results, choices, shape.get("rows", ()))
+    if shape and not (can_be_chosen or paths):
+        raise ParameterError("table: `rows` and `columns` choose among the results of runs, of paths or of a sweep.")
     is_for_a_reader = name is None and (percent is not None or labels is not None or latex is not None)
     found: list[str] = []
     is_chosen = can_be_chosen and bool(shape or is_for_a_reader)
-    if not is_chosen:
+    if paths:
+        is_chosen = bool(shape) or (name is None and latex is not None)
+    if paths and is_chosen:
+        periods = periods_in(layout["columns"]) if "columns" in layout else None
+        frame = of_paths(paths, shape.get("rows"), periods)
+        found = notes.of_paths(paths)
+    elif paths and not isinstance(results, xr.Dataset):
+        frame = _tidy_of_paths(paths, name, choices)
+    elif not is_chosen:
         frame = _tidy_table(results, name, choices)
     elif isinstance(results, xr.Dataset):
         frame, found = _chosen_of_sweep(results, shape, choices)

@@ -33,6 +33,7 @@ rule tables:
         stamp=local(build.stamp),
         scenarios=build.files("table", "scenarios"),
         sweeps=build.files("table", "sweeps"),
+        paths=build.files("table", "paths"),
         comparison=build.files("table", "comparison"),
     output:
         report(

@@ -49,11 +49,11 @@ class ExhibitSections:
         return {"labels": labels_of(self._sections["labels"], None)}
 
     def tables(
-        self, scenarios: Collection[str], sweeps: Collection[str], others: Collection[str]
+        self, scenarios: Collection[str], sweeps: Collection[str], others: Collection[str], paths: Collection[str]
     ) -> dict[str, Settings]:
         section = self._sections.get("tables")
         items = section.mapping("named tables") if section else {}
-        return tables_of(self._model, items, scenarios, sweeps, others)
+        return tables_of(self._model, items, scenarios, sweeps, others, paths)
 
     def presentation(self, names: Iterable[str], exhibits: Iterable[Settings]) -> Settings:
         """What holds for every exhibit. A label may name one of these `names`, or what one of the `exhibits` shows."""

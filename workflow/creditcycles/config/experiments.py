@@ -374,7 +374,7 @@ def resolve(model: LoadedPaper, file: Item | None, overrides: Sequence[Item] = (
     paths = paths_of(model, layers.sections["paths"], shipped["paths"], scenarios)
     other_figures = [*_figures_of_searches(scenarios), *map(figure_name, paths)]
     figures = figures_of(model, layers.sections["figures"], scenarios, grids, sensitivity, other_figures, paths)
-    tables = layers.exhibits.tables(scenarios, grids, _tables_of_searches(scenarios, sensitivity))
+    tables = layers.exhibits.tables(scenarios, grids, _tables_of_searches(scenarios, sensitivity), paths)
     presentation = layers.exhibits.presentation([*scenarios, *paths], [*figures.values(), *tables.values()])
     reshaped = _reshaped(model, shipped["sweeps"], grids)
     return Study(

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from creditcycles.analysis.formulas import is_a_formula
+from creditcycles.analysis.formulas import Term, is_a_formula, parse
 from creditcycles.config.casting import number, whole
 from creditcycles.config.entries import fields_of, file_name, named, names
 from creditcycles.config.presentation import PRESENTATION_FIELDS, presentation_for, title_of
@@ -51,13 +51,15 @@ def _choices(
     return chosen
 
 
-def _require_variables(model: LoadedPaper, field: Item) -> None:
-    """A path has the variables of the model file, and no other results."""
+def require_on_a_path(model: LoadedPaper, field: Item) -> None:
+    """A path has the variables of the model file, and arithmetic on them, but no other results."""
     own = list(model.file.variables) if model.file else []
     known = [*own, *(name for name, variable in model.paper.common.items() if variable in own)]
     for name in names(field):
-        if name not in known:
-            raise field.error(unknown("variable", name, known))
+        terms = parse(name).terms if is_a_formula(name) else [Term(name)]
+        for term in terms:
+            if term.name not in known or term.inside not in (None, "0", "-1"):
+                raise field.error(unknown("variable", str(term), known))
 
 
 def _size(name: str, field: Item) -> float:
@@ -74,7 +76,7 @@ def _settings(
     fields = fields_of(item, (*FIGURE_SETTINGS, "title", *FIGURE_CHOICES, *PRESENTATION_FIELDS))
     settings: dict[str, Any] = _choices(item, fields, scenarios, sweeps, paths)
     if "paths" in fields and "variables" in fields:
-        _require_variables(model, fields["variables"])
+        require_on_a_path(model, fields["variables"])
     settings |= presentation_for(model, fields, [*scenarios, *paths, *settings.get("variables", ())])
     for name, field in fields.items():
         if name == "title":

@@ -117,16 +117,17 @@ def _sensitivity(model: LoadedPaper) -> Schema:
 
 
 def _path() -> Schema:
-    by_period = {"type": ["array", "number", "string"], "items": {"type": ["number", "string", "null"]}}
-    straight_line = _with_only({"to": _NUMBER, "periods": _NUMBER})
+    by_period = {"type": ["array", "number", "string"], "items": {"type": ["number", "string", "object", "null"]}}
+    level = {"anyOf": [_NUMBER, _with_only({"change": _NUMBER})]}
+    from_the_start = _with_only({"to": level, "change": by_period, "periods": _NUMBER})
     return _with_only(
         {
             "scenario": _TEXT,
             "method": _TEXT | {"description": "In place of the scenario's own. With linear the path is exact"},
             "shocks": {"anyOf": [_with_any_names(by_period), _TEXT], "description": "By name, or another path's"},
-            "start": {"anyOf": [_with_any_names(_NUMBER), _TEXT], "description": "States by name, or a scenario"},
+            "start": {"anyOf": [_with_any_names(level), _TEXT], "description": "States by name, or a scenario"},
             "announced": {"type": "boolean"},
-            "targets": _with_any_names({"anyOf": [by_period, straight_line]}),
+            "targets": _with_any_names({"anyOf": [by_period, from_the_start]}),
             "by": _NAMES | {"description": "The shock that meets each target"},
             "delay": {"type": "integer", "minimum": 0, "description": "Periods until an announced reform takes effect"},
             "periods": {"type": "integer", "minimum": 1},

@@ -41,11 +41,28 @@ def _count(item: Item, lowest: int) -> int:
     return count
 
 
+def _change(item: Item) -> Level:
+    """In the variable's own units, unless it is a percentage."""
+    value = _number(item)
+    if str(item.value).strip().endswith("%"):
+        return Level(1 + value, 0.0, is_a_percentage=True)
+    return Level(1.0, value)
+
+
 def _level(item: Item) -> Level:
-    """A number, or a change such as -20%."""
+    """A number, or a change such as -20% or {change: -0.01}."""
+    if isinstance(item.value, dict):
+        return _change(fields_of(item, ("change",), required=("change",))["change"])
     text = str(item.value).strip()
     value = _number(item)
     if not text.endswith("%"):
+        # YAML has no other way to write a negative level. In Python that is a number, and no text.
+        is_from_yaml = item.is_from_a_file or item.where == "--config"
+        if isinstance(item.value, str) and text.startswith("+" if is_from_yaml else _SIGNS):
+            raise item.error(
+                f"{text} may be a change or a level. Write {{change: {value:g}}} for the change, or the number "
+                f"{value:g} for the level."
+            )
         return Level(0.0, value)
     if value != 0 and not text.startswith(_SIGNS):
         raise item.error(
@@ -74,11 +91,8 @@ def _shock(item: Item) -> list[float | None]:
     return [None if each is None else _number(each) for each in _by_period(item)]
 
 
-def _straight_line(item: Item) -> list[Level | None]:
-    """{to: -20%, periods: 8} moves there from the start in equal steps."""
-    fields = fields_of(item, ("to", "periods"), required=("to", "periods"))
-    end = _level(fields["to"])
-    periods = _count(fields["periods"], lowest=1)
+def _straight_line(end: Level, periods: int) -> list[Level | None]:
+    """From the start, in equal steps."""
     levels: list[Level | None] = []
     for period in range(1, periods + 1):
         way = period / periods
@@ -87,9 +101,18 @@ def _straight_line(item: Item) -> list[Level | None]:
 
 
 def _target(item: Item) -> list[Level | None]:
-    if isinstance(item.value, dict):
-        return _straight_line(item)
-    return [None if each is None else _level(each) for each in _by_period(item)]
+    """A list of levels, {to: -20%, periods: 8}, {change: 0.01, periods: 8} or {change: [0.01, 0.02]}."""
+    if not isinstance(item.value, dict):
+        return [None if each is None else _level(each) for each in _by_period(item)]
+    fields = fields_of(item, ("to", "change", "periods"))
+    if ("to" in fields) == ("change" in fields):
+        raise item.error("needs either `to` or `change`.")
+    if "periods" in fields:
+        end = _level(fields["to"]) if "to" in fields else _change(fields["change"])
+        return _straight_line(end, _count(fields["periods"], lowest=1))
+    if "to" in fields:
+        raise item.error("needs `periods`.")
+    return [None if each is None else _change(each) for each in _by_period(fields["change"])]
 
 
 def _shocks_by(item: Item | None) -> list[str]:
@@ -105,7 +128,7 @@ def _shocks_by(item: Item | None) -> list[str]:
 
 
 def _is_announced(item: Item | None) -> bool:
-    if item is None:
+    if item is None or item.value is None:
         return False
     word = str(item.value).lower()
     if word not in _TRUTH:

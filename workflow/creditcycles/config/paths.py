@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Protocol
 
-from creditcycles.analysis.paths.request import Request, check_names, with_plain_names
+from creditcycles.analysis.paths.request import Request, check_names, with_own_names, with_plain_names
 from creditcycles.config.casting import Values
 from creditcycles.config.entries import fields_of, file_name, named
 from creditcycles.config.path_requests import request_of
@@ -16,7 +16,7 @@ from creditcycles.equations.model_file import ModelFile
 from creditcycles.equations.one_period import one_period
 from creditcycles.equations.recursive.processes import dated_names
 from creditcycles.methods import table
-from creditcycles.methods.variables import a_period_earlier
+from creditcycles.methods.variables import a_period_earlier, common_names
 from creditcycles.papers.catalogue import LoadedPaper
 
 FIELDS = ("scenario", "method", "shocks", "start", "announced", "targets", "by", "delay", "periods", "on_request")
@@ -66,7 +66,8 @@ def _foreseen_by(entry: PathEntry, case: Case) -> tuple[str, ...]:
 
 def _check(file: ModelFile, entry: PathEntry, scenarios: Mapping[str, Case]) -> None:
     """All that can be told without solving."""
-    request = entry.request
+    aliases = {name: own for name, own in common_names(file).items() if name not in file.variables}
+    request = with_own_names(entry.request, aliases)
     states = _states_of(file)
     check_names(with_plain_names(request, states), file.variables, states, file.shocks)
     case = scenarios[entry.scenario]
@@ -103,6 +104,11 @@ def _entry(item: Item, scenarios: Mapping[str, Case], paths: Mapping[str, Item])
         raise fields["scenario"].error("must be the name of one scenario. For another, add a path.")
     before = _name_in(fields, "start", "scenario", scenarios)
     shocks_of = _name_in(fields, "shocks", "path", paths)
+    if shocks_of:
+        # Borrowed shocks are news if they were on their own path, unless this entry says otherwise.
+        of_the_source = fields_of(paths[shocks_of], FIELDS)
+        if "announced" in of_the_source:
+            fields.setdefault("announced", of_the_source["announced"])
     request = request_of(fields, f"{item.where}: {item.key}", is_a_reform=before is not None)
     if not (request.shocks or request.targets or request.start or before or shocks_of):
         raise item.error("asks for nothing to happen. Give it `shocks`, `targets` or a `start`.")
@@ -122,7 +128,7 @@ def _with_its_source(entry: PathEntry, entries: Mapping[str, PathEntry]) -> Path
         raise entry.request.error(f"shocks: path {entry.shocks_of} has none.")
     if entry.request.targets:
         raise entry.request.error(f"takes every shock from path {entry.shocks_of}, so none is left to meet `targets`.")
-    if source.request.periods and source.request.periods < source.request.last_period:
+    if source.request.periods and source.request.periods < source.request.last_shock:
         raise entry.request.error(f"shocks: path {entry.shocks_of} ends before its shocks do. Raise its `periods`.")
     return replace(entry, on_request=entry.on_request or source.on_request)
 

@@ -6,6 +6,7 @@ from typing import Any
 from creditcycles.analysis.formulas import is_a_formula
 from creditcycles.config.casting import whole
 from creditcycles.config.entries import fields_of, file_name, named, names
+from creditcycles.config.figures import require_on_a_path
 from creditcycles.config.presentation import PRESENTATION_FIELDS, presentation_for, title_of
 from creditcycles.config.targets import checked_formula
 from creditcycles.config.yaml_reader import Item
@@ -15,7 +16,7 @@ from creditcycles.words import unknown
 
 # Each with its lowest and highest value. `digits` are significant digits, and `decimals` those after the point.
 TABLE_SETTINGS = {"digits": (1, 15), "decimals": (0, 12)}
-TABLE_CHOICES = ("scenarios", "sweep", "rows", "columns")
+TABLE_CHOICES = ("scenarios", "sweep", "paths", "rows", "columns")
 MOST_NAMED = {"rows": 100, "columns": 24}
 _USUAL_ROWS = 6
 _SWEEP = "sweep_"  # starts the name of a sweep's table
@@ -50,6 +51,15 @@ def rows_and_columns_in(fields: Mapping[str, Item]) -> dict[str, list[str]]:
         for each in filter(is_a_formula, chosen[name]):
             checked_formula(each, fields[name])
     return chosen
+
+
+def periods_in(columns: Item) -> list[str]:
+    """The columns of a table of paths."""
+    periods = names(columns)
+    for period in periods:
+        if not period.isdecimal() or int(period) < 1:
+            raise columns.error(f"those of a path are periods such as [1, 4, 8], and '{period}' is not one.")
+    return periods
 
 
 def _sweep(item: Item, fields: Mapping[str, Item], sweeps: Collection[str]) -> str | None:
@@ -87,10 +97,28 @@ def _choices(
     return chosen
 
 
-def _settings(model: LoadedPaper, item: Item, scenarios: Collection[str], sweeps: Collection[str]) -> dict[str, Any]:
+def _choices_of_paths(
+    model: LoadedPaper, item: Item, fields: Mapping[str, Item], paths: Collection[str]
+) -> dict[str, list[str]]:
+    if fields.keys() & {"scenarios", "sweep"}:
+        raise item.error("shows `paths`, which have their own scenarios. Leave `scenarios` and `sweep` out.")
+    chosen = rows_and_columns_in(fields)
+    if "rows" in fields:
+        require_on_a_path(model, fields["rows"])
+    if "columns" in fields:
+        chosen["columns"] = periods_in(fields["columns"])
+    return chosen | {"paths": [named("path", each, paths, fields["paths"].where) for each in names(fields["paths"])]}
+
+
+def _settings(
+    model: LoadedPaper, item: Item, scenarios: Collection[str], sweeps: Collection[str], paths: Collection[str]
+) -> dict[str, Any]:
     fields = fields_of(item, (*TABLE_CHOICES, *TABLE_SETTINGS, "title", *PRESENTATION_FIELDS))
-    chosen = _choices(item, fields, scenarios, sweeps)
-    shown = [*scenarios, *chosen.get("rows", ()), *chosen.get("columns", ())]
+    if "paths" in fields:
+        chosen = _choices_of_paths(model, item, fields, paths)
+    else:
+        chosen = _choices(item, fields, scenarios, sweeps)
+    shown = [*scenarios, *paths, *chosen.get("rows", ()), *chosen.get("columns", ())]
     settings = {**chosen, **rounding_in(fields), **presentation_for(model, fields, shown)}
     if "title" in fields:
         settings["title"] = title_of(fields["title"])
@@ -112,6 +140,7 @@ def tables_of(
     scenarios: Collection[str],
     sweeps: Collection[str],
     others: Collection[str],
+    paths: Collection[str],
 ) -> dict[str, dict[str, Any]]:
     """The settings of each table in the section, by its name. `others` are the study's further tables."""
     replaceable = ["scenarios", *(f"{_SWEEP}{name}" for name in sweeps)]
@@ -121,7 +150,7 @@ def tables_of(
     existing = [*fixed, *replaceable]
     tables = {}
     for item in items.values():
-        settings = _settings(model, item, scenarios, sweeps)
+        settings = _settings(model, item, scenarios, sweeps, paths)
         if is_the_users_own(settings) and item.key.lower() in map(str.lower, fixed):
             raise item.error("is a table whose rows and columns are fixed. Give yours another name.")
         if "scenarios" in settings and "rows" not in settings:

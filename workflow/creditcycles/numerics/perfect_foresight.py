@@ -282,7 +282,9 @@ def follow(
         stage *= _AFTER_SUCCESS
     percent = math.floor(10_000 * reached) / 100  # rounded down, so that a near miss is not 100%
     raise NoEquilibrium(
-        Reason.NOT_CONVERGED, f"the path could be followed to only {percent:.2f}% of the shock, where {cause}"
+        Reason.NOT_CONVERGED,
+        f"the path could be followed to only {percent:.2f}% of the shock, or of the start's distance from the steady "
+        f"state, where {cause}",
     )
 
 

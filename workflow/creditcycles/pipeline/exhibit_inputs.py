@@ -39,6 +39,8 @@ def of_a_papers_own(runs: Runs, sweeps: Sweeps, presentation: Presentation) -> I
 def _results_named(
     inputs: Inputs[Settings], kind: str, settings: Mapping[str, Any], headline: Sequence[str]
 ) -> list[str]:
+    if "paths" in settings:
+        return []
     if kind == "figure":
         return [name for name in settings.get("variables", ()) if is_a_formula(name)]
     if not tables.is_the_users_own(settings):

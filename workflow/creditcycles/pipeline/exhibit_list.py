@@ -29,7 +29,7 @@ class Listed(NamedTuple):
     is_generic: bool
     needs_code: str | None = None  # of the paper, which a generic exhibit calls
     is_aligned: bool = False  # whether a table's numbers keep their trailing zeros
-    paths: tuple[str, ...] = ()  # the entries of `paths` that a figure draws
+    paths: tuple[str, ...] = ()  # the entries of `paths` that it shows
     compared: str | None = None  # the scenario whose comparison of methods it shows
 
 
@@ -133,6 +133,10 @@ def _users_table(study: Study, name: str, settings: Mapping[str, Any]) -> Exhibi
     return Exhibit(name, function, caption, scenarios, sweeps, digits=3, shows=_shown_in_table(study, settings))
 
 
+def _caption_of(study: Study, paths: Iterable[str]) -> str:
+    return f"{'; '.join(_scenario_title(study, path) for path in paths)}."
+
+
 def _of_paths(study: Study) -> Iterator[Listed]:
     """Each entry's own figure, in which one that borrows its shocks stands beside their source, and the user's."""
     drawn = {}
@@ -142,8 +146,7 @@ def _of_paths(study: Study) -> Iterator[Listed]:
         if "paths" in settings:
             drawn[name] = tuple(settings["paths"])
     for name, paths in drawn.items():
-        caption = f"{'; '.join(_scenario_title(study, path) for path in paths)}."
-        exhibit = Exhibit(name, "creditcycles.report.paths:of_entries", caption)
+        exhibit = Exhibit(name, "creditcycles.report.paths:of_entries", _caption_of(study, paths))
         yield Listed(exhibit, is_generic=True, paths=paths)
 
 
@@ -179,7 +182,11 @@ def _generic_figures(study: Study) -> Iterator[Listed]:
 def _generic_tables(study: Study) -> Iterator[Listed]:
     # The user's come first, since one may replace a table of ours.
     for name, settings in study.tables.items():
-        if tables.is_the_users_own(settings):
+        if "paths" in settings:
+            paths = tuple(settings["paths"])
+            exhibit = Exhibit(name, "creditcycles.report.tables.of_paths:table", _caption_of(study, paths), digits=3)
+            yield Listed(exhibit, is_generic=True, is_aligned=True, paths=paths)
+        elif tables.is_the_users_own(settings):
             yield Listed(_users_table(study, name, settings), is_generic=True, is_aligned=True)
     scenarios = Exhibit("scenarios", f"{_TABLES}:scenarios", "Every scalar result, by scenario.", EVERY_SCENARIO)
     yield Listed(scenarios, is_generic=True)

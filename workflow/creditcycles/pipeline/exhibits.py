@@ -22,6 +22,7 @@ from creditcycles.report import notes
 from creditcycles.report.presentation import Presentation, presented
 from creditcycles.report.scorecard import CAUSES
 from creditcycles.report.tables.glossary import Glossary
+from creditcycles.report.vocabulary import worded
 from creditcycles.storage import netcdf
 from creditcycles.storage.store import Notes
 from creditcycles.words import is_number, unknown
@@ -81,7 +82,9 @@ def _of_a_paper(job: Job) -> Made:
     runs = _solved_runs(job)
     sweeps = {path.stem: netcdf.read(path, lazily=True) for path in job.inputs.get("sweeps", ())}
     presentation = Presentation(**exhibit["presentation"])
-    paths = {file.stem: presented(netcdf.read(file), presentation) for file in job.inputs.get("paths", ())}
+    paths = {}
+    for file in job.inputs.get("paths", ()):
+        paths[file.stem] = presented(worded(netcdf.read(file), model.paper), presentation)
     settings = exhibit["settings"]
     try:
         if exhibit["headline"] is None:

@@ -136,14 +136,16 @@ class _Results:
                 simulations[name] = presented(worded(self._simulations[name], paper), presentation)
         return simulations, [presented(worded(self._sweep(name), paper), presentation) for name in exhibit["sweeps"]]
 
+    def _on_paths(self, exhibit: Mapping[str, Any]) -> list[str]:
+        presentation = Presentation(**exhibit["presentation"])
+        files = {name: self._folder / "paths" / f"{name}.nc" for name in exhibit["paths"]}
+        return notes.of_paths({name: presented(netcdf.read(file), presentation) for name, file in files.items()})
+
     def figure(self, exhibit: Mapping[str, Any]) -> dict[str, Any]:
         """With the warnings that its picture leaves out."""
         warnings = []
         if not exhibit["presentation"]["warnings"]:
-            presentation = Presentation(**exhibit["presentation"])
-            files = {name: self._folder / "paths" / f"{name}.nc" for name in exhibit["paths"]}
-            paths = {name: presented(netcdf.read(file), presentation) for name, file in files.items()}
-            warnings = [*notes.of_exhibit(exhibit, *self._shown_by(exhibit)), *notes.of_paths(paths)]
+            warnings = [*notes.of_exhibit(exhibit, *self._shown_by(exhibit)), *self._on_paths(exhibit)]
         return {**exhibit, "caption": exhibit["settings"].get("title") or exhibit["caption"], "warnings": warnings}
 
     def table(self, exhibit: Mapping[str, Any]) -> dict[str, Any]:
@@ -161,7 +163,7 @@ class _Results:
             "headers": list(frame.columns),
             "rows": [[*row[:keys], *map(rounding.of_stored_text, row[keys:])] for row in frame.to_numpy().tolist()],
             "length": len(stored),
-            "warnings": notes.of_exhibit(exhibit, simulations, sweeps),
+            "warnings": [*notes.of_exhibit(exhibit, simulations, sweeps), *self._on_paths(exhibit)],
         }
 
 

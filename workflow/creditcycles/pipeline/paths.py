@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from itertools import product
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -9,8 +10,8 @@ import xarray as xr
 
 from creditcycles.analysis.histories import follow
 from creditcycles.analysis.paths.answer import answer
-from creditcycles.analysis.paths.labels import KIND, LABELS, LEVELS
-from creditcycles.analysis.paths.request import Request
+from creditcycles.analysis.paths.labels import ANNOUNCED, CUT_SHORT, KIND, LABELS, LEVELS
+from creditcycles.analysis.paths.request import Request, with_own_names
 from creditcycles.analysis.paths.starts import Economy, start_of
 from creditcycles.analysis.queries import label_histories, name_in_histories
 from creditcycles.declarations import caveats
@@ -23,9 +24,13 @@ from creditcycles.equations.model_file import ASSUMED_STDERR
 from creditcycles.file_models.keys import FileSettings, options_of
 from creditcycles.file_models.results import labelled, model_of
 from creditcycles.methods import labelling, queries, table
+from creditcycles.numerics.arrays import FloatArray
 from creditcycles.pipeline.stages import on_one_thread
+from creditcycles.report import scales
+from creditcycles.report.presentation import common_names
 
 _USUAL_PERIODS = 40  # for a paper that has no key `periods`
+_LOG_DEVIATION = "log deviation"  # the unit of histories that are measured from the steady state already
 
 
 class _Solved(NamedTuple):
@@ -36,6 +41,23 @@ class _Solved(NamedTuple):
     coords: Variables  # whatever the run says of its variables, shocks and constraints
     shock_sd: Mapping[str, float]  # of those shocks for which it is known
     warning: str
+
+    @property
+    def variables(self) -> xr.Dataset:
+        return _described_variables(self.economy.steady_state, self.coords)
+
+
+def _described_variables(steady_state: Mapping[str, float], coords: Variables) -> xr.Dataset:
+    """What `scales` needs to tell how each variable is measured."""
+    of_variables = {name: each for name, each in coords.items() if each.dims == ("variable",)}
+    return xr.Dataset({"steady_state": ("variable", list(steady_state.values()))}, of_variables)
+
+
+def _economy(solution: FileSolution, steady_state: Variables, mean: Mapping[str, float], coords: Variables) -> Economy:
+    levels = {name: float(each) for name, each in steady_state.items()}
+    variables = _described_variables(levels, coords)
+    multiples_of_logs = scales.with_trait(variables, "multiples_of_logs")
+    return Economy(solution, levels, mean, scales.logs_in(variables), multiples_of_logs)
 
 
 def _means(simulation: xr.Dataset) -> dict[str, float]:
@@ -48,9 +70,9 @@ def _shock_sd(run: Run[Settings]) -> dict[str, float]:
     """It is empty if the run does not store them, or if their sizes were only assumed."""
     attrs = run.simulation.attrs
     is_assumed = caveats.ASSUMPTION in attrs or f"{ASSUMED_STDERR} is assumed" in attrs.get("warning", "")
-    for stage in (run.solution, run.simulation):
-        if "shock_factor" in stage and not is_assumed:
-            sd = np.linalg.norm(stage["shock_factor"].values, axis=1)
+    for stage, factor in product((run.solution, run.simulation), ("shock_factor", "process_shock_factor")):
+        if factor in stage and not is_assumed:
+            sd = np.linalg.norm(stage[factor].values, axis=1)
             return dict(zip(stage["shock"].values.tolist(), sd.tolist(), strict=True))
     return {}
 
@@ -58,9 +80,8 @@ def _shock_sd(run: Run[Settings]) -> dict[str, float]:
 def _stored(run: Run[Settings]) -> _Solved:
     names = run.simulation["variable"].values.tolist()
     steady_state = {name: run.steady_state[name].variable for name in names}
-    levels = {name: float(each) for name, each in steady_state.items()}
-    economy = Economy(cast(FileSolution, queries.solution(run)), levels, _means(run.simulation))
     coords = {str(name): each.variable for name, each in run.simulation.coords.items()}
+    economy = _economy(cast(FileSolution, queries.solution(run)), steady_state, _means(run.simulation), coords)
     return _Solved(economy, steady_state, coords, _shock_sd(run), run.simulation.attrs.get("warning", ""))
 
 
@@ -69,13 +90,12 @@ def _from_its_model_file(p: FileSettings, method: str) -> _Solved:
     model = model_of(p)
     file = model.file
     steady_state = labelled(file.variables, model.steady_state.setup.values)
-    levels = {name: float(each) for name, each in steady_state.items()}
     solution = table.method_named(method).solve(model, options_of(p))
     coords = labelling.variable_coordinates(file) | labelling.constraint_coordinates(file)
     coords |= axis("shock", list(file.shocks), "shock") | labelling.shock_coordinates(file)
     shock_sd = {} if model.assumed_shocks else dict(zip(file.shocks, map(abs, model.shock_sizes), strict=True))
     warning = caveats.joined([*model.caveats, *solution.caveats])
-    return _Solved(Economy(solution, levels, mean={}), steady_state, coords, shock_sd, warning)
+    return _Solved(_economy(solution, steady_state, {}, coords), steady_state, coords, shock_sd, warning)
 
 
 def _solved(run: Run[Settings], request: Request, method: str | None = None) -> _Solved:
@@ -97,6 +117,35 @@ def _warnings(solved: _Solved, results: Sequence[str]) -> list[str]:
     return [each.text for each in found if each.affects == caveats.EVERY_RESULT or each.concerns(results)]
 
 
+def _in_own_names(request: Request, solved: _Solved) -> Request:
+    common = common_names(solved.variables)
+    return with_own_names(request, {name: own for name, own in common.items() if name not in solved.steady_state})
+
+
+def _on_doubtful_percentages(request: Request, solved: _Solved) -> list[str]:
+    given = [*request.start.items(), *((name, each) for name, levels in request.targets.items() for each in levels)]
+    in_percent = {name for name, level in given if level and level.is_a_percentage}
+    return [
+        f"{name} may be a log, but its percentage is taken of {name} itself. If it is one, declare it with unit='log'. "
+        "Any other unit says that it is not."
+        for name in solved.steady_state
+        if name in in_percent and scales.may_be_a_log(solved.variables, name)
+    ]
+
+
+def _on_a_wrong_sign(solved: _Solved, path: FloatArray) -> list[str]:
+    """An equation such as c^(-2) = x also has a root below zero. `path` is (variable, period)."""
+    of_one_sign = scales.with_trait(solved.variables, "of_one_sign")
+    for (name, steady), levels in zip(solved.economy.steady_state.items(), path, strict=True):
+        if name in of_one_sign and steady > 0 and (levels <= 0).any():
+            first = int((levels <= 0).argmax())
+            return [
+                f"{name} falls to {levels[first]:.3g} in period {first + 1}. The model divides by it or takes a power "
+                "of it, so a path on which it is not positive has no economic meaning. Ask for less."
+            ]
+    return []
+
+
 def _coordinates(solved: _Solved, labels: dict[str, Sequence[str]]) -> Variables:
     """For each dimension in `labels`, the run's coordinates if it has the same labels, or else bare ones."""
     coords: Variables = {}
@@ -116,6 +165,7 @@ def path_of(
     With a `method`, the parameters of both runs are solved afresh by that.
     """
     solved = _solved(run, request, method)
+    request = _in_own_names(request, solved)
     origin = None if before is None else _solved(before, request, method).economy
     periods = request.periods or max(getattr(run.p, "periods", _USUAL_PERIODS), request.last_period)
     with on_one_thread():
@@ -128,8 +178,14 @@ def path_of(
     # A path that is planned does not follow the run's rule, so doubts on that rule do not concern it.
     follows_the_rule = not isinstance(solved.economy.solution, TakesNews)
     warnings = [*_warnings(solved, ["policy"] if follows_the_rule else []), *found.doubts]
+    warnings += _on_doubtful_percentages(request, solved)
+    warnings += _on_a_wrong_sign(solved, found.arrays["path"])
     shock_sd = [solved.shock_sd.get(name, np.nan) for name in found.shocks]
     data = dataset(describe(found.arrays | {"shock_sd": np.array(shock_sd)}, LABELS), coords, warnings=warnings)
+    if request.announced:
+        data["shocks"].attrs[ANNOUNCED] = 1
+    if request.last_shock > periods:
+        data["shocks"].attrs[CUT_SHORT] = request.last_shock
     of_the_run = {name: run.simulation.attrs[name] for name in ("paper", "parameters")}
     return data.assign_attrs(of_the_run, kind=KIND, request=request.as_json())
 
@@ -146,12 +202,13 @@ def histories_from(
     solved = _solved(run, request)
     origin = None if before is None else _solved(before, request).economy
     solution = solved.economy.solution
+    request = _in_own_names(request, solved)
     start = start_of(request, solution.named_rule(), solved.economy, origin)
     draws = solution.draw_from(start.levels, periods, count, rng)
     report = solution.report(follow(solution, draws.states, draws.shocks).values)
 
     labels = {name: (each.attrs["long_name"], each.attrs["units"]) for name, each in solved.steady_state.items()}
-    warnings = [*_warnings(solved, ["policy", "sd"]), *report.warnings]
+    warnings = [*_warnings(solved, ["policy", "sd"]), *report.warnings, *_on_doubtful_percentages(request, solved)]
     if caveats.ASSUMPTION in run.simulation.attrs:
         warnings.append(run.simulation.attrs[caveats.ASSUMPTION])
     histories = label_histories(report.values, {**labels, **report.labels}, warnings=warnings)
@@ -159,17 +216,29 @@ def histories_from(
     return histories.assign_attrs({LEVELS: json.dumps(levels)})
 
 
-def with_bases(histories: xr.Dataset, run: Run[Settings], simulation: xr.Dataset) -> xr.Dataset:
-    """With what a figure needs to show them in percent: each variable's steady state, mean and kind of unit."""
-    means = _means(simulation)
+def _usual_level(run: Run[Settings], name: str) -> tuple[float, str]:
+    """A variable's mean or else its steady state, and which it is. It is NaN if the run has neither."""
+    mean = _means(run.simulation).get(name, np.nan)
+    if np.isfinite(mean):
+        return mean, "mean"
+    has_one = name in run.steady_state.data_vars and run.steady_state[name].ndim == 0
+    return float(run.steady_state[name]) if has_one else np.nan, scales.STEADY_STATE
+
+
+def with_bases(histories: xr.Dataset, run: Run[Settings], before: Run[Settings] | None) -> xr.Dataset:
+    """With what a figure needs to show them in percent. A reform is measured from the economy `before` it."""
     levels = json.loads(histories.attrs.get(LEVELS, "{}"))
-    for name in map(str, histories.data_vars):
-        known = levels.setdefault(name, {})
-        if name in means:
-            known["mean"] = means[name]
-        if name in run.steady_state.data_vars and run.steady_state[name].ndim == 0:
-            known["steady_state"] = float(run.steady_state[name])
+    for name, values in histories.data_vars.items():
+        base, origin = _usual_level(before or run, str(name))
+        if values.attrs.get("units") == _LOG_DEVIATION:
+            base = 0.0
+        known = levels.setdefault(str(name), {})
+        if np.isfinite(base):
+            known.update(base=base, origin=f"old {origin}" if before else origin)
     histories.attrs[LEVELS] = json.dumps(levels)
+
+    simulation = run.simulation
+    histories.attrs["paper"] = simulation.attrs["paper"]
     of_the_variables = simulation["variable"].attrs if "variable" in simulation.coords else {}
     for key in ("traits", "common", "leading"):
         words = of_the_variables.get(key, simulation.attrs.get(key))

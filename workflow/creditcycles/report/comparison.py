@@ -99,7 +99,7 @@ def _default_variables(runs: Runs, known: Mapping[str, Sequence[str]], moving: C
         return list(common)
     leading = selection.leading_variables(first) if "variable" in first.dims else list(common.values())
     candidates = leading or list(next(iter(known.values())))
-    return ([name for name in candidates if name in moving] or candidates)[: selection.MOST]
+    return selection.first_few(first, [name for name in candidates if name in moving] or candidates)
 
 
 def _responding(runs: Runs, shocks_by_block: Sequence[ByRun]) -> set[str]:

@@ -3,6 +3,7 @@
 import json
 import warnings
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -13,40 +14,42 @@ from creditcycles.analysis.paths.labels import LEVELS
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.report import charts, scales, selection, style, vocabulary
 from creditcycles.report.presentation import LEVEL
+from creditcycles.report.shown_paths import periods_of, starts_in_period_one
 
 # Each band's lower quantile, from the widest, and how strongly it is shaded. Growth at risk is the fifth percentile.
 _BANDS = {0.05: 0.18, 0.25: 0.3}
 _DECIMALS = 10  # of what is drawn, so that what does not move is flat
+_ROUNDING = 1e-9  # of a variable's size. A smaller movement is none
+_SMALLEST_SIZE = 1e-3  # a smaller variable counts as this large, so that noise around zero is no movement
+
+Levels = Mapping[str, Any]  # of one variable, as far as they are known: its `start`, `base`, and that base's `origin`
 
 
 def _numeric(histories: xr.Dataset) -> list[str]:
     return [str(name) for name, each in histories.items() if each.dtype.kind == "f"]
 
 
+def _moves(values: xr.DataArray) -> bool:
+    return bool(values.max() - values.min() > _ROUNDING * max(float(abs(values).max()), _SMALLEST_SIZE))
+
+
 def _default_variables(histories: xr.Dataset) -> list[str]:
     known = _numeric(histories)
     leading = [name for name in histories.attrs.get("leading", "").split() if name in known]
-    candidates = list(dict.fromkeys([*leading, *vocabulary.common(histories).values(), *known]))
-    moving = [name for name in candidates if name in known and histories[name].max() > histories[name].min()]
-    return (moving or known)[: selection.MOST]
+    candidates = [*leading, *vocabulary.common(histories).values(), *known]
+    moving = [name for name in candidates if name in known and _moves(histories[name])]
+    return selection.first_few(histories, moving or known)
 
 
-def _scale(histories: xr.Dataset, name: str, levels: Mapping[str, float] | None, quantiles: FloatArray) -> scales.Scale:
-    """From the variable's mean, or else its steady state. One that the user has added stays in its own units."""
+def _scale(histories: xr.Dataset, name: str, levels: Levels | None, quantiles: FloatArray) -> scales.Scale:
+    """A variable that the user has added stays in its own units."""
     if levels is None:
         return scales.scale_of(histories, name, base=0.0, wish=LEVEL)
-    base = levels.get("mean", np.nan)
-    origin = "mean"
-    if np.isnan(base) and np.isfinite(levels.get("steady_state", np.nan)):
-        base = levels["steady_state"]
-        origin = scales.STEADY_STATE
-    elif np.isnan(base):
-        base = float(histories[name].mean())
-    return scales.scale_of(histories, name, deviations=quantiles - base, base=base, origin=origin)
+    base = levels.get("base", float(histories[name].mean()))
+    return scales.scale_of(histories, name, deviations=quantiles - base, base=base, origin=levels.get("origin", "mean"))
 
 
-def _draw_fan(panel: Axes, histories: xr.Dataset, name: str, levels: Mapping[str, float] | None) -> None:
-    """`levels` has the variable's start, mean and steady state, as far as they are known."""
+def _draw_fan(panel: Axes, histories: xr.Dataset, name: str, levels: Levels | None) -> None:
     edges = sorted([0.5, *_BANDS, *(1 - low for low in _BANDS)])
     # A growth rate has no value in the first period, which is no fault.
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
@@ -54,9 +57,11 @@ def _draw_fan(panel: Axes, histories: xr.Dataset, name: str, levels: Mapping[str
     scale = _scale(histories, name, levels, quantiles)
 
     # All quantiles set out from the start, where that is known.
-    start = np.full((len(edges), 1), (levels or {}).get("start", np.nan))
-    periods = np.append(histories["period"][0] - 1, histories["period"])
-    drawn = dict(zip(edges, scale.of_levels(np.hstack([start, quantiles])).round(_DECIMALS), strict=True))
+    if starts_in_period_one(histories):
+        start = np.full((len(edges), 1), (levels or {}).get("start", np.nan))
+        quantiles = np.hstack([start, quantiles])
+    periods = periods_of(histories)
+    drawn = dict(zip(edges, scale.of_levels(quantiles).round(_DECIMALS), strict=True))
     colour = style.COLOURS[0]
     for low, shade in _BANDS.items():
         label = f"{100 * low:g}th to {100 * (1 - low):g}th percentile"
@@ -85,6 +90,8 @@ def draw(histories: xr.Dataset, variables: Sequence[str] | None = None, periods:
     figure, axes = style.grid(len(names), extra_height=0.15)
     for panel, name in zip(axes, names, strict=True):
         _draw_fan(panel, histories, name, levels.get(name))
-    style.shared_legend(figure, columns=len(_BANDS) + 1)
-    style.footnote(figure, [f"Of {histories.sizes['history']:,} random histories."])
+    count = histories.sizes["history"]
+    if count > 1:
+        style.shared_legend(figure, columns=len(_BANDS) + 1)
+    style.footnote(figure, [f"Of {count:,} random histories." if count > 1 else "One random history."])
     return figure

@@ -7,6 +7,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 
 from creditcycles.report.style import WARNING_COLOUR, house_style, plain, small_print
@@ -16,6 +17,7 @@ __all__ = ["house_style", "save", "tidy_axes"]
 DPI = 200
 _FLAT = 1e-9  # an axis that spans less than this share of its values shows only rounding
 _SMALLEST_SIZE = 0.01  # smaller values count as this large, so that noise around zero is flat too
+_EDGE = 0.06  # inches between a title and the edge of the figure
 _MARGIN = 0.05  # around a flat line, as a share of its value
 
 
@@ -40,6 +42,15 @@ def _widen_flat_axis(axes: Axes) -> None:
         axes.set_ylim(low - margin, high + margin)
 
 
+def _keep_within_the_figure(text: Text, axes: Axes, figure: Figure) -> None:
+    """The layout makes no room for a title or a label that is wider than its panel."""
+    box = text.get_window_extent()
+    margin = _EDGE * figure.dpi
+    shift = min(figure.bbox.x1 - margin - box.x1, 0) + max(figure.bbox.x0 + margin - box.x0, 0)
+    if text.get_text() and shift:
+        text.set_x(text.get_position()[0] + shift / axes.bbox.width)
+
+
 def tidy_axes(figure: Figure) -> None:
     engine = figure.get_layout_engine()
     if engine is None:
@@ -49,6 +60,8 @@ def tidy_axes(figure: Figure) -> None:
     engine.execute(figure)
     for axes in figure.axes:
         _thin_crowded_ticks(axes)
+        _keep_within_the_figure(axes.title, axes, figure)
+        _keep_within_the_figure(axes.xaxis.label, axes, figure)
 
 
 def _fix_layout(figure: Figure) -> None:

@@ -78,6 +78,8 @@ def of_exhibit(
     if exhibit["name"] == "responses_by_sign":  # it draws only the first scenario that has them
         having = [name for name, data in simulations.items() if "irf_negative" in data]
         simulations = {name: simulations[name] for name in having[:1]}
+    if exhibit["name"] == "welfare_gains":  # it leaves out the scenarios that have no baseline
+        simulations = {name: data for name, data in simulations.items() if "welfare_gain" in data}
     shown = _shown(exhibit, [*simulations.values(), *sweeps])
     warnings = list(of_scenarios(selection.by_title(simulations), shown))
     for sweep in sweeps:

@@ -157,9 +157,7 @@ def of_sweep(
 def of_dataset(
     data: xr.Dataset, asked: Sequence[str] | None, shock: str | None, periods: int | None, headline: Sequence[str]
 ) -> Drawn:
-    """Of a path, histories, the paths around an event, a sensitivity analysis, a sweep or one simulation."""
-    if selection.is_a_path(data):
-        return of_paths({"path": data}, asked, shock, periods)
+    """Of histories, the paths around an event, a sensitivity analysis, a sweep or one simulation."""
     with style.house_style():
         if "event" in data.attrs:
             return _finished(_events(data, asked), data.attrs.get("warning", "").splitlines(), data)

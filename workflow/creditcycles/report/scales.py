@@ -207,6 +207,29 @@ def _largest(values: FloatArray | None) -> float:
     return float(np.abs(values[np.isfinite(values)]).max(initial=0.0))
 
 
+def with_trait(data: xr.Dataset, trait: str) -> list[str]:
+    """The variables that have one of the traits of methods/variable_traits.py."""
+    return list((_traits(data) or {}).get(trait, ()))
+
+
+def logs_in(data: xr.Dataset) -> list[str]:
+    """The variables that are logarithms, by the file's equations or by their labels.
+
+    A label does not count in a model that was linearised by hand, whose logs may be multiplied by 100.
+    """
+    if _is_all_in_deviations(data):
+        return with_trait(data, "logs")
+    multiples = with_trait(data, "multiples_of_logs")
+    names = [name for name in data["variable"].values.tolist() if name not in multiples]
+    return [name for name in names if _is_a_log(_described(data, name, *_base(data, name), np.zeros(1)))]
+
+
+def may_be_a_log(data: xr.Dataset, name: str) -> bool:
+    """Whether the equations leave it open, and no label settles it."""
+    _, unit = _meaning_and_unit(data, name)
+    return name in with_trait(data, "doubtful") and not unit and name not in logs_in(data)
+
+
 def _is_a_log(variable: _Variable) -> bool:
     if variable.unit:
         return bool(_IN_LOGS.search(variable.unit.lower() + " "))
@@ -371,11 +394,11 @@ def origin_of_path(data: xr.Dataset) -> Origin:
     return Origin(data["path"].isel(period=0), "first period")
 
 
-def of_path(data: xr.Dataset, name: str) -> Scale:
+def of_path(data: xr.Dataset, name: str, wish: str | None = None) -> Scale:
     origin = origin_of_path(data)
     base = float(origin.levels.sel(variable=name))
     deviations = data["path"].sel(variable=name).values - base
-    return scale_of(data, name, deviations=deviations, base=base, origin=origin.name)
+    return scale_of(data, name, deviations=deviations, base=base, origin=origin.name, wish=wish)
 
 
 def require_possible(data: xr.Dataset) -> None:

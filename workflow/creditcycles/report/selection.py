@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from creditcycles.declarations import labels
+from creditcycles.report import scales
 from creditcycles.report.presentation import TIME, presentation_of
 from creditcycles.report.wording import capital, in_words, key_in_words
 
@@ -144,6 +145,15 @@ def leading_variables(data: xr.Dataset) -> list[str]:
     """All of them. A model file says which come first."""
     dim = data["irf"].dims[-2] if "irf" in data else "variable"
     return data[dim].attrs.get("leading", "").split() or data[dim].values.tolist()
+
+
+def first_few(data: xr.Dataset, candidates: Sequence[str]) -> list[str]:
+    """The variables to show by default. A multiplier or a lifetime utility does not move up to fill a place."""
+    names = list(dict.fromkeys(candidates))
+    unscaled = scales.with_trait(data, "unscaled")
+    leading = data["variable"].attrs.get("leading", "") if "variable" in data.coords else data.attrs.get("leading", "")
+    first = leading.split()[:MOST]
+    return ([name for name in names if name not in unscaled or name in first] or names)[:MOST]
 
 
 def variables(data: xr.Dataset) -> dict[str, str]:

@@ -50,12 +50,20 @@ def _with_traits(data: xr.Dataset) -> xr.Dataset:
     return data.assign_attrs(traits=json.dumps({"units": {}, "logs": logs, "unscaled": [], "doubtful": []}))
 
 
+def _with_worded_histories(data: xr.Dataset, paper: Paper) -> xr.Dataset:
+    """A hand-written solver may call a variable only by its name."""
+    unworded = [name for name in paper.variables if name in data and data[name].attrs.get("long_name") == name]
+    return data.assign({name: data[name].assign_attrs(long_name=paper.variables[name]) for name in unworded})
+
+
 def worded(data: xr.Dataset, paper: Paper | None) -> xr.Dataset:
     """A simulation or a sweep as it is drawn, with its paper's words. A model file's results bring their own."""
     if paper is None:
         return data
     if paper.common:
         data = data.assign_attrs(common=" ".join(f"{name}={own}" for name, own in paper.common.items()))
+    if "history" in data.dims:
+        return _with_worded_histories(data, paper)
     if "irf" not in data:
         return data
     data = _with_traits(data)

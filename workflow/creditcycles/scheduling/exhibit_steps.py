@@ -102,8 +102,7 @@ def add_exhibits(outline: Outline, study: Study, kind: str) -> None:
         }
         params = {"exhibit": about, "code": _code(study, kind, listed)}
         inputs = {"scenarios": stage_files(paper, scenarios), "sweeps": sweep_files(paper, exhibit.sweeps)}
-        if kind == "figure":
-            inputs["paths"] = path_files(paper, listed.paths)
+        inputs["paths"] = path_files(paper, listed.paths)
         inputs["comparison"] = [comparison_file(paper, listed.compared)] if listed.compared else []
         outline.add(_step(kind, paper, inputs, params), _targets(study, listed))
 

@@ -22,6 +22,10 @@ from creditcycles.declarations.solution import NamedRule
 from creditcycles.errors import NoEquilibrium, ParameterError
 from creditcycles.numerics.arrays import FloatArray
 
+_REFORM_AT_ONCE = (
+    "The reform takes effect at once, since `announced` concerns only shocks. To announce a reform, give it a `delay`."
+)
+
 
 class Answer(NamedTuple):
     arrays: dict[str, FloatArray]  # by the names of `labels.LABELS`
@@ -55,18 +59,16 @@ def _experiment(request: Request, foresight: Foresight, start: Start, calm: Floa
     return Experiment(states, shocks, shocks if request.announced else calm)
 
 
-def _targets(request: Request, foresight: Foresight, bases: Mapping[str, float]) -> list[Target]:
-    """`bases` holds the level from which each variable's percentages are taken."""
+def _targets(request: Request, foresight: Foresight, economy: Economy, bases: Mapping[str, float]) -> list[Target]:
+    """`bases` holds the level from which each variable's changes are taken."""
     targets = []
     for (name, levels), shock in zip(request.targets.items(), request.by, strict=True):
         variable_column = list(foresight.variables).index(name)
         shock_column = list(foresight.usual_shocks).index(shock)
         for period, level in enumerate(levels):
-            if level is None:
-                continue
-            if level.is_a_percentage and bases[name] == 0:
-                raise request.error(f"targets: {name} starts at zero, so give it levels and no percentages.")
-            targets.append(Target(period, variable_column, shock_column, level.given(bases[name])))
+            if level is not None:
+                wanted = economy.level_from(bases[name], level, name, f"{request.where}: targets")
+                targets.append(Target(period, variable_column, shock_column, wanted))
     return targets
 
 
@@ -137,12 +139,14 @@ def _answer(request: Request, economy: Economy, before: Economy | None, periods:
 
     foresight, calm = _with_any_delay(request, foresight, economy, before, max(periods, request.last_period))
     experiment = _experiment(request, foresight, start, calm)
-    targets = _targets(request, foresight, bases)
+    targets = _targets(request, foresight, economy, bases)
     if targets:
         experiment = meet(foresight, experiment, targets, request.announced)
     path = follow(foresight, experiment, periods)
     shocks = experiment.shocks[:periods, : len(rule.usual_shocks)]
     doubts = list(path.doubts)
+    if before and request.announced and not (request.delay or request.shocks or request.targets):
+        doubts.append(_REFORM_AT_ONCE)
     if isinstance(rule, JudgesPaths):
         doubts += rule.doubts_on(path, _as_array(bases), shocks)
 

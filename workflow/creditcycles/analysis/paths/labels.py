@@ -3,8 +3,11 @@
 from creditcycles.declarations.labels import LEVEL, Labels
 
 KIND = "path"  # the attribute `kind` of what `cc.path` returns
-# The attribute of histories that gives each variable's start, mean and steady state, as JSON. A variable's own
-# attributes would pass to whatever the user works out from it, such as its growth.
+# Attributes of a path's `shocks`, for another path that takes them.
+ANNOUNCED = "announced"  # 1 if they were all known in period 1
+CUT_SHORT = "cut_short"  # the period of the last shock, if the path ends before it
+# The attribute of histories that gives each variable's start, and the level to measure it from, as JSON. A
+# variable's own attributes would pass to whatever the user works out from it, such as its growth.
 LEVELS = "levels"
 
 # The path that a model file asks for has this too.

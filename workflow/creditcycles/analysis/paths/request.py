@@ -10,7 +10,7 @@ from creditcycles.words import listed, nearest, unknown
 
 
 class Level(NamedTuple):
-    """The level share·base + amount. So -20% is (0.8, 0), and 8.5 is (0, 8.5)."""
+    """The level share·base + amount. So -20% is (0.8, 0), 8.5 is (0, 8.5), and a change of 0.1 is (1, 0.1)."""
 
     share: float
     amount: float
@@ -37,10 +37,15 @@ class Request:
         return ParameterError(f"{self.where}: {problem}")
 
     @property
+    def last_shock(self) -> int:
+        """The last period with a shock or a target."""
+        lists = [*self.shocks.values(), *self.targets.values()]
+        return max(map(len, lists), default=0)
+
+    @property
     def last_period(self) -> int:
         """The last with a shock, a target or the old parameters. It is at least 1."""
-        lists = [*self.shocks.values(), *self.targets.values()]
-        return max(1, self.delay, *map(len, lists))
+        return max(1, self.delay, self.last_shock)
 
     def as_json(self) -> str:
         """All that decides the result."""
@@ -58,6 +63,17 @@ def with_plain_names(request: Request, states: Sequence[str]) -> Request:
             raise request.error(f"start: {plain} is given twice. Keep one.")
         start[plain] = level
     return replace(request, start=start)
+
+
+def with_own_names(request: Request, common: Mapping[str, str]) -> Request:
+    """`common` gives the model's own name for each of the names that all models share, such as `credit`."""
+    for key, names in (("start", request.start), ("targets", request.targets)):
+        for name in names:
+            if name in common and common[name] in names:
+                raise request.error(f"{key}: {name} is {common[name]}, which is thus given twice. Keep one.")
+    start = {common.get(name, name): level for name, level in request.start.items()}
+    targets = {common.get(name, name): levels for name, levels in request.targets.items()}
+    return replace(request, start=start, targets=targets)
 
 
 def check_start(request: Request, variables: Collection[str], states: Collection[str]) -> None:

@@ -1,15 +1,17 @@
 """Where a path or a history starts: in the steady state, at given states, or in another economy's steady state."""
 
+import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from creditcycles.analysis.paths.request import Request, check_start, with_plain_names
+from creditcycles.analysis.paths.request import Level, Request, check_start, with_plain_names
 from creditcycles.declarations.foresight import Foresight, TakesNews
 from creditcycles.declarations.solution import FileSolution, NamedRule
+from creditcycles.errors import ParameterError
 from creditcycles.numerics.arrays import FloatArray
 
 _ROUNDING = 1e-12
@@ -23,6 +25,24 @@ class Economy:
     solution: FileSolution
     steady_state: Mapping[str, float]  # of the file's variables, in their order
     mean: Mapping[str, float]  # the same in the long run. It is empty if the method gives none
+    logs: Collection[str] = ()  # the variables that are logarithms
+    multiples_of_logs: Collection[str] = ()  # such as 100*log(y)
+
+    def level_from(self, base: float, level: Level, name: str, where: str) -> float:
+        """A percentage of a variable in logs is one of the quantity itself. `where` starts a refusal."""
+        variable = _DATE.sub("", name)
+        if not level.is_a_percentage:
+            return level.given(base)
+        remedy = "so a percentage means nothing. Give a level, or a change in its own units such as {change: -0.01}."
+        if variable in self.multiples_of_logs:
+            raise ParameterError(f"{where}: {name} is a multiple of a log, {remedy}")
+        if variable in self.logs:
+            if level.share <= 0:
+                raise ParameterError(f"{where}: {name} is the log of a quantity, which must fall by less than 100%.")
+            return base + math.log(level.share)
+        if base == 0:
+            raise ParameterError(f"{where}: {name} starts at zero, {remedy}")
+        return level.given(base)
 
     def steady_level(self, state: str) -> float | None:
         """Of a past value such as "k" or "k(-2)". None if the model has no such name."""
@@ -69,9 +89,7 @@ def start_of(request: Request, rule: NamedRule | Foresight, economy: Economy, be
     check_start(request, economy.steady_state, states)
     levels = dict(rule.usual_start) if before is None else _steady_levels(request, before, states)
     for name, level in request.start.items():
-        if level.is_a_percentage and levels[name] == 0:
-            raise request.error(f"start: {name} is usually zero, so give it a level and no percentage.")
-        levels[name] = level.given(levels[name])
+        levels[name] = economy.level_from(levels[name], level, name, f"{request.where}: start")
     outside = _outside(rule, levels)
     if outside:
         raise request.error(f"start: {outside}.")

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from creditcycles.papers.inputs import Inputs, require
-from creditcycles.report import charts, style
+from creditcycles.report import charts, selection, style
 
 from ..parameters import Parameters
 
@@ -19,7 +19,8 @@ def figure3(inputs: Inputs[Parameters]) -> Figure:
         label = f"{TITLES[name]}, ${name}_t/{name}^*$"
         axes.plot([0, *irf["period"].values], [1, *1 + irf.sel(variable=name).values], label=label, **style.line(index))
     style.zero_line(axes, 1)
-    axes.set(xlabel="Period (the shock arrives in 1)", ylabel="Ratio to the steady state")
+    time = style.plain(selection.time_title(simulation))
+    axes.set(xlabel=f"{time} (the shock arrives in 1)", ylabel="Ratio to the steady state")
     axes.legend()
     return figure
 
@@ -51,7 +52,8 @@ def shock_size(inputs: Inputs[Parameters]) -> Figure:
     for index, row in enumerate(np.linspace(0, count - 1, min(count, 4)).astype(int)):
         label = f"Δa = {100 * float(solved['shock'][row]):+g}%".replace("-", "−")
         paths.plot(per_unit["period"], per_unit["irf"][row], label=label, **style.line(index))
-    paths.set(title="Farmers' land, per unit of shock", xlabel="Period", ylabel="Deviation / Δa")
+    paths.set(title="Farmers' land, per unit of shock", ylabel="Deviation / Δa")
+    charts.time_axis(paths, sweep)
     for axes in (impact, paths) if count else (impact,):
         style.zero_line(axes)
         axes.legend()

@@ -9,7 +9,7 @@ from creditcycles.file_models.results import model_of
 from creditcycles.methods import piecewise, second_order
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.papers.inputs import Inputs, Run, require
-from creditcycles.report import style
+from creditcycles.report import charts, style
 
 from ..parameters import Parameters
 from ..queries import linear_rule
@@ -53,7 +53,8 @@ def theta_by_method(inputs: Inputs[Parameters]) -> Figure:
             values = paths[name] if name == "mu" else 100 * (paths[name] / float(run.steady_state[name]) - 1)
             panel.plot(np.arange(1, periods + 1), values, label=method, **style.line(index))
     for panel, (name, title) in zip(axes, TITLES.items(), strict=True):
-        panel.set(title=title, xlabel="Period", ylabel="Level" if name == "mu" else "Percent from the steady state")
+        panel.set(title=title, ylabel="Level" if name == "mu" else "% from steady state")
+        charts.time_axis(panel, run.simulation)
         style.zero_line(panel)
     style.shared_legend(figure)
     return figure
