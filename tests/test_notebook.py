@@ -77,7 +77,7 @@ def test_first_order_holds_at_the_size_at_which_theta_is_drawn():
 
 def test_sweeps_events_and_scalars_are_drawn():
     grid = cc.sweep("pintus_wen", habit=[0.5, 0.9])
-    assert cc.plot(grid, "persistence").axes[0].get_xlabel().startswith("The borrower's external habit")
+    assert cc.plot(grid, "persistence").axes[0].get_xlabel().startswith("The borrower's external\nhabit")
     assert list(drawn(cc.plot(grid, "output", "tfp"))[0][1]) == ["ρ = 0.5", "ρ = 0.9"]
     run = solve_text(model_text("growth"))
     assert [title for title, _ in drawn(cc.plot(cc.events(run, "z > 0.02", periods=9000), "consumption"))] == [

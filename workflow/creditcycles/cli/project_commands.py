@@ -144,7 +144,8 @@ def _summary(study: Study) -> Iterator[str]:
 def _rehearse(study: Study, file: str) -> list[str]:
     cases = [*study.scenarios.values(), *(sweep.base for sweep in study.sweeps.values())]
     has_targets = any(case.targets for case in cases)
-    if not (study.figures or study.sensitivity or has_targets):
+    has_exhibits = study.figures or study.tables or study.presentation.get("percent")
+    if not (has_exhibits or study.sensitivity or has_targets):
         return []
     from creditcycles.pipeline import rehearsal  # late: it loads xarray, which most checks can do without
 
