@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import creditcycles as cc
@@ -51,3 +52,17 @@ def test_check_refuses_a_sweep_whose_method_gives_no_gains(capsys):
 def test_a_baseline_that_is_no_run_is_refused():
     with pytest.raises(cc.ParameterError, match="against"):
         cc.solve("mine", against=cc.solve("mine")["simulation"].to_dataset())
+
+
+def test_a_parameter_may_have_the_name_of_a_result(tmp_path):
+    path = tmp_path / "named.mod"
+    path.write_text(
+        """var y; varexo e; parameters level sd; level = 1; sd = 0.01;
+        model; y = level + sd*e; end; shocks; var e; stderr 1; end;"""
+    )
+    plain = cc.table(cc.sweep(path, level=[1, 2]), columns=["sd(log(y))"], percent=False)
+    np.testing.assert_allclose(plain.iloc[:, -1], [0.01, 0.005])
+    search = {"free": {"sd": {"from": 0.001, "to": 0.1}}, "targets": {"sd(log(y))": 0.02}}
+    fitted = cc.sweep(path, level=[1, 2], calibrate=search)
+    np.testing.assert_allclose(fitted["sd"], [0.02, 0.04])
+    np.testing.assert_allclose(fitted["sd_result"].sel(variable="y"), [0.02, 0.04])

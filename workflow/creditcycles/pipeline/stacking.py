@@ -41,10 +41,19 @@ def collected(model: LoadedPaper, simulation: xr.Dataset) -> xr.Dataset:
     return simulation[[name for name in numeric if name in kept]]
 
 
+def _giving_way_to(keys: Iterable[str], data: xr.Dataset) -> xr.Dataset:
+    """A result that has a key's name is renamed, as `shock` of `irf` is in a sweep of the shock."""
+    for key in keys:
+        if key in data:
+            data = data.rename({key: f"{key}_name" if key in data.coords else f"{key}_result"})
+    return data
+
+
 def of_simulation(model: LoadedPaper, simulation: xr.Dataset, targets: Targets | None, layouts: Layouts) -> Point:
     data = collected(model, simulation)
     if targets:
         values = netcdf.parameters(simulation)
+        data = _giving_way_to(targets["free"], data)
         for key in targets["free"]:
             data[key] = quantity(values[key], f"fitted {key}", model.keys[key].unit)
     layout = repr([list(data), [each.values.tolist() for each in data.coords.values()]])
@@ -229,10 +238,7 @@ def coordinate(model: LoadedPaper, key: str, values: Sequence[Any]) -> xr.Variab
 def on_the_grid(model: LoadedPaper, axes: Mapping[str, Sequence[Any]], row: xr.Dataset) -> xr.Dataset:
     """The swept keys become dimensions, the last changing fastest."""
     row = row.drop_vars(POINT)
-    # A result that has a swept key's name gives way to it, as `shock` of `irf` does in a sweep of the shock.
-    for key in axes:
-        if key in row:
-            row = row.rename({key: f"{key}_name" if key in row.coords else f"{key}_result"})
+    row = _giving_way_to(axes, row)
     grid_shape = [len(values) for values in axes.values()]
     variables = {}
     for name, each in row.items():
