@@ -1,9 +1,11 @@
 """What a solution stores of its agents, so that a gain needs no model file."""
 
 import json
+from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple, Protocol, runtime_checkable
 
 from creditcycles.equations.expressions import Call, Expression, Name, from_json, operand
+from creditcycles.equations.model_file import ModelFile
 from creditcycles.equations.one_period import one_period, under_risk
 from creditcycles.equations.recursive.processes import lagged, processes
 from creditcycles.errors import ParameterError
@@ -41,6 +43,15 @@ def _without_steady_state_calls(part: Expression) -> Expression:
     return Call(part.function, tuple(map(_without_steady_state_calls, part.arguments)))
 
 
+@lru_cache(maxsize=16)
+def _without_values(file: ModelFile) -> Record:
+    """All that is the same at any values of the parameters."""
+    system = one_period(file)
+    agents = [agent.rewritten(_without_steady_state_calls) for agent in agents_of(file)]
+    states = lagged(system, exogenous=())
+    return Record(agents, constants={}, steady_state={}, states=states, processes=list(processes(system)))
+
+
 def _record_of(model: Model) -> Record:
     file = under_risk(model.file)
     system = one_period(file)
@@ -51,15 +62,13 @@ def _record_of(model: Model) -> Record:
     steady_state = {name: values[name] for name in (*system.variables, *file.shocks)}
     values |= {f"steady_state({name})": level for name, level in steady_state.items()}
 
-    agents = []
+    record = _without_values(file)
     constants = {}
-    for stated in agents_of(file):
-        agent = stated.rewritten(_without_steady_state_calls)
-        agents.append(agent)
+    for agent in record.agents:
         for part in agent.parts:
             if isinstance(part, Name) and part.name not in steady_state:
                 constants[part.name] = values[part.name]
-    return Record(agents, constants, steady_state, lagged(system, exogenous=()), list(processes(system)))
+    return record._replace(constants=constants, steady_state=steady_state)
 
 
 def attributes(model: Model) -> dict[str, str]:

@@ -65,9 +65,11 @@ def _stamped(
     keys = model.keys if targets else model.visible[stage]
     code = stage_code(model, stage, values, fitted=bool(targets))
     data = netcdf.stamp(data, model.name, stage, {key: values[key] for key in keys}, code)
+    # This is a copy already, and each further one would cost as much as a quick solve.
     if stage == "simulation" and model.own_questions:
-        data = data.assign_attrs({OWN_QUESTIONS: model.own_questions})
-    return data.assign_attrs(fitting.attributes(targets))
+        data.attrs[OWN_QUESTIONS] = model.own_questions
+    data.attrs |= fitting.attributes(targets)
+    return data
 
 
 def recent_case(model: LoadedPaper, targets: Mapping[str, Any] | None) -> RecentCase:

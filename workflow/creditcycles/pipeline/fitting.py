@@ -144,8 +144,8 @@ def _meet_all(trials: Trials, targets: Mapping[str, Any]) -> xr.Dataset:
     sampling_error = trials.sampling_error()
     if sampling_error:
         warnings.append(caveat(sampling_error, "target_reached", "fitted", *trials.free))
-    calibration = trials.calibration_at(best, filter(None, warnings))
-    return many_moments.with_the_fit(calibration, trials, targets["targets"]).assign_attrs(iterations=iterations)
+    calibration = many_moments.calibration_with_the_fit(trials, best, targets["targets"], filter(None, warnings))
+    return calibration.assign_attrs(iterations=iterations)
 
 
 def search_for_keys(

@@ -1,7 +1,7 @@
 """Calibration to more targets than free keys: the least weighted sum of squared misses, each a share of its target."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -36,16 +36,18 @@ def loose_keys(trials: Trials, unit: FloatArray, sizes: FloatArray) -> Iterator[
         )
 
 
-def with_the_fit(calibration: xr.Dataset, trials: Trials, targets: Mapping[str, float]) -> xr.Dataset:
-    """The calibration, with the value asked for and the value reached of each target."""
+def calibration_with_the_fit(
+    trials: Trials, best: FloatArray, targets: Mapping[str, float], warnings: Iterable[str]
+) -> xr.Dataset:
+    """At the `best` values of the free keys, with the value asked for and the value reached of each target."""
     wanted = np.array(list(targets.values()), float)
-    reached = trials(calibration["fitted"].values)
+    reached = trials(best)
     results = {
         "target_value": quantity(wanted, "value asked for", _OF_THE_MOMENT, "target"),
         "target_reached": quantity(reached, "value at the fitted parameters", _OF_THE_MOMENT, "target"),
     }
-    calibration = calibration.assign_coords(axis("target", list(targets), "targeted moment")).assign(results)
-    return calibration.assign_attrs(residual=float(np.abs(reached - wanted).max()), iterations=len(trials.outcomes))
+    calibration = trials.calibration_at(best, results, axis("target", list(targets), "targeted moment"), warnings)
+    return calibration.assign_attrs(residual=float(np.abs(reached - wanted).max()))
 
 
 def _warnings(trials: Trials, best: FloatArray, sizes: FloatArray) -> list[str]:
@@ -96,8 +98,7 @@ def fit_many(trials: Trials, asked: Mapping[str, Any]) -> xr.Dataset:
         )
 
     warnings = [*_far_misses(asked["targets"], trials(best)), *_warnings(trials, landscape.best, sizes)]
-    calibration = trials.calibration_at(best, warnings)
-    return with_the_fit(calibration, trials, asked["targets"]).assign(
+    return calibration_with_the_fit(trials, best, asked["targets"], warnings).assign(
         target_weight=quantity(weights, "weight of the squared miss", "1", "target"),
         target_loss=quantity(weights * (misses / sizes) ** 2, "weighted square of the relative miss", "1", "target"),
     )

@@ -155,11 +155,23 @@ class _Results:
             raise ParameterError(f"{term}: {mistake}") from None
 
 
+def _places_in_a_solution(model: LoadedPaper, formulas: Sequence[Formula]) -> dict[Term, Place]:
+    """Of all terms, if each names a variable's item of a result that a solution holds. Otherwise it is empty."""
+    variables = list(model.file.variables) if model.file else []
+    places = {}
+    for formula in formulas:
+        for term in formula.terms:
+            if term.name not in _IN_THE_SOLUTION or term.inside not in variables:
+                return {}
+            places[term] = Place(term.name, (variables.index(term.inside),))
+    return places
+
+
 class Gauge:
     """Solves a model at one point after another, and gives the values of some formulas at each.
 
-    The first point shows where each term lies. If that is all that they need, later points of a quick method are left
-    as plain arrays, as a sweep's are.
+    Once it is known where each term lies, the points of a quick method are left as plain arrays, as a sweep's are. The
+    first point shows that, unless the model file does.
     """
 
     def __init__(
@@ -175,10 +187,10 @@ class Gauge:
         self._where = where
         self._baseline = baseline if names_a_gain(texts) else None
         self._find = find
-        self._places: dict[Term, Place] = {}
+        self._places = _places_in_a_solution(model, self._formulas)
         self._keys: set[Term] = set()
-        self._shapes: dict[str, tuple[int, ...]] = {}  # of the results that hold those places
-        self._can_skip_labels = False
+        self._shapes: dict[str, tuple[int, ...]] = {}  # of the labelled results that hold those places
+        self._are_all_found = bool(self._places)
         self._needs_labels = self._baseline is not None  # also once plain arrays have not served
         self.simulated: list[Term] = []  # the terms that have sampling error
 
@@ -202,22 +214,23 @@ class Gauge:
         self._places = results.places
         self._keys = results.keys
         self._shapes = {place.result: run.simulation[place.result].shape for place in results.places.values()}
-        are_all_found = len(results.places) + len(results.keys) == len(terms)
-        self._can_skip_labels = are_all_found and self._model.is_cheap(vars(run.p), {})
+        self._are_all_found = len(results.places) + len(results.keys) == len(terms)
         return self._evaluate(terms)
 
     def _is_answered_by(self, solution: Mapping[str, Any]) -> bool:
         """Whether the formulas need no moment and no response, which take as long as the solution itself."""
         has_them = all(name in solution for name in _IN_THE_SOLUTION.values())
-        return has_them and self._shapes.keys() <= _IN_THE_SOLUTION.keys()
+        return has_them and all(place.result in _IN_THE_SOLUTION for place in self._places.values())
 
     def _without_labels(self, values: Mapping[str, Any]) -> FloatArray | None:
-        """None if the plain arrays are not laid out as the labelled results were."""
+        """None if the plain arrays are not known to be laid out as the labelled results are."""
         model = self._model
         assert model.paper.bare
         solution = model.code(model.paper.bare.solve)(seen_by(model, "solution", values))
         if self._is_answered_by(solution):
             arrays = {result: solution[name] for result, name in _IN_THE_SOLUTION.items()}
+        elif not self._shapes:
+            return None
         else:
             arrays = model.code(model.paper.bare.simulate)(seen_by(model, "simulation", values), solution)
             shapes = {result: np.shape(arrays[result]) for result in self._shapes if result in arrays}
@@ -232,9 +245,9 @@ class Gauge:
     def __call__(self, values: Mapping[str, Any]) -> FloatArray:
         """Raises NoEquilibrium where the model has none."""
         with on_one_thread():
-            if self._can_skip_labels and not self._needs_labels:
+            if self._are_all_found and not self._needs_labels and self._model.is_cheap(values, {}):
                 found = self._without_labels(values)
                 if found is not None:
                     return found
-                self._needs_labels = True
+                self._needs_labels = bool(self._shapes)  # or else the labelled point below may yet show the layout
             return self.of_run(run_chain(self._model, values, self._find))

@@ -116,6 +116,5 @@ def optimise(model: LoadedPaper, trials: Trials, asked: Mapping[str, Any]) -> xr
     results["objective_value"].attrs |= {"formula": objective, "sense": sense}
     coords = axis("trial", np.arange(len(trials.outcomes)), "point of the search") | _words_for_keys(model, trials.free)
 
-    calibration = trials.calibration_at(trials.keys_at(best), _warnings(trials, landscape, best))
-    calibration = calibration.assign_coords(coords).assign(results | _what_was_tried(trials))
-    return calibration.assign_attrs(iterations=len(trials.outcomes))
+    results |= _what_was_tried(trials)
+    return trials.calibration_at(trials.keys_at(best), results, coords, _warnings(trials, landscape, best))

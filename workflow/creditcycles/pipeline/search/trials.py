@@ -10,7 +10,7 @@ import xarray as xr
 from creditcycles.config import casting
 from creditcycles.config.targets import results_asked_for, section_of
 from creditcycles.config.yaml_reader import Item
-from creditcycles.declarations.labels import axis, quantity
+from creditcycles.declarations.labels import Variables, axis, quantity
 from creditcycles.errors import NoEquilibrium, ParameterError, Reason
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.papers.catalogue import LoadedPaper
@@ -131,11 +131,19 @@ class Trials:
             f"{SIMULATED_PERIODS} periods."
         )
 
-    def calibration_at(self, point: FloatArray, warnings: Iterable[str]) -> xr.Dataset:
-        """The model's own first stage at the point that was found, with that point and these warnings."""
+    def calibration_at(
+        self, point: FloatArray, results: Variables, coords: Variables, warnings: Iterable[str]
+    ) -> xr.Dataset:
+        """The model's own first stage at the point that was found, with that point and what the search adds."""
         values = self.values_at(point)
         fitted = quantity([values[key] for key in self.free], "fitted value", OF_THE_KEY, "free")
-        calibration = run_stage(self._model, "calibration", values, [])
-        calibration = calibration.assign_coords(axis("free", self.free, "free parameter")).assign(fitted=fitted)
-        lines = [*calibration.attrs.get("warning", "").splitlines(), *warnings]
-        return calibration.assign_attrs(warning="\n".join(lines)) if lines else calibration
+        own = run_stage(self._model, "calibration", values, [])
+        attributes = own.attrs | {"iterations": len(self.outcomes)}
+        lines = [*own.attrs.get("warning", "").splitlines(), *warnings]
+        if lines:
+            attributes["warning"] = "\n".join(lines)
+        return xr.Dataset(
+            {**own.data_vars.variables, "fitted": fitted, **results},
+            {**own.coords.variables, **axis("free", self.free, "free parameter"), **coords},
+            attributes,
+        )
