@@ -25,6 +25,7 @@ def test_a_reform_is_drawn_from_the_old_steady_state(method):
     assert_allclose(percent[1:], 100 * (q["path"] - q["baseline"]) / q["path_start"], atol=1e-8)
     assert percent[-1] == pytest.approx(-1.6, abs=0.15)
     assert figure.axes[0].get_ylabel() == ("% from start" if method == "linear" else "% from baseline")
+    assert_allclose(first_line(cc.plot(path, "q", percent=False))[1, 1:], q["path"])
 
 
 def test_a_files_own_reform_is_drawn_from_its_start(solve):
@@ -76,7 +77,7 @@ def test_arithmetic_on_a_path_is_drawn_and_tabled_as_it_is(solve, tmp_path):
     assert_allclose(first_line(cc.plot(path, "100*log(k/k(-1))"))[1], [0, *growth], atol=1e-9)
 
     table = cc.table(path, rows=["k", "100*log(k/k(-1))"], columns=[1, 4], latex=tmp_path / "path.tex")
-    assert table["Unit"].tolist() == ["% from steady state", "model's units"]
+    assert table["Unit (changes are from steady state)"].tolist() == ["%", "level"]
     assert_allclose(table["Period 4"], [100 * (capital[4] / capital[0] - 1), growth[3]])
     assert list(cc.table({"a": path, "b": path})) == ["scenario", "variable", "period", "path"]
     with pytest.raises(cc.ParameterError, match="has no period 5"):
@@ -100,3 +101,16 @@ def test_histories_that_are_log_deviations_are_drawn_around_zero():
     figure = cc.plot(histories, "output")
     assert_allclose(first_line(figure)[1, 1:], 100 * histories["Y"][0], atol=1e-9)
     assert figure.axes[0].get_title() == "Output"
+
+
+def test_a_figure_says_what_agents_know(solve):
+    run = solve("tax")
+    paths = {
+        "News": cc.path(run, {"e": [0, 0.01]}, announced=True),
+        "Surprise": cc.path(run, {"e": [0, 0.01]}),
+        "Reform": cc.path(solve("tax", tau=0.3), start=run, delay=4),
+    }
+    assert " ".join(cc.plot(paths, "y").get_supxlabel().split()).startswith(
+        "News: all shocks are known in period 1. Surprise: each shock is a surprise. "
+        "Reform: the reform is announced in period 1 and takes effect in period 5."
+    )

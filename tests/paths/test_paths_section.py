@@ -94,7 +94,7 @@ tables:
     table = pd.read_csv("results/mine/tables/stress.csv").set_index(["Scenario", "Variable"])
     last = again["path"].sel(period=4).to_series()
     steady_output = float(again["steady_state"].sel(variable="y"))
-    assert list(table) == ["Unit", "Period 1", "Period 4"]
+    assert list(table) == ["Unit (changes are from steady state)", "Period 1", "Period 4"]
     assert table.loc["Again", "Period 4"].tolist() == pytest.approx(
         [100 * (last["y"] / steady_output - 1), last["c"] / last["y"]]
     )

@@ -103,8 +103,10 @@ def test_results_in_rows_and_runs_in_columns(runs):
 def test_variables_in_rows_get_the_moments_that_the_model_has(runs):
     table = cc.table(runs, rows=["y", "gap"], percent={"y": "level"})
     moments = pd.concat([cc.moments(run, ["y", "gap"]) for run in runs.values()])
-    np.testing.assert_allclose(table.iloc[:, 3:], moments[["mean", "sd", "autocorrelation", "corr_output"]], atol=1e-12)
-    filtered = cc.table(runs["low_rho"], rows="b", columns="sd(hp_filter=1600)").iloc[0, -1]
+    assert list(table)[2:5] == ["Mean", "Standard deviation", "Unit of s.d."]
+    numbers = table.select_dtypes(float)
+    np.testing.assert_allclose(numbers, moments[["mean", "sd", "autocorrelation", "corr_output"]], atol=1e-12)
+    filtered = cc.table(runs["low_rho"], rows="b", columns="sd(hp_filter=1600)").iloc[0, 1]
     assert filtered == pytest.approx(100 * cc.moments(runs["low_rho"], "b", 1600).loc["b", "sd"] / 8)
 
 

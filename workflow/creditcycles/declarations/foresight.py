@@ -1,7 +1,7 @@
 """What a solution offers if its agents can be told of the future, as on an exact path or in OccBin."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple, Protocol, runtime_checkable
+from typing import NamedTuple, Protocol, Self, runtime_checkable
 
 from creditcycles.numerics.arrays import BoolArray, FloatArray
 
@@ -75,6 +75,14 @@ class TakesLateReforms(Protocol):
 
     def foresight_of_reform(self, before: object) -> tuple[Foresight, Mapping[str, float]]:
         """Plans whose last shocks are the parameters that differ in `before`; and every shock's old level."""
+
+
+@runtime_checkable
+class SolvesFromElsewhere(Protocol):
+    """A solution that holds only near its own long run, and can be extended to the way there from another start."""
+
+    def solved_from(self, levels: FloatArray) -> Self:
+        """`levels` (name) are in the order of the named rule's `usual_start`. It may raise NoEquilibrium."""
 
 
 @runtime_checkable

@@ -12,7 +12,7 @@ from creditcycles.analysis.histories import follow
 from creditcycles.analysis.paths.answer import answer
 from creditcycles.analysis.paths.labels import ANNOUNCED, CUT_SHORT, KIND, LABELS, LEVELS
 from creditcycles.analysis.paths.request import Request, with_own_names
-from creditcycles.analysis.paths.starts import Economy, start_of
+from creditcycles.analysis.paths.starts import Economy, ready_for_reform, start_of
 from creditcycles.analysis.queries import label_histories, name_in_histories
 from creditcycles.declarations import caveats
 from creditcycles.declarations.foresight import TakesNews
@@ -201,7 +201,7 @@ def histories_from(
     """What `cc.histories` returns when it is given a start."""
     solved = _solved(run, request)
     origin = None if before is None else _solved(before, request).economy
-    solution = solved.economy.solution
+    solution = ready_for_reform(request, solved.economy, origin).solution
     request = _in_own_names(request, solved)
     start = start_of(request, solution.named_rule(), solved.economy, origin)
     draws = solution.draw_from(start.levels, periods, count, rng)

@@ -285,11 +285,21 @@ def kind_of(runs: Runs, asked: Sequence[str] | None, shock: str | None) -> str:
     return "scalars" if without_responses else "irf"
 
 
+def _refuse_results_among(variables: Sequence[str]) -> None:
+    for name in filter(is_a_formula, variables):
+        raise ParameterError(
+            f"'{name}' is a result, and only variables have responses. Draw results in a figure of their own, with no "
+            "`shock`."
+        )
+
+
 def compare(
     runs: Runs, asked: Sequence[str] | None, shock: str | None, periods: int | None, headline: Sequence[str]
 ) -> tuple[Figure, list[str]]:
     """The figure, and the names by which a warning knows what it shows."""
     kind = kind_of(runs, asked, shock)
+    if kind == "irf":
+        _refuse_results_among(asked or ())
     common = vocabulary.common(_first(runs))
     if kind == "scalars":
         asked = asked or selection.headline(_first(runs), headline)

@@ -29,7 +29,9 @@ def _numbers_of(run: Run[Settings]) -> dict[str, float]:
 def scenarios(inputs: Inputs[Settings], _: Sequence[str]) -> pd.DataFrame:
     columns = {name: _numbers_of(run) for name, run in inputs.runs.items()}
     rows = list(dict.fromkeys(row for column in columns.values() for row in column))
-    return pd.DataFrame(columns, index=pd.Index(rows, name="result")).reset_index()
+    frame = pd.DataFrame(columns, index=pd.Index(rows, name="result")).reset_index()
+    frame.attrs["notes"] = ["A result that names no unit is in the model's own units, and not in percent."]
+    return frame
 
 
 def fit(inputs: Inputs[Settings], _: Sequence[str]) -> pd.DataFrame:

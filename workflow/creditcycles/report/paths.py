@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from creditcycles.declarations.inputs import Inputs
 from creditcycles.declarations.schema import Settings
 from creditcycles.numerics.arrays import FloatArray
-from creditcycles.report import charts, selection, shown_paths, style
+from creditcycles.report import charts, selection, style
 from creditcycles.report.shown_paths import Line, Paths, ShownPaths, levels_of, periods_of
 
 _DECIMALS = 10  # of what is drawn, so that what does not move is flat
@@ -85,7 +85,7 @@ def _draw_shock(panel: Axes, paths: Paths, shock: str) -> None:
     for label, data in having.items():
         values = _shock_sizes(data) if has_sizes else data["shocks"]
         line = style.line(list(paths).index(label))
-        panel.plot(data["period"], values.sel(shock=shock), marker="o", markersize=2.5, **line)
+        panel.plot(data["period"], values.sel(shock=shock), drawstyle="steps-mid", **line)
     first = next(iter(having.values()))
     style.zero_line(panel, 0.0 if has_sizes else float(first["shock_mean"].sel(shock=shock)))
     title = selection.shock_title(first, shock)
@@ -107,7 +107,7 @@ def draw(paths: Paths, variables: Sequence[str] | None = None, periods: int | No
     paths = shown.paths
     shocks = [] if variables else _found_shocks(paths)
     if not variables:
-        variables = shown_paths.default_variables(paths)[: selection.MOST - len(shocks)]
+        variables = shown.default_variables[: selection.MOST - len(shocks)]
     figure, axes = style.grid(len(variables) + len(shocks), extra_height=_NOTES_HEIGHT * (1 + len(paths) // 3))
     baselines = [_draw_variable(panel, shown.lines(name)) for panel, name in zip(axes, variables, strict=False)]
     for panel, shock in zip(axes[len(variables) :], shocks, strict=True):

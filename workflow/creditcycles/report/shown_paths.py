@@ -1,5 +1,6 @@
 """Paths as a figure or a table shows them: which variables, on which scale, and measured from where."""
 
+import json
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ import xarray as xr
 from creditcycles.analysis.formulas import Term, is_a_formula, parse
 from creditcycles.errors import ParameterError
 from creditcycles.numerics.arrays import FloatArray
-from creditcycles.report import named_results, scales, selection, vocabulary
+from creditcycles.report import named_results, scales, selection, vocabulary, wording
 from creditcycles.report.presentation import LEVEL
 
 Paths = Mapping[str, xr.Dataset]  # by their names
@@ -38,7 +39,7 @@ def _moves(data: xr.Dataset, name: str) -> bool:
     return bool(np.nanmax(levels) - np.nanmin(levels) > _ROUNDING * np.nanmax(np.abs(levels)) + _ROUNDING**2)
 
 
-def default_variables(paths: Paths) -> list[str]:
+def _default_variables(paths: Paths) -> list[str]:
     """Those that have a target, and then the leading ones that move."""
     targeted = []
     for data in paths.values():
@@ -99,6 +100,28 @@ def _without_drift(data: xr.Dataset) -> xr.Dataset:
     return data.assign(path=data["path"] - drift).drop_vars("baseline")
 
 
+def _what_is_known(data: xr.Dataset) -> list[str]:
+    """Clauses on when agents learn of the shocks and of a reform, which the lines alone do not show."""
+    if "request" not in data.attrs:
+        return []
+    request = json.loads(data.attrs["request"])
+    time = wording.within_a_sentence(selection.time_title(data))
+    clauses = []
+    if (data["shocks"] != data["shock_mean"]).where(data["period"] > 1, False).any():
+        clauses.append(f"all shocks are known in {time} 1" if request["announced"] else "each shock is a surprise")
+    if request["delay"]:
+        clauses.append(f"the reform is announced in {time} 1 and takes effect in {time} {request['delay'] + 1}")
+    return clauses
+
+
+def _on_what_is_known(paths: Paths) -> list[str]:
+    """Once for all paths, or else for each by name."""
+    known = {selection.name_title(data, label): ", and ".join(_what_is_known(data)) for label, data in paths.items()}
+    if len(set(known.values())) == 1:
+        return [f"{wording.capital(text)}." for text in set(known.values()) if text]
+    return [f"{title}: {text}." for title, text in known.items() if text]
+
+
 class Line(NamedTuple):
     """One variable on one path."""
 
@@ -114,15 +137,21 @@ class ShownPaths:
         # A target is a level, so paths that have one are shown as they are.
         self.has_targets = any("target" in data for data in paths.values())
         self.shows_effects = not self.has_targets and any(map(_drifts_under_risk, paths.values()))
-        self._as_given = paths
-        self.paths = self._as_shown(paths)
+        self.paths = paths
 
-    def _as_shown(self, paths: Paths) -> Paths:
-        return {label: _without_drift(data) for label, data in paths.items()} if self.shows_effects else paths
+    @property
+    def default_variables(self) -> list[str]:
+        """What only drifts has not moved."""
+        if self.shows_effects:
+            return _default_variables({label: _without_drift(data) for label, data in self.paths.items()})
+        return _default_variables(self.paths)
 
     @property
     def notes(self) -> list[str]:
-        return ["The drift that risk alone causes, the baseline, is taken out."] if self.shows_effects else []
+        notes = _on_what_is_known(self.paths)
+        if self.shows_effects:
+            notes.append("The baseline is the path with no shock and no reform, which risk alone moves.")
+        return notes
 
     def _origin(self, own_scales: Sequence[scales.Scale]) -> str:
         """The words for what all lines are measured from. A steady state that a path starts in is its start too."""
@@ -139,8 +168,7 @@ class ShownPaths:
         paths = self.paths
         wish = None
         if is_a_formula(asked):
-            paths = {label: _with_arithmetic(data, asked, label) for label, data in self._as_given.items()}
-            paths = self._as_shown(paths)
+            paths = {label: _with_arithmetic(data, asked, label) for label, data in paths.items()}
             wish = LEVEL
         names = {
             label: vocabulary.own_name(asked, data["variable"].values.tolist(), data, label)
@@ -150,5 +178,8 @@ class ShownPaths:
         origin = self._origin(own_scales)
         lines = {}
         for (label, data), scale in zip(paths.items(), own_scales, strict=True):
+            # A level stays the true one, and only a change is measured from the baseline.
+            if self.shows_effects and scale.kind != LEVEL:
+                data = _without_drift(data)
             lines[label] = Line(data, names[label], scale._replace(origin=origin))
         return lines

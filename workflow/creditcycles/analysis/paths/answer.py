@@ -7,7 +7,7 @@ import numpy as np
 
 from creditcycles.analysis.paths.following import Experiment, StepByStep, follow, usual_levels
 from creditcycles.analysis.paths.request import Request, check_names, with_plain_names
-from creditcycles.analysis.paths.starts import Economy, Start, start_of
+from creditcycles.analysis.paths.starts import Economy, Start, ready_for_reform, start_of
 from creditcycles.analysis.paths.targets import Target, meet
 from creditcycles.declarations.foresight import (
     LATE_REFORM,
@@ -82,10 +82,10 @@ def _baseline(request: Request, economy: Economy, before: Economy | None, period
     It is NaN where there is no such path, and for a variable that the economy `before` lacks.
     """
     variables = list(economy.steady_state)
-    unreformed = before or economy
     nothing = Request(request.where, start=request.start)
     baseline = np.full((len(variables), periods), np.nan)
     try:
+        unreformed = ready_for_reform(nothing, before or economy, before)
         foresight = _foresight_of(nothing, unreformed)
         start = start_of(nothing, _rule_behind(foresight), unreformed, before)
         calm = usual_levels(foresight)[None]
@@ -172,7 +172,7 @@ def _answer(request: Request, economy: Economy, before: Economy | None, periods:
 def answer(request: Request, economy: Economy, before: Economy | None, periods: int) -> Answer:
     """The first `periods` of the path. `before` is the economy from whose steady state a reform starts."""
     try:
-        return _answer(request, economy, before, periods)
+        return _answer(request, ready_for_reform(request, economy, before), before, periods)
     except ParameterError as refusal:
         # A method's refusal does not know where the request was made.
         problem = str(refusal).removeprefix(f"{request.where}: ").removeprefix("path: ")

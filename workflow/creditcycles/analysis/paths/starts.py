@@ -3,15 +3,15 @@
 import math
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from creditcycles.analysis.paths.request import Level, Request, check_start, with_plain_names
-from creditcycles.declarations.foresight import Foresight, TakesNews
+from creditcycles.declarations.foresight import Foresight, SolvesFromElsewhere, TakesNews
 from creditcycles.declarations.solution import FileSolution, NamedRule
-from creditcycles.errors import ParameterError
+from creditcycles.errors import NoEquilibrium, ParameterError
 from creditcycles.numerics.arrays import FloatArray
 
 _ROUNDING = 1e-12
@@ -80,6 +80,21 @@ def _outside(rule: NamedRule | Foresight, levels: Mapping[str, float]) -> str:
         return ""
     states = rule.states_at(np.array([list(levels.values())], float))
     return rule.outside(states, np.array([list(rule.usual_shocks.values())], float))
+
+
+def ready_for_reform(request: Request, economy: Economy, before: Economy | None) -> Economy:
+    """A global solution is extended to the old steady state, if it was not solved there, as after a cut in a cap."""
+    solution = economy.solution
+    if before is None or request.delay or not isinstance(solution, SolvesFromElsewhere):
+        return economy
+    rule = solution.named_rule()
+    levels = _steady_levels(request, before, list(rule.usual_start))
+    if not _outside(rule, levels):
+        return economy
+    try:
+        return replace(economy, solution=solution.solved_from(np.array(list(levels.values()), float)))
+    except NoEquilibrium as failure:
+        raise NoEquilibrium(failure.reason, f"on the way from the old steady state, {failure.detail}") from None
 
 
 def start_of(request: Request, rule: NamedRule | Foresight, economy: Economy, before: Economy | None) -> Start:

@@ -159,16 +159,17 @@ def _scaled_columns(simulations: Simulations, shape: Shape) -> dict[str, str]:
     return units
 
 
-def _title_of_the_unit(simulations: Simulations, shape: Shape) -> str:
-    """It names the columns that the unit applies to. The others are levels or pure numbers."""
+def _columns_with_the_unit(simulations: Simulations, shape: Shape) -> dict[int, str]:
+    """By position, in a word. The others are levels or pure numbers."""
     data = next(iter(simulations.values()))
-    scaled = []
-    for column in shape.columns:
+    scaled = {}
+    for position, column in enumerate(shape.columns):
         found = [named_results.scale_of_result(data, result_in(row, column)) for row in shape.rows]
         name = _column_term(column).name
         if name == "sd" or any(each and each.kind != LEVEL for each in found):
-            scaled.append("s.d." if name == "sd" else wording.within_a_sentence(named_results.result_title(data, name)))
-    return f"Unit of {listed(dict.fromkeys(scaled))}"
+            title = wording.within_a_sentence(named_results.result_title(data, name))
+            scaled[position] = "s.d." if name == "sd" else title
+    return scaled
 
 
 def _row_title(data: xr.Dataset, row: str) -> str:
@@ -186,16 +187,22 @@ def _variables_by_statistic(simulations: Simulations, shape: Shape) -> pd.DataFr
     for title in titles:
         for row in shape.rows:
             numbers = [float(shown[result_in(row, column)].get(title, np.nan)) for column in shape.columns]
-            rows.append([title, _row_title(first, row), units.get(row, ""), *numbers])
+            rows.append([title, _row_title(first, row), *numbers])
     are_variables = any(_own_variable(first, row) for row in shape.rows)
-    headers = [GROUPING, "Variable" if are_variables else "Name", _title_of_the_unit(simulations, shape)]
+    headers = [GROUPING, "Variable" if are_variables else "Name"]
     for column in shape.columns:
         example = next(iter(shown[result_in(shape.rows[0], column)].values()))
         headers.append(_column_title(simulations, column, example.units))
     frame = pd.DataFrame(rows, columns=headers)
-    is_kept = [len(simulations) > 1, True, bool(units)]
-    frame = frame.loc[:, [*is_kept, *[True] * len(shape.columns)]]
-    return _finished(frame, sum(is_kept), _notes(simulations, shape))
+    if len(simulations) == 1:
+        frame = frame.iloc[:, 1:]
+    keys = frame.shape[1] - len(shape.columns)
+    scaled = _columns_with_the_unit(simulations, shape)
+    if units and scaled:
+        # It follows the numbers that it applies to, so that nobody reads it as the unit of a mean.
+        header = f"Unit of {listed(dict.fromkeys(scaled.values()))}"
+        frame.insert(keys + max(scaled) + 1, header, [units.get(row, "") for row in shape.rows] * len(titles))
+    return _finished(frame, keys, _notes(simulations, shape))
 
 
 def of_scenarios(simulations: Simulations, shape: Shape) -> pd.DataFrame:
