@@ -103,6 +103,17 @@ def test_histories_that_are_log_deviations_are_drawn_around_zero():
     assert figure.axes[0].get_title() == "Output"
 
 
+def test_the_paths_around_an_event_have_words_and_no_flat_panel():
+    events = cc.events(cc.solve("pintus_wen"), "Y > 0.1", periods=2000)
+    # A lender who is neutral to risk holds the price of land still.
+    assert [panel.get_title() for panel in cc.plot(events).axes[:4]] == [
+        "Output",
+        "Consumption",
+        "Debt",
+        "Borrower's land",
+    ]
+
+
 def test_a_figure_says_what_agents_know(solve):
     run = solve("tax")
     paths = {

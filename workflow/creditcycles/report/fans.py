@@ -29,7 +29,8 @@ def _numeric(histories: xr.Dataset) -> list[str]:
     return [str(name) for name, each in histories.items() if each.dtype.kind == "f"]
 
 
-def _moves(values: xr.DataArray) -> bool:
+def moves(values: xr.DataArray) -> bool:
+    """Whether they differ by more than rounding."""
     return bool(values.max() - values.min() > _ROUNDING * max(float(abs(values).max()), _SMALLEST_SIZE))
 
 
@@ -37,7 +38,7 @@ def _default_variables(histories: xr.Dataset) -> list[str]:
     known = _numeric(histories)
     leading = [name for name in histories.attrs.get("leading", "").split() if name in known]
     candidates = [*leading, *vocabulary.common(histories).values(), *known]
-    moving = [name for name in candidates if name in known and _moves(histories[name])]
+    moving = [name for name in candidates if name in known and moves(histories[name])]
     return selection.first_few(histories, moving or known)
 
 

@@ -104,7 +104,8 @@ def _events(data: xr.Dataset, asked: Sequence[str] | None) -> Figure:
     known = data["variable"].values.tolist()
     if not asked:
         common_first = dict.fromkeys([*vocabulary.common(data).values(), *known])
-        asked = [name for name in common_first if name in known][: selection.MOST]
+        moving = [name for name in common_first if name in known and fans.moves(data["band"].sel(variable=name))]
+        asked = selection.first_few(data, moving or known)
     names = [vocabulary.own_name(name, known, data, "plot") for name in asked]
     figure, axes = style.grid(len(names), extra_height=0.3)
     for panel, name in zip(axes, names, strict=True):

@@ -51,7 +51,7 @@ def _with_traits(data: xr.Dataset) -> xr.Dataset:
 
 
 def _with_worded_histories(data: xr.Dataset, paper: Paper) -> xr.Dataset:
-    """A hand-written solver may call a variable only by its name."""
+    """For histories, or the paths around an event. A hand-written solver may call a variable only by its name."""
     unworded = [name for name in paper.variables if name in data and data[name].attrs.get("long_name") == name]
     return data.assign({name: data[name].assign_attrs(long_name=paper.variables[name]) for name in unworded})
 
@@ -62,7 +62,7 @@ def worded(data: xr.Dataset, paper: Paper | None) -> xr.Dataset:
         return data
     if paper.common:
         data = data.assign_attrs(common=" ".join(f"{name}={own}" for name, own in paper.common.items()))
-    if "history" in data.dims:
+    if "history" in data.dims or "event" in data.attrs:
         return _with_worded_histories(data, paper)
     if "irf" not in data:
         return data
