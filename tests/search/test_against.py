@@ -55,6 +55,8 @@ def test_a_baseline_is_a_scenario_or_a_run():
         np.testing.assert_allclose(sweep["welfare_gain"].sel(agent="poor"), [0, 12], atol=1e-5)
     np.testing.assert_allclose(cc.welfare(run, baseline)["conditional"], run["simulation"]["welfare_gain"])
     assert "welfare_gain" not in cc.solve("mine", "taxed", against=None)["simulation"]
+    with pytest.raises(cc.ParameterError, match="set `against` to null"):
+        cc.solve("mine", "taxed", method="linear")
     assert cc.plot(sweep).axes[0].get_title() == "Welfare gain: rich"
 
 

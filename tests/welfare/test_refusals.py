@@ -39,6 +39,7 @@ def second_order_gain(path, **change):
     ("agent", "message"),
     [
         ("W = log(c) + beta*W(+1);", "holds no agent"),
+        ("[wellfare='c'] W = log(c) + beta*W(+1);", "line 7.*Did you mean 'welfare'"),
         ("[welfare='cs'] W = log(c) + beta*W(+1);", "line 7.*Allowed: c, u, x, W"),
         ("[welfare='c'] W = u + beta*W(+1);", "derived from it would not be raised"),
         ("[welfare='c'] W = log(c);", "has no lead"),
@@ -119,3 +120,20 @@ def test_stored_runs_need_no_model_file(tmp_path, method):
     with xr.open_datatree(tmp_path / "0.nc") as policy, xr.open_datatree(tmp_path / "1.nc") as baseline:
         assert cc.welfare(policy, baseline).equals(expected)
     assert expected.loc["W", "conditional"] > 0
+
+
+@pytest.mark.parametrize(
+    ("equation", "habit", "is_warned"),
+    [
+        ("u = c(-1)", "u", True),
+        ("u = 0.5*u(-1) + 0.5*c", "u(-1)", True),
+        ("u = c", "u(-1)", True),
+        ("u = sqrt(c)", "u", False),  # as hours may be
+        ("u = c(-1)", "c(-1)", False),
+    ],
+)
+def test_a_habit_that_is_not_raised_is_warned_of(tmp_path, recwarn, equation, habit, is_warned):
+    path = written(tmp_path, f"[welfare='c'] W = log(c - {habit}/2) + beta*W(+1);")
+    path.write_text(path.read_text().replace("u = log(c)", equation).replace("c = 1; end", "c = 1; u = 1; end"))
+    second_order_gain(path, k=0.5)
+    assert any("external habit" in str(each.message) for each in recwarn) == is_warned

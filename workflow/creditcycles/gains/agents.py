@@ -1,5 +1,6 @@
 """The agents of a model file. Each is an equation of lifetime utility whose tag names the agent's consumption."""
 
+import difflib
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -9,12 +10,14 @@ from creditcycles.analysis.valuation import Recursion
 from creditcycles.equations.expressions import Expression, Name, call, substituted, walk
 from creditcycles.equations.model_file import Equation, ModelFile
 from creditcycles.equations.one_period import one_period
+from creditcycles.equations.recursive.processes import dated_names
 from creditcycles.gains.linear_form import NotLinear, OtherLead, leads_in, linear_form
 from creditcycles.words import listed
 
 TAG = "welfare"
 EXAMPLE = "[name='savers', welfare='c'] W = log(c) + beta*W(+1);"
 _FORM = f"an equation with the tag {TAG} must have the form W = utility + discount*W(+1)"
+_LIKE_THE_TAG = 0.8  # by difflib's ratio. It catches a wrong letter or two, and no tag such as welfare_weight
 RISE = Name("rise in log consumption")  # no file can declare a name with spaces
 
 
@@ -160,8 +163,30 @@ def _agent(file: ModelFile, equation: Equation) -> Agent:
     return agent
 
 
+def _tags_like_ours(equation: Equation) -> list[str]:
+    """Dynare takes any tag, so a misspelt one would pass unseen."""
+    return [tag for tag in equation.tags if difflib.get_close_matches(tag.lower(), [TAG], cutoff=_LIKE_THE_TAG)]
+
+
 def has_agents(file: ModelFile) -> bool:
-    return any(TAG in equation.tags for equation in file.equations)
+    return any(map(_tags_like_ours, file.equations))
+
+
+def stocks_of_habit(file: ModelFile, agent: Agent) -> list[str]:
+    """The variables in its utility that one equation gives from its past consumption alone, as in s = c(-1)."""
+    goods = {good.name for good in agent.goods}
+    consumption = goods | {name.name for name in agent.consumption()}
+    stocks = []
+    for names in dated_names(one_period(file)):
+        variables = {each.name for each in names}
+        others = variables - consumption
+        if len(others) != 1 or not variables & goods:
+            continue
+        (stock,) = others
+        looks_back = any(each.lead < 0 for each in names)
+        if Name(stock, -1) in agent.parts or (looks_back and Name(stock) in agent.parts):
+            stocks.append(stock)
+    return stocks
 
 
 def agents_of(file: ModelFile) -> list[Agent]:
@@ -173,4 +198,6 @@ def agents_of(file: ModelFile) -> list[Agent]:
             if agent.name in agents:
                 raise equation.place.error(f"two agents have the name '{agent.name}'. Give each its own.")
             agents[agent.name] = agent
+        elif _tags_like_ours(equation):
+            raise equation.place.error(f"unknown tag '{_tags_like_ours(equation)[0]}'. Did you mean '{TAG}'?")
     return list(agents.values())

@@ -138,3 +138,11 @@ def warnings_on_preferences(policy: Record, baseline: Record) -> list[str]:
         f"The runs differ in {listed(changed)}, in the equation of lifetime utility itself. The gain counts that "
         "change, and means nothing if it is a change of tastes."
     ]
+
+
+def warnings_on_habits(record: Record) -> list[str]:
+    return [
+        f"Utility holds {stock}, which follows past consumption but is not raised with it. So the gain is that of an "
+        "external habit. For the agent's own habit, write the lag of consumption in utility itself."
+        for stock in record.habits
+    ]

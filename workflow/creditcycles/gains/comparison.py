@@ -143,6 +143,7 @@ def gains(
         *comparability.inherited_warnings(policy, "policy"),
         *comparability.inherited_warnings(baseline, "baseline"),
         *comparability.warnings_on_preferences(policy_record, baseline_record),
+        *comparability.warnings_on_habits(baseline_record),
         *estimate.warnings,
     ]
     by_agent = {}

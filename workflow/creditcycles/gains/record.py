@@ -9,7 +9,7 @@ from creditcycles.equations.model_file import ModelFile
 from creditcycles.equations.one_period import one_period, under_risk
 from creditcycles.equations.recursive.processes import lagged, processes
 from creditcycles.errors import ParameterError
-from creditcycles.gains.agents import EXAMPLE, Agent, Good, agents_of, has_agents
+from creditcycles.gains.agents import EXAMPLE, Agent, Good, agents_of, has_agents, stocks_of_habit
 from creditcycles.model.model import Model
 
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ class Record(NamedTuple):
     steady_state: dict[str, float]  # of every variable and shock, the auxiliary ones included
     states: list[str]  # the variables that appear with a lag
     processes: list[str]  # those that follow a process of their own
+    habits: tuple[str, ...] = ()  # variables in utility that follow past consumption, and are not raised with it
 
 
 @runtime_checkable
@@ -48,8 +49,14 @@ def _without_values(file: ModelFile) -> Record:
     """All that is the same at any values of the parameters."""
     system = one_period(file)
     agents = [agent.rewritten(_without_steady_state_calls) for agent in agents_of(file)]
-    states = lagged(system, exogenous=())
-    return Record(agents, constants={}, steady_state={}, states=states, processes=list(processes(system)))
+    return Record(
+        agents,
+        constants={},
+        steady_state={},
+        states=lagged(system, exogenous=()),
+        processes=list(processes(system)),
+        habits=tuple(stock for agent in agents for stock in stocks_of_habit(file, agent)),
+    )
 
 
 def _record_of(model: Model) -> Record:
@@ -97,4 +104,5 @@ def record_in(solution: "xr.Dataset", role: str) -> Record:
     for name, variable, stored_goods, *expressions in stored["agents"]:
         goods = tuple(Good(*good) for good in stored_goods)
         agents.append(Agent(name, variable, goods, *map(from_json, expressions)))
-    return Record(agents, stored["constants"], stored["steady_state"], stored["states"], stored["processes"])
+    habits = tuple(stored.get("habits", ()))
+    return Record(agents, stored["constants"], stored["steady_state"], stored["states"], stored["processes"], habits)

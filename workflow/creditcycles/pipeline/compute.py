@@ -10,7 +10,7 @@ from creditcycles.config import baselines
 from creditcycles.config.targets import search_in
 from creditcycles.declarations.inputs import Run
 from creditcycles.declarations.schema import STAGES, Settings, Stage
-from creditcycles.errors import NoEquilibrium, ResultError
+from creditcycles.errors import NoEquilibrium, ParameterError, ResultError
 from creditcycles.papers.catalogue import LoadedPaper
 from creditcycles.pipeline import fitting
 from creditcycles.pipeline.dependencies import stage_code, stored_stages
@@ -54,7 +54,11 @@ def with_gains_over_the_baseline(
     model: LoadedPaper, stages: Sequence[xr.Dataset], targets: Mapping[str, Any]
 ) -> xr.Dataset:
     """The simulation of these four stages. `targets` are those that `with_solved_baseline` gives."""
-    simulation = with_gains(model, as_run(model, stages), targets["baseline"])
+    try:
+        simulation = with_gains(model, as_run(model, stages), targets["baseline"])
+    except ParameterError as refusal:
+        # The request may come from the scenario, and not from whoever changed its method.
+        raise ParameterError(f"{refusal} To do without gains, set `against` to null, or in Python to None.") from None
     return _stamped(model, "simulation", netcdf.parameters(simulation), targets, simulation)
 
 
