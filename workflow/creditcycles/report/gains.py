@@ -1,6 +1,7 @@
 """Who gains and who loses, in the scenarios that have a baseline."""
 
 import json
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,6 +13,7 @@ from creditcycles.declarations.inputs import Inputs
 from creditcycles.declarations.schema import Settings
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.report import selection, style
+from creditcycles.report.tables import Table
 
 _COLUMNS = {
     "welfare_gain": "conditional",
@@ -19,6 +21,7 @@ _COLUMNS = {
     "welfare_gain_unconditional": "unconditional",
     "welfare_gain_error": "error",
 }
+_MOST_DECIMALS = 4  # no gain is known more finely
 _BARS_TOGETHER = 0.8  # the height of one scenario's bars, where the scenarios are 1 apart
 _INCHES_A_BAR = 0.25
 
@@ -27,7 +30,7 @@ def _baseline_of(simulation: xr.Dataset) -> str:
     return json.loads(simulation.attrs["calibrate"])["against"]["scenario"]
 
 
-def table(inputs: Inputs[Settings], _: Sequence[str]) -> pd.DataFrame:
+def _gains(inputs: Inputs[Settings]) -> pd.DataFrame:
     """A row for each scenario and agent."""
     rows = []
     for scenario, run in inputs.runs.items():
@@ -38,14 +41,31 @@ def table(inputs: Inputs[Settings], _: Sequence[str]) -> pd.DataFrame:
             rows.append({"scenario": scenario, "against": _baseline_of(run.simulation), "agent": agent, **gains})
     if not rows:
         raise NoEquilibrium(Reason.INFEASIBLE, "no scenario with a baseline has an equilibrium")
-    frame = pd.DataFrame(rows)
-    frame.attrs["keys"] = 3
-    return frame
+    return pd.DataFrame(rows)
 
 
-def winners_and_losers(inputs: Inputs[Settings], headline: Sequence[str]) -> Figure:
+def table(inputs: Inputs[Settings], _: Sequence[str]) -> Table:
+    """In print, one baseline is named once, in a note."""
+    gains = _gains(inputs)
+    gains.attrs["keys"] = 3
+    printed = gains.copy()
+    if gains["against"].nunique() == 1:
+        simulation = inputs.runs[gains["scenario"][0]].simulation
+        baseline = selection.name_title(simulation, gains["against"][0])
+        printed = gains.drop(columns="against")
+        printed.attrs = {"keys": 2, "notes": [f"Gains are over “{baseline}”."]}
+
+    # The smallest conditional gain keeps two digits, and all columns line up with it.
+    smallest = np.fmax(gains["conditional"].abs().min(), 10.0**-_MOST_DECIMALS)
+    decimals = np.clip(1 - math.floor(math.log10(smallest)), 2, _MOST_DECIMALS)
+    headings = {column: column.capitalize() for column in _COLUMNS.values()}
+    printed.attrs["decimals"] = dict.fromkeys(headings.values(), int(decimals))
+    return Table(gains, printed.rename(columns=headings))
+
+
+def winners_and_losers(inputs: Inputs[Settings], _: Sequence[str]) -> Figure:
     """A bar for each agent's conditional gain, by scenario."""
-    gains = table(inputs, headline)
+    gains = _gains(inputs)
     simulation = inputs.runs[gains["scenario"][0]].simulation
 
     def title(name: str) -> str:

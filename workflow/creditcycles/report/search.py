@@ -13,6 +13,7 @@ from creditcycles.errors import SOLVED
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.report import named_results, selection, style
 
+_UNNAMED = "Objective"  # the label of one that is more than a single result
 _GAP_MARK_HEIGHT = 0.04  # as a share of the panel
 _FAR_OUT = 10  # a value that falls short of the best by this many times the typical shortfall is left off the scale
 _SAME_POINT = 1e-3  # points nearer than this share of the range count once towards what is typical
@@ -61,13 +62,13 @@ def _objective_label(simulation: xr.Dataset, formula: str) -> str:
     """A single result is named, with its unit. A longer formula is left to the note."""
     term = named_results.term_of(simulation, formula)
     if term is None:
-        return "Objective"
+        return _UNNAMED
     unit = selection.unit(simulation[term.name]) if term.name in simulation else ""
     title = named_results.title(simulation, formula)
     return style.plain(f"{title}\n({unit})" if unit else title)
 
 
-def draw_objective(calibration: xr.Dataset, ylabel: str = "Objective") -> Figure:
+def draw_objective(calibration: xr.Dataset, ylabel: str = _UNNAMED) -> Figure:
     """A panel for each free key, with the others held at their best."""
     keys = calibration["free"].values.tolist()
     figure, axes = style.grid(len(keys), extra_height=0.7, per_row=2)
@@ -76,9 +77,10 @@ def draw_objective(calibration: xr.Dataset, ylabel: str = "Objective") -> Figure
     style.shared_legend(figure)
 
     objective = calibration["objective_value"]
-    best = ", ".join(f"{value:.4g}" for value in calibration["fitted"].values)
-    note = f"The search {objective.attrs['sense']}s {objective.attrs['formula']}. "
-    note += f"Its best value is {float(objective):.6g}, at {best}."
+    best = ", ".join(f"{value:.3g}" for value in calibration["fitted"].values)
+    note = f"The search {objective.attrs['sense']}s the objective. Its best is {float(objective):.4g}, at {best}."
+    if ylabel == _UNNAMED:
+        note += f" The objective is {objective.attrs['formula']}."
     if len(keys) > 1:
         note += " Each panel holds the other parameters at their best."
     style.footnote(figure, [note])
