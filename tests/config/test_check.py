@@ -8,7 +8,8 @@ import pytest
 
 import creditcycles as cc
 from creditcycles.cli import main
-from creditcycles.config import project, replaced_values, yaml_reader
+from creditcycles.config import project, replaced_values, template, yaml_reader
+from creditcycles.papers import catalogue
 from creditcycles.pipeline import rehearsal
 from support import SMALL_MODEL, Project
 
@@ -115,3 +116,14 @@ def test_a_copy_keeps_the_users_changes_and_leaves_the_rest_to_its_model_file(tm
     of_sigma_b, of_habit = notes("mine")
     assert of_sigma_b.endswith("sigma_b = 4 replaces the 2 in papers/mine/model.mod, for ra_cal2_sigma4.")
     assert of_habit.endswith("habit = 0.5 replaces the 0.9 in papers/mine/model.mod.")
+
+
+def test_only_the_files_that_were_edited_are_listed_in_full(capsys):
+    Path("params").mkdir()
+    Path("params/housing.yaml").write_text(template.parameter_file(catalogue.find("housing")), "utf-8")
+    Path("params/pintus_wen.yaml").write_text("scenarios: {mine: {habit: 0.8}}")
+    assert main(["check"]) == 0
+    printed = capsys.readouterr().out
+    assert "params/housing.yaml is valid. It is as shipped." in printed
+    assert "scenario mine: habit=0.8" in printed
+    assert "scenario passive" not in printed

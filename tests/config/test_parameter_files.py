@@ -12,6 +12,7 @@ import yaml
 import creditcycles as cc
 from creditcycles.config import experiments, json_schema, overrides, project, template, yaml_reader
 from creditcycles.config.scaffold import write_project
+from creditcycles.config.targets import request
 from creditcycles.papers import catalogue
 from support import PAPERS
 
@@ -24,9 +25,7 @@ def read(paper, content):
 
 
 def meaning(found):
-    scenarios = {
-        name: (each.values, each.targets and each.targets["targets"]) for name, each in found.scenarios.items()
-    }
+    scenarios = {name: (each.values, request(each.targets)) for name, each in found.scenarios.items()}
     return scenarios, {name: (each.base.values, each.axes) for name, each in found.sweeps.items()}
 
 

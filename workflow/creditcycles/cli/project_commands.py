@@ -152,17 +152,33 @@ def _rehearse(study: Study, file: str) -> list[str]:
     return rehearsal.rehearse(study, file)
 
 
+def _is_as_shipped(model: LoadedPaper, root: Path) -> bool:
+    file = root / "params" / f"{model.name}.yaml"
+    return model.is_packaged and file.is_file() and file.read_bytes() == template.parameter_file(model).encode()
+
+
+def _edited_studies(root: Path) -> dict[str, Study]:
+    """By their files. The others get a line each, so that they do not bury what the user wrote."""
+    studies = {}
+    for name, study in project.studies(root).items():
+        if _is_as_shipped(study.model, root):
+            print(f"params/{name}.yaml is valid. It is as shipped.")
+        else:
+            studies[f"params/{name}.yaml"] = study
+    return studies
+
+
 def check(arguments: argparse.Namespace) -> None:
     if arguments.files:
         studies = {str(file): _study_of(file, arguments.paper, arguments.values_from) for file in arguments.files}
     elif arguments.values_from:
         raise UserError("--values-from needs the model file too, as in: check my.mod --values-from my_results.mat")
     else:
-        studies = {f"params/{name}.yaml": study for name, study in project.studies(project_here()).items()}
+        studies = _edited_studies(project_here())
     for file, study in studies.items():
         model = study.model
         unchecked = _rehearse(study, file)
-        print(f"{file} is valid." if len(studies) > 1 else "Valid.")
+        print(f"{file} is valid." if len(arguments.files) != 1 else "Valid.")
         if model.file:
             root = project.around(Path(file).parent)
             _print_notes([model.file.note, *replaced_values.notes(model, study.scenarios, root)])
