@@ -37,10 +37,10 @@ def table(session):
 
 
 def same_word(shown, printed):
-    """Another machine may round a number's last digit the other way."""
+    """The page may round a number, and another machine may round its last digit the other way."""
     if NUMBER.fullmatch(shown) and NUMBER.fullmatch(printed):
-        decimals = max(len(word.partition(".")[2]) for word in (shown, printed))
-        last_digit = Decimal(1).scaleb(-decimals) if decimals else 0
+        is_whole = "." not in shown + printed
+        last_digit = 0 if is_whole else Decimal(1).scaleb(-len(shown.partition(".")[2]))
         return abs(Decimal(shown) - Decimal(printed)) <= last_digit
     return shown == printed
 
@@ -119,6 +119,10 @@ def test_what_it_says_of_the_stress_scenario(session):
         "falls by {:.0f}%. Under the leaning cap it falls by {:.0f}%".format(*credit),
         f"raises the cap to {cap:.0%}",
         f"to {cap:.0%} in our stress test",
+    )
+    deep = [-percent_from_start(session.names[name], "cb").min().item() for name in ("deep_leaning", "deep")]
+    assert_says(
+        "by {:.0f}%, against at most {:.0f}% under".format(*deep), "by {:.0f}%, against {:.0f}% under".format(*deep)
     )
     assert percent_from_start(fall, "hb").max() < 0  # Borrowers sell houses.
     spared = percent_from_start(cushioned, "cb") - percent_from_start(fall, "cb")

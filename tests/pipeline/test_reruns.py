@@ -82,7 +82,8 @@ def test_a_plot_setting_redraws_that_figure(farmers):
     assert farmers.planned()[0] == exhibits("responses") | PAGE
     assert farmers.build() == {"figures": 1}
     changed = {name for name, content in farmers.readable().items() if content != before[name]}
-    assert changed == {"farmers/figures/responses.pdf", "farmers/figures/responses.png"}
+    assert changed == {"farmers/figures/responses.pdf", "farmers/figures/responses.png", "index.html"}
+    assert "Costs in $ &amp; $ &lt;b&gt;" in (farmers.folder / "results/index.html").read_text(encoding="utf-8")
 
 
 def test_a_simulation_setting_solves_nothing(farmers):
