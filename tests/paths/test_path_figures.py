@@ -125,3 +125,8 @@ def test_a_figure_says_what_agents_know(solve):
         "News: all shocks are known in period 1. Surprise: each shock is a surprise. "
         "Reform: the reform is announced in period 1 and takes effect in period 5."
     )
+
+
+def test_paths_of_different_models_are_drawn_by_their_common_names(solve):
+    figure = cc.plot({"Growth": cc.path(solve("growth"), {"e": 0.01}), "Tax": cc.path(solve("tax"), {"e": 0.01})})
+    assert [panel.get_title() for panel in figure.axes] == ["c"]

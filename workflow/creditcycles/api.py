@@ -295,6 +295,15 @@ def _by_name(values: object, dimension: str) -> object:
     return {name: rows.sel({dimension: name}) for name in names if rows.sel({dimension: name}).notnull().any()}
 
 
+def _attributes_of(shocks: object) -> dict[str, Any]:
+    """What an earlier path has noted on its shocks, whether they are given whole or by name."""
+    attributes: dict[str, Any] = {}
+    for values in shocks.values() if isinstance(shocks, Mapping) else [shocks]:
+        if isinstance(values, xr.DataArray):
+            attributes |= values.attrs
+    return attributes
+
+
 def path(
     run: xr.DataTree,
     shocks: Mapping[str, Any] | xr.DataArray | None = None,
@@ -341,7 +350,7 @@ def path(
 
     subject = subject_of(run, "path")
     before = _run_before(start, "The `start` of path")
-    of_their_path = shocks.attrs if isinstance(shocks, xr.DataArray) else {}
+    of_their_path = _attributes_of(shocks)
     if CUT_SHORT in of_their_path:
         raise ParameterError(
             f"path: shocks: their path ends before they do. Make it with periods={of_their_path[CUT_SHORT]} or more."

@@ -299,7 +299,7 @@ def compare(
     """The figure, and the names by which a warning knows what it shows."""
     kind = kind_of(runs, asked, shock)
     if kind == "irf":
-        _refuse_results_among(asked or ())
+        _refuse_results_among([name for name in asked or () if name not in _first(runs)["variable"]])
     common = vocabulary.common(_first(runs))
     if kind == "scalars":
         asked = asked or selection.headline(_first(runs), headline)

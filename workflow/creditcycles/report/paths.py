@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from creditcycles.declarations.inputs import Inputs
 from creditcycles.declarations.schema import Settings
 from creditcycles.numerics.arrays import FloatArray
-from creditcycles.report import charts, selection, style
+from creditcycles.report import charts, selection, shown_paths, style
 from creditcycles.report.shown_paths import Line, Paths, ShownPaths, levels_of, periods_of
 
 _DECIMALS = 10  # of what is drawn, so that what does not move is flat
@@ -49,7 +49,7 @@ def _visible_baseline(line: Line) -> FloatArray | None:
         return None
     path = levels_of(data, "path", name)
     baseline = levels_of(data, "baseline", name)
-    least = _VISIBLE * np.nanmax(np.abs(path - scale.base))
+    least = max(_VISIBLE * np.nanmax(np.abs(path - scale.base)), shown_paths.ROUNDING * abs(scale.base))
     if (np.abs(baseline - scale.base) > least).any() and (np.abs(baseline - path) > least).any():
         return scale.of_levels(baseline).round(_DECIMALS)
     return None

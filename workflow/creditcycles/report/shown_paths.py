@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from creditcycles.analysis.formulas import Term, is_a_formula, parse
+from creditcycles.declarations.paper import COMMON_NAMES
 from creditcycles.errors import ParameterError
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.report import named_results, scales, selection, vocabulary, wording
@@ -15,7 +16,7 @@ from creditcycles.report.presentation import LEVEL
 
 Paths = Mapping[str, xr.Dataset]  # by their names
 
-_ROUNDING = 1e-9  # of a variable's level. A smaller movement is none
+ROUNDING = 1e-9  # of a variable's level. A smaller movement is none
 
 
 def starts_in_period_one(data: xr.Dataset) -> bool:
@@ -36,11 +37,15 @@ def levels_of(data: xr.Dataset, result: str, name: str) -> FloatArray:
 
 def _moves(data: xr.Dataset, name: str) -> bool:
     levels = levels_of(data, "path", name)
-    return bool(np.nanmax(levels) - np.nanmin(levels) > _ROUNDING * np.nanmax(np.abs(levels)) + _ROUNDING**2)
+    return bool(np.nanmax(levels) - np.nanmin(levels) > ROUNDING * np.nanmax(np.abs(levels)) + ROUNDING**2)
 
 
 def _default_variables(paths: Paths) -> list[str]:
-    """Those that have a target, and then the leading ones that move."""
+    """Those that have a target, and then the leading ones that move. Different models share only common names."""
+    have_the_same_names = len({tuple(data["variable"].values) for data in paths.values()}) == 1
+    common = [name for name in COMMON_NAMES if all(name in vocabulary.common(data) for data in paths.values())]
+    if common and not have_the_same_names:
+        return common
     targeted = []
     for data in paths.values():
         if "target" in data:
@@ -89,7 +94,7 @@ def _drifts_under_risk(data: xr.Dataset) -> bool:
     """Whether the economy leaves a steady state although nothing happens, as it does at second order."""
     if "baseline" not in data or data["path_start"].isnull().any() or data["baseline"].isnull().any():
         return False
-    return not np.allclose(data["baseline"].T, data["path_start"], rtol=_ROUNDING, atol=_ROUNDING)
+    return not np.allclose(data["baseline"].T, data["path_start"], rtol=ROUNDING, atol=ROUNDING)
 
 
 def _without_drift(data: xr.Dataset) -> xr.Dataset:
