@@ -40,9 +40,10 @@ def found_by_name(model):
     """Each reference to code, with the type that the workflow takes it for."""
     has_keys = (model.folder / "parameters.py").exists()
     paper, of_p = model.paper, f"[{model.package}.Parameters]" if has_keys else "[FileSettings]"
+    later_stages = ("SolveWithReference", "SimulateWithReference") if paper.reference else ("Solve", "Simulate")
     yield from zip(
         model.stages.values(),
-        (f"{name}{of_p}" for name in ("Calibrate", "FindSteadyState", "Solve", "Simulate")),
+        (f"{name}{of_p}" for name in ("Calibrate", "FindSteadyState", *later_stages)),
         strict=True,
     )
     yield from ((each.function, f"DrawFigure{of_p}") for each in paper.figures)

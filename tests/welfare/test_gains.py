@@ -162,7 +162,8 @@ def test_no_gain_against_the_same_economy_on_another_mesh():
     assert np.abs(measures(found)).max() < 2e-4
 
 
-@pytest.mark.parametrize("method", ["second_order", "global"])
+# The chain is fixed, since the solver's own choice of one may depend on the units of lifetime utility.
+@pytest.mark.parametrize("keys", [{"method": "second_order"}, {"method": "global", "shock_states": 11}])
 @pytest.mark.parametrize(
     "utility",
     [
@@ -171,10 +172,10 @@ def test_no_gain_against_the_same_economy_on_another_mesh():
         "0 = -W_consumer + beta*(W_consumer(+1) - 1/(beta*c));",
     ],
 )
-def test_the_gain_does_not_depend_on_how_utility_is_written(tmp_path, method, utility):
+def test_the_gain_does_not_depend_on_how_utility_is_written(tmp_path, keys, utility):
     path = rewritten(tmp_path, "borrowing.mod", (UTILITY, utility))
-    expected = gain(MODELS / "borrowing.mod", {"m": 1.1}, method=method)
-    assert measures(gain(path, {"m": 1.1}, method=method)) == pytest.approx(measures(expected), abs=5e-5)
+    expected = gain(MODELS / "borrowing.mod", {"m": 1.1}, **keys)
+    assert measures(gain(path, {"m": 1.1}, **keys)) == pytest.approx(measures(expected), abs=5e-5)
 
 
 @pytest.mark.parametrize("keys", [{"method": "second_order"}, FINE_CHAIN])

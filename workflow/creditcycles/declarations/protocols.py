@@ -3,7 +3,7 @@
 Such code is loaded late and by name, so a test has mypy hold all of the shipped papers' to these.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 import numpy as np
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 P = TypeVar("P", bound=Settings, contravariant=True)  # the paper's `Parameters`
+# Gives the stages of the economy that `Paper.reference` names, up to the one that asks.
+Reference = Callable[[], Sequence[xr.Dataset]]
 
 
 class Calibrate(Protocol[P]):
@@ -35,6 +37,16 @@ class Solve(Protocol[P]):
 
 class Simulate(Protocol[P]):
     def __call__(self, p: P, calibration: xr.Dataset, steady: xr.Dataset, solution: xr.Dataset, /) -> xr.Dataset: ...
+
+
+class SolveWithReference(Protocol[P]):
+    def __call__(self, p: P, calibration: xr.Dataset, steady: xr.Dataset, /, *, reference: Reference) -> xr.Dataset: ...
+
+
+class SimulateWithReference(Protocol[P]):
+    def __call__(
+        self, p: P, calibration: xr.Dataset, steady: xr.Dataset, solution: xr.Dataset, /, *, reference: Reference
+    ) -> xr.Dataset: ...
 
 
 class SolveUnlabelled(Protocol[P]):
