@@ -137,3 +137,10 @@ def test_a_habit_that_is_not_raised_is_warned_of(tmp_path, recwarn, equation, ha
     path.write_text(path.read_text().replace("u = log(c)", equation).replace("c = 1; end", "c = 1; u = 1; end"))
     second_order_gain(path, k=0.5)
     assert any("external habit" in str(each.message) for each in recwarn) == is_warned
+
+
+def test_a_policy_with_no_solution_from_any_start_is_refused():
+    baseline = cc.solve(BORROWING, method="global", shock_states=3, m=2, sd=0.001, gamma=1.5)
+    policy = cc.solve(BORROWING, method="global", shock_states=3, m=0.5, sd=0.001, gamma=1.5)
+    with pytest.raises(cc.NoEquilibrium, match="no solution from any"):
+        cc.welfare(policy, baseline)

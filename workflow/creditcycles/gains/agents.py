@@ -17,6 +17,7 @@ from creditcycles.words import listed
 TAG = "welfare"
 EXAMPLE = "[name='savers', welfare='c'] W = log(c) + beta*W(+1);"
 _FORM = f"an equation with the tag {TAG} must have the form W = utility + discount*W(+1)"
+_NO_STAND_IN = "No other variable can stand for that lead, so recursive preferences have no gain here."
 _LIKE_THE_TAG = 0.8  # by difflib's ratio. It catches a wrong letter or two, and no tag such as welfare_weight
 RISE = Name("rise in log consumption")  # no file can declare a name with spaces
 
@@ -135,7 +136,7 @@ def _lifetime_utility(equation: Equation, residual: Expression, goods: Sequence[
     """The variable that the equation defines. Of several leads, it is the one in which the equation is linear."""
     leads = [lead.name for lead in leads_in(residual)]
     if not leads:
-        raise equation.place.error(f"{_FORM}. This one has no lead.")
+        raise equation.place.error(f"{_FORM}. This one has no lead. {_NO_STAND_IN}")
     parts = set(walk(residual))
     candidates = [name for name in leads if Name(name) in parts and Name(name, -1) not in parts]
     candidates = [name for name in candidates if name not in {good.name for good in goods}]

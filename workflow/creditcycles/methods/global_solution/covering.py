@@ -18,7 +18,7 @@ from creditcycles.methods.global_solution.first_period import FirstPeriod
 from creditcycles.methods.global_solution.mesh_solver.budget import Budget, OutOfWork
 from creditcycles.methods.global_solution.mesh_solver.mesh_policy import MeshPolicy, untabulated
 from creditcycles.methods.global_solution.mesh_solver.refinement import converged
-from creditcycles.numerics.arrays import FloatArray, IntArray
+from creditcycles.numerics.arrays import BoolArray, FloatArray, IntArray
 from creditcycles.numerics.distribution import lottery
 from creditcycles.numerics.mesh import Mesh
 from creditcycles.numerics.transition import ChainTransition
@@ -48,6 +48,11 @@ def _thinned(mesh: Mesh) -> Mesh:
     return replace(mesh, axes=tuple(axes))
 
 
+def require_a_start(is_solved: BoolArray) -> None:
+    if not is_solved.any():
+        raise NoEquilibrium(Reason.INFEASIBLE, "the policy has no solution from any of the baseline's states")
+
+
 def _visits(policy: MeshPolicy, starts: Starts) -> tuple[FloatArray, FloatArray, float]:
     """The states that the economy is handed, the discounted periods spent at each, and those at unsolved nodes."""
     mesh = policy.mesh
@@ -59,6 +64,7 @@ def _visits(policy: MeshPolicy, starts: Starts) -> tuple[FloatArray, FloatArray,
     first = FirstPeriod(policy, starts)
     weights = starts.weights.clip(0)
     solved = first.is_solved
+    require_a_start(solved)
     landed = weights[solved] @ shared_among_nodes(first.handed_on[solved], first.rows[solved], len(first.weights))
     chances = first.interpolated(chain.transition).clip(0)
     mass = (chances / chances.sum(axis=1, keepdims=True)).T @ landed.reshape(len(chances), -1)

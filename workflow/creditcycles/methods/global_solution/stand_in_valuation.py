@@ -14,7 +14,7 @@ from scipy import sparse
 
 from creditcycles.analysis.valuation import Recursion, Starts
 from creditcycles.errors import ParameterError
-from creditcycles.methods.global_solution.covering import FADING, PERIODS, covering
+from creditcycles.methods.global_solution.covering import FADING, PERIODS, covering, require_a_start
 from creditcycles.methods.global_solution.first_period import chain_weights
 from creditcycles.methods.global_solution.mesh_solver.mesh_policy import MeshPolicy
 from creditcycles.methods.global_solution.valuation import MeshValuation, inputs_of, replaced_lag_of
@@ -81,6 +81,7 @@ def _visits(policy: MeshPolicy, starts: Starts) -> tuple[FloatArray, FloatArray,
         return lottery(mesh.axes, list(mesh.coordinates(states).T), layers, chain.size)
 
     first = _FirstPeriod(policy, starts)
+    require_a_start(first.is_solved)
     first_states = first.states[first.is_solved]
     weights = starts.weights[first.is_solved].clip(0)
     mass = weights @ shared_among_nodes(first_states, first.shock_states[first.is_solved])

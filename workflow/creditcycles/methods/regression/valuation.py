@@ -98,16 +98,7 @@ class RegressionValuation:
         # Two economies that are compared meet the same draws, so most of their sampling errors cancel.
         for_long_run, for_transitions = np.random.SeedSequence(seed).spawn(2)
         long_run = in_the_long_run(policy, burn_in, np.random.default_rng(for_long_run))
-        try:
-            groups = [on_the_way_from(policy, each, np.random.default_rng(for_transitions)) for each in starts]
-        except NoEquilibrium as failure:
-            if policy.shock_factor.any():
-                raise
-            raise NoEquilibrium(
-                failure.reason,
-                "no shock has a variance, so the regression has seen only the steady state, and cannot follow a "
-                "transition. Use solver: mesh, or method: second_order",
-            ) from None
+        groups = [on_the_way_from(policy, each, np.random.default_rng(for_transitions)) for each in starts]
         groups.append(long_run)
 
         self._visits = Visits(*map(np.concatenate, zip(*groups, strict=True)))

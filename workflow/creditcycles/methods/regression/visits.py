@@ -142,4 +142,13 @@ def covering(own: Policy, starts: Sequence[Starts]) -> Policy:
         return own
     lags = np.concatenate([each.states for each in outside])
     exogenous = np.concatenate([each.exogenous for each in outside])
-    return refit(own, lags, exogenous).policy
+    try:
+        return refit(own, lags, exogenous).policy
+    except NoEquilibrium as failure:
+        if own.shock_factor.any():
+            raise
+        raise NoEquilibrium(
+            failure.reason,
+            "no shock has a variance, so the regression has seen only the steady state, and cannot follow a "
+            "transition. Use solver: mesh, or method: second_order",
+        ) from None
