@@ -125,10 +125,12 @@ def _chances(basis: Basis, gaps: FloatArray, states: FloatArray) -> FloatArray:
     return (1 / len(leverages) + leverages / leverages.sum()) / 2
 
 
-def cloud_of(policy: Policy, sample: Sample, degree: int, share: float, rng: np.random.Generator) -> Cloud:
+def cloud_of(
+    policy: Policy, sample: Sample, degree: int, share: float, rng: np.random.Generator, *, may_take_logs: bool
+) -> Cloud:
     """`share` is the part of their size that the shocks have."""
     directions = policy.economy.persistent_directions
-    log_signs = _log_signs(sample.states)
+    log_signs = _log_signs(sample.states) if may_take_logs else np.zeros(sample.states.shape[1])
     coordinates = _whitening(directions, log_signs, sample.last_gaps, sample.states)
     squares = (whitened(coordinates, sample.last_gaps, sample.states) ** 2).sum(axis=1)
     is_kept = squares <= np.quantile(squares, 1 - _OUTLIERS)

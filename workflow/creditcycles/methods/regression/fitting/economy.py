@@ -117,13 +117,28 @@ class Economy:
     def residuals_and_sizes(
         self, states: FloatArray, exogenous: FloatArray, unknowns: FloatArray, expectations: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
-        """Both are (point, equation). A size is the largest |slope × level| of any unknown or expectation in it."""
+        """Both are (point, equation). A size is the largest |slope × level| of any variable in it, at either date.
+
+        An expectation may be a small difference of large parts, as an excess return is. So it counts with the largest
+        |slope × level| inside it, for which today's unknowns stand in for tomorrow's.
+        """
         functions = self._functions
         count = len(self.form.unknowns)
+        terms = len(self.form.terms)
+        levels = np.maximum(np.abs(unknowns), self.scale)
+
+        term_slopes = self._evaluate(self._terms.function, states, exogenous, unknowns, expectations)[:, terms:]
+        inside_terms = _largest_by_row(term_slopes * levels[:, self._terms.columns], self._terms.rows, terms)
+        levels = np.hstack([levels, np.fmax(np.abs(expectations), inside_terms)])
+
         outputs = self._evaluate(functions.residuals_and_slopes, states, exogenous, unknowns, expectations)
-        levels = np.hstack([np.maximum(np.abs(unknowns), self.scale), np.abs(expectations)])
-        effects = np.abs(outputs[:, count:]) * levels[:, functions.slope_columns]
-        sizes = np.zeros((len(unknowns), count))
-        for row in range(count):
-            sizes[:, row] = effects[:, functions.slope_rows == row].max(axis=1, initial=0)
-        return outputs[:, :count], sizes
+        effects = outputs[:, count:] * levels[:, functions.slope_columns]
+        return outputs[:, :count], _largest_by_row(effects, functions.slope_rows, count)
+
+
+def _largest_by_row(entries: FloatArray, rows: IntArray, count: int) -> FloatArray:
+    """(point, row): the largest size among the `entries` (point, entry) of a sparse matrix that lie in each row."""
+    largest = np.zeros((len(entries), count))
+    for row in range(count):
+        largest[:, row] = np.abs(entries[:, rows == row]).max(axis=1, initial=0)
+    return largest

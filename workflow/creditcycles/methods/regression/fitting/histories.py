@@ -23,8 +23,9 @@ _TRANSITION_PERIODS = 40  # of the histories from given starts, which so make a 
 _TRIAL_PERIODS = 20  # enough to measure how far the states move in one period
 
 _NOISE = 0.2  # of the standard deviation of each state's one-step surprise
-_PINNED_NOISE = 0.02  # of the usual relative move of a variable, for a state that has no surprises, as at its bound
-_LEAST_NOISE = 1e-4  # of its usual size, so that the cloud has some width whatever the shocks
+_PINNED_NOISE = 0.05  # of the usual relative surprise in a variable, for a state that has none, as at its bound
+_STANDS_STILL = 1e-9  # a surprise this small, beside a variable's size, is rounding
+_LEAST_NOISE = 1e-6  # of its usual size, so that the cloud has some width. Under high leverage more would be a shock
 _TOLERANCE = 1e-3  # of each period's solve. It only places the points, so it may be loose
 _COLLINEAR = 1e-9  # of the largest singular value. Smaller ones are rounding
 
@@ -69,17 +70,38 @@ def _linear_fit(regressors: FloatArray, values: FloatArray) -> tuple[FloatArray,
     return slopes / sd[:, None], deviations - standard @ slopes
 
 
+def _surprise_sd(sample: Sample) -> FloatArray:
+    """(unknown): the standard deviation of the linear effect of one period's shocks.
+
+    The residual of a forecast would not do. It also holds the forecast's own misfit, which grows with the width of the
+    cloud, so the noise would feed on itself.
+    """
+    _, innovations = _linear_fit(sample.last_gaps, sample.gaps)
+    _, unforeseen = _linear_fit(np.hstack([sample.last_gaps, sample.states]), sample.unknowns)
+    is_random = innovations.std(axis=0) > _COLLINEAR**0.5 * sample.gaps.std(axis=0)
+    slopes, _ = _linear_fit(innovations[:, is_random], unforeseen)
+    return (innovations[:, is_random] @ slopes).std(axis=0)
+
+
+def _usual_surprise(policy: Policy, surprise_sd: FloatArray) -> float:
+    """Beside a variable's size. It is the lower median, since a multiplier's may be many times its small size."""
+    relative = (surprise_sd / policy.scale)[: policy.form.first_signed]
+    of_those_that_move = relative[relative > _STANDS_STILL]
+    return float(np.quantile(of_those_that_move, 0.5, method="lower")) if len(of_those_that_move) else 0.0
+
+
 def noise_for(policy: Policy, sample: Sample) -> FloatArray:
     """(state): the standard deviation of the noise for the next simulation.
 
     Leverage can turn a little noise in one state into a large move of the next period's. So each state's noise is cut
     by the largest factor by which it comes back, in any state, beside that state's own noise.
     """
-    slopes, surprises = _linear_fit(np.hstack([sample.last_gaps, sample.states]), policy.handed_on(sample.unknowns))
-    least = _LEAST_NOISE * policy.handed_on(policy.scale)
-    usual_move = np.median(sample.unknowns.std(axis=0) / policy.scale)
-    noise = np.maximum(_NOISE * surprises.std(axis=0), _PINNED_NOISE * usual_move * policy.handed_on(policy.scale))
-    noise = np.maximum(noise, least)
+    surprise_sd = _surprise_sd(sample)
+    sizes = policy.handed_on(policy.scale)
+    least = _LEAST_NOISE * sizes
+    if_pinned = _PINNED_NOISE * _usual_surprise(policy, surprise_sd) * sizes
+    noise = np.max([_NOISE * policy.handed_on(surprise_sd), if_pinned, least], axis=0)
+    slopes, _ = _linear_fit(np.hstack([sample.last_gaps, sample.states]), policy.handed_on(sample.unknowns))
     effects = np.abs(slopes[sample.last_gaps.shape[1] :]) * noise[:, None] / noise
     return np.maximum(noise / np.maximum(effects.max(axis=1, initial=0), 1), least)
 

@@ -116,10 +116,13 @@ def take_steps(policy: Policy, cloud: Cloud, damping: float, tolerance: float, b
             better = _if_foreseen(current, stepped, damping * step, cloud, budget)
             if better is None:
                 bad_steps += 1
-                if bad_steps > _MOST_BAD_STEPS:
+                if bad_steps <= _MOST_BAD_STEPS:
+                    damping = max(_DAMPING_RISE * damping, _FIRST_DAMPING)
+                    continue
+                if not good_steps:
                     raise Unsettled("Newton's method made no progress on the expectations")
-                damping = max(_DAMPING_RISE * damping, _FIRST_DAMPING)
-                continue
+                # What was gained may already lead to other states, and their cloud may be easier.
+                return Steps(current.policy, False, _largest_column(step), np.inf, damping)
             current = better
         good_steps += 1
         change += step

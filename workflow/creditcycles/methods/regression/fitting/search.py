@@ -4,7 +4,9 @@ With small shocks the first-order rule is nearly right, so Newton's method conve
 other. Each later stage starts from the one before. A stage that fails is tried again with a shorter stride.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,6 +34,7 @@ _SHORTEST_MOVE = 1 / 16  # of the way to a transition's starts
 class Fit:
     policy: Policy
     coarser: Policy | None  # the fit of one degree lower, by which the error of a result can be judged
+    wanted_degree: int  # above the policy's, if the higher ones failed
     euler_mean: float  # on a fresh simulation
     euler_max: float
     folds: tuple[str, ...]  # the constraints at whose kinks a period may have two solutions
@@ -50,10 +53,7 @@ def _advice(policy: Policy) -> str:
 
 
 def _no_start(problem: Problem, policy: Policy, cause: str) -> NoEquilibrium:
-    detail = (
-        f"regression on simulated states found no solution even with shocks at {_FIRST_SHARES[-1]:.0%} of their "
-        f"size: {cause}"
-    )
+    detail = f"no solution was found even with shocks at {_FIRST_SHARES[-1]:.0%} of their size: {cause}"
     if problem.without_first_order:
         detail += f". No stable local solution exists to start from ({problem.without_first_order})"
     # The kinks are tested with the expectations held at their steady state.
@@ -102,33 +102,61 @@ def _with_full_shocks(stage: Stage, stages: Stages) -> Stage:
         if stride < _SHORTEST_STRIDE:
             raise NoEquilibrium(
                 Reason.NOT_CONVERGED,
-                f"regression on simulated states solved the model with shocks up to {stage.aim.share:.0%} of their "
-                f"size. Beyond that the solution does not settle ({cause}), and there may be no equilibrium. "
-                f"{_advice(stage.policy)}",
+                f"the model is solved with shocks up to {stage.aim.share:.0%} of their size. Beyond that the fit does "
+                f"not settle ({cause}), and there may be no equilibrium. {_advice(stage.policy)}",
             )
     return stage
 
 
-def _fine_stages(stage: Stage, stages: Stages, degree: int) -> list[Stage]:
-    """Those of the last two degrees that could be reached, up to `degree`."""
-    found = []
-    try:
-        for next_degree in range(min(LOWEST_DEGREE + 1, max(degree - 1, LOWEST_DEGREE)), degree + 1):
-            tolerance = FINE if next_degree >= degree - 1 else ROUGH
-            stage = stages.settle(stage, replace(stage.aim, degree=next_degree, tolerance=tolerance))
-            if tolerance == FINE:
-                found.append(stage)
-    except (Unsettled, OutOfWork):
-        pass  # a lower degree may still be accurate enough
-    while not found:
+class _Climb(NamedTuple):
+    stages: list[Stage]  # those that settled, in order
+    failure: str  # why the next did not, if one was left
+
+    @property
+    def fine_stages(self) -> list[Stage]:
+        return [each for each in self.stages if each.aim.tolerance == FINE]
+
+
+def _climb(stage: Stage, stages: Stages, aims: Sequence[Aim]) -> _Climb:
+    settled = []
+    for aim in aims:
         try:
-            found.append(stages.settle(stage, replace(stage.aim, tolerance=FINE)))
+            stage = stages.settle(stage, aim)
         except (Unsettled, OutOfWork) as failure:
-            raise NoEquilibrium(
-                Reason.NOT_CONVERGED,
-                "regression on simulated states found a rough solution with the shocks at their full size, but could "
-                f"not refine it: {failure}. {_advice(stage.policy)}",
-            ) from None
+            return _Climb(settled, str(failure))
+        settled.append(stage)
+    return _Climb(settled, "")
+
+
+def _fine_stages(stage: Stage, stages: Stages, degree: int) -> list[Stage]:
+    """Those that could be reached, of successive degrees up to `degree`. A lower one may still be accurate enough.
+
+    The quick way leaves all but the last two degrees rough. Where debt is very persistent, a rough fit's states are far
+    from the long run, and a debt in logs could never turn into savings. So the slow way settles each degree, in levels.
+    """
+    first_degree = min(LOWEST_DEGREE + 1, max(degree - 1, LOWEST_DEGREE))
+    quick_aims = [
+        replace(stage.aim, degree=each, tolerance=FINE if each >= degree - 1 else ROUGH)
+        for each in range(first_degree, degree + 1)
+    ]
+    quick = _climb(stage, stages, quick_aims)
+    if not quick.failure:
+        return quick.fine_stages
+
+    stage = [stage, *quick.stages][-1]
+    slow_aims = [
+        replace(stage.aim, degree=each, tolerance=FINE, may_take_logs=False)
+        for each in range(stage.aim.degree, degree + 1)
+    ]
+    slow = _climb(stage, stages, slow_aims)
+    found = max(quick.fine_stages, slow.fine_stages, key=len)
+    found = found or _climb(stage, stages, [replace(stage.aim, tolerance=FINE)]).stages
+    if not found:
+        raise NoEquilibrium(
+            Reason.NOT_CONVERGED,
+            f"a rough solution was found with the shocks at their full size, but could not be refined: {slow.failure}. "
+            f"{_advice(stage.policy)}",
+        )
     return found
 
 
@@ -137,7 +165,7 @@ def _with_ends(policy: Policy, accuracy: Accuracy) -> Policy:
     return replace(policy, cloud_states=ends.states, cloud_exogenous=policy.process.levels_at(ends.gaps))
 
 
-def _judged(found: list[Stage], stages: Stages) -> Fit:
+def _judged(found: list[Stage], stages: Stages, wanted_degree: int) -> Fit:
     """The last of the stages `found` that passes on a fresh simulation."""
     faults = []
     for position in reversed(range(len(found))):
@@ -147,6 +175,7 @@ def _judged(found: list[Stage], stages: Stages) -> Fit:
             return Fit(
                 policy=_with_ends(stage.policy, accuracy),
                 coarser=_with_ends(found[position - 1].policy, accuracy) if position else None,
+                wanted_degree=wanted_degree,
                 euler_mean=accuracy.euler_mean,
                 euler_max=accuracy.euler_max,
                 folds=accuracy.folds,
@@ -157,8 +186,7 @@ def _judged(found: list[Stage], stages: Stages) -> Fit:
         faults.append(accuracy.fault)
     raise NoEquilibrium(
         Reason.EQUATIONS_NOT_MET,
-        f"regression on simulated states converged at degree {found[-1].aim.degree}, but {faults[0]}. "
-        f"{_advice(found[-1].policy)}",
+        f"the fit converged at degree {found[-1].aim.degree}, but {faults[0]}. {_advice(found[-1].policy)}",
     )
 
 
@@ -174,7 +202,8 @@ def fit(problem: Problem, *, degree: int | None = None, seed: int = 0) -> Fit:
     policy = first_policy(problem)
     stages = Stages(policy, seed)
     stage = _with_full_shocks(_first_stage(problem, policy, stages), stages)
-    return _judged(_fine_stages(stage, stages, degree or highest_degree(policy.basis.dimension)), stages)
+    degree = degree or highest_degree(policy.basis.dimension)
+    return _judged(_fine_stages(stage, stages, degree), stages, degree)
 
 
 @np.errstate(all="ignore")
@@ -185,7 +214,7 @@ def refit(policy: Policy, states: FloatArray, exogenous: FloatArray, *, seed: in
     levels of the period before. Starts that lie far from the policy's own cloud are reached by stages.
     """
     stages = Stages(policy, seed)
-    aim = Aim(1.0, _WIDEST, policy.basis.degree, FINE)
+    aim = Aim(1.0, _WIDEST, policy.basis.degree, FINE, may_take_logs=bool(policy.basis.coordinates.log_signs.any()))
     rows = np.linspace(0, len(states) - 1, HISTORIES).round().astype(int)
     goal = Starts(states[rows], policy.process.gaps_at(exogenous[rows]))
     reached = 0.0
@@ -209,4 +238,4 @@ def refit(policy: Policy, states: FloatArray, exogenous: FloatArray, *, seed: in
             f"regression on simulated states got {reached:.0%} of the way from the economy's own long run to the "
             f"states that it is to start from: {failure}. Start from states that are nearer",
         ) from None
-    return _judged([stage], stages)
+    return _judged([stage], stages, aim.degree)

@@ -17,7 +17,7 @@ from creditcycles.numerics.arrays import FloatArray
 ROUGH = 0.05
 FINE = 1e-3
 
-_MOST_CLOUDS = 5  # in one stage
+_MOST_CLOUDS = {ROUGH: 5, FINE: 10}  # in one stage. A persistent economy needs many to reach its long run
 _MOST_UNSOLVED = 0.1  # of a simulation's periods
 _STALE = 0.1  # in a term's spread. After a larger change, the cloud may no longer be where the economy goes
 
@@ -29,6 +29,7 @@ class Aim:
     degree: int
     tolerance: float
     transition: Starts | None = None  # from where further histories start
+    may_take_logs: bool = True  # of the states that keep clear of zero
 
 
 @dataclass(frozen=True)
@@ -76,10 +77,11 @@ class Stages:
 
     def settle(self, stage: Stage, aim: Aim) -> Stage:
         """The next stage, or else `Unsettled`."""
-        for _ in range(_MOST_CLOUDS):
+        for _ in range(_MOST_CLOUDS[aim.tolerance]):
             sample = self._simulate(stage, aim)
             policy = replace(stage.policy, guess=histories.guess_from(stage.policy, sample))
-            cloud = cloud_of(policy, sample, aim.degree, aim.share, np.random.default_rng([self._seed, 1]))
+            rng = np.random.default_rng([self._seed, 1])
+            cloud = cloud_of(policy, sample, aim.degree, aim.share, rng, may_take_logs=aim.may_take_logs)
             steps = take_steps(policy, cloud, stage.damping, aim.tolerance, self.budget)
             stage = Stage(
                 policy=steps.policy,
