@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from creditcycles.equations import limits
-from creditcycles.equations.expressions import Expression, Name, difference, substituted
+from creditcycles.equations.expressions import Expression, Name, call, difference, substituted
 from creditcycles.equations.model_file import ModelFile
 from creditcycles.equations.one_period import one_period
+from creditcycles.equations.recursive import poles
 from creditcycles.equations.recursive.expectations import Inseparable
-from creditcycles.equations.recursive.form import NO_STAND_IN, RecursiveForm
+from creditcycles.equations.recursive.form import NO_STAND_IN, RecursiveForm, expected
 from creditcycles.equations.recursive.processes import endogenous_rows, lagged, may_be_nonlinear, processes
 from creditcycles.equations.recursive.rewriting import Rewriter
 from creditcycles.words import listed
@@ -91,6 +92,15 @@ def _rewritten(file: ModelFile, exogenous: Sequence[str]) -> tuple[list[str], li
             return states, residuals, rewriter
 
 
+def _powers(residuals: Sequence[Expression], rewriter: Rewriter, variables: Sequence[str]) -> list[poles.Power]:
+    """Each that may have a pole, once."""
+    signed = rewriter.signed.values()
+    expectations = [expected(position).name for position in range(len(rewriter.terms))]
+    moving = {*variables, *expectations, *(each.name.name for each in signed)}
+    parts = [*residuals, *rewriter.terms, *(each.residual for each in signed)]
+    return list(dict.fromkeys(power for part in parts for power in poles.powers_in(part, moving)))
+
+
 @lru_cache(maxsize=16)
 def recursive_form(file: ModelFile, exogenous: tuple[str, ...], stand_ins: bool = True) -> RecursiveForm:
     """`exogenous` are the variables that follow a process, and the other shocks.
@@ -116,6 +126,12 @@ def recursive_form(file: ModelFile, exogenous: tuple[str, ...], stand_ins: bool 
     carried = [add_copy(name) if name in exogenous else name for name in states]
     if not unknowns:
         add_copy(exogenous[0])  # a model of processes alone still needs one equation to solve
+
+    # A guard is zero wherever it is defined, so any equation can carry it.
+    for number, power in enumerate(_powers(residuals, rewriter, [*unknowns, *exogenous]), start=1):
+        side = f"side of pole {number}"
+        definitions[side] = poles.side_of_pole(power)
+        residuals[0] = call("+", residuals[0], poles.guard(power, Name(side)))
 
     position = NO_STAND_IN
     changes = {}
