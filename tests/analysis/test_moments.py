@@ -40,9 +40,8 @@ def test_the_filter_gives_a_random_walk_moments():
 @pytest.mark.parametrize("smoothing", [None, 100])
 def test_a_global_solution_under_small_shocks_has_the_linear_moments(smoothing):
     text, keys = model_text("growth").replace("corr e_z, e_g = 0.3;", ""), {"stderr_e_z": 2e-4, "stderr_e_g": 1e-3}
-    linear, exact = (
-        cc.moments(solve_text(text, method=each, **keys), hp_filter=smoothing) for each in ("linear", "global")
-    )
+    linear = cc.moments(solve_text(text, method="linear", **keys), hp_filter=smoothing)
+    exact = cc.moments(solve_text(text, method="global", chain="rouwenhorst", **keys), hp_filter=smoothing)
     np.testing.assert_allclose(exact["sd"], linear["sd"], rtol=2e-3)
     np.testing.assert_allclose(exact[linear.columns], linear, atol=4e-3)
     assert exact["share_nonlinear"].max() < 4e-3

@@ -183,3 +183,16 @@ def test_the_search_for_a_box_has_a_budget_and_says_where_it_ended(monkeypatch):
     monkeypatch.setattr(search, "_WORK_FOR_A_BOX_IF_CONTINUOUS", 2000)
     with pytest.raises(cc.NoEquilibrium, match=r"used all its 2,000 evaluations.*in a box with b from 0\.9"):
         solve(BORROWER)
+
+
+def test_histories_meet_normal_shocks_and_not_the_chains_states():
+    text = """var y w a z; varexo e u; model; a = 0.5*a(-1) + 0.6 + log(z(-1)/2) + u;
+    log(z/2) = 0.2*log(z(-1)/2) + e;
+    y = max(1, a); w = exp(a(+1)); end; initval; z = 2; a = 1.2; end;
+    shocks; var e; stderr 0.1; var u; stderr 0.3; end;"""
+    run = solve(text)
+    paths = cc.histories(run, periods=20, count=2000, seed=1)
+    assert len(np.unique(paths["a"])) == paths["a"].size
+    assert (paths["y"] == 1).mean().item() == pytest.approx(run["simulation"]["binding_frequency"].item(), abs=0.01)
+    expected = np.exp(0.5 * paths["a"] + 0.6 + np.log(paths["z"] / 2) + 0.3**2 / 2)
+    assert abs(paths["w"] / expected - 1).quantile(0.99) < 1e-3

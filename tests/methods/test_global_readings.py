@@ -164,7 +164,7 @@ def test_a_unit_root_that_something_holds_is_solved(law):
 def test_a_search_ends_when_its_work_is_spent(monkeypatch):
     monkeypatch.setattr(search, "_USUAL_WORK", 5000)
     with pytest.raises(cc.NoEquilibrium, match="used all its 5,000 evaluations"):
-        solve_text(model_text("buffer_stock"), method="global")
+        solve_text(model_text("buffer_stock"), method="global", solver="mesh")
 
 
 @pytest.mark.parametrize(

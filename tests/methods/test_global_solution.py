@@ -149,14 +149,20 @@ def test_a_state_with_no_solution_is_nan_and_one_far_out_is_flagged():
     with pytest.warns(cc.ResultWarning, match="extrapolated"):
         cc.policy(run, a=500)
     with pytest.raises(cc.ParameterError, match="y must be one of"):
-        cc.policy(run, y=1.05)
+        cc.policy(solve("buffer_stock", shock_states=7), y=1.05)
 
 
 @pytest.mark.parametrize(
     ("name", "edits", "keys", "error", "words"),
     [
         ("sectors", [], {}, cc.ParameterError, "method: global takes"),
-        ("three_states", [("c - h*c(-1)", "c - h*c(-2)")], {}, cc.ParameterError, "4 endogenous states, k, c, i and"),
+        (
+            "three_states",
+            [("c - h*c(-1)", "c - h*c(-2)")],
+            {"solver": "mesh"},
+            cc.ParameterError,
+            "4 endogenous states, k, c, i and",
+        ),
         ("growth", [], {"shock_states": 30}, cc.ParameterError, "900 states, and the limit is 400"),
         ("buffer_stock", [], {"bounds_a": [-9, -5]}, cc.NoEquilibrium, "no solution with a from -9 to -5.*bounds_a"),
         ("buffer_stock", [], {"bounds_a": [3, 1]}, cc.ParameterError, "bounds_a.*lowest value and then the highest"),

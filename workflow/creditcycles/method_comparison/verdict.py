@@ -12,6 +12,7 @@ import numpy as np
 import xarray as xr
 
 from creditcycles.method_comparison.results import EXACT, MOST_UNSOLVED, rank
+from creditcycles.methods.global_solution.names import ONE_OF_MANY
 from creditcycles.words import listed
 
 TRUSTED_EULER_ERROR = 1e-3  # the usual bar: a mistake of one dollar in every thousand that is spent
@@ -139,6 +140,8 @@ def _own_fault(data: xr.Dataset, method: str) -> str:
     """Why a method is not to be trusted, whatever the others say. Empty if there is no such reason."""
     row = data.sel({"method": method})
     error = _error_of(data, method)
+    if ONE_OF_MANY in row["warning"].item():
+        return "gives only one of many equilibria, since the model is indeterminate at its steady state"
     if row["share_unsolved"] > MOST_UNSOLVED:
         return f"has no solution at {percent(row['share_unsolved'].item())} of the states"
     if error > TRUSTED_EULER_ERROR:

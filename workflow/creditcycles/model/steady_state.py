@@ -131,7 +131,7 @@ def _require_no_collapse(file: ModelFile, guessed: Values, equations: Equations,
         )
 
 
-def _on_signs(file: ModelFile) -> str:
+def hint_on_signs(file: ModelFile) -> str:
     """An mcp tag on an equation with its sides swapped states the opposite constraint, often with no steady state."""
     tagged = [each for each in file.equations if each.bounds is not None]
     if not tagged:
@@ -153,7 +153,7 @@ def _none_found(file: ModelFile, guessed: Values, x: FloatArray) -> NoEquilibriu
     if fallen:
         advice = f"The equations put {some_of(fallen)} at zero, though initval does not. {_NEEDS_A_MEAN}. {advice}"
     left = failing_equations(model, reached, EXACT)
-    detail = f"none was found for {file.place.file}. These equations are left: {left}. {advice}{_on_signs(file)}"
+    detail = f"none was found for {file.place.file}. These equations are left: {left}. {advice}{hint_on_signs(file)}"
     return NoEquilibrium(Reason.NO_STEADY_STATE, detail)
 
 
@@ -226,7 +226,7 @@ def _require_right_signs(file: ModelFile, values: Values, failing: Collection[in
             Reason.NO_STEADY_STATE,
             f"the steady_state_model block of {file.place.file} {', and '.join(faults.values())}. At these parameters "
             "the steady state is in the other regime, or there is none. Change the parameters, or replace the block "
-            f"with a guess in initval{_on_signs(file)}",
+            f"with a guess in initval{hint_on_signs(file)}",
         )
 
 
@@ -246,7 +246,7 @@ def _require_accuracy(file: ModelFile, values: Values, point: Point) -> float:
     raise NoEquilibrium(
         Reason.NO_STEADY_STATE,
         f"the steady_state_model block of {file.place.file} does not solve its equations: "
-        f"{failing_equations(model, values, ACCEPTED)}. {advice}{_on_signs(file)}",
+        f"{failing_equations(model, values, ACCEPTED)}. {advice}{hint_on_signs(file)}",
     )
 
 

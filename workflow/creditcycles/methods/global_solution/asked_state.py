@@ -10,6 +10,7 @@ from creditcycles.declarations.solution import Report
 from creditcycles.equations.recursive.form import RecursiveForm
 from creditcycles.errors import ParameterError
 from creditcycles.methods.global_solution.names import SHOCK_STATE
+from creditcycles.methods.recursive.linear_processes import VectorProcess
 from creditcycles.numerics.arrays import Array, FloatArray
 from creditcycles.words import listed
 
@@ -27,7 +28,11 @@ def completed_state(form: RecursiveForm, mean_state: FloatArray, given: Mapping[
     for name in given:
         if name not in (*keywords, *form.exogenous, SHOCK_STATE):
             of_shocks = f"either {SHOCK_STATE} or {listed(form.exogenous)}" if form.exogenous else SHOCK_STATE
-            raise ParameterError(f"policy: the state is {listed([*keywords, of_shocks])}; {name} is not part of it.")
+            raise ParameterError(
+                f"policy: the state is {listed([*keywords, of_shocks])}; {name} is not part of it. Under method: "
+                "global, a state's name gives last period's level, and an exogenous variable's gives today's, with "
+                "its shock already in it."
+            )
     state = dict(zip(keywords, mean_state, strict=True))
     state.update(given)
     return state or dict(_NO_STATE)
@@ -40,13 +45,20 @@ def lags_in(form: RecursiveForm, state: Mapping[str, Array]) -> FloatArray:
     return np.reshape(columns, (len(columns), points)).T
 
 
-def exogenous_in(form: RecursiveForm, state: Mapping[str, Array], steady: FloatArray) -> FloatArray:
-    """(point, exogenous), where the shocks are continuous. Those that are not given are at their `steady` levels."""
+def exogenous_in(form: RecursiveForm, state: Mapping[str, Array], process: VectorProcess) -> FloatArray:
+    """(point, exogenous), where the shocks are continuous. Those that are not given are at their steady state."""
     points = next(iter(state.values())).size
-    exogenous = np.tile(steady, (points, 1))
+    exogenous = np.tile(process.steady, (points, 1))
     for column, name in enumerate(form.exogenous):
         if name in state:
             exogenous[:, column] = state[name].ravel()
+    is_impossible = np.isfinite(exogenous) & ~np.isfinite(process.gaps_at(exogenous))
+    if is_impossible.any():
+        point, column = np.argwhere(is_impossible)[0]
+        raise ParameterError(
+            f"policy: the process of {form.exogenous[column]} cannot reach {exogenous[point, column]:g}. Give its "
+            f"level, which is {process.steady[column]:.6g} in the steady state, and not its deviation."
+        )
     return exogenous
 
 
@@ -68,6 +80,6 @@ def report_of(variables: Sequence[str], values: FloatArray, shock_state_meaning:
     warnings = []
     if unsolved.any():
         warnings.append(
-            f"The equations have no solution at {unsolved.sum():,} of these {unsolved.size:,} states, which are NaN."
+            f"The solver found no solution at {unsolved.sum():,} of these {unsolved.size:,} states, which are NaN."
         )
     return Report(named, warnings, {SHOCK_STATE: (shock_state_meaning, "1")})

@@ -9,13 +9,16 @@ from creditcycles.equations.constraints import constraints
 from creditcycles.equations.recursive import kinks
 from creditcycles.equations.recursive.form import RecursiveForm
 from creditcycles.errors import NoEquilibrium, Reason
+from creditcycles.methods.global_solution import likely_slips
 from creditcycles.methods.global_solution.chain import ShockChain, replaced_by_stated_chains
 from creditcycles.methods.global_solution.mesh_solver.accuracy import LARGE_ERROR, fold_chances
 from creditcycles.methods.global_solution.mesh_solver.ergodic import ErgodicDistribution
 from creditcycles.methods.global_solution.mesh_solver.refinement import RARE, MeshSolution
 from creditcycles.methods.global_solution.mesh_solver.settling import SETTLED_BINDING, SETTLED_MOMENTS, Settling
+from creditcycles.methods.global_solution.names import ONE_OF_MANY
 from creditcycles.model.linearisation import linear_rule
 from creditcycles.model.model import Model
+from creditcycles.model.steady_state import SteadyState
 from creditcycles.numerics import markov
 from creditcycles.numerics.arrays import FloatArray
 from creditcycles.words import listed
@@ -32,14 +35,31 @@ UNUSED_PATH = Caveat(
 )
 
 
+def as_a_clause(doubts: Sequence[Caveat]) -> str:
+    """The first sentence of the first, if there is any."""
+    if not doubts:
+        return ""
+    sentence = doubts[0].text.partition(". ")[0]
+    return sentence[0].lower() + sentence[1:]
+
+
+def _of_indeterminacy(steady: SteadyState) -> Iterator[Caveat]:
+    try:
+        linear_rule(steady)
+    except NoEquilibrium as failure:
+        # A portfolio leaves the linear equations dependent, yet risk and its limits pin it down.
+        may_be_a_portfolio = steady.model.system.has_kinks and "Blanchard" not in failure.detail
+        if failure.reason == Reason.INDETERMINATE and not may_be_a_portfolio:
+            yield Caveat(
+                f"{ONE_OF_MANY} To first order the model is indeterminate: {failure.detail.rstrip('.')}. Check the "
+                "policy rule, and the timing of each variable."
+            )
+
+
 def of_the_file(model: Model, form: RecursiveForm) -> Iterator[Caveat]:
-    steady = model.steady_state
-    if not steady.model.system.has_kinks:  # with a kink, the first-order rule says nothing of uniqueness
-        try:
-            linear_rule(steady)
-        except NoEquilibrium as failure:
-            if failure.reason == Reason.INDETERMINATE:
-                yield Caveat(f"This equilibrium may be one of many. To first order, {failure.detail}.")
+    yield from _of_indeterminacy(model.steady_state)
+    for sentence in likely_slips.on_products(model.file):
+        yield Caveat(sentence)
     for constraint in constraints(model.file):
         if constraint.caveat and constraint.name in form.constraints:
             yield Caveat(constraint.caveat, _BINDING)
@@ -79,6 +99,15 @@ def of_the_chain(model: Model, chain: ShockChain) -> Iterator[Caveat]:
             )
     if model.assumed_shocks and chain.aims:
         yield Caveat(model.assumption)
+
+
+def of_a_chain_not_asked_for(chain: ShockChain) -> Iterator[Caveat]:
+    """For continuous shocks, which the mesh cannot follow where a variable replaces a state."""
+    if chain.aims and not chain.is_continuous:
+        yield Caveat(
+            f"A Markov chain of {chain.size} states stands for the normal shocks, since a variable replaces a state. "
+            "Its error is not measured. Set shock_states, and see that the results hold as you raise it."
+        )
 
 
 def _of_settling(settling: Settling, refinement: str, remedy: str) -> Iterator[Caveat]:

@@ -32,6 +32,8 @@ logger = logging.getLogger(__name__)
 # With this many states and shocks together the mesh is the quicker, and it follows a sharp kink better.
 _FEW_DIMENSIONS = 2
 
+# With up to this many, the other solver is quick enough to be tried also when the first one's accuracy is in doubt.
+_DIMENSIONS_FOR_BOTH = 3
 _IN_WORDS = {MESH: "the mesh", REGRESSION: "the regression"}
 
 
@@ -52,6 +54,7 @@ class Plan(NamedTuple):
     first: str
     reason: str  # a clause, which follows "since"
     second: str | None = None  # it runs if the first fails
+    checks_doubts: bool = False  # the second also runs if the first is not accurate enough
 
 
 def _keys_of_the_mesh(options: Options) -> list[str]:
@@ -99,9 +102,11 @@ def _by_size(file: ModelFile, states: int, shocks: int) -> Plan:
         return Plan(REGRESSION, size)
     if _stand_ins(file):
         return Plan(MESH, f"{_stand_ins(file)[0]} replaces a state", second=REGRESSION)
-    if shocks == 0 or states + shocks <= _FEW_DIMENSIONS:
+    if shocks == 0:
         return Plan(MESH, size, second=REGRESSION)
-    return Plan(REGRESSION, size, second=MESH)
+    if states + shocks <= _FEW_DIMENSIONS:
+        return Plan(MESH, size, second=REGRESSION, checks_doubts=True)
+    return Plan(REGRESSION, size, second=MESH, checks_doubts=states + shocks <= _DIMENSIONS_FOR_BOTH)
 
 
 def likely_solver(file: ModelFile, options: Options) -> str:
@@ -149,7 +154,11 @@ def _solved(solver: str, reason: str, model: "Model", options: Options) -> "Eith
 
 
 def _with_the_untried_solver(failure: NoEquilibrium, plan: Plan, file: ModelFile, options: Options) -> NoEquilibrium:
-    """A key that was only copied from an older parameter file may have kept the regression from being tried."""
+    """A key, perhaps only copied from an older parameter file, may have kept the other solver from being tried."""
+    was_asked_for = options.solver == REGRESSION or (options.solver == AUTO and options.degree)
+    if plan.first == REGRESSION and was_asked_for and len(likely_states(under_risk(file))) <= limits.MESH_STATES:
+        hint = f"Only the regression was tried, since {plan.reason}. For the other solver, set solver: mesh"
+        return NoEquilibrium(failure.reason, f"{failure.detail.rstrip('.')}. {hint}")
     keys = _keys_of_the_mesh(options)
     if plan.first != MESH or options.solver != AUTO or _states_a_chain(file) or not keys:
         return failure
@@ -157,21 +166,30 @@ def _with_the_untried_solver(failure: NoEquilibrium, plan: Plan, file: ModelFile
     return NoEquilibrium(failure.reason, f"{failure.detail.rstrip('.')}. {hint}")
 
 
-def solve_by_either(model: "Model", options: Options) -> "EitherSolution":
-    file = model.file
-    if len(file.shocks) > limits.GLOBAL_SHOCKS:
-        raise file.place.error(
-            f"the model has {len(file.shocks)} shocks, and method: global takes {limits.GLOBAL_SHOCKS}. Remove some, "
-            "or use method: second_order or piecewise."
-        )
-    _ = model.steady_state  # without one, neither solver can start
+def _or_a_more_accurate(first: "EitherSolution", plan: Plan, model: "Model", options: Options) -> "EitherSolution":
+    """The other solver's solution, if the first is in doubt and the other is not."""
+    if not plan.checks_doubts or plan.second is None or not first.doubt:
+        return first
+    try:
+        second = _solved(plan.second, f"with {_IN_WORDS[plan.first]} {first.doubt}", model, options)
+    except (NoEquilibrium, ParameterError) as failure:
+        logger.info("That failed, so the first solution is kept. %s", failure)
+        return first
+    # The regression counts as settled after a far larger move than the mesh does.
+    has_moved_more = plan.second == REGRESSION and not second.moments_moved < first.moments_moved
+    return first if second.doubt or has_moved_more else second
+
+
+def _by_the_plan(model: "Model", options: Options) -> "EitherSolution":
     plan = plan_for(model, options)
     try:
-        return _solved(plan.first, plan.reason, model, options)
+        first = _solved(plan.first, plan.reason, model, options)
     except NoEquilibrium as failure:
         if plan.second is None:
-            raise _with_the_untried_solver(failure, plan, file, options) from None
+            raise _with_the_untried_solver(failure, plan, model.file, options) from None
         first_failure = failure
+    else:
+        return _or_a_more_accurate(first, plan, model, options)
 
     first_detail = first_failure.detail.rstrip(".")
     try:
@@ -183,3 +201,20 @@ def solve_by_either(model: "Model", options: Options) -> "EitherSolution":
             f"both solvers failed. For {_IN_WORDS[plan.first]}, {first_detail}. "
             f"For {_IN_WORDS[plan.second]}, {second_detail.rstrip('.')}",
         ) from None
+
+
+def solve_by_either(model: "Model", options: Options) -> "EitherSolution":
+    from creditcycles.methods.global_solution.likely_slips import with_likely_slips
+    from creditcycles.methods.global_solution.solve import as_solved
+
+    file = model.file
+    if len(file.shocks) > limits.GLOBAL_SHOCKS:
+        raise file.place.error(
+            f"the model has {len(file.shocks)} shocks, and method: global takes {limits.GLOBAL_SHOCKS}. Remove some, "
+            "or use method: second_order or piecewise."
+        )
+    _ = model.steady_state  # without one, neither solver can start
+    try:
+        return _by_the_plan(model, options)
+    except NoEquilibrium as failure:
+        raise with_likely_slips(failure, as_solved(model)) from None

@@ -11,3 +11,6 @@ REGRESSION = "regression"
 # Attributes of a solution and of its simulation: the solver that ran, and why. Older results lack them.
 SOLVER = "solver"
 CHOICE = "solver_choice"
+
+# The start of a warning that `creditcycles compare` looks for.
+ONE_OF_MANY = "This equilibrium may be one of many."

@@ -1,7 +1,7 @@
 """A global solution as a `Solution`. Today's equations are solved afresh at each state."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -23,12 +23,15 @@ from creditcycles.methods.global_solution.asked_state import (
 )
 from creditcycles.methods.global_solution.between_states import BetweenStates
 from creditcycles.methods.global_solution.chain_lookup import shock_states_of
+from creditcycles.methods.global_solution.covering import covering
 from creditcycles.methods.global_solution.mesh_solver.economy import Economy
 from creditcycles.methods.global_solution.mesh_solver.ergodic import ErgodicDistribution, draw_histories
 from creditcycles.methods.global_solution.mesh_solver.many_periods import chain_paths
 from creditcycles.methods.global_solution.mesh_solver.mesh_policy import MeshPolicy
 from creditcycles.methods.global_solution.mesh_solver.responses import mass_times_innovations
 from creditcycles.methods.global_solution.names import CHOICE, MESH, SHOCK_STATE, SOLVER
+from creditcycles.methods.global_solution.nearest_state import nearest_shock_states
+from creditcycles.methods.global_solution.normal_histories import UnderNormalShocks
 from creditcycles.methods.global_solution.stand_in_valuation import StandInValuation
 from creditcycles.methods.global_solution.valuation import MeshValuation, refinements_of
 from creditcycles.methods.recursive.named_rule import RecursiveRule
@@ -45,6 +48,7 @@ _BURN_IN = 20  # periods, which take a history off the node where it starts
 class GlobalSolution:
     """Its states are last period's levels, and its one shock is the number of the Markov chain's state.
 
+    In a history under continuous shocks, the levels of the exogenous variables follow that shock, and replace it.
     A stand-in for a state depends on today's shock. So its value in each state of the chain follows the other states.
     """
 
@@ -57,6 +61,7 @@ class GlobalSolution:
     stored_probabilities: FloatArray | None = None
     process: ShockProcess | None = None  # how the file's own shocks move the chain's variables, if that is known
     choice: str = ""  # why this solver ran, in a sentence
+    doubt: str = ""  # a clause on why it may not be accurate enough. Only its caveats are stored
 
     @classmethod
     def of_datasets(cls, solution: "xr.Dataset", simulation: "xr.Dataset | None") -> Self:
@@ -71,6 +76,10 @@ class GlobalSolution:
     def to_dataset(self) -> "xr.Dataset":
         data = stored.to_dataset(self.mesh_policy, self.record).assign_attrs({SOLVER: MESH, CHOICE: self.choice})
         return data if self.process is None else self.process.added_to(data)
+
+    @property
+    def moments_moved(self) -> float:
+        return self.record.moments_moved
 
     @property
     def _economy(self) -> Economy:
@@ -102,7 +111,24 @@ class GlobalSolution:
         values = self._economy.values(self.record.variables, unknowns, shock_states)
         return np.concatenate([values, shock_states[..., None]], axis=-1)
 
+    @cached_property
+    def _under_normal_shocks(self) -> UnderNormalShocks | None:
+        """None if any chain is meant as it is. The last size of the grid counts the states of those."""
+        chain = self._economy.chain
+        if not chain.is_continuous or chain.grid_shape[-1] > 1 or self.process is None:
+            return None
+        return UnderNormalShocks(self.mesh_policy, self.process)
+
+    def _step_between_states(self, lags: FloatArray, exogenous: FloatArray) -> Step:
+        period = self._under_normal_shocks
+        assert period is not None
+        unknowns = period.solve(lags, exogenous)
+        values = period.values(self.variables, unknowns, exogenous)
+        return Step(values, self._economy.handed_on(unknowns)[:, 0], self._economy.binds(unknowns))
+
     def step(self, states: FloatArray, shocks: FloatArray) -> Step:
+        if shocks.shape[1] > 1:
+            return self._step_between_states(states, shocks[:, 1:])
         economy = self._economy
         form = economy.form
         shock_states = shocks[:, 0].astype(int)
@@ -126,7 +152,16 @@ class GlobalSolution:
     def _draws(self, mesh_states: FloatArray, shock_states: IntArray, burn_in: int) -> Draws:
         return Draws(self._as_step_takes(mesh_states), shock_states.T[..., None].astype(float), burn_in)
 
+    def _normal_draws(self, lags: FloatArray, exogenous: FloatArray, burn_in: int) -> Draws:
+        nearest = nearest_shock_states(self._economy.chain.levels, exogenous)
+        return Draws(lags, np.concatenate([nearest[..., None], exogenous], axis=-1), burn_in)
+
     def draw(self, periods: int, count: int, rng: np.random.Generator) -> Draws:
+        if self._under_normal_shocks:
+            lags, first_shock_states = draw_histories(self.mesh_policy, self._probabilities, 1, count, rng)
+            first = self._economy.chain.levels[first_shock_states[:, 0]]
+            later = self._under_normal_shocks.draw_after(first, _BURN_IN + periods - 1, rng)
+            return self._normal_draws(lags, np.concatenate([first[None], later]), _BURN_IN)
         states, shock_states = draw_histories(self.mesh_policy, self._probabilities, _BURN_IN + periods, count, rng)
         return self._draws(states, shock_states, _BURN_IN)
 
@@ -145,10 +180,18 @@ class GlobalSolution:
         between_states = BetweenStates(self.mesh_policy)
         return RecursiveRule(form, self.process, between_states, self.record.mean_state, self.variables)
 
+    def solved_from(self, levels: FloatArray) -> Self:
+        """On a mesh that also holds the way from these `levels`, which are as `draw_from` takes them."""
+        start = Starts(np.ones(1), *self.named_rule().split(levels[None]))
+        return replace(self, mesh_policy=covering(self.mesh_policy, 0, [start]), stored_probabilities=None)
+
     def draw_from(self, levels: FloatArray, periods: int, count: int, rng: np.random.Generator) -> Draws:
-        """The first state of the chain is drawn by the chances that follow last period's exogenous variables."""
+        """On a chain, the first state is drawn by the chances that follow last period's exogenous variables."""
         chain = self._economy.chain
         lags, last_exogenous = self.named_rule().split(levels[None])
+        if self._under_normal_shocks:
+            exogenous = self._under_normal_shocks.draw_after(np.tile(last_exogenous, (count, 1)), periods, rng)
+            return self._normal_draws(np.tile(lags, (count, 1)), exogenous, burn_in=0)
         weights = BetweenStates(self.mesh_policy).weights(last_exogenous)[0]
         chances = (weights @ chain.transition).clip(0)
         first = rng.choice(chain.size, count, p=chances / chances.sum())
@@ -191,7 +234,7 @@ class GlobalSolution:
         """The unknowns (..., unknown) and their report, at any values of continuous shocks."""
         form = self._economy.form
         shape = next(iter(state.values())).shape
-        exogenous = exogenous_in(form, state, process.var.steady)
+        exogenous = exogenous_in(form, state, process.var)
         self.named_rule().require_variance(exogenous, "policy")
         between_states = BetweenStates(self.mesh_policy)
         unknowns = between_states.solve(lags_in(form, state), exogenous)
@@ -211,10 +254,8 @@ class GlobalSolution:
 
     def policy(self, state: Mapping[str, Array]) -> Report:
         economy = self._economy
-        # The last size of the grid counts the states of any chains that the file states.
-        takes_any_shock = economy.chain.is_continuous and economy.chain.grid_shape[-1] == 1
-        if takes_any_shock and self.process is not None and SHOCK_STATE not in state:
-            unknowns, report = self._between_states(state, self.process)
+        if self._under_normal_shocks and SHOCK_STATE not in state:
+            unknowns, report = self._between_states(state, self._under_normal_shocks.process)
         else:
             unknowns, report = self._on_the_chain(state)
 

@@ -109,14 +109,17 @@ def solve(model: Model, options: Options) -> GlobalSolution:
     except NoEquilibrium as failure:
         raise with_how_far_it_gets(failure, problem, partial(_problem, model, options)) from None
     _require_small_errors(problem, found)
+    doubts = list(caveats.of_the_mesh(found))
     warnings += [
         *caveats.of_the_file(model, problem.form),
         *caveats.of_the_chain(model, problem.chain),
         *idle_keys.caveats(model, options, problem),
-        *caveats.of_the_mesh(found),
+        *doubts,
         *caveats.of_the_folds(found.ergodic),
     ]
+    if options.is_continuous:
+        warnings += caveats.of_a_chain_not_asked_for(problem.chain)
     # Rounding is dropped now as it is in storage, so that a stored solution gives the very same answers.
     policy = found.ergodic.policy
     policy = replace(policy, unknowns=policy.economy.without_rounding(policy.unknowns))
-    return GlobalSolution(policy, _record(model.file, found), warnings)
+    return GlobalSolution(policy, _record(model.file, found), warnings, doubt=caveats.as_a_clause(doubts))

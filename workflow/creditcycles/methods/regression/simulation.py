@@ -155,9 +155,10 @@ def _labelled(model: Model, solution: RegressionSolution, arrays: Arrays) -> "xr
 def _caveats(solution: RegressionSolution, restarts: int, periods: int, sampling_error: float) -> Iterator[Caveat]:
     if restarts:
         yield Caveat(
-            f"In {restarts:,} of {periods:,} simulated periods the equations had no solution. The history then went on "
-            "from an ordinary state, so the results understate the worst episodes.",
-            ("distribution", "state_quantile") if restarts < _VERY_RARE * periods else EVERY_RESULT,
+            f"In {restarts:,} of {periods:,} simulated periods no solution was found. The history then went on "
+            "from an ordinary state. It may first have run far beyond the states that were fitted, so see that the "
+            "results hold with another seed.",
+            ("sd*", "distribution", "state_quantile") if restarts < _VERY_RARE * periods else EVERY_RESULT,
         )
     yield from sampled.caveats_of_precision(sampling_error, ("irf*", "mean*", "sd*", "*correlation", "*binding*"))
     if not solution.process.shock_factor.any():

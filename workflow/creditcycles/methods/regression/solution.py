@@ -1,7 +1,7 @@
 """A fitted policy as a `Solution`. Today's equations are solved afresh at each state."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -27,6 +27,7 @@ from creditcycles.methods.regression import on_a_mesh, stored
 from creditcycles.methods.regression.fitting.policy import Policy
 from creditcycles.methods.regression.sampling import long_run_sample
 from creditcycles.methods.regression.valuation import RegressionValuation
+from creditcycles.methods.regression.visits import covering
 from creditcycles.numerics.arrays import Array, BoolArray, FloatArray
 from creditcycles.words import listed
 
@@ -83,6 +84,7 @@ class RegressionSolution:
     record: stored.Record
     caveats: Sequence[Caveat] = ()
     choice: str = ""  # why this solver ran, in a sentence
+    doubt: str = ""  # a clause on why it may not be accurate enough. Only its caveats are stored
 
     @classmethod
     def of_dataset(cls, solution: "xr.Dataset") -> Self:
@@ -91,6 +93,10 @@ class RegressionSolution:
     def to_dataset(self) -> "xr.Dataset":
         data = stored.to_dataset(self.fitted, self.coarser, self.process, self.chain, self.record)
         return data.assign_attrs({SOLVER: self.solver, CHOICE: self.choice})
+
+    @property
+    def moments_moved(self) -> float:
+        return self.record.accuracy["moments_moved"]
 
     @cached_property
     def chain(self) -> ShockChain:
@@ -130,6 +136,11 @@ class RegressionSolution:
         states = self._rule.joined(self.fitted.handed_on(last.unknowns[:, 0]), last.exogenous[:, 0])
         return Draws(states, self._draw_shocks(periods, count, rng))
 
+    def solved_from(self, levels: FloatArray) -> Self:
+        """Fitted also along the way from these `levels`, which are as `draw_from` takes them."""
+        start = Starts(np.ones(1), *self._rule.split(levels[None]))
+        return replace(self, fitted=covering(self.fitted, [start]))
+
     def draw_from(self, levels: FloatArray, periods: int, count: int, rng: np.random.Generator) -> Draws:
         return Draws(np.tile(levels, (count, 1)), self._draw_shocks(periods, count, rng))
 
@@ -145,7 +156,7 @@ class RegressionSolution:
         if SHOCK_STATE in state:
             even_chances = np.full(chain.size, 1 / chain.size)
             return chain.levels[shock_states_of(state, chain, even_chances).ravel()]
-        return exogenous_in(self.fitted.form, state, self.process.var.steady)
+        return exogenous_in(self.fitted.form, state, self.process.var)
 
     def policy(self, state: Mapping[str, Array]) -> Report:
         shape = next(iter(state.values())).shape
@@ -153,9 +164,8 @@ class RegressionSolution:
         self._rule.require_variance(exogenous, "policy")
         unknowns = self.fitted.solve(lags_in(self.fitted.form, state), exogenous)
         report = self.report(self._period.values(self.variables, unknowns, exogenous).reshape(*shape, -1))
-        warnings = list(report.warnings)
-        if warnings:
-            warnings.append("The regression gives no solution far from the simulated states on which it was fitted.")
+        why = "The regression gives none far from the simulated states on which it was fitted, though one may exist."
+        warnings = [f"{unsolved} {why}" for unsolved in report.warnings]
         leaves = self._period.is_extrapolated(unknowns, exogenous)
         if leaves.any():
             warnings.append(

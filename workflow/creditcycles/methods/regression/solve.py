@@ -8,6 +8,7 @@ import numpy as np
 
 from creditcycles.analysis.raw_moments import mean_and_sd
 from creditcycles.declarations.caveats import Caveat
+from creditcycles.equations import limits
 from creditcycles.errors import NoEquilibrium
 from creditcycles.methods.global_solution import caveats
 from creditcycles.methods.global_solution.solve import as_solved
@@ -71,12 +72,17 @@ def _moves(found: Fit, periods: Periods, innovations: FloatArray, burn_in: int, 
     return _Moves(float(moves.max()), names[int(moves.argmax())], float(binding))
 
 
-def _caveats(model: Model, found: Fit, moves: _Moves) -> Iterator[Caveat]:
-    yield from caveats.of_the_file(model, found.policy.form)
-    if model.assumed_shocks:
-        yield Caveat(model.assumption)
+def _doubts_on_accuracy(found: Fit, moves: _Moves) -> Iterator[Caveat]:
     between = f"From degree {found.degree - 1} to {found.degree}"
-    remedy = "Try a higher degree."
+    fell_short = found.degree < found.wanted_degree
+    remedy = f"No fit of degree {found.degree + 1} was found." if fell_short else "Try a higher degree."
+    if len(found.policy.form.states) <= limits.MESH_STATES:
+        remedy += " Compare with solver: mesh."
+    if math.isnan(moves.moments) and (fell_short or found.coarser is not None):
+        yield Caveat(
+            f"The moments may not have settled, since the fit of degree {found.degree} could not be compared with "
+            f"another. {remedy}"
+        )
     if moves.moments > _UNSETTLED_MOMENTS:
         yield Caveat(
             f"The moments have not settled. {between}, those of {moves.least_settled} moved by {moves.moments:.2g} of "
@@ -88,7 +94,13 @@ def _caveats(model: Model, found: Fit, moves: _Moves) -> Iterator[Caveat]:
             ("*binding*",),
         )
     if found.euler_mean > _LARGE_EULER_ERROR:
-        yield Caveat(f"The equations hold poorly: the mean Euler error is {found.euler_mean:.1e}. {remedy}")
+        yield Caveat(f"The equations hold poorly. The mean Euler error is {found.euler_mean:.1e}. {remedy}")
+
+
+def _caveats(model: Model, found: Fit) -> Iterator[Caveat]:
+    yield from caveats.of_the_file(model, found.policy.form)
+    if model.assumed_shocks:
+        yield Caveat(model.assumption)
     for constraint in found.folds:
         yield Caveat(
             f"The constraint '{constraint}' admits two solutions. At states near its kink, relaxing it would feed on "
@@ -133,5 +145,6 @@ def solve(model: Model, degree: int | None) -> RegressionSolution:
             on_a_mesh.moved_onto(chain, periods).lags, policy.handed_on(policy.scale), chain.size
         ),
     )
-    warnings += [*_caveats(model, found, moves), *memory.caveats]
-    return RegressionSolution(policy, found.coarser, process, record, warnings)
+    doubts = list(_doubts_on_accuracy(found, moves))
+    warnings += [*_caveats(model, found), *doubts, *memory.caveats]
+    return RegressionSolution(policy, found.coarser, process, record, warnings, doubt=caveats.as_a_clause(doubts))

@@ -62,7 +62,7 @@ class _Search:
         try:
             iteration.iterate_plainly(plain_sweeps)
         except NoEquilibrium as failure:
-            if not is_our_box:
+            if not is_our_box or not guess.mesh.axes:
                 raise
             # That says nothing of the economy, since it is our own search that has led here.
             raise NoEquilibrium(
@@ -76,8 +76,8 @@ class _Search:
         """It starts from the policy of the last box, or in the first box from the start's guess."""
         if earlier is not None:
             return self.iteration_from(earlier.moved_to(mesh), plain_sweeps)
-        is_our_box = bool(mesh.axes) and not self.problem.bounds
-        return self.iteration_from(first_policy(self.problem, self.start, mesh), plain_sweeps, is_our_box=is_our_box)
+        guess = first_policy(self.problem, self.start, mesh)
+        return self.iteration_from(guess, plain_sweeps, is_our_box=not self.problem.bounds)
 
     def shares_outside(self, number: int, iteration: TimeIteration, states: FloatArray) -> FloatArray:
         """(axis, side), of these simulated states. Along an axis whose ends the user has fixed, none count."""

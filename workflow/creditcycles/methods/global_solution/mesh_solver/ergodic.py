@@ -14,8 +14,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from creditcycles.analysis import raw_moments
+from creditcycles.errors import NoEquilibrium
 from creditcycles.methods.global_solution.chain import ShockChain
 from creditcycles.methods.global_solution.mesh_solver import kink_placement, many_periods
 from creditcycles.methods.global_solution.mesh_solver.budget import Budget
@@ -30,6 +32,7 @@ PARTS = {0: 1, 1: 8, 2: 2, 3: 1}  # into which the finer mesh cuts a cell along 
 NEGLIGIBLE = 1e-12  # a mass
 _NEGLIGIBLE_ARRIVAL = 1e-9  # arrivals are many, and each is solved afresh
 _SIMULATED_POINTS = 50_000  # they give the first guess of the distribution
+_MOST_FACTORISED = 1_000_000  # pairs of a node and a next state of the chain
 _ROUNDING = 1e-9  # of an interpolated share that is 0 or 1
 
 
@@ -106,7 +109,20 @@ class ErgodicDistribution:
         guess = self._guess
         if guess is None:
             guess = self.simulated.mass_on(self.mesh, self.economy.chain.size)
-        return self.transition.ergodic(guess, self._count_work)
+        try:
+            return self.transition.ergodic(guess, self._count_work)
+        except NoEquilibrium:
+            if not self._can_be_factorised:
+                raise
+        # The economy mixes too slowly for iteration, as when it drifts between rare shocks.
+        chain_moves = sparse.kron(self.economy.chain.transition, sparse.eye_array(self.mesh.size), format="csr")
+        return stationary(self.transition.moves[0] @ chain_moves).reshape(guess.shape)
+
+    @property
+    def _can_be_factorised(self) -> bool:
+        """Along one axis the transition is banded, and has no chance below zero."""
+        entries = self.mesh.size * self.economy.chain.size**2
+        return len(self.mesh.axes) == 1 and len(self.transition.moves) == 1 and entries <= _MOST_FACTORISED
 
     @cached_property
     def probabilities(self) -> FloatArray:

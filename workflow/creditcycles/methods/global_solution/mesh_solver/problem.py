@@ -34,13 +34,9 @@ class Problem:
         """The usual size of each of the model's variables."""
         return natural_scale(self.steady)
 
-    def named_values_at(self, levels: FloatArray) -> NamedValues:
-        """If the model's variables stood at these `levels` in every period."""
-        return named_values(self.form, self.steady, self.shock_factor, levels)
-
     @cached_property
     def _in_steady_state(self) -> NamedValues:
-        return self.named_values_at(self.steady.levels)
+        return named_values(self.form, self.steady, self.shock_factor)
 
     def steady_values(self, names: Sequence[str]) -> FloatArray:
         return self._in_steady_state.values_of(names)

@@ -13,7 +13,7 @@ from creditcycles.methods.global_solution.mesh_solver.ergodic import ErgodicDist
 from creditcycles.methods.global_solution.mesh_solver.first_guess import starts
 from creditcycles.methods.global_solution.mesh_solver.problem import Problem
 from creditcycles.methods.global_solution.mesh_solver.refinement import RARE, MeshSolution, refined
-from creditcycles.methods.global_solution.mesh_solver.unit_roots import free_to_drift
+from creditcycles.methods.recursive.unit_roots import free_to_drift
 from creditcycles.model.linearisation import linear_rule
 from creditcycles.words import listed
 
@@ -106,7 +106,9 @@ def solve(problem: Problem) -> MeshSolution:
     Raises:
         NoEquilibrium: With the cause, if no start leads to a solution within the budget.
     """
-    drifting = free_to_drift(problem)
+    with_given_range = [problem.form.states[axis] for axis in problem.bounds]
+    drifting = free_to_drift(problem.form, problem.steady, problem.shock_factor)
+    drifting = [name for name in drifting if name not in with_given_range]
     if drifting:
         _require_that_it_is_held(problem, drifting)
     chain_size = max([problem.chain.size, *(each.size for each in problem.finer_chains[:2])])

@@ -16,6 +16,7 @@ _MUCH_MASS = 0.02  # more than a coarse cell holds of a distribution's smooth ta
 # A multiplier is often zero or has rare spikes. It is judged by its constraint's frequency, and not by its moments.
 _SPIKY_KURTOSIS = 20
 _OFTEN_ZERO = 0.01
+_SD_WITHOUT_RISK = 1e-3  # of a variable's size. It stands in where all spread is that of sharing between nodes
 
 
 class Settling(NamedTuple):
@@ -68,7 +69,10 @@ def settling_of(
         return Settling(least_settled=names[0])
     must_settle = _must_settle(ergodic, names, after)
     gaps = np.maximum(np.abs(after.mean - before.mean), np.abs(after.sd - before.sd))
-    moves = np.divide(gaps, after.sd, out=np.zeros_like(gaps), where=must_settle)
+    sd = after.sd
+    if ergodic.economy.chain.size == 1:
+        sd = np.maximum(sd, _SD_WITHOUT_RISK * ergodic.scale_of(names))
+    moves = np.divide(gaps, sd, out=np.zeros_like(gaps), where=must_settle)
     binding_moves = np.abs((after.binding - before.binding).sum(axis=0))
     binding_moves = np.maximum(binding_moves, _hidden_by_the_mesh(ergodic, after.binding.sum(axis=0)))
     return Settling(float(moves.max()), float(binding_moves.max()), names[int(moves.argmax())])

@@ -22,6 +22,7 @@ from creditcycles.methods.global_solution.mesh_solver.mesh_policy import (
     tabulated,
 )
 from creditcycles.methods.global_solution.mesh_solver.period import NO_ROOT, ExpectationTable
+from creditcycles.methods.global_solution.mesh_solver.winsorising import bounded_near_poles
 from creditcycles.numerics.anderson import anderson
 from creditcycles.numerics.arrays import BoolArray, FloatArray, IntArray
 
@@ -135,6 +136,8 @@ class TimeIteration:
         mesh = self.policy.mesh
         unknowns = filled_from_nearest(self._nodes.unknowns.reshape(*solved.shape, -1), solved, mesh)
         terms = filled_from_nearest(self._nodes.terms.reshape(*solved.shape, -1), solved, mesh)
+        if economy.chain.is_continuous:
+            terms = bounded_near_poles(terms, solved, keeps_its_sign=self.policy.log_signs != 0)
         if not economy.form.has_stand_in:  # with one, `period` takes the mean
             terms = (economy.chain.transition @ terms.reshape(len(terms), -1)).reshape(terms.shape)
 
