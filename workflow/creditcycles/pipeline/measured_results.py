@@ -140,7 +140,7 @@ def _solved_points(model: LoadedPaper, sweep: xr.Dataset) -> Iterator[tuple[tupl
     swept = _swept_values(model, sweep)
     dimensions = selection.swept_keys(sweep)
     held = model.defaults | netcdf.parameters(sweep) | {key: values[0] for key, values in swept.items()}
-    fitted = [key for key, each in sweep.items() if each.attrs.get("long_name") == f"fitted {key}"]
+    fitted = [str(key) for key, each in sweep.items() if each.attrs.get("long_name") == f"fitted {key}"]
     for place in itertools.product(*map(range, sweep["status"].shape)):
         if sweep["status"].values[place] == SOLVED:
             values = held | {key: swept[key][position] for key, position in zip(dimensions, place, strict=True)}

@@ -48,7 +48,7 @@ def _thinned(mesh: Mesh) -> Mesh:
     return replace(mesh, axes=tuple(axes))
 
 
-def require_a_start(is_solved: BoolArray) -> None:
+def require_a_start(is_solved: BoolArray | np.bool) -> None:
     if not is_solved.any():
         raise NoEquilibrium(Reason.INFEASIBLE, "the policy has no solution from any of the baseline's states")
 

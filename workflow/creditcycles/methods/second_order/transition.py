@@ -41,5 +41,6 @@ def exact_transition(expansion: ScaledExpansion, states: FloatArray) -> Transiti
     shocks = np.tile(expansion.shock_mean, (len(levels) - 2, 1))
     gaps = equations.sides_at(steady, np.hstack([levels[:-2], levels[1:-1], levels[2:], shocks])).gap
     steady_gaps = equations.sides_at(steady, steady.inputs[None]).gap
-    switches = (gaps * steady_gaps < 0).any(axis=0)
-    return Transition(levels, [name for column, name in enumerate(equations.constraints) if switches[column]])
+    has_turned = gaps * steady_gaps < 0
+    switching = [name for column, name in enumerate(equations.constraints) if has_turned[:, column].any()]
+    return Transition(levels, switching)
