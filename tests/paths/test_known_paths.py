@@ -119,6 +119,7 @@ def test_another_paths_shocks_are_announced_if_they_were_there(solve):
     run = solve("floor")
     news = cc.path(run, {"e": [0, 0, -0.002]}, announced=True)
     assert_same(cc.path(run, news["shocks"]), news, "ypis")
+    assert_same(cc.path(run, {"e": news["shocks"].sel(shock="e")}), news, "ypis")
     assert not of(cc.path(run, news["shocks"], announced=False), "y")[:2].any()
     with pytest.raises(cc.ParameterError, match="periods=3 or more"):
         cc.path(run, cc.path(run, {"e": [0, 0, -0.002]}, announced=True, periods=2)["shocks"])
@@ -149,6 +150,18 @@ def test_a_global_solution_follows_the_closed_form_meets_targets_and_refuses_wha
         cc.histories(run, start={"k": 5})
     with pytest.raises(cc.ParameterError, match="only as surprises"):
         cc.path(run, {"e": [0, 0.01]}, announced=True)
+
+
+@pytest.mark.parametrize("solver", ["mesh", "regression"])
+def test_a_global_solution_is_extended_to_where_a_large_reform_starts(solve, solver):
+    before = solve("growth")
+    after = solve("growth", method="global", solver=solver, beta=0.7)
+    capital = float(before["steady_state"]["k"])
+    path = cc.path(after, start=before, periods=5)
+    assert_allclose(of(path, "k"), closed_form(capital, 0, [0] * 5, beta=0.7), rtol=1e-5)
+    assert "warning" not in path.attrs
+    first = cc.histories(after, periods=1, count=20, start=before)
+    assert_allclose(first["k"], 0.21 * np.exp(first["z"]) * capital**0.3, rtol=1e-5)
 
 
 def test_a_reform_at_once_has_its_closed_form(solve):

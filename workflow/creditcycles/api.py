@@ -241,6 +241,8 @@ def policy(run: xr.DataTree | None = None, /, **state: Any) -> xr.Dataset:
         run: What `solve`, `load` or `load_point` returned.
         **state: A number, an array or a DataArray for each state that the paper's page names. DataArrays keep
             their dimensions. Other arrays broadcast as in numpy, along `point`, or `point_0`, `point_1`, ...
+            With method: global an exogenous variable is today's level, with its shock in it. The other methods take
+            last period's level, and the shock.
 
     Returns:
         The period's prices and choices at each state.
