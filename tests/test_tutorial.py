@@ -86,7 +86,7 @@ def test_what_it_says_of_the_responses(session):
 
 def test_what_it_says_of_the_methods(session):
     exact = cc.load("mortgages", "fixed", session.folder)["simulation"]
-    assert_says(f"binds in {exact['binding_frequency'].item():.0%} of quarters")
+    assert_says(f"binds in {10 * exact['binding_frequency'].item():.0f} quarters out of 10")
     overstated = session.names["fixed"]["simulation"]["sd"] / exact["sd"] - 1
     assert 0.28 < overstated.sel(variable="b") < 1 / 3
 
