@@ -5,7 +5,7 @@ nothing of the slopes across it, and each period's solve needs those. So the sta
 little independent noise. Since that happens inside the simulation, the cloud still holds its own successors.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -160,7 +160,10 @@ def transition(
 ) -> Sample:
     """Short histories, with no burn-in."""
     surprises = _surprises(policy, draws.innovations[:, :_TRANSITION_PERIODS], 1.0, widest)
-    return _sample(policy, starts, surprises, draws.noise[:, :_TRANSITION_PERIODS] * noise_sd, 0, budget)
+    sample = _sample(policy, starts, surprises, draws.noise[:, :_TRANSITION_PERIODS] * noise_sd, 0, budget)
+    # A history that is lost starts again inside the cloud, which would hide that its own start is out of reach.
+    first = policy.solve(starts.states, policy.process.levels_at(starts.gaps))
+    return replace(sample, unsolved=max(sample.unsolved, float(np.isnan(first[:, 0]).mean())))
 
 
 def joined(first: Sample, second: Sample) -> Sample:
