@@ -137,3 +137,9 @@ def test_a_refusal_names_a_likely_slip(monkeypatch, edits, reason, message):
 def test_a_level_that_a_process_cannot_reach_is_refused():
     with pytest.raises(cc.ParameterError, match=r"the process of y cannot reach -0\.05\. Give its level"):
         cc.policy(solve_text(SAVER, method="global"), y=-0.05)
+
+
+def test_a_portfolio_with_no_first_order_rule_is_solved_between_its_limits():
+    simulation = simulation_of(model_text("two_traders"), Kb=-0.1, gamma=2, nodes=12)
+    assert simulation["mean"].sel(variable="s").item() == pytest.approx(0.5, abs=0.02)
+    assert "one of many" not in warning(simulation)

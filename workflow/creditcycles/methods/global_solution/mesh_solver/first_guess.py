@@ -129,6 +129,11 @@ def starts(problem: Problem) -> list[Start]:
     if slack_side is not None:
         states = centre + _WIDE * scale * (_SLACK_CENTRE * slack_side + _SLACK_SPREAD * noise)
         narrow.insert(-1, Start("states kept for ever, where constraints are slack", states, kept.slopes))
+    # A portfolio has no first-order rule, and in a narrow box nothing pins it down. Its limits then give the box.
+    if first_order is None and problem.domain.is_reached.all():
+        low, high = problem.domain.limits.T
+        between_limits = rng.uniform(low, high, noise.shape)
+        narrow.insert(0, Start("states kept for ever, between their limits", between_limits, kept.slopes))
     return narrow + wide
 
 
