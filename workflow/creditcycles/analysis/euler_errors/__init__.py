@@ -51,6 +51,11 @@ def _variable_behind(state: str) -> str:
     return re.sub(r"\((-\d+)\)$", lambda date: f"({int(date[1]) + 1})", state)
 
 
+def _title(title: str, line: int) -> str:
+    """An equation with no name of its own is easier to find by its line."""
+    return f"{title} (line {line})" if re.fullmatch(r"equation \d+", title) else title
+
+
 class EulerTest:
     """It judges any solution of one model."""
 
@@ -69,7 +74,7 @@ class EulerTest:
             is_welfare = (system.titles[row], system.places[row]) in of_welfare
             if not is_welfare and row not in self.shocks.replaced_rows:
                 rows.append(row)
-        self._titles = [system.titles[row] for row in rows]
+        self._titles = [_title(system.titles[row], system.places[row].line) for row in rows]
         self._residuals = ScaledResiduals(model, rows)
 
     def _rule(self, solution: FileSolution) -> tuple[NamedRule, list[int]]:

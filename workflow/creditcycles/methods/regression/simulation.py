@@ -38,6 +38,7 @@ if TYPE_CHECKING:
 
 _BATCHES = 10  # of histories. Each costs a pass over the whole simulation
 _VERY_RARE = 1e-4  # a share of all periods, which moves only the tails of a distribution
+_IMPRECISE_SD = 0.05  # the sampling error of a state's standard deviation, beside itself
 _QUANTILES = 2000  # of each state, which is enough to draw its distribution
 
 _IF_STILL = "(NaN if it does not move)"
@@ -152,7 +153,19 @@ def _labelled(model: Model, solution: RegressionSolution, arrays: Arrays) -> "xr
     return data.assign_coords(coords)
 
 
-def _caveats(solution: RegressionSolution, restarts: int, periods: int, sampling_error: float) -> Iterator[Caveat]:
+def _of_fat_tails(solution: RegressionSolution, arrays: Arrays) -> Iterator[Caveat]:
+    """A few long episodes, as of a patient saver's great wealth, can make most of a state's variance."""
+    for name, sd, error in zip(solution.record.variables, arrays["sd"], arrays["sd_error"], strict=True):
+        if name in solution.fitted.form.states and error > _IMPRECISE_SD * sd > 0:
+            yield Caveat(
+                f"The standard deviation of {name} has a sampling error of {error / sd:.0%}, since rare episodes weigh "
+                "much in it. Raise simulated_periods.",
+                ("sd*", "*correlation"),
+            )
+            return
+
+
+def _caveats(solution: RegressionSolution, restarts: int, periods: int, arrays: Arrays) -> Iterator[Caveat]:
     if restarts:
         yield Caveat(
             f"In {restarts:,} of {periods:,} simulated periods no solution was found. The history then went on "
@@ -160,7 +173,8 @@ def _caveats(solution: RegressionSolution, restarts: int, periods: int, sampling
             "results hold with another seed.",
             ("sd*", "distribution", "state_quantile") if restarts < _VERY_RARE * periods else EVERY_RESULT,
         )
-    yield from sampled.caveats_of_precision(sampling_error, ("irf*", "mean*", "sd*", "*correlation", "*binding*"))
+    affected = ("irf*", "mean*", "sd*", "*correlation", "*binding*")
+    yield from list(sampled.caveats_of_precision(arrays["sampling_error"], affected)) or _of_fat_tails(solution, arrays)
     if not solution.process.shock_factor.any():
         yield Caveat("No shock has a variance, so the long run is the steady state.", ("sd*", "irf*", "distribution"))
 
@@ -199,5 +213,5 @@ def simulate(model: Model, options: Options, solution: RegressionSolution) -> Si
         random_shocks = int(model.shock_factor.any(axis=0).sum())
         count = response_starts(options.simulated_periods, options.periods, random_shocks)
         arrays |= mean_responses(solution, sample, weights, count=count, periods=options.periods, rng=for_responses)
-    caveats = _caveats(solution, restarts, sampled.HISTORIES * (burn_in + length), arrays["sampling_error"])
+    caveats = _caveats(solution, restarts, sampled.HISTORIES * (burn_in + length), arrays)
     return Simulation(arrays, list(caveats), partial(_labelled, model, solution))

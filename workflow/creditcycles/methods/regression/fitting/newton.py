@@ -49,6 +49,7 @@ class Steps(NamedTuple):
     last_step: float
     change: float  # over all of the steps, leaving out welfare
     damping: float  # for the next step
+    has_stalled: bool = False  # after some progress
 
 
 def _newton_step(at: Linearisation, damping: float) -> tuple[FloatArray, float]:
@@ -122,7 +123,7 @@ def take_steps(policy: Policy, cloud: Cloud, damping: float, tolerance: float, b
                 if not good_steps:
                     raise Unsettled("Newton's method made no progress on the expectations")
                 # What was gained may already lead to other states, and their cloud may be easier.
-                return Steps(current.policy, False, _largest_column(step), np.inf, damping)
+                return Steps(current.policy, False, _largest_column(step), np.inf, damping, has_stalled=True)
             current = better
         good_steps += 1
         change += step

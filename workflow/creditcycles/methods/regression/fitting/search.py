@@ -118,7 +118,7 @@ class _Climb(NamedTuple):
 
 
 def _climb(stage: Stage, stages: Stages, aims: Sequence[Aim]) -> _Climb:
-    settled = []
+    settled: list[Stage] = []
     for aim in aims:
         try:
             stage = stages.settle(stage, aim)
@@ -143,7 +143,13 @@ def _fine_stages(stage: Stage, stages: Stages, degree: int) -> list[Stage]:
     if not quick.failure:
         return quick.fine_stages
 
-    stage = [stage, *quick.stages][-1]
+    settled = [stage, *quick.stages]
+    if quick.fine_stages and quick.stages[-1].aim.degree > LOWEST_DEGREE:
+        # Only the last degree failed. The one before it still needs a lower one to be compared with.
+        lower = _climb(settled[-2], stages, [replace(settled[-2].aim, tolerance=FINE)])
+        return [*lower.stages, *quick.fine_stages]
+
+    stage = settled[-1]
     slow_aims = [
         replace(stage.aim, degree=each, tolerance=FINE, may_take_logs=False)
         for each in range(stage.aim.degree, degree + 1)

@@ -17,7 +17,8 @@ from creditcycles.numerics.arrays import FloatArray
 ROUGH = 0.05
 FINE = 1e-3
 
-_MOST_CLOUDS = {ROUGH: 5, FINE: 10}  # in one stage. A persistent economy needs many to reach its long run
+_MOST_CLOUDS = 5  # in one stage
+_MOST_CLOUDS_TO_THE_LONG_RUN = 10  # in the first fine stage, since a rough fit's states may be far from it
 _MOST_UNSOLVED = 0.1  # of a simulation's periods
 _STALE = 0.1  # in a term's spread. After a larger change, the cloud may no longer be where the economy goes
 
@@ -77,12 +78,15 @@ class Stages:
 
     def settle(self, stage: Stage, aim: Aim) -> Stage:
         """The next stage, or else `Unsettled`."""
-        for _ in range(_MOST_CLOUDS[aim.tolerance]):
+        is_first_fine = stage.aim.tolerance == ROUGH and aim.tolerance == FINE
+        for _ in range(_MOST_CLOUDS_TO_THE_LONG_RUN if is_first_fine else _MOST_CLOUDS):
             sample = self._simulate(stage, aim)
             policy = replace(stage.policy, guess=histories.guess_from(stage.policy, sample))
             rng = np.random.default_rng([self._seed, 1])
             cloud = cloud_of(policy, sample, aim.degree, aim.share, rng, may_take_logs=aim.may_take_logs)
             steps = take_steps(policy, cloud, stage.damping, aim.tolerance, self.budget)
+            if steps.has_stalled and aim.tolerance == FINE and not is_first_fine:
+                raise Unsettled("Newton's method made no progress on the expectations")
             stage = Stage(
                 policy=steps.policy,
                 aim=aim,
