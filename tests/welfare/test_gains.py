@@ -276,3 +276,20 @@ def test_second_order_has_an_error_where_utility_is_linear_in_the_variables(tmp_
     local = gain(path, {"saving": 0.4}, method="second_order").loc["W"]
     assert local["error"] > 0.01
     assert local["error"] == pytest.approx(abs(local["steady_state"] - exact), abs=1e-5)
+
+
+def test_a_regression_follows_a_transition_that_starts_far_outside_its_long_run(tmp_path):
+    path = tmp_path / "growth.mod"
+    path.write_text(
+        """var c k z W; varexo e; parameters tax; tax = 0.2;
+        model;
+          c + k = exp(z)*k(-1)^0.33 + 0.9*k(-1);
+          1/c = 0.96/c(+1)*(0.9 + (1 - tax)*0.33*exp(z(+1))*k^(-0.67));
+          z = 0.8*z(-1) + e;
+          [welfare='c'] W = log(c) + 0.96*W(+1);
+        end;
+        initval; c = 1.1; k = 2.6; end; shocks; var e; stderr 0.001; end;"""
+    )
+    on_a_mesh = gain(path, {"tax": 0.1}, method="global", solver="mesh")
+    by_regression = gain(path, {"tax": 0.1}, method="global", solver="regression")
+    assert measures(by_regression) == pytest.approx(measures(on_a_mesh), abs=2e-4)
