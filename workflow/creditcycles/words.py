@@ -17,6 +17,10 @@ def listed(names: Iterable[object]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
+def counted(count: int, thing: str) -> str:
+    return f"1 {thing}" if count == 1 else f"{count} {thing}s"
+
+
 def nearest(name: object, known: Iterable[object]) -> str:
     """Such as " Did you mean 'beta'?", or else nothing."""
     names = {str(each).lower(): each for each in known}
@@ -27,4 +31,5 @@ def nearest(name: object, known: Iterable[object]) -> str:
 def unknown(kind: str, name: object, known: Iterable[object], shown: Iterable[str] = ()) -> str:
     """The words for a name that is not among those known, with the nearest one."""
     names = [str(each) for each in known]
-    return f"unknown {kind} '{name}'.{nearest(name, names)} Allowed: {', '.join(shown or names) or 'none'}."
+    allowed = ", ".join(dict.fromkeys(shown or names))
+    return f"unknown {kind} '{name}'.{nearest(name, names)} Allowed: {allowed or 'none'}."

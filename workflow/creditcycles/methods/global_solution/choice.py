@@ -16,7 +16,7 @@ from creditcycles.methods.global_solution.mesh_method import MeshSolver
 from creditcycles.methods.global_solution.names import AUTO, MESH, REGRESSION
 from creditcycles.methods.protocol import Option, Options, Simulation
 from creditcycles.methods.regression import RegressionSolver
-from creditcycles.words import listed
+from creditcycles.words import counted, listed
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -92,12 +92,8 @@ def _asked_for(file: ModelFile, options: Options) -> Plan | None:
     return None
 
 
-def _counted(count: int, thing: str) -> str:
-    return f"1 {thing}" if count == 1 else f"{count} {thing}s"
-
-
 def _by_size(file: ModelFile, states: int, shocks: int) -> Plan:
-    size = f"the model has {_counted(states, 'endogenous state')} and {_counted(shocks, 'random shock')}"
+    size = f"the model has {counted(states, 'endogenous state')} and {counted(shocks, 'random shock')}"
     if states > limits.MESH_STATES:
         return Plan(REGRESSION, size)
     if _stand_ins(file):
