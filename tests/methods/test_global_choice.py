@@ -45,8 +45,9 @@ def plan_of(text, **keys):
     [
         (stocks(0, 1), {}, ("mesh", "regression")),
         (stocks(0, 2), {}, ("mesh", "regression")),
-        (stocks(1, 2), {}, ("regression", "mesh")),
-        (stocks(1, 2), {"stderr_ez1": 0}, ("mesh", "regression")),
+        (stocks(1, 2), {}, ("mesh", "regression")),
+        (stocks(1, 3), {}, ("regression", "mesh")),
+        (stocks(1, 3), {"stderr_ez2": 0}, ("mesh", "regression")),
         (stocks(2, 1), {}, ("regression", "mesh")),
         (stocks(4, 1), {}, ("regression", None)),
         (stocks(2, 1, CHAIN), {}, ("mesh", None)),
@@ -59,7 +60,7 @@ def plan_of(text, **keys):
         (stocks(1, 1, CHAIN), {"solver": "regression"}, ("regression", None)),
         (stocks(3, 3), {"solver": "mesh"}, ("mesh", None)),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_the_size_the_file_and_the_keys_decide(text, keys, expected):
     assert plan_of(text, **keys) == expected

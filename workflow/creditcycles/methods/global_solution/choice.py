@@ -29,10 +29,11 @@ if TYPE_CHECKING:
 
 logger = logging.getLogger(__name__)
 
-# With this many states and shocks together the mesh is the quicker, and it follows a sharp kink better.
-_FEW_DIMENSIONS = 2
+# With up to this many states and shocks the mesh is the quicker, and it follows a sharp kink better.
+_FEW_STATES = 1
+_FEW_SHOCKS = 2
 
-# With up to this many, the other solver is quick enough to be tried also when the first one's accuracy is in doubt.
+# With up to this many of both together, the other solver is quick enough to be tried when the first one is in doubt.
 _DIMENSIONS_FOR_BOTH = 3
 _IN_WORDS = {MESH: "the mesh", REGRESSION: "the regression"}
 
@@ -100,7 +101,7 @@ def _by_size(file: ModelFile, states: int, shocks: int) -> Plan:
         return Plan(MESH, f"{_stand_ins(file)[0]} replaces a state", second=REGRESSION)
     if shocks == 0:
         return Plan(MESH, size, second=REGRESSION)
-    if states + shocks <= _FEW_DIMENSIONS:
+    if states <= _FEW_STATES and shocks <= _FEW_SHOCKS:
         return Plan(MESH, size, second=REGRESSION, checks_doubts=True)
     return Plan(REGRESSION, size, second=MESH, checks_doubts=states + shocks <= _DIMENSIONS_FOR_BOTH)
 
