@@ -12,6 +12,7 @@ import creditcycles as cc
 from creditcycles.cli import main
 from creditcycles.config import experiments, presentation, yaml_reader
 from creditcycles.papers import catalogue
+from creditcycles.report import style
 from support import PAPERS, Project, computed, require_that_they_compile
 
 pytestmark = pytest.mark.filterwarnings("ignore::creditcycles.ResultWarning")
@@ -51,6 +52,17 @@ def test_names_become_words_and_labels_replace_them(runs):
     assert legend(figure) == ["Calm", "High rho"]
     assert (figure.axes[0].get_title(), figure.axes[0].get_xlabel()) == (r"GDP in \$", "Year")
     assert figure.subfigs[0].get_suptitle() == "A boom"
+
+
+def test_a_legend_of_long_labels_stays_within_its_figure():
+    with style.house_style():
+        figure, axes = style.panels(1, 1)
+        for number in range(5):
+            axes[0].plot([0, number], label=f"The best rule for borrowers, number {number}")
+        style.shared_legend(figure)
+    (only,) = figure.legends
+    assert len(only.get_texts()) == 5
+    assert only.get_window_extent().width <= figure.bbox.width
 
 
 def test_two_runs_with_one_label_both_keep_their_lines(runs):

@@ -119,12 +119,16 @@ def zero_line(axes: Axes, level: float = 0.0) -> None:
 
 
 def shared_legend(figure: Figure, columns: int = 4, **options: Any) -> None:
-    """One legend above the panels, with each label once."""
+    """One legend above the panels, with each label once. It gets fewer columns if these are wider than the figure."""
     entries: dict[str, Artist] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
-    figure.legend(list(entries.values()), list(entries), loc="outside upper center", ncols=columns, **options)
+    for count in range(columns, 0, -1):
+        legend = figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=count, **options)
+        if count == 1 or legend.get_window_extent().width <= figure.bbox.width:
+            return
+        legend.remove()
 
 
 def plain(text: object) -> str:
