@@ -74,9 +74,16 @@ def test_a_fit_that_cannot_be_compared_with_another_says_so(monkeypatch):
 def test_a_sudden_stop_under_normal_shocks_goes_to_the_mesh_and_settles():
     """Far in the tails nothing is left to consume. The reference is from a chain of 400 states, which has no tails."""
     run = cc.solve(str(REFERENCE / "welfare" / "bianchi_tax.mod"), method="global", periods=2)["simulation"]
-    assert run.attrs["solver_choice"] == "Solved by the mesh, since with the regression the equations hold poorly."
+    assert run.attrs["solver"] == "mesh"
     assert not warning(run)
     assert run["binding_frequency"].item() == pytest.approx(0.0664, abs=0.003)
+
+
+def test_a_regression_that_holds_poorly_gives_way_to_the_mesh(monkeypatch):
+    monkeypatch.setattr(choice, "_FEW_SHOCKS", 1)  # so that the regression runs first
+    run = cc.solve(str(REFERENCE / "welfare" / "bianchi_tax.mod"), method="global", periods=2, tax=0.001)["simulation"]
+    assert run.attrs["solver_choice"] == "Solved by the mesh, since with the regression the equations hold poorly."
+    assert not warning(run)
 
 
 def test_an_excess_return_has_the_euler_error_of_its_parts():

@@ -1,6 +1,7 @@
 """Housing models solved globally, beside Dynare's OccBin simulating them; and one thread beside two.
 
-Ours is timed from the model file to its moments and responses. OccBin is timed on its simulation alone.
+Ours is timed from the model file to its moments and responses, and for `housing` also to its solution alone. OccBin is
+timed on its simulation alone.
 """
 
 import tempfile
@@ -8,7 +9,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,9 +18,13 @@ from benchmarks import dynare_peer
 from benchmarks.harness import Comparison, Timing, measure
 from benchmarks.piecewise import MODELS, OCCBIN, edited
 from creditcycles.equations import reader
+from creditcycles.file_models.keys import options_of
+from creditcycles.file_models.results import model_of
+from creditcycles.methods.global_solution.choice import solve_by_either
 from creditcycles.model.model import Model
 from creditcycles.numerics import threads
 from creditcycles.numerics.arrays import FloatArray
+from creditcycles.papers import catalogue
 
 # OccBin's 10,000 periods. It is quicker on many short histories than on one long one.
 HISTORIES = 100
@@ -56,6 +61,12 @@ def _whole_run(paper: str, thread_count: int) -> Answer:
         simulation = cc.solve(paper, method="global").children["simulation"].to_dataset()
     numbers = np.concatenate([simulation[name].values.ravel() for name in ("mean", "sd", "irf")])
     return Answer(simulation["euler_error"].item(), simulation["any_binding"].item(), numbers)
+
+
+def _solution_alone(paper: str) -> None:
+    p: Any = catalogue.find(paper).paper.parameters(method="global")
+    with threads.limited_to(1):
+        solve_by_either(model_of(p), options_of(p))
 
 
 def _occbin(model: str, edits: dict[str, str]) -> Timing | None:
@@ -115,7 +126,10 @@ def _two_threads(paper: str, on_one: Timing) -> Comparison:
 
 def compare() -> Iterator[Comparison]:
     housing = measure(_whole_run, "housing", 1, repeats=2)
-    yield _beside_occbin("Housing", housing, _occbin("housing_occbin.mod", {}), times_faster=3)
+    occbin = _occbin("housing_occbin.mod", {})
+    yield _beside_occbin("Housing", housing, occbin, times_faster=3)
+    solution = measure(_solution_alone, "housing", repeats=2)._replace(answer=housing.answer)
+    yield _beside_occbin("Housing without its moments and responses", solution, occbin, times_faster=3)
     large = measure(_whole_run, str(MODELS / "housing_large.mod"), 1, repeats=1)
     work = "Housing with eight states and four shocks"
     yield _beside_occbin(work, large, _occbin("housing_large.mod", FOR_OCCBIN), times_faster=1)
