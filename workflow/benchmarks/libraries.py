@@ -14,8 +14,11 @@ from creditcycles.numerics.arrays import Array
 WORTH_KEEPING = 1.1
 
 
-def _scipys_qz(future: Array, present: Array) -> tuple[list[complex], Array]:
-    _, _, top, bottom, _, vectors = linalg.ordqz(present, future, sort="iuc", check_finite=False)
+def _scipys_qz(future: Array, present: Array, stable_below: float) -> tuple[list[complex], Array]:
+    def is_stable(top: Array, bottom: Array) -> Array:
+        return np.abs(top) < stable_below * np.abs(bottom)
+
+    _, _, top, bottom, _, vectors = linalg.ordqz(present, future, sort=is_stable, check_finite=False)
     return [a / b if b else complex(np.inf) for a, b in zip(top.tolist(), bottom.tolist(), strict=True)], vectors
 
 
