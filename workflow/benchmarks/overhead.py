@@ -60,7 +60,9 @@ def _run(command: list[str], folder: Path) -> Usage:
 
 
 def _files(project: Path) -> dict[Path, bytes]:
-    return {file.relative_to(project): file.read_bytes() for file in project.glob("results/[!.]*/**/*.nc")}
+    """A comparison of methods holds their times, which no two builds share."""
+    files = [file for file in project.glob("results/[!.]*/**/*.nc") if "comparisons" not in file.parts]
+    return {file.relative_to(project): file.read_bytes() for file in files}
 
 
 def _rebuild(project: Path) -> Comparison:
