@@ -64,7 +64,7 @@ def _whole_run(paper: str, thread_count: int) -> Answer:
 
 
 def _solution_alone(paper: str) -> None:
-    p: Any = catalogue.find(paper).paper.parameters(method="global")
+    p: Any = catalogue.find(paper).paper.parameters.model_validate({"method": "global"})
     with threads.limited_to(1):
         solve_by_either(model_of(p), options_of(p))
 
