@@ -1,6 +1,8 @@
 """The first period of an economy that starts from another's states, whose shocks need not be states of its chain."""
 
+from collections.abc import Callable
 from math import comb
+from typing import Generic, TypeVar
 
 import numpy as np
 from scipy.interpolate import RBFInterpolator
@@ -10,6 +12,8 @@ from creditcycles.errors import ParameterError
 from creditcycles.methods.global_solution.chain import ShockChain
 from creditcycles.methods.global_solution.mesh_solver.mesh_policy import MeshPolicy
 from creditcycles.numerics.arrays import FloatArray
+
+Solved = TypeVar("Solved")
 
 _SAME_VALUE = 1e-9  # of a shock, beside its size
 _DEGREES = {"quintic": 2, "cubic": 1}  # each polyharmonic spline, and the polynomials that it gives exactly
@@ -77,3 +81,20 @@ class FirstPeriod:
     def interpolated(self, by_chain_state: FloatArray) -> FloatArray:
         """From (state of the chain, ...) to (row of `weights`, ...)."""
         return np.tensordot(self.weights, by_chain_state, axes=1)
+
+
+class SolvedOnce(Generic[Solved]):
+    """The first period from each set of starts. The same starts are valued under many recursions, so it is kept."""
+
+    def __init__(self, policy: MeshPolicy, solve: Callable[[MeshPolicy, Starts], Solved]) -> None:
+        self._policy = policy
+        self._solve = solve
+        self._known: list[tuple[Starts, Solved]] = []
+
+    def __call__(self, starts: Starts) -> Solved:
+        for known, first in self._known:
+            if known is starts:
+                return first
+        first = self._solve(self._policy, starts)
+        self._known.append((starts, first))
+        return first

@@ -15,7 +15,7 @@ from scipy import sparse
 from creditcycles.analysis.valuation import Recursion, Starts
 from creditcycles.errors import ParameterError
 from creditcycles.methods.global_solution.covering import FADING, PERIODS, covering, require_a_start
-from creditcycles.methods.global_solution.first_period import chain_weights
+from creditcycles.methods.global_solution.first_period import SolvedOnce, chain_weights
 from creditcycles.methods.global_solution.mesh_solver.mesh_policy import MeshPolicy
 from creditcycles.methods.global_solution.valuation import MeshValuation, inputs_of, replaced_lag_of
 from creditcycles.numerics.arrays import FloatArray, IntArray
@@ -103,7 +103,7 @@ def _visits(policy: MeshPolicy, starts: Starts) -> tuple[FloatArray, FloatArray,
 class StandInValuation(MeshValuation):
     def __init__(self, own: MeshPolicy, mean_state: FloatArray, refinement: int, starts: Sequence[Starts]) -> None:
         self._use(covering(own, refinement, starts, _visits), mean_state)
-        self._solved_starts: list[tuple[Starts, _FirstPeriod]] = []
+        self._solved = SolvedOnce(self._policy, _FirstPeriod)
 
     def long_run(self) -> Starts:
         on_nodes = super().long_run()
@@ -121,15 +121,6 @@ class StandInValuation(MeshValuation):
     def _one_period_earlier(self, flow: FloatArray, discount: FloatArray, table: FloatArray) -> FloatArray:
         handed_on = self._handed_on.reshape(flow.size, *self._handed_on.shape[2:])
         return flow + discount * self._expected(table, self._node_shocks, handed_on).reshape(flow.shape)
-
-    def _solved(self, starts: Starts) -> _FirstPeriod:
-        """It is solved once, since the same starts are valued under many recursions."""
-        for known, first in self._solved_starts:
-            if known is starts:
-                return first
-        first = _FirstPeriod(self._policy, starts)
-        self._solved_starts.append((starts, first))
-        return first
 
     def present_values(self, periods: Sequence[Recursion], starts: Starts) -> FloatArray:
         economy = self._policy.economy

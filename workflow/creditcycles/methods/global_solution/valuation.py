@@ -12,7 +12,7 @@ from creditcycles.analysis.valuation import Recursion, Starts
 from creditcycles.equations.recursive.form import RecursiveForm
 from creditcycles.errors import NoEquilibrium, Reason
 from creditcycles.methods.global_solution.covering import covering
-from creditcycles.methods.global_solution.first_period import FirstPeriod
+from creditcycles.methods.global_solution.first_period import FirstPeriod, SolvedOnce
 from creditcycles.methods.global_solution.mesh_solver.economy import Economy
 from creditcycles.methods.global_solution.mesh_solver.ergodic import ErgodicDistribution
 from creditcycles.methods.global_solution.mesh_solver.mesh_policy import MeshPolicy, filled_from_nearest
@@ -61,7 +61,7 @@ class MeshValuation:
     def __init__(self, own: MeshPolicy, mean_state: FloatArray, refinement: int, starts: Sequence[Starts]) -> None:
         assert not own.economy.form.has_stand_in  # see `StandInValuation`
         self._use(covering(own, refinement, starts), mean_state)
-        self._first_periods: list[tuple[Starts, FirstPeriod]] = []
+        self._first_period = SolvedOnce(self._policy, FirstPeriod)
 
     def _use(self, policy: MeshPolicy, mean_state: FloatArray) -> None:
         self._policy = policy
@@ -115,15 +115,6 @@ class MeshValuation:
             max_iterations=_MOST_STEPS,
             name="the values of lifetime utility",
         ).x
-
-    def _first_period(self, starts: Starts) -> FirstPeriod:
-        """It is solved once, since the same starts are valued under many recursions."""
-        for known, first in self._first_periods:
-            if known is starts:
-                return first
-        first = FirstPeriod(self._policy, starts)
-        self._first_periods.append((starts, first))
-        return first
 
     def _table_after_the_first(self, periods: Sequence[Recursion]) -> FloatArray:
         table = self._for_ever(periods[-1])
