@@ -94,7 +94,17 @@ def _today(e: Economy, z: int, k: float, k_next: float, signed: float) -> Today:
     gdp = output * (1 - p * inputs)
     cost_of_labour = hours * output / e.omega
     flow = gdp - (R - 1) * working_capital - b_next / R - investment - (1 + e.tau) * cost_of_labour
-    return Today(flow, q + dividend, b_next, q, gdp, investment, inputs * output, working_capital, cost_of_labour)
+    return Today(
+        flow=flow,
+        payoff=q + dividend,
+        b_next=b_next,
+        q=q,
+        gdp=gdp,
+        investment=investment,
+        inputs=inputs * output,
+        working_capital=working_capital,
+        cost_of_labour=cost_of_labour,
+    )
 
 
 def _spline_table(values: FloatArray) -> FloatArray:
@@ -169,12 +179,14 @@ def _solve_node(
 ) -> tuple[float, float]:
     """Next capital and the signed number, from a guess of them. They are NaN if Newton's method fails."""
     for _ in range(MOST_NEWTON_STEPS):
-        bond, capital = _euler(e, table, z, x, k, k_next, signed, x_next)
+        bond, capital = _euler(e, table, z, x, k, k_next=k_next, signed=signed, x_next=x_next)
         if abs(bond) + abs(capital) < NEWTON_TOLERANCE:
             return k_next, signed
         nudge = DIFFERENCE_STEP if signed > 0 else -DIFFERENCE_STEP  # away from the kink
-        bond_k, capital_k = _euler(e, table, z, x, k, k_next * (1 + DIFFERENCE_STEP), signed, x_next)
-        bond_s, capital_s = _euler(e, table, z, x, k, k_next, signed + nudge, x_next)
+        bond_k, capital_k = _euler(
+            e, table, z, x, k, k_next=k_next * (1 + DIFFERENCE_STEP), signed=signed, x_next=x_next
+        )
+        bond_s, capital_s = _euler(e, table, z, x, k, k_next=k_next, signed=signed + nudge, x_next=x_next)
         determinant = (bond_k - bond) * (capital_s - capital) - (bond_s - bond) * (capital_k - capital)
         step_k = DIFFERENCE_STEP * (bond_s * capital - capital_s * bond) / determinant
         step_signed = nudge * (capital_k * bond - bond_k * capital) / determinant
@@ -195,11 +207,13 @@ def _sweep(e: Economy, table: FloatArray, choices: FloatArray, x_next: FloatArra
         for i, x in enumerate(np.linspace(*NET_CONSUMPTION, count)):
             for j, k in enumerate(np.linspace(*CAPITAL, count)):
                 k_next, signed = choices[z, i, j]
-                k_next, signed = _solve_node(e, table, z, x, k, k_next, signed, x_next[z, i, j])
+                k_next, signed = _solve_node(e, table, z, x, k, k_next=k_next, signed=signed, x_next=x_next[z, i, j])
                 for growth, guess in RESTARTS:
                     if np.isnan(k_next):
                         x_next[z, i, j] = x
-                        k_next, signed = _solve_node(e, table, z, x, k, k * (1 + growth), guess, x_next[z, i, j])
+                        k_next, signed = _solve_node(
+                            e, table, z, x, k, k_next=k * (1 + growth), signed=guess, x_next=x_next[z, i, j]
+                        )
                 today = _today(e, z, k, k_next, signed)
                 choices[z, i, j] = (k_next, signed)
                 future[z, i, j] = (today.flow, today.payoff)
@@ -328,7 +342,7 @@ def _share_binding(e: Economy, solution: Solution, table: FloatArray, states: Fl
         z = round(shock_state)
         k_next = _bilinear(solution.choices[z, :, :, 0], x, k)
         signed = _bilinear(solution.choices[z, :, :, 1], x, k)
-        k_next, signed = _solve_node(e, table, z, x, k, k_next, signed, np.full(len(e.shocks), x))
+        k_next, signed = _solve_node(e, table, z, x, k, k_next=k_next, signed=signed, x_next=np.full(len(e.shocks), x))
         if np.isnan(signed):
             return np.nan
         binding += signed > 0
